@@ -1,0 +1,1 @@
+"""A weighted finite-state tagger and speller for spaCy."""

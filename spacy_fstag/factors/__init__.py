@@ -1,0 +1,1 @@
+"""The cost tables that rescore a lattice."""

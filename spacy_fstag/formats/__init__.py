@@ -1,0 +1,1 @@
+"""Corpus, lexicon and model files."""

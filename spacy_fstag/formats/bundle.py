@@ -1,0 +1,176 @@
+"""The model file: a JSON header, then flat arrays that can be mapped, under one checksum."""
+
+import json
+import math
+import mmap
+import os
+import struct
+import zlib
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+
+from ..errors import FormatError, FstagError
+from .atomic import write_atomically
+from .text import StrPath
+
+# Nested dicts with string keys; the leaves are numpy arrays or JSON values.
+Bundle = dict[str, Any]
+
+FORMAT_VERSION = 1
+_MAGIC = b"FSTAG\r\n\x1a"
+_PREFIX = struct.Struct("<8sIIQQ")  # magic, version, CRC-32 of the rest, header size, file size
+_ALIGNMENT = 64
+_DTYPES = {"|u1", "|i1", "<u2", "<i2", "<u4", "<i4", "<u8", "<i8", "<f2", "<f4", "<f8"}
+
+
+def bundle_to_bytes(kind: str, bundle: Bundle) -> bytes:
+    places: list[list[Any]] = []
+    chunks: list[bytes] = []
+    offset = 0
+
+    def without_arrays(node: Bundle, trail: list[str]) -> Bundle:
+        nonlocal offset
+        values = {}
+        for key, value in sorted(node.items()):
+            if isinstance(value, np.ndarray):
+                if value.dtype.str not in _DTYPES:
+                    raise TypeError(f"{key}: arrays of {value.dtype} cannot be saved")
+                places.append([[*trail, key], value.dtype.str, list(value.shape), offset])
+                chunks.append(value.tobytes() + bytes(-value.nbytes % _ALIGNMENT))
+                offset += len(chunks[-1])
+            elif isinstance(value, dict):
+                values[key] = without_arrays(value, [*trail, key])
+            else:
+                values[key] = value
+        return values
+
+    values = without_arrays(bundle, [])
+    header = json.dumps({"kind": kind, "values": values, "arrays": places}).encode()
+    header += b" " * (-(_PREFIX.size + len(header)) % _ALIGNMENT)
+    checksum = zlib.crc32(header)
+    for chunk in chunks:
+        checksum = zlib.crc32(chunk, checksum)
+    size = _PREFIX.size + len(header) + offset
+    prefix = _PREFIX.pack(_MAGIC, FORMAT_VERSION, checksum, len(header), size)
+    return b"".join([prefix, header, *chunks])
+
+
+def bundle_from_bytes(kind: str, data: bytes | mmap.mmap, source: StrPath = "the bytes") -> Bundle:
+    """Parse a bundle; its arrays are read-only views of `data`."""
+    if len(data) < _PREFIX.size or data[: len(_MAGIC)] != _MAGIC:
+        raise FormatError(source, None, "not a spacy-fstag file, or cut off at its start")
+    _, version, checksum, header_size, size = _PREFIX.unpack_from(data)
+    if version != FORMAT_VERSION:
+        cause = f"format version {version}; this release reads {FORMAT_VERSION}. Upgrade it"
+        raise FormatError(source, None, cause)
+    if size != len(data):
+        raise FormatError(source, None, f"truncated or extended: {len(data):,} of {size:,} bytes")
+    if zlib.crc32(memoryview(data)[_PREFIX.size :]) != checksum:
+        raise FormatError(source, None, "damaged: the checksum does not match")
+    with reading(source):
+        start = _PREFIX.size + header_size
+        require(start <= size and start % _ALIGNMENT == 0, "the header has a wrong size")
+        header = json.loads(data[_PREFIX.size : start])
+        if header["kind"] != kind:
+            raise FormatError(source, None, f"holds a {header['kind']!r}, not a {kind!r}")
+        bundle: Bundle = header["values"]
+        require(isinstance(bundle, dict), "the header has no values")
+        for trail, dtype, shape, offset in header["arrays"]:
+            require(dtype in _DTYPES and min(shape, default=0) >= 0, "an array has a wrong type")
+            require(offset >= 0 and offset % _ALIGNMENT == 0, "an array has a wrong place")
+            node = bundle
+            for key in trail[:-1]:
+                node = node[key]
+            flat = np.frombuffer(data, dtype, math.prod(shape), start + offset)
+            node[trail[-1]] = flat.reshape(shape)
+        return bundle
+
+
+def write_bundle(path: StrPath, kind: str, bundle: Bundle) -> None:
+    data = bundle_to_bytes(kind, bundle)
+    with write_atomically(path) as stream:
+        stream.write(data)
+
+
+def read_bundle(path: StrPath, kind: str) -> Bundle:
+    """Map a bundle, so that all processes that open it share its pages."""
+    data: bytes | mmap.mmap
+    try:
+        with open(path, "rb") as stream:
+            # Windows could not replace a mapped file, and an empty one cannot be mapped.
+            if os.name == "nt" or not os.fstat(stream.fileno()).st_size:
+                data = stream.read()
+            else:
+                data = mmap.mmap(stream.fileno(), 0, access=mmap.ACCESS_READ)
+    except OSError as error:
+        raise FormatError(path, None, f"cannot be read ({error.strerror})") from None
+    return bundle_from_bytes(kind, data, path)
+
+
+@contextmanager
+def reading(source: StrPath) -> Iterator[None]:
+    """Report whatever goes wrong while objects are built from a bundle as a damaged file."""
+    try:
+        yield
+    except FormatError:
+        raise
+    except FstagError as error:
+        raise FormatError(source, None, f"damaged: {error}") from None
+    except (
+        ValueError,
+        TypeError,
+        LookupError,
+        AttributeError,
+        ArithmeticError,
+        RecursionError,
+    ) as error:
+        raise FormatError(source, None, f"damaged: {error!r}") from None
+
+
+def require(condition: Any, problem: str) -> None:
+    if not condition:
+        raise FstagError(problem)
+
+
+def get_array(bundle: Bundle, key: str, dtype: Any, *shape: int | None) -> np.ndarray:
+    """The array under `key`, checked for type and shape (one axis of any size by default)."""
+    array = bundle[key]
+    expected = shape or (None,)
+    require(
+        isinstance(array, np.ndarray)
+        and array.dtype == dtype
+        and array.ndim == len(expected)
+        and all(size in (None, found) for size, found in zip(expected, array.shape, strict=True)),
+        f"{key} has a wrong type or shape",
+    )
+    require(array.dtype.kind != "f" or np.isfinite(array).all(), f"{key} is not finite")
+    return np.ascontiguousarray(array)
+
+
+def get_indices(bundle: Bundle, key: str, dtype: Any, limit: int, *shape: int | None) -> np.ndarray:
+    """An array whose values index something of length `limit`."""
+    array = get_array(bundle, key, dtype, *shape)
+    require(not array.size or (array.min() >= 0 and array.max() < limit), f"{key} is out of range")
+    return array
+
+
+def get_starts(bundle: Bundle, key: str, total: int, rows: int | None = None) -> np.ndarray:
+    """The int32 offsets that cut `total` items into rows."""
+    starts = get_array(bundle, key, np.int32, None if rows is None else rows + 1)
+    ordered = starts.size and starts[0] == 0 and (starts[:-1] <= starts[1:]).all()
+    require(ordered and starts[-1] == total, f"{key} is out of order")
+    return starts
+
+
+def pack_strings(strings: Sequence[str]) -> np.ndarray:
+    """Many strings as one byte array. Each ends with 0xFF, which UTF-8 never uses."""
+    data = b"".join(string.encode("utf-8", "surrogatepass") + b"\xff" for string in strings)
+    return np.frombuffer(data, np.uint8)
+
+
+def get_strings(bundle: Bundle, key: str) -> list[str]:
+    chunks = get_array(bundle, key, np.uint8).tobytes().split(b"\xff")[:-1]
+    return [chunk.decode("utf-8", "surrogatepass") for chunk in chunks]

@@ -1,0 +1,1 @@
+"""spaCy factories and registered functions: `Doc` in, `Doc` out."""

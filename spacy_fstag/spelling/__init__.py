@@ -1,0 +1,1 @@
+"""The error model, the dictionary and the ranking of corrections."""

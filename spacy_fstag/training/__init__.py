@@ -1,0 +1,1 @@
+"""Counting, coefficient tuning and learning."""
