@@ -1,13 +1,15 @@
 """A corpus sentence, as every reader yields it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 
 @dataclass(slots=True)
 class Sentence:
     """Parallel columns, one entry a token. An empty string is a missing annotation.
 
-    `morphs` holds FEATS, where "_" is the annotation "no features".
+    `morphs` holds FEATS, where "_" is the annotation "no features". Only CoNLL-U fills the
+    last three fields: `corrections` maps a token's index to its CorrectForm, and `heads`
+    (counted from 1; 0 is the root) and `deps` are empty unless they make a whole tree.
     """
 
     words: list[str]
@@ -17,3 +19,12 @@ class Sentence:
     lemmas: list[str]
     spaces: list[bool]
     starts_paragraph: bool = False
+    corrections: dict[int, str] = field(default_factory=dict)
+    heads: list[int] = field(default_factory=list)
+    deps: list[str] = field(default_factory=list)
+
+    @classmethod
+    def from_words(cls, words: list[str], tags: list[str] | None = None) -> "Sentence":
+        size = len(words)
+        tags = [""] * size if tags is None else tags
+        return cls(words, tags, [""] * size, [""] * size, [""] * size, [True] * size)

@@ -1,0 +1,84 @@
+"""Tagged corpora and untagged text, from a file or a folder, told apart by content."""
+
+import os
+from collections.abc import Iterator
+from pathlib import Path
+
+from ..errors import FormatError, FstagError
+from .conllu import read_conllu
+from .layout import sniff_layout
+from .sentence import Sentence
+from .text import STDIN, StrPath, display_name, read_lines
+from .two_columns import read_two_columns
+
+# What lies beside the data in a treebank's folder.
+_OTHER_STEMS = {"readme", "license", "licence", "contributing", "changelog"}
+_TREEBANK_SUFFIXES = {".conllu", ".conll", ".spacy"}
+_TEXT_SUFFIXES = {".txt", ".text"}
+_CORPUS_SUFFIXES = _TREEBANK_SUFFIXES | _TEXT_SUFFIXES | {".tsv", ".csv", ".tab", ".tt", ".vrt", ""}
+
+
+def format_suffix(path: StrPath) -> str:
+    """The suffix that names a file's format: ".conllu" for "Train.CONLLU.gz"."""
+    return Path(Path(path).name.lower().removesuffix(".gz")).suffix
+
+
+def list_files(path: StrPath | None, extra_suffixes: tuple[str, ...] = ()) -> list[Path]:
+    """The file itself, or the corpus files under a folder in the order of their names."""
+    if path is None or not str(path):
+        raise FstagError("no corpus was named: give --paths.train and --paths.dev")
+    root = Path(path)
+    if str(path) != STDIN and not os.path.exists(root):
+        raise FormatError(root, None, "no such file or folder")
+    if str(path) == STDIN or not root.is_dir():
+        return [root]
+    suffixes = _CORPUS_SUFFIXES.union(extra_suffixes)
+    files = sorted(
+        file
+        for file in root.rglob("*")
+        if format_suffix(file) in suffixes
+        and file.name.lower().partition(".")[0] not in _OTHER_STEMS
+        and not any(part.startswith((".", "__MACOSX")) for part in file.relative_to(root).parts)
+        and not file.is_dir()
+    )
+    # Releases of Universal Dependencies put the raw text of x.conllu beside it, as x.txt.
+    treebanks = {_without_suffix(f) for f in files if format_suffix(f) in _TREEBANK_SUFFIXES}
+    files = [
+        file
+        for file in files
+        if format_suffix(file) not in _TEXT_SUFFIXES or _without_suffix(file) not in treebanks
+    ]
+    if not files:
+        names = ", ".join(sorted(suffixes - {""}))
+        raise FormatError(root, None, f"the folder holds no corpus files ({names})")
+    return files
+
+
+def _without_suffix(file: Path) -> Path:
+    return file.with_name(file.name.removesuffix(".gz")).with_suffix("")
+
+
+def read_file(path: StrPath) -> Iterator[Sentence]:
+    """The sentences of one CoNLL-U or two-column file, which may have none."""
+    name = display_name(path)
+    layout, lines = sniff_layout(read_lines(path))
+    if layout is None:
+        number, line = next(item for item in lines if item[1].strip() and item[1][0] != "#")
+        cause = "neither CoNLL-U (10 columns) nor a word and a tag on each line"
+        raise FormatError(name, number, f"{cause}: {line[:60]!r}")
+    return (read_conllu if layout.is_conllu else read_two_columns)(lines, name, layout)
+
+
+def read_corpus(path: StrPath | None) -> Iterator[Sentence]:
+    """The sentences of a CoNLL-U or two-column file, plain or gzipped, or a folder of them."""
+    empty = True
+    for file in list_files(path):
+        for sentence in read_file(file):
+            empty = False
+            yield sentence
+    if empty:
+        raise empty_corpus_error(path)
+
+
+def empty_corpus_error(path: StrPath | None) -> FormatError:
+    return FormatError(display_name(str(path)), None, "the corpus is empty: it has no sentences")

@@ -1,0 +1,226 @@
+"""Corpora as spaCy's Docs and Examples, and Docs as sentences."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import chain, islice, pairwise
+from pathlib import Path
+from typing import Any
+from weakref import WeakKeyDictionary
+
+import numpy as np
+from spacy import attrs, registry
+from spacy.language import Language
+from spacy.tokens import Doc, DocBin
+from spacy.training import Example
+from spacy.vocab import Vocab
+
+from ..errors import FormatError, FstagError
+from ..formats.corpus import empty_corpus_error, format_suffix, list_files, read_file
+from ..formats.layout import sniff_layout
+from ..formats.sentence import Sentence
+from ..formats.text import StrPath, read_lines
+
+# A larger corpus is read again on each pass, so that it can be streamed.
+MAX_CACHED_TOKENS = 5_000_000
+
+# Held by pipeline, not by reader: `spacy train` makes each reader twice.
+_references: WeakKeyDictionary[Language, dict[tuple[Any, ...], tuple[Any, list[Doc]]]]
+_references = WeakKeyDictionary()
+
+
+class _Memo(dict[Any, Any]):
+    def __init__(self, function: Callable[[Any], Any]) -> None:
+        self.function = function
+
+    def __missing__(self, key: Any) -> Any:
+        value = self[key] = self.function(key)
+        return value
+
+
+def doc_to_sentences(doc: Doc) -> list[Sentence]:
+    """The annotations of a Doc, cut where it has sentence starts, without whitespace tokens."""
+    columns = [attrs.ORTH, attrs.TAG, attrs.POS, attrs.MORPH, attrs.LEMMA]
+    array = doc.to_array([*columns, attrs.SPACY, attrs.SENT_START])
+    string = _Memo(doc.vocab.strings.__getitem__).__getitem__
+    words = list(map(string, array[:, 0].tolist()))
+    spaces = array[:, -2] != 0
+    sentence_numbers = np.cumsum(array[:, -1] == 1)
+    if any(map(str.isspace, words)):
+        kept = np.array([not word.isspace() for word in words])
+        spaces[:-1] |= ~kept[1:]
+        words = [word for word in words if not word.isspace()]
+        array, spaces, sentence_numbers = array[kept], spaces[kept], sentence_numbers[kept]
+    if not words:
+        return []
+    tags, pos, morphs, lemmas = (list(map(string, ids)) for ids in array[:, 1:5].T.tolist())
+    starts = (np.flatnonzero(np.diff(sentence_numbers)) + 1).tolist()
+    spaced = spaces.tolist()
+    return [
+        Sentence(words[a:b], tags[a:b], pos[a:b], morphs[a:b], lemmas[a:b], spaced[a:b], a == 0)
+        for a, b in pairwise([0, *starts, len(words)])
+    ]
+
+
+class DocMaker:
+    """Builds annotated Docs from sentences, several times as fast as `Doc(tags=...)`."""
+
+    def __init__(self, vocab: Vocab) -> None:
+        self.vocab = vocab
+        add = vocab.strings.add
+        self._label = _Memo(lambda text: add(text) if text else 0).__getitem__
+        self._morph = _Memo(lambda text: vocab.morphology.add(text) if text else 0).__getitem__
+        self._dep = _Memo(lambda text: add("ROOT" if text == "root" else text)).__getitem__
+
+    def __call__(self, sentences: Sequence[Sentence]) -> Doc:
+        def column(name: str) -> Iterator[Any]:
+            return chain.from_iterable(getattr(sentence, name) for sentence in sentences)
+
+        doc = Doc(self.vocab, words=list(column("words")), spaces=list(column("spaces")))
+        sizes = np.array([len(sentence.words) for sentence in sentences], np.int64)
+        firsts = np.cumsum(sizes) - sizes
+        starts = np.full(len(doc), -1, np.int64)
+        starts[firsts] = 1
+        values: dict[int, Any] = {
+            attrs.TAG: list(map(self._label, column("tags"))),
+            attrs.POS: list(map(self._label, column("pos"))),
+            attrs.LEMMA: list(map(self.vocab.strings.add, column("lemmas"))),
+            attrs.MORPH: list(map(self._morph, column("morphs"))),
+            attrs.SENT_START: starts.view(np.uint64),
+        }
+        if all(sentence.heads for sentence in sentences):
+            heads = np.fromiter(column("heads"), np.int64)
+            offsets = heads - 1 + np.repeat(firsts, sizes) - np.arange(len(doc))
+            values[attrs.HEAD] = np.where(heads == 0, 0, offsets).view(np.uint64)
+            values[attrs.DEP] = list(map(self._dep, column("deps")))
+        array = np.stack([np.asarray(ids, np.uint64) for ids in values.values()], axis=1)
+        return doc.from_array(list(values), array)
+
+
+def read_docs(path: StrPath, vocab: Vocab) -> Iterator[Doc]:
+    """The Docs of a .spacy file."""
+    try:
+        yield from DocBin().from_disk(Path(path)).get_docs(vocab)
+    except OSError as error:
+        raise FormatError(path, None, f"cannot be read ({error.strerror})") from None
+    except (ValueError, TypeError, LookupError, AttributeError, OverflowError) as error:
+        raise FormatError(path, None, f"not a .spacy file, or damaged ({error})") from None
+
+
+def read_sentences(path: StrPath | None, vocab: Vocab | None = None) -> Iterator[Sentence]:
+    """The sentences of a CoNLL-U, two-column or .spacy file, or of a folder of them."""
+    empty = True
+    for file in list_files(path):
+        for sentence in _file_sentences(file, vocab):
+            empty = False
+            yield sentence
+    if empty:
+        raise empty_corpus_error(path)
+
+
+def _file_sentences(file: Path, vocab: Vocab | None) -> Iterator[Sentence]:
+    if format_suffix(file) != ".spacy":
+        return read_file(file)
+    docs = read_docs(file, Vocab() if vocab is None else vocab)
+    return chain.from_iterable(map(doc_to_sentences, docs))
+
+
+def read_token_lists(path: StrPath, nlp: Language) -> Iterator[list[str]]:
+    """The words of untagged text, a list for each line, cut by the pipeline's tokenizer.
+
+    A tagged corpus serves too, with its own tokens and sentences.
+    """
+    empty = True
+    for file in list_files(path):
+        for words in _file_token_lists(file, nlp):
+            if words:
+                empty = False
+                yield words
+    if empty:
+        raise empty_corpus_error(path)
+
+
+def _file_token_lists(file: Path, nlp: Language) -> Iterator[list[str]]:
+    if format_suffix(file) != ".spacy":
+        layout, lines = sniff_layout(read_lines(file))
+        if layout is None or not (layout.is_conllu or layout.separator == "\t"):
+            for _, line in lines:
+                yield [token.text for token in nlp.tokenizer(line) if not token.is_space]
+            return
+    for sentence in _file_sentences(file, nlp.vocab):
+        yield sentence.words
+
+
+class Corpus:
+    """Yields Examples. Their reference Docs are shared between passes; the predicted are new."""
+
+    def __init__(
+        self, path: StrPath | None, sentences_per_doc: int, gold_tokens: bool, limit: int
+    ) -> None:
+        if sentences_per_doc < 1:
+            raise FstagError(f"sentences_per_doc must be at least 1, not {sentences_per_doc}")
+        if limit < 0:
+            raise FstagError(f"limit must be a number of docs, or 0 for all, not {limit}")
+        self.path = path
+        self.sentences_per_doc = sentences_per_doc
+        self.gold_tokens = gold_tokens
+        self.limit = limit
+
+    def __call__(self, nlp: Language) -> Iterator[Example]:
+        for reference in self._cached_references(nlp):
+            if self.gold_tokens or reference.has_unknown_spaces:
+                array = reference.to_array([attrs.ORTH, attrs.SPACY, attrs.SENT_START])
+                predicted = Doc(nlp.vocab, array[:, 0].tolist(), array[:, 1].tolist())
+                if self.gold_tokens:
+                    predicted.from_array([attrs.SENT_START], array[:, 2])
+            else:
+                predicted = nlp.tokenizer(reference.text)
+            yield Example(predicted, reference)
+
+    def _cached_references(self, nlp: Language) -> Iterator[Doc]:
+        files = list_files(self.path)
+        docs: Iterable[Doc] = islice(self._read_references(files, nlp.vocab), self.limit or None)
+        if nlp.vocab.in_memory_zone:
+            yield from docs
+            return
+        cache = _references.setdefault(nlp, {})
+        key = (str(self.path), self.sentences_per_doc, self.limit)
+        stats = [file.stat() for file in files if file.exists()]
+        version = [(stat.st_ino, stat.st_size, stat.st_mtime_ns) for stat in stats]
+        if key in cache and cache[key][0] == version:
+            yield from cache[key][1]
+            return
+        kept, tokens = [], 0
+        for doc in docs:
+            tokens += len(doc)
+            kept.append(doc)
+            if tokens > MAX_CACHED_TOKENS:
+                kept.clear()
+            yield doc
+        if kept:
+            cache[key] = (version, kept)
+
+    def _read_references(self, files: list[Path], vocab: Vocab) -> Iterator[Doc]:
+        make_doc = DocMaker(vocab)
+        empty = True
+        for file in files:
+            if format_suffix(file) == ".spacy":
+                docs = read_docs(file, vocab)
+            else:
+                docs = map(make_doc, _groups(read_file(file), self.sentences_per_doc))
+            for doc in filter(len, docs):
+                empty = False
+                yield doc
+        if empty:
+            raise empty_corpus_error(self.path)
+
+
+def _groups(sentences: Iterator[Sentence], size: int) -> Iterator[list[Sentence]]:
+    while group := list(islice(sentences, size)):
+        yield group
+
+
+@registry.readers("spacy_fstag.Corpus.v1")
+def create_corpus(
+    path: Path | None, sentences_per_doc: int = 10, gold_tokens: bool = True, limit: int = 0
+) -> Callable[[Language], Iterable[Example]]:
+    """A reader of CoNLL-U, two-column and .spacy files for `[corpora]`."""
+    return Corpus(path, sentences_per_doc, gold_tokens, limit)
