@@ -1,0 +1,145 @@
+"""HFST's optimized-lookup format.
+
+After a header and the symbols come two tables. The table of arcs holds one block a state,
+which starts with an entry that tells whether the state is final. A state with many arcs is
+reached through the index instead: entry `state` tells whether it is final, and entry
+`state + 1 + symbol`, if it names that symbol, points into the state's block.
+"""
+
+import gzip
+import struct
+import zlib
+
+import numpy as np
+
+from ..errors import FormatError, FstagError
+from .arc_list import ArcList, unite
+from .att import MAX_WEIGHT
+from .bundle import require
+from .text import StrPath
+
+_MAGIC = b"HFST\0"
+_PROPERTIES_SIZE = struct.Struct("<5xHx")
+_SIZES = struct.Struct("<2xHII8xI32x")  # symbols, index entries, arc entries, whether weighted
+_INDEX_ENTRY = np.dtype([("input", "<u2"), ("target", "<u4")])
+_ARC_FIELDS = [("input", "<u2"), ("output", "<u2"), ("target", "<u4")]
+_NO_SYMBOL = 0xFFFF
+_NO_TARGET = 0xFFFFFFFF
+_ARC_TABLE = 1 << 31  # added to a target that is a place in the table of arcs
+_MAX_FILE_SIZE = (1 << 31) - 1
+
+
+def looks_like_hfst(path: StrPath) -> bool:
+    return _read_bytes(path, len(_MAGIC)) == _MAGIC
+
+
+def read_hfstol(path: StrPath) -> ArcList:
+    """Read a transducer, or the union of those in an archive."""
+    data = _read_bytes(path, _MAX_FILE_SIZE + 1)
+    parts: list[ArcList] = []
+    offset = 0
+    try:
+        require(len(data) <= _MAX_FILE_SIZE, "it is larger than 2 GB")
+        while offset < len(data) or not parts:
+            part, offset = _parse(data, _skip_properties(data, offset))
+            parts.append(part)
+    except FstagError as error:
+        raise FormatError(path, None, f"not a usable HFST transducer: {error}") from None
+    return unite(parts)
+
+
+def _read_bytes(path: StrPath, limit: int) -> bytes:
+    try:
+        with open(path, "rb") as file:
+            stream = gzip.GzipFile(fileobj=file) if file.peek(2)[:2] == b"\x1f\x8b" else file
+            data = bytearray()
+            while chunk := stream.read(min(limit - len(data), 1 << 24)):
+                data += chunk
+            return bytes(data)
+    except (EOFError, zlib.error, gzip.BadGzipFile) as error:
+        raise FormatError(path, None, f"damaged gzip data ({error})") from None
+    except OSError as error:
+        raise FormatError(path, None, f"cannot be read ({error.strerror})") from None
+
+
+def _skip_properties(data: bytes, offset: int) -> int:
+    require(data.startswith(_MAGIC, offset), f"no HFST header at byte {offset:,}")
+    start = offset + _PROPERTIES_SIZE.size
+    require(start <= len(data), "it is cut off in its header")
+    end = start + _PROPERTIES_SIZE.unpack_from(data, offset)[0]
+    require(end + _SIZES.size <= len(data), "it is cut off in its header")
+    fields = data[start:end].decode("utf-8", "replace").split("\0")
+    kind = dict(zip(fields[::2], fields[1::2], strict=False)).get("type", "")
+    require(
+        kind in ("HFST_OL", "HFST_OLW"),
+        f"its type is {kind[:40]!r}, not optimized lookup. Convert it with `hfst-fst2fst -w`",
+    )
+    return end
+
+
+def _parse(data: bytes, offset: int) -> tuple[ArcList, int]:
+    symbol_count, index_size, arc_count, weighted = _SIZES.unpack_from(data, offset)
+    offset += _SIZES.size
+    symbols = []
+    for _ in range(symbol_count):
+        end = data.find(b"\0", offset)
+        require(end >= 0, "it is cut off in its symbols")
+        try:
+            symbols.append(data[offset:end].decode("utf-8"))
+        except UnicodeDecodeError:
+            raise FstagError(f"symbol {len(symbols)} is not UTF-8") from None
+        offset = end + 1
+    require(symbols and index_size, "it has no symbols or no states")
+    arc_entry = np.dtype(_ARC_FIELDS + [("weight", "<f4")] * bool(weighted))
+    middle = offset + index_size * _INDEX_ENTRY.itemsize
+    end = middle + arc_count * arc_entry.itemsize
+    require(end <= len(data), f"it is cut off: {len(data):,} of {end:,} bytes")
+    index = np.frombuffer(data, _INDEX_ENTRY, index_size, offset)
+    table = np.frombuffer(data, arc_entry, arc_count, middle)
+    return _decode(["", *symbols[1:]], index, table, bool(weighted)), end
+
+
+def _decode(symbols: list[str], index: np.ndarray, table: np.ndarray, weighted: bool) -> ArcList:
+    is_head = table["input"] == _NO_SYMBOL
+    arcs = table[~is_head]
+    blocks = np.cumsum(is_head)  # block 0, of the start state, has no head
+
+    # Until the end, a state goes by its address: its place in the index or in the table.
+    addresses = np.append(-1, np.flatnonzero(is_head) + _ARC_TABLE)
+    pointers = np.flatnonzero(index["input"] != _NO_SYMBOL)
+    places = index["target"][pointers].astype(np.int64) - _ARC_TABLE
+    owners = pointers - 1 - index["input"][pointers]
+    inside = (places >= 0) & (places < len(table)) & (owners >= 0)
+    require(inside.all(), "its index points outside its arcs")
+    addresses[blocks[places]] = owners
+    require((addresses[blocks[places]] == owners).all(), "two states share their arcs")
+    sources, targets = addresses[blocks[~is_head]], arcs["target"].astype(np.int64)
+    require((sources >= 0).all(), "some arcs belong to no state")
+    states = np.unique(np.concatenate([[0], sources, targets]))
+
+    indexed, direct = states[states < _ARC_TABLE], states[states >= _ARC_TABLE] - _ARC_TABLE
+    require(indexed[-1] < len(index) and (direct < len(table)).all(), "an arc leads nowhere")
+    require(is_head[direct].all(), "an arc leads into the middle of a state")
+    entries, heads = index[indexed], table[direct]
+    is_final = np.append(
+        (entries["input"] == _NO_SYMBOL) & (entries["target"] != _NO_TARGET), heads["target"] == 1
+    )
+    if weighted:
+        weights = arcs["weight"]
+        finals = np.append(entries["target"].copy().view("<f4"), heads["weight"])
+    else:
+        weights, finals = np.zeros(len(arcs), np.float32), np.zeros(len(states), np.float32)
+    for values in (weights, finals[is_final]):
+        require(((np.abs(values) <= MAX_WEIGHT) | (values == np.inf)).all(), "a weight is broken")
+    usable = weights != np.inf
+    inputs, outputs = (arcs[side][usable].astype(np.int32) for side in ("input", "output"))
+    require((np.maximum(inputs, outputs) < len(symbols)).all(), "an arc has an unknown symbol")
+    return ArcList(
+        symbols,
+        np.searchsorted(states, sources[usable]),
+        np.searchsorted(states, targets[usable]),
+        inputs,
+        outputs,
+        weights[usable],
+        np.where(is_final, finals, np.inf),
+    )
