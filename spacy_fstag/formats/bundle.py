@@ -23,6 +23,7 @@ FORMAT_VERSION = 1
 _MAGIC = b"FSTAG\r\n\x1a"
 _PREFIX = struct.Struct("<8sIIQQ")  # magic, version, CRC-32 of the rest, header size, file size
 _ALIGNMENT = 64
+_MAX_AXES = 8
 _DTYPES = {"|u1", "|i1", "<u2", "<i2", "<u4", "<i4", "<u8", "<i8", "<f2", "<f4", "<f8"}
 
 
@@ -79,7 +80,8 @@ def bundle_from_bytes(kind: str, data: bytes | mmap.mmap, source: StrPath = "the
         bundle: Bundle = header["values"]
         require(isinstance(bundle, dict), "the header has no values")
         for trail, dtype, shape, offset in header["arrays"]:
-            require(dtype in _DTYPES and min(shape, default=0) >= 0, "an array has a wrong type")
+            sizes = len(shape) <= _MAX_AXES and all(type(n) is int and n >= 0 for n in shape)
+            require(dtype in _DTYPES and sizes, "an array has a wrong type")
             require(offset >= 0 and offset % _ALIGNMENT == 0, "an array has a wrong place")
             node = bundle
             for key in trail[:-1]:

@@ -1,196 +1,228 @@
-"""Reading CoNLL-U (https://universaldependencies.org/format.html)."""
+"""Reading CoNLL-U (https://universaldependencies.org/format.html).
+
+Well-formed text goes straight to the compiled scanner. From the first flaw on, lines are first
+mended here, or refused with the place and the cause.
+"""
 
 import re
-from collections.abc import Iterator
-from dataclasses import dataclass, field
+from bisect import bisect_right
+from collections.abc import Container, Iterable, Iterator
+from itertools import chain, compress, pairwise
+
+import numpy as np
 
 from ..errors import FormatError
-from .layout import CONLLU_COLUMNS, MAX_TITLE_LINES, TOKEN_ID, Layout, Lines
+from .layout import CONLLU_COLUMNS, MAX_TITLE_LINES, TOKEN_ID, Layout
+from .passage import Passage, scan
 from .sentence import Sentence
+from .text import Chunks, lines_of
 
 ID, FORM, LEMMA, UPOS, XPOS, FEATS, HEAD, DEPREL, DEPS, MISC = range(CONLLU_COLUMNS)
 
-# With CONJ of UD 1, and the two that spaCy adds.
-UPOS_TAGS = frozenset(
+UNIVERSAL_TAGS = frozenset(
     {"ADJ", "ADP", "ADV", "AUX", "CCONJ", "DET", "INTJ", "NOUN", "NUM", "PART", "PRON", "PROPN"}
-    | {"PUNCT", "SCONJ", "SYM", "VERB", "X", "CONJ", "SPACE", "EOL", "_"}
+    | {"PUNCT", "SCONJ", "SYM", "VERB", "X"}
 )
+# With CONJ of UD 1, and what spaCy writes for whitespace.
+_UPOS_VALUES = UNIVERSAL_TAGS | {"CONJ", "SPACE", "_"}
 _FEATURES = re.compile(r"_|[^=|]+=[^=|]+(?:\|[^=|]+=[^=|]+)*")
-_MAX_REMEMBERED_FEATURES = 100_000
-_NEW_PARAGRAPH = re.compile(r"#\s*new(?:par|doc)\b", re.IGNORECASE)
+_NEW_PARAGRAPH = re.compile(rb"#[ \t]*new(?:par|doc)\b", re.IGNORECASE)
+_CORRECT_FORM = re.compile(r"(?:^|\|)CorrectForm=([^|]*)")
+_MAX_UNSCANNED = 1 << 20
+_MENDED_LINES = 4000
 
 Row = list[str]
 
 
-@dataclass(slots=True)
-class Block:
-    """One sentence. `rows` are its words; `others` are its multiword ranges and empty nodes,
-    each with the number of words that come before it."""
+def read_passages(
+    chunks: Chunks, name: str, layout: Layout, *, check_labels: bool
+) -> Iterator[Passage]:
+    """Runs of whole sentences. `check_labels` also demands valid UPOS and FEATS."""
+    chunks = iter(chunks)
+    number, pending = 1, ""
+    for first, text in chunks:
+        number = number if pending else first
+        pending += text
+        cut = max(pending.rfind("\n\n#"), pending.rfind("\n\n1\t"), pending.rfind("\n\n1-")) + 2
+        if cut < 2:
+            if len(pending) > _MAX_UNSCANNED:
+                break
+            continue
+        passage = scan(pending[:cut].encode())
+        if passage is None or (check_labels and not _has_valid_labels(passage)):
+            break
+        yield passage
+        number += pending.count("\n", 0, cut)
+        pending = pending[cut:]
+    lines: list[str] = []
+    for sentence in _mend(chain([(number, pending)], chunks), name, layout, check_labels):
+        lines += sentence
+        if len(lines) >= _MENDED_LINES:
+            yield _scan_mended(lines)
+            lines = []
+    if lines:
+        yield _scan_mended(lines)
 
-    comments: list[str] = field(default_factory=list)
-    rows: list[Row] = field(default_factory=list)
-    others: list[tuple[int, Row]] = field(default_factory=list)
-    line_numbers: list[int] = field(default_factory=list)
+
+def _has_valid_labels(passage: Passage) -> bool:
+    features = set(passage.column(FEATS))
+    return _UPOS_VALUES.issuperset(passage.column(UPOS)) and all(map(_FEATURES.fullmatch, features))
 
 
-def read_blocks(lines: Lines, name: str, layout: Layout) -> Iterator[Block]:
-    """Sentences are told by their IDs, so that lost or extra blank lines change nothing.
+def _scan_mended(lines: list[str]) -> Passage:
+    passage = scan("\n".join([*lines, ""]).encode())
+    assert passage is not None
+    return passage
 
-    Comments after the last sentence come as a block without rows.
-    """
-    block = Block()
+
+def _mend(chunks: Chunks, name: str, layout: Layout, check_labels: bool) -> Iterator[list[str]]:
+    """The lines of each sentence. IDs tell where one ends, so that lost or extra blank lines
+    change nothing."""
+    lines: list[str] = []
     comments: list[str] = []
-    count = 0
+    count = covered = last_number = 0
     titles_left = MAX_TITLE_LINES
-    for number, line in lines:
-        if not line:
+
+    def finish() -> list[str]:
+        if covered > count or not count:
+            raise FormatError(name, last_number, "the sentence ends early; is a line missing?")
+        return [*lines, ""]
+
+    for number, line in lines_of(chunks):
+        if line.lstrip(" \t").startswith("#"):
+            padding = "\t" if layout.separator == " " else "\t" + layout.separator
+            comments.append(line.lstrip(" \t").rstrip(padding))
             continue
-        row = line.split("\t")
-        if len(row) != CONLLU_COLUMNS or " " in line or "" in row or layout.quoted:
-            if line.lstrip().startswith("#"):
-                comments.append(line.lstrip())
-                continue
-            row = layout.split(line)
-            if not row:
-                continue
-            if row[0].startswith("#"):
-                comments.append(layout.separator.join(row))
-                continue
-        if count and row[0] == str(count + 1) and len(row) == CONLLU_COLUMNS and "" not in row:
-            block.rows.append(row)
-            block.line_numbers.append(number)
-            count += 1
+        if not (row := layout.split(line)):
             continue
-        if line[0] == "#":
-            comments.append(line)
+        if row[0].startswith("#"):
+            comments.append(layout.separator.join(row))
             continue
-        if titles_left and _is_title(row):
+        if titles_left and number <= 2 * MAX_TITLE_LINES and _is_title(row):
             titles_left -= 1
             continue
         titles_left = 0
-        _check_row(row, name, number)
+        if cause := _row_fault(row) or (check_labels and _label_fault(row)):
+            raise FormatError(name, number, cause)
         first, mark, last = row[ID].replace(".", "-").partition("-")
         position = int(first) + ("." in row[ID])
         if position == 1 and count:
-            _check_ranges(block, name)
-            yield block
-            block, count = Block(), 0
-        if position != count + 1 or ("-" in row[ID] and int(last) < position):
+            yield finish()
+            lines, count, covered = [], 0, 0
+        if position != count + 1:
             cause = f"the ID is {row[ID]} where word {count + 1} is due; is a line missing?"
             raise FormatError(name, number, cause)
-        if not count:
-            block.comments += comments
-            comments = []
-        if mark:
-            block.others.append((count, row))
-        else:
-            block.rows.append(row)
-            block.line_numbers.append(number)
-            count += 1
-    if block.others and not count:
-        raise FormatError(name, number, "the last sentence has no words; is the file cut off?")
-    if count:
-        _check_ranges(block, name)
-        yield block
+        if "-" in row[ID]:
+            if covered > count or int(last) < position:
+                raise FormatError(name, number, f"the range {row[ID]} overlaps or runs backwards")
+            covered = int(last)
+        if not lines:
+            lines, comments = comments, []
+        lines.append("\t".join(row))
+        count += not mark
+        last_number = number
+    if lines:
+        yield finish()
     if comments:
-        yield Block(comments)
+        yield comments
 
 
 def _is_title(row: Row) -> bool:
-    if len(row) == CONLLU_COLUMNS:
-        return row[ID].upper() == "ID"
-    return len(row) < 3 or not TOKEN_ID.fullmatch(row[ID])
+    if len(row) == CONLLU_COLUMNS and row[ID].upper() == "ID":
+        return True
+    return len(row) < CONLLU_COLUMNS - 1 and row[ID] != "1" and "_" not in row
 
 
-def _check_row(row: Row, name: str, number: int) -> None:
+def _row_fault(row: Row) -> str | None:
     if len(row) != CONLLU_COLUMNS:
-        cause = f"CoNLL-U has 10 columns separated by tabs, and this line has {len(row)}"
-    elif not TOKEN_ID.fullmatch(row[ID]):
-        cause = f"{row[ID][:40]!r} is not an ID such as 1, 1-2 or 1.1"
-    elif "" in row:
-        cause = f"column {row.index('') + 1} is empty; CoNLL-U writes _ for no value"
-    else:
-        return
-    raise FormatError(name, number, cause)
+        return f"CoNLL-U has 10 columns separated by tabs, and this line has {len(row)}"
+    if not TOKEN_ID.fullmatch(row[ID]):
+        return f"{row[ID][:40]!r} is not an ID such as 1, 1-2 or 1.1"
+    if "" in row:
+        return f"column {row.index('') + 1} is empty; CoNLL-U writes _ for no value"
+    if "\t" in "".join(row):
+        return "a value holds a tab"
+    return None
 
 
-def _check_ranges(block: Block, name: str) -> None:
-    for _, row in block.others:
-        if "-" in row[ID] and int(row[ID].partition("-")[2]) > len(block.rows):
-            cause = f"the sentence ends before its range {row[ID]} does; is a line missing?"
-            raise FormatError(name, block.line_numbers[-1], cause)
+def _label_fault(row: Row) -> str | None:
+    if not row[ID].isdigit():
+        return None
+    if row[UPOS].upper() not in _UPOS_VALUES:
+        return f"{row[UPOS][:40]!r} is not a UPOS tag; other tags belong in column 5"
+    row[UPOS] = row[UPOS].upper()
+    if not _FEATURES.fullmatch(row[FEATS]):
+        return f"FEATS is {row[FEATS][:40]!r}, not _ or Name=Value pairs joined by |"
+    return None
 
 
-def read_conllu(lines: Lines, name: str, layout: Layout) -> Iterator[Sentence]:
-    valid_features: set[str] = set()
-    for block in read_blocks(lines, name, layout):
-        if block.rows:
-            _check_annotations(block, name, valid_features)
-            yield block_to_sentence(block)
+def read_conllu(chunks: Chunks, name: str, layout: Layout) -> Iterator[Sentence]:
+    for passage in read_passages(chunks, name, layout, check_labels=True):
+        yield from _sentences(passage)
 
 
-def _check_annotations(block: Block, name: str, valid_features: set[str]) -> None:
-    for index, row in enumerate(block.rows):
-        if row[UPOS] not in UPOS_TAGS:
-            if row[UPOS].upper() not in UPOS_TAGS:
-                cause = f"{row[UPOS][:40]!r} is not a UPOS tag; other tags belong in column 5"
-                raise FormatError(name, block.line_numbers[index], cause)
-            row[UPOS] = row[UPOS].upper()
-        if row[FEATS] not in valid_features:
-            if not _FEATURES.fullmatch(row[FEATS]):
-                cause = f"FEATS is {row[FEATS][:40]!r}, not _ or Name=Value pairs joined by |"
-                raise FormatError(name, block.line_numbers[index], cause)
-            if len(valid_features) < _MAX_REMEMBERED_FEATURES:
-                valid_features.add(row[FEATS])
+def _sentences(passage: Passage) -> list[Sentence]:
+    words, morphs, misc = map(passage.column, (FORM, FEATS, MISC))
+    tags, pos, lemmas, deps = (passage.column(key, "") for key in (XPOS, UPOS, LEMMA, DEPREL))
+    spaces = read_spaces(passage, words)
+    heads, is_tree = _read_trees(passage)
+    paragraphs = {word for word, at in passage.notes if _NEW_PARAGRAPH.match(passage.data, at)}
+    sentences = []
+    for (a, b), tree in zip(pairwise(passage.starts), is_tree, strict=True):
+        sentence = Sentence(
+            words[a:b], tags[a:b], pos[a:b], morphs[a:b], lemmas[a:b], spaces[a:b], a in paragraphs
+        )
+        if tree and all(labels := deps[a:b]):
+            sentence.heads, sentence.deps = heads[a:b], labels
+        sentences.append(sentence)
+    for word, correction in _find_typos(morphs, deps, misc).items():
+        number = bisect_right(passage.starts, word) - 1
+        sentences[number].typos[word - passage.starts[number]] = correction
+    return sentences
 
 
-def block_to_sentence(block: Block) -> Sentence:
-    _, words, lemmas, pos, tags, morphs, heads, deps, _, misc = zip(*block.rows, strict=True)
-    sentence = Sentence(
-        list(words),
-        _without_blanks(tags),
-        _without_blanks(pos),
-        list(morphs),
-        _without_blanks(lemmas),
-        [notes == "_" or _has_space_after(notes) for notes in misc],
-        any(map(_NEW_PARAGRAPH.match, block.comments)),
-    )
-    for start, row in block.others:
-        if "-" in row[ID]:
-            end = int(row[ID].partition("-")[2])
+def _find_typos(morphs: list[str], deps: list[str], misc: list[str]) -> dict[int, str]:
+    def where(column: list[str], values: Container[str]) -> Iterable[int]:
+        return compress(range(len(column)), map(values.__contains__, column)) if values else ()
+
+    marked = {features for features in set(morphs) if "Typo=Yes" in features}
+    typos = dict.fromkeys(chain(where(morphs, marked), where(deps, {"goeswith"})), "")
+    corrections = {notes: found[1] for notes in set(misc) if (found := _CORRECT_FORM.search(notes))}
+    typos.update((word, corrections[misc[word]]) for word in where(misc, corrections))
+    return dict(sorted(typos.items()))
+
+
+def read_spaces(passage: Passage, words: list[str]) -> list[bool]:
+    """Whether a space follows each word."""
+    misc = passage.column(MISC)
+    spaces = list(map({notes: _has_space_after(notes) for notes in set(misc)}.__getitem__, misc))
+    data = passage.data
+    for start, offset in passage.notes:
+        if not data.startswith(b"#", offset):
+            row = data[offset : data.index(b"\n", offset)].decode().split("\t")
+            first, last = map(int, row[ID].split("-"))
+            end = start + last - first + 1
             # "do" + "n't" spell their token; "da" + "la" for "dalla" must stay apart.
             apart = "".join(words[start:end]) != row[FORM]
-            spaces = [apart] * (end - start - 1) + [_has_space_after(row[MISC])]
-            sentence.spaces[start:end] = spaces
-    if "CorrectForm=" in "".join(misc):
-        for index, notes in enumerate(misc):
-            for note in notes.split("|"):
-                if note.startswith("CorrectForm="):
-                    sentence.corrections[index] = note.partition("=")[2]
-    if heads.count("0") == 1 and "_" not in deps and (tree := _parse_tree(heads)):
-        sentence.heads, sentence.deps = tree, list(deps)
-    return sentence
-
-
-def _without_blanks(column: tuple[str, ...]) -> list[str]:
-    return ["" if value == "_" else value for value in column] if "_" in column else list(column)
+            spaces[start:end] = [apart] * (last - first) + [_has_space_after(row[MISC])]
+    return spaces
 
 
 def _has_space_after(misc: str) -> bool:
     return "spaceafter=no" not in misc.lower().split("|")
 
 
-def _parse_tree(column: tuple[str, ...]) -> list[int]:
-    """The heads if each word leads to the root, else nothing: tagging needs no tree."""
-    try:
-        heads = list(map(int, column))
-    except ValueError:
-        return []
-    if min(heads) < 0 or max(heads) > len(heads) or heads.count(0) != 1:
-        return []
-    ancestors = [0, *heads]
-    for _ in range(len(heads).bit_length()):
-        ancestors = [ancestors[node] for node in ancestors]
-        if not any(ancestors):
-            return heads
-    return []
+def _read_trees(passage: Passage) -> tuple[list[int], list[bool]]:
+    """All heads, and for each sentence whether they make a tree; tagging needs none."""
+    if not len(passage):
+        return [], []
+    heads = passage.numbers(HEAD)
+    starts = np.array(passage.starts)
+    sizes = np.diff(starts)
+    attached = (heads > 0) & (heads <= np.repeat(sizes, sizes))
+    above = np.where(attached, heads - 1 + np.repeat(starts[:-1], sizes), np.arange(len(heads)))
+    for _ in range(int(sizes.max()).bit_length()):
+        above = above[above]
+    rooted = np.logical_and.reduceat(heads[above] == 0, starts[:-1])
+    roots = np.add.reduceat(heads == 0, starts[:-1], dtype=np.int64)
+    return heads.tolist(), (rooted & (roots == 1)).tolist()

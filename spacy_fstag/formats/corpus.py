@@ -6,9 +6,9 @@ from pathlib import Path
 
 from ..errors import FormatError, FstagError
 from .conllu import read_conllu
-from .layout import sniff_layout
+from .layout import peek_lines, sniff_layout
 from .sentence import Sentence
-from .text import STDIN, StrPath, display_name, read_lines
+from .text import STDIN, StrPath, display_name, read_chunks
 from .two_columns import read_two_columns
 
 # What lies beside the data in a treebank's folder.
@@ -61,12 +61,15 @@ def _without_suffix(file: Path) -> Path:
 def read_file(path: StrPath) -> Iterator[Sentence]:
     """The sentences of one CoNLL-U or two-column file, which may have none."""
     name = display_name(path)
-    layout, lines = sniff_layout(read_lines(path))
+    if format_suffix(path) == ".spacy":
+        raise FormatError(name, None, "a .spacy file cannot be used here; give CoNLL-U")
+    sample, chunks = peek_lines(read_chunks(path))
+    layout = sniff_layout(sample)
     if layout is None:
-        number, line = next(item for item in lines if item[1].strip() and item[1][0] != "#")
+        number, line = sample[0]
         cause = "neither CoNLL-U (10 columns) nor a word and a tag on each line"
         raise FormatError(name, number, f"{cause}: {line[:60]!r}")
-    return (read_conllu if layout.is_conllu else read_two_columns)(lines, name, layout)
+    return (read_conllu if layout.is_conllu else read_two_columns)(chunks, name, layout)
 
 
 def read_corpus(path: StrPath | None) -> Iterator[Sentence]:

@@ -7,9 +7,9 @@ from dataclasses import dataclass, field
 class Sentence:
     """Parallel columns, one entry a token. An empty string is a missing annotation.
 
-    `morphs` holds FEATS, where "_" is the annotation "no features". Only CoNLL-U fills the
-    last three fields: `corrections` maps a token's index to its CorrectForm, and `heads`
-    (counted from 1; 0 is the root) and `deps` are empty unless they make a whole tree.
+    `morphs` holds FEATS, where "_" is the annotation "no features". `typos` maps the index of
+    each misspelt token to its correct form, or to "" if the corpus gives none. `heads` (counted
+    from 1; 0 is the root) and `deps` are empty unless a CoNLL-U sentence has a whole tree.
     """
 
     words: list[str]
@@ -19,7 +19,7 @@ class Sentence:
     lemmas: list[str]
     spaces: list[bool]
     starts_paragraph: bool = False
-    corrections: dict[int, str] = field(default_factory=dict)
+    typos: dict[int, str] = field(default_factory=dict)
     heads: list[int] = field(default_factory=list)
     deps: list[str] = field(default_factory=list)
 

@@ -2,35 +2,43 @@
 
 import re
 from collections.abc import Iterator
+from itertools import chain, islice
 
 from ..errors import FormatError
-from .layout import MAX_TITLE_LINES, Layout, Lines
+from .layout import MAX_TITLE_LINES, Layout
 from .sentence import Sentence
+from .text import Chunks, lines_of
 
 _HEADER = re.compile(r"(word|token|form)s?\t(tag|pos|xpos|upos|label|pos.?tag)s?", re.IGNORECASE)
-_COMMENT = re.compile(r"#\s*(newpar|newdoc)\b|# \S.* \S", re.IGNORECASE)
+_NEW_PARAGRAPH = re.compile(r"#\s*new(par|doc)\b", re.IGNORECASE)
+_MAX_LONE_WORDS = 200
 
 
-def read_two_columns(lines: Lines, name: str, layout: Layout) -> Iterator[Sentence]:
+def read_two_columns(chunks: Chunks, name: str, layout: Layout) -> Iterator[Sentence]:
+    sentences = _sentences(chunks, name, layout)
+    head = list(islice(sentences, _MAX_LONE_WORDS))
+    if len(head) == _MAX_LONE_WORDS and all(len(sentence.words) == 1 for sentence in head):
+        cause = "a blank line follows every word; leave one only after each sentence"
+        raise FormatError(name, None, cause)
+    yield from chain(head, sentences)
+
+
+def _sentences(chunks: Chunks, name: str, layout: Layout) -> Iterator[Sentence]:
     words: list[str] = []
     tags: list[str] = []
-    titles_left = MAX_TITLE_LINES + 1
-    for number, line in lines:
+    lines = lines_of(chunks)
+    head = list(islice(lines, 2 * MAX_TITLE_LINES + 1))
+    for number, line in chain(head[_count_title_lines(head, layout) :], lines):
         row = line.split("\t")
-        if len(row) != 2 or " " in line or "" in row or layout.quoted or titles_left:
+        if len(row) != 2 or " " in line or "" in row or '"' in line:
             row = layout.split(line)
             if not row:
                 if words:
                     yield Sentence.from_words(words, tags)
                     words, tags = [], []
                 continue
-            # "#" is a word and a Penn tag too, so a comment is a line that is no row.
-            if line[0] == "#" and "\t" not in line and (len(row) != 2 or _COMMENT.match(line)):
+            if _is_comment(line, row, layout):
                 continue
-            if titles_left and _is_title(line, row, layout):
-                titles_left -= 1
-                continue
-            titles_left = 0
             if len(row) == 1 and layout.separator != " " and layout.separator in line:
                 row.append("")
             if len(row) != 2 or not row[0]:
@@ -43,10 +51,35 @@ def read_two_columns(lines: Lines, name: str, layout: Layout) -> Iterator[Senten
         yield Sentence.from_words(words, tags)
 
 
-def _is_title(line: str, row: list[str], layout: Layout) -> bool:
-    if _HEADER.fullmatch("\t".join(row)):
-        return True
+def _is_comment(line: str, row: list[str], layout: Layout) -> bool:
+    # "#" is a word and a Penn tag too, so a comment is a line that is no row.
+    if not row[0].startswith("#"):
+        return False
     if layout.separator == " ":
-        return len(row) > 2
-    # A lone word could be a token that has lost its tag.
-    return " " in line.strip() and layout.separator not in line.rstrip(layout.separator)
+        return len(row) > 2 or _NEW_PARAGRAPH.match(line) is not None
+    return _is_one_cell(line, row, layout) and line.strip() != "#" and row != ["#", "#"]
+
+
+def _is_one_cell(line: str, row: list[str], layout: Layout) -> bool:
+    return layout.separator not in line or (len(row) == 1 and " " in row[0])
+
+
+def _count_title_lines(head: list[tuple[int, str]], layout: Layout) -> int:
+    rows = [layout.split(line) for _, line in head]
+    for index, ((_, line), row) in enumerate(zip(head, rows, strict=True)):
+        if _HEADER.fullmatch("\t".join(row)):
+            return index + 1
+        if not row or _is_comment(line, row, layout):
+            continue
+        if len(row) == 1 and " " not in row[0]:
+            # A lone word could be a token that has lost its tag, unless it stands apart.
+            is_title = rows[index + 1 : index + 2] == [[]]
+        elif layout.separator == " ":
+            is_title = len(row) > 2
+        else:
+            # "The DT" among rows with tabs is a slip of the finger.
+            is_slip = len(row) == 2 and row[1].isupper()
+            is_title = _is_one_cell(line, row, layout) and not is_slip
+        if not is_title:
+            return index
+    return len(head)

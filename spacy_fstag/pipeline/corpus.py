@@ -1,5 +1,6 @@
 """Corpora as spaCy's Docs and Examples, and Docs as sentences."""
 
+from bisect import bisect_right
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import chain, islice, pairwise
 from pathlib import Path
@@ -15,9 +16,12 @@ from spacy.vocab import Vocab
 
 from ..errors import FormatError, FstagError
 from ..formats.corpus import empty_corpus_error, format_suffix, list_files, read_file
-from ..formats.layout import sniff_layout
+from ..formats.layout import peek_lines, sniff_layout
 from ..formats.sentence import Sentence
-from ..formats.text import StrPath, read_lines
+from ..formats.text import StrPath, lines_of, read_chunks
+
+# In a reference Doc's `user_data`: pairs of a token's index and its correct form or "".
+TYPOS_KEY = "fstag_typos"
 
 # A larger corpus is read again on each pass, so that it can be streamed.
 MAX_CACHED_TOKENS = 5_000_000
@@ -44,20 +48,28 @@ def doc_to_sentences(doc: Doc) -> list[Sentence]:
     words = list(map(string, array[:, 0].tolist()))
     spaces = array[:, -2] != 0
     sentence_numbers = np.cumsum(array[:, -1] == 1)
-    if any(map(str.isspace, words)):
+    places = np.arange(len(doc))
+    if any(map(str.isspace, set(words))):
         kept = np.array([not word.isspace() for word in words])
         spaces[:-1] |= ~kept[1:]
         words = [word for word in words if not word.isspace()]
-        array, spaces, sentence_numbers = array[kept], spaces[kept], sentence_numbers[kept]
+        array, spaces, places = array[kept], spaces[kept], places[kept]
     if not words:
         return []
     tags, pos, morphs, lemmas = (list(map(string, ids)) for ids in array[:, 1:5].T.tolist())
-    starts = (np.flatnonzero(np.diff(sentence_numbers)) + 1).tolist()
+    starts = [0, *(np.flatnonzero(np.diff(sentence_numbers[places])) + 1).tolist()]
     spaced = spaces.tolist()
-    return [
+    sentences = [
         Sentence(words[a:b], tags[a:b], pos[a:b], morphs[a:b], lemmas[a:b], spaced[a:b], a == 0)
-        for a, b in pairwise([0, *starts, len(words)])
+        for a, b in pairwise([*starts, len(words)])
     ]
+    corrections = dict(doc.user_data.get(TYPOS_KEY, ()))
+    if corrections or any("Typo=Yes" in features for features in set(morphs)):
+        for word, place in enumerate(places.tolist()):
+            if place in corrections or "Typo=Yes" in morphs[word]:
+                number = bisect_right(starts, word) - 1
+                sentences[number].typos[word - starts[number]] = corrections.get(place, "")
+    return sentences
 
 
 class DocMaker:
@@ -91,14 +103,20 @@ class DocMaker:
             offsets = heads - 1 + np.repeat(firsts, sizes) - np.arange(len(doc))
             values[attrs.HEAD] = np.where(heads == 0, 0, offsets).view(np.uint64)
             values[attrs.DEP] = list(map(self._dep, column("deps")))
-        array = np.stack([np.asarray(ids, np.uint64) for ids in values.values()], axis=1)
+        if typos := [
+            [first + word, correction]
+            for first, sentence in zip(firsts.tolist(), sentences, strict=True)
+            for word, correction in sentence.typos.items()
+        ]:
+            doc.user_data[TYPOS_KEY] = typos
+        array: Any = np.stack([np.asarray(ids, np.uint64) for ids in values.values()], axis=1)
         return doc.from_array(list(values), array)
 
 
 def read_docs(path: StrPath, vocab: Vocab) -> Iterator[Doc]:
     """The Docs of a .spacy file."""
     try:
-        yield from DocBin().from_disk(Path(path)).get_docs(vocab)
+        yield from DocBin(store_user_data=True).from_disk(Path(path)).get_docs(vocab)
     except OSError as error:
         raise FormatError(path, None, f"cannot be read ({error.strerror})") from None
     except (ValueError, TypeError, LookupError, AttributeError, OverflowError) as error:
@@ -140,9 +158,10 @@ def read_token_lists(path: StrPath, nlp: Language) -> Iterator[list[str]]:
 
 def _file_token_lists(file: Path, nlp: Language) -> Iterator[list[str]]:
     if format_suffix(file) != ".spacy":
-        layout, lines = sniff_layout(read_lines(file))
+        sample, chunks = peek_lines(read_chunks(file))
+        layout = sniff_layout(sample)
         if layout is None or not (layout.is_conllu or layout.separator == "\t"):
-            for _, line in lines:
+            for _, line in lines_of(chunks):
                 yield [token.text for token in nlp.tokenizer(line) if not token.is_space]
             return
     for sentence in _file_sentences(file, nlp.vocab):
@@ -167,7 +186,7 @@ class Corpus:
     def __call__(self, nlp: Language) -> Iterator[Example]:
         for reference in self._cached_references(nlp):
             if self.gold_tokens or reference.has_unknown_spaces:
-                array = reference.to_array([attrs.ORTH, attrs.SPACY, attrs.SENT_START])
+                array: Any = reference.to_array([attrs.ORTH, attrs.SPACY, attrs.SENT_START])
                 predicted = Doc(nlp.vocab, array[:, 0].tolist(), array[:, 1].tolist())
                 if self.gold_tokens:
                     predicted.from_array([attrs.SENT_START], array[:, 2])
@@ -178,7 +197,7 @@ class Corpus:
     def _cached_references(self, nlp: Language) -> Iterator[Doc]:
         files = list_files(self.path)
         docs: Iterable[Doc] = islice(self._read_references(files, nlp.vocab), self.limit or None)
-        if nlp.vocab.in_memory_zone:
+        if nlp.vocab.in_memory_zone:  # type: ignore[attr-defined]
             yield from docs
             return
         cache = _references.setdefault(nlp, {})

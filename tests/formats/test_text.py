@@ -1,0 +1,100 @@
+import gzip
+import io
+import sys
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from spacy_fstag.errors import FormatError
+from spacy_fstag.formats import text
+from spacy_fstag.formats.text import read_chunks, read_lines
+
+LINES = ["Þetta\tfahen", "", "日本語 😀", "form\x0cfeed\u2028stays"]
+
+
+def save(tmp_path, data):
+    path = tmp_path / "file.txt"
+    path.write_bytes(data)
+    return path
+
+
+@pytest.mark.parametrize("chunk_bytes", [1, 7, 1 << 18])
+@pytest.mark.parametrize("end", ["\n", "\r\n", "\r", "\r\r\n"])
+@pytest.mark.parametrize(
+    "encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32"]
+)
+def test_every_way_of_saving_gives_the_same_lines(
+    tmp_path, monkeypatch, encoding, end, chunk_bytes
+):
+    monkeypatch.setattr(text, "_CHUNK_BYTES", chunk_bytes)
+    for last in (end, ""):
+        data = (end.join(LINES) + last).encode(encoding)
+        for packed in (data, gzip.compress(data)):
+            path = save(tmp_path, packed)
+            assert list(read_lines(path)) == list(enumerate(LINES, 1))
+            kept = [line for _, line in read_lines(path, keep_ends=True)]
+            assert kept == [line + end for line in LINES[:-1]] + [LINES[-1] + last]
+
+
+def test_marks_of_joined_files_are_dropped(tmp_path):
+    path = save(tmp_path, "a\n".encode("utf-8-sig") + "b\ufeffc\n".encode("utf-8-sig"))
+    assert list(read_lines(path)) == [(1, "a"), (2, "b\ufeffc")]
+
+
+def test_standard_input_is_read_and_left_open(monkeypatch):
+    monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(b"a\nb")))
+    assert list(read_lines("-")) == [(1, "a"), (2, "b")]
+    assert not sys.stdin.closed
+
+
+@pytest.mark.parametrize("chunk_bytes", [3, 1 << 18])
+@pytest.mark.parametrize(
+    ("data", "message"),
+    [
+        ("a\r\nb\r\ncafé au lait\n".encode("latin-1"), "line 3: byte 0xE9 is not UTF-8"),
+        ("a\né".encode()[:-1], "line 2: byte 0xC3"),
+        (b"a long first line\nb\0\n", "line 2: a NUL"),
+        ("a\nb".encode("utf-16")[:-1], "line 2: broken UTF-16"),
+        (gzip.compress(b"a\n" * 100)[:-6], "damaged gzip"),
+        (b"PK\x03\x04....", "workbook or an archive"),
+    ],
+)
+def test_unreadable_text_names_the_line_and_cause(
+    tmp_path, monkeypatch, data, message, chunk_bytes
+):
+    monkeypatch.setattr(text, "_CHUNK_BYTES", chunk_bytes)
+    with pytest.raises(FormatError, match=message):
+        list(read_lines(save(tmp_path, data)))
+
+
+def test_missing_file_and_folder(tmp_path):
+    for path in (tmp_path / "none", tmp_path):
+        with pytest.raises(FormatError, match="cannot be read"):
+            list(read_lines(path))
+
+
+def test_only_lines_past_the_limit_are_refused(tmp_path, monkeypatch):
+    monkeypatch.setattr(text, "MAX_LINE_LENGTH", 10)
+    monkeypatch.setattr(text, "_CHUNK_BYTES", 4)
+    assert len(list(read_lines(save(tmp_path, b"0123456789\r\n" * 5)))) == 5
+    with pytest.raises(FormatError, match="line 2: the line is longer than 10"):
+        list(read_lines(save(tmp_path, b"a\n0123456789x\n")))
+
+
+def test_progress_counts_the_bytes_on_disk(tmp_path):
+    path = save(tmp_path, gzip.compress(b"word\n" * 200_000))
+    steps = []
+    assert sum(chunk.count("\n") for _, chunk in read_chunks(path, steps.append)) == 200_000
+    assert sum(steps) == path.stat().st_size
+
+
+@given(st.sampled_from([b"", b"\x1f\x8b\x08", b"\xff\xfe", b"\xef\xbb\xbf"]), st.binary())
+def test_fuzz_bytes(tmp_path, head, body):
+    try:
+        lines = list(read_lines(save(tmp_path, head + body)))
+    except FormatError as error:
+        assert "file.txt" in str(error)
+    else:
+        assert [number for number, _ in lines] == list(range(1, len(lines) + 1))
+        assert not {"\n", "\r", "\0"} & set("".join(line for _, line in lines))
