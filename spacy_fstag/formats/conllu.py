@@ -98,6 +98,10 @@ def _mend(chunks: Chunks, name: str, layout: Layout, check_labels: bool) -> Iter
         if row[0].startswith("#"):
             comments.append(layout.separator.join(row))
             continue
+        if comments and _is_prose(line, row):
+            # Some treebanks let a comment run on over several lines.
+            comments[-1] += " " + line.strip(" \t")
+            continue
         if titles_left and number <= 2 * MAX_TITLE_LINES and _is_title(row):
             titles_left -= 1
             continue
@@ -125,6 +129,10 @@ def _mend(chunks: Chunks, name: str, layout: Layout, check_labels: bool) -> Iter
         yield finish()
     if comments:
         yield comments
+
+
+def _is_prose(line: str, row: Row) -> bool:
+    return "\t" not in line.strip(" \t") and len(row) != CONLLU_COLUMNS and "_" not in row
 
 
 def _is_title(row: Row) -> bool:

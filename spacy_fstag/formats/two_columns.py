@@ -20,7 +20,18 @@ def read_two_columns(chunks: Chunks, name: str, layout: Layout) -> Iterator[Sent
     if len(head) == _MAX_LONE_WORDS and all(len(sentence.words) == 1 for sentence in head):
         cause = "a blank line follows every word; leave one only after each sentence"
         raise FormatError(name, None, cause)
+    if head and _is_swapped(head):
+        raise FormatError(name, None, "the columns seem swapped; put the word before the tag")
     yield from chain(head, sentences)
+
+
+def _is_swapped(head: list[Sentence]) -> bool:
+    if _HEADER.fullmatch(f"{head[0].tags[0]}\t{head[0].words[0]}"):
+        return True
+    words = {word for sentence in head for word in sentence.words}
+    tags = {tag for sentence in head for tag in sentence.tags}
+    in_capitals = sum(map(str.isupper, words)) * 2 > len(words)
+    return in_capitals and len(tags) > 2 * len(words) and sum(map(str.islower, tags)) > len(words)
 
 
 def _sentences(chunks: Chunks, name: str, layout: Layout) -> Iterator[Sentence]:
@@ -66,6 +77,9 @@ def _is_one_cell(line: str, row: list[str], layout: Layout) -> bool:
 
 def _count_title_lines(head: list[tuple[int, str]], layout: Layout) -> int:
     rows = [layout.split(line) for _, line in head]
+    for index, row in enumerate(rows[: MAX_TITLE_LINES + 1]):
+        if _HEADER.fullmatch("\t".join(row)) and all(len(above) != 2 for above in rows[:index]):
+            return index + 1
     for index, ((_, line), row) in enumerate(zip(head, rows, strict=True)):
         if _HEADER.fullmatch("\t".join(row)):
             return index + 1

@@ -122,6 +122,13 @@ def test_cells_that_a_spreadsheet_quoted_late_in_a_file(read):
     assert (sentence.words[300:], sentence.tags[300:]) == (['"', ",", "1,000"], ["``", ",", "CD"])
 
 
+def test_a_comment_may_run_on(read):
+    assert (
+        read(CONLLU + CONLLU.replace("# text = I", "# text = I\n   and\n  12 more"))
+        == SENTENCES * 2
+    )
+
+
 def test_conllu_needs_no_blank_lines_and_no_capitals(read):
     assert read(CONLLU.replace("\n\n", "\n")) == SENTENCES
     assert read(CONLLU.replace("\n", "\n\n")) == SENTENCES
@@ -162,6 +169,8 @@ def test_a_late_flaw_keeps_its_line_number(read, monkeypatch, chunk_bytes):
         ("a\tb\tc\n" * 9, "line 1: neither CoNLL-U"),
         ("This is plain text.\n", "line 1: neither CoNLL-U"),
         ("Yes, it is plain text.\nWell, so is this.\n", "line 1: neither CoNLL-U"),
+        ("tag\tword\nDT\ta\n", "the columns seem swapped"),
+        ("NN\tcat\nNN\tdog\nNN\tfox\n", "the columns seem swapped"),
         ("a\tDT\n\n" * 200, "a blank line follows every word"),
     ],
 )
@@ -207,7 +216,7 @@ def test_the_valid_cases_of_the_ud_validator():
 
 
 @pytest.mark.parametrize(
-    ("name", "size"), [("en/dev.conllu.gz", 25_147), ("fi/upos.tsv.gz", 162_621)]
+    ("name", "size"), [("is/train.conllu.gz", 53_993), ("fi/upos.tsv.gz", 162_621)]
 )
 def test_real_treebanks(name, size):
     assert sum(len(sentence.words) for sentence in read_corpus(treebank_file(name))) == size
