@@ -1,0 +1,146 @@
+"""Sets of readings. Each has a number, and refers only to sets with lower numbers."""
+
+from collections.abc import Iterable, Sequence
+from enum import IntEnum
+from typing import NamedTuple
+
+import numpy as np
+
+from .problems import Malformed, Unsupported
+
+MAX_UNIFYING_SIZE = 200
+MAX_SET_ELEMENTS = 1_000_000
+
+Element = tuple[int, ...]  # symbols that a reading must have together
+
+
+class Kind(IntEnum):
+    LIST = 0
+    EITHER = 1
+    BOTH = 2
+    EXCEPT = 3
+    SAME_TAG = 4  # $$
+    SAME_SET = 5  # &&
+
+
+class Node(NamedTuple):
+    """The operands of a variable (SAME_TAG, SAME_SET) are the values that it can take."""
+
+    kind: Kind
+    operands: tuple[int, ...] = ()
+    elements: tuple[Element, ...] = ()
+
+    @property
+    def is_variable(self) -> bool:
+        return self.kind >= Kind.SAME_TAG
+
+
+class SetTable:
+    def __init__(self) -> None:
+        self.nodes: list[Node] = []
+        self.variables: list[frozenset[int]] = []  # of each set; empty unless it unifies
+        self._sizes: list[int] = []
+        self._numbers: dict[Node, int] = {}
+        self._elements = 0
+
+    def listing(self, elements: Iterable[Element]) -> int:
+        unique = dict.fromkeys(tuple(sorted(set(element))) for element in elements)
+        return self._add(Node(Kind.LIST, elements=tuple(unique)))
+
+    def combine(self, kind: Kind, operands: Sequence[int]) -> int:
+        return operands[0] if len(operands) == 1 else self._add(Node(kind, tuple(operands)))
+
+    def same_tag(self, number: int) -> int:
+        values = [self.listing([element]) for element in self.elements(number, "$$")]
+        return self._add(Node(Kind.SAME_TAG, tuple(values)))
+
+    def same_set(self, number: int) -> int:
+        node = self.nodes[number]
+        if node.kind != Kind.EITHER or self.variables[number]:
+            raise Unsupported("&& on anything but a SET of the form A OR B")
+        return self._add(Node(Kind.SAME_SET, node.operands))
+
+    def elements(self, number: int, operator: str) -> list[Element]:
+        """What a LIST, or a union of them, lists."""
+        elements: list[Element] = []
+        for each in sorted(self.reachable([number])):
+            if self.nodes[each].kind not in (Kind.LIST, Kind.EITHER):
+                raise Unsupported(f"{operator} on a set that is not a LIST or an OR of them")
+            elements += self.nodes[each].elements
+        self._count(len(elements))
+        return list(dict.fromkeys(elements))
+
+    def reachable(self, numbers: Iterable[int]) -> set[int]:
+        found = set(numbers)
+        waiting = list(found)
+        while waiting:
+            new = set(self.nodes[waiting.pop()].operands) - found
+            found |= new
+            waiting += new
+        return found
+
+    def symbols(self, numbers: Iterable[int]) -> set[int]:
+        lists = (self.nodes[number].elements for number in self.reachable(numbers))
+        return {symbol for elements in lists for element in elements for symbol in element}
+
+    def membership(self, readings: Sequence[Iterable[int]]) -> np.ndarray:
+        """Flags [reading, set] for readings given as the symbols that they satisfy.
+
+        A set that unifies holds the readings that it could match under some binding.
+        """
+        # Integers serve as bit vectors over the readings, so each set is worked out once.
+        everything = (1 << len(readings)) - 1
+        holders: dict[int, int] = {}
+        for index, symbols in enumerate(readings):
+            for symbol in symbols:
+                holders[symbol] = holders.get(symbol, 0) | 1 << index
+        members: list[int] = []
+        for kind, operands, elements in self.nodes:
+            found = 0
+            if kind == Kind.LIST:
+                for element in elements:
+                    having = everything
+                    for symbol in element:
+                        having &= holders.get(symbol, 0)
+                    found |= having
+            elif kind == Kind.BOTH:
+                found = members[operands[0]] & members[operands[1]]
+            elif kind == Kind.EXCEPT:
+                excluded = 0 if self.variables[operands[1]] else members[operands[1]]
+                found = members[operands[0]] & ~excluded
+            else:
+                for operand in operands:
+                    found |= members[operand]
+            members.append(found)
+        width = (len(readings) + 7) // 8
+        packed = np.frombuffer(b"".join(each.to_bytes(width, "little") for each in members), "u1")
+        rows = packed.reshape(len(members), width)
+        return np.unpackbits(rows, axis=1, count=len(readings), bitorder="little").T
+
+    def _add(self, node: Node) -> int:
+        if node in self._numbers:
+            return self._numbers[node]
+        number = len(self.nodes)
+        variables = frozenset().union(*(self.variables[each] for each in node.operands))
+        size = 1 + sum(self._sizes[each] for each in node.operands) if variables else 1
+        if size > MAX_UNIFYING_SIZE:
+            raise Malformed(f"a set with $$ or && has more than {MAX_UNIFYING_SIZE} parts")
+        self._count(len(node.elements))
+        self._numbers[node] = number
+        self.nodes.append(node)
+        self.variables.append(frozenset([number]) if node.is_variable else variables)
+        self._sizes.append(size)
+        return number
+
+    def _count(self, elements: int) -> None:
+        self._elements += elements
+        if self._elements > MAX_SET_ELEMENTS:
+            raise Malformed(f"the sets have more than {MAX_SET_ELEMENTS:,} elements in all")
+
+
+def pack_flags(flags: np.ndarray) -> np.ndarray:
+    """The last axis as 64-bit words, the first flag in the lowest bit."""
+    packed = np.packbits(flags, axis=-1, bitorder="little")
+    words = np.zeros((*flags.shape[:-1], flags.shape[-1] // 64 + 1), "<u8")
+    words.view(np.uint8)[..., : packed.shape[-1]] = packed
+    return words.astype(np.uint64, copy=False)

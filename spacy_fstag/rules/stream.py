@@ -1,0 +1,107 @@
+"""Runs a grammar over a stream of cohorts, batch by batch."""
+
+import itertools
+from collections.abc import Callable, Iterable, Iterator
+
+import numpy as np
+
+from ..errors import FormatError
+from ..formats.cohort import Cohort, StreamFormat
+from .classes import ReadingClasses
+from .cohorts import Cohorts
+from .grammar import Grammar
+from .pruner import Pruner
+
+_BATCH = 4000
+_MAX_REMEMBERED = 200_000
+
+# Takes cohorts and the starts of their windows, and removes further readings.
+Finisher = Callable[[list[Cohort], np.ndarray], None]
+
+
+class StreamPass:
+    """The classic pass as `vislcg3` runs it, which knows no costs: every rule prunes."""
+
+    def __init__(self, grammar: Grammar, stream_format: StreamFormat, name: str) -> None:
+        self._grammar, self._format, self._name = grammar, stream_format, name
+        self._pruner = Pruner(grammar, range(len(grammar.rules)))
+        used = grammar.sets.symbols(each for rule in grammar.rules for each in rule.sets)
+        texts = (grammar.symbols.symbols[symbol].text for symbol in used)
+        self._tests_mappings = any(text.startswith(grammar.mapping_prefix) for text in texts)
+        self._forget()
+
+    def run(self, items: Iterable[Cohort | str], finish: Finisher | None = None) -> Iterator[str]:
+        """The text of the stream, without the readings that were removed."""
+        held: list[Cohort] = []
+        for item in items:
+            if isinstance(item, str):
+                yield item
+                continue
+            held.append(item)
+            if item.flushes or len(held) >= _BATCH:
+                yield self._release(held, item.flushes, finish)
+        if held:
+            yield self._release(held, True, finish)
+
+    def _release(self, held: list[Cohort], is_complete: bool, finish: Finisher | None) -> str:
+        """Take the finished windows out of `held`; the last may go on in the next batch."""
+        cohorts, token_starts = self._classify(held)
+        window_starts = cohorts.window_starts[: None if is_complete else -1]
+        done = held[: window_starts[-1]]
+        del held[: len(done)]
+        survives = self._pruner.prune(cohorts) < 0
+        whole = np.logical_and.reduceat(survives, token_starts[:-1])[: len(done)]
+        flags, starts = survives.tolist(), token_starts.tolist()
+        for token in np.flatnonzero(~whole).tolist():
+            kept = flags[starts[token] : starts[token + 1]]
+            done[token].readings = list(itertools.compress(done[token].readings, kept))
+        if finish is not None:
+            finish(done, window_starts)
+        return "".join(map(self._format.write, done))
+
+    def _classify(self, held: list[Cohort]) -> tuple[Cohorts, np.ndarray]:
+        if len(self._cohorts) + len(self._strings) + len(self._readings) > _MAX_REMEMBERED:
+            self._forget()
+        classes: list[int] = []
+        starts = [0]
+        statics = np.full(len(held), -1, np.int32)
+        for token, cohort in enumerate(held):
+            key = (cohort.word, *cohort.readings)
+            if (known := self._cohorts.get(key)) is None:
+                known = self._cohorts[key] = self._meet(cohort)
+            classes += known
+            starts.append(len(classes))
+            if cohort.static_tags:
+                strings = [f'"<{cohort.word}>"', *cohort.static_tags]
+                statics[token] = self._classes.number(self._symbols(strings))
+        token_starts = np.array(starts, np.int32)
+        everything = np.array([0, len(held)], np.int32)
+        arrays = everything, token_starts, np.array(classes, np.int32), statics
+        return self._classes.cohorts(*arrays), token_starts
+
+    def _meet(self, cohort: Cohort) -> list[int]:
+        of_word = self._symbols([f'"<{cohort.word}>"'])
+        for reading in cohort.readings:
+            if reading not in self._readings:
+                lemma, tags = self._format.split(reading, self._grammar.first_subreading_leads)
+                prefix = self._grammar.mapping_prefix
+                if self._tests_mappings and sum(tag.startswith(prefix) for tag in tags) > 1:
+                    cause = f"rules that test {prefix} tags need at most one on each reading"
+                    raise FormatError(self._name, cohort.line, cause)
+                self._readings[reading] = self._symbols([f'"{lemma}"', *tags])
+        symbols = [of_word | self._readings[reading] for reading in cohort.readings]
+        return [self._classes.number(each) for each in symbols or [of_word]]
+
+    def _symbols(self, strings: list[str]) -> frozenset[int]:
+        symbols: list[int] = []
+        for string in strings:
+            if (known := self._strings.get(string)) is None:
+                known = self._strings[string] = self._grammar.symbols.matching(string)
+            symbols += known
+        return frozenset(symbols)
+
+    def _forget(self) -> None:
+        self._classes = ReadingClasses(self._grammar)
+        self._cohorts: dict[tuple[str, ...], list[int]] = {}
+        self._readings: dict[str, frozenset[int]] = {}
+        self._strings: dict[str, list[int]] = {}
