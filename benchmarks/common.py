@@ -10,6 +10,7 @@ for _variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
 
 # ruff: noqa: E402
 import argparse
+import fcntl
 import gc
 import hashlib
 import json
@@ -63,6 +64,38 @@ def argument_parser(description: str | None, *, languages: bool = True) -> argpa
     if languages:
         parser.add_argument("--languages", nargs="+", default=LANGUAGES, metavar="LANGUAGE")
     return parser
+
+
+def run_parts(parser: argparse.ArgumentParser, parts: Sequence[Callable[[Any], None]]) -> None:
+    """Call each part that the command line names, or all of them, with the options."""
+    by_name = {part.__name__: part for part in parts}
+    parser.formatter_class = argparse.RawDescriptionHelpFormatter
+    parser.epilog = "\n".join(f"{name:<12}{part.__doc__}" for name, part in by_name.items())
+    parser.add_argument("parts", nargs="*", metavar="PART", help="see below; all by default")
+    parser.add_argument("--split", choices=["dev", "test"], default="test", help="tune on dev")
+    parser.add_argument(
+        "--set",
+        nargs="+",
+        default=[],
+        metavar="NAME=JSON",
+        help="override a setting of our configs, as in training.max_epochs=3",
+    )
+    options = parser.parse_args()
+    if unknown := set(options.parts) - set(by_name):
+        parser.error(f"no such part: {', '.join(sorted(unknown))}")
+    pairs = (setting.partition("=") for setting in options.set)
+    options.overrides = {name: json.loads(value) for name, _, value in pairs}
+    options.treebanks = [Treebank(options.data, language) for language in options.languages]
+    for name in options.parts or by_name:
+        by_name[name](options)
+
+
+def train_ours(
+    options: Any, config: str, treebank: "Treebank", overrides: Mapping[str, Any] | None = None
+) -> "Trained":
+    """`train_config` with the options of `run_parts`."""
+    settings = {**(overrides or {}), **options.overrides}
+    return train_config(config, treebank, settings, reuse=options.reuse)
 
 
 @dataclass(frozen=True)
@@ -144,13 +177,19 @@ def train_once(
 ) -> Trained:
     """Call `train(folder)` unless the folder holds a finished run (of `version`, if given)."""
     record_path = folder / "record.json"
-    record = json.loads(record_path.read_text()) if record_path.exists() else None
-    if record is None or version not in (None, record["version"]):
-        print(f"training {folder.relative_to(CACHE)}", file=sys.stderr, flush=True)
-        shutil.rmtree(folder, ignore_errors=True)
-        folder.mkdir(parents=True)
-        record = {"version": version, "cost": train(folder)}
-        record_path.write_text(json.dumps(record))
+    folder.parent.mkdir(parents=True, exist_ok=True)
+    with folder.with_name(f"{folder.name}.lock").open("w") as lock:
+        record = json.loads(record_path.read_text()) if record_path.exists() else None
+        if record is None or version not in (None, record["version"]):
+            try:
+                fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            except BlockingIOError:
+                raise SystemExit(f"another process is training {folder}; try later") from None
+            print(f"training {folder.relative_to(CACHE)}", file=sys.stderr, flush=True)
+            shutil.rmtree(folder, ignore_errors=True)
+            folder.mkdir()
+            record = {"version": version, "cost": train(folder)}
+            record_path.write_text(json.dumps(record))
     return Trained(folder / model, *record["cost"])
 
 
@@ -211,6 +250,8 @@ def train_spacy_component(component: str, treebank: Treebank) -> Trained:
         flags = ["--paths.train", folder / "train.spacy", "--paths.dev", folder / "dev.spacy"]
         # Every peer learns from gold tokens and sentences.
         flags += ["--corpora.train.gold_preproc", "true", "--corpora.dev.gold_preproc", "true"]
+        # Stop when dev has stalled for 600 steps, which is about three epochs.
+        flags += ["--training.patience", "600"]
         if component == "tagger":
             # By default a tag that starts with "!" is a negation, and Icelandic has the tag "!".
             flags += ["--components.tagger.neg_prefix", "never:"]
@@ -241,11 +282,11 @@ def run_pipeline(nlp: Language, docs: Iterable[Doc]) -> None:
     deque(docs, maxlen=0)
 
 
-def seconds_of(work: Callable[[], object]) -> float:
+def seconds_of(work: Callable[[], object], clock: Callable[[], float] = time.perf_counter) -> float:
     gc.collect()
-    start = time.perf_counter()
+    start = clock()
     work()
-    return time.perf_counter() - start
+    return clock() - start
 
 
 class Speed(NamedTuple):

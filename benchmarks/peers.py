@@ -1,6 +1,7 @@
 """Train the taggers that we compare with, and print their accuracy and training time.
 
-The models are cached. Training all of them takes about an hour on one core.
+The models are cached. Training all of them takes about an hour on one core; `--passes` cuts that
+short, for models that serve to measure speed but are less accurate.
 """
 
 import json
@@ -20,43 +21,50 @@ class Peer(ABC):
 
     name: str
     key: str
+    full_passes: int
 
     @abstractmethod
-    def fit(self, treebank: Treebank, path: Path) -> None: ...
+    def fit(self, treebank: Treebank, path: Path, passes: int) -> None: ...
 
     @abstractmethod
     def load(self, path: Path) -> Callable[[list[str]], list[str]]:
         """A function from a sentence's words to its tags."""
 
-    def trained(self, treebank: Treebank) -> Trained:
+    def passes(self, treebank: Treebank) -> int:
+        """The passes over the corpus of the best-trained model in the cache, or else a full run."""
+        counts = range(self.full_passes, 0, -1)
+        cached = (n for n in counts if treebank.cache(f"{self.key}-{n}/record.json").exists())
+        return next(cached, self.full_passes)
+
+    def trained(self, treebank: Treebank, passes: int) -> Trained:
         def train(folder: Path) -> Cost:
             treebank.sentences("train")
             start = time.process_time()
-            self.fit(treebank, folder / "model")
+            self.fit(treebank, folder / "model", passes)
             return Cost(time.process_time() - start, 0.0)
 
-        return common.train_once(treebank.cache(self.key), train, "model")
+        return common.train_once(treebank.cache(f"{self.key}-{passes}"), train, "model")
 
-    def accuracy(self, treebank: Treebank) -> Accuracy:
-        """Test-set accuracy, cached: with a thousand tags, tagging alone takes a while."""
-        model = self.trained(treebank).path
-        saved = model.with_name("accuracy.json")
-        if not saved.exists():
+    def accuracy(self, treebank: Treebank, passes: int) -> Accuracy:
+        model = self.trained(treebank, passes).path
+
+        def measure() -> Accuracy:
             tag = self.load(model)
             tags = [t for sentence in treebank.sentences("test") for t in tag(sentence.words)]
-            saved.write_text(json.dumps(common.accuracy(treebank, tags)))
-        return Accuracy(*json.loads(saved.read_text()))
+            return common.accuracy(treebank, tags)
+
+        return _remembered(model, measure)
 
 
 class CRFsuite(Peer):
     """Passive-aggressive, with affixes, shapes and two words either side."""
 
-    name, key = "CRFsuite", "crfsuite"
+    name, key, full_passes = "CRFsuite", "crfsuite", 15
 
-    def fit(self, treebank: Treebank, path: Path) -> None:
+    def fit(self, treebank: Treebank, path: Path, passes: int) -> None:
         import pycrfsuite
 
-        trainer = pycrfsuite.Trainer("pa", {"max_iterations": 15}, verbose=False)
+        trainer = pycrfsuite.Trainer("pa", {"max_iterations": passes}, verbose=False)
         for sentence in treebank.sentences("train"):
             trainer.append(self.features(sentence.words), sentence.tags)
         trainer.train(str(path))
@@ -105,15 +113,15 @@ def _shape(word: str) -> str:
 
 
 class UDPipe(Peer):
-    """One tagger model, 8 iterations, predicting XPOS alone."""
+    """One tagger model, predicting XPOS alone."""
 
-    name, key = "UDPipe 1", "udpipe"
+    name, key, full_passes = "UDPipe 1", "udpipe", 8
     options = (
-        "models=1;iterations=8;use_lemma=0;provide_lemma=0;use_feats=0;provide_feats=0;"
+        "models=1;use_lemma=0;provide_lemma=0;use_feats=0;provide_feats=0;"
         "use_xpostag=1;provide_xpostag=1"
     )
 
-    def fit(self, treebank: Treebank, path: Path) -> None:
+    def fit(self, treebank: Treebank, path: Path, passes: int) -> None:
         from ufal import udpipe
 
         splits = [udpipe.Sentences(), udpipe.Sentences()]
@@ -125,7 +133,8 @@ class UDPipe(Peer):
                     word.lemma, word.upostag, word.xpostag = form, pos, tag
                 converted.push_back(sentence)
         error, none = udpipe.ProcessingError(), udpipe.Trainer.NONE
-        model = udpipe.Trainer.train("morphodita_parsito", *splits, none, self.options, none, error)
+        options = f"{self.options};iterations={passes}"
+        model = udpipe.Trainer.train("morphodita_parsito", *splits, none, options, none, error)
         if error.occurred():
             raise SystemExit(f"UDPipe: {error.message}")
         path.write_bytes(model)
@@ -147,14 +156,15 @@ class UDPipe(Peer):
 
 
 class NLTKPerceptron(Peer):
-    name, key = "NLTK's perceptron", "nltk"
+    name, key, full_passes = "NLTK's perceptron", "nltk", 5
 
-    def fit(self, treebank: Treebank, path: Path) -> None:
+    def fit(self, treebank: Treebank, path: Path, passes: int) -> None:
         from nltk.tag import PerceptronTagger
 
         random.seed(0)
         tagger = PerceptronTagger(load=False)
-        tagger.train([list(zip(s.words, s.tags, strict=True)) for s in treebank.sentences("train")])
+        pairs = [list(zip(s.words, s.tags, strict=True)) for s in treebank.sentences("train")]
+        tagger.train(pairs, nr_iter=passes)
         path.write_text(json.dumps(tagger.encode_json_obj()))
 
     def load(self, path: Path) -> Callable[[list[str]], list[str]]:
@@ -166,24 +176,48 @@ class NLTKPerceptron(Peer):
 
 PEERS = (NLTKPerceptron(), UDPipe(), CRFsuite())
 SPACY = "spaCy's tagger"
+LEMMATIZER = "trainable_lemmatizer"
 
 
-def spacy_accuracy(treebank: Treebank) -> Accuracy:
-    model = common.train_spacy_component("tagger", treebank).path
-    tokens = common.annotate(model, treebank.sentences("test"), per_doc=1)
-    return common.accuracy(treebank, [token.tag_ for token in tokens])
+def spacy_accuracy(treebank: Treebank, component: str = "tagger") -> Accuracy:
+    """Of the tagger's tags, or of the trainable lemmatizer's lemmas."""
+    model = common.train_spacy_component(component, treebank).path
+    attribute, column = ("tag_", "tags") if component == "tagger" else ("lemma_", "lemmas")
+
+    def measure() -> Accuracy:
+        tokens = common.annotate(model, treebank.sentences("test"), per_doc=1)
+        return common.accuracy(treebank, [getattr(t, attribute) for t in tokens], column=column)
+
+    return _remembered(model, measure)
 
 
-def spacy_lemma_accuracy(treebank: Treebank) -> Accuracy:
-    model = common.train_spacy_component("trainable_lemmatizer", treebank).path
-    tokens = common.annotate(model, treebank.sentences("test"), per_doc=1)
-    return common.accuracy(treebank, [token.lemma_ for token in tokens], column="lemmas")
+def _remembered(model: Path, measure: Callable[[], Accuracy]) -> Accuracy:
+    """With a thousand tags, tagging the test set alone takes some peers a while."""
+    saved = model.with_name("accuracy.json")
+    if not saved.exists():
+        saved.write_text(json.dumps(measure()))
+    return Accuracy(*json.loads(saved.read_text()))
+
+
+def earlier_accuracy(treebank: Treebank) -> dict[str, float]:
+    """What each peer reached in an earlier, full run on just these files, if there was one."""
+    runs = json.loads(Path(__file__).with_name("fully_trained.json").read_text())
+    return runs.get(treebank.cache("").name, {})
+
+
+def best_accuracy(treebank: Treebank) -> dict[str, float]:
+    """The better of that and the cached model's figure, so that a short run cannot flatter us."""
+    measured = {peer.name: peer.accuracy(treebank, peer.passes(treebank)) for peer in PEERS}
+    measured[SPACY] = spacy_accuracy(treebank)
+    earlier = earlier_accuracy(treebank)
+    return {name: max(score.overall, earlier.get(name, 0)) for name, score in measured.items()}
 
 
 def main() -> None:
     keys = ["spacy", "lemmatizer", *(peer.key for peer in PEERS)]
     parser = common.argument_parser(__doc__)
     parser.add_argument("--peers", nargs="+", choices=keys, default=keys)
+    parser.add_argument("--passes", type=int, help="over the corpus, for all but spaCy")
     options = parser.parse_args()
     rows = []
     for language in options.languages:
@@ -193,11 +227,13 @@ def main() -> None:
             trained = common.train_spacy_component("tagger", treebank)
             results.append((SPACY, spacy_accuracy(treebank), trained))
         if "lemmatizer" in options.peers and language == "fi":
-            trained = common.train_spacy_component("trainable_lemmatizer", treebank)
-            results.append(("spaCy's lemmatizer (lemmas)", spacy_lemma_accuracy(treebank), trained))
+            trained = common.train_spacy_component(LEMMATIZER, treebank)
+            results.append(("spaCy's lemmatizer", spacy_accuracy(treebank, LEMMATIZER), trained))
         for peer in PEERS:
             if peer.key in options.peers:
-                results.append((peer.name, peer.accuracy(treebank), peer.trained(treebank)))
+                passes = min(options.passes or peer.full_passes, peer.full_passes)
+                trained = peer.trained(treebank, passes)
+                results.append((peer.name, peer.accuracy(treebank, passes), trained))
         rows += [[language, name, *score, round(run.cpu_seconds)] for name, score, run in results]
     common.print_table(["treebank", "peer", *Accuracy._fields, "training, CPU s"], rows)
 

@@ -1,0 +1,1 @@
+"""Evaluation reports: from a model's outcome to measures, and from those to text and HTML."""

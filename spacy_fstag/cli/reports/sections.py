@@ -1,0 +1,123 @@
+"""A report's measures as tables, the same for the terminal and the page."""
+
+from collections.abc import Callable
+from typing import Any
+
+from .measures import GROUPS, Report
+from .tables import Example, Number, Table, count, decimal, percent
+
+_COVERAGES = (0.5, 0.7, 0.8, 0.9, 0.95, 1.0)
+_MAX_FEATURES = 20
+_SIGNIFICANCE = 0.05
+
+
+def sources(report: Report) -> list[tuple[str, str]]:
+    """What the report is about."""
+    names = ("model", "config", "corpus", "mapping")
+    named = [(name, report[name]) for name in names if report.get(name)]
+    if "comparison" in report:
+        named.append(("second model", report["comparison"]["model"]))
+    return [*named, ("scored", " + ".join(report["columns"]))]
+
+
+def tables(report: Report) -> list[Table]:
+    found = [_accuracy(report)]
+    if "comparison" in report:
+        found.append(_comparison(report))
+    if "crossvalidation" in report:
+        found.append(_folds(report["crossvalidation"]))
+    found += [_coverage(report["confidence"]), _features(report), _confusions(report)]
+    return [table for table in found if table.rows]
+
+
+def _row(name: str, values: dict[str, Any], show: Callable[[Any], Number] = percent) -> list[str]:
+    return [name, *(show(values[group]) for group in GROUPS)]
+
+
+def _accuracy(report: Report) -> Table:
+    rows = [_row("tokens", report["tokens"], count), _row("accuracy, %", report["accuracy"])]
+    rows += [
+        _row(f"{name}, %", shares)
+        for name, shares in report["by_column"].items()
+        if [name] != report["columns"]
+    ]
+    rows.append(_row("lattice recall, %", report["lattice"]["recall"]))
+    rows.append(_row("candidates a token", report["lattice"]["candidates"], decimal))
+    note = "Lattice recall: the right tag was among the candidates."
+    return Table("accuracy", "Accuracy", ["", *GROUPS], rows, note)
+
+
+def _comparison(report: Report) -> Table:
+    tests = report["comparison"]["mcnemar"]
+
+    def row(name: str, key: str, show: Callable[[Any], Number]) -> list[str]:
+        return _row(name, {group: tests[group][key] for group in GROUPS}, show)
+
+    rows = [
+        _row("first model, %", report["accuracy"]),
+        _row("second model, %", report["comparison"]["accuracy"]),
+        row("only the first right", "only_first", count),
+        row("only the second right", "only_second", count),
+        row("McNemar's p", "p", lambda p: Number("<0.0001") if p < 1e-4 else decimal(p, 4)),
+    ]
+    overall = tests["overall"]
+    better = "first" if overall["only_first"] > overall["only_second"] else "second"
+    verdict = f"The {better} model is better"
+    if overall["p"] >= _SIGNIFICANCE:
+        verdict = "The difference is not significant"
+    note = f"{verdict} at the {_SIGNIFICANCE:.0%} level."
+    return Table("comparison", "Against the second model", ["", *GROUPS], rows, note)
+
+
+def _folds(summary: Report) -> Table:
+    folds = enumerate(summary["folds"], 1)
+    rows = [[*_row(str(n), fold["accuracy"]), count(fold["tokens"])] for n, fold in folds]
+    rows.append([*_row("mean", summary["mean"]), ""])
+    rows.append([*_row("standard deviation", summary["standard_deviation"]), ""])
+    return Table("folds", "Accuracy by fold, %", ["fold", *GROUPS, "tokens"], rows)
+
+
+def _coverage(confidence: Report) -> Table:
+    rows = [
+        [percent(point["coverage"], 0), percent(point["accuracy"]), decimal(point["threshold"], 3)]
+        for point in confidence["coverage"]
+        if point["coverage"] in _COVERAGES
+    ]
+    header = ["surest tokens, %", "accuracy, %", "least confidence"]
+    note = f"Expected calibration error: {percent(confidence['calibration_error'])} points."
+    return Table("coverage", "Accuracy against coverage", header, rows, note)
+
+
+def _features(report: Report) -> Table:
+    features = [feature for feature in report["features"] if feature["errors"]][:_MAX_FEATURES]
+    most = max((feature["errors"] for feature in features), default=1)
+    rows = [
+        [
+            feature["feature"],
+            count(feature["tokens"]),
+            count(feature["errors"]).with_bar(feature["errors"] / most),
+            percent(feature["errors"] / feature["tokens"]),
+            count(feature["alone"]),
+        ]
+        for feature in features
+    ]
+    header = ["feature", "tokens", "errors", "error rate, %", "the only error"]
+    note = "A feature is scored where the word class is right."
+    return Table("features", "Errors by feature", header, rows, note)
+
+
+def _confusions(report: Report) -> Table:
+    pairs = report["confusions"]
+    rows = [
+        [
+            pair["gold"],
+            pair["predicted"],
+            count(pair["errors"]).with_bar(pair["errors"] / pairs[0]["errors"]),
+            percent(pair["share"], 1),
+            count(pair["unseen"]),
+            [Example(each["before"], each["word"], each["after"]) for each in pair["examples"]],
+        ]
+        for pair in pairs
+    ]
+    header = ["gold", "predicted", "errors", "% of all", "unseen", "example"]
+    return Table("confusions", "Commonest confusions", header, rows)

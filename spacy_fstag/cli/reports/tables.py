@@ -1,0 +1,91 @@
+"""A table that can be shown in a terminal or on a page, and its terminal form."""
+
+import unicodedata
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+_MAX_CELL = 200
+
+
+class Number(str):
+    """A formatted figure, aligned right. `bar`, from 0 to 1, is drawn behind it on a page."""
+
+    bar: float = 0.0
+
+    def with_bar(self, bar: float) -> "Number":
+        self.bar = bar
+        return self
+
+
+def percent(share: float | None, digits: int = 2) -> Number:
+    return decimal(None if share is None else 100 * share, digits)
+
+
+def decimal(value: float | None, digits: int = 2) -> Number:
+    return Number("-" if value is None else f"{value:.{digits}f}")
+
+
+def count(value: int) -> Number:
+    return Number(f"{value:,}")
+
+
+@dataclass(frozen=True)
+class Example:
+    before: list[str]
+    word: str
+    after: list[str]
+
+
+Cell = str | list[Example]
+
+
+@dataclass(frozen=True)
+class Table:
+    key: str
+    title: str
+    header: Sequence[str]
+    rows: Sequence[Sequence[Cell]]
+    note: str = ""
+
+    @property
+    def numeric(self) -> list[bool]:
+        return [
+            any(isinstance(row[i], Number) for row in self.rows) for i in range(len(self.header))
+        ]
+
+
+def printable(text: str) -> str:
+    """Spell out control characters, which would move the cursor or reorder the line."""
+    if len(text) > _MAX_CELL:
+        text = text[: _MAX_CELL - 1] + "…"
+    if text.isprintable():
+        return text
+    # Persian and the scripts of India spell words with the two zero-width joiners.
+    return "".join(c if c.isprintable() or c in "\u200c\u200d" else repr(c)[1:-1] for c in text)
+
+
+def to_text(table: Table) -> str:
+    rows = [[_plain(cell) for cell in row] for row in (table.header, *table.rows)]
+    widths = [max(map(_width, column)) for column in zip(*rows, strict=True)]
+    rows.insert(1, ["-" * width for width in widths])
+    numeric = table.numeric
+    lines = [printable(table.title)]
+    for row in rows:
+        gaps = (" " * (width - _width(cell)) for cell, width in zip(row, widths, strict=True))
+        cells = zip(row, gaps, numeric, strict=True)
+        lines.append("  ".join(gap + cell if right else cell + gap for cell, gap, right in cells))
+    if table.note:
+        lines.append(table.note)
+    return "".join(f"{line.rstrip()}\n" for line in lines)
+
+
+def _plain(cell: Cell) -> str:
+    if isinstance(cell, str):
+        return printable(cell)
+    first = cell[0]
+    return printable(" ".join([*first.before[-4:], f"[{first.word}]", *first.after[:4]]))
+
+
+def _width(text: str) -> int:
+    visible = (c for c in text if unicodedata.category(c) not in ("Mn", "Me", "Cf"))
+    return sum(2 if unicodedata.east_asian_width(c) in "WF" else 1 for c in visible)
