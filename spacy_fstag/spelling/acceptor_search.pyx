@@ -1,0 +1,207 @@
+"""Searching an analyser's words with edits: cycles, flag diacritics and compounds included."""
+
+cimport cython
+from cpython.mem cimport PyMem_Calloc, PyMem_Free
+from libc.stdint cimport int32_t, uint32_t, uint64_t
+
+from ..fst.arcs cimport Arcs, Graph, pass_flag
+from .alignment cimport EditCosts
+from .levenshtein cimport (
+    MAX_EDITS, MAX_FOUND_LETTERS, MAX_LETTERS, Pattern, Progress, advance, begin,
+    distance_at_end, positions_of, read_letters, set_pattern, wanted_positions,
+)
+from .ngrams cimport LetterModel
+
+import numpy as np
+
+from ..formats.bundle import require
+from .casing import fold
+
+cdef extern from "Python.h":
+    object PyUnicode_FromKindAndData(int kind, const void* buffer, Py_ssize_t size)
+
+# A flag diacritic that always passes. It stands between the parts of a compound.
+COMPOUND_MARK = "@C.spacy_fstag_compound@"
+
+cdef enum:
+    MAX_DEPTH = 400
+    MAX_STEPS = 200_000  # bounds the time for a word, whatever the automaton
+
+
+cdef struct Prefix:
+    int length
+    int joins
+    int last_join  # the length at the last compound mark
+    int32_t spelling_state
+    float spelling_cost
+
+
+@cython.final
+cdef class _Walk:
+    cdef const Graph* graph
+    cdef const uint32_t* letters
+    cdef const uint32_t* folded
+    cdef int32_t mark
+    cdef int32_t* features
+    cdef int steps
+    cdef Pattern pattern
+    cdef uint32_t typed[MAX_LETTERS]
+    cdef uint32_t spelled[MAX_FOUND_LETTERS]
+    cdef uint32_t spelled_folded[MAX_FOUND_LETTERS]
+    cdef dict found
+    # Without a letter model, the walk ends at the first word.
+    cdef LetterModel spelling
+    cdef EditCosts edits
+    cdef float edit_scale, distance_scale, spelling_scale, join_cost, ceiling, beam
+
+    def __dealloc__(self):
+        PyMem_Free(self.features)
+
+    cdef int visit(self, int32_t state, const Progress* progress, Prefix prefix, int depth) except -1:
+        cdef const Graph* graph = self.graph
+        cdef int edits = self.pattern.edits, distance
+        cdef uint64_t matches, wanted = wanted_positions(&self.pattern, progress, edits)
+        cdef int32_t arc, symbol, target, held
+        cdef Progress further
+        cdef Prefix longer
+        self.steps += 1
+        if depth > MAX_DEPTH or self.least_cost(progress, &prefix) > self.ceiling:
+            return 0
+        if graph.accepting[state] and prefix.length:
+            distance = distance_at_end(&self.pattern, progress, edits)
+            if distance >= 0:
+                self.record(&prefix, distance)
+        for arc in range(graph.starts[state], graph.starts[state + 1]):
+            if self.steps > MAX_STEPS:
+                break
+            symbol, target = graph.inputs[arc], graph.targets[arc]
+            if symbol >= graph.first_letter:
+                matches = positions_of(&self.pattern, self.folded[symbol])
+                if (wanted and not matches & wanted) or prefix.length == MAX_FOUND_LETTERS:
+                    continue
+                if not advance(&self.pattern, progress, matches, &further, edits):
+                    continue
+                self.spelled[prefix.length] = self.letters[symbol]
+                self.spelled_folded[prefix.length] = self.folded[symbol]
+                longer = prefix
+                longer.length += 1
+                if self.spelling is not None:
+                    longer.spelling_state = self.spelling.step(
+                        prefix.spelling_state, self.folded[symbol], &longer.spelling_cost
+                    )
+                self.visit(target, &further, longer, depth + 1)
+            elif not symbol:
+                self.visit(target, progress, prefix, depth + 1)
+            elif symbol == self.mark:
+                longer = prefix
+                longer.joins += prefix.last_join < prefix.length
+                longer.last_join = prefix.length
+                self.visit(target, progress, longer, depth + 1)
+            else:
+                held = self.features[graph.flags[symbol].feature]
+                if pass_flag(&graph.flags[symbol], self.features):
+                    self.visit(target, progress, prefix, depth + 1)
+                    self.features[graph.flags[symbol].feature] = held
+        return 0
+
+    cdef inline float least_cost(self, const Progress* progress, const Prefix* prefix) noexcept:
+        cdef int made = 0
+        if self.spelling is None:
+            return 0
+        while made < self.pattern.edits and not progress.reached[made]:
+            made += 1
+        return (
+            self.spelling_scale * prefix.spelling_cost
+            + self.join_cost * prefix.joins
+            + max(made, 1) * (self.edit_scale * self.edits.cheapest + self.distance_scale)
+        )
+
+    cdef int record(self, const Prefix* prefix, int distance) except -1:
+        cdef float edit_cost, spelling_cost, cost
+        if self.spelling is None:
+            self.found[PyUnicode_FromKindAndData(4, self.spelled, prefix.length)] = None
+            self.steps += MAX_STEPS
+        elif 0 < distance < max(prefix.length, self.pattern.length):
+            edit_cost = self.edits.between(
+                self.spelled_folded, prefix.length, self.typed, self.pattern.length,
+                self.pattern.edits,
+            )
+            spelling_cost = prefix.spelling_cost + self.spelling.finish(prefix.spelling_state)
+            cost = (
+                self.edit_scale * edit_cost
+                + self.distance_scale * distance
+                + self.spelling_scale * spelling_cost
+                + self.join_cost * prefix.joins
+            )
+            if cost > self.ceiling:
+                return 0
+            self.steps += 10
+            self.ceiling = min(self.ceiling, cost + self.beam)
+            form = PyUnicode_FromKindAndData(4, self.spelled, prefix.length)
+            word = PyUnicode_FromKindAndData(4, self.spelled_folded, prefix.length)
+            earlier = self.found.get(word)
+            # Of two forms, the one in lower case is not a name, and so the likelier.
+            if earlier is None or (cost, form != word) < (earlier[0], earlier[2] != word):
+                self.found[word] = (cost, word, form, distance, edit_cost, spelling_cost, prefix.joins)
+        return 0
+
+
+cdef class AcceptorSearch:
+    """Finds the words of an acceptor whose symbols are single letters, ignoring their case."""
+
+    cdef readonly object acceptor
+    cdef Arcs arcs
+    cdef const uint32_t[::1] letters, folded
+    cdef int32_t mark
+
+    def __init__(self, acceptor):
+        self.acceptor, self.arcs = acceptor, Arcs(acceptor)
+        symbols, first = acceptor.symbols, acceptor.first_letter
+        require(all([len(text) == 1 for text in symbols[first:]]), "a symbol is not one letter")
+        self.letters = np.array([0] * first + [ord(text) for text in symbols[first:]], np.uint32)
+        folded = [ord((fold(text) or text)[0]) for text in symbols[first:]]
+        self.folded = np.array([0] * first + folded, np.uint32)
+        self.mark = symbols.index(COMPOUND_MARK) if COMPOUND_MARK in symbols else -1
+
+    def __reduce__(self):
+        return AcceptorSearch, (self.acceptor,)
+
+    def accepts(self, str word not None):
+        """Whether the acceptor has the folded `word`, in any case."""
+        return bool(self.run(_Walk.__new__(_Walk), word, 0))
+
+    def nearest(
+        self, str typed not None, int max_distance, EditCosts edits not None,
+        LetterModel spelling not None, *, float edit_scale=1, float distance_scale=0,
+        float spelling_scale=1, float join_cost=0, float ceiling=1e9, float beam=1e9,
+    ):
+        """Other words near the folded `typed`, cheapest first.
+
+        Each is a tuple of cost, folded word, form, distance, unscaled costs of the edits and of
+        the spelling, and compound joins. None costs more than `ceiling`, or than the cheapest
+        and `beam`. Scales must not be negative.
+        """
+        cdef _Walk walk = _Walk.__new__(_Walk)
+        if not 0 <= max_distance <= MAX_EDITS:
+            raise ValueError(f"the distance must be between 0 and {MAX_EDITS}")
+        walk.edits, walk.edit_scale, walk.distance_scale = edits, edit_scale, distance_scale
+        walk.spelling, walk.spelling_scale = spelling, spelling_scale
+        walk.join_cost, walk.ceiling, walk.beam = join_cost, ceiling, beam
+        found = self.run(walk, typed, max_distance)
+        return sorted([entry for entry in found.values() if entry[0] <= walk.ceiling])
+
+    cdef dict run(self, _Walk walk, str typed, int max_distance):
+        cdef int length = read_letters(typed, walk.typed, MAX_LETTERS)
+        cdef Progress progress
+        if length <= 0:
+            return {}
+        walk.features = <int32_t*>PyMem_Calloc(self.arcs.graph.feature_count, sizeof(int32_t))
+        if not walk.features:
+            raise MemoryError
+        walk.graph, walk.letters, walk.folded = &self.arcs.graph, &self.letters[0], &self.folded[0]
+        walk.mark, walk.found = self.mark, {}
+        set_pattern(&walk.pattern, walk.typed, length, max_distance, False)
+        begin(&walk.pattern, &progress)
+        cdef int32_t start = 0 if walk.spelling is None else walk.spelling.start
+        walk.visit(0, &progress, Prefix(0, 0, 0, start, 0), 0)
+        return walk.found

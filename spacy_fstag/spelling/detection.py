@@ -1,0 +1,96 @@
+"""Which tokens are words of running text, as opposed to numbers, addresses and code."""
+
+import re
+import unicodedata
+from collections.abc import Sequence
+
+_JOINERS = "'’ʼ-‐‑\u200c\u200d\xad"
+
+# How far from a token its surroundings are read, in tokens and in characters of each.
+_CHUNK_TOKENS = 8
+_CHUNK_CHARACTERS = 40
+_CODE_SPAN_TOKENS = 200
+
+_TECHNICAL = re.compile(
+    r"""
+      [_=\\@{}|^]                   # identifiers, assignments, addresses
+    | \w\.[a-z]                     # file names, hosts, attributes
+    | \w\((?!e?s\)) | \w\[          # calls and subscripts, but not "word(s)"
+    | :: | -> | :/ | </?\w | /> | &\w+;
+    | ^\W*(?:--|[~.]*/|[#$%])\w     # options, paths, hashtags, variables
+    | ^[-.][^\W\d]
+    | /.*/
+    | [^\W\d]\d | \d[^\W\d]
+    """,
+    re.VERBOSE,
+)
+
+
+def is_word_part(text: str) -> bool:
+    """Whether the text has only letters, their marks, and what joins them inside a word."""
+    return text.isalpha() or all(
+        letter in _JOINERS or unicodedata.category(letter)[0] in "LM" for letter in set(text)
+    )
+
+
+def is_word(text: str) -> bool:
+    """Whether a token has the shape of a word."""
+    if text.isalpha():
+        return True
+    return (
+        text[:1].isalpha()
+        and text[-1] not in "'’-‐‑"
+        and "--" not in text
+        and is_word_part(text)
+        # The letter "ℹ" with a variation selector is an emoji.
+        and "\ufe0f" not in text
+    )
+
+
+def is_checked(text: str) -> bool:
+    """Whether a token is a word that a dictionary should have: not an initial or camelCase."""
+    if len(text) < 2 or not is_word(text):
+        return False
+    if text.islower() or text.isupper() or text.istitle():
+        return True
+    # Two capitals at the start are a slip of the shift key, and other scripts have no case.
+    return not any(a.islower() and b.isupper() for a, b in zip(text, text[1:], strict=False))
+
+
+def chunk_around(spaces: Sequence[bool], index: int) -> tuple[int, int]:
+    """The tokens that stand between the same two spaces as the one at `index`."""
+    start = end = index
+    while start and index - start < _CHUNK_TOKENS and not spaces[start - 1]:
+        start -= 1
+    while not spaces[end] and end - index < _CHUNK_TOKENS and end + 1 < len(spaces):
+        end += 1
+    return start, end + 1
+
+
+def is_technical(chunk: Sequence[str]) -> bool:
+    """Whether tokens written without spaces are a piece of code, a path or an address."""
+    return bool(_TECHNICAL.search("".join(word[:_CHUNK_CHARACTERS] for word in chunk)))
+
+
+def code_spans(words: Sequence[str], spaces: Sequence[bool]) -> set[int]:
+    """The tokens between backticks, as Markdown marks code."""
+    runs: list[list[int]] = []  # first token, last token, number of backticks
+    for index, word in enumerate(words):
+        if "`" not in word:
+            continue
+        if runs and runs[-1][1] == index - 1 and not spaces[index - 1] and word[0] == "`":
+            runs[-1][1:] = index, runs[-1][2] + word.count("`")
+        else:
+            runs.append([index, index, word.count("`")])
+    inside: set[int] = set()
+    opening = None
+    for run in runs:
+        if opening and opening[2] < 3 and run[0] - opening[1] > _CODE_SPAN_TOKENS:
+            opening = None
+        if opening and opening[2] == run[2]:
+            inside.update(range(opening[0], run[1] + 1))
+            opening = None
+        # Two backticks are an opening quotation mark in TeX and in some treebanks.
+        elif not opening and run[2] != 2:
+            opening = run
+    return inside

@@ -1,0 +1,128 @@
+# A bit-parallel Damerau-Levenshtein automaton, shared by the searches of this folder.
+#
+# Bit j of `reached[e]` says that the dictionary letters read so far can be turned into the
+# first j typed letters with at most e edits. No letter is edited twice.
+
+from libc.stdint cimport uint32_t, uint64_t
+from libc.string cimport memset
+
+cdef enum:
+    MAX_EDITS = 3
+    MAX_LETTERS = 60  # with the edits, the positions fit in 64 bits
+    MAX_FOUND_LETTERS = 64
+    SLOTS = 256
+
+
+cdef struct Pattern:
+    int length
+    int edits
+    uint64_t allowed[MAX_EDITS + 1]  # the positions at which each number of edits may stand
+    uint32_t letters[SLOTS]          # a hash table from letter to positions, for any alphabet
+    uint64_t positions[SLOTS]
+
+
+cdef struct Progress:
+    uint64_t reached[MAX_EDITS + 1]
+    uint64_t swapping[MAX_EDITS + 1]  # where a swap will end if the next letter completes it
+
+
+cdef inline int slot_of(const Pattern* pattern, uint32_t letter) noexcept nogil:
+    cdef int slot = letter & (SLOTS - 1)
+    while pattern.positions[slot] and pattern.letters[slot] != letter:
+        slot = (slot + 1) & (SLOTS - 1)
+    return slot
+
+
+cdef inline uint64_t positions_of(const Pattern* pattern, uint32_t letter) noexcept nogil:
+    return pattern.positions[slot_of(pattern, letter)]
+
+
+cdef inline void set_pattern(
+    Pattern* pattern, const uint32_t* typed, int length, int edits, bint backward
+) noexcept nogil:
+    # The caller ensures length <= MAX_LETTERS and 0 <= edits <= MAX_EDITS.
+    cdef int i, slot
+    cdef uint32_t letter
+    pattern.length, pattern.edits = length, edits
+    memset(pattern.positions, 0, sizeof(pattern.positions))
+    for i in range(length):
+        letter = typed[length - 1 - i if backward else i]
+        slot = slot_of(pattern, letter)
+        pattern.letters[slot] = letter
+        pattern.positions[slot] |= <uint64_t>2 << i
+    for i in range(MAX_EDITS + 1):
+        pattern.allowed[i] = (<uint64_t>2 << length) - 1
+
+
+cdef inline void limit_start(Pattern* pattern, int positions, int edits) noexcept nogil:
+    # Allow only `edits` edits at the first `positions` positions.
+    cdef int e
+    for e in range(edits + 1, MAX_EDITS + 1):
+        pattern.allowed[e] &= ~((<uint64_t>1 << positions) - 1)
+
+
+cdef inline void begin(const Pattern* pattern, Progress* progress) noexcept nogil:
+    cdef int e
+    memset(progress, 0, sizeof(Progress))
+    progress.reached[0] = 1
+    for e in range(1, pattern.edits + 1):
+        progress.reached[e] = (
+            progress.reached[e - 1] | (progress.reached[e - 1] << 1) & pattern.allowed[e]
+        )
+
+
+cdef inline bint advance(
+    const Pattern* pattern, const Progress* old, uint64_t matches, Progress* new, int edits
+) noexcept nogil:
+    # Read a letter that was typed at `matches`; return whether any position is left.
+    cdef int e
+    cdef uint64_t fewer, swaps = 0
+    new.reached[0] = (old.reached[0] << 1) & matches
+    for e in range(1, edits + 1):
+        fewer = old.reached[e - 1]
+        new.reached[e] = new.reached[e - 1] | pattern.allowed[e] & (
+            (old.reached[e] << 1) & matches
+            | fewer
+            | (fewer | new.reached[e - 1]) << 1
+            | old.swapping[e] & (matches << 1)
+        )
+        new.swapping[e] = (fewer << 2) & matches & pattern.allowed[e]
+        swaps |= new.swapping[e]
+    return (new.reached[edits] | swaps) != 0
+
+
+cdef inline uint64_t wanted_positions(
+    const Pattern* pattern, const Progress* progress, int edits
+) noexcept nogil:
+    # Zero if any letter can be read next; otherwise the next letter must match one of these.
+    cdef int e
+    cdef uint64_t fewer, wanted = progress.reached[edits] << 1
+    for e in range(1, edits + 1):
+        fewer = progress.reached[e - 1]
+        if (fewer | fewer << 1) & pattern.allowed[e]:
+            return 0
+        wanted |= progress.swapping[e] >> 1 | (fewer << 2) & pattern.allowed[e]
+    return wanted
+
+
+cdef inline int distance_at_end(
+    const Pattern* pattern, const Progress* progress, int edits
+) noexcept nogil:
+    # The fewest edits with which the whole typed word is matched, or -1.
+    cdef int e
+    for e in range(edits + 1):
+        if progress.reached[e] >> pattern.length & 1:
+            return e
+    return -1
+
+
+cdef inline int read_letters(str word, uint32_t* letters, int limit) except -2:
+    # The number of code points copied, or -1 if there are more than `limit`.
+    cdef Py_UCS4 letter
+    cdef int length = 0
+    if len(word) > limit:
+        return -1
+    for letter in word:
+        letters[length] = letter
+        length += 1
+    return length

@@ -1,0 +1,83 @@
+"""A text as the speller reads it: its tokens without whitespace, in sentences."""
+
+import re
+from collections.abc import Sequence
+from functools import cached_property
+
+from .detection import chunk_around, code_spans, is_technical
+
+_SENTENCE_END = re.compile(r"[.!?…。！？؟।։።]+")
+_OPENING = frozenset("\"'“‘«„([")
+_BLANK_LINE = re.compile(r"\n[^\n]*\n|\r\r|[\f\u2029]")
+
+
+class Passage:
+    """`starts` has 1 for a token that starts a sentence, -1 for one that does not, else 0.
+
+    Whitespace tokens are dropped; `places` leads from the tokens that are left to the given ones.
+    """
+
+    def __init__(
+        self,
+        words: Sequence[str],
+        spaces: Sequence[bool] | None = None,
+        starts: Sequence[int] | None = None,
+    ) -> None:
+        self.places: Sequence[int] = range(len(words))
+        self.words = words
+        self.spaces = [True] * len(words) if spaces is None else spaces
+        self.starts = [0] * len(words) if starts is None else starts
+        if any(map(str.isspace, words)):
+            self._drop_whitespace()
+
+    def _drop_whitespace(self) -> None:
+        places: list[int] = []
+        spaces: list[bool] = []
+        starts: list[int] = []
+        after_break = False
+        for place, word in enumerate(self.words):
+            if not word.isspace():
+                places.append(place)
+                spaces.append(self.spaces[place])
+                starts.append(1 if after_break else self.starts[place])
+                after_break = False
+            elif spaces:
+                spaces[-1] = True
+                after_break |= self.starts[place] == 1 or bool(_BLANK_LINE.search(word))
+        self.words = [self.words[place] for place in places]
+        self.places, self.spaces, self.starts = places, spaces, starts
+
+    def starts_sentence(self, index: int) -> bool:
+        """Also true just past the last token."""
+        if index == 0 or index == len(self.words):
+            return True
+        if start := self.starts[index]:
+            return start == 1
+        return bool(self.spaces[index - 1] and _SENTENCE_END.fullmatch(self.words[index - 1]))
+
+    def is_initial(self, index: int) -> bool:
+        """Whether a word would have a capital even if it were not a name."""
+        return self.starts_sentence(index) or self.words[index - 1] in _OPENING
+
+    def around(self, index: int, reach: int) -> tuple[int, int]:
+        """The tokens of the same sentence within `reach` of one."""
+        start, end = index, index + 1
+        while index - start < reach and not self.starts_sentence(start):
+            start -= 1
+        while end - index <= reach and not self.starts_sentence(end):
+            end += 1
+        return start, end
+
+    @cached_property
+    def _code(self) -> set[int]:
+        return code_spans(self.words, self.spaces) if "`" in "".join(self.words) else set()
+
+    def chunk(self, index: int) -> tuple[int, int]:
+        return chunk_around(self.spaces, index)
+
+    def is_prose(self, index: int) -> bool:
+        """Whether a word is not part of code, a path or an address."""
+        start, end = self.chunk(index)
+        return index not in self._code and not (
+            end - start > 1 and is_technical(self.words[start:end])
+        )

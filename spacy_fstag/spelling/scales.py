@@ -1,0 +1,56 @@
+"""How much each source of evidence counts towards a suggestion's cost."""
+
+from typing import NamedTuple
+
+from ..formats.bundle import Bundle, require
+
+MAX_SCALE = 20.0
+
+
+class Scales(NamedTuple):
+    """Factors of costs in nats. The defaults are where tuning starts."""
+
+    edit: float = 1.0
+    distance: float = 1.0  # for each edit, whatever its cost
+    frequency: float = 1.0
+    unlisted: float = 0.0  # for a word that only the analyser has
+    compound: float = 0.2  # of log(corpus size + 1), for each join of such a word
+    weight: float = 0.3  # of the analyser's own weight for such a word
+    words: float = 0.7
+    tags: float = 0.6
+
+
+_FREQUENCY = ("edit", "distance", "frequency", "unlisted", "compound", "weight")
+
+# The scales that each ranking uses.
+RANKINGS = {
+    "edits": ("edit", "distance"),
+    "frequency": _FREQUENCY,
+    "words": (*_FREQUENCY, "words"),
+    "tags": (*_FREQUENCY, "tags"),
+    "all": Scales._fields,
+}
+
+
+class Tuning(NamedTuple):
+    """What training found for one ranking."""
+
+    scales: Scales
+    # By how many nats another reading must win before a dictionary word is doubted.
+    real_word_margin: float = 6.0
+    join_margin: float = 6.0
+
+    @classmethod
+    def initial(cls, ranking: str) -> "Tuning":
+        return cls(Scales(**{name: 0.0 for name in Scales._fields if name not in RANKINGS[ranking]}))
+
+    def to_bundle(self) -> Bundle:
+        return {**self._asdict(), "scales": self.scales._asdict()}
+
+    @classmethod
+    def from_bundle(cls, bundle: Bundle) -> "Tuning":
+        scales = Scales(*(float(bundle["scales"][name]) for name in Scales._fields))
+        margins = [float(bundle[name]) for name in cls._fields[1:]]
+        require(all(0 <= scale <= MAX_SCALE for scale in scales), "a scale is out of range")
+        require(all(abs(margin) < 1000 for margin in margins), "a margin is out of range")
+        return cls(scales, *margins)
