@@ -9,20 +9,24 @@ reached through the index instead: entry `state` tells whether it is final, and 
 import gzip
 import struct
 import zlib
+from collections.abc import Collection
 
 import numpy as np
 
 from ..errors import FormatError, FstagError
 from .arc_list import ArcList, unite
+from .atomic import write_atomically
 from .att import MAX_WEIGHT
 from .bundle import require
 from .text import StrPath
 
 _MAGIC = b"HFST\0"
 _PROPERTIES_SIZE = struct.Struct("<5xHx")
-_SIZES = struct.Struct("<2xHII8xI32x")  # symbols, index entries, arc entries, whether weighted
+_PROPERTIES = b"version\x003.3\0type\0HFST_OLW\0name\0\0"
+# Input symbols, symbols, index entries, arc entries, states, arcs, whether weighted.
+_SIZES = struct.Struct("<HHIIIII32x")
 _INDEX_ENTRY = np.dtype([("input", "<u2"), ("target", "<u4")])
-_ARC_FIELDS = [("input", "<u2"), ("output", "<u2"), ("target", "<u4")]
+_ARC_FIELDS = [("input", "<u2"), ("output", "<u2"), ("target", "<u4"), ("weight", "<f4")]
 _NO_SYMBOL = 0xFFFF
 _NO_TARGET = 0xFFFFFFFF
 _ARC_TABLE = 1 << 31  # added to a target that is a place in the table of arcs
@@ -78,7 +82,7 @@ def _skip_properties(data: bytes, offset: int) -> int:
 
 
 def _parse(data: bytes, offset: int) -> tuple[ArcList, int]:
-    symbol_count, index_size, arc_count, weighted = _SIZES.unpack_from(data, offset)
+    _, symbol_count, index_size, arc_count, _, _, weighted = _SIZES.unpack_from(data, offset)
     offset += _SIZES.size
     symbols = []
     for _ in range(symbol_count):
@@ -90,7 +94,7 @@ def _parse(data: bytes, offset: int) -> tuple[ArcList, int]:
             raise FstagError(f"symbol {len(symbols)} is not UTF-8") from None
         offset = end + 1
     require(symbols and index_size, "it has no symbols or no states")
-    arc_entry = np.dtype(_ARC_FIELDS + [("weight", "<f4")] * bool(weighted))
+    arc_entry = np.dtype(_ARC_FIELDS if weighted else _ARC_FIELDS[:-1])
     middle = offset + index_size * _INDEX_ENTRY.itemsize
     end = middle + arc_count * arc_entry.itemsize
     require(end <= len(data), f"it is cut off: {len(data):,} of {end:,} bytes")
@@ -143,3 +147,80 @@ def _decode(symbols: list[str], index: np.ndarray, table: np.ndarray, weighted: 
         weights[usable],
         np.where(is_final, finals, np.inf),
     )
+
+
+def write_hfstol(path: StrPath, arcs: ArcList, flags: Collection[str]) -> None:
+    """Write a weighted transducer. Its symbols are distinct, and the first is epsilon."""
+    if len(arcs.symbols) >= _NO_SYMBOL or any("\0" in symbol for symbol in arcs.symbols):
+        cause = "optimized lookup holds at most 65,534 symbols, and no NUL; write AT&T text"
+        raise FormatError(path, None, cause)
+    # The order of symbols: epsilon, those that are read, flag diacritics, the rest.
+    groups = np.full(len(arcs.symbols), 3)
+    groups[arcs.inputs] = 1
+    groups[[symbol in flags for symbol in arcs.symbols]] = 2
+    groups[0] = 0
+    order = np.argsort(groups, kind="stable")
+    numbers, input_count = np.argsort(order), int((groups < 2).sum())
+    index, table = _encode(
+        arcs._replace(inputs=numbers[arcs.inputs], outputs=numbers[arcs.outputs]), input_count
+    )
+    sizes = (len(index), len(table), len(arcs.final_weights), len(arcs.inputs))
+    names = [arcs.symbols[symbol] or "@_EPSILON_SYMBOL_@" for symbol in order.tolist()]
+    with write_atomically(path) as stream:
+        stream.write(_MAGIC + struct.pack("<Hx", len(_PROPERTIES)) + _PROPERTIES)
+        stream.write(_SIZES.pack(input_count, len(names), *sizes, True))
+        stream.write("".join(f"{name}\0" for name in names).encode("utf-8"))
+        stream.write(index.tobytes())
+        stream.write(table.tobytes())
+
+
+def _encode(arcs: ArcList, input_count: int) -> tuple[np.ndarray, np.ndarray]:
+    state_count = len(arcs.final_weights)
+    is_final = np.isfinite(arcs.final_weights)
+    # Flag diacritics are found under epsilon, and stand after its arcs.
+    keys = np.where(arcs.inputs < input_count, arcs.inputs, 0)
+    order = np.lexsort((arcs.inputs, keys, arcs.sources))
+    sources, keys = arcs.sources[order], keys[order]
+    places = np.arange(len(order)) + sources + 1
+    heads = np.searchsorted(sources, np.arange(state_count)) + np.arange(state_count)
+
+    # The first arc of each symbol is indexed, in the start and in states with several symbols.
+    firsts = np.flatnonzero(np.diff(sources.astype(np.int64) * input_count + keys, prepend=-1))
+    widths = np.bincount(sources[firsts], minlength=state_count)
+    is_indexed = (widths > 1) | (np.arange(state_count) == 0)
+    firsts = firsts[is_indexed[sources[firsts]]]
+    addresses = heads + _ARC_TABLE
+    addresses[is_indexed] = offsets = _interleave(widths[is_indexed], keys[firsts])
+    index = np.full(
+        offsets[-1] + len(arcs.symbols) + 2, np.array((_NO_SYMBOL, _NO_TARGET), _INDEX_ENTRY)
+    )
+    slots = addresses[sources[firsts]] + 1 + keys[firsts]
+    index["input"][slots], index["target"][slots] = keys[firsts], places[firsts] + _ARC_TABLE
+    ends = is_indexed & is_final
+    index["target"][addresses[ends]] = arcs.final_weights[ends].astype("<f4").view("<u4")
+
+    blank = np.array((_NO_SYMBOL, _NO_SYMBOL, _NO_TARGET, np.inf), _ARC_FIELDS)
+    table = np.full(len(order) + state_count + 1, blank)
+    table["target"][heads[is_final]] = 1
+    table["weight"][heads] = arcs.final_weights
+    columns = (arcs.inputs, arcs.outputs, addresses[arcs.targets], arcs.weights)
+    for (field, _), column in zip(_ARC_FIELDS, columns, strict=True):
+        table[field][places] = column[order]
+    return index, table
+
+
+def _interleave(widths: np.ndarray, keys: np.ndarray) -> list[int]:
+    """Rising offsets, from 0, at which the states' index entries do not collide."""
+    offsets = []
+    offset = taken = 0  # bit i of `taken` stands for entry `offset + i`
+    remaining = iter(keys.tolist())
+    for width in widths.tolist():
+        wanted = 1
+        for _ in range(width):
+            wanted |= 2 << next(remaining)
+        while taken & wanted:
+            taken >>= 1
+            offset += 1
+        taken |= wanted
+        offsets.append(offset)
+    return offsets

@@ -7,6 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
+from ..formats.arc_list import ArcList
 from ..formats.bundle import (
     Bundle,
     get_array,
@@ -78,6 +79,11 @@ class Transducer:
             accepting.astype(np.uint8),
             np.where(accepting, final_weights, 0).astype(np.float32),
         )
+
+    def to_arcs(self) -> ArcList:
+        finals = np.where(self.accepting, self.final_weights, np.inf)
+        columns = (self.sources, self.targets, self.inputs, self.outputs, self.weights)
+        return ArcList(self.symbols, *columns, finals)
 
     @property
     def sources(self) -> np.ndarray:

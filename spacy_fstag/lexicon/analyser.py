@@ -10,10 +10,10 @@ from typing import Any
 import numpy as np
 
 from ..errors import FormatError, FstagError
-from ..formats.att import looks_like_att, read_att
+from ..formats.att import looks_like_att, read_att, write_att
 from ..formats.bundle import Bundle, require
 from ..formats.fullforms import read_full_forms
-from ..formats.hfstol import looks_like_hfst, read_hfstol
+from ..formats.hfstol import looks_like_hfst, read_hfstol, write_hfstol
 from ..formats.text import STDIN, StrPath, display_name
 from ..fst.lookup import Lookup
 from ..fst.transducer import IDENTITY, UNKNOWN, Transducer
@@ -68,6 +68,15 @@ def read_analyser(path: StrPath) -> StoredAnalyser:
     if looks_like_att(path):
         return TransducerAnalyser(Transducer.from_arcs(*read_att(path)))
     return FullFormAnalyser.build(read_full_forms(path))
+
+
+def write_transducer(path: StrPath, transducer: Transducer) -> None:
+    """Write optimized lookup if the name ends in `.hfstol`, and AT&T text otherwise."""
+    if str(path).lower().endswith(".hfstol"):
+        flags = set(transducer.symbols[1 : transducer.first_letter])
+        write_hfstol(path, transducer.to_arcs(), flags)
+    else:
+        write_att(path, transducer.to_arcs())
 
 
 def analyser_from_bundle(bundle: Bundle) -> StoredAnalyser:

@@ -1,16 +1,17 @@
-"""Analysers from other packages, as registered functions."""
+"""Analysers from other packages as registered functions, and analysers by name."""
 
 import importlib.util
+import os
 import re
 from functools import cache
 from typing import TYPE_CHECKING, Any
 
-from spacy.util import registry
+from spacy.util import is_package, load_model, registry
 
-from ..errors import FstagError
+from ..errors import FormatError, FstagError
 
 if TYPE_CHECKING:
-    from ..lexicon.reading import Reading
+    from ..lexicon.reading import Analyser, Reading
 
 # Both libraries try every way to split a compound, and set no bound on that.
 _MAX_WORD_LENGTH = 60
@@ -33,6 +34,25 @@ def make_voikko() -> Any:
 def make_bin() -> Any:
     """Icelandic readings from BÍN, through the `islenska` package."""
     return _guarded(_analyse_with_bin, "islenska", "bin")
+
+
+def find_analyser(name: str) -> "Analyser":
+    """The analyser in a file, that of a registered function, or that of a saved pipeline."""
+    from ..lexicon.analyser import guard_callable, read_analyser
+
+    if os.path.exists(name) and not os.path.isdir(name):
+        return read_analyser(name)
+    if registry.has("misc", name):
+        try:
+            return guard_callable(registry.get("misc", name)())
+        except TypeError as error:
+            raise FstagError(f"{name} must return an analyser, given no arguments: {error}") from None
+    if not os.path.isfile(os.path.join(name, "config.cfg")) and not (name and is_package(name)):
+        raise FormatError(name, None, "no such file, registered function or pipeline")
+    for _, component in load_model(name).components:
+        if analyser := getattr(getattr(component, "tagger", None), "analyser", None):
+            return analyser
+    raise FormatError(name, None, "the pipeline has no tagger with an analyser")
 
 
 def _guarded(function: Any, package: str, extra: str) -> Any:

@@ -1,0 +1,60 @@
+"""A log-linear model of which reading is right."""
+
+from array import array
+from collections.abc import Hashable, Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+Feature = Hashable
+
+_STEPS = 150
+_RATE = 0.5
+_PENALTY = 0.3
+
+
+class Choice(NamedTuple):
+    """The options of one token. An option costs its fixed cost plus its weighted features."""
+
+    weight: float
+    fixed_costs: Sequence[float]
+    features: Sequence[Sequence[tuple[Feature, float]]]
+    # Each of these sets of options should be likely.
+    right: Sequence[Sequence[int]]
+
+
+def fit_ranker(choices: Sequence[Choice], prior: Mapping[Feature, float]) -> dict[Feature, float]:
+    """The weights that make the right options likeliest, held near `prior` (or zero)."""
+    if not choices:
+        return dict(prior)
+    ids = {feature: index for index, feature in enumerate(prior)}
+    rows, columns, values = array("q"), array("q"), array("d")
+    sizes = np.array([len(choice.fixed_costs) for choice in choices])
+    starts = np.cumsum(sizes) - sizes
+    is_right = np.zeros((len(choices[0].right), sizes.sum()), bool)
+    for start, choice in zip(starts.tolist(), choices, strict=True):
+        for mask, places in zip(is_right, choice.right, strict=True):
+            mask[[start + place for place in places]] = True
+        for row, features in enumerate(choice.features, start):
+            rows.extend([row] * len(features))
+            columns.extend([ids.setdefault(feature, len(ids)) for feature, _ in features])
+            values.extend([value for _, value in features])
+    options, features_of, amounts = np.array(rows), np.array(columns), np.array(values)
+    fixed = np.concatenate([choice.fixed_costs for choice in choices])
+    importance = np.repeat([choice.weight for choice in choices], sizes)
+
+    def probabilities(costs: np.ndarray) -> np.ndarray:
+        odds = np.exp(np.repeat(np.minimum.reduceat(costs, starts), sizes) - costs)
+        return odds / np.repeat(np.add.reduceat(odds, starts), sizes)
+
+    centre = np.array([prior.get(feature, 0.0) for feature in ids])
+    weights, squares = centre.copy(), np.full(len(ids), 1e-2)
+    for _ in range(_STEPS):  # of AdaGrad
+        costs = fixed + np.bincount(options, weights[features_of] * amounts, len(fixed))
+        wanted = [probabilities(np.where(mask, costs, np.inf)) for mask in is_right]
+        errors = (np.mean(wanted, axis=0) - probabilities(costs)) * importance
+        gradient = np.bincount(features_of, errors[options] * amounts, len(ids))
+        gradient += _PENALTY * (weights - centre)
+        squares += gradient**2
+        weights -= _RATE * gradient / np.sqrt(squares)
+    return dict(zip(ids, weights.tolist(), strict=True))
