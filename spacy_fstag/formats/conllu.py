@@ -100,7 +100,7 @@ def _mend(chunks: Chunks, name: str, layout: Layout, check_labels: bool) -> Iter
             continue
         if comments and _is_prose(line, row):
             # Some treebanks let a comment run on over several lines.
-            comments[-1] += " " + line.strip(" \t")
+            comments.append("# " + line.strip(" \t"))
             continue
         if titles_left and number <= 2 * MAX_TITLE_LINES and _is_title(row):
             titles_left -= 1

@@ -15,7 +15,7 @@ from .two_columns import read_two_columns
 _OTHER_STEMS = {"readme", "license", "licence", "contributing", "changelog"}
 _TREEBANK_SUFFIXES = {".conllu", ".conll", ".spacy"}
 _TEXT_SUFFIXES = {".txt", ".text"}
-_CORPUS_SUFFIXES = _TREEBANK_SUFFIXES | _TEXT_SUFFIXES | {".tsv", ".csv", ".tab", ".tt", ".vrt", ""}
+CORPUS_SUFFIXES = _TREEBANK_SUFFIXES | _TEXT_SUFFIXES | {".tsv", ".csv", ".tab", ".tt", ".vrt", ""}
 
 
 def format_suffix(path: StrPath) -> str:
@@ -32,7 +32,7 @@ def list_files(path: StrPath | None, extra_suffixes: tuple[str, ...] = ()) -> li
         raise FormatError(root, None, "no such file or folder")
     if str(path) == STDIN or not root.is_dir():
         return [root]
-    suffixes = _CORPUS_SUFFIXES.union(extra_suffixes)
+    suffixes = CORPUS_SUFFIXES.union(extra_suffixes)
     files = sorted(
         file
         for file in root.rglob("*")

@@ -1,38 +1,14 @@
-import csv
 import gzip
-import io
 
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
-from spacy_fstag.formats.passage import scan
+from corpus_samples import CONLLU, SAVED_AS, TWO_COLUMNS
 from support import ASSETS, treebank_file
 
 from spacy_fstag.errors import FormatError, FstagError
-from spacy_fstag.formats import conllu, text
+from spacy_fstag.formats import text
 from spacy_fstag.formats.corpus import read_corpus, read_file
 from spacy_fstag.formats.sentence import Sentence
 
-CONLLU = """\
-# newpar
-# text = I don't kno, "#"
-1 I I PRON PRP Case=Nom 4 nsubj _ _
-2-3 don't _ _ _ _ _ _ _ _
-2 do do AUX VBP _ 4 aux _ _
-3 n't not PART RB _ 4 advmod _ _
-4 kno know VERB VB Typo=Yes 0 root _ CorrectForm=know|SpaceAfter=No
-4.1 it it PRON PRP _ _ _ 4:obj _
-5 , , PUNCT , _ 4 punct _ _
-6 " " PUNCT `` _ 7 punct _ SpaceAfter=No
-7 # # SYM # _ 4 obj _ _
-
-1-2 dalla _ _ _ _ _ _ _ SpaceAfter=No
-1 da _ _ _ _ _ _ _ _
-2 la la DET RD _ _ _ _ _
-3 _ _ SYM ! Typo=Yes _ _ _ _
-
-"""
-CONLLU = "\n".join(x if x[:1] == "#" else x.replace(" ", "\t") for x in CONLLU.split("\n"))
 SENTENCES = [
     Sentence(
         ["I", "do", "n't", "kno", ",", '"', "#"],
@@ -56,7 +32,6 @@ SENTENCES = [
         typos={2: ""},
     ),
 ]
-TWO_COLUMNS = 'I\tPRP\nsay\t_\n,\t,\n"\t``\n\n#\t#\n;\t:\nword\tNN\n'
 PAIRS = [
     Sentence.from_words(["I", "say", ",", '"'], ["PRP", "", ",", "``"]),
     Sentence.from_words(["#", ";", "word"], ["#", ":", "NN"]),
@@ -71,38 +46,6 @@ def read(tmp_path):
         return list(read_corpus(path))
 
     return read
-
-
-def spreadsheet(content, **dialect):
-    stream = io.StringIO()
-    rows = [line.split("\t") for line in content.splitlines()]
-    width = max(map(len, rows))
-    writer = csv.writer(stream, lineterminator="\n", **dialect)
-    writer.writerows(row + [""] * (width - len(row)) for row in rows)
-    return stream.getvalue()
-
-
-SAVED_AS = {
-    "clean": lambda x: x,
-    "no last newline": str.rstrip,
-    "extra blank lines": lambda x: "\n\n" + x.replace("\n\n", "\n \n\t\t\n\n") + "\n\n",
-    "one space": lambda x: x.replace("\t", " "),
-    "four spaces": lambda x: x.replace("\t", "    "),
-    "some spaces": lambda x: x.replace("I\t", "I "),
-    "padded": lambda x: x.replace("\t", " \t ").replace("\n", " \n"),
-    "doubled tabs": lambda x: x.replace("\t", "\t\t"),
-    "trailing tabs": lambda x: x.replace("\n", "\t\n"),
-    "title": lambda x: "My corpus, version 2\n\n" + x,
-    "title of one word": lambda x: "Corpus\n\n" + x,
-    "title with a year": lambda x: "2024 training data\n" + x,
-    "title in a sheet": lambda x: spreadsheet("My corpus\n" + x),
-    "title and spaces": lambda x: "My little corpus\n" + x.replace("\t", " "),
-    "comment": lambda x: "# made by a script\n" + x,
-    "commas": spreadsheet,
-    "semicolons": lambda x: spreadsheet(x, delimiter=";"),
-    "tabs of a sheet": lambda x: spreadsheet(x, delimiter="\t"),
-    "all quoted": lambda x: spreadsheet(x, delimiter="\t", quoting=csv.QUOTE_ALL),
-}
 
 
 @pytest.mark.parametrize("way", SAVED_AS)
@@ -226,47 +169,3 @@ def test_the_sample_is_fully_labelled():
     sentences = list(read_corpus(ASSETS / "sample"))
     assert len(sentences) == 175
     assert all(all(s.tags + s.pos + s.morphs + s.lemmas) for s in sentences)
-
-
-PIECES = ["", "\t", "\n", "\n\n", " ", "#", "_", "-", ".", "0", "1", "9" * 12, '"', ",", "é", "²"]
-EDITS = st.lists(
-    st.tuples(st.integers(0, 1000), st.integers(0, 3), st.sampled_from(PIECES)), max_size=4
-)
-
-
-def edit(content, edits):
-    for place, length, piece in edits:
-        place %= len(content) + 1
-        content = content[:place] + piece + content[place + length :]
-    return content
-
-
-@settings(max_examples=400)
-@given(st.sampled_from([CONLLU, TWO_COLUMNS]), st.sampled_from(list(SAVED_AS)), EDITS)
-def test_fuzz_corpora(read, content, way, edits):
-    try:
-        sentences = read(edit(SAVED_AS[way](content), edits))
-    except FormatError as error:
-        assert "corpus.txt" in str(error)
-        return
-    for s in sentences:
-        assert s.words and all(s.words)
-        assert len({len(x) for x in (s.words, s.tags, s.pos, s.morphs, s.lemmas, s.spaces)}) == 1
-
-
-@settings(max_examples=400)
-@given(EDITS)
-def test_fuzz_the_scanner_agrees_with_splitting(edits):
-    content = edit(CONLLU, edits)
-    passage = scan(content.encode())
-    if passage is None:
-        assert content != CONLLU
-        return
-    lines = [line.split("\t") for line in content.split("\n")]
-    rows = [row for row in lines if row[0].isdigit()]
-    for column in range(10):
-        assert passage.column(column) == [row[column] for row in rows]
-    for row in rows:
-        row[conllu.LEMMA], row[conllu.MISC] = "ä", "_"
-    replaced = passage.replace({conllu.MISC: [""] * len(rows), conllu.LEMMA: ["ä"] * len(rows)})
-    assert replaced.decode() == "\n".join(map("\t".join, lines))

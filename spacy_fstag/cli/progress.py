@@ -1,0 +1,21 @@
+"""A progress bar over input files, drawn only on a terminal."""
+
+import sys
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+
+def progress_bar(files: Iterable[Path], *, hidden: bool = False) -> Any:
+    """It counts bytes as they are stored, and has no end if an input is a pipe."""
+    from tqdm import tqdm
+
+    sizes = [file.stat().st_size if file.is_file() else None for file in files]
+    return tqdm(
+        total=None if None in sizes else sum(filter(None, sizes)),
+        unit="B",
+        unit_scale=True,
+        leave=False,
+        file=sys.stderr,
+        disable=hidden or not sys.stderr.isatty(),
+    )

@@ -1,0 +1,213 @@
+"""`spacy fstag tag`: files or standard input in, tagged text out."""
+
+import os
+import sys
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack
+from dataclasses import dataclass
+from enum import Enum
+from functools import partial
+from itertools import chain
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from ..errors import FormatError, FstagError
+from .app import app, reports_errors
+from .progress import progress_bar
+from .workers import Dask, Jobs, run_all
+
+if TYPE_CHECKING:
+    from ..formats.shards import Shard
+    from ..pipeline.annotator import Annotator
+
+
+class InputFormat(str, Enum):
+    auto = "auto"
+    text = "text"
+    lines = "lines"
+    tokens = "tokens"
+    jsonl = "jsonl"
+    conllu = "conllu"
+
+
+class OutputFormat(str, Enum):
+    conllu = "conllu"
+    vertical = "vertical"
+    jsonl = "jsonl"
+    spacy = "spacy"
+
+
+@app.command("tag")
+@reports_errors
+def tag(
+    model: Annotated[str, typer.Argument(help="A trained pipeline: its folder or package name.")],
+    files: Annotated[
+        list[Path] | None, typer.Argument(help="Files or folders; none or - is standard input.")
+    ] = None,
+    output: Annotated[
+        Path | None, typer.Option("--output", "-o", help="One file instead of standard output.")
+    ] = None,
+    output_dir: Annotated[
+        Path | None, typer.Option(help="A file for each input; a stopped run resumes here.")
+    ] = None,
+    input_format: Annotated[
+        InputFormat, typer.Option(help="text: paragraphs. lines: a sentence on each line.")
+    ] = InputFormat.auto,
+    output_format: Annotated[
+        OutputFormat | None, typer.Option(help="By default what --output's suffix says, or conllu.")
+    ] = None,
+    gzip: Annotated[bool, typer.Option("--gzip", help="Compress the output.")] = False,
+    component: Annotated[str | None, typer.Option(help="The tagger, if there are several.")] = None,
+    jobs: Jobs = 1,
+    dask: Dask = None,
+) -> None:
+    """Tag raw text, one token a line, JSONL or CoNLL-U, in constant memory."""
+    if output is not None and output_dir is not None:
+        raise FstagError("give --output or --output-dir, not both")
+    if output_dir is None and (jobs > 1 or dask is not None):
+        raise FstagError("--jobs and --dask give each worker its own files; add --output-dir")
+    if not files and sys.stdin.isatty() and input_format is InputFormat.auto:
+        input_format = InputFormat.lines
+    output = None if str(output) == "-" else output
+    gzip = gzip or (output is not None and output.suffix.lower() == ".gz")
+    chosen = output_format.value if output_format else _format_of(output)
+    if chosen == "spacy" and gzip:
+        raise FstagError("a .spacy file is compressed already, and spaCy cannot read it gzipped")
+    # Workers have other working folders.
+    model = os.path.abspath(model) if os.path.exists(model) else model
+    job = Job(model, component, input_format.value, chosen, gzip)
+    if output_dir is None:
+        _tag_to_stream(job, files or [Path("-")], output)
+    else:
+        _tag_to_folder(job, files or [Path("-")], output_dir, jobs, dask)
+
+
+def _format_of(output: Path | None) -> str:
+    from ..formats.corpus import format_suffix
+    from ..formats.outputs import OUTPUT_SUFFIXES
+
+    formats = {suffix: name for name, suffix in OUTPUT_SUFFIXES.items()}
+    formats |= {".tsv": "vertical", ".ndjson": "jsonl"}
+    return formats.get(format_suffix(output or ""), "conllu")
+
+
+@dataclass(frozen=True)
+class Job:
+    model: str
+    component: str | None
+    input_format: str
+    output_format: str
+    gzip: bool
+
+    def load(self) -> "Annotator":
+        from ..pipeline.annotator import Annotator
+
+        return Annotator(self.model, self.component)
+
+    def run(
+        self, annotator: "Annotator", files: list[Path], on_read: Callable[[int], Any] | None
+    ) -> Iterator[bytes]:
+        from ..formats.inputs import read_batches
+        from ..formats.outputs import gzipped
+
+        batches = chain.from_iterable(read_batches(f, self.input_format, on_read) for f in files)
+        pieces = annotator(batches, self.output_format)
+        return gzipped(pieces) if self.gzip else pieces
+
+    def name(self, fingerprint: str) -> str:
+        """What an output depends on, besides its input."""
+        return f"{fingerprint} {self.input_format} {self.output_format}"
+
+
+def _load_with_notice(job: Job) -> "Annotator":
+    annotator = job.load()
+    if annotator.skipped:
+        others = ", ".join(annotator.skipped)
+        print(f"note: only the tagger runs, not {others}; see `spacy apply`", file=sys.stderr)
+    return annotator
+
+
+def _tag_to_stream(job: Job, paths: list[Path], output: Path | None) -> None:
+    from ..formats.atomic import remove_partial_files, write_atomically
+    from ..formats.inputs import INPUT_SUFFIXES
+    from ..formats.shards import find_sources, refuse_overwriting
+
+    files = list(find_sources(paths, INPUT_SUFFIXES))
+    on_screen = output is None and sys.stdout.isatty()
+    if on_screen and (job.gzip or job.output_format == "spacy"):
+        raise FstagError("this output is binary; name a file with --output")
+    annotator = _load_with_notice(job)
+    with ExitStack() as stack:
+        stream = sys.stdout.buffer
+        if output is not None:
+            refuse_overwriting(files, [output])
+            remove_partial_files([output])
+            stream = stack.enter_context(write_atomically(output))
+        bar = stack.enter_context(progress_bar(files, hidden=on_screen))
+        for piece in job.run(annotator, files, bar.update):
+            try:
+                stream.write(piece)
+                stream.flush()
+            except OSError as error:
+                if output is not None or isinstance(error, BrokenPipeError):
+                    raise
+                raise FstagError(f"standard output cannot be written ({error.strerror})") from None
+
+
+def _tag_to_folder(job: Job, paths: list[Path], folder: Path, jobs: int, dask: str | None) -> None:
+    from ..formats.inputs import INPUT_SUFFIXES
+    from ..formats.outputs import OUTPUT_SUFFIXES
+    from ..formats.shards import plan_shards, remove_leftovers
+
+    suffix = OUTPUT_SUFFIXES[job.output_format] + ".gz" * job.gzip
+    shards = plan_shards(paths, folder, suffix, INPUT_SUFFIXES)
+    annotator = _load_with_notice(job)
+    fingerprint = annotator.fingerprint()
+    _loaded.last = (job, fingerprint, annotator)
+    due = [shard for shard in shards if not shard.is_finished(job.name(fingerprint))]
+    sizes = {shard: shard.source.stat().st_size if shard.source.exists() else 0 for shard in due}
+    # The largest first, so that none is left running alone at the end.
+    due.sort(key=lambda shard: -sizes[shard])
+    remove_leftovers(shards)
+    failed = 0
+    with progress_bar(shard.source for shard in due) as bar:
+        here = dask is None and min(jobs, len(due)) == 1
+        work = partial(_tag_shard, job, fingerprint, bar.update if here else None)
+        try:
+            for shard, problem in run_all(work, due, jobs, dask):
+                bar.update(0 if here else sizes[shard])
+                if problem:
+                    bar.write(f"error: {problem}", file=sys.stderr)
+                    failed += 1
+        finally:
+            _loaded.last = None
+            remove_leftovers(due)
+    counts = f"{len(due) - failed} tagged, {len(shards) - len(due)} already done, {failed} failed"
+    print(f"{folder}: {counts}", file=sys.stderr)
+    if failed:
+        raise typer.Exit(1)
+
+
+# A worker loads the model once, not for each shard.
+_loaded = threading.local()
+
+
+def _tag_shard(
+    job: Job, fingerprint: str, on_read: Callable[[int], Any] | None, shard: "Shard"
+) -> str | None:
+    """What is wrong with this shard, if anything. A fault that all share is raised."""
+    last = getattr(_loaded, "last", None)
+    if last is None or last[:2] != (job, fingerprint):
+        annotator = job.load()
+        if annotator.fingerprint() != fingerprint:
+            raise FstagError(f"a worker has another version of {job.model} or of spacy-fstag")
+        last = _loaded.last = (job, fingerprint, annotator)
+    try:
+        with shard.writing(job.name(fingerprint)) as stream:
+            stream.writelines(job.run(last[2], [shard.source], on_read))
+    except FstagError as error:
+        return str(error) if isinstance(error, FormatError) else f"{shard.source}: {error}"
+    return None
