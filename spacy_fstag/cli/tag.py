@@ -16,7 +16,7 @@ import typer
 
 from ..errors import FormatError, FstagError
 from .app import app, reports_errors
-from .progress import progress_bar
+from .progress import progress_bar, size_of
 from .workers import Dask, Jobs, run_all
 
 if TYPE_CHECKING:
@@ -168,7 +168,7 @@ def _tag_to_folder(job: Job, paths: list[Path], folder: Path, jobs: int, dask: s
     fingerprint = annotator.fingerprint()
     _loaded.last = (job, fingerprint, annotator)
     due = [shard for shard in shards if not shard.is_finished(job.name(fingerprint))]
-    sizes = {shard: shard.source.stat().st_size if shard.source.exists() else 0 for shard in due}
+    sizes = {shard: size_of(shard.source) or 0 for shard in due}
     # The largest first, so that none is left running alone at the end.
     due.sort(key=lambda shard: -sizes[shard])
     remove_leftovers(shards)

@@ -4,15 +4,14 @@ import hashlib
 from collections.abc import Iterable, Iterator
 from importlib.metadata import version
 from itertools import accumulate, compress
-from typing import Any
 
 import numpy as np
 import spacy
 
-from ..errors import FstagError
 from ..formats.batch import WHITESPACE_LABELS, Batch, Record
 from ..formats.outputs import TEXT_WRITERS
 from .docbin import to_docbin
+from .loading import find_tagger, load_pipeline
 from .word_cutter import WordCutter
 
 _LABELS = {"tag": "tags", "pos": "pos", "morph": "morphs"}
@@ -23,18 +22,10 @@ class Annotator:
     """For one thread. `skipped` names the pipeline's other components, which are not run."""
 
     def __init__(self, model: str, component: str | None = None) -> None:
-        try:
-            nlp = spacy.load(model)
-        except OSError as error:
-            raise FstagError(f"{model} is no trained pipeline: {error}") from None
-        names = [name for name in nlp.pipe_names if nlp.get_pipe_meta(name).factory == "fst_tagger"]
-        if component not in names and (component or len(names) != 1):
-            found = f"name one of {', '.join(names)} with --component" if names else "it has none"
-            raise FstagError(f"{model}: a fst_tagger component is needed; {found}")
-        self._name = component or names[0]
-        self._nlp = nlp
-        self.skipped = [name for name in nlp.pipe_names if name != self._name]
-        self._tagger = nlp.get_pipe(self._name).tagger  # type: ignore[attr-defined]
+        self._nlp = nlp = load_pipeline(model)
+        self._pipe = find_tagger(nlp, model, component)
+        self._tagger = self._pipe.tagger
+        self.skipped = [name for name, pipe in nlp.pipeline if pipe is not self._pipe]
         # The tag -1, of whitespace, takes the last value.
         self._labels = {
             _LABELS[column]: np.array([*values, WHITESPACE_LABELS[_LABELS[column]]], object)
@@ -45,8 +36,7 @@ class Annotator:
 
     def fingerprint(self) -> str:
         """Equal for two annotators only if they give equal results."""
-        pipe: Any = self._nlp.get_pipe(self._name)
-        digest = hashlib.sha256(pipe.to_bytes())
+        digest = hashlib.sha256(self._pipe.to_bytes())
         if hasattr(tokenizer := self._nlp.tokenizer, "to_bytes"):
             digest.update(tokenizer.to_bytes(exclude=["vocab"]))
         digest.update(version("spacy-fstag").encode())
@@ -61,14 +51,14 @@ class Annotator:
             self._find_words(batch)
         marks = batch.marks.copy()
         # So that no document's tags depend on its neighbours in the batch.
-        firsts = batch.record_starts or batch.sentence_starts()
-        marks[[first for first in firsts if first < len(marks)]] = _STARTS_TEXT
+        firsts = np.unique(batch.record_starts or batch.sentence_starts())[:-1]
+        marks[firsts] = _STARTS_TEXT
         tagging = self._tagger.tag(batch.words, marks)
         batch.labels = {key: values[tagging.tags].tolist() for key, values in self._labels.items()}
         if tagging.lemmas is not None:
             batch.labels["lemmas"] = tagging.lemmas
         batch.marks = np.full(len(marks), -1, np.int8)
-        batch.marks[[start for start in tagging.sentence_starts if start < len(marks)]] = 1
+        batch.marks[firsts] = batch.marks[tagging.sentence_starts[:-1]] = 1
         return batch
 
     def _find_words(self, batch: Batch) -> None:

@@ -127,14 +127,15 @@ def read_sentences(path: StrPath | None, vocab: Vocab | None = None) -> Iterator
     """The sentences of a CoNLL-U, two-column or .spacy file, or of a folder of them."""
     empty = True
     for file in list_files(path):
-        for sentence in _file_sentences(file, vocab):
+        for sentence in file_sentences(file, vocab):
             empty = False
             yield sentence
     if empty:
         raise empty_corpus_error(path)
 
 
-def _file_sentences(file: Path, vocab: Vocab | None) -> Iterator[Sentence]:
+def file_sentences(file: Path, vocab: Vocab | None = None) -> Iterator[Sentence]:
+    """The sentences of one file, which may have none."""
     if format_suffix(file) != ".spacy":
         return read_file(file)
     docs = read_docs(file, Vocab() if vocab is None else vocab)
@@ -164,7 +165,7 @@ def _file_token_lists(file: Path, nlp: Language) -> Iterator[list[str]]:
             for _, line in lines_of(chunks):
                 yield [token.text for token in nlp.tokenizer(line) if not token.is_space]
             return
-    for sentence in _file_sentences(file, nlp.vocab):
+    for sentence in file_sentences(file, nlp.vocab):
         yield sentence.words
 
 

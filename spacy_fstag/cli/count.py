@@ -1,0 +1,63 @@
+"""`spacy fstag count`: the shards of a tagged corpus, read in parallel into one counts file."""
+
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from ..errors import FstagError
+from .app import app, reports_errors
+from .progress import progress_bar, size_of
+from .workers import Dask, Jobs, run_all
+
+if TYPE_CHECKING:
+    from ..training.counts import Counts
+
+
+@app.command("count")
+@reports_errors
+def count(
+    files: Annotated[
+        list[Path],
+        typer.Argument(help="Tagged corpora, folders of them, or earlier .counts files."),
+    ],
+    output: Annotated[Path, typer.Option("--output", "-o", help="The .counts file to write.")],
+    jobs: Jobs = 1,
+    dask: Dask = None,
+) -> None:
+    """Count shards of a corpus and merge them, in order, into what one pass would count."""
+    from ..formats.corpus import empty_corpus_error, list_files
+    from ..formats.shards import refuse_overwriting
+    from ..formats.text import STDIN
+    from ..training.counts import SUFFIX, Counts
+
+    if output.suffix != SUFFIX:
+        raise FstagError(f"training knows counts by their suffix; end {output} with {SUFFIX}")
+    if STDIN in map(str, files) and (jobs > 1 or dask is not None):
+        raise FstagError("workers cannot read standard input; name files")
+    shards = [file for path in files for file in list_files(path, (SUFFIX,))]
+    # Otherwise a second run would count the corpus twice.
+    refuse_overwriting(shards, [output])
+    # Workers of a cluster have other working folders.
+    shards = [shard.absolute() if dask else shard for shard in shards]
+    distinct = list(dict.fromkeys(shards))
+    parts = {}
+    with progress_bar(distinct) as bar:
+        for shard, part in run_all(_count_shard, distinct, jobs, dask):
+            parts[shard] = part
+            bar.update(size_of(shard) or 0)
+    counts = Counts.merged([parts[shard] for shard in shards])
+    if not len(counts):
+        raise empty_corpus_error(files[0])
+    counts.to_disk(output)
+    print(f"{output}: {len(counts):,} tokens in {counts.n_sentences:,} sentences", file=sys.stderr)
+
+
+def _count_shard(path: Path) -> "Counts":
+    from ..pipeline.corpus import file_sentences
+    from ..training.counts import SUFFIX, Counts
+
+    if path.suffix == SUFFIX:
+        return Counts.from_disk(path)
+    return Counts.from_sentences(file_sentences(path))
