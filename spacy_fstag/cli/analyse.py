@@ -77,7 +77,9 @@ def _print_scores(analyser: "Analyser", corpus: Path) -> None:
     if not scores:
         raise FstagError("nothing to compare: the corpus has no tags, nor both sides lemmas")
     headings = ("first right", "later right", "none right", "no analysis", "precision")
-    print(f"Per cent of {total:,.0f} tokens; precision is first right of those with a right reading")
+    print(
+        f"Per cent of {total:,.0f} tokens; precision is first right of those with a right reading"
+    )
     print(f"{'':16}" + "".join(f"{heading:>13}" for heading in headings))
     for criterion, outcomes in scores.items():
         values = [*(100 * count / total for count in outcomes), outcomes.precision]

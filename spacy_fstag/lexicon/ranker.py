@@ -1,7 +1,7 @@
 """A log-linear model of which reading is right."""
 
 from array import array
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -23,25 +23,30 @@ class Choice(NamedTuple):
     right: Sequence[Sequence[int]]
 
 
-def fit_ranker(choices: Sequence[Choice], prior: Mapping[Feature, float]) -> dict[Feature, float]:
+def fit_ranker(choices: Iterable[Choice], prior: Mapping[Feature, float]) -> dict[Feature, float]:
     """The weights that make the right options likeliest, held near `prior` (or zero)."""
-    if not choices:
-        return dict(prior)
     ids = {feature: index for index, feature in enumerate(prior)}
     rows, columns, values = array("q"), array("q"), array("d")
-    sizes = np.array([len(choice.fixed_costs) for choice in choices])
-    starts = np.cumsum(sizes) - sizes
-    is_right = np.zeros((len(choices[0].right), sizes.sum()), bool)
-    for start, choice in zip(starts.tolist(), choices, strict=True):
-        for mask, places in zip(is_right, choice.right, strict=True):
-            mask[[start + place for place in places]] = True
+    fixed_costs: list[float] = []
+    right: dict[int, list[int]] = {}
+    token_weights, option_counts = [], []
+    for choice in choices:
+        start = len(fixed_costs)
+        for kind, places in enumerate(choice.right):
+            right.setdefault(kind, []).extend(start + place for place in places)
         for row, features in enumerate(choice.features, start):
             rows.extend([row] * len(features))
             columns.extend([ids.setdefault(feature, len(ids)) for feature, _ in features])
             values.extend([value for _, value in features])
+        fixed_costs += choice.fixed_costs
+        token_weights.append(choice.weight)
+        option_counts.append(len(choice.fixed_costs))
+    if not fixed_costs:
+        return dict(prior)
     options, features_of, amounts = np.array(rows), np.array(columns), np.array(values)
-    fixed = np.concatenate([choice.fixed_costs for choice in choices])
-    importance = np.repeat([choice.weight for choice in choices], sizes)
+    fixed, sizes = np.array(fixed_costs), np.array(option_counts)
+    starts, importance = np.cumsum(sizes) - sizes, np.repeat(token_weights, sizes)
+    is_right = [np.bincount(places, minlength=len(fixed)) > 0 for places in right.values()]
 
     def probabilities(costs: np.ndarray) -> np.ndarray:
         odds = np.exp(np.repeat(np.minimum.reduceat(costs, starts), sizes) - costs)

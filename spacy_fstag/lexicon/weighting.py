@@ -6,22 +6,27 @@ c times among N tokens costs log(1 + N) - log(1 + c), so an unseen one costs the
 
 import math
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from ..errors import FstagError
-from ..fst.reweigh import LONGEST_RUN, SegmentCosts, Symbols, reweigh
+from ..fst.lookup import Lookup
+from ..fst.reweigh import reweigh
 from ..fst.transducer import Transducer
 from .analyser import TransducerAnalyser
 from .correspondence import Token, match_readings
-from .notation import is_boundary
+from .output_costs import Features, ListedCosts, OutputCosts, Shapes, Symbols, total_cost
 from .ranker import Choice, Feature, fit_ranker
 from .reading import Reading, find_any_spelling
 
 _SHARING_ROUNDS = 3
 _MAX_FITTED_TOKENS = 200_000  # distinct ones
+_LONGEST_STEM = 9
+# Fitted costs are rounded to this, so that more of them are equal and share states.
+_GRAIN = 0.25
 
 
 class _Path(NamedTuple):
@@ -32,6 +37,8 @@ class _Path(NamedTuple):
 
 
 class _Counts(NamedTuple):
+    """Asking for a count lists its key, so the segments of wrong readings get costs too."""
+
     segments: dict[Symbols, float]
     stems: dict[Symbols, float]
 
@@ -51,11 +58,14 @@ def weight_analyser(
     """Add costs to a transducer, from tagged tokens or from bare words with their counts.
 
     With `refine`, the counts of lemmas tell unseen segments apart, and annotation is used
-    to fit corrections for tags, lemmas, their lengths and capitals, and whole segments.
+    to fit corrections for tags, the shapes of lemmas, lemmas and whole segments.
     """
-    splitter = _Splitter(transducer)
-    paths = {word: splitter.paths(word) for word in dict.fromkeys(token.word for token in tokens)}
-    matches = match_readings(tokens, {word: [path.reading for path in paths[word]] for word in paths})
+    analyser = TransducerAnalyser(transducer)
+    shapes = Shapes(analyser)
+    words = dict.fromkeys(token.word for token in tokens)
+    paths = {word: _find_paths(word, analyser, shapes) for word in words}
+    readings = {word: [path.reading for path in paths[word]] for word in words}
+    matches = match_readings(tokens, readings)
     right = {
         token: [paths[token.word][place] for place in match.lemma_and_tag]
         for token, match in matches.items()
@@ -66,65 +76,49 @@ def weight_analyser(
     per_segment = math.log1p(sum(tokens.values()))
     counts, shares = _count_segments(right, tokens, per_segment)
 
-    # What the paper does, and for a list without annotation a back-off to the lemma.
-    weights: dict[Feature, float] = {"segment count": -1.0}
+    def choice(token: Token) -> Choice:
+        # The token itself is left out of the counts, so that unseen forms are met.
+        own = _Counts.empty()
+        for path, share in zip(right[token], shares[token], strict=True):
+            own.add(path, share)
+        options = paths[token.word]
+        fixed = [path.reading.weight + per_segment * len(path.segments) for path in options]
+        features = [_features(path, counts, own, shapes) for path in options]
+        return Choice(tokens[token], fixed, features, matches[token])
+
+    fitted = [token for token in right if refine and len(right[token]) < len(paths[token.word])]
+    fitted.sort(key=lambda token: -tokens[token])
+    prior: dict[Feature, float] = {"segment count": -1.0}
     if refine:
-        weights = {"segment count": -0.5, "stem count": -0.5}
-        annotated = [token for token in right if token.lemma or token.tag_parts]
-        annotated.sort(key=lambda token: -tokens[token])
-        choices = []
-        for token in annotated[:_MAX_FITTED_TOKENS]:
-            options = paths[token.word]
-            if len(right[token]) < len(options):
-                # The token itself is left out of the counts, so that unseen forms are met.
-                own = _Counts.empty()
-                for path, share in zip(right[token], shares[token], strict=True):
-                    own.add(path, share)
-                features = [_features(path, counts, own, splitter) for path in options]
-                fixed = [path.reading.weight + per_segment * len(path.segments) for path in options]
-                choices.append(Choice(tokens[token], fixed, features, matches[token]))
-        weights = fit_ranker(choices, weights)
-    costs = _to_costs(weights, counts, per_segment, splitter)
-    _count_bare_parts(costs, tokens, counts, splitter)
-    return reweigh(transducer, costs)
+        prior = {"segment count": -0.5, "stem count": -0.5}
+    weights = fit_ranker(map(choice, fitted[:_MAX_FITTED_TOKENS]), prior)
+    listed = _list_costs(weights, counts, shapes, _GRAIN if fitted else 1e-6)
+    _count_bare_parts(listed.inner, tokens, counts, shapes)
+    costs = OutputCosts(shapes, per_segment, listed, weights if fitted else None)
+    weighted = reweigh(transducer, costs)
+    return _lift(weighted, words) if fitted else weighted
 
 
-class _Splitter:
-    """Finds a word's paths, and cuts their output symbols into segments."""
-
-    def __init__(self, transducer: Transducer) -> None:
-        self.analyser = TransducerAnalyser(transducer)
-        self.symbols = transducer.symbols
-        self.ids = {symbol: index for index, symbol in enumerate(self.symbols)}
-        self.boundaries = frozenset(self.ids[symbol] for symbol in filter(is_boundary, self.ids))
-        self.tags = {self.ids[symbol] for symbol in self.analyser.tag_symbols}
-        self.is_letter = np.ones(len(self.symbols), bool)
-        self.is_letter[[*range(transducer.first_letter), *self.tags, *self.boundaries]] = False
-        # Which letter it is says little, so letters share their costs.
-        self.kinds: list[Feature] = [
-            ("letter", symbol.isupper()) if self.is_letter[id_] else ("symbol", id_)
-            for id_, symbol in enumerate(self.symbols)
-        ]
-
-    def paths(self, word: str) -> list[_Path]:
-        found: dict[Symbols, float] = {}
-        for symbols, weight in find_any_spelling(self.analyser.lookup.symbol_paths, word):
-            found[symbols] = min(weight, found.get(symbols, math.inf))
-        return [self._path(symbols, weight) for symbols, weight in found.items()]
-
-    def _path(self, symbols: Symbols, weight: float) -> _Path:
-        text = "".join([self.symbols[id_] if id_ >= 0 else chr(~id_) for id_ in symbols])
-        cuts = [place for place, symbol in enumerate(symbols) if symbol in self.boundaries]
+def _find_paths(word: str, analyser: TransducerAnalyser, shapes: Shapes) -> list[_Path]:
+    found: dict[Symbols, float] = {}
+    for symbols, weight in find_any_spelling(analyser.lookup.symbol_paths, word):
+        found[symbols] = min(weight, found.get(symbols, math.inf))
+    paths = []
+    for symbols, weight in found.items():
+        text = "".join([shapes.symbols[id_] if id_ >= 0 else chr(~id_) for id_ in symbols])
+        cuts = [place for place, symbol in enumerate(symbols) if symbol in shapes.boundaries]
         bounds = zip([-1, *cuts], [*cuts, len(symbols)], strict=True)
         segments = tuple(symbols[start + 1 : end] for start, end in bounds)
-        stems = tuple(map(self._stem, segments))
-        return _Path(self.analyser.notation.read(text, weight), symbols, segments, stems)
+        stems = tuple(_stem(segment, shapes.tags) for segment in segments)
+        paths.append(_Path(analyser.notation.read(text, weight), symbols, segments, stems))
+    return paths
 
-    def _stem(self, segment: Symbols) -> Symbols:
-        for place in range(1, len(segment)):
-            if segment[place] in self.tags and segment[place - 1] not in self.tags:
-                return segment[: place + 1]
-        return ()
+
+def _stem(segment: Symbols, tags: frozenset[int]) -> Symbols:
+    for place in range(1, len(segment)):
+        if segment[place] in tags and segment[place - 1] not in tags:
+            return segment[: place + 1]
+    return ()
 
 
 def _count_segments(
@@ -150,69 +144,69 @@ def _count_segments(
     return counts, shares
 
 
-def _count_features(kind: str, count: float) -> list[tuple[Feature, float]]:
+def _segment_features(place: str, segment: Symbols, count: float) -> Features:
     count = max(count, 0.0)
-    return [(f"{kind} count", math.log1p(count)), (f"{kind} seen", min(count, 1.0))]
+    counted: Features = [("segment count", math.log1p(count)), ("segment seen", min(count, 1.0))]
+    return [((place, segment), 1.0), *counted]
 
 
-def _features(
-    path: _Path, counts: _Counts, own: _Counts, splitter: _Splitter
-) -> list[tuple[Feature, float]]:
-    features: list[tuple[Feature, float]] = []
-    # A long lemma is often a compound that the analyser also lists whole.
-    run = 0
-    for id_ in path.symbols:
-        if id_ >= 0:
-            features.append((splitter.kinds[id_], 1.0))
-        if id_ < 0 or splitter.is_letter[id_]:
-            features.append((("run", min(run, LONGEST_RUN)), 1.0))
-            run += 1
-        else:
-            run = 0
-    for place, (segment, stem) in enumerate(zip(path.segments, path.stems, strict=True), 1):
-        features += [(("last" if place == len(path.segments) else "inner", segment), 1.0)]
-        features += _count_features("segment", counts.segments[segment] - own.segments[segment])
+def _stem_features(stem: Symbols, count: float, shapes: Shapes) -> Features:
+    count = max(count, 0.0)
+    length = min(sum(symbol not in shapes.tags for symbol in stem), _LONGEST_STEM)
+    seen: Features = [("stem seen", min(count, 1.0)), (("stem seen", length), min(count, 1.0))]
+    return [(("stem", stem), 1.0), ("stem count", math.log1p(count)), *seen]
+
+
+def _features(path: _Path, counts: _Counts, own: _Counts, shapes: Shapes) -> Features:
+    features = shapes.features(path.symbols)
+    for number, (segment, stem) in enumerate(zip(path.segments, path.stems, strict=True), 1):
+        place = "last" if number == len(path.segments) else "inner"
+        count = counts.segments[segment] - own.segments[segment]
+        features += _segment_features(place, segment, count)
         if stem:
-            features += [(("stem", stem), 1.0)]
-            features += _count_features("stem", counts.stems[stem] - own.stems[stem])
+            features += _stem_features(stem, counts.stems[stem] - own.stems[stem], shapes)
     return features
 
 
-def _to_costs(
-    weights: Mapping[Feature, float], counts: _Counts, per_segment: float, splitter: _Splitter
-) -> SegmentCosts:
-    def table(kind: str, counted: Mapping[Symbols, float], listed: str) -> dict[Symbols, float]:
-        costs = {
-            symbols: weights.get((listed, symbols), 0.0)
-            + sum(weights.get(name, 0.0) * value for name, value in _count_features(kind, count))
-            for symbols, count in counted.items()
-            if symbols and min(symbols) >= 0
-        }
-        return {symbols: cost for symbols, cost in costs.items() if abs(cost) > 1e-3}
+def _list_costs(
+    weights: Mapping[Feature, float], counts: _Counts, shapes: Shapes, grain: float
+) -> ListedCosts:
+    def table(entries: Iterable[tuple[Symbols, Features]]) -> dict[Symbols, float]:
+        # A character that was copied from the word has no symbol to be listed by.
+        usable = (entry for entry in entries if min(entry[0], default=-1) >= 0)
+        return {key: grain * round(total_cost(found, weights) / grain) for key, found in usable}
 
-    return SegmentCosts(
-        splitter.boundaries,
-        per_segment,
-        np.array([weights.get(kind, 0.0) for kind in splitter.kinds]),
-        splitter.is_letter,
-        np.array([weights.get(("run", run), 0.0) for run in range(LONGEST_RUN + 1)]),
-        table("stem", counts.stems, "stem"),
-        table("segment", counts.segments, "inner"),
-        table("segment", counts.segments, "last"),
+    stems, segments = counts.stems.items(), counts.segments.items()
+    return ListedCosts(
+        table((stem, _stem_features(stem, count, shapes)) for stem, count in stems),
+        table((key, _segment_features("inner", key, count)) for key, count in segments),
+        table((key, _segment_features("last", key, count)) for key, count in segments),
     )
 
 
 def _count_bare_parts(
-    costs: SegmentCosts, tokens: Mapping[Token, float], counts: _Counts, splitter: _Splitter
+    inner: dict[Symbols, float], tokens: Mapping[Token, float], counts: _Counts, shapes: Shapes
 ) -> None:
     """Where earlier parts are written without tags (isän#isä+N), count them as the words."""
     words: dict[Symbols, float] = defaultdict(float)
     for token, count in tokens.items():
-        letters = tuple(splitter.ids.get(letter, -1) for letter in token.word.lower())
+        letters = tuple(shapes.ids.get(letter, -1) for letter in token.word.lower())
         if min(letters, default=-1) >= 0:
             words[letters] += count
     for letters, count in words.items():
         known = counts.segments.get(letters, 0.0)
         if count > known:
-            gain = math.log1p(count) - math.log1p(known)
-            costs.inner[letters] = costs.inner.get(letters, 0.0) - gain
+            inner[letters] = inner.get(letters, 0.0) - (math.log1p(count) - math.log1p(known))
+
+
+def _lift(transducer: Transducer, words: Iterable[str]) -> Transducer:
+    """Charge each letter read so much that no word of the corpus has a negative cost.
+
+    Fitting compares the readings of one word, which this leaves in their order. It also keeps
+    the cycles of compounding from gaining, which tools that seek shortest paths cannot bear.
+    """
+    outputs = Lookup(transducer).outputs
+    gains = (-weight / len(word) for word in filter(None, words) for _, weight in outputs(word))
+    charge = np.float32(math.ceil(max(0.0, max(gains, default=0.0)) / _GRAIN) * _GRAIN)
+    reads = transducer.inputs >= transducer.first_letter
+    return replace(transducer, weights=transducer.weights + reads * charge)

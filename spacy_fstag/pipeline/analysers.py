@@ -46,7 +46,9 @@ def find_analyser(name: str) -> "Analyser":
         try:
             return guard_callable(registry.get("misc", name)())
         except TypeError as error:
-            raise FstagError(f"{name} must return an analyser, given no arguments: {error}") from None
+            raise FstagError(
+                f"{name} must return an analyser, given no arguments: {error}"
+            ) from None
     if not os.path.isfile(os.path.join(name, "config.cfg")) and not (name and is_package(name)):
         raise FormatError(name, None, "no such file, registered function or pipeline")
     for _, component in load_model(name).components:
