@@ -1,5 +1,7 @@
 """Seeded random grammars and texts over a tiny language, in which every rule has a chance."""
 
+import re
+
 CLASSES, GENDERS, CASES = ["n", "v", "a", "p"], ["m", "f", "t"], ["nom", "acc"]
 WORDS, LEMMAS = ["ab", "Ab", "bb", "cá", "d", ","], ["x", "y", "Xy"]
 
@@ -9,7 +11,7 @@ LIST GENDER = m f t ; LIST CASE = nom acc ; LIST MF = m f ; LIST T = t ;
 SET KINDS = MF OR T ; SET SPLIT = NA - (acc) OR V + (f) ;
 """
 _OPERANDS = [
-    *"N V NA ODD GENDER MF SPLIT (*) (>>>) (<<<)".split(),
+    *["N", "V", "NA", "ODD", "GENDER", "MF", "SPLIT", "(*)", "(>>>)", "(<<<)"],
     *(f"({tag})" for tag in CLASSES + GENDERS + CASES),
     *['("x")', '("<ab>")', '("<ab>"i)', '("<.b>"r)', '("x.*"ri)', '("y" n)', "(/^[mt]$/r)"],
     *["(a nom)", '("<CÁ>"ri)'],
@@ -21,6 +23,9 @@ def random_set(random, unifies):
     text = random.choice(_OPERANDS)
     while random.random() < 0.3:
         text += f" {random.choice(['OR', '|', 'OR', '+', '-', '^'])} {random.choice(_OPERANDS)}"
+    # vislcg3 1.3.9 loses the second half of `(a nom) OR (a)`.
+    if re.search(r"\(a nom\).*\((a|nom)\)", text):
+        return random_set(random, unifies)
     if random.random() < unifies:
         for variable in random.sample(_VARIABLES, random.choice([1, 1, 2])):
             text += f" {random.choice('+++++-' if '$' in variable else '+')} {variable}"
@@ -53,6 +58,8 @@ def random_rule(random, name=""):
         return random_rule(random, name)
     word = f'"<{random.choice(WORDS)}>" ' if random.random() < 0.05 else ""
     keyword = random.choice(["SELECT", "REMOVE"])
+    # Without the flag, vislcg3 reorders contexts as it runs, which changes what they bind.
+    name += " KEEPORDER" if unifies else ""
     return f"{word}{keyword}{name} {random_set(random, unifies)} IF {' '.join(contexts)} ;"
 
 

@@ -10,6 +10,7 @@ from .sets import pack_flags
 from .symbols import WINDOW_END, WINDOW_START
 
 NO_TAG = -1
+_BATCH = 512
 
 
 class GrowingRows:
@@ -60,15 +61,18 @@ class ReadingClasses:
         classes: np.ndarray,
         static_classes: np.ndarray | None = None,
     ) -> Cohorts:
-        if self._waiting:
-            plain = [symbols for symbols, _ in self._waiting]
-            rows = [row for symbols in plain for row in (symbols, symbols | self._at_end)]
-            tags = np.repeat([tag for _, tag in self._waiting], 2)
-            self._describe(self.grammar.sets.membership(rows), tags)
-            self._waiting = []
+        self.describe_new()
         delimiters = self.grammar.delimiters, self.grammar.soft_delimiters
         members = self.members.rows
         return Cohorts(sentence_starts, token_starts, classes, members, *delimiters, static_classes)
+
+    def describe_new(self) -> None:
+        for first in range(0, len(self._waiting), _BATCH):
+            batch = self._waiting[first : first + _BATCH]
+            rows = [row for symbols, _ in batch for row in (symbols, symbols | self._at_end)]
+            tags = np.repeat([tag for _, tag in batch], 2)
+            self._describe(self.grammar.sets.membership(rows), tags)
+        self._waiting = []
 
     def _describe(self, flags: np.ndarray, tags: np.ndarray) -> None:
         """Take in new rows: their flags [row, set], and the model's tag of each."""

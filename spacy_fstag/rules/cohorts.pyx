@@ -43,6 +43,10 @@ cdef class Cohorts:
     def window_starts(self):
         return np.asarray(self.windows)[: self.window_count + 1]
 
+    def narrowed(self, token_starts, classes):
+        """The same windows, with fewer readings."""
+        return Cohorts(self.window_starts, token_starts, classes, self.members, -1, -1)
+
     cdef bint any_in(self, int32_t token, int32_t number) noexcept nogil:
         cdef int32_t reading
         if number < 0:
@@ -78,31 +82,3 @@ cdef class Cohorts:
 
 def _cuts(starts, total, least):
     return starts[0] == 0 and starts[len(starts) - 1] == total and (np.diff(starts) >= least).all()
-
-
-def classify_candidates(
-    words, const int32_t[::1] token_starts, const int32_t[::1] tags, dict known, meet, classify
-):
-    """The class of each candidate of a lattice.
-
-    `known` maps a word to a dict from tag to class. What it lacks is asked of `meet(word)`,
-    which gives such a dict, and of `classify(word, tag)`.
-    """
-    if len(words) != token_starts.shape[0] - 1 or not _cuts(np.asarray(token_starts), len(tags), 0):
-        raise ValueError("the words are not those of the lattice")
-    result = np.empty(tags.shape[0], np.int32)
-    cdef int32_t[::1] classes = result
-    cdef Py_ssize_t token, candidate
-    cdef dict by_tag
-    for token in range(token_starts.shape[0] - 1):
-        word = words[token]
-        by_tag = known.get(word)
-        if by_tag is None:
-            by_tag = known[word] = meet(word)
-        for candidate in range(token_starts[token], token_starts[token + 1]):
-            tag = tags[candidate]
-            found = by_tag.get(tag)
-            if found is None:
-                found = by_tag[tag] = classify(word, tag)
-            classes[candidate] = found
-    return result

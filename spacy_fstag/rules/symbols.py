@@ -19,6 +19,7 @@ _UNSUPPORTED = {
     r"_(LEFT|RIGHT|ENCL|TARGET|MARK|ATTACHTO|SAME_BASIC|C\d)_": "a magic tag",
     r"<[^<>=:!]+[<>=:!]{1,2}(MIN|MAX|-?[\d.]+)>": "a numeric tag",
 }
+_STARTS_UNQUOTED = re.compile(r"\^(?:[\w<]|\[\w+\])(?![?*{])[^|]*")
 _PATTERN_PIECE = re.compile(r"\\[pP]\{[^}]*\}|\\.|\[\^?\]?|.", re.DOTALL)
 
 
@@ -36,7 +37,7 @@ class Symbol:
         """Whether no word and no lemma can match it."""
         if self.pattern is None:
             return not self.text.startswith('"') or len(self.text) == 1
-        return re.fullmatch(r"\^[\w<](?![?*{])[^|]*", self.pattern.pattern) is not None
+        return _STARTS_UNQUOTED.fullmatch(self.pattern.pattern) is not None
 
     @property
     def tests_lemmas(self) -> bool:
@@ -50,6 +51,7 @@ class SymbolTable:
         self._exact: dict[str, list[int]] = {}
         self._caseless: dict[str, list[int]] = {}
         self._patterns: list[tuple[int, re.Pattern[str]]] = []
+        self._quoted_patterns: list[tuple[int, re.Pattern[str]]] = []
 
     def add(self, written: str, line: int) -> int:
         """The number of a symbol as it is written in a grammar."""
@@ -65,16 +67,28 @@ class SymbolTable:
 
     def matching(self, string: str) -> list[int]:
         """The symbols that one string of a reading satisfies."""
+        return self._matching(string, self._patterns)
+
+    def matching_quoted(self, string: str) -> list[int]:
+        """The same for a word or a lemma, without trying the patterns that are about tags."""
+        return self._matching(string, self._quoted_patterns)
+
+    def _matching(self, string: str, patterns: list[tuple[int, re.Pattern[str]]]) -> list[int]:
         found = self._exact.get(string, [])
         if self._caseless:
             found = found + self._caseless.get(string.casefold(), [])
-        return found + [number for number, pattern in self._patterns if pattern.search(string)]
+        for number, pattern in patterns:
+            if pattern.search(string):
+                found = [*found, number]
+        return found
 
     def _index(self, symbol: Symbol) -> None:
         number = len(self.symbols)
         self.symbols.append(symbol)
         if symbol.pattern is not None:
             self._patterns.append((number, symbol.pattern))
+            if not symbol.is_tag:
+                self._quoted_patterns.append((number, symbol.pattern))
             return
         table = self._caseless if symbol.caseless else self._exact
         text = symbol.text.casefold() if symbol.caseless else symbol.text

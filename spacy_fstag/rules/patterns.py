@@ -1,0 +1,196 @@
+"""Compiles a rule to the stretches of a path that break it.
+
+The rule is run on an unknown path. Each test splits the possibilities, and those that end in a
+breach are kept: chains of cells, which together are the rule's automaton.
+"""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+from .alphabet import Alphabet, Label
+from .grammar import Context, Rule, Scan
+from .problems import Malformed, Unsupported
+from .sketch import TARGET, Cell, Gate, Sketch
+
+MAX_RULE_WORK = 150_000
+_LETTERS_A_STEP = 8192
+_CELLS_A_STEP = 8
+
+
+class Pattern(NamedTuple):
+    labels: tuple[Label, ...]
+    loops: tuple[bool, ...]
+    target: int
+    gates: frozenset[Gate]
+
+
+class PatternFinder:
+    """Each method yields the refinements of a sketch in which something comes out as `wanted`."""
+
+    def __init__(self, rule: Rule, alphabet: Alphabet) -> None:
+        self._rule, self._letters, self._sets = rule, alphabet, alphabet.tag_sets.sets
+        self.work = 0
+
+    def patterns(self) -> list[Pattern]:
+        start = Sketch((Cell(self._letters.readings, TARGET),))
+        breaches = self._passed_over(start) if self._rule.selects else self._hit(start)
+        return _merged(self._pattern(sketch) for sketch in breaches)
+
+    def _hit(self, start: Sketch) -> Iterator[Sketch]:
+        for sketch in self._matches(start, TARGET, self._rule.target):
+            yield from self._all(self._rule.contexts, sketch, True)
+
+    def _passed_over(self, start: Sketch) -> Iterator[Sketch]:
+        """The token offers the target and the contexts hold, but the path takes something else."""
+        target, contexts, unbound = self._rule.target, self._rule.contexts, start.bindings
+        start = start._replace(gates=frozenset([Gate(target, True, True)]))
+        others = ~self._letters.label(target, unbound)
+        for bindings in dict.fromkeys(each for _, each in self._letters.cases(target, unbound)):
+            for due in self._all(contexts, start.bound(bindings), True):
+                yield from self._narrow(due, TARGET, others)
+                if self._sets.variables[target]:
+                    for sketch in self._matches(due.bound(unbound), TARGET, target):
+                        yield from self._all(contexts, sketch, False)
+
+    def _all(self, tests: Sequence[Context], sketch: Sketch, wanted: bool) -> Iterator[Sketch]:
+        if not tests:
+            yield from [sketch] if wanted else []
+            return
+        if not wanted:
+            yield from self._test(tests[0], sketch, TARGET, False)
+        if wanted or tests[1:]:
+            for passed in self._test(tests[0], sketch, TARGET, True):
+                yield from self._all(tests[1:], passed, wanted)
+
+    def _test(
+        self, test: Context | None, sketch: Sketch, origin: int, wanted: bool
+    ) -> Iterator[Sketch]:
+        if test is None:
+            yield from [sketch] if wanted else []
+            return
+        for result in self._reach(test, sketch, origin, wanted != test.negated):
+            yield result if wanted and not test.negated else result.bound(sketch.bindings)
+
+    def _any(
+        self, tests: Sequence[Context], sketch: Sketch, origin: int, wanted: bool
+    ) -> Iterator[Sketch]:
+        waiting = [sketch]
+        for index, test in enumerate(tests, 1):
+            if wanted:
+                for each in waiting:
+                    yield from self._test(test, each, origin, True)
+            # The first that holds decides what is bound; otherwise the order does not matter.
+            if not wanted or (index < len(tests) and any(map(self._unifies, tests))):
+                waiting = [new for old in waiting for new in self._test(test, old, origin, False)]
+        if not wanted:
+            yield from waiting
+
+    def _reach(self, test: Context, sketch: Sketch, origin: int, wanted: bool) -> Iterator[Sketch]:
+        if test.alternatives:
+            yield from self._any(test.alternatives, sketch, origin, wanted)
+        elif test.scan and test.inverted and (test.link or not test.offset or test.scan > 1):
+            raise Unsupported("NOT with **, with 0* or with a linked scan (write NEGATE)")
+        elif test.scan and not test.offset:
+            if self._unifies(test):
+                raise Unsupported("unification in a 0* scan")
+            sides = [replace(test, offset=step, negated=False) for step in (-1, 1)]
+            yield from self._any(sides, sketch, origin, wanted)
+        elif origin == TARGET and not test.offset and self._asks_candidates(test.wanted):
+            yield from self._visit_candidates(test, sketch, wanted)
+        else:
+            step, places = 1 if test.offset > 0 else -1, [(sketch, origin)]
+            for _ in range(abs(test.offset)):
+                places = [new for place in places for new in self._neighbours(*place, step)]
+            visit = self._scan if test.scan else self._visit
+            for each, name in places:
+                yield from visit(test, each, name, wanted)
+
+    def _scan(self, test: Context, sketch: Sketch, first: int, wanted: bool) -> Iterator[Sketch]:
+        letters, goes_on = self._letters, test.scan == Scan.ALL and test.link is not None
+        if goes_on and not wanted:
+            raise Unsupported("** with LINK under NEGATE, or in a SELECT that unifies its target,")
+        passed = letters.inside
+        for barrier in (test.barrier, test.careful_barrier):
+            if barrier >= 0:
+                label = letters.label(barrier, sketch.bindings)
+                passed &= label if test.inverted else ~label  # as in vislcg3
+        if not goes_on:
+            passed &= ~letters.label(test.wanted, sketch.bindings)
+        step = 1 if test.offset > 0 else -1
+        for reached, name in sketch.scan(first, step, passed, letters.everything):
+            for stopped in self._narrow(reached, name, letters.inside if goes_on else ~passed):
+                yield from self._visit(test, stopped, name, wanted)
+
+    def _visit(self, test: Context, sketch: Sketch, name: int, wanted: bool) -> Iterator[Sketch]:
+        passing = self._letters.label(test.wanted, sketch.bindings)
+        if test.inverted:
+            passing = ~passing & (self._letters.inside if test.link else self._letters.everything)
+        if not wanted:
+            yield from self._narrow(sketch, name, ~passing)
+        if wanted or test.link:
+            if test.inverted:
+                found = self._narrow(sketch, name, passing)
+            else:
+                found = self._matches(sketch, name, test.wanted)
+            for each in found:
+                yield from self._test(test.link, each, name, wanted)
+
+    def _visit_candidates(self, test: Context, sketch: Sketch, wanted: bool) -> Iterator[Sketch]:
+        """Position 0 is about what the target could be, as it is when rules prune."""
+        gate = Gate(test.wanted, not test.careful, test.careful == test.inverted)
+        if not wanted and (failed := sketch.gated(gate._replace(has=not gate.has))):
+            yield failed
+        if passed := sketch.gated(gate):
+            yield from self._test(test.link, passed, TARGET, wanted)
+
+    def _matches(self, sketch: Sketch, name: int, number: int) -> Iterator[Sketch]:
+        for label, bindings in self._letters.cases(number, sketch.bindings):
+            yield from self._narrow(sketch.bound(bindings), name, label)
+
+    def _narrow(self, sketch: Sketch, name: int, label: Label) -> Iterator[Sketch]:
+        self._spend(sketch)
+        if narrowed := sketch.narrowed(name, label):
+            yield narrowed
+
+    def _neighbours(self, sketch: Sketch, name: int, step: int) -> list[tuple[Sketch, int]]:
+        self._spend(sketch)
+        return sketch.neighbours(name, step, self._letters.everything)
+
+    def _spend(self, sketch: Sketch) -> None:
+        self.work += 1 + self._letters.size // _LETTERS_A_STEP + len(sketch.cells) // _CELLS_A_STEP
+        if self.work > MAX_RULE_WORK:
+            raise Malformed(f"it takes more than {MAX_RULE_WORK:,} steps to compile")
+
+    def _asks_candidates(self, number: int) -> bool:
+        return not (self._sets.variables[number] or self._letters.tag_sets.by_word_alone[number])
+
+    def _unifies(self, test: Context) -> bool:
+        return any(self._sets.variables[number] for each in test.walk() for number in each.sets)
+
+    def _pattern(self, sketch: Sketch) -> Pattern:
+        self._spend(sketch)
+        cells = sketch.cells
+        target = [cell.name for cell in cells].index(TARGET)
+        labels, loops = tuple(cell.label for cell in cells), tuple(cell.loops for cell in cells)
+        return Pattern(labels, loops, target, sketch.gates)
+
+
+def _merged(found: Iterable[Pattern]) -> list[Pattern]:
+    """Join patterns that differ in the label of one token."""
+    shapes: dict[tuple, dict[tuple[Label, ...], None]] = {}
+    for pattern in found:
+        shapes.setdefault(pattern[1:], {})[pattern.labels] = None
+    patterns = []
+    for (loops, target, gates), chains in shapes.items():
+        rows = list(chains)
+        varying = [i for i, column in enumerate(zip(*rows, strict=True)) if len(set(column)) > 1]
+        for index in sorted(varying, key=lambda index: index != target):
+            if not loops[index]:
+                joined: dict[tuple[Label, ...], Label] = {}
+                for row in rows:
+                    rest = row[:index] + row[index + 1 :]
+                    joined[rest] = joined.get(rest, 0) | row[index]
+                rows = [(*rest[:index], label, *rest[index:]) for rest, label in joined.items()]
+        patterns += [Pattern(row, loops, target, gates) for row in rows]
+    return patterns

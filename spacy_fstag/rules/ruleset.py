@@ -1,0 +1,216 @@
+"""A grammar that is bound to a model's tags, and how it takes part in tagging."""
+
+import threading
+from collections.abc import Callable, Sequence
+from dataclasses import asdict, dataclass
+from functools import partial
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..errors import FormatError, FstagError
+from ..formats.bundle import Bundle, get_array, require
+from ..formats.text import StrPath
+from ..lexicon.tagset import TagSet
+from ..search.costs import HARD, UNIT
+from ..search.lattice import Lattice
+from .candidates import CandidateClasses
+from .compiler import Machine
+from .grammar import NULL_SECTION, Grammar
+from .learning import HeldOut, Lesson, batches, fit_costs
+from .matching import Matcher
+from .notes import Note
+from .parser import MAX_COST, parse_grammar, read_grammar
+from .passes import FrequencySearch, in_chosen_class, word_classes
+from .pruner import Pruner
+from .tag_names import advice_on, symbols_by_tag, unknown_tags
+
+MODES = ("search", "prune")
+FINISHES = ("search", "frequency")
+
+
+@dataclass(frozen=True)
+class RuleSettings:
+    mode: str = "search"  # where hard rules run; soft ones are always in the search
+    word_class_pass: bool = False
+    finish: str = "search"
+    skip_unsupported: bool = False
+
+    def __post_init__(self) -> None:
+        for name, choices in (("mode", MODES), ("finish", FINISHES)):
+            if (value := getattr(self, name)) not in choices:
+                raise FstagError(f"the rules' {name} is {' or '.join(choices)}, not {value!r}")
+
+
+class _Narrowed(NamedTuple):
+    """What is left of a lattice for the last search."""
+
+    lattice: Lattice
+    matcher: Callable[..., Matcher]  # takes the rules' costs
+    before_pruning: Lattice
+    removed_by: np.ndarray  # for each of its candidates, a rule or -1
+
+
+class RuleSet:
+    """Threads may share one. A `tagger` argument needs only `search` and `lemmatizer`."""
+
+    def __init__(self, grammar: Grammar, tagset: TagSet, settings: RuleSettings) -> None:
+        self.grammar, self.tagset, self.settings = grammar, tagset, settings
+        rules = grammar.rules
+        self._by_tag = symbols_by_tag(grammar, tagset)
+        problems = grammar.skipped + self._check_tags()
+        running = [number for number, rule in enumerate(rules) if rule.section != NULL_SECTION]
+        pruning = {n for n in running if settings.mode == "prune" and not rules[n].is_soft}
+        searching = [number for number in running if number not in pruning]
+        self._pruner = Pruner(grammar, pruning) if pruning else None
+        self._machine = Machine(grammar, searching, self._by_tag, settings.skip_unsupported)
+        problems += self._machine.skipped
+        self.warnings = [str(FormatError(grammar.path, *each)) for each in sorted(problems)]
+        self.costs = np.array([rule.cost or 0 for rule in rules], np.float64)  # in nats
+        self._learns = np.array([rule.learns for rule in rules], bool)
+        self._is_hard = np.array([not rule.is_soft for rule in rules], bool)
+        self.needs_costs = bool(self._learns[running].any())
+        self._word_classes = word_classes(tagset) if settings.word_class_pass else None
+        self._frequency = FrequencySearch(len(tagset)) if settings.finish == "frequency" else None
+        quoted = (each for each in grammar.symbols.symbols if each.text.startswith('"'))
+        self._lemma = next((symbol for symbol in quoted if symbol.tests_lemmas), None)
+        self._lock = threading.Lock()
+        self._classes = CandidateClasses(grammar, self._by_tag, self._machine)
+
+    @classmethod
+    def from_file(cls, path: StrPath | None, tagset: TagSet, **settings: Any) -> "RuleSet":
+        """`settings` are those of `RuleSettings`. Without a path there are only the passes."""
+        chosen = RuleSettings(**settings)
+        if path is None:
+            return cls(Grammar("", ""), tagset, chosen)
+        grammar = read_grammar(path, skip_unsupported=chosen.skip_unsupported)
+        if not grammar.rules and not grammar.skipped:
+            raise FormatError(grammar.path, None, "the file has no SELECT or REMOVE rules")
+        return cls(grammar, tagset, chosen)
+
+    def to_bundle(self) -> Bundle:
+        return {
+            "name": Path(self.grammar.path).name,
+            "source": self.grammar.source,
+            "settings": asdict(self.settings),
+            "costs": None if self.needs_costs else self.costs,
+        }
+
+    @classmethod
+    def from_bundle(cls, bundle: Bundle, tagset: TagSet) -> "RuleSet":
+        settings, source, name = (
+            RuleSettings(**bundle["settings"]),
+            bundle["source"],
+            bundle["name"],
+        )
+        require(isinstance(source, str) and isinstance(name, str), "the rules are not text")
+        grammar = parse_grammar(source, name, skip_unsupported=settings.skip_unsupported)
+        rules = cls(grammar, tagset, settings)
+        if bundle["costs"] is not None:
+            costs = get_array(bundle, "costs", np.float64, len(grammar.rules))
+            require(((costs >= 0) & (costs <= MAX_COST)).all(), "a rule's cost is out of range")
+            rules.costs, rules.needs_costs = costs, False
+        return rules
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return RuleSet.from_bundle, (self.to_bundle(), self.tagset)
+
+    def check_lemmatizer(self, lemmatizer: object) -> None:
+        if lemmatizer is None and self._lemma is not None:
+            cause = f'{self._lemma.text} tests a lemma, but the model has none; a word is "<word>"'
+            raise FormatError(self.grammar.path, self._lemma.line, cause)
+
+    def apply(
+        self, lattice: Lattice, words: Sequence[str], tagger: Any
+    ) -> tuple[Lattice, Matcher | None]:
+        """The lattice and the automaton for the tagger's search."""
+        self._check_costs()
+        lattice, make_matcher, _, _ = self._narrow(lattice, words, tagger)
+        matcher = None if self._machine.is_empty else make_matcher(self._in_units(self.costs))
+        if self._frequency is None:
+            return lattice, matcher
+        chosen = np.zeros(len(lattice.tags), bool)
+        chosen[self._frequency.search(lattice, matcher).best] = True
+        return lattice.keep(chosen), None
+
+    def learn_costs(self, held_out: Sequence[HeldOut]) -> None:
+        """Set the cost of each `cost=learn` rule."""
+        parts = (part for each in held_out for part in batches(each))
+        lessons = [] if self._machine.is_empty else list(map(self._lesson, parts))
+        self.costs, self.needs_costs = fit_costs(lessons, self.costs, self._learns), False
+
+    def explain(self, lattice: Lattice, words: Sequence[str], tagger: Any) -> list[Note]:
+        """What the rules do to a lattice that `apply` has not touched, token by token."""
+        self._check_costs()
+        lattice, make_matcher, whole, removed_by = self._narrow(lattice, words, tagger)
+        events: dict[tuple[int, int, str], list[int]] = {}
+        for token, rule, tag in np.c_[whole.owners, removed_by, whole.tags][
+            removed_by >= 0
+        ].tolist():
+            events.setdefault((token, rule, "removed"), []).append(tag)
+        if not self._machine.is_empty:
+            matcher, searcher = make_matcher(self._in_units(self.costs)), self._frequency or tagger
+            for effect, automaton in (("broken", matcher), ("avoided", None)):
+                best = searcher.search(lattice, automaton).best
+                for token, rule in matcher.breaches(best).tolist():
+                    if (token, rule, "broken") not in events:
+                        events[token, rule, effect] = [int(lattice.tags[best[token]])]
+        return [self._note(*event, tuple(tags)) for event, tags in sorted(events.items())]
+
+    def _note(self, token: int, number: int, effect: str, tags: tuple[int, ...]) -> Note:
+        rule, labels = self.grammar.rules[number], tuple(self.tagset.labels[tag] for tag in tags)
+        cost = float(self.costs[number]) if rule.is_soft else None
+        return Note(token, number, rule.line, rule.title, effect, tags, labels, cost)
+
+    def _narrow(self, lattice: Lattice, words: Sequence[str], tagger: Any) -> _Narrowed:
+        self.check_lemmatizer(tagger.lemmatizer)
+        if len(words) != len(lattice.token_starts) - 1:
+            raise FstagError("the rules need a word for each token of the lattice")
+        if self._word_classes is not None:
+            best = tagger.search(lattice, None).best
+            lattice = lattice.keep(in_chosen_class(lattice, best, self._word_classes))
+        with self._lock:
+            if self._classes.is_full:
+                self._classes = CandidateClasses(self.grammar, self._by_tag, self._machine)
+            known = self._classes
+            classes = known.classify(lattice, words, tagger.lemmatizer)
+            cohorts, rows = known.of_lattice(lattice, classes), known.states.rows
+        whole, removed_by = lattice, np.full(len(classes), -1, np.int32)
+        if self._pruner is not None:
+            removed_by = self._pruner.prune(cohorts)
+            lattice = whole.keep(removed_by < 0)
+            cohorts = cohorts.narrowed(lattice.token_starts, classes[removed_by < 0])
+        matcher = partial(Matcher, self._machine, rows, cohorts, lattice.sentence_starts)
+        return _Narrowed(lattice, matcher, whole, removed_by)
+
+    def _lesson(self, part: HeldOut) -> Lesson:
+        lattice, make_matcher, _, _ = self._narrow(part.lattice, part.words, part.tagger)
+        watcher = make_matcher(self._learns.astype(np.int64))
+
+        def count_breaches(nudged: Lattice, costs: np.ndarray) -> np.ndarray:
+            searcher = self._frequency or part.tagger
+            best = searcher.search(nudged, make_matcher(self._in_units(costs))).best
+            return np.bincount(watcher.breaches(best)[:, 1], minlength=len(costs))
+
+        return Lesson(lattice, np.asarray(part.gold), count_breaches)
+
+    def _in_units(self, costs: np.ndarray) -> np.ndarray:
+        return np.where(self._is_hard, HARD, np.rint(costs * UNIT)).astype(np.int64)
+
+    def _check_costs(self) -> None:
+        if self.needs_costs:
+            rule = next(rule for rule in self.grammar.rules if rule.learns)
+            cause = f"{rule.title}: cost=learn needs tagged examples; give some, or write a number"
+            raise FormatError(self.grammar.path, rule.line, cause)
+
+    def _check_tags(self) -> list[tuple[int, str]]:
+        problems = []
+        for number in unknown_tags(self.grammar, self._by_tag):
+            symbol = self.grammar.symbols.symbols[number]
+            cause = f"the model has no tag {'like ' * bool(symbol.pattern)}{symbol.text[:100]}"
+            if not self.settings.skip_unsupported:
+                advice = "" if symbol.pattern else f"; {advice_on(symbol.text, self.tagset)}"
+                raise FormatError(self.grammar.path, symbol.line, cause + advice)
+            problems.append((symbol.line, f"{cause}, so it matches nothing"))
+        return problems

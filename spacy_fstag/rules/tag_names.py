@@ -1,0 +1,56 @@
+"""The names by which a grammar refers to a model's tags."""
+
+import difflib
+import re
+
+from ..lexicon.tagset import TagSet
+from .grammar import Grammar
+from .symbols import WINDOW_END, WINDOW_START
+
+_LETTER_IN_PLACE = re.compile(r".?\d+=.")
+
+
+def symbols_by_tag(grammar: Grammar, tagset: TagSet) -> list[frozenset[int]]:
+    """The symbols that each tag satisfies through its label, its columns or its parts."""
+    table = grammar.symbols
+    found: dict[str, list[int]] = {}
+
+    def matching(name: str, is_written: bool) -> list[int]:
+        if name not in found:
+            found[name] = table.matching(name)
+        if is_written or not _LETTER_IN_PLACE.fullmatch(name):
+            return found[name]
+        # A pattern such as /^n..o/ is about tags, and must not take "n3=o" for one.
+        return [symbol for symbol in found[name] if table.symbols[symbol].pattern is None]
+
+    return [
+        frozenset(
+            symbol
+            for name in _names(tagset, tag)
+            for symbol in matching(name, name in tagset.labels[tag])
+        )
+        for tag in range(len(tagset))
+    ]
+
+
+def unknown_tags(grammar: Grammar, by_tag: list[frozenset[int]]) -> list[int]:
+    """The symbols that can only be tags, and that no tag of the model satisfies."""
+    known = frozenset().union(*by_tag)
+    return [
+        number
+        for number, symbol in enumerate(grammar.symbols.symbols)
+        if symbol.is_tag and number not in known and symbol.text not in (WINDOW_START, WINDOW_END)
+    ]
+
+
+def advice_on(text: str, tagset: TagSet) -> str:
+    names = {name for tag in range(len(tagset)) for name in _names(tagset, tag)}
+    by_lower = {name.lower(): name for name in sorted(names)}
+    if close := difflib.get_close_matches(text[:100].lower(), by_lower, n=1):
+        return f"did you mean {by_lower[close[0]]}?"
+    return f'for a word, write "<{text[:40]}>"'
+
+
+def _names(tagset: TagSet, tag: int) -> list[str]:
+    columns = (values[tag] for values in tagset.columns.values())
+    return [name for name in (tagset.labels[tag], *columns, *tagset.parts(tag)) if name]
