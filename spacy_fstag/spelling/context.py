@@ -1,29 +1,59 @@
 """Ranking candidates by their sentence: one search over words and tags together."""
 
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Protocol
+from functools import cache
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from ..rows import gather, starts_of
+from ..formats.bundle import Bundle
+from ..rows import starts_of
 from ..search.costs import UNIT
 from ..search.lattice import Lattice
 from ..search.paths import search
-from ..search.tables import Tables
+from ..search.tables import CELL, CONTEXT, Tables
+from ..factors import layout
 from .ngrams import ONE_WORD, NgramModel, WordAutomaton
+from .passage import Passage
 from .scales import Scales
+
+REACH = 2  # tokens on either side of a doubtful one: all that a trigram sees
 
 _BEAM = 14.0  # nats
 _MAX_STATES = 48
 _MAX_COST = 500.0
 _MIN_TAG_SCALE = 0.05
+_MAX_WINDOW = 200  # tokens
+_BATCH_CHOICES = 20_000
 
 
 class TagModel(Protocol):
+    """What the speller needs of a tagger. A word's candidates must not depend on other words."""
+
     @property
     def tables(self) -> Tables: ...
 
     def lattice(self, words: list[str], sent_starts: np.ndarray) -> Lattice: ...
+
+    def to_bundle(self) -> Bundle: ...
+
+
+class Choices(NamedTuple):
+    """What may stand in the place of one token."""
+
+    forms: list[str]
+    labels: list[int]
+    costs: list[float]
+    second_labels: dict[int, int]  # by choice, where it is two words
+
+
+class Doubts(NamedTuple):
+    """A text, the word model's label for each token, and the choices for some of them."""
+
+    passage: Passage
+    labels: Sequence[int]
+    choices: Mapping[int, Choices]  # in the order of the text
 
 
 @dataclass
@@ -32,16 +62,66 @@ class Windows:
 
     sizes: list[int] = field(default_factory=list)  # tokens in each window
     edges: list[tuple[bool, bool]] = field(default_factory=list)  # is it the sentence's start, end
+    initial: list[int] = field(default_factory=list)  # the tokens that start a sentence
     choices: list[int] = field(default_factory=list)  # of each token
+    doubtful: list[int] = field(default_factory=list)  # the tokens that were given choices
     forms: list[str] = field(default_factory=list)
     labels: list[int] = field(default_factory=list)
     second_labels: dict[int, int] = field(default_factory=dict)  # by choice, for two words
     costs: list[float] = field(default_factory=list)
 
+    def add(self, doubts: Doubts, start: int, end: int, places: list[int]) -> None:
+        edges = doubts.passage.starts_sentence(start), doubts.passage.starts_sentence(end)
+        self.sizes.append(end - start)
+        self.edges.append(edges)
+        if edges[0]:
+            self.initial.append(len(self.choices))
+        for place in places:
+            self._add_fixed(doubts, start, place)
+            forms, labels, costs, second_labels = doubts.choices[place]
+            for choice, label in second_labels.items():
+                self.second_labels[len(self.forms) + choice] = label
+            self.doubtful.append(len(self.choices))
+            self.choices.append(len(forms))
+            self.forms += forms
+            self.labels += labels
+            self.costs += costs
+            start = place + 1
+        self._add_fixed(doubts, start, end)
+
+    def _add_fixed(self, doubts: Doubts, start: int, end: int) -> None:
+        self.choices += [1] * (end - start)
+        self.forms += doubts.passage.words[start:end]
+        self.labels += doubts.labels[start:end]
+        self.costs += [0.0] * (end - start)
+
+
+def cut_windows(texts: Iterable[Doubts]) -> Iterator[Windows]:
+    """Batches of windows. Doubtful tokens that one trigram can span share a window."""
+    windows = Windows()
+    for doubts in texts:
+        places: list[int] = []
+        start = end = 0
+        for place in doubts.choices:
+            if places and (place >= end or place - start > _MAX_WINDOW):
+                windows.add(doubts, start, end, places)
+                places = []
+                if len(windows.forms) > _BATCH_CHOICES:
+                    yield windows
+                    windows = Windows()
+            first, end = doubts.passage.around(place, REACH)
+            if not places:
+                start = first
+            places.append(place)
+        if places:
+            windows.add(doubts, start, end, places)
+    if windows.sizes:
+        yield windows
+
 
 def choice_costs(
     windows: Windows,
-    tagger: TagModel,
+    tagger: TagModel | None,
     word_model: NgramModel,
     scales: Scales,
     *,
@@ -50,19 +130,21 @@ def choice_costs(
 ) -> np.ndarray:
     """The cost of each choice over all paths through it, up to a constant for each token.
 
-    It is infinite for a choice that the beam dropped. `tagger` must have one tag only if
-    `scales.tags` is 0.
+    It is infinite for a choice that the beam dropped.
     """
-    # The tag tables have no scale of their own, so all other costs are divided by theirs.
-    divisor = max(scales.tags, _MIN_TAG_SCALE) if scales.tags else 1.0
     choice_starts, sentence_starts = starts_of(windows.choices), starts_of(windows.sizes)
-    if scales.tags:
-        starts, tags, costs, rows = _tags_of_choices(windows, tagger, choice_starts, sentence_starts)
-    else:
+    if tagger is not None and scales.tags >= _MIN_TAG_SCALE:
+        # The tag tables have no scale of their own, so all other costs are divided by theirs.
+        divisor, tables = scales.tags, tagger.tables
+        starts, tags, costs, rows = _tags_of_choices(windows, tagger)
+    elif scales.words:
+        divisor, tables = 1.0, _one_tag_tables()
         starts = np.arange(len(windows.forms) + 1, dtype=np.int32)
         tags = costs = rows = np.zeros(len(windows.forms), np.int32)
+    else:
+        return np.array(windows.costs)
     owners = np.repeat(np.arange(len(windows.forms)), np.diff(starts))
-    own_costs = np.minimum(windows.costs, _MAX_COST) * (UNIT / divisor)
+    own_costs = np.clip(windows.costs, -_MAX_COST, _MAX_COST) * (UNIT / divisor)
     lattice = Lattice(
         sentence_starts,
         starts[choice_starts],
@@ -78,16 +160,14 @@ def choice_costs(
         edges = np.array(windows.edges, np.uint8)
         automaton = WordAutomaton(word_model, words[owners], edges, scales.words / divisor)
     paths = search(
-        tagger.tables, lattice, automaton, beam=beam / divisor, max_states=max_states, marginals=True
+        tables, lattice, automaton, beam=beam / divisor, max_states=max_states, marginals=True
     )
     shares = np.bincount(owners, paths.marginals, len(windows.forms))
     with np.errstate(divide="ignore"):
         return -np.log(shares) * divisor
 
 
-def _tags_of_choices(
-    windows: Windows, tagger: TagModel, choice_starts: np.ndarray, sentence_starts: np.ndarray
-) -> tuple[np.ndarray, ...]:
+def _tags_of_choices(windows: Windows, tagger: TagModel) -> tuple[np.ndarray, ...]:
     """Each choice's run of candidates. Two words in one token offer the tags of the last."""
     forms = windows.forms
     if windows.second_labels:
@@ -95,6 +175,13 @@ def _tags_of_choices(
         for choice in windows.second_labels:
             forms[choice] = forms[choice].rpartition(" ")[2]
     is_first = np.full(len(windows.choices), -1, np.int8)
-    is_first[sentence_starts[:-1]] = 1
+    is_first[windows.initial] = 1
     lattice = tagger.lattice(forms, np.repeat(is_first, windows.choices))
     return lattice.token_starts, lattice.tags, lattice.costs, lattice.rows
+
+
+@cache
+def _one_tag_tables() -> Tables:
+    """Tables that charge nothing, for a search by words alone."""
+    packed = layout.Packed(np.zeros(2, CELL), np.zeros(2, np.uint32), np.zeros(1, CONTEXT))
+    return Tables(np.zeros((2, 2), np.int16), packed, np.zeros(1, np.int16), layout.Scales())

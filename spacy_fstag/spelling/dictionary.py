@@ -22,6 +22,14 @@ def token_key(token: str) -> str:
     return NUMBER if token[:1].isdigit() else fold(token)
 
 
+def analyser_accepts(acceptor: AcceptorSearch | None, analyser: Analyser | None, word: str) -> bool:
+    if acceptor is not None:
+        return acceptor.accepts(word)
+    if analyser is None or len(word) > MAX_WORD_LENGTH:
+        return False
+    return bool(analyser(word) or analyser(word.capitalize()))
+
+
 @dataclass(frozen=True)
 class Dictionary:
     """`tries` holds every counted token, folded; its index there is its label in the word model.
@@ -56,11 +64,7 @@ class Dictionary:
         return False
 
     def analyser_accepts(self, word: str) -> bool:
-        if self.acceptor is not None:
-            return self.acceptor.accepts(word)
-        if self.analyser is None or len(word) > MAX_WORD_LENGTH:
-            return False
-        return bool(self.analyser(word) or self.analyser(word.capitalize()))
+        return analyser_accepts(self.acceptor, self.analyser, word)
 
     def form(self, label: int) -> str:
         return self.forms.get(label) or self.tries.words[label]

@@ -30,6 +30,10 @@ class Passage:
         if any(map(str.isspace, words)):
             self._drop_whitespace()
 
+    @classmethod
+    def of_sentence(cls, words: Sequence[str], spaces: Sequence[bool] | None = None) -> "Passage":
+        return cls(words, spaces, [1, *[-1] * (len(words) - 1)])
+
     def _drop_whitespace(self) -> None:
         places: list[int] = []
         spaces: list[bool] = []
@@ -54,6 +58,11 @@ class Passage:
         if start := self.starts[index]:
             return start == 1
         return bool(self.spaces[index - 1] and _SENTENCE_END.fullmatch(self.words[index - 1]))
+
+    def is_single_space(self, index: int) -> bool:
+        """Whether one space, and no sentence boundary, parts a token from the next."""
+        is_next = self.places[index + 1] == self.places[index] + 1
+        return bool(is_next and self.spaces[index]) and not self.starts_sentence(index + 1)
 
     def is_initial(self, index: int) -> bool:
         """Whether a word would have a capital even if it were not a name."""

@@ -30,15 +30,17 @@ RANKINGS = {
     "tags": (*_FREQUENCY, "tags"),
     "all": Scales._fields,
 }
+CONTEXT_RANKINGS = ("words", "tags", "all")
 
 
 class Tuning(NamedTuple):
     """What training found for one ranking."""
 
     scales: Scales
-    # By how many nats another reading must win before a dictionary word is doubted.
-    real_word_margin: float = 6.0
-    join_margin: float = 6.0
+    # By how many nats a correction must win to replace a word that may well be right:
+    name_margin: float = 2.0  # an unknown word with a capital
+    real_word_margin: float = 3.0  # a dictionary word
+    join_margin: float = 3.0  # two dictionary words
 
     @classmethod
     def initial(cls, ranking: str) -> "Tuning":

@@ -13,7 +13,8 @@ from .scales import Scales
 from .word_tries import MAX_WORD_LENGTH
 
 _STRETCHED = re.compile(r"(.)\1{2,}")
-_STRETCH_COST = 3.0  # "sooooo", however long
+_STRETCH_COST = 2.0  # "sooooo", however long
+_STRETCH_AND_EDIT_COST = 5.0
 SPACE_COST = 4.5  # of a space that is missing or extra
 
 _ANALYSER_BEAM = 9.0  # nats beyond the best candidate
@@ -99,9 +100,8 @@ class Suggester:
                 yield self._correct(word, _STRETCH_COST, 1)
             for near in self.listed(word, self.max_distance - 1):
                 edit_cost, distance, cost = near.evidence
-                yield self._candidate(
-                    near.form, near.label, edit_cost + _STRETCH_COST, distance + 1, cost
-                )
+                edit_cost += _STRETCH_AND_EDIT_COST
+                yield self._candidate(near.form, near.label, edit_cost, distance + 1, cost)
 
     def _split(self, typed: str) -> Iterator[Candidate]:
         accepts = self.dictionary.accepts

@@ -7,6 +7,8 @@ from collections.abc import Iterable, Iterator, Mapping
 import numpy as np
 
 from ..spelling.alignment import EditCosts
+from ..spelling.dictionary import Dictionary
+from ..spelling.error_model import ErrorModel
 
 DELETE, INSERT, REPLACE, SWAP = range(4)
 START, OTHER = range(2)  # as in alignment.pyx
@@ -19,10 +21,27 @@ _DOUBLING_SHARE = 0.2  # of insertions
 _SAME_BASE_FACTOR = 10.0  # "a" for "ä"
 # How many edits a cell of a table must be expected to have before its own count halves the prior.
 _PRIOR_EDITS = 1.5
+_UNSEEN_ERRORS = 2.0  # of each word, beside those that were seen
 
 
-def uniform_edit_costs() -> EditCosts:
-    return EditCosts("", np.full((4, 2, 2), UNIFORM_COST, np.float32), 0.0)
+def uniform_error_model() -> ErrorModel:
+    return ErrorModel(EditCosts("", np.full((4, 2, 2), UNIFORM_COST, np.float32), 0.0), {})
+
+
+def learn_error_model(
+    pairs: Iterable[tuple[str, str]], dictionary: Dictionary, letters: Mapping[str, int]
+) -> ErrorModel:
+    """Edit costs, and the errors themselves, from folded (typed, meant) pairs."""
+    counts = Counter(pairs)
+    totals: Counter[str] = Counter()
+    for (_, meant), count in counts.items():
+        totals[meant] += count
+    seen: dict[str, dict[int, float]] = {}
+    for (typed, meant), count in sorted(counts.items()):
+        if (label := dictionary.tries.find(meant)) >= 0:
+            share = count / (totals[meant] + _UNSEEN_ERRORS)
+            seen.setdefault(typed, {})[label] = float(-np.log(share))
+    return ErrorModel(learn_edit_costs(sorted(counts), letters), seen)
 
 
 def learn_edit_costs(pairs: Iterable[tuple[str, str]], letters: Mapping[str, int]) -> EditCosts:

@@ -1,0 +1,33 @@
+"""What a speller says of a text, and the text that follows from it."""
+
+from collections.abc import Iterable, Sequence
+from operator import add
+from typing import NamedTuple
+
+NON_WORD = "non-word"  # the dictionary lacks it
+NAME = "name"  # the same, but likelier a name than a misspelling
+REAL_WORD = "real-word"  # a dictionary word that does not fit its sentence
+SPLIT = "split"  # one word written as two
+
+
+class Finding(NamedTuple):
+    start: int
+    end: int  # past the last token
+    kind: str
+    suggestions: list[tuple[str, float]]  # with their probabilities, best first
+
+    @property
+    def correction(self) -> str | None:
+        return self.suggestions[0][0] if self.suggestions and self.kind != NAME else None
+
+
+def corrected_text(
+    words: Sequence[str], spaces: Sequence[bool], findings: Iterable[Finding]
+) -> str:
+    pieces = list(map(add, words, map(("", " ").__getitem__, spaces)))
+    for finding in findings:
+        if (correction := finding.correction) is not None:
+            start, last = finding.start, finding.end - 1
+            pieces[start:last] = [""] * (last - start)
+            pieces[last] = correction + " " * spaces[last]
+    return "".join(pieces)

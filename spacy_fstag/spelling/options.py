@@ -1,0 +1,29 @@
+"""The settings of a speller that can change without training it again."""
+
+from dataclasses import dataclass
+
+from ..errors import FstagError
+from .scales import CONTEXT_RANKINGS, RANKINGS
+
+MAX_DISTANCE = 3  # MAX_EDITS of the kernel
+MAX_SUGGESTIONS = 50
+
+
+@dataclass(frozen=True)
+class Options:
+    ranking: str = "all"
+    max_distance: int = 2
+    max_suggestions: int = 10
+    real_words: bool = False
+    spacing: bool = False
+    skip_names: bool = False
+
+    def __post_init__(self) -> None:
+        if self.ranking not in RANKINGS:
+            raise FstagError(f"ranking must be one of {', '.join(RANKINGS)}, not {self.ranking!r}")
+        for name, limit in (("max_distance", MAX_DISTANCE), ("max_suggestions", MAX_SUGGESTIONS)):
+            if not 1 <= getattr(self, name) <= limit:
+                raise FstagError(f"{name} must be between 1 and {limit}, not {getattr(self, name)}")
+        if self.real_words and self.ranking not in CONTEXT_RANKINGS:
+            names = ", ".join(CONTEXT_RANKINGS)
+            raise FstagError(f"real_words needs a ranking that reads the sentence: {names}")

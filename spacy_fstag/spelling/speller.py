@@ -1,0 +1,204 @@
+"""The trained speller, without spaCy objects: tokens in, findings out."""
+
+import math
+from collections.abc import Iterable, Iterator, Sequence
+from operator import attrgetter
+
+import numpy as np
+
+from ..rows import gather, starts_of
+from .casing import fold, match_case
+from .context import Choices, Doubts, choice_costs, cut_windows
+from .detection import is_checked, is_word
+from .dictionary import UNKNOWN, token_key
+from .findings import NAME, NON_WORD, REAL_WORD, SPLIT, Finding
+from .joins import Join, Joiner
+from .memo import Memo
+from .model import SpellerModel
+from .ngrams import ONE_WORD
+from .options import Options
+from .passage import Passage
+from .suggester import Candidate, Suggester
+
+SUSPECT = -3  # the label of a word that the dictionary lacks
+
+_MIN_CANDIDATES = 10  # for context to choose from, however few are shown
+_REAL_WORD_CANDIDATES = 6
+_REAL_WORD_REACH = 9.0  # the most nats that context is expected to make up
+_INITIAL_CAPITAL = 2.0  # nats: at the start of a sentence, a capital says less for a name
+_CACHED_LABELS = 200_000
+_CACHED_CHOICES = 20_000
+
+# A token's choices in order of merit, each as its form and its probability.
+Ranked = list[tuple[str, float]]
+
+
+class Speller:
+    def __init__(self, model: SpellerModel, options: Options) -> None:
+        self.model, self.options = model, options
+        self.tuning = model.tunings[options.ranking]
+        parts = model.dictionary, model.errors, self.tuning.scales, options.max_distance
+        limit = max(options.max_suggestions, _MIN_CANDIDATES)
+        self.suggester = Suggester(*parts, limit, options.spacing)
+        self._real_word_suggester = Suggester(*parts, _REAL_WORD_CANDIDATES)
+        self._joiner = Joiner(model.dictionary, model.word_model, self.tuning)
+        self._labels = Memo(self._label, _CACHED_LABELS)
+        self._corrections = Memo(self._correct, _CACHED_CHOICES)
+        self._rivals = Memo(self._rival, _CACHED_CHOICES)
+
+    def __reduce__(self) -> tuple[type, tuple[SpellerModel, Options]]:
+        return type(self), (self.model, self.options)
+
+    def check(self, passages: Sequence[Passage]) -> list[list[Finding]]:
+        """The findings of each text, in order. They index the tokens that it was given."""
+        found: list[list[Finding]] = [[] for _ in passages]
+        texts = [self._doubts(*pair) for pair in zip(passages, found, strict=True)]
+        rankings = self.rank(texts)
+        limit = self.options.max_suggestions
+        for (passage, labels, choices), findings in zip(texts, found, strict=True):
+            for place, ranked in zip(choices, rankings, strict=False):
+                word = passage.words[place]
+                is_kept = ranked[0][0] == word
+                if labels[place] != SUSPECT:
+                    if is_kept:
+                        continue
+                    kind = REAL_WORD
+                else:
+                    if is_kept and self.options.skip_names:
+                        continue
+                    kind = NAME if is_kept else NON_WORD
+                suggestions = [pair for pair in ranked if pair[0] != word][:limit]
+                start = passage.places[place]
+                findings.append(Finding(start, start + 1, kind, suggestions))
+            findings.sort(key=attrgetter("start"))
+        return found
+
+    def labels(self, passage: Passage) -> list[int]:
+        return list(map(self._labels.__getitem__, passage.words))
+
+    def rank(self, texts: Iterable[Doubts]) -> Iterator[Ranked]:
+        """The choices of every doubtful token, in the order of the texts."""
+        model = self.model
+        for windows in cut_windows(texts):
+            costs = choice_costs(windows, model.tagger, model.word_model, self.tuning.scales)
+            starts, items = gather(starts_of(windows.choices), np.array(windows.doubtful))
+            owners = np.repeat(np.arange(len(windows.doubtful)), np.diff(starts))
+            # The sort is stable, so what the beam dropped keeps the order that it came in.
+            items = items[np.lexsort((costs[items], owners))]
+            costs = costs[items]
+            shares = np.exp(costs[starts[:-1]][owners] - costs)
+            shares /= np.bincount(owners, shares)[owners]
+            forms = map(windows.forms.__getitem__, items.tolist())
+            pairs = list(zip(forms, shares.tolist(), strict=True))
+            bounds = starts.tolist()
+            yield from map(pairs.__getitem__, map(slice, bounds, bounds[1:]))
+
+    def doubts(self, passage: Passage) -> Doubts:
+        """The tokens that have a choice. One that may be right is among its own choices."""
+        return self._doubts(passage, [])
+
+    def joins(self, passage: Passage, labels: Sequence[int]) -> Iterator[Join]:
+        def corrections(place: int) -> Choices | None:
+            return self._corrections[passage.words[place]] if labels[place] == SUSPECT else None
+
+        return self._joiner.joins(passage, labels, corrections)
+
+    def _doubts(self, passage: Passage, findings: list[Finding]) -> Doubts:
+        """What needs no ranking goes straight to `findings`."""
+        words, labels = passage.words, self.labels(passage)
+        if self.options.real_words:
+            places = [i for i, word in enumerate(words) if labels[i] == SUSPECT or self._rivals[word]]
+        else:
+            places = [i for i, label in enumerate(labels) if label == SUSPECT]
+        if self.options.spacing:
+            joined = self._join(passage, labels, findings)
+            places = [place for place in places if place not in joined]
+        doubtful = {}
+        for place in places:
+            word = words[place]
+            if not passage.is_prose(place):
+                continue
+            if labels[place] != SUSPECT:
+                doubtful[place] = self._rivals[word]
+            elif self._is_piece(passage, place):
+                continue
+            elif not (choices := self._corrections[word]).forms:
+                start = passage.places[place]
+                is_name = word[0].isupper()
+                if not (is_name and self.options.skip_names):
+                    findings.append(Finding(start, start + 1, NAME if is_name else NON_WORD, []))
+            elif word[0].isupper():
+                margin = self.tuning.name_margin - _INITIAL_CAPITAL * passage.is_initial(place)
+                doubtful[place] = self._keeping(choices, word, UNKNOWN, margin)
+            else:
+                doubtful[place] = choices
+        return Doubts(passage, labels, doubtful)
+
+    def _join(self, passage: Passage, labels: list[int], findings: list[Finding]) -> set[int]:
+        joined: set[int] = set()
+        for place, form, odds, _ in sorted(self.joins(passage, labels), key=lambda j: -j.odds):
+            if odds > 0 and not {place, place + 1} & joined:
+                joined.update((place, place + 1))
+                start, score = passage.places[place], 1 / (1 + math.exp(-odds))
+                findings.append(Finding(start, start + 2, SPLIT, [(form, score)]))
+        return joined
+
+    def _is_piece(self, passage: Passage, place: int) -> bool:
+        """Whether the tokenizer cut the token from a dictionary word: "wo" from "won't"."""
+        start, end = passage.chunk(place)
+        if end - start == 1:
+            return False
+        words = passage.words
+        while start < place and not words[start][-1].isalpha():
+            start += 1
+        while end > place + 1 and not words[end - 1][-1].isalpha():
+            end -= 1
+        return (
+            end - start > 1
+            and fold(words[place]) not in self.model.errors.seen
+            and self.model.dictionary.accepts(fold("".join(words[start:end])))
+        )
+
+    def _label(self, word: str) -> int:
+        dictionary, key = self.model.dictionary, token_key(word)
+        label = dictionary.listed_label(key)
+        if label >= 0:
+            return label
+        # A single letter is checked only if it is a known error: "u".
+        is_known_error = key in self.model.errors.seen and is_word(word)
+        if (is_checked(word) or is_known_error) and not dictionary.accepts(key):
+            return SUSPECT
+        return dictionary.tries.find(key)
+
+    def _correct(self, word: str) -> Choices:
+        return as_choices(self.suggester.suggest(fold(word)), word)
+
+    def _rival(self, word: str) -> Choices | None:
+        """The words that a dictionary word may be a slip for."""
+        key, margin = fold(word), self.tuning.real_word_margin
+        if not is_checked(word) and not (word.isalpha() and key in self.model.errors.seen):
+            return None
+        ceiling = self._own_cost(word) - margin + _REAL_WORD_REACH
+        found = self._real_word_suggester.listed(key, self.options.max_distance)
+        found = [candidate for candidate in found if candidate.cost < ceiling]
+        if not found:
+            return None
+        return self._keeping(as_choices(found, word), word, self._labels[word], margin)
+
+    def _own_cost(self, word: str) -> float:
+        return self.tuning.scales.frequency * self.model.dictionary.cost(fold(word))
+
+    def _keeping(self, choices: Choices, word: str, label: int, margin: float) -> Choices:
+        forms, labels, costs, second_labels = choices
+        cost = self._own_cost(word) - margin
+        return Choices([*forms, word], [*labels, label], [*costs, cost], second_labels)
+
+
+def as_choices(candidates: Sequence[Candidate], typed: str) -> Choices:
+    if not candidates:
+        return Choices([], [], [], {})
+    costs, forms, labels, seconds, _ = map(list, zip(*candidates, strict=True))
+    if not (typed.islower() and typed.isascii()):
+        forms = [match_case(form, typed) for form in forms]
+    two_words = {choice: label for choice, label in enumerate(seconds) if label != ONE_WORD}
+    return Choices(forms, labels, costs, two_words)
