@@ -1,4 +1,6 @@
+import pytest
 from hypothesis import HealthCheck, settings
+from support import train_on_sample
 
 settings.register_profile(
     "seeded",
@@ -9,3 +11,15 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def tagger_model(tmp_path_factory):
+    """The folder of a pipeline trained on the sample with tagger.cfg."""
+    return train_on_sample("tagger", tmp_path_factory.mktemp("tagger"))
+
+
+@pytest.fixture(scope="session")
+def morphology_model(tmp_path_factory):
+    """The same with morphology.cfg."""
+    return train_on_sample("morphology", tmp_path_factory.mktemp("morphology"))

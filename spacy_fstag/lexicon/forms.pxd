@@ -1,0 +1,48 @@
+cimport cython
+from libc.stdint cimport int32_t, uint32_t, uint64_t
+
+cdef enum:
+    MAX_CHARS = 40  # of a longer word, the first 8 and the last 32 characters count
+    MAX_SUFFIX = 12
+    MAX_EVIDENCE = 96  # for readings, and again for features
+
+cdef enum Kind:
+    LOWER
+    CAPITAL
+    INITIAL  # a capital that starts a sentence
+    DIGITS
+
+
+cdef struct Spelling:
+    # What is kept of a word until it is needed: `length` characters, then the evidence.
+    const uint32_t* data
+    int32_t length
+    int32_t n_readings
+    int32_t n_features
+
+
+cdef struct Form:
+    Spelling spelling
+    const uint32_t* readings
+    const uint32_t* features
+    int32_t length
+    Kind case  # never DIGITS
+    Kind kind
+    uint64_t shape
+    uint32_t folded[MAX_CHARS]  # lower case, with every digit as 0
+    uint64_t prefixes[MAX_CHARS + 1]  # hashes of `folded`, by length
+    uint64_t suffixes[MAX_CHARS + 1]
+
+
+@cython.final
+cdef class Forms:
+    cdef readonly Py_ssize_t size
+    cdef uint32_t[::1] data
+    cdef const int32_t[:, ::1] places
+    cdef void get(self, Py_ssize_t index, Form* form) noexcept nogil
+
+
+cdef int32_t spelling_size(str word, tuple evidence) except -1
+cdef Spelling spell(str word, tuple evidence, uint32_t* data) except *
+cdef bint is_capital(const Spelling* spelling) noexcept nogil
+cdef void describe(Form* form, const Spelling* spelling, bint initial) noexcept nogil

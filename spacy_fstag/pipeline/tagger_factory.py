@@ -1,0 +1,87 @@
+"""The `fst_tagger` factory. The kernels load when a pipeline first uses it."""
+
+from collections.abc import Callable, Iterable
+from typing import Any
+
+from spacy.language import Language
+from spacy.scorer import Scorer
+from spacy.tokens import Token
+from spacy.training import Example
+from spacy.util import registry
+
+
+@Language.factory(
+    "fst_tagger",
+    assigns=["token.tag", "token.pos", "token.morph", "token.lemma"],
+    default_config={
+        "columns": ["tag"],
+        "guesser": {"@misc": "spacy_fstag.DiscriminativeGuesser.v1"},
+        "ngrams": {"@misc": "spacy_fstag.TagNgrams.v1"},
+        "contexts": {"@misc": "spacy_fstag.WordContexts.v1"},
+        "learner": {"@misc": "spacy_fstag.Learner.v1"},
+        "analyser": None,
+        "fill_gaps": False,
+        "beam": None,
+        "max_states": None,
+        "margin": None,
+        "overwrite": False,
+        "keep_tags": False,
+        "confidence": False,
+        "n_best": 0,
+        "extension_prefix": "tag",
+        "scorer": {"@scorers": "spacy_fstag.tagger_scorer.v1"},
+    },
+    default_score_weights={"tag_acc": 1.0},
+)
+def make_tagger(
+    nlp: Language,
+    name: str,
+    columns: list[str],
+    guesser: Any,
+    ngrams: Any,
+    contexts: Any,
+    learner: Any,
+    analyser: Any,
+    fill_gaps: bool,
+    beam: float | None,
+    max_states: int | None,
+    margin: float | None,
+    overwrite: bool,
+    keep_tags: bool,
+    confidence: bool,
+    n_best: int,
+    extension_prefix: str,
+    scorer: Callable | None,
+) -> Any:
+    from ..lexicon.analyser import guard_callable
+    from ..training.recipe import Recipe
+    from .annotation import Wishes
+    from .tagger import FstTagger
+
+    analyser = None if analyser is None else guard_callable(analyser)
+    recipe = Recipe(tuple(columns), guesser, ngrams, contexts, learner, fill_gaps, analyser)
+    limits = {"beam": beam, "max_states": max_states, "margin": margin}
+    wishes = Wishes(overwrite, keep_tags, confidence, n_best, extension_prefix)
+    return FstTagger(nlp.vocab, name, recipe, limits, wishes, scorer)
+
+
+@registry.scorers("spacy_fstag.tagger_scorer.v1")
+def make_tagger_scorer() -> Callable[..., dict[str, Any]]:
+    return score_columns
+
+
+def score_columns(
+    examples: Iterable[Example], columns: Iterable[str] = ("tag",), **settings: Any
+) -> dict[str, Any]:
+    """spaCy's usual scores for each column that the model sets."""
+    examples, scores = list(examples), {}
+    for column in columns:
+        getter: Any = _morph_key if column == "morph" else getattr
+        scores |= Scorer.score_token_attr(examples, column, getter=getter, **settings)
+        if column == "morph":
+            scores |= Scorer.score_token_attr_per_feat(examples, column, getter=getter, **settings)
+    return scores
+
+
+def _morph_key(token: Token, _: str) -> int:
+    return token.morph.key

@@ -1,0 +1,53 @@
+from libc.stdint cimport int16_t, int32_t, int64_t, uint16_t, uint32_t
+
+
+cdef struct Cell:
+    # Sparse rows overlap in one array: row `r` keeps `tag` at `r + tag`. Row 0 is empty.
+    uint16_t tag
+    int16_t cost
+    uint32_t link  # the row of costs that are conditioned on this cell too
+
+
+cdef struct Context:
+    # A word under one tag: its rows by previous and by next tag, and what a miss costs.
+    uint32_t left
+    uint32_t right
+    int16_t miss_left
+    int16_t miss_right
+    int16_t miss_surround
+
+
+cdef struct Costs:
+    int32_t size  # the tags and, last, the sentence boundary
+    const int16_t* pairs
+    const Cell* cells
+    const uint32_t* bigram_rows
+    const Context* contexts
+    const int16_t* triples  # learned costs, hashed
+    uint32_t triple_mask
+    int32_t trigram_scale
+    int32_t left_scale
+    int32_t right_scale
+    int32_t surround_scale
+
+
+cdef class Tables:
+    cdef Costs c
+    cdef readonly int32_t n_contexts
+    cdef readonly object packed
+    cdef object arrays
+
+
+cdef inline int32_t cell_cost(const Costs* c, uint32_t row, int32_t tag) noexcept nogil:
+    cdef const Cell* cell = c.cells + row + tag
+    return cell.cost & -<int32_t>(cell.tag == tag)
+
+
+cdef inline uint32_t cell_link(const Costs* c, uint32_t row, int32_t tag) noexcept nogil:
+    cdef const Cell* cell = c.cells + row + tag
+    return cell.link & <uint32_t>-<int32_t>(cell.tag == tag)
+
+
+cdef inline uint32_t triple_row(int32_t first, int32_t second) noexcept nogil:
+    # Saved models depend on this hash.
+    return ((<uint32_t>first * 8209U + <uint32_t>second) * 2654435761U) >> 12

@@ -1,0 +1,121 @@
+/* Short loops that compilers turn into vector instructions.
+ *
+ * Where the loader can choose between builds of a function, there is one for AVX2 beside the
+ * portable one. No loop reorders a floating-point sum, so both give the same bits.
+ */
+#ifndef FSTAG_VECTOR_H
+#define FSTAG_VECTOR_H
+
+#include <math.h>
+#include <stdint.h>
+#include <string.h>
+
+#if defined(__GNUC__)
+#define FSTAG_PREFETCH(address) __builtin_prefetch(address)
+#else
+#define FSTAG_PREFETCH(address) ((void)(address))
+#endif
+
+#if defined(__x86_64__) && defined(__GLIBC__) && defined(__GNUC__) && !defined(__clang__) && \
+    !defined(__SANITIZE_ADDRESS__)
+#define FSTAG_VECTOR __attribute__((target_clones("avx2", "default"), unused)) static
+#else
+#define FSTAG_VECTOR static inline
+#endif
+
+#define FSTAG_BLOCK 32 /* widths are multiples of this */
+#define FSTAG_MAX_WIDTH 256
+
+/* y += a * x */
+FSTAG_VECTOR void fstag_add_scaled(float *__restrict y, const float *__restrict x, float a, int n) {
+    for (int i = 0; i < n; i++) y[i] += a * x[i];
+}
+
+FSTAG_VECTOR float fstag_dot(const float *x, const float *y, int n) {
+    float sums[16] = {0};
+    for (int i = 0; i < n; i += 16)
+        for (int j = 0; j < 16; j++) sums[j] += x[i + j] * y[i + j];
+    for (int j = 0; j < 8; j++) sums[j] += sums[j + 8];
+    for (int j = 0; j < 4; j++) sums[j] += sums[j + 4];
+    return (sums[0] + sums[2]) + (sums[1] + sums[3]);
+}
+
+/* y += x * matrix, where the matrix has `rows` rows of n. */
+FSTAG_VECTOR void fstag_add_product(float *__restrict y, const float *__restrict x,
+                                    const float *__restrict matrix, int rows, int n) {
+    for (int block = 0; block < n; block += FSTAG_BLOCK) {
+        float sums[FSTAG_BLOCK];
+        const float *row = matrix + block;
+        for (int j = 0; j < FSTAG_BLOCK; j++) sums[j] = y[block + j];
+        for (int k = 0; k < rows; k++, row += n) {
+#pragma GCC unroll 32
+            for (int j = 0; j < FSTAG_BLOCK; j++) sums[j] += x[k] * row[j];
+        }
+        for (int j = 0; j < FSTAG_BLOCK; j++) y[block + j] = sums[j];
+    }
+}
+
+/* One AdaGrad step; it clears the gradient. */
+FSTAG_VECTOR void fstag_adagrad(float *__restrict weights, float *__restrict squares,
+                                float *__restrict gradient, float rate, float decay, int n) {
+    for (int i = 0; i < n; i++) {
+        float slope = gradient[i] + decay * weights[i];
+        squares[i] += slope * slope;
+        weights[i] -= rate * slope / sqrtf(squares[i]);
+        gradient[i] = 0;
+    }
+}
+
+/* y = scale * the sum of `count` (at most 256) rows of a matrix of bytes. */
+FSTAG_VECTOR void fstag_sum_rows(float *__restrict y, const int8_t *__restrict matrix,
+                                 const int32_t *rows, int count, float scale, int n) {
+    int16_t sums[FSTAG_MAX_WIDTH];
+    for (int j = 0; j < n; j++) sums[j] = 0;
+    for (int k = 0; k < count; k++) {
+        const int8_t *row = matrix + (size_t)rows[k] * n;
+        for (int j = 0; j < n; j++) sums[j] += row[j];
+    }
+    for (int j = 0; j < n; j++) y[j] = scale * sums[j];
+}
+
+FSTAG_VECTOR void fstag_quantize(int8_t *__restrict y, const float *__restrict x, int n) {
+    for (int j = 0; j < n; j++) {
+        float value = x[j] > -127.0f ? x[j] : -127.0f;
+        value = value < 127.0f ? value : 127.0f;
+        y[j] = (int8_t)((int32_t)(value + 128.5f) - 128);
+    }
+}
+
+/* Rectify the sum of five rows of bytes, and take its product with the row of each tag. */
+FSTAG_VECTOR void fstag_score_tags(int32_t *__restrict scores, const int32_t *tags, int count,
+                                   const int8_t *const *window, const int16_t *__restrict outputs,
+                                   int n) {
+    int16_t hidden[FSTAG_MAX_WIDTH];
+    const int8_t *a = window[0], *b = window[1], *c = window[2], *d = window[3], *e = window[4];
+    n &= -FSTAG_BLOCK;
+    for (int j = 0; j < n; j++) {
+        int16_t sum = (int16_t)(a[j] + b[j] + c[j] + d[j] + e[j]);
+        hidden[j] = sum > 0 ? sum : 0;
+    }
+    for (int k = 0; k < count; k++) {
+        const int16_t *row = outputs + (size_t)tags[k] * n;
+        int32_t sum = 0;
+        for (int j = 0; j < n; j++) sum += hidden[j] * row[j];
+        scores[k] = sum;
+    }
+}
+
+/* The natural logarithm within 0.001, the same on every platform. */
+static inline float fstag_log(float x) {
+    uint32_t bits;
+    float mantissa;
+    memcpy(&bits, &x, 4);
+    float exponent = (float)((int32_t)(bits >> 23) - 127);
+    bits = (bits & 0x7FFFFF) | 0x3F800000;
+    memcpy(&mantissa, &bits, 4);
+    mantissa -= 1;
+    return 0.69314718f * exponent +
+           mantissa * (0.98745f + mantissa * (-0.40841f + mantissa * 0.11464f));
+}
+
+#endif

@@ -1,0 +1,21 @@
+from libc.stdint cimport int8_t, int16_t, int32_t
+
+
+cdef extern from "spacy_fstag/search/vector.h" nogil:
+    enum:
+        BLOCK "FSTAG_BLOCK"
+        MAX_WIDTH "FSTAG_MAX_WIDTH"
+
+    void add_scaled "fstag_add_scaled" (float* y, const float* x, float a, int n)
+    float dot "fstag_dot" (const float* x, const float* y, int n)
+    void add_product "fstag_add_product" (
+        float* y, const float* x, const float* matrix, int rows, int n)
+    void adagrad "fstag_adagrad" (
+        float* weights, float* squares, float* gradient, float rate, float decay, int n)
+    void sum_rows "fstag_sum_rows" (
+        float* y, const int8_t* matrix, const int32_t* rows, int count, float scale, int n)
+    void quantize "fstag_quantize" (int8_t* y, const float* x, int n)
+    void score_tags "fstag_score_tags" (
+        int32_t* scores, const int32_t* tags, int count, const int8_t** window,
+        const int16_t* outputs, int n)
+    float quick_log "fstag_log" (float x)

@@ -1,0 +1,63 @@
+cimport cython
+from libc.stdint cimport int32_t, int64_t, uint32_t
+
+from .automaton cimport Automaton
+from .tables cimport Costs
+
+
+cdef struct Sentence:
+    int32_t index
+    int32_t length
+    const int32_t* token_starts  # this sentence's part; the other arrays are whole
+    const int32_t* tags
+    const int32_t* costs
+    const int32_t* rows
+
+
+cdef struct Node:
+    # The paths that agree in their last two candidates and in the automaton's state.
+    int64_t cost
+    int32_t back
+    int32_t candidate
+    int32_t state
+
+
+cdef struct Arc:
+    int64_t cost
+    int32_t source
+    int32_t target
+
+
+cdef struct Head:
+    # A node inside the beam, with the rows that its next step will read.
+    int64_t cost
+    int32_t node
+    int32_t candidate
+    int32_t state
+    int32_t tag
+    uint32_t trigram
+    uint32_t right
+    uint32_t surround
+    uint32_t triple
+
+
+@cython.final
+cdef class Viterbi:
+    cdef Node* nodes
+    cdef Arc* arcs
+    cdef Head* heads
+    cdef int64_t* ranks
+    cdef size_t node_room, arc_room, head_room, rank_room
+    cdef int32_t n_nodes, n_arcs, n_heads
+    cdef int64_t beam
+    cdef int32_t max_states
+    cdef bint keeps_arcs
+
+    cdef bint run(
+        self, const Costs* c, const Sentence* sentence, Automaton automaton, int32_t* best
+    ) noexcept nogil
+    cdef bint _extend(
+        self, const Costs* c, const Sentence* sentence, int32_t token, Automaton automaton
+    ) noexcept nogil
+    cdef bint _narrow(self, const Costs* c, const Sentence* sentence, int32_t first) noexcept nogil
+    cdef bint _finish(self, const Costs* c, Automaton automaton) noexcept nogil

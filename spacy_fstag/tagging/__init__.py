@@ -1,0 +1,1 @@
+"""The trained tagger, without spaCy objects: words in, tags out."""

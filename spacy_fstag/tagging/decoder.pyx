@@ -1,0 +1,366 @@
+"""One thread's way from tokens to a lattice, or straight to tags."""
+
+cimport cython
+from libc.stdint cimport INT32_MAX, int8_t, int32_t, int64_t, uint8_t, uint64_t
+from libc.stdlib cimport free
+from libc.string cimport memcpy
+
+from ..search.memory cimport prefetch, reserve
+from ..search.tables cimport Tables
+from ..search.vector cimport score_tags
+from ..search.viterbi cimport Sentence, Viterbi
+from .records cimport WINDOW, Candidate, Profile, Records, Store, Word, lookup, place_of, word_key
+
+import numpy as np
+
+from ..errors import FstagError
+from ..search.costs import UNIT
+from ..search.lattice import MAX_SENTENCE_LENGTH, Lattice
+
+# The records of uncommon words are dropped between calls once they take this many bytes.
+CACHE_SIZE = 64 << 20
+MAX_TOKENS = 30_000_000
+
+cdef enum:
+    AHEAD = 8  # how many tokens early a record is asked for
+
+cdef int32_t MAX_LENGTH = MAX_SENTENCE_LENGTH
+cdef int32_t NO_PRUNING = INT32_MAX
+
+
+cdef struct Token:
+    uint64_t key
+    Word* word
+    Profile* profile
+    int32_t position  # in the input, which also has whitespace
+    int8_t starts  # a sentence: 1, -1, or 0 for the splitter to decide
+    uint8_t starts_text
+
+
+@cython.final
+cdef class Decoder:
+    """`read_ids` or `read_words` takes the tokens; the other methods then work on them."""
+
+    cdef Records records
+    cdef Tables tables
+    cdef Store store
+    cdef Viterbi viterbi
+    cdef int32_t margin
+    cdef unsigned char[::1] places
+    cdef Token* tokens
+    cdef int32_t* sentence_starts
+    cdef int32_t* token_starts
+    cdef int32_t* best
+    cdef int32_t* tags
+    cdef int32_t* costs
+    cdef int32_t* rows
+    cdef size_t rooms[7]
+    cdef readonly int32_t n_inputs
+    cdef readonly bint has_annotations
+    cdef int32_t n_tokens, n_sentences
+
+    def __init__(self, Records records, Tables tables, double beam, max_states, double margin):
+        self.records, self.tables, self.store = records, tables, Store()
+        self.viterbi = Viterbi(beam, max_states)
+        self.margin = <int32_t>(min(margin, 1000) * UNIT) if margin > 0 else NO_PRUNING
+        self.places = np.zeros(records.n_tags, np.uint8)
+
+    def __dealloc__(self):
+        free(self.tokens)
+        free(self.sentence_starts)
+        free(self.token_starts)
+        free(self.best)
+        free(self.tags)
+        free(self.costs)
+        free(self.rows)
+
+    def read_ids(self, list texts, strings_of):
+        """Each text is a uint64 array with columns ORTH and SENT_START, and perhaps annotations.
+
+        `strings_of` gives the string store of a text, by its number.
+        """
+        cdef const uint64_t[:, ::1] text
+        cdef Py_ssize_t total = 0, start = 0, end, number, i, column
+        cdef uint64_t annotations = 0
+        for array in texts:
+            total += len(array)
+        self._begin(total)
+        cdef Token* token = self.tokens
+        for text in texts:
+            for i in range(text.shape[0]):
+                token.key, token.starts, token.starts_text = text[i, 0], <int8_t>text[i, 1], i == 0
+                token += 1
+                for column in range(2, text.shape[1]):
+                    annotations |= text[i, column]
+        self.has_annotations = annotations != 0
+        cdef bint lacking
+        with nogil:
+            lacking = self._find_words(total)
+        for number in range(len(texts) if lacking else 0):
+            strings, end = strings_of(number), start + len(texts[number])
+            for i in range(start, end):
+                if self._lacks(self.tokens + i):
+                    self._add(self.tokens + i, strings[self.tokens[i].key])
+            start = end
+        self.n_inputs = total
+
+    def read_words(self, words, const int8_t[::1] starts=None):
+        """`starts` is 1 where a sentence starts, -1 where none does, 0 if unknown, 2 at a new text."""
+        cdef Py_ssize_t total = len(words), i
+        if starts is not None and starts.shape[0] != total:
+            raise FstagError(f"{total} words, but {starts.shape[0]} sentence marks")
+        self._begin(total)
+        cdef list texts = list(words)
+        cdef str text
+        for i in range(total):
+            text = texts[i]
+            self.tokens[i].key = word_key(text)
+            self.tokens[i].starts = 0 if starts is None else starts[i]
+            self.tokens[i].starts_text = i == 0 or self.tokens[i].starts == 2
+        with nogil:
+            self._find_words(total)
+        for i in range(total):
+            if self._lacks(self.tokens + i):
+                self._add(self.tokens + i, texts[i])
+        self.n_inputs = total
+
+    def best_tags(self):
+        """The tag of each token, and -1 for whitespace."""
+        found = np.empty(self.n_inputs, np.int32)
+        cdef int32_t[::1] chosen = found
+        cdef Sentence sentence
+        cdef int32_t number, first, i
+        cdef bint fine
+        with nogil:
+            for i in range(self.n_inputs):
+                chosen[i] = -1
+            self._split(True)
+            fine = self._profile()
+            for number in range(self.n_sentences if fine else 0):
+                first = self.sentence_starts[number]
+                self.token_starts[first] = 0
+                fine = self._add_sentence(number, NULL, self.margin)
+                sentence = Sentence(
+                    number, self.sentence_starts[number + 1] - first, self.token_starts + first,
+                    self.tags, self.costs, self.rows,
+                )
+                fine = fine and self.viterbi.run(&self.tables.c, &sentence, None, self.best)
+                if not fine:
+                    break
+                for i in range(sentence.length):
+                    chosen[self.tokens[first + i].position] = self.tags[self.best[i]]
+        if not fine:
+            raise MemoryError
+        return found
+
+    def lattice(self, const int32_t[::1] fixed=None, bint skips_spaces=False, bint prunes=False):
+        """A token whose `fixed` tag is not -1 has that candidate alone."""
+        cdef int32_t number
+        cdef bint fine
+        if fixed is not None and (
+            fixed.shape[0] != self.n_inputs or np.max(fixed, initial=-1) >= self.records.n_tags
+        ):
+            raise FstagError("the fixed tags do not match the words or the model")
+        cdef const int32_t* given = NULL
+        if fixed is not None:
+            given = &fixed[0]
+        with nogil:
+            self._split(skips_spaces)
+            fine = self._profile()
+            self.token_starts[0] = 0
+            for number in range(self.n_sentences):
+                fine = fine and self._add_sentence(
+                    number, given, self.margin if prunes else NO_PRUNING
+                )
+        if not fine:
+            raise MemoryError
+        cdef int32_t count = self.token_starts[self.n_tokens]
+        return Lattice(
+            copy(self.sentence_starts, self.n_sentences + 1),
+            copy(self.token_starts, self.n_tokens + 1),
+            copy(self.tags, count),
+            copy(self.costs, count),
+            copy(self.rows, count),
+        )
+
+    def layout(self):
+        """After tagging: where sentences start, and each token's input position and count."""
+        cdef int32_t[:, ::1] table = np.zeros((2, self.n_tokens), np.int32)
+        cdef int32_t i, number
+        for i in range(self.n_tokens):
+            number = self.tokens[i].word.number
+            table[0, i] = self.tokens[i].position
+            table[1, i] = 0 if number < 0 else self.records.counts[number]
+        return copy(self.sentence_starts, self.n_sentences + 1), *np.asarray(table)
+
+    cdef int _begin(self, Py_ssize_t total) except -1:
+        if total > MAX_TOKENS:
+            raise FstagError(f"{total:,} tokens at once; the limit is {MAX_TOKENS:,}")
+        self.n_inputs = self.n_tokens = self.n_sentences = 0
+        if self.store.size > CACHE_SIZE:
+            self.store.clear()
+        if not (
+            reserve(&self.tokens, &self.rooms[0], total + 1, sizeof(Token))
+            and reserve(&self.sentence_starts, &self.rooms[1], total + 1, sizeof(int32_t))
+            and reserve(&self.token_starts, &self.rooms[2], total + 1, sizeof(int32_t))
+            and reserve(&self.best, &self.rooms[3], MAX_LENGTH, sizeof(int32_t))
+        ):
+            raise MemoryError
+        return 0
+
+    cdef bint _find_words(self, Py_ssize_t total) noexcept nogil:
+        cdef Token* token
+        cdef Py_ssize_t i
+        cdef bint lacking = False
+        for i in range(total):
+            token = self.tokens + i
+            if i + AHEAD < total:
+                prefetch(place_of(self.records.common, token[AHEAD].key))
+            token.position = <int32_t>i
+            token.word = lookup(self.records.common, token.key)
+            if token.word == NULL:
+                token.word = lookup(self.store, token.key)
+                lacking |= token.word == NULL
+            prefetch(token.word)
+        return lacking
+
+    cdef inline bint _lacks(self, Token* token) noexcept:
+        if token.word == NULL:
+            token.word = lookup(self.store, token.key)
+        return token.word == NULL
+
+    cdef int _add(self, Token* token, str text) except -1:
+        token.word = self.records.new_word(self.store, text)
+        return self.store.put(token.key, token.word)
+
+    cdef void _split(self, bint skips_spaces) noexcept nogil:
+        # Drops whitespace, so that it changes no other tag, and finds the sentences.
+        if self.n_sentences or not self.n_inputs:
+            self.sentence_starts[self.n_sentences] = self.n_tokens
+            return
+        cdef Token* tokens = self.tokens
+        cdef int32_t count = 0, start = 0, score, i
+        cdef bint starts = False, starts_text = False
+        for i in range(self.n_inputs):
+            starts |= tokens[i].starts == 1
+            starts_text |= tokens[i].starts_text
+            if skips_spaces and tokens[i].word.is_space:
+                continue
+            if not tokens[i].word.is_described:
+                self.records.describe_word(tokens[i].word)
+            tokens[count] = tokens[i]
+            tokens[count].starts_text = starts_text
+            if starts or starts_text:
+                tokens[count].starts = 1
+            starts = starts_text = False
+            count += 1
+        tokens[count].starts_text = True
+        for i in range(count):
+            starts = tokens[i].starts == 1 or i - start == MAX_LENGTH
+            if tokens[i].starts == 0 and not starts:
+                score = self.records.boundary_bias
+                score += tokens[i - 1].word.boundary[1] + tokens[i].word.boundary[2]
+                if not tokens[i - 1].starts_text:
+                    score += tokens[i - 2].word.boundary[0]
+                if not tokens[i + 1].starts_text:
+                    score += tokens[i + 1].word.boundary[3]
+                starts = score > 0
+            if starts:
+                self.sentence_starts[self.n_sentences] = start = i
+                self.n_sentences += 1
+        self.sentence_starts[self.n_sentences] = self.n_tokens = count
+
+    cdef bint _profile(self) noexcept nogil:
+        # New words are guessed in one run, while the guesser's tables are in the cache.
+        cdef Token* token
+        cdef int32_t number, i
+        cdef bint initial
+        for number in range(self.n_sentences):
+            for i in range(self.sentence_starts[number], self.sentence_starts[number + 1]):
+                token, initial = self.tokens + i, i == self.sentence_starts[number]
+                if token.word.profiles[initial] == NULL and not self.records.complete(
+                    self.store, token.word, initial, &self.places[0]
+                ):
+                    return False
+                token.profile = token.word.profiles[initial]
+        return True
+
+    cdef bint _add_sentence(self, int32_t number, const int32_t* fixed, int32_t margin) noexcept nogil:
+        # Appends candidates from `token_starts` of the sentence's first token on.
+        cdef int32_t first = self.sentence_starts[number], last = self.sentence_starts[number + 1]
+        cdef int32_t end = self.token_starts[first], sent_size = self.records.sent_size, i, j
+        cdef const Profile* profile
+        for i in range(first, last):
+            if i + AHEAD < self.n_tokens:
+                for j in range(0, sent_size + 1, 64):
+                    prefetch(<const char*>self.tokens[i + AHEAD].profile - j)
+            profile = self.tokens[i].profile
+            if end + <size_t>profile.count > self.rooms[6] and not self._grow(end + profile.count):
+                return False
+            if fixed != NULL and fixed[self.tokens[i].position] >= 0:
+                self._fix(profile, fixed[self.tokens[i].position], end)
+                end += 1
+            else:
+                end += self._add_candidates(i, first, last, end, margin)
+            self.token_starts[i + 1] = end
+        return True
+
+    cdef bint _grow(self, size_t count) noexcept nogil:
+        return (
+            count < INT32_MAX // 2
+            and reserve(&self.tags, &self.rooms[4], count, sizeof(int32_t))
+            and reserve(&self.costs, &self.rooms[5], count, sizeof(int32_t))
+            and reserve(&self.rows, &self.rooms[6], count, sizeof(int32_t))
+        )
+
+    cdef void _fix(self, const Profile* profile, int32_t tag, int32_t end) noexcept nogil:
+        cdef const Candidate* candidates = &profile.candidates[0]
+        cdef int32_t j
+        self.tags[end], self.costs[end], self.rows[end] = tag, 0, 0
+        for j in range(profile.count):
+            if candidates[j].tag == tag:
+                self.rows[end] = candidates[j].row
+
+    cdef inline int32_t _add_candidates(
+        self, int32_t token, int32_t first, int32_t last, int32_t end, int32_t margin
+    ) noexcept nogil:
+        cdef const Profile* profile = self.tokens[token].profile
+        cdef const Candidate* candidates = &profile.candidates[0]
+        cdef int32_t* tags = self.tags + end
+        cdef int32_t* costs = self.costs + end
+        cdef int32_t* rows = self.rows + end
+        cdef int32_t count = profile.count, hidden = self.records.hidden, kept = 0, least, j, other
+        cdef const int8_t* window[WINDOW]
+        if count == 1:
+            tags[0], costs[0], rows[0] = candidates[0].tag, 0, candidates[0].row
+            return 1
+        for j in range(count):
+            tags[j], costs[j] = candidates[j].tag, 0
+        if hidden:
+            for j in range(WINDOW):
+                other = token + j - WINDOW // 2
+                if first <= other < last:
+                    window[j] = <const int8_t*>self.tokens[other].profile - WINDOW * hidden
+                else:
+                    window[j] = &self.records.edge[0]
+                window[j] += j * hidden
+            score_tags(costs, tags, count, window, &self.records.tag_outputs[0, 0], hidden)
+        least = INT32_MAX
+        for j in range(count):
+            costs[j] += candidates[j].cost
+            least = min(least, costs[j])
+        cdef int64_t cost, base = least if hidden else 0
+        for j in range(count):
+            cost = costs[j]
+            tags[kept], rows[kept] = tags[j], candidates[j].row
+            costs[kept] = <int32_t>min(cost - base, INT32_MAX)
+            kept += cost - least <= margin
+        return kept
+
+
+cdef copy(const int32_t* values, Py_ssize_t count):
+    array = np.empty(count, np.int32)
+    cdef int32_t[::1] view = array
+    if count:
+        memcpy(&view[0], values, count * sizeof(int32_t))
+    return array

@@ -1,0 +1,108 @@
+"""What each factor charges each candidate of a sentence."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from ..rows import Rows
+from ..search.costs import TABLE_UNIT, UNIT
+from ..search.lattice import Lattice
+from .tagger import Tagger, sentence_marks
+
+
+@dataclass(frozen=True)
+class ExplainedCandidate:
+    tag: int
+    chosen: bool
+    probability: float
+    # Nats by factor, if this candidate stood in the best path. Only differences matter.
+    charges: dict[str, float]
+    removed: bool  # by rules, before the search
+
+
+@dataclass(frozen=True)
+class ExplainedToken:
+    word: str
+    count: int  # in the training corpus
+    candidates: list[ExplainedCandidate]
+
+
+@dataclass(frozen=True)
+class ExplainedSentence:
+    tokens: list[ExplainedToken]
+    lattice: Lattice  # before any rule
+    best: np.ndarray  # each token's candidate in it
+
+
+def explain(tagger: Tagger, words: Sequence[str], sent_starts: Any) -> list[ExplainedSentence]:
+    starts = tagger.tag(words, sent_starts).sentence_starts.tolist()
+    sentences = ([word for word in words[a:b] if not word.isspace()] for a, b in pairwise(starts))
+    # Without the learned factor, a candidate costs what the lexicon says.
+    plain = Tagger(replace(tagger.model, learned=None), 0) if tagger.model.learned else tagger
+    return [_explain_sentence(tagger, plain, sentence) for sentence in sentences]
+
+
+def _explain_sentence(tagger: Tagger, plain: Tagger, words: list[str]) -> ExplainedSentence:
+    marks = sentence_marks(np.array([0, len(words)]))
+    tagging = tagger.tag(words, marks, confidence=True)
+    assert tagging.alternatives is not None
+    lexical = plain.lattice(words, marks).costs
+    lattice = tagger.lattice(words, marks)
+    counts = tagger.decoder.layout()[2]
+    left = lattice if tagger.rules is None else tagger.rules.apply(lattice, words, tagger)[0]
+    surviving = Rows(left.token_starts, left.tags, left.costs)
+    best = np.flatnonzero(lattice.tags == tagging.tags[lattice.owners])
+    boundary = len(tagger.tagset)
+    tags = [boundary, boundary, *lattice.tags[best].tolist(), boundary]
+    rows = [0, 0, *lattice.rows[best].tolist(), 0]
+
+    tokens = []
+    for token, word in enumerate(words):
+        probabilities, kept = tagging.alternatives.row(token), surviving.row(token)
+        candidates = []
+        for candidate in range(*lattice.token_starts[token : token + 2]):
+            tag, row = int(lattice.tags[candidate]), int(lattice.rows[candidate])
+            charges = {"lexicon": float(lexical[candidate]) / UNIT}
+            charges |= _context_charges(
+                tagger,
+                [*tags[token : token + 2], tag, *tags[token + 3 : token + 5]],
+                [*rows[token : token + 2], row, *rows[token + 3 : token + 5]],
+            )
+            if tagger.model.learned is not None:
+                charges["learned words"] = (
+                    float(lattice.costs[candidate] - lexical[candidate]) / UNIT
+                )
+            chosen = bool(candidate == best[token])
+            candidates.append(
+                ExplainedCandidate(
+                    tag, chosen, probabilities.get(tag, 0.0), charges, tag not in kept
+                )
+            )
+        tokens.append(ExplainedToken(word, int(counts[token]), candidates))
+    return ExplainedSentence(tokens, lattice, best)
+
+
+def _context_charges(tagger: Tagger, tags: list[int], rows: list[int]) -> dict[str, float]:
+    """The steps that the third of these tags takes part in."""
+    learned, scales = tagger.model.learned, tagger.model.scales
+    sums: Counter[str] = Counter()
+    for last in range(2, len(tags)):
+        step = tagger.tables.charges(tags[last - 2 : last + 1], rows[last - 1], rows[last])
+        if learned is not None:
+            pair = int(learned.pairs[tags[last - 1], tags[last]]) * (UNIT // TABLE_UNIT)
+            step["pair"] -= pair
+            step["triple"] += pair
+        # The last step charges the two tokens after this one, but for its tag as history.
+        names = ("triple", "trigram", "surround") if last == 4 else step
+        sums.update({name: step[name] for name in names})
+    costs = {"tag n-grams": sums["pair"] + sums["trigram"]}
+    for name in "left", "right", "surround":
+        if getattr(scales, name):
+            costs[f"{name} context"] = sums[name]
+    if learned is not None:
+        costs["learned tags"] = sums["triple"]
+    return {name: cost / UNIT for name, cost in costs.items()}

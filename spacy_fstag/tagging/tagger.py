@@ -1,0 +1,224 @@
+"""A model, ready to tag."""
+
+import threading
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from itertools import chain
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ..errors import FstagError
+from ..formats.bundle import Bundle, bundle_from_bytes, bundle_to_bytes
+from ..lexicon.analyser import Analyser
+from ..lexicon.normalize import normalize
+from ..rows import Rows, starts_of
+from ..search.automaton import Automaton
+from ..search.lattice import Lattice, Paths
+from ..search.paths import search
+from .decoder import Decoder
+from .model import KIND, Beam, Model
+from .records import Records
+
+if TYPE_CHECKING:
+    from .explanation import ExplainedSentence
+
+# The records of this many of the commonest words are built when a model is opened.
+COMMON_WORDS = 25_000
+# Probabilities need the paths that a search for the best one drops.
+_WIDE = Beam(beam=12.0, max_states=64)
+
+
+@dataclass(frozen=True)
+class Tagging:
+    """Parallel to the words. Whitespace has the tag -1, no alternatives and confidence 1."""
+
+    tags: np.ndarray  # into `tagset.labels`
+    sentence_starts: np.ndarray  # the first word of each sentence, then the number of words
+    lemmas: list[str] | None = None
+    confidence: np.ndarray | None = None
+    alternatives: Rows | None = None  # by word: tags and their probabilities, likeliest first
+    # By sentence: the probability of a path and its tags, without whitespace.
+    n_best: list[list[tuple[float, np.ndarray]]] | None = None
+
+
+class Tagger:
+    """Never changes, so threads share it. Each thread has its own scratch memory and cache."""
+
+    def __init__(self, model: Model, common_words: int = COMMON_WORDS) -> None:
+        self.model = model
+        self.tagset, self.rules = model.tagset, model.rules
+        self.analyser, self.lemmatizer = model.analyser, model.lemmatizer
+        self.tables = model.counted.tables(model.scales, model.learned)
+        self._records = Records(
+            model.lexicon,
+            model.guesser,
+            model.splitter,
+            model.learned,
+            model.evidence,
+            common_words,
+        )
+        self._threads = threading.local()
+
+    @property
+    def decoder(self) -> Decoder:
+        """The calling thread's."""
+        try:
+            return self._threads.decoder
+        except AttributeError:
+            self._threads.decoder = Decoder(self._records, self.tables, **vars(self.model.beam))
+            return self._threads.decoder
+
+    def replaced(self, **parts: Any) -> "Tagger":
+        """A tagger whose model differs in the named parts."""
+        return Tagger(replace(self.model, **parts))
+
+    def is_known(self, word: str) -> bool:
+        return self.model.lexicon.count(normalize(word)) > 0
+
+    def lemma(self, word: str, tag: int) -> str:
+        """The word itself if the model has no lemmas."""
+        if self.lemmatizer is None:
+            return word
+        return self.lemmatizer.lemmatize([word], np.array([tag], np.int32))[0]
+
+    def lattice(self, words: Sequence[str], sent_starts: Any = None) -> Lattice:
+        """Every candidate of every word; the caller leaves whitespace out.
+
+        `sent_starts` is 1 where a sentence starts, -1 where none does, 0 where unknown, and 2
+        where another text starts, which nothing looks across.
+        """
+        return self._read(words, sent_starts).lattice()
+
+    def search(
+        self,
+        lattice: Lattice,
+        automaton: Automaton | None = None,
+        marginals: bool = False,
+        n_best: int = 0,
+    ) -> Paths:
+        beam, max_states = self.model.beam.beam, self.model.beam.max_states
+        if marginals or n_best:
+            beam = beam and max(beam, _WIDE.beam)
+            max_states = max_states and max(max_states, _WIDE.max_states)
+        limits = {"beam": beam, "max_states": max_states}
+        return search(self.tables, lattice, automaton, marginals=marginals, n_best=n_best, **limits)
+
+    def tag(self, words: Sequence[str], sent_starts: Any = None, **wishes: Any) -> Tagging:
+        """Tag one text. The keywords are those of `decode`."""
+        tagging = self.decode(self._read(words, sent_starts), lambda: words, **wishes)
+        if self.lemmatizer is None:
+            return tagging
+        return replace(tagging, lemmas=self.lemmatizer.lemmatize(words, tagging.tags))
+
+    def tag_sentences(self, sentences: Sequence[Sequence[str]], **wishes: Any) -> Tagging:
+        """Tag sentences with known boundaries; the result runs over all their words."""
+        starts = starts_of([len(words) for words in sentences])
+        return self.tag(list(chain.from_iterable(sentences)), sentence_marks(starts), **wishes)
+
+    def decode(
+        self,
+        decoder: Decoder,
+        words: Callable[[], Sequence[str]],
+        *,
+        confidence: bool = False,
+        n_best: int = 0,
+        allowed: Mapping[int, Sequence[int]] | None = None,
+    ) -> Tagging:
+        """Tag what `decoder` has read. `allowed` limits the words at some positions to some tags."""
+        plain = self.rules is None and not allowed
+        tags = decoder.best_tags() if plain else None
+        if tags is not None and not (confidence or n_best):
+            starts, positions, _ = decoder.layout()
+            return Tagging(tags, _input_starts(starts, positions, len(tags)))
+
+        lattice = _constrained(decoder, allowed) if allowed else decoder.lattice(None, True)
+        starts, positions, counts = decoder.layout()
+        size, automaton = decoder.n_inputs, None
+        if self.rules is not None:
+            texts = words()
+            if len(positions) < size:
+                texts = [texts[position] for position in positions.tolist()]
+            lattice, automaton = self.rules.apply(lattice, texts, self)
+        wide = self.search(lattice, automaton, confidence, n_best) if confidence or n_best else None
+        if tags is None or n_best:
+            tags = np.full(size, -1, np.int32)
+            paths = wide if wide is not None and n_best else self.search(lattice, automaton)
+            tags[positions] = lattice.tags[paths.best]
+        tagging = Tagging(tags, _input_starts(starts, positions, size))
+        if wide is not None and wide.n_best is not None:
+            ranked = [[(p, lattice.tags[path]) for p, path in found] for found in wide.n_best]
+            tagging = replace(tagging, n_best=ranked)
+        if wide is not None and wide.marginals is not None:
+            shares = Rows(lattice.token_starts, lattice.tags, wide.marginals)
+            shares = self.model.calibration(shares, counts)
+            owners = positions[shares.owners]
+            sure = np.bincount(owners, shares.values * (shares.tags == tags[owners]), size)
+            spread = Rows(
+                starts_of(np.bincount(owners, minlength=size)), shares.tags, shares.values
+            )
+            tagging = replace(
+                tagging, confidence=np.where(tags < 0, 1.0, sure), alternatives=spread.best(1 << 30)
+            )
+        return tagging
+
+    def explain(self, words: Sequence[str], sent_starts: Any = None) -> "list[ExplainedSentence]":
+        """Each sentence's lattice, with what each factor charged each candidate."""
+        from .explanation import explain
+
+        return explain(self, words, sent_starts)
+
+    def _read(self, words: Sequence[str], sent_starts: Any) -> Decoder:
+        decoder = self.decoder
+        marks = None if sent_starts is None else np.ascontiguousarray(sent_starts, np.int8)
+        decoder.read_words(words, marks)
+        return decoder
+
+    def to_bundle(self) -> Bundle:
+        return self.model.to_bundle()
+
+    @classmethod
+    def from_bundle(cls, bundle: Bundle, analyser: Analyser | None = None) -> "Tagger":
+        if bundle["calls_analyser"] and analyser is None:
+            raise FstagError("the model was trained with an analyser function, and none is set")
+        return cls(Model.from_bundle(bundle, analyser))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        function = self.analyser if self.model.calls_analyser else None
+        return _unpickle, (bundle_to_bytes(KIND, self.to_bundle()), function)
+
+
+def _unpickle(data: bytes, analyser: Analyser | None) -> Tagger:
+    return Tagger.from_bundle(bundle_from_bytes(KIND, data), analyser)
+
+
+def sentence_marks(starts: np.ndarray) -> np.ndarray:
+    """`sent_starts` for sentences that start at the given offsets; the last offset is the end."""
+    marks = np.full(starts[-1] + 1, -1, np.int8)
+    marks[starts] = 1
+    return marks[:-1]
+
+
+def _input_starts(starts: np.ndarray, positions: np.ndarray, size: int) -> np.ndarray:
+    return starts if len(positions) == size else np.append(positions, size)[starts]
+
+
+def _constrained(decoder: Decoder, allowed: Mapping[int, Sequence[int]]) -> Lattice:
+    """A word keeps its allowed candidates; if it has none, it gets the first allowed tag."""
+    lattice = decoder.lattice(None, True)
+    positions = decoder.layout()[1]
+    offered = Rows(lattice.token_starts, lattice.tags, lattice.costs)
+    fixed = np.full(decoder.n_inputs, -1, np.int32)
+    choices = {}
+    for token, position in enumerate(positions.tolist()):
+        if tags := allowed.get(position):
+            if len(tags) > 1 and (kept := offered.row(token).keys() & set(tags)):
+                choices[token] = kept
+            else:
+                fixed[position] = tags[0]
+    lattice = decoder.lattice(fixed, True)
+    mask = np.ones(len(lattice.tags), bool)
+    for token, kept in choices.items():
+        span = slice(*lattice.token_starts[token : token + 2])
+        mask[span] = [tag in kept for tag in lattice.tags[span].tolist()]
+    return lattice.keep(mask)

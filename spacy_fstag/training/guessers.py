@@ -1,0 +1,101 @@
+"""Counting a guesser's tables, and what it would say of each training word had it not seen it."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ..lexicon.guesser import Guesser, GuesserSettings, GuessTable
+from ..lexicon.guessing import LeftOut
+from ..lexicon.proposals import Proposer
+from ..rows import Rows, starts_of
+from .ranking import Cases, train_ranker
+from .vocabulary import Vocabulary
+
+_TAGS_OF_A_KEY = 48
+_TAGS_OF_A_STEM = 3
+_RANKER_FOLDS = 4
+# So heavy that leaving one word out changes nothing.
+_MAPPED_WEIGHT = 1e5
+
+
+def train_guesser(
+    vocabulary: Vocabulary,
+    settings: GuesserSettings,
+    units: np.ndarray,
+    mapping: Mapping[int, Sequence[int]],
+    strict: bool,
+    seed: int,
+) -> tuple[Guesser, Rows]:
+    """The guesser, and its guesses for each form. `mapping` gives the tags of readings' keys."""
+    n_tags, forms = vocabulary.tokens.n_tags, vocabulary.forms
+    by_word, by_form = vocabulary.word_counts(vocabulary.tokens), vocabulary.form_counts()
+    seen = by_word.totals()
+    # Even a corpus without rare words must teach the guesser something.
+    is_rare = seen[vocabulary.owners] <= max(settings.max_count, seen[seen > 0].min())
+    suffix_counts = by_form.where(is_rare[by_form.owners])
+    if settings.smoothing == "witten-bell":
+        suffix_counts = suffix_counts.with_values(np.ones_like(suffix_counts.values))
+    if settings.smoothing == "brants":
+        shares = np.bincount(by_word.tags, by_word.values, n_tags) / seen.sum()
+        settings = replace(settings, strength=float(np.std(shares, ddof=min(n_tags - 1, 1))))
+    word_counts = by_word.normalized().scaled(1 + 0.5 * np.log(np.maximum(seen, 1)))
+
+    suffixes, wholes, stems = Proposer(settings, n_tags).keys(forms)
+    readings = [keys for keys, _ in vocabulary.evidence]
+    reading_keys = np.array([key for keys in readings for key in keys], np.uint32)
+    prior = np.bincount(suffix_counts.tags, suffix_counts.values, n_tags)
+    table = _joined(
+        _mapped(mapping, prior),
+        _counted(suffix_counts, *suffixes, _TAGS_OF_A_KEY),
+        _counted(word_counts, *wholes, _TAGS_OF_A_KEY),
+        _counted(word_counts, *stems, _TAGS_OF_A_STEM),
+        _counted(word_counts, np.array(list(map(len, readings))), reading_keys, _TAGS_OF_A_KEY),
+    )
+    fallback = np.argsort(-prior, kind="stable")[: settings.max_guesses].astype(np.int32)
+    guesser = Guesser(settings, units, table, fallback, strict)
+    left_out = LeftOut(n_tags, word_counts.take(vocabulary.owners), suffix_counts)
+    if not settings.discriminative:
+        return guesser, guesser.kernel.guess_all(forms, left_out)
+
+    cases = Cases(*guesser.kernel.cases(forms, left_out), by_form.normalized(), units)
+    lessons = np.flatnonzero(suffix_counts.lengths)
+    folds = vocabulary.owners % _RANKER_FOLDS
+    parts = []
+    for fold in range(_RANKER_FOLDS):
+        ranker = train_ranker(cases, lessons[folds[lessons] != fold], seed)
+        kernel = replace(guesser, ranker=ranker).kernel
+        parts.append(kernel.guess_all(forms, left_out, np.flatnonzero(folds == fold)))
+    guesses = Rows.stacked(*parts).take(np.argsort(np.argsort(folds, kind="stable")))
+    return replace(guesser, ranker=train_ranker(cases, lessons, seed)), guesses
+
+
+def _counted(counts: Rows, sizes: np.ndarray, keys: np.ndarray, limit: int) -> GuessTable:
+    """Add row `i` of `counts` to each of the `sizes[i]` keys of form `i`."""
+    owners = np.repeat(np.arange(len(counts)), sizes[: len(counts)])
+    used = counts.lengths[owners] > 0
+    distinct, numbers = np.unique(keys[: len(owners)][used], return_inverse=True)
+    items = counts.take(owners[used])
+    rows = Rows.summed(len(distinct), numbers[items.owners], items.tags, items.values)
+    totals = rows.totals().astype(np.float32)
+    return GuessTable(distinct, rows.best(limit), totals, rows.lengths.astype(np.uint16))
+
+
+def _mapped(mapping: Mapping[int, Sequence[int]], prior: np.ndarray) -> GuessTable:
+    lengths = np.array([len(tags) for tags in mapping.values()], np.int32)
+    tags = np.array([tag for tags in mapping.values() for tag in tags], np.int32)
+    rows = Rows(starts_of(lengths), tags, np.sqrt(prior[tags] + 1)).normalized()
+    totals = np.full(len(rows), _MAPPED_WEIGHT, np.float32)
+    keys = np.array(list(mapping), np.uint32)
+    return GuessTable(keys, rows.scaled(totals), totals, lengths.astype(np.uint16))
+
+
+def _joined(*tables: GuessTable) -> GuessTable:
+    """Where two tables have a key, the earlier one holds."""
+    keys, firsts = np.unique(np.concatenate([table.keys for table in tables]), return_index=True)
+    return GuessTable(
+        keys,
+        Rows.stacked(*(table.rows for table in tables)).take(firsts),
+        np.concatenate([table.totals for table in tables])[firsts],
+        np.concatenate([table.varieties for table in tables])[firsts],
+    )

@@ -1,0 +1,75 @@
+"""Which labels a model learns from a corpus's columns."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from spacy.parts_of_speech import IDS as UPOS
+
+from ..errors import FstagError
+from ..factors.tokens import MISSING
+from ..lexicon.tagset import COLUMNS, TagSet
+from .counts import Column, Counts, Numbering
+
+SPACE_TAG, SPACE_POS = "_SP", "SPACE"
+# Whitespace alone gets these, so on a word they are no annotation.
+_UNSET = {"tag": ("", SPACE_TAG), "pos": ("", SPACE_POS), "morph": ("",)}
+_DESCRIPTIONS = {"tag": "tags (XPOS)", "pos": "UPOS", "morph": "features", "lemma": "lemmas"}
+
+Label = tuple[str, ...]
+
+
+def choose_tagset(counts: Counts, wanted: Sequence[str]) -> TagSet:
+    """The combinations of the wanted columns that the corpus has, commonest first."""
+    present = [
+        name for name in COLUMNS if set(_column(counts, name).strings) - {*_UNSET[name], "_"}
+    ]
+    names = [name for name in present if name in wanted]
+    if not names:
+        missing = " or ".join(_DESCRIPTIONS[name] for name in wanted if name in COLUMNS)
+        advice = (
+            f"It has {' and '.join(_DESCRIPTIONS[name] for name in present)}: train with "
+            "morphology.cfg, which learns whichever columns there are"
+            if present
+            else "Give it tagged text: nlp.initialize(lambda: examples), or --paths.train"
+        )
+        raise FstagError(f"the training corpus has no {missing}. {advice}")
+    if "pos" in names and (wrong := sorted(set(counts.pos.strings) - set(UPOS))):
+        raise FstagError(f"the corpus's UPOS column holds {wrong[0][:40]!r}, which is no UPOS tag")
+    labels, ids = _distinct(counts, names)
+    totals = np.bincount(ids, minlength=len(labels))
+    ranked = sorted(range(len(labels)), key=lambda label: (-totals[label], labels[label]))
+    kept = [labels[label] for label in ranked if any(labels[label])]
+    return TagSet({name: [label[i] for label in kept] for i, name in enumerate(names)})
+
+
+def tag_ids(counts: Counts, tagset: TagSet) -> tuple[np.ndarray, list[Label]]:
+    """Each token's tag or MISSING, and the corpus's labels that the tag set lacks."""
+    index = {label: tag for tag, label in enumerate(zip(*tagset.columns.values(), strict=True))}
+    labels, ids = _distinct(counts, list(tagset.columns))
+    tags = np.array([index.get(label, MISSING) for label in labels], np.int32)
+    return tags[ids], [label for label in labels if any(label) and label not in index]
+
+
+def _column(counts: Counts, name: str) -> Column:
+    return {"tag": counts.tags, "pos": counts.pos, "morph": counts.morphs}[name]
+
+
+def _plain(name: str, value: str) -> str:
+    if value in _UNSET[name]:
+        return ""
+    # spaCy and Universal Dependencies sort features differently.
+    return "|".join(sorted(value.split("|"))) if name == "morph" else value
+
+
+def _distinct(counts: Counts, names: list[str]) -> tuple[list[Label], np.ndarray]:
+    labels: list[Label] = [()]
+    ids = np.zeros(len(counts), np.int64)
+    for name in names:
+        column = _column(counts, name)
+        numbers = Numbering()
+        values = column.mapped((_plain(name, string) for string in column.strings), numbers)
+        strings = list(numbers)
+        pairs, ids = np.unique(ids * len(strings) + values, return_inverse=True)
+        labels = [(*labels[p // len(strings)], strings[p % len(strings)]) for p in pairs.tolist()]
+    # "No features" on a token with no other annotation says nothing.
+    return [("",) * len(names) if set(label) == {"", "_"} else label for label in labels], ids

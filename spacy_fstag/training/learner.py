@@ -1,0 +1,196 @@
+"""The learned factor while it trains: its weights, their running average, and snapshots."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from ..errors import FstagError
+from ..factors.layout import Scales
+from ..factors.learned import MAX_WIDTH, WIDTH_STEP, WINDOW, LearnedFactor, to_bytes_and_scale
+from ..lexicon.features import BANDS
+from ..lexicon.keys import KeyIndex
+from ..search.costs import TABLE_UNIT, to_table_units
+from .chain import SCALES, Chain
+from .lessons import Lessons
+from .network import Network
+from .scalars import Scalars
+
+_TRIPLE_SLOTS = 1 << 15
+
+
+@dataclass(frozen=True)
+class LearnerSettings:
+    width: int = 64  # of a word's vector
+    hidden: int = 64
+    dropout: float = 0.3
+    learn_rate: float = 1.0  # times the rate of each kind of weight
+
+    def __post_init__(self) -> None:
+        for name in "width", "hidden":
+            if getattr(self, name) not in range(WIDTH_STEP, MAX_WIDTH + 1, WIDTH_STEP):
+                raise FstagError(f"{name} must be a multiple of {WIDTH_STEP} up to {MAX_WIDTH}")
+        if not 0 <= self.dropout <= 0.8:
+            raise FstagError(f"dropout must be between 0 and 0.8, not {self.dropout!r}")
+        if not 0 < self.learn_rate <= 4:
+            raise FstagError(f"learn_rate must be above 0 and at most 4, not {self.learn_rate!r}")
+
+
+@dataclass
+class Tuning:
+    input_rate: float = 0.1
+    input_start: float = 0.01
+    dense_rate: float = 0.03
+    output_rate: float = 0.05
+    dense_start: float = 0.1
+    scale_rate: float = 0.02
+    weight_rate: float = 0.02
+    pair_rate: float = 0.03
+    triple_rate: float = 0.03
+    pair_decay: float = 0.0
+    local_weight: float = 0.5
+    decay: float = 0.0
+    input_decay: float = 0.0
+    feature_dropout: float = 0.2
+    vector_dropout: float = 0.1
+    hidden_dropout: float = 0.2
+    input_init: float = 0.1
+    unit_init: float = 0.3
+    recency: float = 3
+    min_count: int = 2
+
+
+TUNING = Tuning()
+
+
+@dataclass(frozen=True)
+class Weights:
+    inputs: np.ndarray  # a row for each feature, then for each unit
+    projection: np.ndarray
+    hidden_bias: np.ndarray
+    outputs: np.ndarray
+    bands: np.ndarray
+    weight: np.ndarray
+    scales: np.ndarray  # in the order of SCALES
+    unit_pairs: np.ndarray
+    triples: np.ndarray
+
+    @classmethod
+    def of(cls, *arrays: Any) -> "Weights":
+        return cls(*(np.array(array, np.float32) for array in arrays))
+
+    def moved_towards(self, other: "Weights", share: float) -> "Weights":
+        pairs = zip(vars(self).values(), vars(other).values(), strict=True)
+        return Weights(*(own + np.float32(share) * (target - own) for own, target in pairs))
+
+
+class Learner:
+    def __init__(
+        self,
+        weights: Weights,
+        keys: np.ndarray,
+        units: np.ndarray,
+        tuning: Tuning,
+        free_scales: set[str],
+        average_every: int,
+        seed: int,
+    ) -> None:
+        self.keys, self.index, self.units = keys, KeyIndex(keys), units
+        self._weights, self._average = weights, Weights.of(*vars(weights).values())
+        self._average_every, self._averages, self._unaveraged = average_every, 0, 0
+        self.steps = 0
+        chain = Chain(
+            units,
+            Scalars(weights.scales, tuning.scale_rate),
+            np.array([name in free_scales for name in SCALES], np.float32),
+            Scalars(weights.unit_pairs, tuning.pair_rate, tuning.pair_decay),
+            Scalars(weights.triples, tuning.triple_rate, tuning.pair_decay),
+        )
+        self._network = Network(weights, chain, tuning, seed)
+
+    @classmethod
+    def new(
+        cls,
+        settings: LearnerSettings,
+        keys: np.ndarray,
+        units: np.ndarray,
+        scales: Scales,
+        free_scales: set[str],
+        n_sentences: int,
+        seed: int,
+    ) -> "Learner":
+        """Starts as the counted model: the network's outputs are zero."""
+        n_units, width, hidden = int(units.max()) + 1, settings.width, settings.hidden
+        random = np.random.RandomState(seed)
+        inputs = random.uniform(-1, 1, (len(keys) + n_units, width))
+        inputs[: len(keys)] *= TUNING.input_init
+        inputs[len(keys) :] *= TUNING.unit_init
+        weights = Weights.of(
+            inputs,
+            random.uniform(-1, 1, (width, WINDOW * hidden)) / np.sqrt(width),
+            np.zeros(hidden),
+            np.zeros((n_units, hidden)),
+            [[1, 0]] * BANDS,
+            [1],
+            [getattr(scales, name) for name in SCALES],
+            np.zeros((n_units, n_units)),
+            np.zeros(_TRIPLE_SLOTS),
+        )
+        return cls(weights, keys, units, TUNING, free_scales, max(n_sentences // 8, 16), seed)
+
+    @classmethod
+    def resumed(
+        cls, settings: LearnerSettings, factor: LearnedFactor, scales: Scales, seed: int
+    ) -> "Learner":
+        """Goes on from a saved model, gently."""
+        weights = Weights.of(
+            np.concatenate([factor.embeddings * factor.embedding_scale, factor.unit_inputs]),
+            factor.projection,
+            factor.hidden_bias,
+            factor.unit_outputs,
+            factor.bands,
+            [factor.weight],
+            [getattr(scales, name) for name in SCALES],
+            factor.unit_pairs / TABLE_UNIT,
+            factor.triples / TABLE_UNIT,
+        )
+        # Text that the model was counted from would teach it to trust its counts blindly.
+        tuning = replace(TUNING, scale_rate=0, weight_rate=0, dense_start=100, input_start=0.3)
+        return cls(weights, factor.keys, factor.units, tuning, set(), 200, seed)
+
+    def learn(self, lessons: Lessons, sentence: int) -> float:
+        """One step; returns the sentence's loss."""
+        loss = self._network.learn(lessons, sentence)
+        self.steps += 1
+        self._unaveraged += 1
+        if self._unaveraged == self._average_every:
+            self._average = self._averaged()
+            self._averages += 1
+            self._unaveraged = 0
+        return loss
+
+    def _averaged(self) -> Weights:
+        """Polynomial decay: the average is mostly of the last third of training."""
+        part = self._unaveraged / self._average_every
+        weight = part * (TUNING.recency + 1)
+        return self._average.moved_towards(
+            self._weights, weight and weight / (self._averages + weight)
+        )
+
+    def snapshot(self) -> tuple[LearnedFactor, Scales]:
+        """The averaged weights; taking them changes nothing."""
+        weights, n_keys = self._averaged(), len(self.keys)
+        factor = LearnedFactor(
+            self.units,
+            self.keys,
+            *to_bytes_and_scale(weights.inputs[:n_keys]),
+            weights.inputs[n_keys:].copy(),
+            weights.projection,
+            weights.hidden_bias,
+            weights.outputs,
+            weights.bands,
+            float(weights.weight[0]),
+            to_table_units(weights.unit_pairs),
+            to_table_units(weights.triples),
+        )
+        return factor, Scales(**dict(zip(SCALES, weights.scales.tolist(), strict=True)))

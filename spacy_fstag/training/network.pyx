@@ -1,0 +1,342 @@
+"""One sentence's step of learning: the window network forwards, the CRF, and back again.
+
+The loss is the CRF's plus each token's own softmax loss. The second keeps a token's costs
+meaningful without its neighbours' tags, so that candidates can be dropped before the search.
+"""
+
+cimport cython
+from libc.math cimport expf, sqrtf
+from libc.stdint cimport int32_t, uint32_t, uint64_t
+from libc.string cimport memcpy, memset
+
+from ..search.vector cimport MAX_WIDTH, adagrad, add_product, add_scaled, dot
+from .chain cimport MAX_CHOICES, Chain, Position
+from .lessons cimport Lessons
+from .scalars cimport Scalars, add_slope
+
+import numpy as np
+
+from ..search.lattice import MAX_SENTENCE_LENGTH
+
+cdef enum:
+    WINDOW = 5
+    MAX_SCORED = 32  # of a token's candidates, the likeliest
+    MAX_UNITS = 512
+    MAX_TERMS = 256  # of the sum that makes a word's vector
+
+cdef float CHOICE_MARGIN = 8
+cdef float NEGLIGIBLE = 0.0005
+
+
+cdef struct Term:
+    int32_t row
+    float weight
+
+
+cdef struct Token:
+    int32_t n_terms
+    Term terms[MAX_TERMS]
+    int32_t first  # candidate
+    int32_t count
+    int32_t band
+    int32_t gold  # among its candidates, or -1
+    float scores[MAX_SCORED]
+
+
+cdef struct UnitSums:
+    # Tags share units, so what is due to each unit is gathered first.
+    int32_t count
+    int32_t units[MAX_UNITS + 1]
+    float sums[MAX_UNITS]
+    unsigned char is_listed[MAX_UNITS]
+
+
+@cython.final
+cdef class Network:
+    """Updates the arrays of `weights` in place."""
+
+    cdef float[:, ::1] inputs, projection, outputs
+    cdef float[::1] hidden_bias
+    cdef float[:, ::1] projection_squares, output_squares, output_slopes
+    cdef float[::1] input_squares, bias_squares
+    cdef Scalars bands, weight
+    cdef Chain chain
+    cdef int32_t width, hidden, first_unit
+    cdef float input_rate, dense_rate, output_rate, local_weight, decay, input_decay
+    cdef float feature_dropout, vector_dropout, hidden_dropout
+    cdef uint64_t random
+
+    cdef unsigned char[::1] token_memory
+    cdef Token* tokens
+    cdef float[:, ::1] vectors, masks, sent, sent_slopes, activations
+    cdef float[::1] column
+    cdef UnitSums gathered, touched
+
+    def __init__(self, weights, Chain chain, tuning, seed):
+        size = MAX_SENTENCE_LENGTH + 1
+        self.inputs, self.projection = weights.inputs, weights.projection
+        self.outputs, self.hidden_bias = weights.outputs, weights.hidden_bias
+        self.width, self.hidden = weights.inputs.shape[1], len(weights.hidden_bias)
+        self.first_unit = len(weights.inputs) - len(weights.outputs)
+        self.input_squares = np.full(len(weights.inputs), tuning.input_start, np.float32)
+        self.projection_squares = np.full_like(weights.projection, tuning.dense_start)
+        self.output_squares = np.full_like(weights.outputs, tuning.dense_start)
+        self.bias_squares = np.full_like(weights.hidden_bias, tuning.dense_start)
+        self.output_slopes = np.zeros_like(weights.outputs)
+        self.bands = Scalars(weights.bands, tuning.scale_rate)
+        self.weight = Scalars(weights.weight, tuning.weight_rate)
+        self.chain = chain
+        self.input_rate, self.dense_rate = tuning.input_rate, tuning.dense_rate
+        self.output_rate, self.local_weight = tuning.output_rate, tuning.local_weight
+        self.decay, self.input_decay = tuning.decay, tuning.input_decay
+        self.feature_dropout, self.hidden_dropout = tuning.feature_dropout, tuning.hidden_dropout
+        self.vector_dropout = tuning.vector_dropout
+        self.random = seed
+        self.token_memory = np.zeros(size * sizeof(Token), np.uint8)
+        self.tokens = <Token*>&self.token_memory[0]
+        self.vectors, self.masks = np.zeros((2, size, self.width), np.float32)
+        self.sent, self.sent_slopes = np.zeros((2, size, WINDOW * self.hidden), np.float32)
+        self.activations = np.zeros((size, self.hidden), np.float32)
+        self.column = np.zeros(size, np.float32)
+
+    def learn(self, Lessons lessons not None, int32_t sentence):
+        """Returns -log p(the sentence's tags) before the step."""
+        if not 0 <= sentence < len(lessons):
+            raise IndexError(sentence)
+        cdef int32_t first = lessons.sentence_starts[sentence], i
+        cdef int32_t length = lessons.sentence_starts[sentence + 1] - first
+        cdef double loss
+        with nogil:
+            for i in range(length):
+                self._read(lessons, first + i, self.tokens + i)
+            # The last word stands beyond both edges.
+            self.tokens[length].n_terms = 1
+            self.tokens[length].terms[0] = Term(self.inputs.shape[0] - 1, 1)
+            for i in range(length + 1):
+                self._send(i)
+            for i in range(length):
+                self._score(lessons, i, length)
+                self._choose(lessons, self.tokens + i, lessons.gold[first + i], self.chain.positions + i + 2)
+            loss = self.chain.learn(&lessons.tables.c, length)
+            memset(&self.sent_slopes[0, 0], 0, (length + 1) * WINDOW * self.hidden * sizeof(float))
+            for i in range(length):
+                self._blame(lessons, i, length)
+            self._update(length)
+        return max(loss, 0)
+
+    cdef inline uint64_t _draw(self) noexcept nogil:
+        self.random += 0x9E3779B97F4A7C15ULL
+        cdef uint64_t bits = (self.random ^ (self.random >> 30)) * 0xBF58476D1CE4E5B9ULL
+        bits = (bits ^ (bits >> 27)) * 0x94D049BB133111EBULL
+        return bits ^ (bits >> 31)
+
+    cdef void _mask(self, float* mask, int32_t size, float dropout) noexcept nogil:
+        cdef uint64_t bits
+        cdef int32_t i, j, limit = <int32_t>(dropout * 256)
+        cdef float kept = 256.0 / (256 - limit)
+        for i in range(0, size, 8):
+            bits = self._draw()
+            for j in range(8):
+                mask[i + j] = kept * (<int32_t>((bits >> (8 * j)) & 255) >= limit)
+
+    cdef inline void _gather(self, int32_t tag, float amount) noexcept nogil:
+        cdef int32_t i
+        for i in range(self.chain.unit_counts[tag]):
+            add_to(&self.gathered, self.chain.units[tag, i], amount)
+
+    cdef void _read(self, Lessons lessons, int32_t place, Token* token) noexcept nogil:
+        cdef int32_t profile = lessons.profiles[place], count = 0, i, unit
+        cdef uint32_t limit = <uint32_t>(self.feature_dropout * 65536)
+        token.first, token.band, token.gold = lessons.starts[profile], lessons.bands[profile], -1
+        token.count = min(lessons.starts[profile + 1] - token.first, MAX_SCORED)
+        for i in range(lessons.feature_starts[profile], lessons.feature_starts[profile + 1]):
+            token.terms[count] = Term(lessons.features[i], 1 / (1 - self.feature_dropout))
+            count += (self._draw() & 65535) >= limit
+        for i in range(token.count):
+            self._gather(lessons.tags[token.first + i], expf(-lessons.costs[token.first + i]))
+            if lessons.tags[token.first + i] == lessons.gold[place]:
+                token.gold = i
+        for i in range(self.gathered.count):
+            unit = self.gathered.units[i]
+            token.terms[count] = Term(self.first_unit + unit, self.gathered.sums[unit])
+            count += count < MAX_TERMS - 1
+        clear(&self.gathered)
+        token.n_terms = count
+
+    cdef void _send(self, int32_t place) noexcept nogil:
+        cdef const Token* token = self.tokens + place
+        cdef float* vector = &self.vectors[place, 0]
+        cdef float* mask = &self.masks[place, 0]
+        cdef int32_t size = WINDOW * self.hidden, i
+        memset(vector, 0, self.width * sizeof(float))
+        for i in range(token.n_terms):
+            add_scaled(vector, &self.inputs[token.terms[i].row, 0], token.terms[i].weight, self.width)
+        self._mask(mask, self.width, self.vector_dropout)
+        for i in range(self.width):
+            vector[i] *= mask[i]
+        memset(&self.sent[place, 0], 0, size * sizeof(float))
+        add_product(&self.sent[place, 0], vector, &self.projection[0, 0], self.width, size)
+
+    cdef void _score(self, Lessons lessons, int32_t place, int32_t length) noexcept nogil:
+        cdef Token* token = self.tokens + place
+        cdef float* active = &self.activations[place, 0]
+        cdef const float* band = &self.bands.values[2 * token.band]
+        cdef float mask[MAX_WIDTH]
+        cdef int32_t hidden = self.hidden, i, j, unit, tag
+        token.scores[0] = 0
+        if token.count == 1:
+            return
+        memcpy(active, &self.hidden_bias[0], hidden * sizeof(float))
+        for j in range(WINDOW):
+            add_scaled(active, &self.sent[neighbour(place, j, length), j * hidden], 1, hidden)
+        self._mask(mask, hidden, self.hidden_dropout)
+        for j in range(hidden):
+            active[j] = active[j] * mask[j] if active[j] > 0 else 0
+        for i in range(token.count):
+            tag = lessons.tags[token.first + i]
+            token.scores[i] = -band[0] * lessons.costs[token.first + i]
+            token.scores[i] -= band[1] * (lessons.rows[token.first + i] > 0)
+            for j in range(self.chain.unit_counts[tag]):
+                unit = self.chain.units[tag, j]
+                if not self.gathered.is_listed[unit]:
+                    add_to(&self.gathered, unit, dot(active, &self.outputs[unit, 0], hidden))
+                token.scores[i] += self.gathered.sums[unit]
+        clear(&self.gathered)
+
+    cdef void _choose(
+        self, Lessons lessons, const Token* token, int32_t gold, Position* position
+    ) noexcept nogil:
+        # A token whose tag is missing, or is no candidate, has one choice and teaches nothing.
+        cdef int32_t best = 0, count = 1, i, place
+        cdef int32_t order[MAX_CHOICES + 1]
+        for i in range(token.count):
+            if token.scores[i] > token.scores[best]:
+                best = i
+        order[0] = best if token.gold < 0 else token.gold
+        for i in range(0 if token.gold < 0 else token.count):
+            if i == token.gold or not token.scores[i] > token.scores[best] - CHOICE_MARGIN:
+                continue
+            place = count
+            while place > 1 and token.scores[order[place - 1]] < token.scores[i]:
+                order[place] = order[place - 1]
+                place -= 1
+            order[place] = i
+            count += count < MAX_CHOICES
+        position.count = count
+        for i in range(count):
+            position.candidates[i] = order[i]
+            position.tags[i] = lessons.tags[token.first + order[i]]
+            position.rows[i] = lessons.rows[token.first + order[i]]
+            position.costs[i] = self.weight.values[0] * (token.scores[best] - token.scores[order[i]])
+        if token.gold < 0 <= gold:
+            position.tags[0], position.rows[0] = gold, 0
+
+    cdef void _blame(self, Lessons lessons, int32_t place, int32_t length) noexcept nogil:
+        # From the slopes of a token's scores to those of the outputs and of what was sent to it.
+        cdef const Token* token = self.tokens + place
+        cdef const Position* position = self.chain.positions + place + 2
+        cdef const float* active = &self.activations[place, 0]
+        cdef float slopes[MAX_SCORED]
+        cdef float back[MAX_WIDTH]
+        cdef float top = -1e30, total = 0, slope
+        cdef int32_t hidden = self.hidden, i, unit
+        if token.gold < 0 or token.count == 1:
+            return
+        for i in range(token.count):
+            top = max(top, token.scores[i])
+        for i in range(token.count):
+            slopes[i] = expf(token.scores[i] - top)
+            total += slopes[i]
+        for i in range(token.count):
+            slopes[i] = self.local_weight * (slopes[i] / total - (i == token.gold))
+        for i in range(position.count):
+            slopes[position.candidates[i]] -= self.weight.values[0] * position.slopes[i]
+            add_slope(self.weight, 0, position.slopes[i] * (top - token.scores[position.candidates[i]]))
+        for i in range(token.count):
+            if not -NEGLIGIBLE < slopes[i] < NEGLIGIBLE:
+                self._gather(lessons.tags[token.first + i], slopes[i])
+            add_slope(self.bands, 2 * token.band, -slopes[i] * lessons.costs[token.first + i])
+            add_slope(self.bands, 2 * token.band + 1, -slopes[i] * (lessons.rows[token.first + i] > 0))
+        if not self.gathered.count:
+            return
+        memset(back, 0, hidden * sizeof(float))
+        for i in range(self.gathered.count):
+            unit = self.gathered.units[i]
+            slope = self.gathered.sums[unit]
+            add_scaled(back, &self.outputs[unit, 0], slope, hidden)
+            add_scaled(&self.output_slopes[unit, 0], active, slope, hidden)
+            add_to(&self.touched, unit, 0)
+        clear(&self.gathered)
+        slope = 1 / (1 - self.hidden_dropout)
+        for i in range(hidden):
+            back[i] = back[i] * slope if active[i] > 0 else 0
+        for i in range(WINDOW):
+            add_scaled(&self.sent_slopes[neighbour(place, i, length), i * hidden], back, 1, hidden)
+
+    cdef void _update(self, int32_t length) noexcept nogil:
+        cdef int32_t hidden = self.hidden, size = WINDOW * hidden, place, i, unit
+        cdef float slopes[WINDOW * MAX_WIDTH]
+        if self.touched.count:
+            for place in range(length + 1):
+                self._update_inputs(place)
+            memset(slopes, 0, size * sizeof(float))
+            for i in range(self.width):
+                for place in range(length + 1):
+                    self.column[place] = self.vectors[place, i]
+                add_product(slopes, &self.column[0], &self.sent_slopes[0, 0], length + 1, size)
+                adagrad(
+                    &self.projection[i, 0], &self.projection_squares[i, 0], slopes,
+                    self.dense_rate, self.decay, size,
+                )
+            for place in range(length):
+                add_scaled(slopes, &self.sent_slopes[place, WINDOW // 2 * hidden], 1, hidden)
+            adagrad(&self.hidden_bias[0], &self.bias_squares[0], slopes, self.dense_rate, 0, hidden)
+        for i in range(self.touched.count):
+            unit = self.touched.units[i]
+            adagrad(
+                &self.outputs[unit, 0], &self.output_squares[unit, 0], &self.output_slopes[unit, 0],
+                self.output_rate, self.decay, hidden,
+            )
+        clear(&self.touched)
+        self.bands.update()
+        self.weight.update()
+        self.weight.values[0] = min(max(self.weight.values[0], 0.1), 2)
+
+    cdef void _update_inputs(self, int32_t place) noexcept nogil:
+        # A row of inputs has one AdaGrad sum, which halves the memory and saves the roots.
+        cdef const Token* token = self.tokens + place
+        cdef float slopes[MAX_WIDTH]
+        cdef float* row
+        cdef float square, weight, rate
+        cdef int32_t i
+        for i in range(self.width):
+            slopes[i] = 0
+            if self.masks[place, i]:
+                slopes[i] = self.masks[place, i] * dot(
+                    &self.sent_slopes[place, 0], &self.projection[i, 0], WINDOW * self.hidden
+                )
+        square = dot(slopes, slopes, self.width) / self.width
+        for i in range(token.n_terms if square else 0):
+            weight, row = token.terms[i].weight, &self.inputs[token.terms[i].row, 0]
+            self.input_squares[token.terms[i].row] += weight * weight * square
+            rate = self.input_rate / sqrtf(self.input_squares[token.terms[i].row])
+            add_scaled(row, slopes, -rate * weight, self.width)
+
+
+cdef inline int32_t neighbour(int32_t place, int32_t slot, int32_t length) noexcept nogil:
+    place += slot - WINDOW // 2
+    return place if 0 <= place < length else length
+
+
+cdef inline void add_to(UnitSums* sums, int32_t unit, float amount) noexcept nogil:
+    sums.units[sums.count] = unit
+    sums.count += not sums.is_listed[unit]
+    sums.is_listed[unit] = True
+    sums.sums[unit] += amount
+
+
+cdef inline void clear(UnitSums* sums) noexcept nogil:
+    cdef int32_t i
+    for i in range(sums.count):
+        sums.sums[sums.units[i]], sums.is_listed[sums.units[i]] = 0, False
+    sums.count = 0
