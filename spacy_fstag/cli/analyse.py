@@ -9,12 +9,12 @@ import typer
 
 from ..errors import FstagError
 from .app import app, reports_errors
+from .reports.tables import Table, percent, printable, to_text
 
 if TYPE_CHECKING:
     from ..lexicon.reading import Analyser
 
 _CRITERIA = {"lemma": "lemma and split", "lemma_and_tag": "and the tag too"}
-_ESCAPES = {code: repr(chr(code))[1:-1] for code in (*range(32), 127)}
 
 
 @app.command("analyse")
@@ -60,8 +60,7 @@ def _print_readings(analyser: "Analyser", words: Iterable[str], top: int | None)
             for reading in analyser(word)[:top]
         ]
         for row in rows or [(word, "_", "_", "inf")]:
-            line = "\t".join(cell.translate(_ESCAPES) for cell in row)
-            sys.stdout.buffer.write(f"{line}\n".encode("utf-8", "backslashreplace"))
+            sys.stdout.buffer.write(("\t".join(map(printable, row)) + "\n").encode())
         # Another program may be waiting for this answer before it sends the next word.
         sys.stdout.buffer.write(b"\n")
         sys.stdout.buffer.flush()
@@ -76,12 +75,14 @@ def _print_scores(analyser: "Analyser", corpus: Path) -> None:
     scores = score_analyser(analyser, tokens)
     if not scores:
         raise FstagError("nothing to compare: the corpus has no tags, nor both sides lemmas")
-    headings = ("first right", "later right", "none right", "no analysis", "precision")
-    print(
-        f"Per cent of {total:,.0f} tokens; precision is first right of those with a right reading"
-    )
-    print(f"{'':16}" + "".join(f"{heading:>13}" for heading in headings))
-    for criterion, outcomes in scores.items():
-        values = [*(100 * count / total for count in outcomes), outcomes.precision]
-        name = _CRITERIA[criterion] if "lemma" in scores else "tag"
-        print(f"{name:16}" + "".join(f"{value:13.2f}" for value in values))
+    header = ("right means", "first right", "later right", "none right", "no analysis", "precision")
+    rows = [
+        [
+            _CRITERIA[criterion] if "lemma" in scores else "tag",
+            *(percent(count / total) for count in outcomes),
+            percent(outcomes.precision / 100),
+        ]
+        for criterion, outcomes in scores.items()
+    ]
+    note = "Precision: first right, of the tokens that have a right reading."
+    print(to_text(Table("", f"Per cent of {total:,.0f} tokens", header, rows, note)), end="")

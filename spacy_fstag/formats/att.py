@@ -3,7 +3,7 @@
 import math
 import re
 from array import array
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
 
 import numpy as np
@@ -142,16 +142,25 @@ def _unescape(symbol: str) -> str:
     return symbol
 
 
-def escape(symbol: str) -> str:
-    """A symbol as it is written in a file."""
-    return symbol.replace(" ", "@_SPACE_@").replace("\t", "@_TAB_@") or "@0@"
+def _names(path: StrPath, symbols: Iterable[str]) -> list[str]:
+    names = [text.replace(" ", "@_SPACE_@").replace("\t", "@_TAB_@") or "@0@" for text in symbols]
+    if broken := next((name for name in names if "\n" in name or "\r" in name), None):
+        raise FormatError(path, None, f"AT&T text cannot hold the line break in {broken!r}")
+    return names
+
+
+def write_symbols(path: StrPath, transducers: Iterable[ArcList]) -> None:
+    """Write one OpenFst symbol table for both sides of all the transducers."""
+    symbols = ["", *(symbol for arcs in transducers for symbol in arcs.symbols)]
+    lines = (f"{name}\t{id_}\n" for id_, name in enumerate(dict.fromkeys(_names(path, symbols))))
+    data = "".join(lines).encode("utf-8")
+    with write_atomically(path) as stream:
+        stream.write(data)
 
 
 def write_att(path: StrPath, arcs: ArcList) -> None:
     """Write state by state from the start, so that HFST and OpenFst agree on which it is."""
-    names = [escape(symbol) for symbol in arcs.symbols]
-    if broken := next((name for name in names if "\n" in name or "\r" in name), None):
-        raise FormatError(path, None, f"AT&T text cannot hold the line break in {broken!r}")
+    names = _names(path, arcs.symbols)
     with write_atomically(path) as stream:
         lines = _att_lines(arcs, names)
         while chunk := "".join(islice(lines, 100_000)):

@@ -6,7 +6,7 @@ import re
 from functools import cache
 from typing import TYPE_CHECKING, Any
 
-from spacy.util import is_package, load_model, registry
+from spacy.util import is_package, registry
 
 from ..errors import FormatError, FstagError
 
@@ -39,6 +39,7 @@ def make_bin() -> Any:
 def find_analyser(name: str) -> "Analyser":
     """The analyser in a file, that of a registered function, or that of a saved pipeline."""
     from ..lexicon.analyser import guard_callable, read_analyser
+    from .loading import load_pipeline, tagger_names
 
     if os.path.exists(name) and not os.path.isdir(name):
         return read_analyser(name)
@@ -51,8 +52,9 @@ def find_analyser(name: str) -> "Analyser":
             ) from None
     if not os.path.isfile(os.path.join(name, "config.cfg")) and not (name and is_package(name)):
         raise FormatError(name, None, "no such file, registered function or pipeline")
-    for _, component in load_model(name).components:
-        if analyser := getattr(getattr(component, "tagger", None), "analyser", None):
+    nlp = load_pipeline(name)
+    for component in tagger_names(nlp):
+        if analyser := nlp.get_pipe(component).tagger.analyser:  # type: ignore[attr-defined]
             return analyser
     raise FormatError(name, None, "the pipeline has no tagger with an analyser")
 
