@@ -21,7 +21,7 @@ from .workers import Dask, Jobs, run_all
 
 if TYPE_CHECKING:
     from ..formats.shards import Shard
-    from ..pipeline.annotator import Annotator
+    from ..pipeline.batch_tagger import BatchTagger
 
 
 class InputFormat(str, Enum):
@@ -102,19 +102,19 @@ class Job:
     output_format: str
     gzip: bool
 
-    def load(self) -> "Annotator":
-        from ..pipeline.annotator import Annotator
+    def load(self) -> "BatchTagger":
+        from ..pipeline.batch_tagger import BatchTagger
 
-        return Annotator(self.model, self.component)
+        return BatchTagger(self.model, self.component)
 
     def run(
-        self, annotator: "Annotator", files: list[Path], on_read: Callable[[int], Any] | None
+        self, tagger: "BatchTagger", files: list[Path], on_read: Callable[[int], Any] | None
     ) -> Iterator[bytes]:
         from ..formats.inputs import read_batches
         from ..formats.outputs import gzipped
 
         batches = chain.from_iterable(read_batches(f, self.input_format, on_read) for f in files)
-        pieces = annotator(batches, self.output_format)
+        pieces = tagger(batches, self.output_format)
         return gzipped(pieces) if self.gzip else pieces
 
     def name(self, fingerprint: str) -> str:
@@ -122,12 +122,12 @@ class Job:
         return f"{fingerprint} {self.input_format} {self.output_format}"
 
 
-def _load_with_notice(job: Job) -> "Annotator":
-    annotator = job.load()
-    if annotator.skipped:
-        others = ", ".join(annotator.skipped)
+def _load_with_notice(job: Job) -> "BatchTagger":
+    tagger = job.load()
+    if tagger.skipped:
+        others = ", ".join(tagger.skipped)
         print(f"note: only the tagger runs, not {others}; see `spacy apply`", file=sys.stderr)
-    return annotator
+    return tagger
 
 
 def _tag_to_stream(job: Job, paths: list[Path], output: Path | None) -> None:
@@ -139,7 +139,7 @@ def _tag_to_stream(job: Job, paths: list[Path], output: Path | None) -> None:
     on_screen = output is None and sys.stdout.isatty()
     if on_screen and (job.gzip or job.output_format == "spacy"):
         raise FstagError("this output is binary; name a file with --output")
-    annotator = _load_with_notice(job)
+    tagger = _load_with_notice(job)
     with ExitStack() as stack:
         stream = sys.stdout.buffer
         if output is not None:
@@ -147,7 +147,7 @@ def _tag_to_stream(job: Job, paths: list[Path], output: Path | None) -> None:
             remove_partial_files([output])
             stream = stack.enter_context(write_atomically(output))
         bar = stack.enter_context(progress_bar(files, hidden=on_screen))
-        for piece in job.run(annotator, files, bar.update):
+        for piece in job.run(tagger, files, bar.update):
             try:
                 stream.write(piece)
                 stream.flush()
@@ -164,9 +164,9 @@ def _tag_to_folder(job: Job, paths: list[Path], folder: Path, jobs: int, dask: s
 
     suffix = OUTPUT_SUFFIXES[job.output_format] + ".gz" * job.gzip
     shards = plan_shards(paths, folder, suffix, INPUT_SUFFIXES)
-    annotator = _load_with_notice(job)
-    fingerprint = annotator.fingerprint()
-    _loaded.last = (job, fingerprint, annotator)
+    tagger = _load_with_notice(job)
+    fingerprint = tagger.fingerprint()
+    _loaded.last = (job, fingerprint, tagger)
     due = [shard for shard in shards if not shard.is_finished(job.name(fingerprint))]
     sizes = {shard: size_of(shard.source) or 0 for shard in due}
     # The largest first, so that none is left running alone at the end.
@@ -201,10 +201,10 @@ def _tag_shard(
     """What is wrong with this shard, if anything. A fault that all share is raised."""
     last = getattr(_loaded, "last", None)
     if last is None or last[:2] != (job, fingerprint):
-        annotator = job.load()
-        if annotator.fingerprint() != fingerprint:
+        tagger = job.load()
+        if tagger.fingerprint() != fingerprint:
             raise FstagError(f"a worker has another version of {job.model} or of spacy-fstag")
-        last = _loaded.last = (job, fingerprint, annotator)
+        last = _loaded.last = (job, fingerprint, tagger)
     try:
         with shard.writing(job.name(fingerprint)) as stream:
             stream.writelines(job.run(last[2], [shard.source], on_read))

@@ -1,6 +1,7 @@
 """A saved pipeline's tagger, run over streams of batches with no Doc between it and the words."""
 
 import hashlib
+import json
 from collections.abc import Iterable, Iterator
 from importlib.metadata import version
 from itertools import accumulate, compress
@@ -18,7 +19,7 @@ _LABELS = {"tag": "tags", "pos": "pos", "morph": "morphs"}
 _STARTS_TEXT = 2
 
 
-class Annotator:
+class BatchTagger:
     """For one thread. `skipped` names the pipeline's other components, which are not run."""
 
     def __init__(self, model: str, component: str | None = None) -> None:
@@ -35,11 +36,12 @@ class Annotator:
         self._cut = WordCutter(nlp.tokenizer, lambda: spacy.load(model, exclude=parts).tokenizer)
 
     def fingerprint(self) -> str:
-        """Equal for two annotators only if they give equal results."""
+        """Equal for two of these only if they give equal results."""
         digest = hashlib.sha256(self._pipe.to_bytes())
         if hasattr(tokenizer := self._nlp.tokenizer, "to_bytes"):
             digest.update(tokenizer.to_bytes(exclude=["vocab"]))
-        digest.update(version("spacy-fstag").encode())
+        settings = self._nlp.config["components"][self._pipe.name]
+        digest.update(json.dumps([settings, version("spacy-fstag")], sort_keys=True).encode())
         return digest.hexdigest()
 
     def __call__(self, batches: Iterable[Batch], output_format: str) -> Iterator[bytes]:

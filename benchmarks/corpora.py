@@ -1,0 +1,179 @@
+"""`spacy fstag tag` on large inputs, and training on a larger treebank.
+
+The text is the English treebank over and over, with every tenth word changed into one that has
+never occurred before, so that no cache and no vocabulary ever settles.
+"""
+
+import gzip
+import json
+import subprocess
+import sys
+import tempfile
+import time
+from collections import Counter
+from collections.abc import Iterator
+from itertools import count, islice
+from pathlib import Path
+
+from common import ROOT, Treebank, argument_parser, print_table, run_spacy, train_config
+
+NEW_WORD_EVERY = 10
+SENTENCES_A_PARAGRAPH = 10
+_ROUND = "\1"
+
+
+def letters(number: int, width: int) -> str:
+    return "".join(chr(ord("a") + number // 26**place % 26) for place in range(width))
+
+
+class EndlessText:
+    def __init__(self, treebank: Treebank) -> None:
+        positions = count()
+
+        def spelt(word: str) -> str:
+            position, rest = divmod(next(positions), NEW_WORD_EVERY)
+            return word if rest else f"{_ROUND}{letters(position, 4)}{word}"
+
+        gold = treebank.sentences("train")
+        self.sentences = [[*zip(map(spelt, s.words), s.spaces, strict=True)] for s in gold]
+        self.tokens = sum(map(len, self.sentences))
+
+    def rounds(self, input_format: str) -> Iterator[bytes]:
+        """The treebank's tokens again and again, with other new words each time."""
+        template = self._template(input_format)
+        return (template.replace(_ROUND, letters(number, 3)).encode() for number in count())
+
+    def _template(self, input_format: str) -> str:
+        if input_format == "tokens":
+            return "".join("".join(f"{word}\n" for word, _ in s) + "\n" for s in self.sentences)
+        if input_format == "conllu":
+            rest = "\t_" * 8 + "\n"
+            rows = ((f"{i}\t{w}{rest}" for i, (w, _) in enumerate(s, 1)) for s in self.sentences)
+            return "".join("".join(sentence) + "\n" for sentence in rows)
+        lines = ["".join(word + " " * space for word, space in s).strip() for s in self.sentences]
+        starts = range(0, len(lines), SENTENCES_A_PARAGRAPH)
+        texts = [" ".join(lines[start : start + SENTENCES_A_PARAGRAPH]) for start in starts]
+        if input_format == "text":
+            return "".join(f"{text}\n\n" for text in texts)
+        records = "".join(json.dumps({"text": text}) + "\n" for text in texts)
+        return records.replace(json.dumps(_ROUND)[1:-1], _ROUND)
+
+
+def tag_command(model: Path, *arguments: object) -> list[str]:
+    return [sys.executable, "-m", "spacy", "fstag", "tag", str(model), *map(str, arguments)]
+
+
+def peak_megabytes(process: int) -> int:
+    status = Path(f"/proc/{process}/status").read_text()
+    return round(int(status.split("VmHWM:")[1].split()[0]) * 1024 / 1e6)
+
+
+def memory(model: Path, text: EndlessText, tokens: int) -> None:
+    """Peak resident memory so far, while the text goes through a pipe. Needs Linux."""
+    marks = [tokens * share // 100 for share in (1, 10, 25, 50, 75, 100)]
+    rows = []
+    for input_format in ("tokens", "text"):
+        command = tag_command(model, "--input-format", input_format)
+        peaks, sent, rounds = [], 0, text.rounds(input_format)
+        with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.DEVNULL) as process:
+            for mark in marks:
+                while sent < mark:
+                    process.stdin.write(next(rounds))
+                    sent += text.tokens
+                peaks.append(peak_megabytes(process.pid))
+        if process.returncode:
+            raise SystemExit("tagging failed")
+        rows.append([input_format, *peaks])
+    print_table(["input", *(f"{mark / 1e6:g} M" for mark in marks)], rows, "Peak memory, MB")
+
+
+def speed(model: Path, text: EndlessText, folder: Path, rounds: int = 10) -> None:
+    """Tokens for each second of CPU time, less that of the same command on an empty file."""
+    source, empty, log = folder / "source.jsonl", folder / "empty.jsonl", folder / "log"
+    empty.touch()
+
+    def rate(size: int, before: list[object], after: list[object]) -> int:
+        seconds = [run_spacy(*before, path, *after, log=log)[0] for path in (source, empty)]
+        return int(round(size * text.tokens / (seconds[0] - seconds[1]), -4))
+
+    rows = []
+    for input_format, output_format in [
+        ("conllu", "conllu"),
+        ("tokens", "vertical"),
+        ("text", "conllu"),
+        ("jsonl", "jsonl"),
+        ("jsonl", "spacy"),
+    ]:
+        source.write_bytes(b"".join(islice(text.rounds(input_format), rounds)))
+        flags = ["--input-format", input_format, "--output-format", output_format]
+        found = rate(rounds, ["fstag", "tag", model], [*flags, "-o", folder / "tagged"])
+        rows.append([input_format, output_format, found])
+    found = rate(rounds, ["apply", model], [folder / "applied.spacy", "--force"])
+    rows.append(["jsonl, through `spacy apply`", "spacy", found])
+    print_table(["input", "output", "tokens a second"], rows, "One core")
+
+
+def workers(model: Path, text: EndlessText, folder: Path, shards: int = 8, rounds: int = 8) -> None:
+    """Wall-clock time of whole commands, start-up included."""
+    (folder / "shards").mkdir()
+    pieces = text.rounds("conllu")
+    for number in range(shards):
+        (folder / "shards" / f"{number}.conllu").write_bytes(b"".join(islice(pieces, rounds)))
+    rows, outputs = [], set()
+    for number, flags in enumerate(
+        [["--jobs", 1], ["--jobs", 2], ["--jobs", 2, "--dask", "local"]]
+    ):
+        target = folder / f"tagged-{number}"
+        start = time.perf_counter()
+        command = tag_command(model, folder / "shards", "--output-dir", target, *flags)
+        subprocess.run(command, check=True, stderr=subprocess.DEVNULL)
+        rows.append([f"`{' '.join(map(str, flags))}`", time.perf_counter() - start])
+        outputs.add(tuple(hash(path.read_bytes()) for path in sorted(target.glob("*.conllu"))))
+    title = f"{shards * rounds * text.tokens:,} tokens in {shards} files"
+    print_table(["workers", "seconds"], rows, f"{title}; same outputs: {len(outputs) == 1}")
+
+
+def training(treebank: Treebank, folder: Path, config: str, copies: int = 10) -> None:
+    """Each copy spells the words that occur once in its own way, so the vocabulary grows too."""
+    seen = Counter(word for sentence in treebank.sentences("train") for word in sentence.words)
+    source = treebank.path("train")
+    data = gzip.decompress(source.read_bytes()) if source.suffix == ".gz" else source.read_bytes()
+    table = [line.split("\t") for line in data.decode().split("\n")]
+    for row in table:
+        if len(row) == 10 and seen[row[1]] == 1:
+            row[1] = row[1][0] + _ROUND + row[1][1:]
+    template = "\n".join(map("\t".join, table))
+    rows = []
+    for size in (1, copies):
+        corpus = folder / f"train-{size}.conllu"
+        texts = (template.replace(_ROUND, letters(n, 2) if n else "") for n in range(size))
+        corpus.write_text("".join(texts), encoding="utf-8")
+        paths = ["--paths.train", corpus, "--paths.dev", treebank.path("dev")]
+        command = ["train", ROOT / "configs" / f"{config}.cfg", "-o", folder / f"model-{size}"]
+        cost = run_spacy(*command, *paths, log=folder / "log")
+        rows.append([size * seen.total(), cost.cpu_seconds, round(cost.peak_megabytes)])
+    title = f"Training {config}.cfg: {rows[1][1] / rows[0][1]:.1f} times the time"
+    print_table(["tokens", "CPU seconds", "peak MB"], rows, title)
+
+
+def main() -> None:
+    parser = argument_parser(__doc__, languages=False)
+    parser.add_argument("part", choices=["memory", "speed", "workers", "training"])
+    parser.add_argument("--config", default="tagger")
+    parser.add_argument("--tokens", type=int, default=100_000_000, help="for `memory`")
+    options = parser.parse_args()
+    treebank = Treebank(options.data, "en")
+    with tempfile.TemporaryDirectory() as folder:
+        if options.part == "training":
+            training(treebank, Path(folder), options.config)
+            return
+        model = train_config(options.config, treebank, reuse=options.reuse).path
+        text = EndlessText(treebank)
+        if options.part == "memory":
+            memory(model, text, options.tokens)
+        else:
+            (speed if options.part == "speed" else workers)(model, text, Path(folder))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,187 @@
+import gzip
+import json
+import shutil
+import subprocess
+import unicodedata
+
+import pytest
+import spacy
+from corpus_samples import CONLLU, JSONL, TEXT
+from spacy.tokens import DocBin
+from support import ASSETS, treebank_file
+from typer.testing import CliRunner
+
+from spacy_fstag.cli import app
+from spacy_fstag.formats import text as text_format
+from spacy_fstag.formats.corpus import read_corpus
+from spacy_fstag.pipeline import docbin
+
+DEV = ASSETS / "sample" / "dev.conllu"
+
+
+@pytest.fixture(autouse=True)
+def in_a_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture(scope="module")
+def nlp(morphology_model):
+    return spacy.load(morphology_model)
+
+
+def tag(*arguments, stdin=None, fails=False):
+    result = CliRunner().invoke(app, ["tag", *map(str, arguments)], stdin, catch_exceptions=False)
+    assert result.exit_code == fails, result.stderr
+    return result.stderr if fails else result.stdout
+
+
+def labels(doc):
+    return [(t.text, t.tag_, t.pos_, str(t.morph) or "_", t.lemma_) for t in doc if not t.is_space]
+
+
+def rows(output):
+    return [line.split("\t") for line in output.split("\n") if line and line[0] != "#"]
+
+
+def test_raw_text_is_tagged_as_by_the_pipeline(morphology_model, nlp):
+    expected = [row for doc in nlp.pipe(TEXT.split("\n\n")) for row in labels(doc)]
+    output = tag(morphology_model, stdin=TEXT)
+    assert [(r[1], r[4], r[3], r[5], r[2]) for r in rows(output)] == expected
+    assert output.startswith("# newpar\n# sent_id = 1\n# text = The cat sleeps.\n1\tThe\t")
+    output = tag(morphology_model, "--output-format", "vertical", stdin=TEXT)
+    assert list(map(tuple, rows(output))) == expected
+
+
+def test_a_document_does_not_depend_on_its_neighbours(morphology_model, nlp, monkeypatch):
+    words = [word for sentence in read_corpus(DEV) for word in sentence.words]
+    texts = [" ".join(words[i : i + 2 + i % 7]) for i in range(len(words))]
+    together = tag(morphology_model, "--output-format", "jsonl", stdin="\n\n".join(texts))
+    monkeypatch.setattr(text_format, "_CHUNK_BYTES", 1)
+    assert together == tag(
+        morphology_model, "--output-format", "jsonl", "--input-format", "jsonl",
+        stdin="\n".join(map(json.dumps, texts)),
+    )  # fmt: skip
+    found = [json.loads(line)["tags"] for line in together.splitlines()]
+    assert found == [[token.tag_ for token in doc] for doc in nlp.pipe(texts)]
+
+
+def test_each_line_may_be_a_sentence(tagger_model):
+    output = tag(tagger_model, "--input-format", "lines", stdin="It rains. It pours.\nGo\n")
+    assert [row[0] for row in rows(output)] == list("1234561")
+
+
+def test_curly_and_decomposed_text_is_tagged_like_plain_text(tagger_model):
+    plain = "It isn't a \"big\" café. The cat's here."
+    fancy = unicodedata.normalize("NFD", "It isn’t a “big” café. The cat’s here.")
+    outputs = [rows(tag(tagger_model, stdin=text)) for text in (plain, fancy)]
+    assert [row[4] for row in outputs[0]] == [row[4] for row in outputs[1]]
+    assert "".join(row[1] for row in outputs[1]) == fancy.replace(" ", "")
+
+
+@pytest.mark.parametrize(("model", "changed"), [("tagger", {4}), ("morphology", {2, 3, 4, 5})])
+def test_conllu_keeps_all_but_the_predicted_columns(request, model, changed):
+    output = tag(request.getfixturevalue(f"{model}_model"), stdin=CONLLU)
+    differing = set()
+    for before, after in zip(CONLLU.split("\n"), output.split("\n"), strict=True):
+        assert before.split("\t")[0].isdigit() or before == after
+        pairs = zip(before.split("\t"), after.split("\t"), strict=True)
+        differing |= {column for column, (old, new) in enumerate(pairs) if old != new}
+    assert differing == changed
+
+
+def test_token_lines_get_the_tags_of_the_same_conllu(tagger_model):
+    tokens = "".join("\n".join(sentence.words) + "\n\n" for sentence in read_corpus(DEV))
+    output = tag(tagger_model, "--output-format", "vertical", stdin=tokens)
+    assert rows(output) == [[r[1], r[4]] for r in rows(tag(tagger_model, DEV)) if r[0].isdigit()]
+    assert output.count("\n\n") == tokens.count("\n\n")
+
+
+def test_jsonl_keeps_its_keys_and_its_own_tokens(tagger_model):
+    output = tag(tagger_model, "--output-format", "jsonl", stdin=JSONL)
+    first, given, empty, last = map(json.loads, output.splitlines())
+    assert (first["id"], first["year"], first["words"][:2]) == ("a", 1999, ["The", "cat"])
+    assert first["spaces"] == [True, True, False, True, True, False, True]
+    assert given["tags"][1] == "_SP" and given["sent_starts"] == [True, False, False, True]
+    assert empty["words"] == empty["tags"] == []
+    assert last["words"] == ["A", "bird", "sings", "."] and last["tags"][::3] == ["DT", "."]
+    assert tag(tagger_model, stdin=JSONL).startswith("# newdoc id = a\n")
+
+
+@pytest.mark.parametrize("content", ["", "\n \n", '{"text": " "}\n'])
+def test_no_words_give_no_rows(morphology_model, content):
+    assert tag(morphology_model, stdin=content) == ""
+
+
+def test_spacy_files_hold_the_docs_of_the_pipeline(morphology_model, nlp, monkeypatch):
+    monkeypatch.setattr(text_format, "_CHUNK_BYTES", 30)
+    texts = [TEXT, "", "  ", " A bird  sings. ", "Time flies."]
+    tag(morphology_model, "-o", "out.spacy", "--input-format", "jsonl",
+        stdin="\n".join(map(json.dumps, texts)))  # fmt: skip
+    docs = list(DocBin().from_disk("out.spacy").get_docs(spacy.blank("en").vocab))
+    assert [doc.text for doc in docs] == texts
+    for doc, expected in zip(docs, nlp.pipe(texts), strict=True):
+        assert labels(doc) == labels(expected)
+        assert [token.tag_ for token in doc] == [token.tag_ for token in expected]
+    assert next(docs[0].sents).text == "The cat sleeps.  "
+
+
+def test_a_spacy_file_too_large_to_read_is_not_written(tagger_model, monkeypatch, tmp_path):
+    monkeypatch.setattr(docbin, "MAX_BYTES", 1000)
+    assert "split the input" in tag(tagger_model, DEV, "-o", "out.spacy", fails=True)
+    assert not list(tmp_path.iterdir())
+
+
+def test_several_files_make_one_gzipped_output(tagger_model, tmp_path):
+    (tmp_path / "a.txt").write_text("It rains.", encoding="utf-16")
+    (tmp_path / "b.jsonl.gz").write_bytes(gzip.compress(b'{"text": "It pours."}'))
+    tag(tagger_model, "a.txt", "b.jsonl.gz", "-o", "all.conllu.gz")
+    expected = tag(tagger_model, stdin="It rains.\n\nIt pours.")
+    assert gzip.decompress((tmp_path / "all.conllu.gz").read_bytes()).decode() == expected
+
+
+def test_bad_input_leaves_the_old_output(tagger_model, tmp_path):
+    (tmp_path / "out.jsonl").write_text("old")
+    message = tag(tagger_model, "-o", "out.jsonl", stdin=JSONL + "{cut", fails=True)
+    assert message.startswith("error: standard input, line 5")
+    assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["none.txt"], "none.txt: no such file"),
+        (["in.txt", "-o", "in.txt"], "is an input too"),
+        (["in.txt", "-o", "a", "--output-dir", "b"], "not both"),
+        (["in.txt", "--jobs", 2], "add --output-dir"),
+        (["in.txt", "-o", "a.spacy.gz"], "compressed already"),
+        (["in.txt", "--component", "parser"], "name one of fst_tagger"),
+    ],
+)
+def test_wrong_arguments(tagger_model, tmp_path, arguments, message):
+    (tmp_path / "in.txt").write_text(TEXT, encoding="utf-8")
+    assert message in tag(tagger_model, *arguments, fails=True)
+
+
+def official(name, *arguments):
+    if not shutil.which(name):
+        pytest.skip(f"{name} is not installed (pip install udtools)")
+    done = subprocess.run([name, *map(str, arguments)], capture_output=True, text=True)
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout
+
+
+def test_the_official_scorer_accepts_a_tagged_treebank(morphology_model, tmp_path):
+    gold = treebank_file("en/dev.conllu.gz")
+    (tmp_path / "gold.conllu").write_bytes(gzip.decompress(gold.read_bytes()))
+    tag(morphology_model, gold, "-o", "system.conllu")
+    table = official("udeval", "--verbose", "gold.conllu", "system.conllu").splitlines()
+    scores = {row[0]: row[3] for row in (line.replace("|", " ").split() for line in table[2:])}
+    pairs = zip(read_corpus(gold), read_corpus("system.conllu"), strict=True)
+    right = [a == b for one, other in pairs for a, b in zip(one.tags, other.tags, strict=True)]
+    assert scores["XPOS"] == f"{100 * sum(right) / len(right):.2f}"
+    assert scores["Words"] == scores["Sentences"] == scores["LAS"] == "100.00"
+
+
+def test_the_official_validator_accepts_tagged_raw_text(morphology_model):
+    tag(morphology_model, "-o", "system.conllu", stdin=TEXT)
+    official("udvalidate", "--lang", "en", "--level", 1, "system.conllu")

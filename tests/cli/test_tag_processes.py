@@ -1,0 +1,158 @@
+"""`spacy fstag tag` as a process: pipes, terminals, workers and kills."""
+
+import os
+import signal
+import subprocess
+import sys
+import time
+from contextlib import suppress
+from pathlib import Path
+
+import pytest
+from corpus_samples import TEXT
+from typer.testing import CliRunner
+
+from spacy_fstag.cli import app
+
+pytestmark = pytest.mark.skipif(os.name != "posix", reason="needs signals and named pipes")
+
+NAMES = "abcdef"
+
+
+@pytest.fixture(autouse=True)
+def shards(tmp_path, monkeypatch):
+    """Files of falling size, which is the order in which they are taken."""
+    monkeypatch.chdir(tmp_path)
+    Path("in").mkdir()
+    for number, name in enumerate(NAMES):
+        Path("in", f"{name}.txt").write_text(f"{TEXT}\n{name}\n\n" * (9 - number), encoding="utf-8")
+
+
+def tag(*arguments):
+    return CliRunner().invoke(app, ["tag", *map(str, arguments)], catch_exceptions=False)
+
+
+def start(*arguments, **streams):
+    command = [sys.executable, "-m", "spacy", "fstag", "tag", *map(str, arguments)]
+    return subprocess.Popen(command, **streams)
+
+
+def contents(folder):
+    return {path.name: path.read_bytes() for path in Path(folder).iterdir() if path.is_file()}
+
+
+def wait_for(condition):
+    for _ in range(6000):
+        if found := condition():
+            return found
+        time.sleep(0.02)
+    raise TimeoutError
+
+
+def stall(name):
+    """Make an input a named pipe, which holds its reader in the middle of the shard."""
+    path = Path("in", name)
+    path.rename("held")
+    os.mkfifo(path)
+    return path
+
+
+def open_once_read(pipe):
+    def attempt():
+        with suppress(OSError):
+            return os.open(pipe, os.O_WRONLY | os.O_NONBLOCK)
+
+    return wait_for(attempt)
+
+
+def has_no_reader(descriptor):
+    try:
+        os.write(descriptor, b"\n")
+    except BrokenPipeError:
+        return True
+    return False
+
+
+def test_a_closed_pipe_ends_it_quietly_and_lines_are_answered_at_once(tagger_model):
+    pipes = dict.fromkeys(["stdin", "stdout", "stderr"], subprocess.PIPE)
+    flags = ["--input-format", "lines", "--output-format", "vertical"]
+    with start(tagger_model, *flags, **pipes) as process:
+        process.stdin.write(b"The cat sleeps.\n")
+        process.stdin.flush()
+        assert process.stdout.readline() == b"The\tDT\n"
+        process.stdout.close()
+        process.stdin.write(b"A bird sings.\n")
+        process.stdin.close()
+        assert (process.stderr.read(), process.wait()) == (b"", 0)
+
+
+def test_a_terminal_shows_progress(tagger_model):
+    import termios
+
+    screen, terminal = os.openpty()
+    if hasattr(termios, "tcsetwinsize"):
+        termios.tcsetwinsize(terminal, (24, 80))
+    with start(tagger_model, "in", "-o", "out.conllu", stderr=terminal) as process:
+        os.close(terminal)
+        assert b"0%" in os.read(screen, 1000)
+    os.close(screen)
+    assert process.returncode == 0
+    assert tag(tagger_model, "in").stderr == ""
+
+
+def test_only_what_changed_is_tagged_again(tagger_model, morphology_model):
+    assert "6 tagged, 0 already done" in tag(tagger_model, "in", "--output-dir", "out").stderr
+    assert contents("out")["c.conllu"] == tag(tagger_model, "in/c.txt").stdout_bytes
+    Path("in/a.txt").write_text("Other text.")
+    assert "1 tagged, 5 already done" in tag(tagger_model, "in", "--output-dir", "out").stderr
+    assert "6 tagged, 0 already done" in tag(morphology_model, "in", "--output-dir", "out").stderr
+
+
+def test_a_bad_shard_does_not_stop_the_others(tagger_model):
+    Path("in/b.txt").write_bytes(b"Fine.\n" * 500 + b"caf\xe9\n")
+    result = tag(tagger_model, "in", "--output-dir", "out")
+    assert result.exit_code == 1 and "b.txt, line 501" in result.stderr
+    assert sorted(contents("out")) == [f"{name}.conllu" for name in "acdef"]
+
+
+def test_a_killed_run_leaves_no_workers_and_resumes(tagger_model):
+    tag(tagger_model, "in", "--output-dir", "expected")
+    pipe = stall("c.txt")
+    with start(tagger_model, "in", "--output-dir", "out", "--jobs", 2) as process:
+        try:
+            writer = open_once_read(pipe)
+            os.write(writer, b"Half a shard.\n\n")
+            wait_for(lambda: len(list(Path("out/.fstag").glob("*.done"))) == 5)
+        finally:
+            process.kill()
+    wait_for(lambda: has_no_reader(writer))
+    os.close(writer)
+    assert not Path("out/c.conllu").exists() and list(Path("out").glob(".c.conllu.*"))
+    Path("held").replace(pipe)
+    assert "1 tagged, 5 already done" in tag(tagger_model, "in", "--output-dir", "out").stderr
+    assert contents("out") == contents("expected")
+
+
+def test_a_dask_worker_is_killed_in_the_middle_of_a_shard(tagger_model):
+    distributed = pytest.importorskip("distributed")
+    tag(tagger_model, "in", "--output-dir", "expected")
+    pipe = stall("c.txt")
+    options = {"n_workers": 2, "threads_per_worker": 1, "dashboard_address": "127.0.0.1:0"}
+    with (
+        distributed.LocalCluster(host="127.0.0.1", **options) as cluster,
+        distributed.Client(cluster) as client,
+        start(tagger_model, "in", "--output-dir", "out", "--dask", client.scheduler.address) as run,
+    ):
+        try:
+            writer = open_once_read(pipe)
+            os.write(writer, b"Half a shard.\n\n")
+            wait_for(lambda: len(list(Path("out/.fstag").glob("*.done"))) == 5)
+            wait_for(lambda: sum(map(len, client.processing().values())) == 1)
+            [busy] = [worker for worker, tasks in client.processing().items() if tasks]
+            Path("held").replace(pipe)
+            os.kill(client.run(os.getpid, workers=[busy])[busy], signal.SIGKILL)
+            assert run.wait(120) == 0
+        finally:
+            run.kill()
+    os.close(writer)
+    assert contents("out") == contents("expected")
