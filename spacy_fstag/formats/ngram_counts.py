@@ -10,7 +10,9 @@ from .text import StrPath, display_name
 
 MAX_ORDER = 3
 
-_COUNT = re.compile(r"[0-9]{1,18}(?:\.0{1,2})?|[1-9][0-9]{0,2}([,.' \u00a0\u202f])[0-9]{3}(?:\1[0-9]{3}){0,4}")
+_COUNT = re.compile(
+    r"[0-9]{1,18}(?:\.0{1,2})?|[1-9][0-9]{0,2}([,.' \u00a0\u202f])[0-9]{3}(?:\1[0-9]{3}){0,4}"
+)
 _MAX_TITLE_ROWS = 5
 
 
@@ -19,7 +21,9 @@ def read_ngram_counts(path: StrPath) -> Iterator[tuple[list[str], int]]:
     name = display_name(path)
     rows = read_rows(path)
     head = list(islice(rows, 200))
-    first, last = (sum(bool(_COUNT.fullmatch(_cut(cells, end)[1])) for _, cells in head) for end in (0, -1))
+    first, last = (
+        sum(bool(_COUNT.fullmatch(_cut(cells, end)[1])) for _, cells in head) for end in (0, -1)
+    )
     end = 0 if first > last else -1
     if not max(first, last):
         raise FormatError(name, head[0][0] if head else None, "has no n-grams with counts")

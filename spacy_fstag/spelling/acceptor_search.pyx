@@ -34,6 +34,11 @@ cdef struct Prefix:
     int last_join  # the length at the last compound mark
     int32_t spelling_state
     float spelling_cost
+    # The edits so far, as they were last priced: their number, their cost, and the typed
+    # positions that they lead to.
+    int made
+    float edit_cost
+    uint64_t ends
 
 
 @cython.final
@@ -52,7 +57,8 @@ cdef class _Walk:
     # Without a letter model, the walk ends at the first word.
     cdef LetterModel spelling
     cdef EditCosts edits
-    cdef float edit_scale, distance_scale, spelling_scale, join_cost, ceiling, beam
+    cdef float edit_scale, distance_scale, spelling_scale, join_cost, ceiling, beam, letter_cap
+    cdef float ahead[MAX_FOUND_LETTERS + 1]  # by letters read: a low guess at the rest's spelling
 
     def __dealloc__(self):
         PyMem_Free(self.features)
@@ -65,7 +71,7 @@ cdef class _Walk:
         cdef Progress further
         cdef Prefix longer
         self.steps += 1
-        if depth > MAX_DEPTH or self.least_cost(progress, &prefix) > self.ceiling:
+        if depth > MAX_DEPTH:
             return 0
         if graph.accepting[state] and prefix.length:
             distance = distance_at_end(&self.pattern, progress, edits)
@@ -89,6 +95,11 @@ cdef class _Walk:
                     longer.spelling_state = self.spelling.step(
                         prefix.spelling_state, self.folded[symbol], &longer.spelling_cost
                     )
+                    longer.ends <<= 1
+                    if self.is_hopeless(&longer) or (
+                        self.price_edits(&further, &longer) and self.is_hopeless(&longer)
+                    ):
+                        continue
                 self.visit(target, &further, longer, depth + 1)
             elif not symbol:
                 self.visit(target, progress, prefix, depth + 1)
@@ -96,7 +107,8 @@ cdef class _Walk:
                 longer = prefix
                 longer.joins += prefix.last_join < prefix.length
                 longer.last_join = prefix.length
-                self.visit(target, progress, longer, depth + 1)
+                if self.spelling is None or not self.is_hopeless(&longer):
+                    self.visit(target, progress, longer, depth + 1)
             else:
                 held = self.features[graph.flags[symbol].feature]
                 if pass_flag(&graph.flags[symbol], self.features):
@@ -104,17 +116,47 @@ cdef class _Walk:
                     self.features[graph.flags[symbol].feature] = held
         return 0
 
-    cdef inline float least_cost(self, const Progress* progress, const Prefix* prefix) noexcept:
-        cdef int made = 0
-        if self.spelling is None:
-            return 0
-        while made < self.pattern.edits and not progress.reached[made]:
-            made += 1
-        return (
-            self.spelling_scale * prefix.spelling_cost
+    cdef inline bint is_hopeless(self, const Prefix* prefix) noexcept:
+        # Nearer words were found by an earlier walk, so all the edits must be paid for.
+        cdef int edits = self.pattern.edits
+        return self.ceiling < (
+            self.spelling_scale * (prefix.spelling_cost + self.ahead[prefix.length])
             + self.join_cost * prefix.joins
-            + max(made, 1) * (self.edit_scale * self.edits.cheapest + self.distance_scale)
+            + self.edit_scale * (prefix.edit_cost + (edits - prefix.made) * self.edits.cheapest)
+            + self.distance_scale * edits
         )
+
+    cdef bint price_edits(self, const Progress* progress, Prefix* prefix) noexcept:
+        # False if nothing has changed, or if the next letter may yet complete a swap.
+        cdef int made = 0, edits = self.pattern.edits, end
+        while made < edits and not progress.reached[made]:
+            made += 1
+        if progress.swapping[made] or not made:
+            return False
+        if made == prefix.made and progress.reached[made] == prefix.ends:
+            return False
+        prefix.made, prefix.ends, prefix.edit_cost = made, progress.reached[made], 1e9
+        for end in range(max(prefix.length - made, 0), min(prefix.length + made, MAX_LETTERS) + 1):
+            if prefix.ends >> end & 1:
+                prefix.edit_cost = min(
+                    prefix.edit_cost,
+                    self.edits.between(self.spelled_folded, prefix.length, self.typed, end, made),
+                )
+        return True
+
+    cdef void look_ahead(self, int length) noexcept:
+        # The rest of a word is mostly the rest of what was typed. An error makes the letters
+        # around it dear, so none counts for more than `letter_cap`.
+        cdef float costs[MAX_LETTERS]
+        cdef float total = 0
+        cdef int32_t state = self.spelling.start
+        cdef int i
+        for i in range(length):
+            costs[i] = 0
+            state = self.spelling.step(state, self.typed[i], &costs[i])
+        for i in range(length - 1, -1, -1):
+            self.ahead[i] = total
+            total += min(costs[i], self.letter_cap)
 
     cdef int record(self, const Prefix* prefix, int distance) except -1:
         cdef float edit_cost, spelling_cost, cost
@@ -174,12 +216,14 @@ cdef class AcceptorSearch:
         self, str typed not None, int max_distance, EditCosts edits not None,
         LetterModel spelling not None, *, float edit_scale=1, float distance_scale=0,
         float spelling_scale=1, float join_cost=0, float ceiling=1e9, float beam=1e9,
+        float letter_cap=0,
     ):
         """Other words near the folded `typed`, cheapest first.
 
         Each is a tuple of cost, folded word, form, distance, unscaled costs of the edits and of
         the spelling, and compound joins. None costs more than `ceiling`, or than the cheapest
-        and `beam`. Scales must not be negative.
+        and `beam`. Words near those limits may be missed, the more the higher `letter_cap` is.
+        Scales must not be negative.
         """
         cdef _Walk walk = _Walk.__new__(_Walk)
         if not 0 <= max_distance <= MAX_EDITS:
@@ -187,6 +231,7 @@ cdef class AcceptorSearch:
         walk.edits, walk.edit_scale, walk.distance_scale = edits, edit_scale, distance_scale
         walk.spelling, walk.spelling_scale = spelling, spelling_scale
         walk.join_cost, walk.ceiling, walk.beam = join_cost, ceiling, beam
+        walk.letter_cap = letter_cap
         found = self.run(walk, typed, max_distance)
         return sorted([entry for entry in found.values() if entry[0] <= walk.ceiling])
 
@@ -200,8 +245,13 @@ cdef class AcceptorSearch:
             raise MemoryError
         walk.graph, walk.letters, walk.folded = &self.arcs.graph, &self.letters[0], &self.folded[0]
         walk.mark, walk.found = self.mark, {}
-        set_pattern(&walk.pattern, walk.typed, length, max_distance, False)
-        begin(&walk.pattern, &progress)
-        cdef int32_t start = 0 if walk.spelling is None else walk.spelling.start
-        walk.visit(0, &progress, Prefix(0, 0, 0, start, 0), 0)
+        cdef int32_t start = 0
+        if walk.spelling is not None:
+            start = walk.spelling.start
+            walk.look_ahead(length)
+        # Near words are quick to find, and their costs bound the search for far ones.
+        for distance in range(min(max_distance, 1), max_distance + 1):
+            set_pattern(&walk.pattern, walk.typed, length, distance, False)
+            begin(&walk.pattern, &progress)
+            walk.visit(0, &progress, Prefix(0, 0, 0, start, 0, 0, 0, 0), 0)
         return walk.found

@@ -7,13 +7,13 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
+from ..factors import layout
 from ..formats.bundle import Bundle
 from ..rows import starts_of
 from ..search.costs import UNIT
 from ..search.lattice import Lattice
 from ..search.paths import search
 from ..search.tables import CELL, CONTEXT, Tables
-from ..factors import layout
 from .ngrams import ONE_WORD, NgramModel, WordAutomaton
 from .passage import Passage
 from .scales import Scales

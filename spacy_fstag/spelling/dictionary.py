@@ -77,7 +77,7 @@ class Dictionary:
         return self.unlisted_cost + self.spelling.cost(word)
 
     def to_bundle(self) -> Bundle:
-        """Everything but the analyser, which the tagger saves."""
+        """Everything but the analyser, which may be a function."""
         return {
             "words": pack_strings(self.tries.words),
             "costs": self.tries.costs,

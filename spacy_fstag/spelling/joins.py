@@ -50,7 +50,9 @@ class Joiner:
             if passage.is_prose(place) and passage.is_prose(place + 1):
                 form = match_case(word if label < 0 else dictionary.form(label), left + right)
                 odds = self._odds(passage, labels, place, word, label, rivals)
-                yield Join(place, form, odds - self.tuning.join_margin * (not has_non_word), has_non_word)
+                yield Join(
+                    place, form, odds - self.tuning.join_margin * (not has_non_word), has_non_word
+                )
 
     def _odds(
         self,

@@ -1,14 +1,17 @@
 """Everything that training gives a speller."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from ..formats.bundle import Bundle, require
-from ..lexicon.reading import Analyser
+from ..lexicon.analyser import Analyser, StoredAnalyser, analyser_from_bundle
 from .context import TagModel
 from .dictionary import Dictionary
 from .error_model import ErrorModel
 from .ngrams import NgramModel
 from .scales import RANKINGS, Tuning
+
+KIND = "speller"
 
 
 @dataclass(frozen=True)
@@ -20,7 +23,11 @@ class SpellerModel:
     tunings: dict[str, Tuning]  # by ranking
 
     def to_bundle(self) -> Bundle:
+        analyser = self.dictionary.analyser
+        stored = analyser.to_bundle() if isinstance(analyser, StoredAnalyser) else None
         return {
+            "analyser": stored,
+            "calls_analyser": analyser is not None and stored is None,
             "dictionary": self.dictionary.to_bundle(),
             "errors": self.errors.to_bundle(),
             "word_model": self.word_model.to_bundle(),
@@ -30,9 +37,13 @@ class SpellerModel:
 
     @classmethod
     def from_bundle(
-        cls, bundle: Bundle, tagger: TagModel | None, analyser: Analyser | None
+        cls, bundle: Bundle, read_tagger: Callable[[Bundle], TagModel], function: Analyser | None
     ) -> "SpellerModel":
-        """The caller builds the tagger from `bundle["tagger"]`."""
+        """`function` is the analyser that the model was trained with, if that was no file."""
+        analyser = function if bundle["calls_analyser"] else None
+        if bundle["analyser"] is not None:
+            analyser = analyser_from_bundle(bundle["analyser"])
+        tagger = None if bundle["tagger"] is None else read_tagger(bundle["tagger"])
         dictionary = Dictionary.from_bundle(bundle["dictionary"], analyser)
         n_words = len(dictionary.tries.words)
         word_model = NgramModel(bundle["word_model"])

@@ -44,7 +44,9 @@ class Tuning(NamedTuple):
 
     @classmethod
     def initial(cls, ranking: str) -> "Tuning":
-        return cls(Scales(**{name: 0.0 for name in Scales._fields if name not in RANKINGS[ranking]}))
+        return cls(
+            Scales(**{name: 0.0 for name in Scales._fields if name not in RANKINGS[ranking]})
+        )
 
     def to_bundle(self) -> Bundle:
         return {**self._asdict(), "scales": self.scales._asdict()}

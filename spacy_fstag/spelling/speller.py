@@ -107,7 +107,9 @@ class Speller:
         """What needs no ranking goes straight to `findings`."""
         words, labels = passage.words, self.labels(passage)
         if self.options.real_words:
-            places = [i for i, word in enumerate(words) if labels[i] == SUSPECT or self._rivals[word]]
+            places = [
+                i for i, word in enumerate(words) if labels[i] == SUSPECT or self._rivals[word]
+            ]
         else:
             places = [i for i, label in enumerate(labels) if label == SUSPECT]
         if self.options.spacing:

@@ -17,7 +17,9 @@ _STRETCH_COST = 2.0  # "sooooo", however long
 _STRETCH_AND_EDIT_COST = 5.0
 SPACE_COST = 4.5  # of a space that is missing or extra
 
-_ANALYSER_BEAM = 9.0  # nats beyond the best candidate
+_ANALYSER_BEAM = 6.5  # nats beyond the best candidate
+_ODDER_THAN_TYPED = 10.0
+_LETTER_CAP = 2.5
 # A function can only be asked about strings one by one, so it gets the likeliest.
 _MAX_QUESTIONS = 150
 _MAX_TRIED_LETTERS = 40
@@ -130,24 +132,23 @@ class Suggester:
         dictionary, scales = self.dictionary, self.scales
         assert dictionary.acceptor is not None
         fixed = scales.frequency * dictionary.unlisted_cost + scales.unlisted
-        ceiling = best.cost + _ANALYSER_BEAM - fixed if best else 1e9
-        found = []
-        # Near words are quick to find, and their costs bound the search for far ones.
-        for distance in range(1, self.max_distance + 1):
-            found = dictionary.acceptor.nearest(
-                typed,
-                distance,
-                self.errors.edits,
-                dictionary.spelling,
-                edit_scale=scales.edit,
-                distance_scale=scales.distance,
-                spelling_scale=scales.frequency,
-                join_cost=scales.compound * dictionary.join_cost,
-                ceiling=ceiling,
-                beam=_ANALYSER_BEAM,
-            )
-            if found:
-                ceiling = min(ceiling, found[0][0] + _ANALYSER_BEAM)
+        # A word much odder than what was typed is no correction of it.
+        ceiling = scales.frequency * dictionary.spelling.cost(typed) + _ODDER_THAN_TYPED
+        if best:
+            ceiling = min(ceiling, best.cost + _ANALYSER_BEAM - fixed)
+        found = dictionary.acceptor.nearest(
+            typed,
+            self.max_distance,
+            self.errors.edits,
+            dictionary.spelling,
+            edit_scale=scales.edit,
+            distance_scale=scales.distance,
+            spelling_scale=scales.frequency,
+            join_cost=scales.compound * dictionary.join_cost,
+            ceiling=ceiling,
+            beam=_ANALYSER_BEAM,
+            letter_cap=_LETTER_CAP,
+        )
         candidates = []
         for _, word, form, distance, edit_cost, spelling_cost, joins in found:
             if dictionary.listed_label(word) < 0:

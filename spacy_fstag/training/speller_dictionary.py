@@ -142,7 +142,9 @@ def count_words(
     right = _right_counts(sentences)
 
     met = list(vocabulary.keys_met)
-    used = np.unique(np.concatenate([corpus[0], sources.text[0], *(t.ravel() for t, _ in sources.ngrams)]))
+    used = np.unique(
+        np.concatenate([corpus[0], sources.text[0], *(t.ravel() for t, _ in sources.ngrams)])
+    )
     keys = {*(met[number] for number in used.tolist() if number != _BOUNDARY), *listed, *right}
     words = sorted(key for key in keys if 0 < len(key) <= MAX_WORD_LENGTH)
     label_of = {word: label for label, word in enumerate(words)}
@@ -216,7 +218,9 @@ def _right_counts(sentences: Sequence[Sentence]) -> Counter[str]:
     tokens: Counter[str] = Counter()
     for sentence in sentences:
         tokens.update(corrected_words(sentence))
-        tokens.subtract(sentence.words[i] for i, meant in sentence.typos.items() if not meant.split())
+        tokens.subtract(
+            sentence.words[i] for i, meant in sentence.typos.items() if not meant.split()
+        )
     counts: Counter[str] = Counter()
     for token, count in tokens.items():
         if count and is_word(token):
@@ -244,4 +248,6 @@ def _usual_form(seen: Counter[str]) -> str:
     """Lower case, unless a capital is more than three times as common."""
     if len(seen) == 1:
         return next(iter(seen))
-    return max(sorted(seen, reverse=True), key=lambda form: seen[form] * (3 if form.islower() else 1))
+    return max(
+        sorted(seen, reverse=True), key=lambda form: seen[form] * (3 if form.islower() else 1)
+    )

@@ -1,24 +1,28 @@
 """Training a speller: count on most of the corpus, tune on the rest, then count on all of it."""
 
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from random import Random
 
 from ..errors import FstagError
 from ..formats.sentence import Sentence
+from ..lexicon.guesser import GuesserSettings
 from ..spelling.casing import fold
-from ..spelling.context import TagModel
 from ..spelling.dictionary import Dictionary
 from ..spelling.error_model import ErrorModel
 from ..spelling.model import SpellerModel
 from ..spelling.passage import Passage
 from ..spelling.scales import RANKINGS, Tuning
 from ..spelling.word_tries import MAX_WORD_LENGTH
+from ..tagging.tagger import Tagger
+from .labels import SPACE_POS, SPACE_TAG
+from .recipe import Recipe
 from .speller_dictionary import WordSources, count_words
 from .speller_edits import count_letters, learn_error_model, uniform_error_model
 from .speller_tuning import Trial, tune
 from .speller_typos import learned_slip, misspell, plain_slip, without_typos
+from .trainer import train_tagger
 
 EDIT_COSTS = ("learned", "uniform")
 
@@ -31,6 +35,7 @@ _MAX_REAL = 1000
 _REAL_WEIGHT = 5.0  # against a generated error
 _FOLDS = 4
 _MIN_PAIRS = 50  # to generate errors from learned costs
+_NO_TAGS = {"", "_", SPACE_TAG, SPACE_POS}
 
 Pair = tuple[str, str]  # typed, meant
 
@@ -53,7 +58,6 @@ class SpellerRecipe:
 
 def train_speller(
     sentences: Sequence[Sentence],
-    train_tagger: Callable[[list[Sentence]], TagModel],
     sources: WordSources,
     listed_errors: Sequence[Pair] = (),
     recipe: SpellerRecipe = SpellerRecipe(),  # noqa: B008 (it is frozen)
@@ -65,10 +69,11 @@ def train_speller(
         typos = [typed for typed, _ in listed]
         dictionary, word_model = count_words(part, sources, typos, min_count)
         tries = dictionary.tries
-        letters = count_letters(w for w, ok in zip(tries.words, tries.suggestable, strict=True) if ok)
+        letters = count_letters(
+            w for w, ok in zip(tries.words, tries.suggestable, strict=True) if ok
+        )
         errors = _error_model([*listed, *_pairs(sentences)], dictionary, letters, recipe)
-        tagged = [without_typos(sentence) for sentence in part if any(sentence.tags)]
-        tagger = train_tagger(tagged) if tagged else None
+        tagger = _train_tagger(list(map(without_typos, part)))
         tunings = {ranking: Tuning.initial(ranking) for ranking in RANKINGS}
         return SpellerModel(dictionary, errors, word_model, tagger, tunings), letters
 
@@ -91,6 +96,14 @@ def train_speller(
         errors = _error_model(pairs, draft.dictionary, letters, recipe)
         trials += _real_trials([sentences[number] for number in tested], draft.dictionary, errors)
     return replace(model, tunings=tune(draft, trials, clean, recipe.false_alarms))
+
+
+def _train_tagger(sentences: list[Sentence]) -> Tagger | None:
+    """It has no learned factor, whose costs compare the tags of one word but not two words."""
+    for columns, field in ((("tag",), "tags"), (("pos", "morph"), "pos")):
+        if tagged := [s for s in sentences if set(getattr(s, field)) - _NO_TAGS]:
+            return train_tagger(tagged, Recipe(columns, GuesserSettings(), learner=None))
+    return None
 
 
 def _folded(pairs: Sequence[Pair]) -> list[Pair]:

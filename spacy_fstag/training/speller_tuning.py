@@ -69,7 +69,10 @@ def _gather_evidence(model: SpellerModel, trials: Iterable[Trial]) -> _Evidence 
             choices = as_choices(candidates, typed)._replace(costs=[0.0] * len(words))
             texts.append(Doubts(passage, speller.labels(passage), {place: choices}))
             right.append(len(rows) + words.index(meant))
-            rows += [found.evidence + (0,) * (len(Scales._fields) - len(found.evidence)) for found in candidates]
+            rows += [
+                found.evidence + (0,) * (len(Scales._fields) - len(found.evidence))
+                for found in candidates
+            ]
             sizes.append(len(words))
             weights.append(weight)
     if not texts:
@@ -80,7 +83,9 @@ def _gather_evidence(model: SpellerModel, trials: Iterable[Trial]) -> _Evidence 
         parts = []
         for windows in cut_windows(texts):
             scales = nothing._replace(**{name: 1.0})
-            costs = choice_costs(windows, model.tagger, model.word_model, scales, beam=0, max_states=0)
+            costs = choice_costs(
+                windows, model.tagger, model.word_model, scales, beam=0, max_states=0
+            )
             parts.append(costs[gather(starts_of(windows.choices), np.array(windows.doubtful))[1]])
         values[:, Scales._fields.index(name)] = np.minimum(np.concatenate(parts), _MAX_EVIDENCE)
     return _Evidence(values, starts, np.array(right), np.array(weights))
@@ -141,7 +146,9 @@ def tune_margins(
         tuning = tuning._replace(name_margin=round(tuning.name_margin + change, 2))
     # Little text cannot show that a lower margin is safe, so these two only rise.
     return tuning._replace(
-        real_word_margin=round(tuning.real_word_margin + max(_threshold(real_words, allowed), 0), 2),
+        real_word_margin=round(
+            tuning.real_word_margin + max(_threshold(real_words, allowed), 0), 2
+        ),
         join_margin=round(tuning.join_margin + max(_threshold(joins, allowed / 2), 0), 2),
     )
 

@@ -1,0 +1,218 @@
+"""`spacy fstag spell`: check text files, or score a speller against known errors."""
+
+import json
+import sys
+from collections.abc import Iterable, Iterator
+from contextlib import nullcontext
+from dataclasses import replace
+from enum import Enum
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from ..errors import FstagError
+from .app import app, reports_errors
+
+if TYPE_CHECKING:
+    from spacy.language import Language
+
+    from ..formats.sentence import Sentence
+    from ..pipeline.speller_text import CheckedBlock
+    from ..spelling.speller import Speller
+
+_SHOWN_SUGGESTIONS = 5
+_SHOWN_CHARACTERS = 100
+_FOUND_STATUS = 3
+_ESCAPES = {code: repr(chr(code))[1:-1] for code in (*range(32), *range(127, 160))}
+
+
+class Format(str, Enum):
+    lines = "lines"
+    json = "json"
+    corrected = "corrected"
+
+
+@app.command("spell")
+@reports_errors
+def spell(
+    model: Annotated[str, typer.Argument(help="A pipeline with a fst_speller.")],
+    files: Annotated[
+        list[Path] | None, typer.Argument(help="Text files; by default, standard input.")
+    ] = None,
+    output_format: Annotated[
+        Format, typer.Option("--format", "-f", help="file:line:column lines, JSON or the text.")
+    ] = Format.lines,
+    output: Annotated[
+        Path | None, typer.Option("--output", "-o", help="Write to this file, whole or not at all.")
+    ] = None,
+    strict: Annotated[
+        bool, typer.Option("--strict", help=f"Exit with {_FOUND_STATUS} if anything is marked.")
+    ] = False,
+    evaluate: Annotated[
+        bool, typer.Option("--evaluate", help="The files mark their errors: print scores.")
+    ] = False,
+    generate: Annotated[
+        float | None,
+        typer.Option(min=0, max=1, help="Evaluate on this share of tokens, misspelt at random."),
+    ] = None,
+    ranking: Annotated[
+        str | None, typer.Option(help="edits, frequency, words, tags or all.")
+    ] = None,
+    max_distance: Annotated[int | None, typer.Option(help="Edits: 1 to 3.")] = None,
+    real_words: Annotated[
+        bool | None, typer.Option(help="Doubt dictionary words as well.", show_default=False)
+    ] = None,
+    spacing: Annotated[
+        bool | None, typer.Option(help="Mend words run together or split.", show_default=False)
+    ] = None,
+    skip_names: Annotated[
+        bool | None, typer.Option(help="Do not mark likely names.", show_default=False)
+    ] = None,
+    component: Annotated[
+        str | None, typer.Option(help="Which speller, if the pipeline has several.")
+    ] = None,
+    code: Annotated[
+        Path | None, typer.Option("--code", "-c", help="A Python file that registers functions.")
+    ] = None,
+) -> None:
+    """Check spelling. Settings that are left out are those of the pipeline."""
+    from spacy.cli._util import import_code
+
+    from ..formats.atomic import write_atomically
+    from ..formats.text import STDIN
+    from ..pipeline.loading import load_pipeline
+
+    paths = files or [Path(STDIN)]
+    scores = evaluate or generate is not None
+    if scores and (strict or output_format == Format.corrected):
+        raise FstagError("an evaluation prints scores; leave out --strict and --format corrected")
+    if output_format == Format.corrected and len(paths) > 1:
+        raise FstagError("--format corrected takes one file at a time")
+    if (
+        output
+        and output_format != Format.corrected
+        and output.resolve() in map(Path.resolve, paths)
+    ):
+        raise FstagError(f"{output} is an input; only --format corrected may replace it")
+    import_code(code)
+    nlp = load_pipeline(model)
+    settings = {
+        "ranking": ranking,
+        "max_distance": max_distance,
+        "real_words": real_words,
+        "spacing": spacing,
+        "skip_names": skip_names,
+        "max_suggestions": 10 if scores else None,
+    }
+    speller = _find_speller(nlp, model, component, settings)
+    found = False
+    with write_atomically(output) if output else nullcontext(sys.stdout.buffer) as stream:
+        if scores:
+            report = _evaluate(nlp, speller, paths, generate)
+            text = json.dumps(report) + "\n" if output_format == Format.json else _table(report)
+            stream.write(text.encode())
+            return
+        for name, block in _check(nlp, model, speller, paths):
+            found |= bool(block.findings)
+            text = "".join(_write(name, block, output_format))
+            stream.write(text.encode("utf-8", "backslashreplace"))
+            stream.flush()
+    if strict and found:
+        raise typer.Exit(_FOUND_STATUS)
+
+
+def _find_speller(
+    nlp: "Language", model: str, component: str | None, settings: dict[str, Any]
+) -> "Speller":
+    from ..spelling.speller import Speller
+
+    names = [name for name in nlp.pipe_names if nlp.get_pipe_meta(name).factory == "fst_speller"]
+    if component not in names and (component or len(names) != 1):
+        found = f"name one of {', '.join(names)} with --component" if names else "it has none"
+        raise FstagError(f"{model}: a fst_speller component is needed; {found}")
+    pipe: Any = nlp.get_pipe(component or names[0])
+    given = {name: value for name, value in settings.items() if value is not None}
+    return Speller(pipe.speller.model, replace(pipe.speller.options, **given))
+
+
+def _check(
+    nlp: "Language", model: str, speller: "Speller", paths: list[Path]
+) -> Iterator[tuple[str, "CheckedBlock"]]:
+    import spacy
+
+    from ..formats.text import STDIN, read_lines
+    from ..pipeline.speller_text import check_lines
+    from ..pipeline.word_cutter import WordCutter
+
+    parts = [*nlp.component_names, "vocab"]
+    cut = WordCutter(nlp.tokenizer, lambda: spacy.load(model, exclude=parts).tokenizer)
+    for path in paths:
+        is_typed = str(path) == STDIN and sys.stdin.isatty()
+        for block in check_lines(speller, cut, read_lines(path, keep_ends=True), by_line=is_typed):
+            yield str(path), block
+
+
+def _write(name: str, block: "CheckedBlock", output_format: Format) -> Iterator[str]:
+    from ..spelling.findings import NON_WORD
+
+    if output_format == Format.corrected:
+        yield block.corrected()
+        return
+    for line, column, text, (_, _, kind, suggestions) in block.located():
+        if output_format == Format.json:
+            pairs = [(word, float(f"{score:.4g}")) for word, score in suggestions]
+            record = {"file": name, "line": line, "column": column, "text": text, "kind": kind}
+            yield json.dumps(record | {"suggestions": pairs}, ensure_ascii=False) + "\n"
+            continue
+        shown = text if len(text) <= _SHOWN_CHARACTERS else text[:_SHOWN_CHARACTERS] + "..."
+        if kind != NON_WORD:
+            shown += f" ({kind})"
+        if suggestions:
+            shown += " -> " + ", ".join(word for word, _ in suggestions[:_SHOWN_SUGGESTIONS])
+        yield f"{name}:{line}:{column}: {shown}".translate(_ESCAPES) + "\n"
+
+
+def _evaluate(
+    nlp: "Language", speller: "Speller", paths: list[Path], rate: float | None
+) -> dict[str, Any]:
+    from ..spelling.evaluation import evaluate
+    from ..training.speller_typos import add_misspellings
+
+    sentences = [sentence for path in paths for sentence in _read(nlp, path)]
+    if rate is not None:
+        sentences = add_misspellings(sentences, speller.model.dictionary, rate)
+    elif not any(sentence.typos for sentence in sentences):
+        raise FstagError("the files mark no errors; --generate 0.02 makes some")
+    return evaluate(speller, sentences)
+
+
+def _read(nlp: "Language", path: Path) -> Iterable["Sentence"]:
+    from ..formats.corpus import format_suffix
+    from ..formats.misspellings import holds_json, read_marked_sentences
+    from ..pipeline.corpus import read_sentences
+
+    if path.is_file() and format_suffix(path) != ".spacy" and holds_json(path):
+        return read_marked_sentences(path)
+    return read_sentences(path, nlp.vocab)
+
+
+def _table(report: dict[str, Any]) -> str:
+    def per_cent(share: float | None) -> str:
+        return "-" if share is None else f"{100 * share:.1f}"
+
+    detection = report["detection"]
+    headings = ("errors", "rank 1", "2", "3", "4", "5", "1-5", "1-10")
+    lines = [f"{'Right suggestion, %':20}" + "".join(f"{heading:>8}" for heading in headings)]
+    for title, key in (("all errors", "all"), ("non-words", "non_words")):
+        count, *shares = report["suggestions"][key].values()
+        lines.append(f"{title:20}{count:8,}" + "".join(f"{per_cent(s):>8}" for s in shares))
+    lines += [
+        "",
+        f"Detection: precision {per_cent(detection['precision'])} "
+        f"of {detection['marked']:,} marked, "
+        f"recall {per_cent(detection['recall'])} of {detection['errors']:,} errors, "
+        f"{detection['false_alarms_per_1000']:.2f} false alarms in 1,000 tokens",
+        f"Speed: {report['words_per_second']:,.0f} words a second over {report['tokens']:,} tokens",
+    ]
+    return "\n".join(lines) + "\n"
