@@ -1,0 +1,307 @@
+"""Measure speed, memory and training cost, and draw accuracy against speed."""
+
+import multiprocessing
+import random
+import sys
+import time
+from collections import Counter
+from collections.abc import Callable, Mapping, Sequence
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from functools import partial
+from pathlib import Path
+from statistics import median
+from typing import Any
+
+import common
+import peers
+import plot
+import spacy
+from common import Sentence, Speed, Treebank, print_table, seconds_of, train_ours
+from spacy.language import Language
+from spacy.tokens import Doc
+
+COMPONENT = "fst_tagger"
+CONFIGS = {"en": ("tagger", "augmented"), "fi": ("tagger", "augmented", "morphology")}
+TOKENIZER = "spaCy's tokenizer"
+
+_PEER_SECONDS = 1.0
+
+Round = Callable[[], Speed]
+
+
+def configs_of(options: Any, treebank: Treebank) -> Sequence[str]:
+    return options.configs or CONFIGS.get(treebank.language, CONFIGS["en"])
+
+
+def size(sentences: Sequence[Sentence]) -> int:
+    return sum(len(sentence.words) for sentence in sentences)
+
+
+def pipeline_round(
+    options: Any,
+    model: Path,
+    sentences: Sequence[Sentence],
+    per_doc: int = 10,
+    run: Callable[[Language, list[Doc]], object] = common.run_pipeline,
+    **settings: Any,
+) -> Speed:
+    """The model is loaded anew, so that its caches are empty for the first pass."""
+    config = {f"components.{COMPONENT}.{name}": value for name, value in settings.items()}
+    nlp = spacy.load(model, config=config)
+    passes = [common.make_docs(nlp.vocab, sentences, per_doc) for _ in Speed._fields]
+    seconds = [seconds_of(partial(run, nlp, docs), options.clock) for docs in passes]
+    return Speed(*(size(sentences) / each for each in seconds))
+
+
+def peer_round(options: Any, tag: Callable[[list[str]], Any], sentences: list[Sentence]) -> Speed:
+    """These peers keep no cache, so one pass serves as both. A slow one tags a random sample."""
+    tokens, start = 0, options.clock()
+    for sentence in random.Random(0).sample(sentences, len(sentences)):
+        tokens += len(tag(sentence.words))
+        if options.clock() - start > _PEER_SECONDS:
+            break
+    speed = tokens / (options.clock() - start)
+    return Speed(speed, speed)
+
+
+def tokenizer_round(options: Any, treebank: Treebank) -> Speed:
+    nlp, sentences = spacy.blank(treebank.spacy_language), treebank.sentences(options.split)
+    texts = [doc.text for doc in common.make_docs(spacy.blank("xx").vocab, sentences)]
+    seconds = [
+        seconds_of(lambda: sum(map(len, map(nlp.tokenizer, texts))), options.clock)
+        for _ in Speed._fields
+    ]
+    return Speed(*(size(sentences) / each for each in seconds))
+
+
+def race(rounds: Mapping[str, Round], repeats: int) -> dict[str, Speed]:
+    """Medians. The contenders take turns, so that a busy moment slows them alike."""
+    turns = [{name: run() for name, run in rounds.items()} for _ in range(repeats)]
+    return {
+        name: Speed(*map(median, zip(*(turn[name] for turn in turns), strict=True)))
+        for name in rounds
+    }
+
+
+def tagging(options: Any) -> None:
+    """Tokens a second beside the peers and the tokenizer; draws the plot if asked."""
+    rows, panels = [], {}
+    for treebank in options.treebanks:
+        sentences = treebank.sentences(options.split)
+        models = {
+            f"{config}.cfg": train_ours(options, config, treebank).path
+            for config in configs_of(options, treebank)
+        }
+        yardstick = {}
+        if options.peers != "none":
+            yardstick[peers.SPACY] = common.train_spacy_component("tagger", treebank).path
+        rounds: dict[str, Round] = {
+            name: partial(pipeline_round, options, model, sentences)
+            for name, model in (models | yardstick).items()
+        }
+        for peer in peers.PEERS if options.peers == "all" else ():
+            tag = peer.load(peer.trained(treebank, peer.passes(treebank)).path)
+            rounds[peer.name] = partial(peer_round, options, tag, sentences)
+        rounds[TOKENIZER] = partial(tokenizer_round, options, treebank)
+        speeds = race(rounds, options.repeats)
+        for name, speed in speeds.items():
+            ratios = ["-", "-"]
+            if yardstick:
+                ratios = [f"{each / speeds[peers.SPACY].first_pass:,.1f}" for each in speed]
+            figures = [int(round(each, -2)) for each in speed]
+            rows.append([treebank.language, name, figures[0], ratios[0], figures[1], ratios[1]])
+        if options.plot:
+            panels[treebank.language] = points(treebank, models, speeds)
+    header = ["treebank", "tagger", "first pass", "times spaCy", "warm", "times spaCy"]
+    print_table(header, rows, "Tokens a second")
+    if options.plot:
+        plot.draw(panels, options.plot)
+
+
+def points(treebank: Treebank, models: dict[str, Path], speeds: dict[str, Speed]) -> list[Any]:
+    accuracies = peers.best_accuracy(treebank)
+    for name in {"tagger.cfg", "augmented.cfg"} & set(models):
+        tags = [token.tag_ for token in common.annotate(models[name], treebank.sentences("test"))]
+        accuracies[name] = common.accuracy(treebank, tags).overall
+    return [
+        plot.Point(name, accuracies[name], speed.first_pass, name in models)
+        for name, speed in speeds.items()
+        if name in accuracies
+    ]
+
+
+def call_each(nlp: Language, docs: list[Doc]) -> None:
+    component = nlp.get_pipe(COMPONENT)
+    for doc in docs:
+        component(doc)
+
+
+def calls(options: Any) -> None:
+    """One-sentence docs, one call each, and the price of confidence."""
+    rows = []
+    for treebank in options.treebanks:
+        model = train_ours(options, "tagger", treebank).path
+        usual = partial(pipeline_round, options, model, treebank.sentences(options.split))
+        rounds: dict[str, Round] = {
+            "batches": usual,
+            "a call a sentence": partial(usual, 1, call_each),
+            "with confidence": partial(usual, confidence=True),
+        }
+        batches, *others = race(rounds, options.repeats).values()
+        shares = [
+            own / batch for speed in others for own, batch in zip(speed, batches, strict=True)
+        ]
+        rows.append([treebank.language, *shares])
+    header = [
+        "treebank",
+        "a call a sentence",
+        "the same, warm",
+        "with confidence",
+        "the same, warm",
+    ]
+    print_table(header, rows, "Share of the batch speed, tagger.cfg")
+
+
+def threads(options: Any) -> None:
+    """Two threads on one model against one thread, by the wall clock."""
+    rows = []
+    for treebank in options.treebanks:
+        model = train_ours(options, "tagger", treebank).path
+        # Long enough that starting the threads does not count.
+        sentences = treebank.sentences(options.split)
+        sentences = sentences * (1 + 250_000 // size(sentences))
+        seconds: dict[int, list[float]] = {1: [], 2: []}
+        tags = set()
+        for count in [1, 2] * options.repeats:
+            nlp = spacy.load(model)
+            halves = [common.make_docs(nlp.vocab, sentences) for _ in range(2)]
+            with ThreadPoolExecutor(count) as pool:
+                seconds[count].append(seconds_of(partial(run_on, pool, nlp, halves)))
+            tags |= {b"".join(doc.to_array("TAG").tobytes() for doc in docs) for docs in halves}
+        one, two = (2 * size(sentences) / median(each) for each in seconds.values())
+        same = "yes" if len(tags) == 1 else "NO"
+        rows.append([treebank.language, int(round(one, -3)), int(round(two, -3)), two / one, same])
+    print_table(
+        ["treebank", "one thread", "two", "ratio", "same tags"], rows, "Threads, tagger.cfg"
+    )
+
+
+def run_on(pool: ThreadPoolExecutor, nlp: Language, batches: list[list[Doc]]) -> None:
+    list(pool.map(partial(common.run_pipeline, nlp), batches))
+
+
+_received: list[Any] = []
+
+
+def receive(*arguments: Any) -> None:
+    _received[:] = arguments
+
+
+def private_megabytes(words: list[str]) -> float:
+    """In a worker: tag a doc, then count the memory that this process alone has written to."""
+    vocab, component = _received
+    (component or len)(Doc(vocab, words))
+    lines = Path("/proc/self/smaps_rollup").read_text().splitlines()
+    return next(int(line.split()[1]) for line in lines if "Private_Dirty" in line) * 1024 / 1e6
+
+
+def worker_megabytes(method: str, nlp: Language, words: list[str]) -> float:
+    """What a worker needs beyond one without the component, which it gets as in `n_process`."""
+    context, sizes = multiprocessing.get_context(method), []
+    for component in None, nlp.get_pipe(COMPONENT):
+        with ProcessPoolExecutor(1, context, receive, (nlp.vocab, component)) as pool:
+            sizes.append(pool.submit(private_megabytes, words).result())
+    return sizes[1] - sizes[0]
+
+
+def loading(options: Any) -> None:
+    """Model size, load time, and the memory that each worker process adds (Linux)."""
+    rows = []
+    for treebank in options.treebanks:
+        words = [w for sentence in treebank.sentences(options.split)[:10] for w in sentence.words]
+        for config in configs_of(options, treebank):
+            trained = train_ours(options, config, treebank)
+            timings = [load_seconds(options, trained.path, words) for _ in range(options.repeats)]
+            times = [f"{median(each):.3f}" for each in zip(*timings, strict=True)]
+            nlp = spacy.load(trained.path)
+            growth = [
+                f"{worker_megabytes(method, nlp, words):.1f}" if sys.platform == "linux" else "-"
+                for method in ("fork", "spawn")
+            ]
+            rows.append([treebank.language, f"{config}.cfg", trained.megabytes, *times, *growth])
+    header = ["treebank", "config", "size, MB", "component, s", "spacy.load, s"]
+    print_table([*header, "forked worker, MB", "spawned worker, MB"], rows, "Loading")
+
+
+def load_seconds(options: Any, model: Path, words: list[str]) -> tuple[float, float]:
+    """The component with its first doc, in case it loads lazily; and the whole pipeline."""
+    whole = seconds_of(partial(spacy.load, model), options.clock)
+    nlp = spacy.util.load_model_from_config(spacy.util.load_config(model / "config.cfg"))
+    component: Any = nlp.get_pipe(COMPONENT)
+    doc = Doc(nlp.vocab, words)
+    return seconds_of(lambda: component.from_disk(model / COMPONENT)(doc), options.clock), whole
+
+
+def training(options: Any) -> None:
+    """CPU time and peak memory of `spacy train`, beside spaCy's tagger."""
+    rows = []
+    for treebank in options.treebanks:
+        runs = {f"{c}.cfg": train_ours(options, c, treebank) for c in configs_of(options, treebank)}
+        if options.peers != "none":
+            runs[peers.SPACY] = common.train_spacy_component("tagger", treebank)
+        for name, run in runs.items():
+            ratio = runs[peers.SPACY].cpu_seconds / run.cpu_seconds if peers.SPACY in runs else None
+            cost = f"{run.cpu_seconds:.1f}", round(run.peak_megabytes)
+            rows.append([treebank.language, name, *cost, f"{ratio:.1f}" if ratio else "-"])
+    header = ["treebank", "tagger", "CPU s", "peak MB", "times as fast as spaCy"]
+    print_table(header, rows, "Training")
+
+
+def scaling(options: Any) -> None:
+    """Training on ten times the first treebank."""
+    treebank, rows = options.treebanks[0], []
+    corpus = treebank.cache("tenfold.tsv")
+    if not corpus.exists():
+        corpus.write_text(tenfold(treebank.sentences("train")), encoding="utf-8")
+    for config in options.configs or ["tagger"]:
+        once = train_ours(options, config, treebank)
+        large = train_ours(options, config, treebank, {"paths.train": corpus})
+        figures = once.cpu_seconds, large.cpu_seconds, large.cpu_seconds / once.cpu_seconds
+        texts = [f"{figure:.1f}" for figure in figures]
+        rows.append([treebank.language, f"{config}.cfg", *texts, round(large.peak_megabytes)])
+    header = ["treebank", "config", "once, CPU s", "tenfold, CPU s", "ratio", "peak MB"]
+    print_table(header, rows, "Training on ten times the treebank")
+
+
+def tenfold(sentences: Sequence[Sentence]) -> str:
+    """Ten copies. Each respells the words seen once, so the vocabulary grows as in real text."""
+    counts = Counter(word for sentence in sentences for word in sentence.words)
+    lines = []
+    for letter in ["", *"aeioulnrs"]:
+        for sentence in sentences:
+            for word, tag in zip(sentence.words, sentence.tags, strict=True):
+                form = word[0] + letter + word[1:] if counts[word] == 1 else word
+                lines.append(f"{form}\t{tag}\n")
+            lines.append("\n")
+    return "".join(lines)
+
+
+def main() -> None:
+    parser = common.argument_parser(__doc__)
+    parser.add_argument("--configs", nargs="+", metavar="CONFIG", help="such as tagger or hmm2")
+    parser.add_argument("--peers", choices=["all", "spacy", "none"], default="all")
+    parser.add_argument("--repeats", type=int, default=5)
+    parser.add_argument("--plot", type=Path, help="an .svg or .png file to draw")
+    parser.add_argument(
+        "--cpu-time",
+        dest="clock",
+        action="store_const",
+        const=time.process_time,
+        default=time.perf_counter,
+        help="count CPU time, which suffers less on a busy machine",
+    )
+    common.run_parts(parser, [tagging, calls, threads, loading, training, scaling])
+
+
+if __name__ == "__main__":
+    main()

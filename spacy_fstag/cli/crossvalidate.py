@@ -1,0 +1,58 @@
+"""`spacy fstag crossvalidate`: train and score k times, each time on another part of a corpus."""
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ..errors import FstagError
+from .app import app, reports_errors
+from .reports import options
+
+
+@app.command(
+    "crossvalidate", context_settings={"allow_extra_args": True, "ignore_unknown_options": True}
+)
+@reports_errors
+def crossvalidate(
+    context: typer.Context,
+    config: Annotated[Path, typer.Argument(help="A training config.")],
+    corpus: options.Corpus,
+    folds: Annotated[int, typer.Option("--folds", "-k", min=2, help="How many parts.")] = 10,
+    json_path: options.Json = None,
+    html_path: options.Html = None,
+    mapping: options.Mapping = None,
+    columns: options.Columns = None,
+    confusions: options.Confusions = 10,
+    component: options.Component = None,
+) -> None:
+    """Score a config by k-fold cross-validation. Settings are overridden as in `spacy train`."""
+    from spacy.cli._util import parse_config_overrides
+
+    from ..pipeline.corpus import read_sentences
+    from ..pipeline.loading import find_tagger
+    from .reports import collect, measures, publish
+    from .reports.folds import split_folds, train_fold
+
+    overrides = parse_config_overrides(context.args)
+    publish.check_outputs(json_path, html_path, [config, corpus, mapping])
+    sentences = list(read_sentences(corpus))
+    replacements = collect.read_mapping(mapping, sentences)
+    wanted = [column.value for column in columns or ()]
+    outcomes, lemmas = [], False
+    for number, fold in enumerate(split_folds(sentences, folds), 1):
+        print(f"training for fold {number} of {folds}", file=sys.stderr, flush=True)
+        tagger = find_tagger(train_fold(config, overrides, fold), str(config), component).tagger
+        # The first fold's model settles what is scored.
+        wanted = collect.choose_columns(tagger, sentences, wanted, corpus)
+        lemmas = lemmas or collect.has_lemmas(tagger, sentences)
+        outcomes.append(
+            collect.run_tagger(tagger, fold.test, collect.Scoring(wanted, replacements), lemmas)
+        )
+    summary = measures.summarize_folds(outcomes)
+    for outcome in outcomes[1:]:
+        outcomes[0].extend(outcome)
+    report = {"config": str(config), "corpus": str(corpus), "mapping": mapping and str(mapping)}
+    report |= measures.measure(outcomes[0], confusions) | {"crossvalidation": summary}
+    publish.publish(report, json_path, html_path)

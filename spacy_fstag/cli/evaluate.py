@@ -1,0 +1,45 @@
+"""`spacy fstag evaluate`: how right a model is on a corpus, and where it is wrong."""
+
+from typing import Annotated
+
+import typer
+
+from .app import app, reports_errors
+from .reports import options
+
+
+@app.command("evaluate")
+@reports_errors
+def evaluate(
+    model: options.Model,
+    corpus: options.Corpus,
+    json_path: options.Json = None,
+    html_path: options.Html = None,
+    mapping: options.Mapping = None,
+    compare: Annotated[
+        str | None, typer.Option(help="A second pipeline, of any kind, for McNemar's test.")
+    ] = None,
+    columns: options.Columns = None,
+    confusions: options.Confusions = 10,
+    component: options.Component = None,
+) -> None:
+    """Score a tagger on a corpus's own tokens and sentences."""
+    from ..pipeline.corpus import read_sentences
+    from ..pipeline.loading import find_tagger, load_pipeline
+    from .reports import collect, measures, publish
+
+    publish.check_outputs(json_path, html_path, [corpus, mapping])
+    tagger = find_tagger(load_pipeline(model), model, component).tagger
+    sentences = list(read_sentences(corpus))
+    wanted = [column.value for column in columns or ()]
+    scoring = collect.Scoring(
+        collect.choose_columns(tagger, sentences, wanted, corpus),
+        collect.read_mapping(mapping, sentences),
+    )
+    outcome = collect.run_tagger(tagger, sentences, scoring, collect.has_lemmas(tagger, sentences))
+    report = {"model": model, "corpus": str(corpus), "mapping": mapping and str(mapping)}
+    report |= measures.measure(outcome, confusions)
+    if compare is not None:
+        rival = collect.run_rival(load_pipeline(compare), compare, sentences, scoring)
+        report["comparison"] = {"model": compare} | measures.compare(outcome, rival)
+    publish.publish(report, json_path, html_path)

@@ -1,0 +1,43 @@
+"""`spacy fstag explain`: a text's lattice, and what each factor charged each candidate."""
+
+from typing import Annotated
+
+import typer
+
+from ..errors import FstagError
+from .app import app, reports_errors
+from .reports import options
+
+MAX_CHARACTERS = 20_000
+
+
+@app.command("explain")
+@reports_errors
+def explain(
+    model: options.Model,
+    text: Annotated[str, typer.Argument(help="A sentence or a few.")],
+    tokenized: Annotated[
+        bool,
+        typer.Option("--tokenized", help="The text is one sentence, with spaces between tokens."),
+    ] = False,
+    candidates: Annotated[
+        int, typer.Option(min=0, help="The most to show for a word; 0 shows all.")
+    ] = 5,
+    component: options.Component = None,
+) -> None:
+    """Show each word's candidate tags, and what each factor charged them."""
+    from ..pipeline.loading import find_tagger, load_pipeline
+    from .reports.lattices import describe
+    from .reports.publish import show
+
+    if not text.strip():
+        raise FstagError("the text is empty")
+    if len(text) > MAX_CHARACTERS:
+        raise FstagError(f"the text has {len(text):,} characters; the limit is {MAX_CHARACTERS:,}")
+    if any("\ud800" <= character <= "\udfff" for character in text):
+        raise FstagError("the text is not valid Unicode; set the terminal's encoding to UTF-8")
+    nlp = load_pipeline(model)
+    tagger = find_tagger(nlp, model, component).tagger
+    words = text.split() if tokenized else [token.text for token in nlp.make_doc(text)]
+    marks = [1] + [-1] * (len(words) - 1) if tokenized else None
+    show(describe(tagger, tagger.explain(words, marks), candidates))
