@@ -6,6 +6,21 @@
 from libc.stdint cimport uint32_t, uint64_t
 from libc.string cimport memset
 
+cdef extern from *:
+    """
+    #ifdef _MSC_VER
+    #include <intrin.h>
+    static __inline int fstag_lowest_bit(unsigned __int64 bits) {
+        unsigned long index;
+        _BitScanForward64(&index, bits);
+        return (int)index;
+    }
+    #else
+    #define fstag_lowest_bit __builtin_ctzll
+    #endif
+    """
+    int lowest_bit "fstag_lowest_bit"(uint64_t bits) noexcept nogil
+
 cdef enum:
     MAX_EDITS = 3
     MAX_LETTERS = 60  # with the edits, the positions fit in 64 bits
@@ -19,11 +34,16 @@ cdef struct Pattern:
     uint64_t allowed[MAX_EDITS + 1]  # the positions at which each number of edits may stand
     uint32_t letters[SLOTS]          # a hash table from letter to positions, for any alphabet
     uint64_t positions[SLOTS]
+    uint32_t letter_bits[64]         # `letter_bit` of the letter at each position
 
 
 cdef struct Progress:
     uint64_t reached[MAX_EDITS + 1]
     uint64_t swapping[MAX_EDITS + 1]  # where a swap will end if the next letter completes it
+
+
+cdef inline uint32_t letter_bit(uint32_t letter) noexcept nogil:
+    return <uint32_t>1 << (letter & 31)
 
 
 cdef inline int slot_of(const Pattern* pattern, uint32_t letter) noexcept nogil:
@@ -45,11 +65,13 @@ cdef inline void set_pattern(
     cdef uint32_t letter
     pattern.length, pattern.edits = length, edits
     memset(pattern.positions, 0, sizeof(pattern.positions))
+    memset(pattern.letter_bits, 0, sizeof(pattern.letter_bits))
     for i in range(length):
         letter = typed[length - 1 - i if backward else i]
         slot = slot_of(pattern, letter)
         pattern.letters[slot] = letter
         pattern.positions[slot] |= <uint64_t>2 << i
+        pattern.letter_bits[i + 1] = letter_bit(letter)
     for i in range(MAX_EDITS + 1):
         pattern.allowed[i] = (<uint64_t>2 << length) - 1
 
@@ -103,6 +125,20 @@ cdef inline uint64_t wanted_positions(
             return 0
         wanted |= progress.swapping[e] >> 1 | (fewer << 2) & pattern.allowed[e]
     return wanted
+
+
+cdef inline uint32_t wanted_letters(
+    const Pattern* pattern, const Progress* progress, int edits
+) noexcept nogil:
+    # The `letter_bit` of every letter that can be read next.
+    cdef uint64_t wanted = wanted_positions(pattern, progress, edits)
+    cdef uint32_t bits = 0
+    if not wanted:
+        return ~bits
+    while wanted:
+        bits |= pattern.letter_bits[lowest_bit(wanted)]
+        wanted &= wanted - 1
+    return bits
 
 
 cdef inline int distance_at_end(

@@ -181,7 +181,7 @@ class Speller:
         if not is_checked(word) and not (word.isalpha() and key in self.model.errors.seen):
             return None
         ceiling = self._own_cost(word) - margin + _REAL_WORD_REACH
-        found = self._real_word_suggester.listed(key, self.options.max_distance)
+        found = self._real_word_suggester.listed(key, self.options.max_distance, ceiling)
         found = [candidate for candidate in found if candidate.cost < ceiling]
         if not found:
             return None

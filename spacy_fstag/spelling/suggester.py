@@ -63,11 +63,11 @@ class Suggester:
             others += self._from_function(typed)
         return self._merged(found + others) if others else found
 
-    def listed(self, typed: str, max_distance: int) -> list[Candidate]:
-        """The cheapest corrections among the listed words."""
+    def listed(self, typed: str, max_distance: int, ceiling: float = 1e20) -> list[Candidate]:
+        """The cheapest corrections among the listed words; those over `ceiling` may be left out."""
         scales, form, costs = self.scales, self.dictionary.form, self._costs
         nearest = self.dictionary.tries.nearest(
-            typed, max_distance, self.errors.edits, self.limit, *scales[:3]
+            typed, max_distance, self.errors.edits, self.limit, *scales[:3], ceiling
         )
         found = [
             Candidate(cost, form(label), label, ONE_WORD, (edit, distance, costs[label]))

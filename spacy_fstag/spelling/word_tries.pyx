@@ -5,15 +5,15 @@ none in its first part or at most one in the rest, so each search starts from th
 nearly right (Mihov and Schulz's filter).
 """
 
-from cpython.mem cimport PyMem_Free, PyMem_Realloc
+cimport cython
+from cpython.mem cimport PyMem_Free, PyMem_Malloc
 from libc.math cimport INFINITY
-from libc.stdint cimport int32_t, uint32_t, uint64_t
-from libc.stdlib cimport qsort
+from libc.stdint cimport int32_t, uint32_t
 
 from .alignment cimport EditCosts
 from .levenshtein cimport (
-    MAX_EDITS, MAX_FOUND_LETTERS, MAX_LETTERS, Pattern, Progress, advance, begin,
-    distance_at_end, limit_start, positions_of, read_letters, set_pattern, wanted_positions,
+    MAX_EDITS, MAX_LETTERS, Pattern, Progress, advance, begin, distance_at_end, letter_bit,
+    limit_start, positions_of, read_letters, set_pattern, wanted_letters,
 )
 
 import numpy as np
@@ -28,6 +28,8 @@ cdef struct Node:
     uint32_t letter
     int32_t children  # the first; they end where those of the next node start
     int32_t word  # or -1
+    uint32_t next_letters  # a bit for the letter of each child, modulo 32
+    float least  # the cost of the cheapest word that can be suggested at or below it
 
 
 cdef struct Hit:
@@ -37,11 +39,104 @@ cdef struct Hit:
     float edit_cost
 
 
-cdef struct Walk:
-    const Node* nodes
-    Pattern pattern
-    Hit* hits
-    Py_ssize_t size, room
+@cython.final
+cdef class _Walk:
+    """One search, which keeps the best words so far in order."""
+
+    cdef const Node* nodes
+    cdef const float* costs
+    cdef const unsigned char* suggestable
+    cdef EditCosts edits
+    cdef Pattern pattern
+    cdef int band
+    cdef int direction
+    cdef uint32_t typed[MAX_LETTERS]
+    cdef uint32_t path[2 * MAX_LETTERS + 1]  # grows from the middle, in `direction`
+    cdef float edit_scale, distance_scale, word_scale
+    cdef float ceiling  # dearer hits are not wanted
+    cdef float word_limit  # nor, with the cheapest edits, words dearer than this
+    cdef Hit* hits
+    cdef Py_ssize_t size, limit
+
+    def __dealloc__(self):
+        PyMem_Free(self.hits)
+
+    cdef void search(self, const Node* forward, const Node* backward, int length, int edits) noexcept:
+        cdef int early = (edits - 1) // 2, late = edits - 1 - early
+        cdef int split = min((length + 1) // 2 if early == late else (2 * length + 6) // 5, length)
+        cdef Progress progress
+        self.nodes, self.direction = forward, 1
+        set_pattern(&self.pattern, self.typed, length, edits, False)
+        self.set_word_limit()
+        limit_start(&self.pattern, split, early)
+        begin(&self.pattern, &progress)
+        self.descend(0, 1, &progress, forward.next_letters)
+        self.nodes, self.direction = backward, -1
+        set_pattern(&self.pattern, self.typed, length, edits, True)
+        limit_start(&self.pattern, length - split + 1, late)
+        begin(&self.pattern, &progress)
+        self.descend(0, 1, &progress, backward.next_letters)
+
+    cdef void descend(
+        self, int32_t node, int depth, const Progress* progress, uint32_t letters
+    ) noexcept:
+        # Only children whose letters have a bit in `letters` can be read.
+        cdef const Pattern* pattern = &self.pattern
+        cdef int edits = pattern.edits
+        cdef uint32_t following
+        cdef Progress further
+        cdef const Node* child = self.nodes + self.nodes[node].children
+        cdef const Node* end = self.nodes + self.nodes[node + 1].children
+        while child < end:
+            if (
+                letter_bit(child.letter) & letters
+                and child.least <= self.word_limit
+                and advance(pattern, progress, positions_of(pattern, child.letter), &further, edits)
+            ):
+                self.path[MAX_LETTERS + self.direction * depth] = child.letter
+                if child.word >= 0 and distance_at_end(pattern, &further, edits) == edits:
+                    self.offer(child.word, depth)
+                following = child.next_letters & wanted_letters(pattern, &further, edits)
+                if following:
+                    self.descend(<int32_t>(child - self.nodes), depth + 1, &further, following)
+            child += 1
+
+    cdef void offer(self, int32_t word, int length) noexcept:
+        # A word may come again, from the other end or by more edits, but never cheaper.
+        cdef int distance = self.pattern.edits
+        cdef Py_ssize_t place
+        if distance >= max(length, self.pattern.length):
+            return
+        if self.costs[word] > self.word_limit or not self.suggestable[word]:
+            return
+        cdef const uint32_t* meant = self.path + MAX_LETTERS + (1 if self.direction > 0 else -length)
+        cdef float edit_cost = self.edits.between(
+            meant, length, self.typed, self.pattern.length, self.band
+        )
+        cdef float cost = (
+            self.word_scale * self.costs[word]
+            + self.distance_scale * distance
+            + self.edit_scale * edit_cost
+        )
+        if cost >= self.ceiling:
+            return
+        for place in range(self.size):
+            if self.hits[place].word == word:
+                return
+        self.size = min(self.size + 1, self.limit)
+        place = self.size - 1
+        while place and self.hits[place - 1].cost > cost:
+            self.hits[place] = self.hits[place - 1]
+            place -= 1
+        self.hits[place] = Hit(word, distance, cost, edit_cost)
+        if self.size == self.limit:
+            self.ceiling = self.hits[self.size - 1].cost
+            self.set_word_limit()
+
+    cdef void set_word_limit(self) noexcept:
+        cdef float edit = self.distance_scale + self.edit_scale * self.edits.cheapest
+        cdef float room = self.ceiling - self.pattern.edits * edit
+        self.word_limit = room / max(self.word_scale, 1e-6)
 
 
 cdef class WordTries:
@@ -63,6 +158,21 @@ cdef class WordTries:
         self.words = list(words)
         self.forward = build_trie(self.words, False)
         self.backward = build_trie(self.words, True)
+        self.summarize(<Node*>&self.forward[0, 0], len(self.forward) - 1)
+        self.summarize(<Node*>&self.backward[0, 0], len(self.backward) - 1)
+
+    cdef void summarize(self, Node* nodes, Py_ssize_t count) noexcept:
+        cdef Py_ssize_t node, child
+        cdef int32_t word
+        for node in range(count - 1, -1, -1):
+            word = nodes[node].word
+            nodes[node].least = (
+                self._costs[word] if word >= 0 and self._suggestable[word] else INFINITY
+            )
+            nodes[node].next_letters = 0
+            for child in range(nodes[node].children, nodes[node + 1].children):
+                nodes[node].next_letters |= letter_bit(nodes[child].letter)
+                nodes[node].least = min(nodes[node].least, nodes[child].least)
 
     def __reduce__(self):
         return WordTries, (self.words, self.costs, self.suggestable)
@@ -87,117 +197,35 @@ cdef class WordTries:
 
     def nearest(
         self, str typed not None, int max_distance, EditCosts edits not None, int limit,
-        float edit_scale=1, float distance_scale=0, float word_scale=1,
+        float edit_scale=1, float distance_scale=0, float word_scale=1, float ceiling=1e20,
     ):
         """The `limit` cheapest other words within `max_distance` edits, cheapest first.
 
-        Each is a tuple of cost, index, distance and unscaled edit cost. A word that would
-        keep no letter of `typed` is left out. Scales must not be negative.
+        Each is a tuple of cost, index, distance and unscaled edit cost, and costs less than
+        `ceiling`. A word that would keep no letter of `typed` is left out. Scales must not be
+        negative.
         """
-        cdef uint32_t letters[MAX_LETTERS]
-        cdef uint32_t meant[MAX_FOUND_LETTERS]
-        cdef int length = read_letters(typed, letters, MAX_LETTERS), meant_length
-        cdef Walk walk
+        cdef _Walk walk = _Walk.__new__(_Walk)
+        cdef int length = read_letters(typed, walk.typed, MAX_LETTERS), distance
         cdef Hit hit
-        cdef Py_ssize_t i, place, kept = 0
-        cdef int32_t last = -1
         if not 0 <= max_distance <= MAX_EDITS:
             raise ValueError(f"the distance must be between 0 and {MAX_DISTANCE}")
-        if length <= 0 or limit <= 0:
+        walk.limit = min(limit, len(self.words))
+        if length <= 0 or walk.limit <= 0:
             return []
-        walk.hits, walk.size, walk.room = NULL, 0, 0
-        try:
-            self.search(&walk, letters, length, max_distance)
-            # The best so far gather at the front of the same array, in order.
-            for i in range(walk.size):
-                hit = walk.hits[i]
-                if hit.word == last:
-                    continue
-                last = hit.word
-                if not hit.distance or not self._suggestable[hit.word]:
-                    continue
-                hit.cost = word_scale * self._costs[hit.word] + distance_scale * hit.distance
-                if kept == limit and (
-                    hit.cost + edit_scale * edits.cheapest * hit.distance > walk.hits[kept - 1].cost
-                ):
-                    continue
-                meant_length = read_letters(self.words[hit.word], meant, MAX_FOUND_LETTERS)
-                if meant_length < 0 or hit.distance >= max(length, meant_length):
-                    continue
-                hit.edit_cost = edits.between(meant, meant_length, letters, length, max_distance)
-                hit.cost += edit_scale * hit.edit_cost
-                if kept == limit and hit.cost >= walk.hits[kept - 1].cost:
-                    continue
-                kept = min(kept + 1, limit)
-                place = kept - 1
-                while place and walk.hits[place - 1].cost > hit.cost:
-                    walk.hits[place] = walk.hits[place - 1]
-                    place -= 1
-                walk.hits[place] = hit
-            return [
-                (hit.cost, hit.word, hit.distance, hit.edit_cost) for hit in walk.hits[:kept]
-            ]
-        finally:
-            PyMem_Free(walk.hits)
-
-    cdef int search(self, Walk* walk, const uint32_t* letters, int length, int edits) except -1:
-        # Leaves the hits sorted by word and then by distance.
-        cdef int early = max(edits - 1, 0) // 2, late = max(edits - 1, 0) - early
-        cdef int split = (length + 1) // 2 if early == late else (2 * length + 6) // 5
-        cdef Progress progress
-        split = min(split, length)
-        walk.nodes = <const Node*>&self.forward[0, 0]
-        set_pattern(&walk.pattern, letters, length, edits, False)
-        limit_start(&walk.pattern, split, early)
-        begin(&walk.pattern, &progress)
-        descend(walk, 0, &progress)
-        walk.nodes = <const Node*>&self.backward[0, 0]
-        set_pattern(&walk.pattern, letters, length, edits, True)
-        limit_start(&walk.pattern, length - split + 1, late)
-        begin(&walk.pattern, &progress)
-        descend(walk, 0, &progress)
-        if walk.size:
-            qsort(walk.hits, walk.size, sizeof(Hit), compare_hits)
-        return 0
-
-
-cdef int descend(Walk* walk, int32_t node, const Progress* progress) except -1:
-    cdef int edits = walk.pattern.edits, distance
-    cdef uint64_t matches, wanted = wanted_positions(&walk.pattern, progress, edits)
-    cdef Progress further
-    cdef int32_t child
-    cdef const Node* nodes = walk.nodes
-    for child in range(nodes[node].children, nodes[node + 1].children):
-        matches = positions_of(&walk.pattern, nodes[child].letter)
-        if wanted and not matches & wanted:
-            continue
-        if not advance(&walk.pattern, progress, matches, &further, edits):
-            continue
-        if nodes[child].word >= 0:
-            distance = distance_at_end(&walk.pattern, &further, edits)
-            if distance >= 0:
-                add_hit(walk, nodes[child].word, distance)
-        if nodes[child].children < nodes[child + 1].children:
-            descend(walk, child, &further)
-    return 0
-
-
-cdef int add_hit(Walk* walk, int32_t word, int distance) except -1:
-    cdef Hit* hits
-    if walk.size == walk.room:
-        hits = <Hit*>PyMem_Realloc(walk.hits, (2 * walk.room + 256) * sizeof(Hit))
-        if not hits:
+        walk.hits = <Hit*>PyMem_Malloc(walk.limit * sizeof(Hit))
+        if not walk.hits:
             raise MemoryError
-        walk.hits, walk.room = hits, 2 * walk.room + 256
-    walk.hits[walk.size] = Hit(word, distance, INFINITY, 0)
-    walk.size += 1
-    return 0
-
-
-cdef int compare_hits(const void* left, const void* right) noexcept nogil:
-    cdef const Hit* a = <const Hit*>left
-    cdef const Hit* b = <const Hit*>right
-    return a.word - b.word if a.word != b.word else a.distance - b.distance
+        walk.costs, walk.suggestable = &self._costs[0], &self._suggestable[0]
+        walk.edits, walk.band, walk.ceiling = edits, max_distance, ceiling
+        walk.edit_scale, walk.distance_scale = edit_scale, distance_scale
+        walk.word_scale = word_scale
+        # Near words are quick to find, and their costs bound the search for far ones.
+        for distance in range(1, max_distance + 1):
+            walk.search(
+                <const Node*>&self.forward[0, 0], <const Node*>&self.backward[0, 0], length, distance
+            )
+        return [(hit.cost, hit.word, hit.distance, hit.edit_cost) for hit in walk.hits[:walk.size]]
 
 
 cdef object build_trie(list words, bint backward):
@@ -221,7 +249,7 @@ cdef object build_trie(list words, bint backward):
         level_starts[depth], total = total, total + level_starts[depth]
     require(total < 2**31 - 1, "the word list is too large")
 
-    array = np.full((total + 1, 3), -1, np.int32)
+    array = np.full((total + 1, 5), -1, np.int32)
     cdef int32_t[:, ::1] nodes = array
     nodes[0, 1], nodes[total, 1] = 1, total
     previous = ""

@@ -21,6 +21,7 @@ _DOUBLING_SHARE = 0.2  # of insertions
 _SAME_BASE_FACTOR = 10.0  # "a" for "ä"
 # How many edits a cell of a table must be expected to have before its own count halves the prior.
 _PRIOR_EDITS = 1.5
+_MAX_RATE = 0.1  # the cheapest edit bounds the search, so none may be nearly free
 _UNSEEN_ERRORS = 2.0  # of each word, beside those that were seen
 
 
@@ -80,7 +81,7 @@ def learn_edit_costs(pairs: Iterable[tuple[str, str]], letters: Mapping[str, int
         rates[kind, OTHER, START] = np.median(rates[kind][doubled])
     expected = made[REPLACE].sum() * first_letters[1] / max(chances[DELETE].sum(), 1)
     first_letter = max(0.0, -np.log((first_letters[0] + 2) / (expected + 4)))
-    costs = -np.log(np.minimum(rates, 0.7))
+    costs = -np.log(np.minimum(rates, _MAX_RATE))
     return EditCosts(alphabet, costs.astype(np.float32), first_letter)
 
 

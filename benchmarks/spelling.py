@@ -1,0 +1,293 @@
+"""The speller's figures: real and generated errors, real-word errors, speed and memory."""
+
+import tracemalloc
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from pathlib import Path
+from random import Random
+from statistics import median
+from typing import Any
+
+import common
+import spacy
+import spelling_peers as peers
+from common import Treebank
+from real_analysers import real_analyser
+
+from spacy_fstag.formats.bundle import bundle_from_bytes, bundle_to_bytes
+from spacy_fstag.formats.misspellings import read_marked_sentences
+from spacy_fstag.formats.sentence import Sentence
+from spacy_fstag.formats.table import read_frequency_list
+from spacy_fstag.spelling.casing import fold
+from spacy_fstag.spelling.dictionary import Dictionary
+from spacy_fstag.spelling.evaluation import RANKS, Tally, marked_tokens
+from spacy_fstag.spelling.findings import REAL_WORD, SPLIT, Finding
+from spacy_fstag.spelling.options import Options
+from spacy_fstag.spelling.passage import Passage
+from spacy_fstag.spelling.scales import RANKINGS
+from spacy_fstag.spelling.speller import Speller
+from spacy_fstag.spelling.suggester import Suggester
+from spacy_fstag.training.speller_edits import uniform_error_model
+from spacy_fstag.training.speller_typos import add_misspellings, without_typos
+
+RATE = 0.02
+SEEDS = range(5)
+RANK_HEADINGS = [*map(str, RANKS), "1-5", "1-10"]
+
+
+def trained(options: Any, language: str, overrides: dict[str, Any] | None = None) -> Path:
+    settings = dict(overrides or {})
+    if language == "en":
+        settings["paths.dictionary"] = peers.word_list()
+    else:
+        settings["paths.lexicon"] = real_analyser("omorfi.hfstol")
+        settings["paths.text"] = options.data / "fi" / "upos.tsv.gz"
+    return common.train_ours(options, "speller", Treebank(options.data, language), settings).path
+
+
+def load(path: Path) -> Any:
+    return spacy.load(path).get_pipe("fst_speller").speller.model
+
+
+def languages(options: Any) -> list[str]:
+    return [language for language in ("en", "fi") if language in options.languages]
+
+
+def check(speller: Speller, sentences: Sequence[Sentence]) -> list[list[Finding]]:
+    return speller.check([Passage.of_sentence(s.words, s.spaces) for s in sentences])
+
+
+def tally_of(speller: Speller, sentences: Sequence[Sentence]) -> Tally:
+    tally = Tally()
+    for sentence, findings in zip(sentences, check(speller, sentences), strict=True):
+        tally.add(len(sentence.words), sentence.typos, marked_tokens(findings))
+    return tally
+
+
+def peer_tally(suggest: Callable[..., list[list[str]]], sentences: Sequence[Sentence]) -> Tally:
+    pairs = [(s.words[i], meant) for s in sentences for i, meant in s.typos.items()]
+    tally = Tally()
+    for (_, meant), found in zip(pairs, suggest([typed for typed, _ in pairs]), strict=True):
+        tally.add(1, {0: meant}, {0: found})
+    return tally
+
+
+def ranks(tally: Tally) -> list[str]:
+    return [f"{100 * share:.1f}" for share in list(tally.rank_scores().values())[1:]]
+
+
+def keeping(sentences: Sequence[Sentence], is_kept: Callable[[str, str], bool]) -> list[Sentence]:
+    """The sentences as they are, scored on only some of their errors."""
+    return [
+        replace(s, typos={i: meant for i, meant in s.typos.items() if is_kept(s.words[i], meant)})
+        for s in sentences
+    ]
+
+
+def real_typos(options: Any) -> list[Sentence]:
+    files = (options.data / "en" / f"typos-{split}.jsonl" for split in ("dev", "test"))
+    return [sentence for file in files for sentence in read_marked_sentences(file)]
+
+
+def real(options: Any) -> None:
+    """English non-word typos of dev and test, beside the peers."""
+    listed = read_frequency_list(peers.word_list())
+    sentences = keeping(
+        real_typos(options), lambda a, b: a.lower() not in listed and b.lower() in listed
+    )
+    model = load(trained(options, "en"))
+    new = keeping(
+        sentences,
+        lambda a, b: model.dictionary.tries.find(fold(b)) not in model.errors.seen.get(fold(a), ()),
+    )
+    uniform = {"initialize.components.fst_speller.edit_costs": "uniform"}
+    spellers = {
+        **{f"ours, {ranking}": Speller(model, Options(ranking)) for ranking in RANKINGS},
+        "ours, all, distance 3": Speller(model, Options(max_distance=3)),
+        "ours, all, uniform edit costs": Speller(load(trained(options, "en", uniform)), Options()),
+        "ours, all, with SymSpell's bigrams": Speller(
+            load(trained(options, "en", {"paths.ngrams": peers.bigram_list()})), Options()
+        ),
+    }
+    tallies = {name: (tally_of(s, sentences), tally_of(s, new)) for name, s in spellers.items()}
+    for name, suggest in peers.PEERS.items():
+        tallies[name] = peer_tally(suggest, sentences), peer_tally(suggest, new)
+    counts = [sum(len(s.typos) for s in part) for part in (sentences, new)]
+    common.print_table(
+        ["speller", *RANK_HEADINGS, f"1, of the {counts[1]} not in train"],
+        [[name, *ranks(every), ranks(unseen)[0]] for name, (every, unseen) in tallies.items()],
+        f"{counts[0]} real English typos: per cent by the rank of the right word",
+    )
+
+
+def misspelt(options: Any, language: str, dictionary: Dictionary, seed: int) -> list[Sentence]:
+    sentences = Treebank(options.data, language).sentences(options.split)
+    return add_misspellings(sentences, dictionary, RATE, seed)
+
+
+def generated(options: Any) -> None:
+    """The paper's table on generated errors, one token in fifty."""
+    for language in languages(options):
+        model = load(trained(options, language))
+        sentences = [
+            s for seed in SEEDS for s in misspelt(options, language, model.dictionary, seed)
+        ]
+        sentences = [s for s in keeping(sentences, lambda _, meant: bool(meant)) if s.typos]
+        tallies = {name: tally_of(Speller(model, Options(name)), sentences) for name in RANKINGS}
+        if language == "en":
+            tallies |= {
+                name: peer_tally(suggest, sentences) for name, suggest in peers.PEERS.items()
+            }
+        wrong = {name: tally.corrections - tally.ranks[1] for name, tally in tallies.items()}
+
+        def removed(name: str, wrong: dict[str, int] = wrong) -> list[str]:
+            if name not in list(RANKINGS)[2:]:
+                return ["", ""]
+            return [
+                f"{100 * (1 - wrong[name] / wrong[base]):.0f}" for base in ("edits", "frequency")
+            ]
+
+        common.print_table(
+            ["ranking", *RANK_HEADINGS, "fewer wrong than edits", "than frequency"],
+            [[name, *ranks(tally), *removed(name)] for name, tally in tallies.items()],
+            f"{tallies['all'].corrections:,} generated errors, {language}, per cent",
+        )
+
+
+def real_words(options: Any) -> None:
+    """False alarms and recall of the real-word and spacing options."""
+    rows = []
+    for language in languages(options):
+        model = load(trained(options, language))
+        speller = Speller(model, Options(real_words=True, spacing=True))
+        clean = list(map(without_typos, Treebank(options.data, language).sentences(options.split)))
+        tokens = sum(len(sentence.words) for sentence in clean)
+        kinds = [
+            finding.kind
+            for sentence, findings in zip(clean, check(speller, clean), strict=True)
+            for finding in findings
+            # The corpus marks a split word, and gives no correction of it.
+            if finding.start not in sentence.typos
+        ]
+        alarms = {kind: 1000 * kinds.count(kind) / tokens for kind in (REAL_WORD, SPLIT)}
+        sets = {"generated": (REAL_WORD, real_word_errors(clean, model.dictionary))}
+        if language == "en":
+            accepts = model.dictionary.accepts
+            real_ones = keeping(real_typos(options), lambda a, _, accepts=accepts: accepts(fold(a)))
+            sets = {"real, dev and test": (REAL_WORD, real_ones), **sets}
+        sets["split, generated"] = SPLIT, spacing_errors(clean, split=True)
+        sets["run together, generated"] = "", spacing_errors(clean, split=False)
+        for name, (kind, sentences) in sets.items():
+            tally = tally_of(speller, [sentence for sentence in sentences if sentence.typos])
+            found = f"{100 * (tally.recall or 0):.1f}"
+            rows.append(
+                [language, name, tally.errors, found, ranks(tally)[0], alarms.get(kind, "")]
+            )
+    headings = [
+        "language",
+        "errors",
+        "count",
+        "marked, %",
+        "first right, %",
+        "false alarms in 1,000",
+    ]
+    common.print_table(headings, rows, "Real-word and spacing errors")
+
+
+def one_error_each(
+    sentences: Sequence[Sentence], change: Callable[[list[str], int, Any], Any]
+) -> list[Sentence]:
+    """`change` gives the new tokens, how many they replace, and the correction; or None."""
+    random, changed = Random(0), []
+    for sentence in sentences:
+        words, place = sentence.words, random.randrange(len(sentence.words))
+        is_plain = words[place].isalpha() and words[place].islower() and not sentence.typos
+        if is_plain and (found := change(words, place, random)):
+            tokens, count, meant = found
+            new = Sentence.from_words([*words[:place], *tokens, *words[place + count :]])
+            changed.append(replace(new, typos={place: meant}))
+    return changed
+
+
+def real_word_errors(sentences: Sequence[Sentence], dictionary: Dictionary) -> list[Sentence]:
+    """A word is replaced by any listed word one edit away."""
+    edits, tries = uniform_error_model().edits, dictionary.tries
+
+    def change(words: list[str], place: int, random: Random) -> Any:
+        near = [tries.words[hit[1]] for hit in tries.nearest(words[place], 1, edits, 1000)]
+        near = [word for word in near if len(word) > 1 and word.isalpha()]
+        return near and ([random.choice(near)], 1, words[place])
+
+    return one_error_each(sentences, change)
+
+
+def spacing_errors(sentences: Sequence[Sentence], *, split: bool) -> list[Sentence]:
+    def change(words: list[str], place: int, random: Random) -> Any:
+        word, after = words[place], "".join(words[place + 1 : place + 2])
+        if not split:
+            return after.isalpha() and after.islower() and ([word + after], 2, f"{word} {after}")
+        if len(word) < 4:
+            return None
+        cut = random.randrange(1, len(word))
+        return [word[:cut], word[cut:]], 1, word
+
+    return one_error_each(sentences, change)
+
+
+def lookup(options: Any) -> None:
+    """Suggestions at distance 2 for single words, and their memory, beside symspellpy."""
+    from symspellpy import Verbosity
+
+    model = load(trained(options, "en"))
+    sentences = misspelt(options, "en", model.dictionary, 0)
+    words = sorted({fold(s.words[i]) for s in sentences for i, meant in s.typos.items() if meant})
+    saved = bundle_to_bytes("dictionary", model.dictionary.to_bundle())
+    dictionary, ours = traced(
+        lambda: Dictionary.from_bundle(bundle_from_bytes("dictionary", saved), None)
+    )
+    symspell, theirs = traced(peers.open_symspell)
+    scales = model.tunings["frequency"].scales
+    ours += len(saved) / 1e6
+    every = Suggester(dictionary, model.errors, scales, 2, len(dictionary.tries.words))
+    runs = {
+        "ours, the best ten": (Suggester(dictionary, model.errors, scales, 2, 10).suggest, ours),
+        "ours, every word within 2": (every.suggest, ours),
+        "symspellpy, every word within 2": (lambda w: symspell.lookup(w, Verbosity.ALL, 2), theirs),
+        "symspellpy, the nearest only": (
+            lambda w: symspell.lookup(w, Verbosity.CLOSEST, 2),
+            theirs,
+        ),
+    }
+    rows = []
+    for name, (suggest, megabytes) in runs.items():
+        times = [common.seconds_of(lambda f=suggest: [len(f(w)) for w in words]) for _ in range(3)]
+        rows.append([name, round(len(words) / median(times)), megabytes])
+    common.print_table(["speller", "words a second", "MB"], rows, f"{len(words)} generated errors")
+
+
+def traced(make: Callable[[], Any]) -> tuple[Any, float]:
+    """An object, and the megabytes that it holds."""
+    tracemalloc.start()
+    made = make()
+    size = tracemalloc.get_traced_memory()[0]
+    tracemalloc.stop()
+    return made, size / 1e6
+
+
+def speed(options: Any) -> None:
+    """Running text with one token in fifty misspelt, beside spaCy's tagger."""
+    rows = []
+    for language in languages(options):
+        path = trained(options, language)
+        sentences = misspelt(options, language, load(path).dictionary, 0)
+        ours = common.pipeline_speed(path, sentences, repeats=3)
+        tagger = common.train_spacy_component("tagger", Treebank(options.data, language)).path
+        theirs = common.pipeline_speed(tagger, sentences, repeats=1).first_pass
+        size = sum(file.stat().st_size for file in path.rglob("*")) / 1e6
+        rows.append([language, *map(round, (*ours, theirs)), ours.first_pass / theirs, size])
+    headings = ["language", "first pass", "second pass", "spaCy's tagger", "ratio", "model, MB"]
+    common.print_table(headings, rows, "Tokens a second")
+
+
+if __name__ == "__main__":
+    common.run_parts(common.argument_parser(__doc__), [real, generated, real_words, lookup, speed])
