@@ -1,12 +1,13 @@
-"""Builds the Cython kernels; everything else is declared in pyproject.toml."""
+"""Builds the Cython kernels and ships the configs; the rest is declared in pyproject.toml."""
 
 import os
 import sys
 from pathlib import Path
 
 from Cython.Build import cythonize
-from setuptools import Extension, setup
+from setuptools import Extension, find_packages, setup
 
+# Without fused multiply-adds, the vector and the portable kernels give the same bits.
 FLAGS = (
     ["/O2"] if sys.platform == "win32" else ["-O3", "-g0", "-fno-math-errno", "-ffp-contract=off"]
 )
@@ -22,9 +23,12 @@ extensions = [
 ]
 
 setup(
+    packages=[*find_packages(include=["spacy_fstag*"]), "spacy_fstag.configs"],
+    package_dir={"spacy_fstag.configs": "configs"},
     ext_modules=cythonize(
         extensions,
         build_dir="build/cython",
+        nthreads=(os.cpu_count() or 0) if sys.platform == "linux" else 0,
         compiler_directives={
             "language_level": 3,
             "boundscheck": False,

@@ -1,1 +1,18 @@
 """A weighted finite-state tagger and speller for spaCy."""
+
+
+def _built_copy() -> str:
+    """After `pip install .`, Python still finds the unbuilt checkout first when run inside it."""
+    import os
+    import sys
+    from importlib.machinery import EXTENSION_SUFFIXES
+
+    own = os.path.dirname(__file__)
+    for folder in (own, *(os.path.join(entry, __name__) for entry in sys.path)):
+        kernel = os.path.join(folder, "search", "viterbi")
+        if any(os.path.exists(kernel + suffix) for suffix in EXTENSION_SUFFIXES):
+            return folder
+    return own
+
+
+__path__ = [_built_copy()]

@@ -30,7 +30,7 @@ class Scales:
 
     @classmethod
     def from_bundle(cls, bundle: Bundle) -> "Scales":
-        require(all(abs(scale) <= MAX_SCALE for scale in bundle.values()), "a scale is too large")
+        require(all(0 <= scale <= MAX_SCALE for scale in bundle.values()), "a scale is wrong")
         return cls(**bundle)
 
 

@@ -25,12 +25,10 @@ def write_confidence(
 ) -> None:
     assert tagging.confidence is not None and tagging.alternatives is not None
     found = tagging.alternatives.where(tagging.alternatives.values >= MIN_ALTERNATIVE)
-    pairs = list(
-        zip(map(labels.__getitem__, found.tags.tolist()), found.values.tolist(), strict=True)
-    )
-    alternatives = (
-        tuple(pairs[a:b]) or ((SPACE_TAG, 1.0),) for a, b in pairwise(found.starts.tolist())
-    )
+    pairs = [
+        [labels[tag], p] for tag, p in zip(found.tags.tolist(), found.values.tolist(), strict=True)
+    ]
+    alternatives = (pairs[a:b] or [[SPACE_TAG, 1.0]] for a, b in pairwise(found.starts.tolist()))
     values = zip(tagging.confidence.tolist(), alternatives, strict=True)
     confidence_name, alternatives_name = f"{prefix}_confidence", f"{prefix}_alternatives"
     for doc in docs:
@@ -52,8 +50,8 @@ def write_n_best(docs: Sequence[Doc], tagging: Tagging, labels: Sequence[str], p
             tags, paths = tagging.tags[start:end].copy(), []
             for probability, path in tagging.n_best[sentence]:
                 tags[tags >= 0] = path
-                paths.append((probability, tuple(names[tags])))
-            sentences.append((start - first, end - first, tuple(paths)))
+                paths.append([probability, names[tags].tolist()])
+            sentences.append([start - first, end - first, paths])
             sentence += 1
-        doc._.set(f"{prefix}_n_best", tuple(sentences))
+        doc._.set(f"{prefix}_n_best", sentences)
         first = last

@@ -40,19 +40,50 @@ FSTAG_VECTOR float fstag_dot(const float *x, const float *y, int n) {
     return (sums[0] + sums[2]) + (sums[1] + sums[3]);
 }
 
+/* Compilers vectorize a matrix product badly by themselves, so it is spelt out in lanes. */
+#if defined(__GNUC__)
+#if defined(__x86_64__)
+#define FSTAG_LANES 8
+#else
+#define FSTAG_LANES 4
+#endif
+typedef float fstag_lanes __attribute__((vector_size(4 * FSTAG_LANES), aligned(4), may_alias));
+#else
+#define FSTAG_LANES 1
+typedef float fstag_lanes;
+#endif
+
 /* y += x * matrix, where the matrix has `rows` rows of n. */
-FSTAG_VECTOR void fstag_add_product(float *__restrict y, const float *__restrict x,
-                                    const float *__restrict matrix, int rows, int n) {
-    for (int block = 0; block < n; block += FSTAG_BLOCK) {
-        float sums[FSTAG_BLOCK];
-        const float *row = matrix + block;
-        for (int j = 0; j < FSTAG_BLOCK; j++) sums[j] = y[block + j];
-        for (int k = 0; k < rows; k++, row += n) {
-#pragma GCC unroll 32
-            for (int j = 0; j < FSTAG_BLOCK; j++) sums[j] += x[k] * row[j];
+FSTAG_VECTOR void fstag_add_product(float *y, const float *x, const float *matrix, int rows, int n) {
+    for (int block = 0; block < n; block += 4 * FSTAG_LANES) {
+        fstag_lanes *out = (fstag_lanes *)(y + block);
+        fstag_lanes a = out[0], b = out[1], c = out[2], d = out[3];
+        for (int k = 0; k < rows; k++) {
+            const fstag_lanes *row = (const fstag_lanes *)(matrix + (size_t)k * n + block);
+            a += x[k] * row[0], b += x[k] * row[1], c += x[k] * row[2], d += x[k] * row[3];
         }
-        for (int j = 0; j < FSTAG_BLOCK; j++) y[block + j] = sums[j];
+        out[0] = a, out[1] = b, out[2] = c, out[3] = d;
     }
+}
+
+/* The same for an even `count` of vectors. Item k of vector i is x[i * step + k * stride]. */
+FSTAG_VECTOR void fstag_add_products(float *y, const float *x, int count, int step, int stride,
+                                     const float *matrix, int rows, int n) {
+    for (int block = 0; block < n; block += 4 * FSTAG_LANES)
+        for (size_t i = 0; i < (size_t)count; i += 2) {
+            fstag_lanes *out = (fstag_lanes *)(y + i * n + block);
+            fstag_lanes *next = (fstag_lanes *)(y + (i + 1) * n + block);
+            fstag_lanes a = out[0], b = out[1], c = out[2], d = out[3];
+            fstag_lanes e = next[0], f = next[1], g = next[2], h = next[3];
+            for (size_t k = 0; k < (size_t)rows; k++) {
+                const fstag_lanes *row = (const fstag_lanes *)(matrix + k * n + block);
+                float one = x[i * step + k * stride], other = x[(i + 1) * step + k * stride];
+                a += one * row[0], b += one * row[1], c += one * row[2], d += one * row[3];
+                e += other * row[0], f += other * row[1], g += other * row[2], h += other * row[3];
+            }
+            out[0] = a, out[1] = b, out[2] = c, out[3] = d;
+            next[0] = e, next[1] = f, next[2] = g, next[3] = h;
+        }
 }
 
 /* One AdaGrad step; it clears the gradient. */

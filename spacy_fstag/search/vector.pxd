@@ -10,6 +10,9 @@ cdef extern from "spacy_fstag/search/vector.h" nogil:
     float dot "fstag_dot" (const float* x, const float* y, int n)
     void add_product "fstag_add_product" (
         float* y, const float* x, const float* matrix, int rows, int n)
+    void add_products "fstag_add_products" (
+        float* y, const float* x, int count, int step, int stride, const float* matrix, int rows,
+        int n)
     void adagrad "fstag_adagrad" (
         float* weights, float* squares, float* gradient, float rate, float decay, int n)
     void sum_rows "fstag_sum_rows" (

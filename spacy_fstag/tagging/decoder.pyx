@@ -74,6 +74,10 @@ cdef class Decoder:
         free(self.costs)
         free(self.rows)
 
+    @property
+    def cache_size(self):
+        return self.store.size
+
     def read_ids(self, list texts, strings_of):
         """Each text is a uint64 array with columns ORTH and SENT_START, and perhaps annotations.
 

@@ -67,7 +67,7 @@ cdef class Chain:
         self.pair_weights.update()
         self.triple_weights.update()
         for i in range(self.scales.values.shape[0]):
-            self.scales.values[i] = min(max(self.scales.values[i], -1), 4)
+            self.scales.values[i] = min(max(self.scales.values[i], 0), 4)
         return loss
 
     cdef double _forward(self, const Costs* c, int32_t t) noexcept nogil:

@@ -38,26 +38,26 @@ class LearnerSettings:
 
 @dataclass
 class Tuning:
-    input_rate: float = 0.1
+    input_rate: float = 0.04
     input_start: float = 0.01
-    dense_rate: float = 0.03
-    output_rate: float = 0.05
+    dense_rate: float = 0.015
+    output_rate: float = 0.025
     dense_start: float = 0.1
     scale_rate: float = 0.02
     weight_rate: float = 0.02
-    pair_rate: float = 0.03
-    triple_rate: float = 0.03
+    pair_rate: float = 0.015
+    triple_rate: float = 0.0
     pair_decay: float = 0.0
     local_weight: float = 0.5
-    decay: float = 0.0
+    decay: float = 0.01
     input_decay: float = 0.0
-    feature_dropout: float = 0.2
-    vector_dropout: float = 0.1
-    hidden_dropout: float = 0.2
+    feature_dropout: float = 0.4
+    vector_dropout: float = 0.2
+    hidden_dropout: float = 0.3
     input_init: float = 0.1
     unit_init: float = 0.3
     recency: float = 3
-    min_count: int = 2
+    min_count: int = 4
 
 
 TUNING = Tuning()
@@ -127,7 +127,7 @@ class Learner:
         inputs[len(keys) :] *= TUNING.unit_init
         weights = Weights.of(
             inputs,
-            random.uniform(-1, 1, (width, WINDOW * hidden)) / np.sqrt(width),
+            random.uniform(-1, 1, (WINDOW * width, hidden)) / np.sqrt(width),
             np.zeros(hidden),
             np.zeros((n_units, hidden)),
             [[1, 0]] * BANDS,
@@ -145,7 +145,7 @@ class Learner:
         """Goes on from a saved model, gently."""
         weights = Weights.of(
             np.concatenate([factor.embeddings * factor.embedding_scale, factor.unit_inputs]),
-            factor.projection,
+            np.concatenate(np.split(factor.projection, WINDOW, axis=1)),
             factor.hidden_bias,
             factor.unit_outputs,
             factor.bands,
@@ -185,7 +185,7 @@ class Learner:
             self.keys,
             *to_bytes_and_scale(weights.inputs[:n_keys]),
             weights.inputs[n_keys:].copy(),
-            weights.projection,
+            np.concatenate(np.split(weights.projection, WINDOW), axis=1),
             weights.hidden_bias,
             weights.outputs,
             weights.bands,

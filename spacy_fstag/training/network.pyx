@@ -9,7 +9,7 @@ from libc.math cimport expf, sqrtf
 from libc.stdint cimport int32_t, uint32_t, uint64_t
 from libc.string cimport memcpy, memset
 
-from ..search.vector cimport MAX_WIDTH, adagrad, add_product, add_scaled, dot
+from ..search.vector cimport MAX_WIDTH, adagrad, add_products, add_scaled, dot
 from .chain cimport MAX_CHOICES, Chain, Position
 from .lessons cimport Lessons
 from .scalars cimport Scalars, add_slope
@@ -20,12 +20,15 @@ from ..search.lattice import MAX_SENTENCE_LENGTH
 
 cdef enum:
     WINDOW = 5
+    EDGE = 2  # places of the window on either side
     MAX_SCORED = 32  # of a token's candidates, the likeliest
     MAX_UNITS = 512
     MAX_TERMS = 256  # of the sum that makes a word's vector
 
 cdef float CHOICE_MARGIN = 8
-cdef float NEGLIGIBLE = 0.0005
+cdef float NEGLIGIBLE = 0.002
+# The projection is updated once so many tokens have had something to teach it.
+cdef int32_t PROJECTION_BATCH = 32
 
 
 cdef struct Term:
@@ -57,8 +60,9 @@ cdef class Network:
 
     cdef float[:, ::1] inputs, projection, outputs
     cdef float[::1] hidden_bias
-    cdef float[:, ::1] projection_squares, output_squares, output_slopes
-    cdef float[::1] input_squares, bias_squares
+    cdef float[:, ::1] transposed, projection_squares, projection_slopes
+    cdef float[:, ::1] output_squares, output_slopes
+    cdef float[::1] input_squares, bias_squares, bias_slopes
     cdef Scalars bands, weight
     cdef Chain chain
     cdef int32_t width, hidden, first_unit
@@ -68,12 +72,17 @@ cdef class Network:
 
     cdef unsigned char[::1] token_memory
     cdef Token* tokens
-    cdef float[:, ::1] vectors, masks, sent, sent_slopes, activations
-    cdef float[::1] column
+    # By word, with EDGE rows before the first, so that a token's window starts at its own number.
+    cdef float[:, ::1] vectors, masks, vector_slopes
+    cdef float[:, ::1] activations
+    # By token that has something to teach.
+    cdef float[:, ::1] windows, hidden_slopes, window_slopes
+    cdef int32_t[::1] teachers
+    cdef int32_t n_teachers, n_pending
     cdef UnitSums gathered, touched
 
     def __init__(self, weights, Chain chain, tuning, seed):
-        size = MAX_SENTENCE_LENGTH + 1
+        size = MAX_SENTENCE_LENGTH + 2 * EDGE + 1
         self.inputs, self.projection = weights.inputs, weights.projection
         self.outputs, self.hidden_bias = weights.outputs, weights.hidden_bias
         self.width, self.hidden = weights.inputs.shape[1], len(weights.hidden_bias)
@@ -94,10 +103,13 @@ cdef class Network:
         self.random = seed
         self.token_memory = np.zeros(size * sizeof(Token), np.uint8)
         self.tokens = <Token*>&self.token_memory[0]
-        self.vectors, self.masks = np.zeros((2, size, self.width), np.float32)
-        self.sent, self.sent_slopes = np.zeros((2, size, WINDOW * self.hidden), np.float32)
-        self.activations = np.zeros((size, self.hidden), np.float32)
-        self.column = np.zeros(size, np.float32)
+        self.transposed = np.ascontiguousarray(weights.projection.T)
+        self.projection_slopes = np.zeros_like(weights.projection)
+        self.bias_slopes = np.zeros_like(weights.hidden_bias)
+        self.vectors, self.masks, self.vector_slopes = np.zeros((3, size, self.width), np.float32)
+        self.windows, self.window_slopes = np.zeros((2, size, WINDOW * self.width), np.float32)
+        self.activations, self.hidden_slopes = np.zeros((2, size, self.hidden), np.float32)
+        self.teachers = np.zeros(size, np.int32)
 
     def learn(self, Lessons lessons not None, int32_t sentence):
         """Returns -log p(the sentence's tags) before the step."""
@@ -105,23 +117,30 @@ cdef class Network:
             raise IndexError(sentence)
         cdef int32_t first = lessons.sentence_starts[sentence], i
         cdef int32_t length = lessons.sentence_starts[sentence + 1] - first
+        cdef Token* tokens = self.tokens + EDGE
         cdef double loss
         with nogil:
+            for i in range(-EDGE, length + EDGE):
+                if 0 <= i < length:
+                    self._read(lessons, first + i, tokens + i)
+                else:
+                    tokens[i].n_terms, tokens[i].terms[0] = 1, Term(self.inputs.shape[0] - 1, 1)
+                self._embed(i + EDGE)
             for i in range(length):
-                self._read(lessons, first + i, self.tokens + i)
-            # The last word stands beyond both edges.
-            self.tokens[length].n_terms = 1
-            self.tokens[length].terms[0] = Term(self.inputs.shape[0] - 1, 1)
-            for i in range(length + 1):
-                self._send(i)
+                memcpy(&self.activations[i, 0], &self.hidden_bias[0], self.hidden * sizeof(float))
+            add_products(
+                &self.activations[0, 0], &self.vectors[0, 0], even(length), self.width, 1,
+                &self.projection[0, 0], WINDOW * self.width, self.hidden,
+            )
             for i in range(length):
-                self._score(lessons, i, length)
-                self._choose(lessons, self.tokens + i, lessons.gold[first + i], self.chain.positions + i + 2)
+                self._score(lessons, tokens + i, &self.activations[i, 0])
+                self._choose(lessons, tokens + i, lessons.gold[first + i], self.chain.positions + i + 2)
             loss = self.chain.learn(&lessons.tables.c, length)
-            memset(&self.sent_slopes[0, 0], 0, (length + 1) * WINDOW * self.hidden * sizeof(float))
+            self.n_teachers = 0
             for i in range(length):
-                self._blame(lessons, i, length)
-            self._update(length)
+                self._blame(lessons, i)
+            self._update_inputs(length)
+            self._update_layers()
         return max(loss, 0)
 
     cdef inline uint64_t _draw(self) noexcept nogil:
@@ -163,32 +182,25 @@ cdef class Network:
         clear(&self.gathered)
         token.n_terms = count
 
-    cdef void _send(self, int32_t place) noexcept nogil:
+    cdef void _embed(self, int32_t place) noexcept nogil:
         cdef const Token* token = self.tokens + place
         cdef float* vector = &self.vectors[place, 0]
         cdef float* mask = &self.masks[place, 0]
-        cdef int32_t size = WINDOW * self.hidden, i
+        cdef int32_t i
         memset(vector, 0, self.width * sizeof(float))
         for i in range(token.n_terms):
             add_scaled(vector, &self.inputs[token.terms[i].row, 0], token.terms[i].weight, self.width)
         self._mask(mask, self.width, self.vector_dropout)
         for i in range(self.width):
             vector[i] *= mask[i]
-        memset(&self.sent[place, 0], 0, size * sizeof(float))
-        add_product(&self.sent[place, 0], vector, &self.projection[0, 0], self.width, size)
 
-    cdef void _score(self, Lessons lessons, int32_t place, int32_t length) noexcept nogil:
-        cdef Token* token = self.tokens + place
-        cdef float* active = &self.activations[place, 0]
+    cdef void _score(self, Lessons lessons, Token* token, float* active) noexcept nogil:
         cdef const float* band = &self.bands.values[2 * token.band]
         cdef float mask[MAX_WIDTH]
         cdef int32_t hidden = self.hidden, i, j, unit, tag
         token.scores[0] = 0
         if token.count == 1:
             return
-        memcpy(active, &self.hidden_bias[0], hidden * sizeof(float))
-        for j in range(WINDOW):
-            add_scaled(active, &self.sent[neighbour(place, j, length), j * hidden], 1, hidden)
         self._mask(mask, hidden, self.hidden_dropout)
         for j in range(hidden):
             active[j] = active[j] * mask[j] if active[j] > 0 else 0
@@ -231,13 +243,13 @@ cdef class Network:
         if token.gold < 0 <= gold:
             position.tags[0], position.rows[0] = gold, 0
 
-    cdef void _blame(self, Lessons lessons, int32_t place, int32_t length) noexcept nogil:
-        # From the slopes of a token's scores to those of the outputs and of what was sent to it.
-        cdef const Token* token = self.tokens + place
+    cdef void _blame(self, Lessons lessons, int32_t place) noexcept nogil:
+        # From the slopes of a token's scores to those of the outputs and of its hidden layer.
+        cdef const Token* token = self.tokens + place + EDGE
         cdef const Position* position = self.chain.positions + place + 2
         cdef const float* active = &self.activations[place, 0]
         cdef float slopes[MAX_SCORED]
-        cdef float back[MAX_WIDTH]
+        cdef float* back = &self.hidden_slopes[self.n_teachers, 0]
         cdef float top = -1e30, total = 0, slope
         cdef int32_t hidden = self.hidden, i, unit
         if token.gold < 0 or token.count == 1:
@@ -270,27 +282,34 @@ cdef class Network:
         slope = 1 / (1 - self.hidden_dropout)
         for i in range(hidden):
             back[i] = back[i] * slope if active[i] > 0 else 0
-        for i in range(WINDOW):
-            add_scaled(&self.sent_slopes[neighbour(place, i, length), i * hidden], back, 1, hidden)
+        add_scaled(&self.bias_slopes[0], back, 1, hidden)
+        memcpy(
+            &self.windows[self.n_teachers, 0], &self.vectors[place, 0],
+            WINDOW * self.width * sizeof(float),
+        )
+        self.teachers[self.n_teachers] = place
+        self.n_teachers += 1
 
-    cdef void _update(self, int32_t length) noexcept nogil:
-        cdef int32_t hidden = self.hidden, size = WINDOW * hidden, place, i, unit
-        cdef float slopes[WINDOW * MAX_WIDTH]
-        if self.touched.count:
-            for place in range(length + 1):
-                self._update_inputs(place)
-            memset(slopes, 0, size * sizeof(float))
-            for i in range(self.width):
-                for place in range(length + 1):
-                    self.column[place] = self.vectors[place, i]
-                add_product(slopes, &self.column[0], &self.sent_slopes[0, 0], length + 1, size)
-                adagrad(
-                    &self.projection[i, 0], &self.projection_squares[i, 0], slopes,
-                    self.dense_rate, self.decay, size,
-                )
-            for place in range(length):
-                add_scaled(slopes, &self.sent_slopes[place, WINDOW // 2 * hidden], 1, hidden)
-            adagrad(&self.hidden_bias[0], &self.bias_squares[0], slopes, self.dense_rate, 0, hidden)
+    cdef void _update_layers(self) noexcept nogil:
+        cdef int32_t hidden = self.hidden, size = WINDOW * self.width, i, j, unit
+        add_products(
+            &self.projection_slopes[0, 0], &self.windows[0, 0], size, 1, size,
+            &self.hidden_slopes[0, 0], self.n_teachers, hidden,
+        )
+        self.n_pending += self.n_teachers
+        if self.n_pending >= PROJECTION_BATCH:
+            self.n_pending = 0
+            adagrad(
+                &self.projection[0, 0], &self.projection_squares[0, 0],
+                &self.projection_slopes[0, 0], self.dense_rate, self.decay, size * hidden,
+            )
+            adagrad(
+                &self.hidden_bias[0], &self.bias_squares[0], &self.bias_slopes[0],
+                self.dense_rate, 0, hidden,
+            )
+            for j in range(hidden):
+                for i in range(size):
+                    self.transposed[j, i] = self.projection[i, j]
         for i in range(self.touched.count):
             unit = self.touched.units[i]
             adagrad(
@@ -302,30 +321,35 @@ cdef class Network:
         self.weight.update()
         self.weight.values[0] = min(max(self.weight.values[0], 0.1), 2)
 
-    cdef void _update_inputs(self, int32_t place) noexcept nogil:
+    cdef void _update_inputs(self, int32_t length) noexcept nogil:
+        cdef int32_t size = WINDOW * self.width, count = even(self.n_teachers), i
+        memset(&self.window_slopes[0, 0], 0, count * size * sizeof(float))
+        add_products(
+            &self.window_slopes[0, 0], &self.hidden_slopes[0, 0], count, self.hidden, 1,
+            &self.transposed[0, 0], self.hidden, size,
+        )
+        memset(&self.vector_slopes[0, 0], 0, (length + 2 * EDGE) * self.width * sizeof(float))
+        for i in range(self.n_teachers):
+            add_scaled(&self.vector_slopes[self.teachers[i], 0], &self.window_slopes[i, 0], 1, size)
+        for i in range(length + 2 * EDGE):
+            self._update_terms(self.tokens + i, &self.vector_slopes[i, 0], &self.masks[i, 0])
+
+    cdef void _update_terms(self, const Token* token, float* slopes, const float* mask) noexcept nogil:
         # A row of inputs has one AdaGrad sum, which halves the memory and saves the roots.
-        cdef const Token* token = self.tokens + place
-        cdef float slopes[MAX_WIDTH]
-        cdef float* row
-        cdef float square, weight, rate
-        cdef int32_t i
+        cdef float weight, rate
+        cdef int32_t i, row
         for i in range(self.width):
-            slopes[i] = 0
-            if self.masks[place, i]:
-                slopes[i] = self.masks[place, i] * dot(
-                    &self.sent_slopes[place, 0], &self.projection[i, 0], WINDOW * self.hidden
-                )
-        square = dot(slopes, slopes, self.width) / self.width
+            slopes[i] *= mask[i]
+        cdef float square = dot(slopes, slopes, self.width) / self.width
         for i in range(token.n_terms if square else 0):
-            weight, row = token.terms[i].weight, &self.inputs[token.terms[i].row, 0]
-            self.input_squares[token.terms[i].row] += weight * weight * square
-            rate = self.input_rate / sqrtf(self.input_squares[token.terms[i].row])
-            add_scaled(row, slopes, -rate * weight, self.width)
+            row, weight = token.terms[i].row, token.terms[i].weight
+            self.input_squares[row] += weight * weight * square
+            rate = self.input_rate / sqrtf(self.input_squares[row])
+            add_scaled(&self.inputs[row, 0], slopes, -rate * weight, self.width)
 
 
-cdef inline int32_t neighbour(int32_t place, int32_t slot, int32_t length) noexcept nogil:
-    place += slot - WINDOW // 2
-    return place if 0 <= place < length else length
+cdef inline int32_t even(int32_t count) noexcept nogil:
+    return count + (count & 1)
 
 
 cdef inline void add_to(UnitSums* sums, int32_t unit, float amount) noexcept nogil:

@@ -1,0 +1,35 @@
+"""Small trained pipelines, made without the command line."""
+
+import spacy
+from support import SAMPLE_DEV, SAMPLE_TRAIN
+
+from spacy_fstag.pipeline.corpus import create_corpus
+
+ALL_COLUMNS = ["tag", "pos", "morph", "lemma"]
+
+
+def examples_of(nlp, path=SAMPLE_TRAIN):
+    return list(create_corpus(path)(nlp))
+
+
+def trained(epochs=3, path=SAMPLE_TRAIN, files=None, **settings):
+    """`files` are the arguments of the component's `initialize`."""
+    nlp = spacy.blank("en")
+    component = nlp.add_pipe("fst_tagger", config=settings)
+    examples = examples_of(nlp, path)
+    component.initialize(lambda: examples, nlp=nlp, **files or {})
+    for _ in range(epochs):
+        nlp.update(examples)
+    return nlp
+
+
+def load_with(model, **settings):
+    return spacy.load(model, config={"components": {"fst_tagger": settings}})
+
+
+def accuracy(nlp, path=SAMPLE_DEV):
+    return nlp.evaluate(examples_of(nlp, path))["tag_acc"]
+
+
+def tags_of(doc):
+    return [token.tag_ for token in doc]
