@@ -1,4 +1,4 @@
-"""Writing a .spacy file in constant memory.
+"""Writing a .spacy file in constant memory, without making Docs.
 
 A DocBin is one compressed MessagePack map of columns, and holds them all until it is saved. Here
 each column grows in a temporary file instead.
@@ -11,56 +11,113 @@ import zlib
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack
 from functools import partial
-from itertools import pairwise
+from typing import Any
 
 import numpy as np
 import srsly
+from spacy import attrs
+from spacy.strings import get_string_id
 from spacy.tokens import Doc, DocBin
 from spacy.vocab import Vocab
 
 from ..errors import FstagError
 from ..formats.batch import WHITESPACE_LABELS, Batch, Record
 from ..formats.outputs import to_records
-from ..formats.sentence import Sentence
-from .corpus import DocMaker
 
-# The most that spaCy reads back: about 20 million tokens.
+# The most that spaCy reads back: about 35 million tokens.
 MAX_BYTES = 2**31 - 2**20
 
 _GAP = re.compile(r"\s*")
+_ATTRS = {
+    "words": attrs.ORTH,
+    "lemmas": attrs.LEMMA,
+    "pos": attrs.POS,
+    "tags": attrs.TAG,
+    "morphs": attrs.MORPH,
+    "sent_starts": attrs.SENT_START,
+}
 _BYTE_COLUMNS = ("tokens", "spaces", "lengths")
 _LIST_COLUMNS = ("strings", "cats", "flags", "span_groups")
 # MessagePack's headers for a map, bytes and an array, each followed by a 32-bit size.
 _MAP, _BYTES, _ARRAY = 0xDF, 0xC6, 0xDD
+_SHORT_ARRAY = 0xDC  # followed by a 16-bit size
 
 
 def to_docbin(batches: Iterable[Batch]) -> Iterator[bytes]:
+    """A Doc for each document, or for each sentence of input that has no documents."""
     compressor = zlib.compressobj(1)
-    yield from map(compressor.compress, _message(map(_docs, batches)))
+    yield from map(compressor.compress, _message(batches))
     yield compressor.flush()
 
 
-def _docs(batch: Batch) -> Iterator[Doc]:
-    """A Doc for each document or sentence, over a vocabulary that ends with the batch."""
-    make_doc = DocMaker(Vocab())
+def _message(batches: Iterable[Batch]) -> Iterator[bytes]:
+    vocab, empty = Vocab(), DocBin(attrs=list(_ATTRS.values()))  # type: ignore[arg-type]
+    with ExitStack() as stack:
+        sizes = dict.fromkeys(_BYTE_COLUMNS + _LIST_COLUMNS, 0)
+        files = {key: stack.enter_context(tempfile.TemporaryFile()) for key in sizes}
+        for batch in batches:
+            for key, items in _part(batch, empty.attrs, vocab).items():
+                files[key].write(items if key in _BYTE_COLUMNS else _packed_items(items))
+                sizes[key] += len(items)
+            if sum(file.tell() for file in files.values()) > MAX_BYTES:
+                raise FstagError(
+                    "a .spacy file holds about 35 million tokens at most; "
+                    "split the input and use --output-dir, or choose another format"
+                )
+        yield struct.pack(">BI", _MAP, len(files) + 2)
+        yield from map(srsly.msgpack_dumps, ("version", empty.version, "attrs", empty.attrs))
+        for key, file in files.items():
+            yield srsly.msgpack_dumps(key)
+            yield struct.pack(">BI", _BYTES if key in _BYTE_COLUMNS else _ARRAY, sizes[key])
+            file.seek(0)
+            yield from iter(partial(file.read, 1 << 20), b"")
+
+
+def _part(batch: Batch, order: list[int], vocab: Vocab) -> dict[str, Any]:
+    """What the batch adds to each column of the file. `vocab` collects morphologies alone."""
+    columns, lengths = _tokens(batch)
+    tokens = np.zeros((len(columns["words"]), len(order)), np.uint64)
+    strings: set[str] = set()
+    for key in ("words", *batch.labels):
+        spelt = {value: value for value in set(columns[key])}
+        if key == "morphs":
+            spelt = {value: value and vocab.strings[vocab.morphology.add(value)] for value in spelt}
+        strings.update(spelt.values())
+        ids = dict(zip(spelt, map(get_string_id, spelt.values()), strict=True))
+        found = np.fromiter(map(ids.__getitem__, columns[key]), np.uint64, len(tokens))
+        tokens[:, order.index(_ATTRS[key])] = found
+    starts = np.where(columns["sent_starts"], 1, -1).astype(np.int64)
+    tokens[:, order.index(attrs.SENT_START)] = starts.view(np.uint64)
+    return {
+        "tokens": tokens.tobytes(),
+        "spaces": bytes(columns["spaces"]),
+        "lengths": np.array(lengths, np.int32).tobytes(),
+        "strings": sorted(strings),
+        "cats": [{}] * len(lengths),
+        "flags": [{"has_unknown_spaces": False}] * len(lengths),
+        "span_groups": [Doc(vocab).spans.to_bytes()] * len(lengths),
+    }
+
+
+def _tokens(batch: Batch) -> tuple[Record, list[int]]:
+    """The columns of all the batch's docs, whitespace included, and the length of each doc."""
+    columns: Record = {key: [] for key in ("words", *batch.labels, "spaces", "sent_starts")}
+    lengths = []
     for number, record in enumerate(to_records(batch)):
         size = len(record["words"])
-        columns = {key: record[key] for key in ("words", *batch.labels)}
-        columns["spaces"] = record.get("spaces", [True] * size)
-        columns["sent_starts"] = record.get("sent_starts", [False] * size)
+        plain = {"spaces": [True] * size, "sent_starts": [False] * size}
+        doc = {key: record[key] if key in record else plain[key] for key in columns}
         if batch.records and "words" not in batch.records[number]:
-            columns = _with_whitespace(columns, record["text"])
-        words = columns["words"]
-        labels = [
-            columns.get(key, [""] * len(words)) for key in ("tags", "pos", "morphs", "lemmas")
-        ]
+            doc = _with_whitespace(doc, record["text"])
         # Leading whitespace belongs to the first sentence.
-        first = next((i for i, word in enumerate(words) if not word.isspace()), 0)
-        starts = [i for i, starts in enumerate(columns["sent_starts"]) if starts and i > first]
-        rows = [words, *labels, columns["spaces"]]
-        bounds = pairwise([0, *starts, len(words)])
-        sentences = [Sentence(*(row[a:b] for row in rows)) for a, b in bounds]
-        yield make_doc(sentences) if words else Doc(make_doc.vocab, [], [])
+        starts = doc["sent_starts"]
+        if True in starts:
+            starts[starts.index(True)] = False
+        starts[:1] = [True] * len(starts[:1])
+        lengths.append(len(starts))
+        for key, values in columns.items():
+            values += doc[key]
+    return columns, lengths
 
 
 def _with_whitespace(columns: Record, text: str) -> Record:
@@ -85,29 +142,7 @@ def _with_whitespace(columns: Record, text: str) -> Record:
     return full
 
 
-def _message(batches: Iterable[Iterator[Doc]]) -> Iterator[bytes]:
-    with ExitStack() as stack:
-        sizes = dict.fromkeys(_BYTE_COLUMNS + _LIST_COLUMNS, 0)
-        files = {key: stack.enter_context(tempfile.TemporaryFile()) for key in sizes}
-        for docs in batches:
-            part = DocBin(docs=docs)
-            lengths = [np.array(list(map(len, part.tokens)), np.int32)]
-            for key, arrays in zip(_BYTE_COLUMNS, (part.tokens, part.spaces, lengths), strict=True):
-                sizes[key] += sum(files[key].write(array.tobytes()) for array in arrays)
-            for key in _LIST_COLUMNS:
-                items = sorted(part.strings) if key == "strings" else getattr(part, key)
-                files[key].writelines(map(srsly.msgpack_dumps, items))
-                sizes[key] += len(items)
-            if sum(file.tell() for file in files.values()) > MAX_BYTES:
-                raise FstagError(
-                    "a .spacy file holds about 20 million tokens at most; "
-                    "split the input and use --output-dir, or choose another format"
-                )
-        empty = DocBin()
-        yield struct.pack(">BI", _MAP, len(files) + 2)
-        yield from map(srsly.msgpack_dumps, ("version", empty.version, "attrs", empty.attrs))
-        for key, file in files.items():
-            yield srsly.msgpack_dumps(key)
-            yield struct.pack(">BI", _BYTES if key in _BYTE_COLUMNS else _ARRAY, sizes[key])
-            file.seek(0)
-            yield from iter(partial(file.read, 1 << 20), b"")
+def _packed_items(items: list) -> memoryview:
+    """A packed list without its header. One call, since srsly is slow to set up a packer."""
+    data = srsly.msgpack_dumps(items)
+    return memoryview(data)[{_SHORT_ARRAY: 3, _ARRAY: 5}.get(data[0], 1) :]

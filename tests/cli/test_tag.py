@@ -185,3 +185,13 @@ def test_the_official_scorer_accepts_a_tagged_treebank(morphology_model, tmp_pat
 def test_the_official_validator_accepts_tagged_raw_text(morphology_model):
     tag(morphology_model, "-o", "system.conllu", stdin=TEXT)
     official("udvalidate", "--lang", "en", "--level", 1, "system.conllu")
+
+
+@pytest.mark.parametrize("source", ["", CONLLU, JSONL], ids=["empty", "conllu", "jsonl"])
+def test_spacy_files_agree_with_jsonl(morphology_model, source):
+    tag(morphology_model, "-o", "out.spacy", stdin=source)
+    docs = DocBin().from_disk("out.spacy").get_docs(spacy.blank("en").vocab)
+    lines = tag(morphology_model, "--output-format", "jsonl", stdin=source).splitlines()
+    for doc, record in zip(docs, map(json.loads, lines), strict=True):
+        columns = [record[key] for key in ("words", "tags", "pos", "morphs", "lemmas")]
+        assert labels(doc) == [row for row in zip(*columns, strict=True) if not row[0].isspace()]
