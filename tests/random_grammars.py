@@ -36,16 +36,17 @@ def random_context(random, unifies, depth=0, may_invert=True):
     text = "NEGATE " if random.random() < 0.12 else ""
     links = depth < 2 and random.random() < 0.3
     if depth < 2 and random.random() < 0.1:
-        inner = may_invert and not links
-        text += " OR ".join(f"({random_context(random, unifies, depth + 1, inner)})" for _ in "12")
+        inner = (0 if links else unifies), depth + 1, may_invert and not links
+        text += " OR ".join(f"({random_context(random, *inner)})" for _ in "12")
     else:
         scan = random.choice(["", "", "", "*", "*", "**"])
-        text += "NOT " if may_invert and random.random() < 0.2 else ""
-        text += f"{scan}{random.choice([-2, -1, -1, 0, 1, 1, 2])}{'C' * (random.random() < 0.25)}"
-        text += f" {random_set(random, unifies)}"
+        inverts, careful = may_invert and random.random() < 0.2, random.random() < 0.25
+        offset = random.choice([-2, -1, -1, 0, 1, 1, 2])
+        own = 0 if scan and not offset and (inverts or careful) else unifies
+        text += f"{'NOT ' * inverts}{scan}{offset}{'C' * careful} {random_set(random, own)}"
         for barrier in ("CBARRIER", "BARRIER"):
             if scan and random.random() < 0.3:
-                text += f" {barrier} {random_set(random, unifies / 4)}"
+                text += f" {barrier} {random_set(random, own / 4)}"
     if links:
         text += f" LINK {random_context(random, unifies, depth + 1, may_invert)}"
     return text

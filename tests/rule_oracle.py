@@ -20,7 +20,8 @@ class Oracle:
         applies = bound is not None and self.all_hold(rule.contexts, bound)
         if not rule.selects:
             return applies
-        if applies or not self.sets.membership(self.cohorts[target])[:, rule.target].any():
+        offered = self.sets.membership([[frozenset(each)] for each in self.cohorts[target]])
+        if applies or not offered[:, rule.target].any():
             return False
         if not self.sets.variables[rule.target]:
             return self.all_hold(rule.contexts, {})
@@ -30,8 +31,8 @@ class Oracle:
     def all_hold(self, contexts, bound):
         for test in contexts:
             if (bound := self.holds(test, self.target, bound)) is None:
-                return False
-        return True
+                break
+        return bound is not None
 
     def holds(self, test, origin, bound):
         """The bindings after a test, or None if it fails."""

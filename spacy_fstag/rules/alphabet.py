@@ -26,7 +26,8 @@ class TagSets:
 
     def __init__(self, grammar: Grammar, by_tag: list[frozenset[int]]) -> None:
         self.sets, self.n_tags = grammar.sets, len(by_tag)
-        self._flags = self.sets.membership([*by_tag, grammar.symbols.matching(WINDOW_START)])
+        start = frozenset(grammar.symbols.matching(WINDOW_START))
+        self._flags = self.sets.membership([[symbols] for symbols in (*by_tag, start)])
         symbols = grammar.symbols.symbols
         of_words = {i for i, each in enumerate(symbols) if each.text.startswith('"<')}
         of_words |= {i for i, each in enumerate(symbols) if each.text == WINDOW_END}

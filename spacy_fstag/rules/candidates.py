@@ -1,6 +1,7 @@
 """A lattice as a grammar sees it: each candidate is a reading with a word, a lemma and a tag."""
 
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 
@@ -37,7 +38,7 @@ class CandidateClasses(ReadingClasses):
         self._lemmas: dict[str, int] = {}
         self._joint_kinds, self._classes = PairTable(), PairTable()
         for tag, symbols_of_tag in enumerate(by_tag):
-            self.number(symbols_of_tag, tag)
+            self.number(frozenset(), symbols_of_tag, tag=tag)
         self.describe_new()
         self._first_bytes = self._row_bytes
 
@@ -56,12 +57,12 @@ class CandidateClasses(ReadingClasses):
         """The class of each candidate."""
         kinds = np.zeros(len(lattice.tags), np.int32)
         if self._tests_words:
-            of_words = number_strings(list(words), self._words, self._meet_word)
+            of_words = number_strings(list(words), self._words, partial(self._meet, '"<{}>"'))
             kinds = np.repeat(of_words, np.diff(lattice.token_starts))
         if self._tests_lemmas and lemmatizer is not None:
             repeated = np.array(words, object)[lattice.owners].tolist()
             lemmas = lemmatizer.lemmatize(repeated, lattice.tags)
-            of_lemmas = number_strings(lemmas, self._lemmas, self._meet_lemma)
+            of_lemmas = number_strings(lemmas, self._lemmas, partial(self._meet, '"{}"'))
             kinds = self._joint_kinds.number(kinds, of_lemmas, self._join)
         return self._classes.number(kinds, lattice.tags, self._meet_reading)
 
@@ -72,17 +73,24 @@ class CandidateClasses(ReadingClasses):
         super()._describe(flags, tags)
         self.states.extend(self._machine.rows(flags, tags))
 
-    def _meet_word(self, word: str) -> int:
-        return self._meet_string(f'"<{word}>"')
+    def _meet(self, form: str, texts: list[str]) -> np.ndarray:
+        """A text matches as it is written, and in the plain form that the lexicon has."""
+        kinds = self._kinds_as_written(list(map(form.format, texts)))
+        plain = list(map(normalize, texts))
+        if odd := [index for index, text in enumerate(texts) if text != plain[index]]:
+            others = self._kinds_as_written([form.format(plain[index]) for index in odd])
+            kinds[odd] = self._joint_kinds.number(kinds[odd], others, self._join)
+        return kinds
 
-    def _meet_lemma(self, lemma: str) -> int:
-        return self._meet_string(f'"{lemma}"')
-
-    def _meet_string(self, string: str) -> int:
-        symbols = self.grammar.symbols.matching_quoted(string)
-        if (plain := normalize(string)) != string:
-            symbols = symbols + self.grammar.symbols.matching_quoted(plain)
-        return self._kind(frozenset(symbols)) if symbols else 0
+    def _kinds_as_written(self, strings: list[str]) -> np.ndarray:
+        table = self.grammar.symbols
+        found = (self._kind(frozenset(each)) if each else 0 for each in map(table.named, strings))
+        kinds = np.fromiter(found, np.int32, len(strings))
+        for symbol, pattern in table.quoted_patterns:
+            hits = np.frombuffer(bytes(map(bool, map(pattern.search, strings))), np.uint8)
+            of_pattern = hits * np.int32(self._kind(frozenset([symbol])))
+            kinds = self._joint_kinds.number(kinds, of_pattern.astype(np.int32), self._join)
+        return kinds
 
     def _join(self, first: int, second: int) -> int:
         return self._kind(self._kinds[first] | self._kinds[second])
@@ -94,4 +102,4 @@ class CandidateClasses(ReadingClasses):
         return self._kind_numbers[symbols]
 
     def _meet_reading(self, kind: int, tag: int) -> int:
-        return self.number(self._kinds[kind] | self._by_tag[tag], tag)
+        return self.number(self._kinds[kind], self._by_tag[tag], tag=tag)

@@ -36,7 +36,7 @@ class ReadingClasses:
         self.grammar = grammar
         self.members = GrowingRows()
         self._numbers: dict[Hashable, int] = {}
-        self._waiting: list[tuple[frozenset[int], int]] = []
+        self._waiting: list[tuple[tuple[frozenset[int], ...], int]] = []
         self._at_end = self.symbols_of([WINDOW_END])
         self.number(self.symbols_of([WINDOW_START]))
 
@@ -47,7 +47,8 @@ class ReadingClasses:
         matching = self.grammar.symbols.matching
         return frozenset([symbol for string in strings for symbol in matching(string)])
 
-    def number(self, symbols: frozenset[int], tag: int = NO_TAG) -> int:
+    def number(self, *symbols: frozenset[int], tag: int = NO_TAG) -> int:
+        """The class of a reading that satisfies these groups of symbols."""
         key = (symbols, tag)
         if key not in self._numbers:
             self._numbers[key] = len(self._numbers)
@@ -69,8 +70,8 @@ class ReadingClasses:
     def describe_new(self) -> None:
         for first in range(0, len(self._waiting), _BATCH):
             batch = self._waiting[first : first + _BATCH]
-            rows = [row for symbols, _ in batch for row in (symbols, symbols | self._at_end)]
-            tags = np.repeat([tag for _, tag in batch], 2)
+            rows = [row for symbols, _ in batch for row in (symbols, (*symbols, self._at_end))]
+            tags = np.repeat(np.array([tag for _, tag in batch], np.int32), 2)
             self._describe(self.grammar.sets.membership(rows), tags)
         self._waiting = []
 

@@ -5,8 +5,10 @@ from collections.abc import Iterable
 import numpy as np
 
 from ..errors import FormatError
-from .alphabet import MAX_QUESTIONS, Alphabet, TagSets
+from ..rows import starts_of
+from .alphabet import Alphabet, TagSets
 from .grammar import Grammar
+from .numbering import copy_states
 from .patterns import Pattern, PatternFinder
 from .problems import Malformed, Unsupported
 from .sets import pack_flags
@@ -16,15 +18,16 @@ MAX_STATES = 131_072
 MAX_TABLE_BYTES = 32_000_000
 MAX_WORK = 3_000_000
 
-# The rows of `Machine.masks`.
-LOOPS, FINAL, TARGET, STARTS, OPENS, CLOSES = range(6)
+CELL = np.dtype(
+    [("rule", "i4"), *((name, "?") for name in ("loops", "final", "target", "overlaps"))]
+)
 
 
 class Machine:
     """A state is a cell of a pattern, and each rule's states fill whole bytes.
 
-    A path may enter a pattern at any token through a STARTS state, and at the first of a window
-    through an OPENS state too. From a CLOSES state, the end of the window completes the pattern.
+    The rows of `masks` mark the states that loop, that end a pattern, that start one, that may
+    read the first token of a window, and from which the end of a window completes the pattern.
     """
 
     def __init__(
@@ -36,7 +39,7 @@ class Machine:
     ) -> None:
         self.skipped: list[tuple[int, str]] = []
         self._tag_sets = TagSets(grammar, by_tag)
-        self._states: list[tuple[int, ...]] = []  # the rule, then a flag for each mask
+        self._states: list[tuple[int, ...]] = []  # a CELL, then its bit in the last three masks
         self._gates: dict[tuple[int, bool], dict[tuple[bool, int], int]] = {}
         self._tables: list[np.ndarray] = []
         self._questions: list[list[int]] = []
@@ -61,20 +64,15 @@ class Machine:
 
         Further words follow, with a bit for each condition that a gate reads.
         """
-        padded = np.pad(flags, ((0, 0), (0, 1)))
-        answers = np.zeros((len(tags), len(self._widths)), np.int32)
-        for place, questions in enumerate(self._asked):
-            answers |= padded[:, questions].astype(np.int32) << place
-        letters = answers * self._tag_sets.n_tags + np.maximum(tags, 0).astype(np.int32)[:, None]
-        places = np.repeat(letters * self._widths, self._widths, axis=1) + self._byte_starts
         states = np.zeros((len(tags), 8 * self.masks.shape[1]), np.uint8)
-        states[:, : places.shape[1]] = self._table.take(places)
+        tables = self._table, self._widths, self._question_starts, self._asked
+        copy_states(states, flags.view(np.uint8), tags, self._tag_sets.n_tags, *tables)
         conditions = pack_flags(flags[:, self._gate_sets] == self._gate_sides)
         return np.hstack([states.view("<u8").astype(np.uint64, copy=False), conditions])
 
     def _add_rule(self, grammar: Grammar, number: int) -> None:
         letters = Alphabet(grammar.rules[number], self._tag_sets)
-        finder = PatternFinder(grammar.rules[number], letters)
+        finder = PatternFinder(grammar, grammar.rules[number], letters)
         try:
             patterns = finder.patterns()
         finally:
@@ -86,8 +84,8 @@ class Machine:
             return
         self._spend(0, len(labels), letters.size * -(-len(labels) // 8))
         for pattern in patterns:
-            self._add_pattern(number, pattern, letters)
-        self._states += [(number, *[0] * 6)] * (-len(labels) % 8)
+            self._add_pattern(number, pattern, letters, finder.overlaps)
+        self._states += [(number, *[0] * 7)] * (-len(labels) % 8)
         width = letters.size // 8 + 1
         packed = np.frombuffer(b"".join(each.to_bytes(width, "little") for each in labels), "u1")
         flags = np.unpackbits(packed.reshape(-1, width), 1, letters.size, bitorder="little")
@@ -105,7 +103,9 @@ class Machine:
             if used > limit:
                 raise Malformed(f"with the rules before it, it takes more than {limit:,} {unit}")
 
-    def _add_pattern(self, number: int, pattern: Pattern, letters: Alphabet) -> None:
+    def _add_pattern(
+        self, number: int, pattern: Pattern, letters: Alphabet, overlaps: bool
+    ) -> None:
         labels, loops, target, gates = pattern
         for gate in gates:
             word, bit = divmod(len(self._states) + target, 64)
@@ -125,14 +125,16 @@ class Machine:
             closing -= 1
         last = len(labels) - 1
         self._states += [
-            (number, loops[i], i == last, i == target, i == 0, i in opening, i >= closing)
+            (number, loops[i], i == last, i == target, overlaps and i >= target)
+            + (i == 0, i in opening, i >= closing)
             for i in range(len(labels))
         ]
 
     def _finish(self) -> None:
-        states = np.array(self._states, np.int32).reshape(-1, 7)
-        self.masks = pack_flags(states[:, 1:].T.astype(bool))
-        self.rules = np.pad(states[:, 0], (0, 64 * self.masks.shape[1] - len(states)))
+        states = np.array(self._states, np.int32).reshape(-1, 8)
+        self.masks = pack_flags(states[:, [1, 2, 5, 6, 7]].T.astype(bool))
+        self.cells = np.zeros(64 * self.masks.shape[1], CELL)
+        self.cells[: len(states)] = [state[:5] for state in self._states]
         self.is_empty = not self._states
         self._gate_sets = np.array([number for number, _ in self._gates], np.intp)
         self._gate_sides = np.array([inside for _, inside in self._gates], bool)
@@ -142,15 +144,8 @@ class Machine:
             for (has, word), mask in masks.items()
         ]
         self.gates = np.array(entries, np.uint64).reshape(-1, 4)
-        asked = np.full((MAX_QUESTIONS, len(self._tables)), -1)
-        for index, questions in enumerate(self._questions):
-            asked[: len(questions), index] = questions
-        self._asked = asked[(asked >= 0).any(axis=1)]
+        self._question_starts = starts_of([len(questions) for questions in self._questions])
+        self._asked = np.array([each for asked in self._questions for each in asked], np.int32)
         self._widths = np.array([table.shape[1] for table in self._tables], np.int32)
-        starts = np.cumsum([0, *(table.size for table in self._tables)])
-        spans = [
-            start + np.arange(width) for start, width in zip(starts, self._widths, strict=False)
-        ]
-        self._byte_starts = np.concatenate([np.zeros(0, np.int32), *spans]).astype(np.int32)
         self._table = np.concatenate([np.zeros(0, np.uint8), *(t.ravel() for t in self._tables)])
         self._tables.clear()

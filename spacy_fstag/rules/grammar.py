@@ -95,3 +95,7 @@ class Grammar:
     first_subreading_leads: bool = False
     mapping_prefix: str = "@"
     skipped: list[tuple[int, str]] = field(default_factory=list)
+
+    def unifies(self, context: Context) -> bool:
+        """Whether a test, or one that it leads to, has a variable."""
+        return any(self.sets.variables[each] for test in context.walk() for each in test.sets)

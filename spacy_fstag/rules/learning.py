@@ -16,10 +16,10 @@ from ..search.costs import UNIT
 from ..search.lattice import Lattice
 
 _BATCH_TOKENS = 2000
-_EPOCHS = 6
+_EPOCHS = 4
 _LEAST_UPDATES = 60
-_NUDGE = 1.5  # nats for a wrong tag
-_RATE = 0.6
+_NUDGE = 2.5  # nats for a wrong tag
+_RATE = 1.2
 _CAUTION = 4.0  # a rule starts as if it had met this much squared gradient
 _PRICE = 0.5  # the errors that a nat of cost must save in the whole data
 _LEAST_COST = 0.05

@@ -7,8 +7,8 @@ complete a pattern. Other threads are never started, so paths merge nearly as th
 """
 
 cimport cython
-from libc.stdint cimport INT32_MAX, int32_t, int64_t, uint32_t, uint64_t
-from libc.stdlib cimport free
+from libc.stdint cimport INT32_MAX, int32_t, int64_t, uint8_t, uint64_t
+from libc.stdlib cimport free, qsort
 from libc.string cimport memcpy
 
 from ..search.automaton cimport Automaton
@@ -29,7 +29,7 @@ cdef extern from *:
     int lowest_bit "fstag_lowest_bit" (uint64_t word) nogil
 
 cdef enum:  # the rows of Machine.masks
-    LOOPS, FINAL, TARGET, STARTS, OPENS, CLOSES
+    LOOPS, FINAL, STARTS, OPENS, CLOSES
 
 cdef enum:
     # A thread is its state, above the target's place in the window (from 1; 0 before the target).
@@ -39,6 +39,14 @@ cdef enum:
 
 cdef struct Gate:
     uint64_t condition, has, word, mask
+
+cdef struct Cell:  # compiler.CELL
+    int32_t rule
+    uint8_t loops, is_final, is_target, overlaps
+
+cdef struct Known:
+    uint64_t code
+    int32_t state
 
 cdef struct Step:
     int32_t source, reached
@@ -54,36 +62,44 @@ cdef class Matcher(Automaton):
 
     cdef Cohorts cohorts
     cdef const uint64_t[:, ::1] rows, masks, gates
-    cdef const int32_t[::1] rules, sentence_starts
+    cdef object machine
+    cdef const Cell* cells
+    cdef const int32_t[::1] sentence_starts
     cdef const int64_t[::1] costs
-    cdef uint64_t[::1] active, offered, waiting
+    cdef uint64_t[::1] active, offered, waiting, stamps
     cdef int32_t[::1] places, ends, entry_words, entered
     cdef Py_ssize_t width
     # For each token of the sentence, the states that can read it on the way to a breach.
     cdef uint64_t* viable
-    # Sets of threads, each as a hash, a count and the threads in order. A state is an offset here.
+    # Sets of threads, each as a count and the threads. A state is an offset here.
     cdef int32_t* pool
-    cdef int32_t* fired
-    cdef size_t viable_room, pool_room, fired_room
-    cdef int32_t pool_end, candidate_start, n_threads, n_fired, n_entry_words, n_entered
+    cdef int32_t* taken
+    cdef int32_t* fired  # as threads, but with the rule in place of the state
+    cdef Known* known  # the states that the current candidate has led to
+    cdef size_t viable_room, pool_room, taken_room, fired_room, known_room
+    cdef int32_t pool_end, n_fired, n_known, n_entry_words, n_entered
+    cdef uint64_t clock
     cdef int32_t first, token, candidate
     cdef const uint64_t* row
     cdef const uint64_t* token_viable
     cdef const uint64_t* entries
-    cdef Step from_nothing, latest
+    cdef Step latest
 
     def __init__(self, machine, rows, Cohorts cohorts, sentence_starts, costs):
         self.cohorts, self.rows, self.costs = cohorts, rows, costs
-        self.masks, self.gates, self.rules = machine.masks, machine.gates, machine.rules
+        self.machine, self.masks, self.gates = machine, machine.masks, machine.gates
+        cdef const uint8_t[::1] cells = machine.cells.view(np.uint8)
+        self.cells = <const Cell*>&cells[0]
         self.sentence_starts = sentence_starts
         self.width = self.masks.shape[1]
         if len(rows) < cohorts.members.shape[0] or np.max(sentence_starts) != cohorts.tokens:
             raise ValueError("the rows or the sentences are not those of the cohorts")
-        flags = np.asarray(costs)[machine.rules] != 0
+        flags = np.asarray(costs)[machine.cells["rule"]] != 0
         self.active = np.packbits(flags, bitorder="little").view("<u8").astype(np.uint64)
         self.offered, self.waiting = np.zeros((2, self.rows.shape[1] + 1), np.uint64)
         self.entry_words = np.zeros(self.width, np.int32)
         self.entered = np.zeros(64 * self.width, np.int32)
+        self.stamps = np.zeros(64 * self.width, np.uint64)
         self.places, self.ends = np.zeros((2, cohorts.tokens), np.int32)
         cdef int32_t window, token
         for window in range(cohorts.window_count):
@@ -94,7 +110,9 @@ cdef class Matcher(Automaton):
     def __dealloc__(self):
         free(self.viable)
         free(self.pool)
+        free(self.taken)
         free(self.fired)
+        free(self.known)
 
     def breaches(self, const int32_t[::1] path):
         """Rows of (token, rule): where a path, given as a candidate for each token, breaks one."""
@@ -124,12 +142,12 @@ cdef class Matcher(Automaton):
         cdef size_t size = (end - self.first) * self.width
         if not (
             reserve(&self.viable, &self.viable_room, size, sizeof(uint64_t))
-            and reserve(&self.pool, &self.pool_room, 2, sizeof(int32_t))
+            and reserve(&self.pool, &self.pool_room, 1, sizeof(int32_t))
         ):
             return -1
         for token in range(end - 1, self.first - 1, -1):
             self.look_back(token)
-        self.pool[0], self.pool[1], self.pool_end = 0, 0, 2
+        self.pool[0], self.pool_end = 0, 1
         self.token, self.candidate = self.first - 1, -1
         return NO_THREADS
 
@@ -176,11 +194,10 @@ cdef class Matcher(Automaton):
             if candidate >= self.cohorts.classes.shape[0]:
                 return -1
             self.meet(candidate)
-        cdef Step* known = &self.from_nothing if state == NO_THREADS else &self.latest
-        if known.source != state:
-            known[0] = self.follow(state)
-        cost[0] += known.cost
-        return known.reached
+        if self.latest.source != state:
+            self.latest = self.follow(state)
+        cost[0] += self.latest.cost
+        return self.latest.reached
 
     cdef inline void meet(self, int32_t candidate) noexcept nogil:
         # The search takes tokens in order, and one candidate at a time.
@@ -189,106 +206,136 @@ cdef class Matcher(Automaton):
         while candidate >= self.cohorts.token_starts[self.token + 1]:
             self.token += 1
             self.token_viable = self.viable + (self.token - self.first) * self.width
-            self.entries = &self.masks[<int>OPENS if self.places[self.token] == 1 else <int>STARTS, 0]
+            self.entries = &self.masks[STARTS + (self.places[self.token] == 1), 0]
             self.n_entry_words = 0
             for word in range(self.width):
                 self.entry_words[self.n_entry_words] = word
                 self.n_entry_words += (self.token_viable[word] & self.entries[word]) != 0
-        self.candidate, self.candidate_start = candidate, self.pool_end
+        self.candidate, self.n_known = candidate, 0
         self.row = self.row_of(candidate, self.token)
-        self.latest.source = self.from_nothing.source = -1
+        self.latest.source = -1
         self.n_entered = 0
         for index in range(self.n_entry_words):
             word = self.entry_words[index]
             bits = self.token_viable[word] & self.entries[word] & self.row[word]
             while bits:
-                self.entered[self.n_entered] = 64 * word + lowest_bit(bits)
+                self.entered[self.n_entered] = (64 * word + lowest_bit(bits)) << PLACE_BITS
                 self.n_entered += 1
                 bits &= bits - 1
         if not self.n_entered:
-            self.from_nothing = Step(NO_THREADS, NO_THREADS, 0)
+            self.latest = Step(NO_THREADS, NO_THREADS, 0)
 
     cdef Step follow(self, int32_t state) noexcept nogil:
-        cdef int32_t count = self.pool[state + 1], index, thread, cell
-        cdef size_t most = 2 * <size_t>count + self.n_entered
-        cdef Step step = Step(state, -1, 0)
+        # The loops have no branches, which the processor could not predict.
+        cdef size_t most = 2 * <size_t>self.pool[state] + self.n_entered + 1
         if not (
             self.pool_end + most < INT32_MAX // 2
-            and reserve(&self.pool, &self.pool_room, self.pool_end + 2 + most, sizeof(int32_t))
+            and reserve(&self.pool, &self.pool_room, self.pool_end + 1 + most, sizeof(int32_t))
+            and reserve(&self.taken, &self.taken_room, most, sizeof(int32_t))
             and reserve(&self.fired, &self.fired_room, most, sizeof(int32_t))
+            and reserve(&self.known, &self.known_room, self.n_known + 1, sizeof(Known))
         ):
-            return step
-        self.n_threads = self.n_fired = 0
-        for index in range(count):
-            thread = self.pool[state + 2 + index]
-            cell = thread >> PLACE_BITS
-            if has_bit(&self.masks[LOOPS, 0], cell):
-                if self.accepts(cell):
-                    self.advance(cell, thread & PLACE_MASK)
-                cell += 1
-            if self.accepts(cell):
-                self.advance(cell, thread & PLACE_MASK)
-        for index in range(self.n_entered):
-            self.advance(self.entered[index], 0)
-        for index in range(self.n_fired):
-            step.cost += self.costs[self.fired[index] >> PLACE_BITS]
-        step.reached = self.settle() if self.n_threads else NO_THREADS
-        return step
-
-    cdef inline bint accepts(self, int32_t cell) noexcept nogil:
-        return (self.row[cell >> 6] & self.token_viable[cell >> 6]) >> (cell & 63) & 1
-
-    cdef inline void advance(self, int32_t cell, int32_t target) noexcept nogil:
-        if has_bit(&self.masks[TARGET, 0], cell):
-            target = self.places[self.token]
-        if self.ends[self.token] or has_bit(&self.masks[FINAL, 0], cell):
-            insert(self.fired, &self.n_fired, self.rules[cell] << PLACE_BITS | target)
-        else:
-            cell += not has_bit(&self.masks[LOOPS, 0], cell)
-            insert(self.pool + self.pool_end + 2, &self.n_threads, cell << PLACE_BITS | target)
-
-    cdef inline int32_t settle(self) noexcept nogil:
-        # A rule is broken once at a token, so its other threads there end. Returns the state.
-        cdef int32_t* threads = self.pool + self.pool_end + 2
-        cdef int32_t count = 0, index, thread, other, state = self.candidate_start
-        cdef uint32_t code = 0
-        for index in range(self.n_threads):
-            thread = threads[index]
-            if self.n_fired and contains(
-                self.fired,
-                self.n_fired,
-                self.rules[thread >> PLACE_BITS] << PLACE_BITS | thread & PLACE_MASK,
-            ):
-                continue
+            return Step(state, -1, 0)
+        cdef int32_t* threads = self.pool + self.pool_end + 1
+        cdef int32_t* fired = self.fired
+        cdef const int32_t* taken = self.taken
+        cdef const Cell* cells = self.cells
+        cdef const int64_t* costs = &self.costs[0]
+        cdef uint64_t* stamps = &self.stamps[0]
+        cdef int32_t place = self.places[self.token], at_end = self.ends[self.token]
+        cdef int32_t count = 0, n_fired = 0, overlaps = 0, index, thread, fires, kept
+        cdef int64_t cost = 0
+        cdef uint64_t code = 0, stamp, clock = self.clock + PLACE_MASK + 1
+        cdef Cell cell
+        for index in range(self.take(state)):
+            cell = cells[taken[index] >> PLACE_BITS]
+            thread = (taken[index] | place * cell.is_target) + (1 - cell.loops << PLACE_BITS)
+            fires = cell.is_final | at_end
+            fired[n_fired] = cell.rule << PLACE_BITS | thread & PLACE_MASK
+            n_fired += fires
+            cost += costs[cell.rule] * fires
+            # A thread that enters a loop may meet its twin there.
+            stamp = clock | thread & PLACE_MASK
+            kept = (stamps[thread >> PLACE_BITS] != stamp) & (1 - fires)
+            stamps[thread >> PLACE_BITS] = stamp
             threads[count] = thread
-            count += 1
-            code = (code + <uint32_t>thread) * 0x9E3779B1U
-        if not count:
-            return NO_THREADS
-        while state < self.pool_end:
-            if self.pool[state] == <int32_t>code and self.pool[state + 1] == count:
-                other = 0
-                while other < count and self.pool[state + 2 + other] == threads[other]:
-                    other += 1
-                if other == count:
-                    return state
-            state += 2 + self.pool[state + 1]
-        self.pool[state], self.pool[state + 1] = <int32_t>code, count
-        self.pool_end += 2 + count
+            count += kept
+            code += scrambled(thread) * kept
+            overlaps |= cell.overlaps
+        self.clock, self.n_fired = clock, n_fired
+        if overlaps:
+            count, cost, code = self.drop_repeats(threads, count), 0, 0
+            for index in range(self.n_fired):
+                cost += costs[fired[index] >> PLACE_BITS]
+            for index in range(count):
+                code += scrambled(threads[index])
+        return Step(state, self.state_of(count, code) if count else NO_THREADS, cost)
+
+    cdef inline int32_t take(self, int32_t state) noexcept nogil:
+        # Lists the threads that read the candidate, each in the state that reads it.
+        cdef const int32_t* threads = self.pool + state + 1
+        cdef const uint64_t* row = self.row
+        cdef const uint64_t* viable = self.token_viable
+        cdef const Cell* cells = self.cells
+        cdef int32_t* taken = self.taken
+        cdef int32_t count = self.n_entered, index, thread, cell, loops
+        memcpy(taken, &self.entered[0], count * sizeof(int32_t))
+        for index in range(self.pool[state]):
+            thread = threads[index]
+            cell = thread >> PLACE_BITS
+            loops = cells[cell].loops
+            taken[count] = thread
+            count += (row[cell >> 6] & viable[cell >> 6]) >> (cell & 63) & 1
+            cell += loops
+            taken[count] = thread + (1 << PLACE_BITS)
+            count += (row[cell >> 6] & viable[cell >> 6]) >> (cell & 63) & loops
+        return count
+
+    cdef int32_t drop_repeats(self, int32_t* threads, int32_t count) noexcept nogil:
+        # A rule is broken at most once at a token, although several of its patterns may match.
+        cdef int32_t kept = 0, index, rule
+        self.n_fired = make_unique(self.fired, self.n_fired)
+        for index in range(make_unique(threads, count)):
+            threads[kept] = threads[index]
+            rule = self.cells[threads[kept] >> PLACE_BITS].rule
+            kept += not contains(
+                self.fired, self.n_fired, rule << PLACE_BITS | threads[kept] & PLACE_MASK
+            )
+        return kept
+
+    cdef inline int32_t state_of(self, int32_t count, uint64_t code) noexcept nogil:
+        # Of the threads at the end of the pool. 64 bits tell the few sets of a candidate apart.
+        cdef int32_t index, state = self.pool_end
+        for index in range(self.n_known):
+            if self.known[index].code == code:
+                return self.known[index].state
+        self.known[self.n_known] = Known(code, state)
+        self.n_known += 1
+        self.pool[state] = count
+        self.pool_end += 1 + count
         return state
 
 
-cdef inline void insert(int32_t* values, int32_t* count, int32_t value) noexcept nogil:
-    # Into an ordered set.
-    cdef int32_t place = count[0], index
-    while place and values[place - 1] > value:
-        place -= 1
-    if place and values[place - 1] == value:
-        return
-    for index in range(count[0], place, -1):
-        values[index] = values[index - 1]
-    values[place] = value
-    count[0] += 1
+cdef inline uint64_t scrambled(int32_t thread) noexcept nogil:
+    cdef uint64_t bits = <uint64_t>thread * 0x9E3779B97F4A7C15ULL
+    bits = (bits ^ bits >> 32) * 0xD6E8FEB86659FD93ULL
+    return bits ^ bits >> 32
+
+
+cdef int compare(const void* first, const void* second) noexcept nogil:
+    return (<const int32_t*>first)[0] - (<const int32_t*>second)[0]
+
+
+cdef inline int32_t make_unique(int32_t* values, int32_t count) noexcept nogil:
+    # Also sorts them.
+    cdef int32_t kept = 1, index
+    if count < 2:
+        return count
+    qsort(values, count, sizeof(int32_t), compare)
+    for index in range(1, count):
+        values[kept] = values[index]
+        kept += values[kept] != values[kept - 1]
+    return kept
 
 
 cdef inline bint contains(const int32_t* values, int32_t count, int32_t value) noexcept nogil:

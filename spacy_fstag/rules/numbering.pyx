@@ -1,22 +1,50 @@
-"""Numbers strings and pairs of numbers as they are met, without Python in the loop."""
+"""The loops that turn words and tags into numbers and rows of bits."""
 
-from libc.stdint cimport int32_t, int64_t, uint64_t
+from libc.stdint cimport int32_t, int64_t, uint8_t, uint64_t
 
 import numpy as np
 
 
 def number_strings(list strings, dict known, meet):
-    """`known[string]` for each; what it lacks is asked of `meet` and remembered."""
+    """`known[string]` for each. `meet` gets the list of those that it lacks, and numbers them."""
     result = np.empty(len(strings), np.int32)
     cdef int32_t[::1] numbers = result
+    cdef dict new = {}
     cdef Py_ssize_t index
     for index in range(numbers.shape[0]):
-        string = strings[index]
-        found = known.get(string)
-        if found is None:
-            found = known[string] = meet(string)
-        numbers[index] = found
+        found = known.get(strings[index])
+        numbers[index] = new.setdefault(strings[index], -1 - len(new)) if found is None else found
+    if new:
+        met = meet(list(new))
+        known.update(zip(new, met.tolist()))
+        result[result < 0] = met[-1 - result[result < 0]]
     return result
+
+
+def copy_states(
+    uint8_t[:, ::1] rows,
+    const uint8_t[:, :] flags,
+    const int32_t[::1] tags,
+    Py_ssize_t n_tags,
+    const uint8_t[::1] tables,
+    const int32_t[::1] widths,
+    const int32_t[::1] question_starts,
+    const int32_t[::1] questions,
+):
+    """For each reading, each rule's bytes for its letter; the arrays are those of a `Machine`."""
+    cdef Py_ssize_t reading, rule, first, count, answers, table, place, source, index
+    for reading in range(rows.shape[0]):
+        table = place = 0
+        for rule in range(widths.shape[0] if tags[reading] >= 0 else 0):
+            first, answers = question_starts[rule], 0
+            count = question_starts[rule + 1] - first
+            for index in range(count):
+                answers |= flags[reading, questions[first + index]] << index
+            source = table + (answers * n_tags + tags[reading]) * widths[rule]
+            for index in range(widths[rule]):
+                rows[reading, place + index] = tables[source + index]
+            place += widths[rule]
+            table += (n_tags << count) * widths[rule]
 
 
 cdef class PairTable:

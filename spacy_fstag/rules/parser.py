@@ -188,9 +188,8 @@ class _Parser:
 
     def check_depth(self, context: Context) -> None:
         """Each ** multiplies the work, and results that depend on bindings cannot be kept."""
-        tests = list(context.walk())
-        unifies = any(self.grammar.sets.variables[each] for test in tests for each in test.sets)
-        if unifies and sum(test.scan == Scan.ALL for test in tests) > MAX_UNIFYING_DEEP_SCANS:
+        deep_scans = sum(test.scan == Scan.ALL for test in context.walk())
+        if deep_scans > MAX_UNIFYING_DEEP_SCANS and self.grammar.unifies(context):
             raise Malformed(f"a context that unifies has at most {MAX_UNIFYING_DEEP_SCANS} **")
 
     def bracketed_context(self) -> Context:
@@ -217,10 +216,16 @@ class _Parser:
             while scanner.accept("OR"):
                 alternatives.append(self.bracketed_context())
             context = Context(negated=negated, alternatives=tuple(alternatives))
+        # What vislcg3 binds in these places follows no rule that a writer could rely on.
+        both_ways = context.scan and not context.offset
+        if both_ways and (context.careful or inverted) and self.grammar.unifies(context):
+            raise Unsupported("unification in a 0* scan with C or NOT")
         if not scanner.accept("LINK"):
             return context
         if context.alternatives and any(test.inverted for test in context.walk()):
             raise Unsupported("LINK after a group of contexts with NOT in it")
+        if context.alternatives and self.grammar.unifies(context):
+            raise Unsupported("LINK after a group of contexts that unifies")
         return _linked(context, self.context(), {})
 
     def test(self) -> Context:

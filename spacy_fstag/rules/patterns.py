@@ -9,7 +9,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from .alphabet import Alphabet, Label
-from .grammar import Context, Rule, Scan
+from .grammar import Context, Grammar, Rule, Scan
 from .problems import Malformed, Unsupported
 from .sketch import TARGET, Cell, Gate, Sketch
 
@@ -28,9 +28,11 @@ class Pattern(NamedTuple):
 class PatternFinder:
     """Each method yields the refinements of a sketch in which something comes out as `wanted`."""
 
-    def __init__(self, rule: Rule, alphabet: Alphabet) -> None:
-        self._rule, self._letters, self._sets = rule, alphabet, alphabet.tag_sets.sets
+    def __init__(self, grammar: Grammar, rule: Rule, alphabet: Alphabet) -> None:
+        self._rule, self._letters = rule, alphabet
+        self._sets, self._unifies = grammar.sets, grammar.unifies
         self.work = 0
+        self.overlaps = False  # whether one breach may match in several ways
 
     def patterns(self) -> list[Pattern]:
         start = Sketch((Cell(self._letters.readings, TARGET),))
@@ -45,6 +47,7 @@ class PatternFinder:
         """The token offers the target and the contexts hold, but the path takes something else."""
         target, contexts, unbound = self._rule.target, self._rule.contexts, start.bindings
         start = start._replace(gates=frozenset([Gate(target, True, True)]))
+        self.overlaps = bool(self._sets.variables[target])
         others = ~self._letters.label(target, unbound)
         for bindings in dict.fromkeys(each for _, each in self._letters.cases(target, unbound)):
             for due in self._all(contexts, start.bound(bindings), True):
@@ -76,6 +79,7 @@ class PatternFinder:
         self, tests: Sequence[Context], sketch: Sketch, origin: int, wanted: bool
     ) -> Iterator[Sketch]:
         waiting = [sketch]
+        self.overlaps |= wanted
         for index, test in enumerate(tests, 1):
             if wanted:
                 for each in waiting:
@@ -110,6 +114,7 @@ class PatternFinder:
         letters, goes_on = self._letters, test.scan == Scan.ALL and test.link is not None
         if goes_on and not wanted:
             raise Unsupported("** with LINK under NEGATE, or in a SELECT that unifies its target,")
+        self.overlaps |= goes_on
         passed = letters.inside
         for barrier in (test.barrier, test.careful_barrier):
             if barrier >= 0:
@@ -164,9 +169,6 @@ class PatternFinder:
 
     def _asks_candidates(self, number: int) -> bool:
         return not (self._sets.variables[number] or self._letters.tag_sets.by_word_alone[number])
-
-    def _unifies(self, test: Context) -> bool:
-        return any(self._sets.variables[number] for each in test.walk() for number in each.sets)
 
     def _pattern(self, sketch: Sketch) -> Pattern:
         self._spend(sketch)

@@ -14,7 +14,7 @@ class Pruner:
     """The rules of `grammar` that have the given numbers, run the classic way."""
 
     def __init__(self, grammar: Grammar, numbers: Collection[int]) -> None:
-        self._variables = grammar.sets.variables
+        self._variables, self._unifies = grammar.sets.variables, grammar.unifies
         self._operands: list[int] = []
         self._tests: list[tuple[int, ...]] = []
         self._placed: dict[Context, int] = {}
@@ -50,9 +50,8 @@ class Pruner:
             retries = is_retried or test.scan != Scan.NONE or bool(test.alternatives)
             followers = [self._place(follower, retries) for follower in test.followers]
             # Scans within scans would take polynomial time if their results were not kept.
-            unifies = any(self._variables[each] for later in test.walk() for each in later.sets)
             memo = -1
-            if is_retried and (test.scan or followers) and not unifies:
+            if is_retried and (test.scan or followers) and not self._unifies(test):
                 memo, self.memos = self.memos, self.memos + 1
             self._placed[test] = len(self._tests)
             self._tests.append(

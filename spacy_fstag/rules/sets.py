@@ -1,5 +1,6 @@
 """Sets of readings. Each has a number, and refers only to sets with lower numbers."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from enum import IntEnum
 from typing import NamedTuple
@@ -83,17 +84,21 @@ class SetTable:
         lists = (self.nodes[number].elements for number in self.reachable(numbers))
         return {symbol for elements in lists for element in elements for symbol in element}
 
-    def membership(self, readings: Sequence[Iterable[int]]) -> np.ndarray:
-        """Flags [reading, set] for readings given as the symbols that they satisfy.
+    def membership(self, readings: Sequence[Sequence[frozenset[int]]]) -> np.ndarray:
+        """Flags [reading, set] for readings given as groups of the symbols that they satisfy.
 
         A set that unifies holds the readings that it could match under some binding.
         """
         # Integers serve as bit vectors over the readings, so each set is worked out once.
         everything = (1 << len(readings)) - 1
+        by_group: defaultdict[frozenset[int], int] = defaultdict(int)
+        for index, groups in enumerate(readings):
+            for group in groups:
+                by_group[group] |= 1 << index
         holders: dict[int, int] = {}
-        for index, symbols in enumerate(readings):
-            for symbol in symbols:
-                holders[symbol] = holders.get(symbol, 0) | 1 << index
+        for group, having in by_group.items():
+            for symbol in group:
+                holders[symbol] = holders.get(symbol, 0) | having
         members: list[int] = []
         for kind, operands, elements in self.nodes:
             found = 0

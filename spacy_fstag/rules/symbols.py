@@ -51,7 +51,7 @@ class SymbolTable:
         self._exact: dict[str, list[int]] = {}
         self._caseless: dict[str, list[int]] = {}
         self._patterns: list[tuple[int, re.Pattern[str]]] = []
-        self._quoted_patterns: list[tuple[int, re.Pattern[str]]] = []
+        self.quoted_patterns: list[tuple[int, re.Pattern[str]]] = []  # may match words, lemmas
 
     def add(self, written: str, line: int) -> int:
         """The number of a symbol as it is written in a grammar."""
@@ -67,20 +67,13 @@ class SymbolTable:
 
     def matching(self, string: str) -> list[int]:
         """The symbols that one string of a reading satisfies."""
-        return self._matching(string, self._patterns)
+        matched = [number for number, pattern in self._patterns if pattern.search(string)]
+        return self.named(string) + matched
 
-    def matching_quoted(self, string: str) -> list[int]:
-        """The same for a word or a lemma, without trying the patterns that are about tags."""
-        return self._matching(string, self._quoted_patterns)
-
-    def _matching(self, string: str, patterns: list[tuple[int, re.Pattern[str]]]) -> list[int]:
+    def named(self, string: str) -> list[int]:
+        """Those of them that are no patterns."""
         found = self._exact.get(string, [])
-        if self._caseless:
-            found = found + self._caseless.get(string.casefold(), [])
-        for number, pattern in patterns:
-            if pattern.search(string):
-                found = [*found, number]
-        return found
+        return found + self._caseless.get(string.casefold(), []) if self._caseless else found
 
     def _index(self, symbol: Symbol) -> None:
         number = len(self.symbols)
@@ -88,7 +81,7 @@ class SymbolTable:
         if symbol.pattern is not None:
             self._patterns.append((number, symbol.pattern))
             if not symbol.is_tag:
-                self._quoted_patterns.append((number, symbol.pattern))
+                self.quoted_patterns.append((number, symbol.pattern))
             return
         table = self._caseless if symbol.caseless else self._exact
         text = symbol.text.casefold() if symbol.caseless else symbol.text
