@@ -35,6 +35,8 @@ workflows:
   all: [fetch, train, evaluate, package]
   local: [train, evaluate, package]
 
+# `fetch` and `train` list no files, so they always run: spaCy would remember a failed download
+# as done, and it joins neighbouring variables in a list into one path.
 commands:
   - name: fetch
     help: "Download the treebank."
@@ -42,7 +44,6 @@ commands:
       - >-
         python -m spacy project assets . --vars.out '${vars.out}' --vars.host '${vars.host}'
         --vars.treebank ${vars.treebank} --vars.release ${vars.release} --vars.prefix ${vars.prefix}
-    outputs: ["${vars.train}", "${vars.dev}", "${vars.test}"]
 
   - name: train
     help: "Train the tagger."
@@ -50,8 +51,6 @@ commands:
       - >-
         python -m spacy train '${vars.config}' --output '${vars.out}' --nlp.lang ${vars.lang}
         --paths.train '${vars.train}' --paths.dev '${vars.dev}'
-    deps: ["${vars.config}", "${vars.train}", "${vars.dev}"]
-    outputs: ["${vars.out}/model-best"]
 
   - name: evaluate
     help: "Score it on the test set, with gold tokens."

@@ -68,11 +68,11 @@ def peak_megabytes(process: int) -> int:
     return round(int(status.split("VmHWM:")[1].split()[0]) * 1024 / 1e6)
 
 
-def memory(model: Path, text: EndlessText, tokens: int) -> None:
+def memory(model: Path, text: EndlessText, tokens: int, formats: list[str]) -> None:
     """Peak resident memory so far, while the text goes through a pipe. Needs Linux."""
     marks = [tokens * share // 100 for share in (1, 10, 25, 50, 75, 100)]
     rows = []
-    for input_format in ("tokens", "text"):
+    for input_format in formats:
         command = tag_command(model, "--input-format", input_format)
         peaks, sent, rounds = [], 0, text.rounds(input_format)
         with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.DEVNULL) as process:
@@ -161,6 +161,7 @@ def main() -> None:
     parser.add_argument("part", choices=["memory", "speed", "workers", "training"])
     parser.add_argument("--config", default="tagger")
     parser.add_argument("--tokens", type=int, default=100_000_000, help="for `memory`")
+    parser.add_argument("--inputs", nargs="+", default=["tokens", "text"], help="for `memory`")
     options = parser.parse_args()
     treebank = Treebank(options.data, "en")
     with tempfile.TemporaryDirectory() as folder:
@@ -170,7 +171,7 @@ def main() -> None:
         model = train_config(options.config, treebank, reuse=options.reuse).path
         text = EndlessText(treebank)
         if options.part == "memory":
-            memory(model, text, options.tokens)
+            memory(model, text, options.tokens, options.inputs)
         else:
             (speed if options.part == "speed" else workers)(model, text, Path(folder))
 

@@ -8,7 +8,7 @@ from typing import Any
 from weakref import WeakKeyDictionary
 
 import numpy as np
-from spacy import attrs, registry
+from spacy import attrs
 from spacy.language import Language
 from spacy.tokens import Doc, DocBin
 from spacy.training import Example
@@ -236,11 +236,3 @@ class Corpus:
 def _groups(sentences: Iterator[Sentence], size: int) -> Iterator[list[Sentence]]:
     while group := list(islice(sentences, size)):
         yield group
-
-
-@registry.readers("spacy_fstag.Corpus.v1")
-def create_corpus(
-    path: Path | None, sentences_per_doc: int = 10, gold_tokens: bool = True, limit: int = 0
-) -> Callable[[Language], Iterable[Example]]:
-    """A reader of CoNLL-U, two-column and .spacy files for `[corpora]`."""
-    return Corpus(path, sentences_per_doc, gold_tokens, limit)
