@@ -56,7 +56,7 @@ def _count(corpora: list[Path], lists: list[Path]) -> "dict[Token, float]":
     from ..lexicon.correspondence import Token, count_tokens
 
     tokens = count_tokens(sentence for path in corpora for sentence in read_corpus(path))
-    if tokens and all("".join(token.tag_parts[:1]).isdigit() for token in tokens):
+    if 2 * sum("".join(token.tag_parts[:1]).isdigit() for token in tokens) > len(tokens):
         raise FormatError(corpora[0], None, "its tags are numbers; give counts as --frequencies")
     for path in lists:
         for word, count in read_frequency_list(path).items():

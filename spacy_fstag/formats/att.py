@@ -32,14 +32,22 @@ def read_att(path: StrPath) -> ArcList:
     """Read a transducer, or the union of several that lines of `--` separate."""
     name = display_name(path)
     sections = [_Section(name)]
-    for number, line in read_lines(path):
+    number, whole_line, is_printed = 0, "\n", True
+    for number, whole_line in read_lines(path, keep_ends=True):
+        line = whole_line.rstrip("\r\n")
+        if is_printed and line != whole_line and len(line.split()) in (3, 4):
+            is_printed = line.count("\t") > 3
         if line.startswith("--") and not line.strip("-\t "):
             sections.append(_Section(name))
         elif line.strip():
             sections[-1].add(number, line)
+    # The start of an arc looks like a final state. Programs weight every arc and end every line.
+    if whole_line.strip() and whole_line[-1] not in "\r\n" and (is_printed or number > 1000):
+        cause = "the last line has no line break, so the file may be cut off; if not, add one"
+        raise FormatError(name, number, cause)
     sections = [section for section in sections if section.states]
-    if not sections:
-        raise FormatError(name, None, "has no states")
+    if not any(section.arcs for section in sections):
+        raise FormatError(name, None, "has no arcs")
     written = {symbol for section in sections for symbol in section.symbols}
     if all(symbol.isdigit() for symbol in written) and any(len(symbol) > 1 for symbol in written):
         cause = "the labels are numbers; print the transducer with its symbol tables"

@@ -35,15 +35,16 @@ class Table:
     columns: dict[str, int]
 
 
-def read_rows(path: StrPath) -> Iterator[Row]:
+def read_rows(path: StrPath, *, phrases: bool = False) -> Iterator[Row]:
     """Yield the rows that are not blank, cut at tabs, semicolons, commas or spaces.
 
     Cells lose their quotes and surrounding spaces, and a row its empty cells at the end.
-    A line that starts with "#" and has one cell is a comment.
+    A line that starts with "#" and has one cell is a comment. With `phrases`, spaces in the
+    first cells do not speak against a semicolon or a comma.
     """
     lines = (entry for entry in read_lines(path) if entry[1].strip())
     sample = list(islice(lines, _SAMPLE_LINES))
-    split = _choose_splitter([line for _, line in sample])
+    split = _choose_splitter([line for _, line in sample], phrases)
     for number, line in chain(sample, lines):
         cells = split(line)
         while cells and not cells[-1]:
@@ -52,12 +53,14 @@ def read_rows(path: StrPath) -> Iterator[Row]:
             yield number, cells
 
 
-def read_table(path: StrPath, headings: Mapping[str, Collection[str]]) -> Table:
+def read_table(
+    path: StrPath, headings: Mapping[str, Collection[str]], *, phrases: bool = False
+) -> Table:
     """Read rows without the title and the header.
 
     `headings` gives, for each column that the caller knows, its names in lower case.
     """
-    rows = read_rows(path)
+    rows = read_rows(path, phrases=phrases)
     head = list(islice(rows, _SAMPLE_LINES))
     for index, (_, cells) in enumerate(head[:_MAX_TITLE_ROWS]):
         if columns := _named_columns(cells, headings):
@@ -80,7 +83,7 @@ def read_tag_mapping(path: StrPath) -> list[tuple[str, str]]:
     names |= {"analyser", "analyzer", "analysis", "reading", "treebank", "corpus", "model"}
     names |= {"grammar", "old", "new", "input", "output"}
     pairs: dict[tuple[str, str], None] = {}
-    for number, cells in read_table(path, {"from": names, "to": names}).rows:
+    for number, cells in read_table(path, {"from": names, "to": names}, phrases=True).rows:
         if len(cells) != 2 or not cells[0]:
             cause = f"expected a tag and what it maps to, found {_describe(cells)}"
             raise FormatError(display_name(path), number, cause)
@@ -201,7 +204,7 @@ def _is_comment(line: str, cells: list[str], split: Callable[[str], list[str]]) 
     return len(cells) == 1 or (split is _split_at_spaces and len(cells) > 3)
 
 
-def _choose_splitter(lines: list[str]) -> Callable[[str], list[str]]:
+def _choose_splitter(lines: list[str], phrases: bool) -> Callable[[str], list[str]]:
     lines = [line for line in lines if not line.startswith("# ")] or lines
     for separator in "\t;,":
         split = _splitter(separator)
@@ -211,6 +214,8 @@ def _choose_splitter(lines: list[str]) -> Callable[[str], list[str]]:
         if not rows or not enough or (2 * len(rows) < len(lines) and separator not in lines[-1]):
             continue
         # In "the 1,234" and "cats cat N;PL" the mark lies inside a later cell.
+        if phrases and len(rows) >= len(lines) - 1:
+            return split
         if separator == "\t" or 2 * sum(" " in cells[0] for cells in rows) <= len(rows):
             return split
     widths = Counter(len(_split_at_spaces(line)) > 1 for line in lines)
