@@ -3,7 +3,7 @@
 import spacy
 from support import SAMPLE_DEV, SAMPLE_TRAIN
 
-from spacy_fstag.pipeline.corpus import create_corpus
+from spacy_fstag.pipeline.corpus_factory import create_corpus
 
 ALL_COLUMNS = ["tag", "pos", "morph", "lemma"]
 

@@ -4,6 +4,7 @@ A word is the sum of its features' vectors and of its candidates' vectors, weigh
 probabilities. It sends one vector to each token of its window; a token rectifies the sum of
 the five, and scores a tag by the product with that tag's vector. Since a word's five vectors
 depend on the word alone they are computed once, which leaves a few additions for each token.
+What reaches the two ends of a window also echoes on, fading, to the tokens beyond.
 """
 
 from dataclasses import dataclass
@@ -11,12 +12,14 @@ from functools import cached_property
 
 import numpy as np
 
-from ..formats.bundle import Bundle, get_array, require
+from ..formats.bundle import Bundle, get_array, get_indices, require
 from ..lexicon.features import BANDS
 
 WINDOW = 5
 WIDTH_STEP = 32
 MAX_WIDTH = 256
+FADING_UNIT = 128
+MAX_FADING = 112
 
 
 @dataclass(frozen=True)
@@ -28,6 +31,7 @@ class LearnedFactor:
     unit_inputs: np.ndarray  # the last unit is the word beyond the sentence's edge
     projection: np.ndarray  # from a word's vector to the five that it sends
     hidden_bias: np.ndarray
+    fading: np.ndarray  # by hidden unit, in 128ths: how much of an echo a word passes on
     unit_outputs: np.ndarray
     bands: np.ndarray  # by `band_of`: the weight of the lexical cost, and the cost of a seen pair
     weight: float  # of all the above on a path
@@ -72,6 +76,7 @@ class LearnedFactor:
             get_array(bundle, "unit_inputs", np.float32, n_units, width),
             get_array(bundle, "projection", np.float32, width, WINDOW * hidden),
             hidden_bias,
+            get_indices(bundle, "fading", np.int16, MAX_FADING + 1, hidden),
             get_array(bundle, "unit_outputs", np.float32, n_units, hidden),
             get_array(bundle, "bands", np.float32, BANDS, 2),
             float(bundle["weight"]),

@@ -25,6 +25,7 @@
 
 #define FSTAG_BLOCK 32 /* widths are multiples of this */
 #define FSTAG_MAX_WIDTH 256
+#define FSTAG_MAX_HIDDEN 640
 
 /* y += a * x */
 FSTAG_VECTOR void fstag_add_scaled(float *__restrict y, const float *__restrict x, float a, int n) {
@@ -117,16 +118,27 @@ FSTAG_VECTOR void fstag_quantize(int8_t *__restrict y, const float *__restrict x
     }
 }
 
-/* Rectify the sum of five rows of bytes, and take its product with the row of each tag. */
+/* y = x + the fraction fading / 128 of `before`, which is rounded. */
+FSTAG_VECTOR void fstag_echo(int16_t *__restrict y, const int8_t *__restrict x,
+                             const int16_t *__restrict before, const int16_t *__restrict fading,
+                             int n) {
+    n &= -FSTAG_BLOCK;
+    for (int j = 0; j < n; j++)
+        y[j] = (int16_t)(x[j] + (((((int32_t)before[j] * (int16_t)(fading[j] << 8)) >> 14) + 1) >> 1));
+}
+
+/* Rectify the sum of two echoes and three rows of bytes, and multiply it by each tag's row. */
 FSTAG_VECTOR void fstag_score_tags(int32_t *__restrict scores, const int32_t *tags, int count,
+                                   const int16_t *left, const int16_t *right,
                                    const int8_t *const *window, const int16_t *__restrict outputs,
                                    int n) {
     int16_t hidden[FSTAG_MAX_WIDTH];
-    const int8_t *a = window[0], *b = window[1], *c = window[2], *d = window[3], *e = window[4];
+    const int8_t *a = window[0], *b = window[1], *c = window[2];
     n &= -FSTAG_BLOCK;
     for (int j = 0; j < n; j++) {
-        int16_t sum = (int16_t)(a[j] + b[j] + c[j] + d[j] + e[j]);
-        hidden[j] = sum > 0 ? sum : 0;
+        int16_t sum = (int16_t)(left[j] + a[j] + b[j] + c[j] + right[j]);
+        sum = sum > 0 ? sum : 0;
+        hidden[j] = sum < FSTAG_MAX_HIDDEN ? sum : FSTAG_MAX_HIDDEN;
     }
     for (int k = 0; k < count; k++) {
         const int16_t *row = outputs + (size_t)tags[k] * n;

@@ -5,6 +5,7 @@ cdef extern from "spacy_fstag/search/vector.h" nogil:
     enum:
         BLOCK "FSTAG_BLOCK"
         MAX_WIDTH "FSTAG_MAX_WIDTH"
+        MAX_HIDDEN "FSTAG_MAX_HIDDEN"
 
     void add_scaled "fstag_add_scaled" (float* y, const float* x, float a, int n)
     float dot "fstag_dot" (const float* x, const float* y, int n)
@@ -19,6 +20,8 @@ cdef extern from "spacy_fstag/search/vector.h" nogil:
         float* y, const int8_t* matrix, const int32_t* rows, int count, float scale, int n)
     void quantize "fstag_quantize" (int8_t* y, const float* x, int n)
     void score_tags "fstag_score_tags" (
-        int32_t* scores, const int32_t* tags, int count, const int8_t** window,
-        const int16_t* outputs, int n)
+        int32_t* scores, const int32_t* tags, int count, const int16_t* left, const int16_t* right,
+        const int8_t** window, const int16_t* outputs, int n)
+    void echo "fstag_echo" (
+        int16_t* y, const int8_t* x, const int16_t* before, const int16_t* fading, int n)
     float quick_log "fstag_log" (float x)

@@ -51,7 +51,7 @@ cdef class Viterbi:
     cdef int32_t n_nodes, n_arcs, n_heads
     cdef int64_t beam
     cdef int32_t max_states
-    cdef bint keeps_arcs
+    cdef bint keeps_arcs, needs_cost
 
     cdef bint run(
         self, const Costs* c, const Sentence* sentence, Automaton automaton, int32_t* best
@@ -60,4 +60,5 @@ cdef class Viterbi:
         self, const Costs* c, const Sentence* sentence, int32_t token, Automaton automaton
     ) noexcept nogil
     cdef bint _narrow(self, const Costs* c, const Sentence* sentence, int32_t first) noexcept nogil
+    cdef void _look_ahead(self, const Costs* c, const Sentence* sentence) noexcept nogil
     cdef bint _finish(self, const Costs* c, Automaton automaton) noexcept nogil

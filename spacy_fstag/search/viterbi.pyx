@@ -49,13 +49,14 @@ cdef class Viterbi:
     """The search and its scratch memory, for one thread at a time.
 
     A path is dropped when it costs `beam` nats more than the best one so far, or is not among
-    the best `max_states`. Zero turns either limit off.
+    the best `max_states`. Zero turns either limit off. Without `needs_cost`, the steps that all
+    paths share are not charged.
     """
 
-    def __init__(self, double beam, int32_t max_states, bint keeps_arcs=False):
+    def __init__(self, double beam, int32_t max_states, bint keeps_arcs=False, bint needs_cost=True):
         self.beam = <int64_t>(min(beam, 1e9) * UNIT) if beam > 0 else NO_BEAM
         self.max_states = max_states if max_states > 0 else INT32_MAX
-        self.keeps_arcs = keeps_arcs
+        self.keeps_arcs, self.needs_cost = keeps_arcs, needs_cost or keeps_arcs
 
     def __dealloc__(self):
         free(self.nodes)
@@ -68,7 +69,7 @@ cdef class Viterbi:
     ) noexcept nogil:
         # Writes each token's candidate to `best`; the last node is then the end of all paths.
         # False if memory ran out.
-        cdef int32_t boundary = c.size - 1, token, first, node
+        cdef int32_t token, first, node
         if not (
             reserve(&self.nodes, &self.node_room, 1, sizeof(Node))
             and reserve(&self.heads, &self.head_room, 1, sizeof(Head))
@@ -78,17 +79,24 @@ cdef class Viterbi:
         if state < 0:
             return False
         self.nodes[0] = Node(0, -1, -1, state)
-        self.heads[0] = Head(
-            0, 0, -1, state, boundary,
-            cell_link(c, c.bigram_rows[boundary], boundary), 0, 0, triple_row(boundary, boundary),
-        )
+        self.heads[0].node = 0
         self.n_nodes, self.n_heads, self.n_arcs = 1, 1, 0
+        cdef bint skips = automaton is None and not self.needs_cost
+        cdef const int32_t* starts = sentence.token_starts
         for token in range(sentence.length):
             first = self.n_nodes
+            if skips and self.n_heads == 1 and starts[token + 1] - starts[token] == 1:
+                if not reserve(&self.nodes, &self.node_room, first + 1, sizeof(Node)):
+                    return False
+                self.nodes[first] = Node(0, self.heads[0].node, starts[token], 0)
+                self.heads[0].node, self.n_nodes = first, first + 1
+                continue
+            self._look_ahead(c, sentence)
             if not self._extend(c, sentence, token, automaton):
                 return False
             if not self._narrow(c, sentence, first):
                 return False
+        self._look_ahead(c, sentence)
         if not self._finish(c, automaton):
             return False
         node = self.nodes[self.n_nodes - 1].back
@@ -156,7 +164,7 @@ cdef class Viterbi:
         self, const Costs* c, const Sentence* sentence, int32_t first
     ) noexcept nogil:
         cdef const Node* nodes = self.nodes
-        cdef int32_t count = self.n_nodes - first, ties = INT32_MAX, kept = 0, i, before, tag
+        cdef int32_t count = self.n_nodes - first, ties = INT32_MAX, kept = 0, i
         cdef int64_t limit = nodes[first].cost
         if not reserve(&self.heads, &self.head_room, count, sizeof(Head)):
             return False
@@ -180,23 +188,31 @@ cdef class Viterbi:
             heads[kept].node = i
             ties -= nodes[i].cost == limit
             kept += (nodes[i].cost < limit) | ((nodes[i].cost == limit) & (ties >= 0))
-        cdef const Node* node
-        cdef const Context* context
-        for i in range(kept):
-            node = nodes + heads[i].node
-            tag = sentence.tags[node.candidate]
-            before = sentence.tags[nodes[node.back].candidate] if node.back else c.size - 1
-            context = c.contexts + sentence.rows[node.candidate]
-            heads[i].cost = node.cost
-            heads[i].candidate = node.candidate
-            heads[i].state = node.state
-            heads[i].tag = tag
-            heads[i].trigram = cell_link(c, c.bigram_rows[before], tag)
-            heads[i].right = context.right
-            heads[i].surround = cell_link(c, context.left, before)
-            heads[i].triple = triple_row(before, tag)
         self.n_heads = kept
         return True
+
+    cdef inline void _look_ahead(self, const Costs* c, const Sentence* sentence) noexcept nogil:
+        # Fills in the heads, of which only the nodes are set.
+        cdef const Node* node
+        cdef const Context* context
+        cdef Head* head
+        cdef int32_t boundary = c.size - 1, i, before, tag
+        for i in range(self.n_heads):
+            head = self.heads + i
+            node, context, before, tag = self.nodes + head.node, c.contexts, boundary, boundary
+            if head.node:
+                tag = sentence.tags[node.candidate]
+                context += sentence.rows[node.candidate]
+                if node.back:
+                    before = sentence.tags[self.nodes[node.back].candidate]
+            head.cost = node.cost
+            head.candidate = node.candidate
+            head.state = node.state
+            head.tag = tag
+            head.trigram = cell_link(c, c.bigram_rows[before], tag)
+            head.right = context.right
+            head.surround = cell_link(c, context.left, before) if c.surround_scale else 0
+            head.triple = triple_row(before, tag)
 
     cdef inline bint _finish(self, const Costs* c, Automaton automaton) noexcept nogil:
         if not (

@@ -1,13 +1,13 @@
 """One thread's way from tokens to a lattice, or straight to tags."""
 
 cimport cython
-from libc.stdint cimport INT32_MAX, int8_t, int32_t, int64_t, uint8_t, uint64_t
+from libc.stdint cimport INT32_MAX, int8_t, int16_t, int32_t, int64_t, uint8_t, uint64_t
 from libc.stdlib cimport free
 from libc.string cimport memcpy
 
 from ..search.memory cimport prefetch, reserve
 from ..search.tables cimport Tables
-from ..search.vector cimport score_tags
+from ..search.vector cimport echo, score_tags
 from ..search.viterbi cimport Sentence, Viterbi
 from .records cimport WINDOW, Candidate, Profile, Records, Store, Word, lookup, place_of, word_key
 
@@ -47,6 +47,8 @@ cdef class Decoder:
     cdef Viterbi viterbi
     cdef int32_t margin
     cdef unsigned char[::1] places
+    # By token of one sentence, from the left and from the right. The first row stays zero.
+    cdef int16_t[:, :, ::1] echoes
     cdef Token* tokens
     cdef int32_t* sentence_starts
     cdef int32_t* token_starts
@@ -61,9 +63,10 @@ cdef class Decoder:
 
     def __init__(self, Records records, Tables tables, double beam, max_states, double margin):
         self.records, self.tables, self.store = records, tables, Store()
-        self.viterbi = Viterbi(beam, max_states)
+        self.viterbi = Viterbi(beam, max_states, needs_cost=False)
         self.margin = <int32_t>(min(margin, 1000) * UNIT) if margin > 0 else NO_PRUNING
         self.places = np.zeros(records.n_tags, np.uint8)
+        self.echoes = np.zeros((2, MAX_LENGTH + 1, records.hidden), np.int16)
 
     def __dealloc__(self):
         free(self.tokens)
@@ -294,6 +297,8 @@ cdef class Decoder:
         cdef int32_t first = self.sentence_starts[number], last = self.sentence_starts[number + 1]
         cdef int32_t end = self.token_starts[first], sent_size = self.records.sent_size, i, j
         cdef const Profile* profile
+        if self.records.hidden:
+            self._echo(first, last)
         for i in range(first, last):
             if i + AHEAD < self.n_tokens:
                 for j in range(0, sent_size + 1, 64):
@@ -308,6 +313,26 @@ cdef class Decoder:
                 end += self._add_candidates(i, first, last, end, margin)
             self.token_starts[i + 1] = end
         return True
+
+    cdef inline const int8_t* _sent(self, int32_t token, int32_t slot, int32_t first, int32_t last) noexcept nogil:
+        # What a token is sent by the word in one slot of its window.
+        cdef int32_t other = token + slot - WINDOW // 2, hidden = self.records.hidden
+        if first <= other < last:
+            return <const int8_t*>self.tokens[other].profile + (slot - WINDOW) * hidden
+        return &self.records.edge[slot * hidden]
+
+    cdef void _echo(self, int32_t first, int32_t last) noexcept nogil:
+        cdef int32_t hidden = self.records.hidden, i
+        cdef const int16_t* fading = &self.records.fading[0]
+        for i in range(last - first):
+            echo(
+                &self.echoes[0, i + 1, 0], self._sent(first + i, 0, first, last),
+                &self.echoes[0, i, 0], fading, hidden,
+            )
+            echo(
+                &self.echoes[1, i + 1, 0], self._sent(last - 1 - i, WINDOW - 1, first, last),
+                &self.echoes[1, i, 0], fading, hidden,
+            )
 
     cdef bint _grow(self, size_t count) noexcept nogil:
         return (
@@ -333,7 +358,7 @@ cdef class Decoder:
         cdef int32_t* tags = self.tags + end
         cdef int32_t* costs = self.costs + end
         cdef int32_t* rows = self.rows + end
-        cdef int32_t count = profile.count, hidden = self.records.hidden, kept = 0, least, j, other
+        cdef int32_t count = profile.count, hidden = self.records.hidden, kept = 0, least, j
         cdef const int8_t* window[WINDOW]
         if count == 1:
             tags[0], costs[0], rows[0] = candidates[0].tag, 0, candidates[0].row
@@ -341,14 +366,12 @@ cdef class Decoder:
         for j in range(count):
             tags[j], costs[j] = candidates[j].tag, 0
         if hidden:
-            for j in range(WINDOW):
-                other = token + j - WINDOW // 2
-                if first <= other < last:
-                    window[j] = <const int8_t*>self.tokens[other].profile - WINDOW * hidden
-                else:
-                    window[j] = &self.records.edge[0]
-                window[j] += j * hidden
-            score_tags(costs, tags, count, window, &self.records.tag_outputs[0, 0], hidden)
+            for j in range(WINDOW - 2):
+                window[j] = self._sent(token, j + 1, first, last)
+            score_tags(
+                costs, tags, count, &self.echoes[0, token - first + 1, 0],
+                &self.echoes[1, last - token, 0], window, &self.records.tag_outputs[0, 0], hidden,
+            )
         least = INT32_MAX
         for j in range(count):
             costs[j] += candidates[j].cost

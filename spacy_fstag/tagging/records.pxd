@@ -73,6 +73,7 @@ cdef class Records:
     cdef const float[:, ::1] tag_inputs, projection, bands
     cdef const float[::1] sent_bias
     cdef const int16_t[:, ::1] tag_outputs
+    cdef const int16_t[::1] fading
     cdef int8_t[::1] edge
 
     cdef Word* new_word(self, Store store, str text) except NULL

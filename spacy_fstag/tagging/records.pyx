@@ -19,7 +19,7 @@ from ..lexicon.features cimport (
 from ..lexicon.forms cimport MAX_EVIDENCE, describe, is_capital, spell, spelling_size
 from ..lexicon.guessing cimport Guesses
 from ..lexicon.keys cimport find_all
-from ..search.vector cimport MAX_WIDTH, add_product, add_scaled, quantize, sum_rows
+from ..search.vector cimport MAX_HIDDEN, MAX_WIDTH, add_product, add_scaled, quantize, sum_rows
 
 import numpy as np
 from spacy.strings import get_string_id
@@ -142,9 +142,10 @@ cdef class Records:
         bias[WINDOW // 2] = learned.hidden_bias * HIDDEN_ONE
         self.sent_bias = bias.ravel()
         # Within this, a product with the hidden layer cannot overflow.
-        limit = min(2**30 // (WINDOW * 127 * self.hidden), 32767)
+        limit = min(2**30 // (MAX_HIDDEN * self.hidden), 32767)
         outputs = learned.by_tag(learned.unit_outputs) * (-learned.weight * UNIT / HIDDEN_ONE)
         self.tag_outputs = np.clip(np.rint(outputs), -limit, limit).astype(np.int16)
+        self.fading = learned.fading
         self.bands = learned.bands * np.float32(learned.weight)
         self.edge = np.zeros(self.sent_size, np.int8)
         self._send(&self.tag_inputs[self.n_tags, 0], &self.edge[0])

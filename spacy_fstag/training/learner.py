@@ -7,7 +7,14 @@ import numpy as np
 
 from ..errors import FstagError
 from ..factors.layout import Scales
-from ..factors.learned import MAX_WIDTH, WIDTH_STEP, WINDOW, LearnedFactor, to_bytes_and_scale
+from ..factors.learned import (
+    FADING_UNIT,
+    MAX_WIDTH,
+    WIDTH_STEP,
+    WINDOW,
+    LearnedFactor,
+    to_bytes_and_scale,
+)
 from ..lexicon.features import BANDS
 from ..lexicon.keys import KeyIndex
 from ..search.costs import TABLE_UNIT, to_table_units
@@ -38,8 +45,8 @@ class LearnerSettings:
 
 @dataclass
 class Tuning:
-    input_rate: float = 0.04
-    input_start: float = 0.01
+    input_rate: float = 0.1
+    input_start: float = 0.1
     dense_rate: float = 0.015
     output_rate: float = 0.025
     dense_start: float = 0.1
@@ -56,6 +63,7 @@ class Tuning:
     hidden_dropout: float = 0.3
     input_init: float = 0.1
     unit_init: float = 0.3
+    fading: Any = (0, 64, 96, 112)
     recency: float = 3
     min_count: int = 4
 
@@ -90,6 +98,7 @@ class Learner:
         weights: Weights,
         keys: np.ndarray,
         units: np.ndarray,
+        fading: np.ndarray,
         tuning: Tuning,
         free_scales: set[str],
         average_every: int,
@@ -98,7 +107,7 @@ class Learner:
         self.keys, self.index, self.units = keys, KeyIndex(keys), units
         self._weights, self._average = weights, Weights.of(*vars(weights).values())
         self._average_every, self._averages, self._unaveraged = average_every, 0, 0
-        self.steps = 0
+        self.steps, self._fading = 0, fading
         chain = Chain(
             units,
             Scalars(weights.scales, tuning.scale_rate),
@@ -106,7 +115,7 @@ class Learner:
             Scalars(weights.unit_pairs, tuning.pair_rate, tuning.pair_decay),
             Scalars(weights.triples, tuning.triple_rate, tuning.pair_decay),
         )
-        self._network = Network(weights, chain, tuning, seed)
+        self._network = Network(weights, chain, tuning, fading / np.float32(FADING_UNIT), seed)
 
     @classmethod
     def new(
@@ -136,7 +145,10 @@ class Learner:
             np.zeros((n_units, n_units)),
             np.zeros(_TRIPLE_SLOTS),
         )
-        return cls(weights, keys, units, TUNING, free_scales, max(n_sentences // 8, 16), seed)
+        fading = np.repeat(np.array(TUNING.fading, np.int16), hidden // 4)
+        return cls(
+            weights, keys, units, fading, TUNING, free_scales, max(n_sentences // 8, 16), seed
+        )
 
     @classmethod
     def resumed(
@@ -156,7 +168,7 @@ class Learner:
         )
         # Text that the model was counted from would teach it to trust its counts blindly.
         tuning = replace(TUNING, scale_rate=0, weight_rate=0, dense_start=100, input_start=0.3)
-        return cls(weights, factor.keys, factor.units, tuning, set(), 200, seed)
+        return cls(weights, factor.keys, factor.units, factor.fading, tuning, set(), 200, seed)
 
     def learn(self, lessons: Lessons, sentence: int) -> float:
         """One step; returns the sentence's loss."""
@@ -187,6 +199,7 @@ class Learner:
             weights.inputs[n_keys:].copy(),
             np.concatenate(np.split(weights.projection, WINDOW), axis=1),
             weights.hidden_bias,
+            self._fading,
             weights.outputs,
             weights.bands,
             float(weights.weight[0]),

@@ -74,14 +74,13 @@ cdef class Network:
     cdef Token* tokens
     # By word, with EDGE rows before the first, so that a token's window starts at its own number.
     cdef float[:, ::1] vectors, masks, vector_slopes
-    cdef float[:, ::1] activations
-    # By token that has something to teach.
-    cdef float[:, ::1] windows, hidden_slopes, window_slopes
-    cdef int32_t[::1] teachers
-    cdef int32_t n_teachers, n_pending
+    # By token. The ends of a window carry an echo of the words beyond them.
+    cdef float[:, ::1] activations, hidden_slopes, echoes
+    cdef const float[::1] fading
+    cdef int32_t n_pending
     cdef UnitSums gathered, touched
 
-    def __init__(self, weights, Chain chain, tuning, seed):
+    def __init__(self, weights, Chain chain, tuning, fading, seed):
         size = MAX_SENTENCE_LENGTH + 2 * EDGE + 1
         self.inputs, self.projection = weights.inputs, weights.projection
         self.outputs, self.hidden_bias = weights.outputs, weights.hidden_bias
@@ -103,13 +102,13 @@ cdef class Network:
         self.random = seed
         self.token_memory = np.zeros(size * sizeof(Token), np.uint8)
         self.tokens = <Token*>&self.token_memory[0]
-        self.transposed = np.ascontiguousarray(weights.projection.T)
+        self.transposed = np.zeros((WINDOW * self.hidden, self.width), np.float32)
+        self._transpose()
         self.projection_slopes = np.zeros_like(weights.projection)
         self.bias_slopes = np.zeros_like(weights.hidden_bias)
         self.vectors, self.masks, self.vector_slopes = np.zeros((3, size, self.width), np.float32)
-        self.windows, self.window_slopes = np.zeros((2, size, WINDOW * self.width), np.float32)
-        self.activations, self.hidden_slopes = np.zeros((2, size, self.hidden), np.float32)
-        self.teachers = np.zeros(size, np.int32)
+        self.activations, self.hidden_slopes, self.echoes = np.zeros((3, size, self.hidden), np.float32)
+        self.fading = fading
 
     def learn(self, Lessons lessons not None, int32_t sentence):
         """Returns -log p(the sentence's tags) before the step."""
@@ -126,20 +125,15 @@ cdef class Network:
                 else:
                     tokens[i].n_terms, tokens[i].terms[0] = 1, Term(self.inputs.shape[0] - 1, 1)
                 self._embed(i + EDGE)
-            for i in range(length):
-                memcpy(&self.activations[i, 0], &self.hidden_bias[0], self.hidden * sizeof(float))
-            add_products(
-                &self.activations[0, 0], &self.vectors[0, 0], even(length), self.width, 1,
-                &self.projection[0, 0], WINDOW * self.width, self.hidden,
-            )
+            self._project(length)
             for i in range(length):
                 self._score(lessons, tokens + i, &self.activations[i, 0])
                 self._choose(lessons, tokens + i, lessons.gold[first + i], self.chain.positions + i + 2)
             loss = self.chain.learn(&lessons.tables.c, length)
-            self.n_teachers = 0
             for i in range(length):
                 self._blame(lessons, i)
-            self._update_inputs(length)
+            if self.touched.count:
+                self._project_back(length)
             self._update_layers()
         return max(loss, 0)
 
@@ -193,6 +187,62 @@ cdef class Network:
         self._mask(mask, self.width, self.vector_dropout)
         for i in range(self.width):
             vector[i] *= mask[i]
+
+    cdef void _project(self, int32_t length) noexcept nogil:
+        cdef int32_t width = self.width, hidden = self.hidden, slot, i
+        cdef float* sums
+        for i in range(length):
+            memcpy(&self.activations[i, 0], &self.hidden_bias[0], hidden * sizeof(float))
+        for slot in range(WINDOW):
+            sums = &self.activations[0, 0]
+            if slot == 0 or slot == WINDOW - 1:
+                sums = &self.echoes[0, 0]
+                memset(sums, 0, even(length) * hidden * sizeof(float))
+            add_products(
+                sums, &self.vectors[slot, 0], even(length), width, 1,
+                &self.projection[slot * width, 0], width, hidden,
+            )
+            if slot == 0 or slot == WINDOW - 1:
+                self._echo(length, slot == 0)
+                add_scaled(&self.activations[0, 0], sums, 1, length * hidden)
+
+    cdef void _echo(self, int32_t length, bint forwards) noexcept nogil:
+        cdef int32_t hidden = self.hidden, step = hidden if forwards else -hidden, i, j
+        cdef float* row = &self.echoes[0 if forwards else length - 1, 0]
+        cdef const float* fading = &self.fading[0]
+        for i in range(length - 1):
+            for j in range(hidden):
+                row[step + j] += fading[j] * row[j]
+            row += step
+
+    cdef void _project_back(self, int32_t length) noexcept nogil:
+        cdef int32_t width = self.width, hidden = self.hidden, slot, i
+        cdef float* slopes
+        memset(&self.vector_slopes[0, 0], 0, (length + WINDOW) * width * sizeof(float))
+        memset(&self.hidden_slopes[length, 0], 0, hidden * sizeof(float))
+        for slot in range(WINDOW):
+            slopes = &self.hidden_slopes[0, 0]
+            if slot == 0 or slot == WINDOW - 1:
+                memcpy(&self.echoes[0, 0], slopes, even(length) * hidden * sizeof(float))
+                slopes = &self.echoes[0, 0]
+                self._echo(length, slot != 0)
+            add_products(
+                &self.vector_slopes[slot, 0], slopes, even(length), hidden, 1,
+                &self.transposed[slot * hidden, 0], hidden, width,
+            )
+            add_products(
+                &self.projection_slopes[slot * width, 0], &self.vectors[slot, 0], width, 1, width,
+                slopes, length, hidden,
+            )
+        for i in range(length + 2 * EDGE):
+            self._update_terms(self.tokens + i, &self.vector_slopes[i, 0], &self.masks[i, 0])
+
+    cdef void _transpose(self) noexcept nogil:
+        cdef int32_t width = self.width, hidden = self.hidden, slot, i, j
+        for slot in range(WINDOW):
+            for j in range(hidden):
+                for i in range(width):
+                    self.transposed[slot * hidden + j, i] = self.projection[slot * width + i, j]
 
     cdef void _score(self, Lessons lessons, Token* token, float* active) noexcept nogil:
         cdef const float* band = &self.bands.values[2 * token.band]
@@ -249,9 +299,10 @@ cdef class Network:
         cdef const Position* position = self.chain.positions + place + 2
         cdef const float* active = &self.activations[place, 0]
         cdef float slopes[MAX_SCORED]
-        cdef float* back = &self.hidden_slopes[self.n_teachers, 0]
+        cdef float* back = &self.hidden_slopes[place, 0]
         cdef float top = -1e30, total = 0, slope
         cdef int32_t hidden = self.hidden, i, unit
+        memset(back, 0, hidden * sizeof(float))
         if token.gold < 0 or token.count == 1:
             return
         for i in range(token.count):
@@ -271,7 +322,6 @@ cdef class Network:
             add_slope(self.bands, 2 * token.band + 1, -slopes[i] * (lessons.rows[token.first + i] > 0))
         if not self.gathered.count:
             return
-        memset(back, 0, hidden * sizeof(float))
         for i in range(self.gathered.count):
             unit = self.gathered.units[i]
             slope = self.gathered.sums[unit]
@@ -283,20 +333,10 @@ cdef class Network:
         for i in range(hidden):
             back[i] = back[i] * slope if active[i] > 0 else 0
         add_scaled(&self.bias_slopes[0], back, 1, hidden)
-        memcpy(
-            &self.windows[self.n_teachers, 0], &self.vectors[place, 0],
-            WINDOW * self.width * sizeof(float),
-        )
-        self.teachers[self.n_teachers] = place
-        self.n_teachers += 1
+        self.n_pending += 1
 
     cdef void _update_layers(self) noexcept nogil:
-        cdef int32_t hidden = self.hidden, size = WINDOW * self.width, i, j, unit
-        add_products(
-            &self.projection_slopes[0, 0], &self.windows[0, 0], size, 1, size,
-            &self.hidden_slopes[0, 0], self.n_teachers, hidden,
-        )
-        self.n_pending += self.n_teachers
+        cdef int32_t hidden = self.hidden, size = WINDOW * self.width, i, unit
         if self.n_pending >= PROJECTION_BATCH:
             self.n_pending = 0
             adagrad(
@@ -307,9 +347,7 @@ cdef class Network:
                 &self.hidden_bias[0], &self.bias_squares[0], &self.bias_slopes[0],
                 self.dense_rate, 0, hidden,
             )
-            for j in range(hidden):
-                for i in range(size):
-                    self.transposed[j, i] = self.projection[i, j]
+            self._transpose()
         for i in range(self.touched.count):
             unit = self.touched.units[i]
             adagrad(
@@ -320,19 +358,6 @@ cdef class Network:
         self.bands.update()
         self.weight.update()
         self.weight.values[0] = min(max(self.weight.values[0], 0.1), 2)
-
-    cdef void _update_inputs(self, int32_t length) noexcept nogil:
-        cdef int32_t size = WINDOW * self.width, count = even(self.n_teachers), i
-        memset(&self.window_slopes[0, 0], 0, count * size * sizeof(float))
-        add_products(
-            &self.window_slopes[0, 0], &self.hidden_slopes[0, 0], count, self.hidden, 1,
-            &self.transposed[0, 0], self.hidden, size,
-        )
-        memset(&self.vector_slopes[0, 0], 0, (length + 2 * EDGE) * self.width * sizeof(float))
-        for i in range(self.n_teachers):
-            add_scaled(&self.vector_slopes[self.teachers[i], 0], &self.window_slopes[i, 0], 1, size)
-        for i in range(length + 2 * EDGE):
-            self._update_terms(self.tokens + i, &self.vector_slopes[i, 0], &self.masks[i, 0])
 
     cdef void _update_terms(self, const Token* token, float* slopes, const float* mask) noexcept nogil:
         # A row of inputs has one AdaGrad sum, which halves the memory and saves the roots.

@@ -1,0 +1,81 @@
+"""A model file that was altered and given a new checksum is refused, or works."""
+
+import copy
+import os
+import random
+
+import numpy as np
+import pytest
+import spacy
+from support import SAMPLE_TRAIN
+
+from spacy_fstag.errors import FstagError
+from spacy_fstag.formats.bundle import bundle_from_bytes, bundle_to_bytes
+from spacy_fstag.formats.corpus import read_corpus
+from spacy_fstag.training.counts import Counts
+from spacy_fstag.training.recipe import Recipe
+from spacy_fstag.training.trainer import train_tagger
+
+ROUNDS = 300 * int(os.environ.get("FSTAG_FUZZ", 1))
+ODD_VALUES = [None, -1, 0, 1, 2**31, 2**70, -1e30, 1e30, float("nan"), "", "x", [], [[]], {}, True]
+
+
+def leaves(node):
+    for key, value in node.items():
+        yield node, key
+        if isinstance(value, dict):
+            yield from leaves(value)
+
+
+def mutate(bundle, rng):
+    node, key = rng.choice(list(leaves(bundle)))
+    value = node[key]
+    if isinstance(value, np.ndarray) and value.size and rng.random() < 0.9:
+        if rng.random() < 0.3:
+            node[key] = rng.choice([value[:-1], value[:0], value[::-1], value[..., :-1], value.T])
+            return
+        raw = np.array(value).reshape(-1).view(np.uint8)
+        for _ in range(rng.choice([1, 3, 50])):
+            raw[rng.randrange(len(raw))] = rng.choice([0, 1, 127, 128, 255, rng.randrange(256)])
+        node[key] = raw.view(value.dtype).reshape(value.shape)
+    elif isinstance(value, list) and value and rng.random() < 0.7:
+        value[rng.randrange(len(value))] = rng.choice(ODD_VALUES)
+    elif rng.random() < 0.2:
+        del node[key]
+    else:
+        node[key] = rng.choice(ODD_VALUES)
+
+
+@pytest.mark.filterwarnings("ignore::RuntimeWarning")
+@pytest.mark.parametrize("settings", [{}, {"confidence": True, "n_best": 2}])
+def test_altered_models(morphology_model, settings):
+    data = (morphology_model / "fst_tagger" / "model.fstag").read_bytes()
+    original, rng, refused = bundle_from_bytes("tagger", data), random.Random(len(settings)), 0
+    nlp = spacy.blank("en")
+    component = nlp.add_pipe("fst_tagger", config=settings)
+    for _ in range(ROUNDS):
+        bundle = copy.deepcopy(original)
+        mutate(bundle, rng)
+        try:
+            component.from_bytes(bundle_to_bytes("tagger", bundle))
+        except FstagError:
+            refused += 1
+            continue
+        assert nlp("The Blick was zorping 12 dogs.  She reads a book").to_json()["tokens"]
+    assert 0 < refused < ROUNDS
+
+
+def test_altered_counts(tmp_path):
+    path, rng, refused = tmp_path / "a.counts", random.Random(0), 0
+    Counts.from_sentences(list(read_corpus(SAMPLE_TRAIN))[:5]).to_disk(path)
+    data = path.read_bytes()
+    for _ in range(ROUNDS // 3):
+        bundle = copy.deepcopy(bundle_from_bytes("counts", data))
+        mutate(bundle, rng)
+        path.unlink()
+        path.write_bytes(bundle_to_bytes("counts", bundle))
+        try:
+            train_tagger(Counts.from_disk(path), Recipe(("tag", "pos", "morph")), epochs=1)
+        except FstagError:
+            refused += 1
+    assert 0 < refused < ROUNDS // 3
