@@ -19,6 +19,8 @@ _SUFFIX_SMOOTHING = 8.0
 _LIFT_SMOOTHING = 1.5
 _ROUNDS = 3
 _LEAST_SHARE = 0.002
+# A sparse n-gram model is too quick to take a rare tag, so it gets only this much of the estimate.
+_TRUST = 0.25
 _WORDS_AT_ONCE = 30_000
 
 
@@ -50,7 +52,7 @@ def implied_tags(words: Sequence[str], counts: Rows, tagset: TagSet) -> Rows:
         implied = np.bincount(owners, rates, len(proposed.tags)).astype(np.float32)
         is_gap = (proposed.values == 0) & (implied > _LEAST_SHARE * totals[chosen][proposed.owners])
         best = proposed.with_values(implied).where(is_gap).best(_IMPLIED)
-        parts.append(Rows.summed(len(best), best.owners, best.tags, best.values))
+        parts.append(Rows.summed(len(best), best.owners, best.tags, _TRUST * best.values))
     return Rows.stacked(*parts)
 
 

@@ -18,16 +18,15 @@ MAX_STATES = 131_072
 MAX_TABLE_BYTES = 32_000_000
 MAX_WORK = 3_000_000
 
-CELL = np.dtype(
-    [("rule", "i4"), *((name, "?") for name in ("loops", "final", "target", "overlaps"))]
-)
+CELL = np.dtype([("rule", "i4"), ("loops", "?"), ("target", "?"), ("overlaps", "?")], align=True)
 
 
 class Machine:
     """A state is a cell of a pattern, and each rule's states fill whole bytes.
 
-    The rows of `masks` mark the states that loop, that end a pattern, that start one, that may
-    read the first token of a window, and from which the end of a window completes the pattern.
+    The rows of `masks` mark the states that loop, that end a pattern, that come no earlier than
+    its target, that start one, that may read the first token of a window, and from which the end
+    of a window completes the pattern.
     """
 
     def __init__(
@@ -39,7 +38,7 @@ class Machine:
     ) -> None:
         self.skipped: list[tuple[int, str]] = []
         self._tag_sets = TagSets(grammar, by_tag)
-        self._states: list[tuple[int, ...]] = []  # a CELL, then its bit in the last three masks
+        self._states: list[tuple[int, ...]] = []  # a CELL, then its bit in each further mask
         self._gates: dict[tuple[int, bool], dict[tuple[bool, int], int]] = {}
         self._tables: list[np.ndarray] = []
         self._questions: list[list[int]] = []
@@ -85,7 +84,7 @@ class Machine:
         self._spend(0, len(labels), letters.size * -(-len(labels) // 8))
         for pattern in patterns:
             self._add_pattern(number, pattern, letters, finder.overlaps)
-        self._states += [(number, *[0] * 7)] * (-len(labels) % 8)
+        self._states += [(number, *[0] * 8)] * (-len(labels) % 8)
         width = letters.size // 8 + 1
         packed = np.frombuffer(b"".join(each.to_bytes(width, "little") for each in labels), "u1")
         flags = np.unpackbits(packed.reshape(-1, width), 1, letters.size, bitorder="little")
@@ -125,17 +124,17 @@ class Machine:
             closing -= 1
         last = len(labels) - 1
         self._states += [
-            (number, loops[i], i == last, i == target, overlaps and i >= target)
-            + (i == 0, i in opening, i >= closing)
+            (number, loops[i], i == target, overlaps and i >= target)
+            + (i == last, i >= target, i == 0, i in opening, i >= closing)
             for i in range(len(labels))
         ]
 
     def _finish(self) -> None:
-        states = np.array(self._states, np.int32).reshape(-1, 8)
-        self.masks = pack_flags(states[:, [1, 2, 5, 6, 7]].T.astype(bool))
+        states = np.array(self._states, np.int32).reshape(-1, 9)
+        self.masks = pack_flags(states[:, [1, 4, 5, 6, 7, 8]].T.astype(bool))
         self.cells = np.zeros(64 * self.masks.shape[1], CELL)
-        self.cells[: len(states)] = [state[:5] for state in self._states]
-        self.is_empty = not self._states
+        self.cells[: len(states)] = [state[:4] for state in self._states]
+        self.numbers = {state[0] for state in self._states}  # of the rules that a path can break
         self._gate_sets = np.array([number for number, _ in self._gates], np.intp)
         self._gate_sides = np.array([inside for _, inside in self._gates], bool)
         entries = [

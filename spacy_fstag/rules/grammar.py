@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from enum import IntEnum
 
+from ..errors import FormatError
 from .sets import SetTable
 from .symbols import SymbolTable
 
@@ -95,6 +96,10 @@ class Grammar:
     first_subreading_leads: bool = False
     mapping_prefix: str = "@"
     skipped: list[tuple[int, str]] = field(default_factory=list)
+
+    @property
+    def warnings(self) -> list[str]:
+        return [str(FormatError(self.path, *each)) for each in sorted(self.skipped)]
 
     def unifies(self, context: Context) -> bool:
         """Whether a test, or one that it leads to, has a variable."""

@@ -80,12 +80,10 @@ def fit_costs(lessons: Sequence[Lesson], costs: np.ndarray, learns: np.ndarray) 
 def _slope(lesson: Lesson, costs: np.ndarray) -> np.ndarray:
     """About how many errors one more nat on each rule would save."""
     lattice = lesson.lattice
+    nudge = np.int32(_NUDGE * UNIT)
     is_right = lattice.tags == lesson.gold[lattice.owners]
     hoped, feared = (
-        lesson.count_breaches(replace(lattice, costs=lattice.costs + nudge * wrong), costs)
-        for nudge, wrong in (
-            (np.int32(_NUDGE * UNIT), ~is_right),
-            (np.int32(_NUDGE * UNIT), is_right),
-        )
+        lesson.count_breaches(replace(lattice, costs=lattice.costs + nudge * dearer), costs)
+        for dearer in (~is_right, is_right)
     )
     return (feared - hoped) / (2 * _NUDGE)

@@ -3,13 +3,14 @@
 The patterns form a nondeterministic automaton. It is made deterministic on demand: a state of
 the search is a set of threads, each a place in a pattern and the token that the pattern is about.
 A pass backwards over the sentence first finds the places from which its candidates can still
-complete a pattern. Other threads are never started, so paths merge nearly as they do without rules.
+complete a pattern, and those from which they must. Threads start only in the first, and are
+charged at once in the second. So few stay open, and the beam sees a breach as early as it can.
 """
 
 cimport cython
 from libc.stdint cimport INT32_MAX, int32_t, int64_t, uint8_t, uint64_t
 from libc.stdlib cimport free, qsort
-from libc.string cimport memcpy
+from libc.string cimport memcpy, memset
 
 from ..search.automaton cimport Automaton
 from ..search.memory cimport reserve
@@ -29,7 +30,7 @@ cdef extern from *:
     int lowest_bit "fstag_lowest_bit" (uint64_t word) nogil
 
 cdef enum:  # the rows of Machine.masks
-    LOOPS, FINAL, STARTS, OPENS, CLOSES
+    LOOPS, FINAL, AIMED, STARTS, OPENS, CLOSES
 
 cdef enum:
     # A thread is its state, above the target's place in the window (from 1; 0 before the target).
@@ -42,7 +43,7 @@ cdef struct Gate:
 
 cdef struct Cell:  # compiler.CELL
     int32_t rule
-    uint8_t loops, is_final, is_target, overlaps
+    uint8_t loops, is_target, overlaps, padding
 
 cdef struct Known:
     uint64_t code
@@ -66,17 +67,20 @@ cdef class Matcher(Automaton):
     cdef const Cell* cells
     cdef const int32_t[::1] sentence_starts
     cdef const int64_t[::1] costs
-    cdef uint64_t[::1] active, offered, waiting, stamps
+    cdef uint64_t[::1] active, offered, hopeful, doomed, stamps
     cdef int32_t[::1] places, ends, entry_words, entered
     cdef Py_ssize_t width
-    # For each token of the sentence, the states that can read it on the way to a breach.
+    # For each token of the sentence: the states that can read it on the way to a breach, and
+    # then those whose reading it settles one.
     cdef uint64_t* viable
-    # Sets of threads, each as a count and the threads. A state is an offset here.
+    # Sets of threads, each as a count and the threads, after this token and before it.
+    # A state is an offset into one of the two.
     cdef int32_t* pool
+    cdef int32_t* old_pool
     cdef int32_t* taken
     cdef int32_t* fired  # as threads, but with the rule in place of the state
     cdef Known* known  # the states that the current candidate has led to
-    cdef size_t viable_room, pool_room, taken_room, fired_room, known_room
+    cdef size_t viable_room, pool_room, old_pool_room, taken_room, fired_room, known_room
     cdef int32_t pool_end, n_fired, n_known, n_entry_words, n_entered
     cdef uint64_t clock
     cdef int32_t first, token, candidate
@@ -96,7 +100,7 @@ cdef class Matcher(Automaton):
             raise ValueError("the rows or the sentences are not those of the cohorts")
         flags = np.asarray(costs)[machine.cells["rule"]] != 0
         self.active = np.packbits(flags, bitorder="little").view("<u8").astype(np.uint64)
-        self.offered, self.waiting = np.zeros((2, self.rows.shape[1] + 1), np.uint64)
+        self.offered, self.hopeful, self.doomed = np.zeros((3, self.rows.shape[1] + 1), np.uint64)
         self.entry_words = np.zeros(self.width, np.int32)
         self.entered = np.zeros(64 * self.width, np.int32)
         self.stamps = np.zeros(64 * self.width, np.uint64)
@@ -110,6 +114,7 @@ cdef class Matcher(Automaton):
     def __dealloc__(self):
         free(self.viable)
         free(self.pool)
+        free(self.old_pool)
         free(self.taken)
         free(self.fired)
         free(self.known)
@@ -139,52 +144,72 @@ cdef class Matcher(Automaton):
             return -1
         self.first = self.sentence_starts[sentence]
         cdef int32_t token, end = self.sentence_starts[sentence + 1]
-        cdef size_t size = (end - self.first) * self.width
+        cdef size_t size = (end - self.first) * 2 * self.width + 1
         if not (
             reserve(&self.viable, &self.viable_room, size, sizeof(uint64_t))
             and reserve(&self.pool, &self.pool_room, 1, sizeof(int32_t))
+            and reserve(&self.old_pool, &self.old_pool_room, 1, sizeof(int32_t))
         ):
             return -1
         for token in range(end - 1, self.first - 1, -1):
             self.look_back(token)
-        self.pool[0], self.pool_end = 0, 1
+        self.pool[NO_THREADS] = self.old_pool[NO_THREADS] = 0
         self.token, self.candidate = self.first - 1, -1
         return NO_THREADS
 
     cdef void look_back(self, int32_t token) noexcept nogil:
-        # `waiting` has the states in which a thread may stand after this token; then, before it.
+        # A thread that waits in a `hopeful` state may complete its pattern, and one in a `doomed`
+        # state will. On entry that is said of the gap after the token, and on return of that before.
         cdef Py_ssize_t width = self.width, whole = self.rows.shape[1], word, index
         cdef uint64_t* offered = &self.offered[0]
-        cdef uint64_t* waiting = &self.waiting[0]
-        cdef uint64_t* viable = self.viable + (token - self.first) * width
+        cdef uint64_t* hopeful = &self.hopeful[0]
+        cdef uint64_t* doomed = &self.doomed[0]
+        cdef uint64_t* viable = self.viable + (token - self.first) * 2 * width
+        cdef uint64_t* fatal = viable + width
         cdef const uint64_t* loops = &self.masks[LOOPS, 0]
-        cdef const uint64_t* final = &self.masks[FINAL, 0]
+        cdef const uint64_t* aimed = &self.masks[AIMED, 0]
         cdef const uint64_t* active = &self.active[0]
         cdef const uint64_t* row
         cdef const Gate* gate
-        cdef int32_t candidate, low = self.cohorts.token_starts[token]
+        cdef int32_t candidate
         if self.ends[token]:
-            memcpy(waiting, &self.masks[CLOSES, 0], width * sizeof(uint64_t))
-        memcpy(offered, self.row_of(low, token), whole * sizeof(uint64_t))
-        for candidate in range(low + 1, self.cohorts.token_starts[token + 1]):
+            memcpy(hopeful, &self.masks[CLOSES, 0], width * sizeof(uint64_t))
+            memcpy(doomed, hopeful, width * sizeof(uint64_t))
+        self.leading_to(hopeful, viable)
+        self.leading_to(doomed, fatal)
+        for word in range(width):
+            fatal[word] &= aimed[word]
+            doomed[word] = aimed[word]
+        memset(offered, 0, whole * sizeof(uint64_t))
+        for candidate in range(self.cohorts.token_starts[token], self.cohorts.token_starts[token + 1]):
             row = self.row_of(candidate, token)
             for word in range(whole):
                 offered[word] |= row[word]
+            for word in range(width):
+                doomed[word] &= waiting_for(
+                    row[word] & fatal[word], row[word + 1] & fatal[word + 1], loops[word]
+                )
         for index in range(self.gates.shape[0]):
             gate = <const Gate*>&self.gates[index, 0]
             offered[gate.word] &= ~(
                 gate.mask * (has_bit(offered + width, <int32_t>gate.condition) ^ gate.has)
             )
         for word in range(width):
-            viable[word] = offered[word] & active[word] & (
+            viable[word] &= offered[word] & active[word]
+        for word in range(width):
+            hopeful[word] = waiting_for(viable[word], viable[word + 1], loops[word])
+
+    cdef inline void leading_to(self, const uint64_t* waiting, uint64_t* states) noexcept nogil:
+        # The states whose reading a token ends a pattern, or leaves a thread in one of `waiting`.
+        cdef const uint64_t* loops = &self.masks[LOOPS, 0]
+        cdef const uint64_t* final = &self.masks[FINAL, 0]
+        cdef Py_ssize_t word
+        for word in range(self.width):
+            states[word] = (
                 final[word]
                 | waiting[word] & loops[word]
                 | (waiting[word] >> 1 | waiting[word + 1] << 63) & ~loops[word]
             )
-        for word in range(width - 1):
-            waiting[word] = viable[word] | (viable[word] >> 1 | viable[word + 1] << 63) & loops[word]
-        word = width - 1
-        waiting[word] = viable[word] | viable[word] >> 1 & loops[word]
 
     cdef inline const uint64_t* row_of(self, int32_t candidate, int32_t token) noexcept nogil:
         return &self.rows[2 * self.cohorts.classes[candidate] + self.ends[token], 0]
@@ -205,7 +230,9 @@ cdef class Matcher(Automaton):
         cdef uint64_t bits
         while candidate >= self.cohorts.token_starts[self.token + 1]:
             self.token += 1
-            self.token_viable = self.viable + (self.token - self.first) * self.width
+            self.token_viable = self.viable + (self.token - self.first) * 2 * self.width
+            self.pool, self.old_pool, self.pool_end = self.old_pool, self.pool, 1
+            self.pool_room, self.old_pool_room = self.old_pool_room, self.pool_room
             self.entries = &self.masks[STARTS + (self.places[self.token] == 1), 0]
             self.n_entry_words = 0
             for word in range(self.width):
@@ -227,7 +254,7 @@ cdef class Matcher(Automaton):
 
     cdef Step follow(self, int32_t state) noexcept nogil:
         # The loops have no branches, which the processor could not predict.
-        cdef size_t most = 2 * <size_t>self.pool[state] + self.n_entered + 1
+        cdef size_t most = 2 * <size_t>self.old_pool[state] + self.n_entered + 1
         if not (
             self.pool_end + most < INT32_MAX // 2
             and reserve(&self.pool, &self.pool_room, self.pool_end + 1 + most, sizeof(int32_t))
@@ -242,7 +269,8 @@ cdef class Matcher(Automaton):
         cdef const Cell* cells = self.cells
         cdef const int64_t* costs = &self.costs[0]
         cdef uint64_t* stamps = &self.stamps[0]
-        cdef int32_t place = self.places[self.token], at_end = self.ends[self.token]
+        cdef int32_t place = self.places[self.token]
+        cdef const uint64_t* fatal = self.token_viable + self.width
         cdef int32_t count = 0, n_fired = 0, overlaps = 0, index, thread, fires, kept
         cdef int64_t cost = 0
         cdef uint64_t code = 0, stamp, clock = self.clock + PLACE_MASK + 1
@@ -250,7 +278,7 @@ cdef class Matcher(Automaton):
         for index in range(self.take(state)):
             cell = cells[taken[index] >> PLACE_BITS]
             thread = (taken[index] | place * cell.is_target) + (1 - cell.loops << PLACE_BITS)
-            fires = cell.is_final | at_end
+            fires = has_bit(fatal, taken[index] >> PLACE_BITS)
             fired[n_fired] = cell.rule << PLACE_BITS | thread & PLACE_MASK
             n_fired += fires
             cost += costs[cell.rule] * fires
@@ -260,7 +288,7 @@ cdef class Matcher(Automaton):
             stamps[thread >> PLACE_BITS] = stamp
             threads[count] = thread
             count += kept
-            code += scrambled(thread) * kept
+            code += self.code_of(thread) * kept
             overlaps |= cell.overlaps
         self.clock, self.n_fired = clock, n_fired
         if overlaps:
@@ -268,19 +296,19 @@ cdef class Matcher(Automaton):
             for index in range(self.n_fired):
                 cost += costs[fired[index] >> PLACE_BITS]
             for index in range(count):
-                code += scrambled(threads[index])
+                code += self.code_of(threads[index])
         return Step(state, self.state_of(count, code) if count else NO_THREADS, cost)
 
     cdef inline int32_t take(self, int32_t state) noexcept nogil:
         # Lists the threads that read the candidate, each in the state that reads it.
-        cdef const int32_t* threads = self.pool + state + 1
+        cdef const int32_t* threads = self.old_pool + state + 1
         cdef const uint64_t* row = self.row
         cdef const uint64_t* viable = self.token_viable
         cdef const Cell* cells = self.cells
         cdef int32_t* taken = self.taken
         cdef int32_t count = self.n_entered, index, thread, cell, loops
         memcpy(taken, &self.entered[0], count * sizeof(int32_t))
-        for index in range(self.pool[state]):
+        for index in range(self.old_pool[state]):
             thread = threads[index]
             cell = thread >> PLACE_BITS
             loops = cells[cell].loops
@@ -303,6 +331,10 @@ cdef class Matcher(Automaton):
             )
         return kept
 
+    cdef inline uint64_t code_of(self, int32_t thread) noexcept nogil:
+        # Unless patterns overlap, what a thread will cost does not depend on its target.
+        return scrambled(thread | PLACE_MASK * (1 - self.cells[thread >> PLACE_BITS].overlaps))
+
     cdef inline int32_t state_of(self, int32_t count, uint64_t code) noexcept nogil:
         # Of the threads at the end of the pool. 64 bits tell the few sets of a candidate apart.
         cdef int32_t index, state = self.pool_end
@@ -314,6 +346,11 @@ cdef class Matcher(Automaton):
         self.pool[state] = count
         self.pool_end += 1 + count
         return state
+
+
+cdef inline uint64_t waiting_for(uint64_t states, uint64_t later, uint64_t loops) noexcept nogil:
+    # A thread that waits in a loop may also skip it. The last bit of the last word is no loop.
+    return states | (states >> 1 | later << 63) & loops
 
 
 cdef inline uint64_t scrambled(int32_t thread) noexcept nogil:

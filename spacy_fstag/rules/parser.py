@@ -55,14 +55,20 @@ _POSITION = re.compile(r"[*C-]*(\d*)[*C-]*")
 _OTHER_POSITION = re.compile(r"[-*\dCcpsSN<>W@OoLRXxDdIAw?fTtBrljM/]+|.*[rT]:.+|\[.*")
 
 
-def read_grammar(path: StrPath, *, skip_unsupported: bool = False) -> Grammar:
+def read_grammar(path: StrPath | None, *, skip_unsupported: bool = False) -> Grammar:
+    """Without a path, the grammar is empty."""
+    if path is None:
+        return Grammar("", "")
     lines, length = [], 0
     for _, line in read_lines(path):
         lines.append(line)
         length += len(line) + 1
         if length > MAX_GRAMMAR_LENGTH:
             break
-    return parse_grammar("\n".join(lines), display_name(path), skip_unsupported=skip_unsupported)
+    grammar = parse_grammar("\n".join(lines), display_name(path), skip_unsupported=skip_unsupported)
+    if not grammar.rules and not grammar.skipped:
+        raise FormatError(grammar.path, None, "the file has no SELECT or REMOVE rules")
+    return grammar
 
 
 def parse_grammar(source: str, path: str, *, skip_unsupported: bool = False) -> Grammar:

@@ -3,7 +3,6 @@
 import threading
 from collections.abc import Callable, Sequence
 from dataclasses import asdict, dataclass
-from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -43,11 +42,20 @@ class RuleSettings:
                 raise FstagError(f"the rules' {name} is {' or '.join(choices)}, not {value!r}")
 
 
+class Trial(NamedTuple):
+    tags: np.ndarray
+    pruned: np.ndarray  # rows of (token, rule): where a rule removed candidates
+    broken: np.ndarray  # likewise: where the chosen path breaks a rule
+
+
+MatcherMaker = Callable[[np.ndarray], Matcher | None]  # takes the rules' costs
+
+
 class _Narrowed(NamedTuple):
     """What is left of a lattice for the last search."""
 
     lattice: Lattice
-    matcher: Callable[..., Matcher]  # takes the rules' costs
+    make_matcher: MatcherMaker
     before_pruning: Lattice
     removed_by: np.ndarray  # for each of its candidates, a rule or -1
 
@@ -59,18 +67,17 @@ class RuleSet:
         self.grammar, self.tagset, self.settings = grammar, tagset, settings
         rules = grammar.rules
         self._by_tag = symbols_by_tag(grammar, tagset)
-        problems = grammar.skipped + self._check_tags()
+        grammar.skipped += self._check_tags()
         running = [number for number, rule in enumerate(rules) if rule.section != NULL_SECTION]
         pruning = {n for n in running if settings.mode == "prune" and not rules[n].is_soft}
         searching = [number for number in running if number not in pruning]
-        self._pruner = Pruner(grammar, pruning) if pruning else None
+        self._pruning, self._pruner = pruning, Pruner(grammar, pruning) if pruning else None
         self._machine = Machine(grammar, searching, self._by_tag, settings.skip_unsupported)
-        problems += self._machine.skipped
-        self.warnings = [str(FormatError(grammar.path, *each)) for each in sorted(problems)]
+        grammar.skipped += self._machine.skipped
+        self.warnings = grammar.warnings
         self.costs = np.array([rule.cost or 0 for rule in rules], np.float64)  # in nats
-        self._learns = np.array([rule.learns for rule in rules], bool)
+        self._unlearned = np.array([r.learns and r.section != NULL_SECTION for r in rules], bool)
         self._is_hard = np.array([not rule.is_soft for rule in rules], bool)
-        self.needs_costs = bool(self._learns[running].any())
         self._word_classes = word_classes(tagset) if settings.word_class_pass else None
         self._frequency = FrequencySearch(len(tagset)) if settings.finish == "frequency" else None
         quoted = (each for each in grammar.symbols.symbols if each.text.startswith('"'))
@@ -82,11 +89,7 @@ class RuleSet:
     def from_file(cls, path: StrPath | None, tagset: TagSet, **settings: Any) -> "RuleSet":
         """`settings` are those of `RuleSettings`. Without a path there are only the passes."""
         chosen = RuleSettings(**settings)
-        if path is None:
-            return cls(Grammar("", ""), tagset, chosen)
         grammar = read_grammar(path, skip_unsupported=chosen.skip_unsupported)
-        if not grammar.rules and not grammar.skipped:
-            raise FormatError(grammar.path, None, "the file has no SELECT or REMOVE rules")
         return cls(grammar, tagset, chosen)
 
     def to_bundle(self) -> Bundle:
@@ -110,11 +113,19 @@ class RuleSet:
         if bundle["costs"] is not None:
             costs = get_array(bundle, "costs", np.float64, len(grammar.rules))
             require(((costs >= 0) & (costs <= MAX_COST)).all(), "a rule's cost is out of range")
-            rules.costs, rules.needs_costs = costs, False
+            rules._set_costs(costs, np.ones(len(costs), bool))
         return rules
 
     def __reduce__(self) -> tuple[Any, ...]:
         return RuleSet.from_bundle, (self.to_bundle(), self.tagset)
+
+    @property
+    def needs_costs(self) -> bool:
+        return bool(self._unlearned.any())
+
+    def is_searched(self, number: int) -> bool:
+        """Whether a rule is part of the automaton."""
+        return number in self._machine.numbers
 
     def check_lemmatizer(self, lemmatizer: object) -> None:
         if lemmatizer is None and self._lemma is not None:
@@ -127,7 +138,7 @@ class RuleSet:
         """The lattice and the automaton for the tagger's search."""
         self._check_costs()
         lattice, make_matcher, _, _ = self._narrow(lattice, words, tagger)
-        matcher = None if self._machine.is_empty else make_matcher(self._in_units(self.costs))
+        matcher = make_matcher(self._in_units(self.costs))
         if self._frequency is None:
             return lattice, matcher
         chosen = np.zeros(len(lattice.tags), bool)
@@ -135,35 +146,58 @@ class RuleSet:
         return lattice.keep(chosen), None
 
     def learn_costs(self, held_out: Sequence[HeldOut]) -> None:
-        """Set the cost of each `cost=learn` rule."""
-        parts = (part for each in held_out for part in batches(each))
-        lessons = [] if self._machine.is_empty else list(map(self._lesson, parts))
-        self.costs, self.needs_costs = fit_costs(lessons, self.costs, self._learns), False
+        """Set the cost of each `cost=learn` rule that has none yet."""
+        lessons = [self._lesson(part) for each in held_out for part in batches(each)]
+        self._set_costs(fit_costs(lessons, self.costs, self._unlearned), self._unlearned)
+
+    def adopt_costs(self, other: "RuleSet") -> None:
+        """Take over what was learned for rules that are written the same."""
+        learned = dict(zip((rule.text for rule in other.grammar.rules), other.costs, strict=True))
+        costs = np.array([learned.get(rule.text, np.nan) for rule in self.grammar.rules])
+        self._set_costs(costs, self._unlearned & ~np.isnan(costs))
+
+    def trial(
+        self, lattice: Lattice, words: Sequence[str], tagger: Any, without: int | None = None
+    ) -> Trial:
+        """Tag a lattice with all the rules, or with all but one."""
+        self._check_costs()
+        lattice, make_matcher, whole, removed_by = self._narrow(lattice, words, tagger, without)
+        costs = self._in_units(self.costs) * (np.arange(len(self.costs)) != without)
+        best = (self._frequency or tagger).search(lattice, make_matcher(costs)).best
+        pruned = np.unique(np.c_[whole.owners, removed_by][removed_by >= 0], axis=0)
+        return Trial(lattice.tags[best], pruned, self._breaches(make_matcher, best))
 
     def explain(self, lattice: Lattice, words: Sequence[str], tagger: Any) -> list[Note]:
         """What the rules do to a lattice that `apply` has not touched, token by token."""
         self._check_costs()
         lattice, make_matcher, whole, removed_by = self._narrow(lattice, words, tagger)
         events: dict[tuple[int, int, str], list[int]] = {}
-        for token, rule, tag in np.c_[whole.owners, removed_by, whole.tags][
-            removed_by >= 0
-        ].tolist():
+        removals = np.c_[whole.owners, removed_by, whole.tags][removed_by >= 0]
+        for token, rule, tag in removals.tolist():
             events.setdefault((token, rule, "removed"), []).append(tag)
-        if not self._machine.is_empty:
-            matcher, searcher = make_matcher(self._in_units(self.costs)), self._frequency or tagger
-            for effect, automaton in (("broken", matcher), ("avoided", None)):
-                best = searcher.search(lattice, automaton).best
-                for token, rule in matcher.breaches(best).tolist():
-                    if (token, rule, "broken") not in events:
-                        events[token, rule, effect] = [int(lattice.tags[best[token]])]
+        costs = self._in_units(self.costs)
+        for effect, automaton in (("broken", make_matcher(costs)), ("avoided", None)):
+            best = (self._frequency or tagger).search(lattice, automaton).best
+            for token, rule in self._breaches(make_matcher, best).tolist():
+                if costs[rule] and (token, rule, "broken") not in events:
+                    events[token, rule, effect] = [int(lattice.tags[best[token]])]
         return [self._note(*event, tuple(tags)) for event, tags in sorted(events.items())]
+
+    def _breaches(self, make_matcher: MatcherMaker, path: np.ndarray) -> np.ndarray:
+        matcher = make_matcher(np.ones(len(self.costs), np.int64))
+        return np.zeros((0, 2), np.int32) if matcher is None else matcher.breaches(path)
+
+    def _set_costs(self, costs: np.ndarray, chosen: np.ndarray) -> None:
+        self.costs, self._unlearned = np.where(chosen, costs, self.costs), self._unlearned & ~chosen
 
     def _note(self, token: int, number: int, effect: str, tags: tuple[int, ...]) -> Note:
         rule, labels = self.grammar.rules[number], tuple(self.tagset.labels[tag] for tag in tags)
         cost = float(self.costs[number]) if rule.is_soft else None
         return Note(token, number, rule.line, rule.title, effect, tags, labels, cost)
 
-    def _narrow(self, lattice: Lattice, words: Sequence[str], tagger: Any) -> _Narrowed:
+    def _narrow(
+        self, lattice: Lattice, words: Sequence[str], tagger: Any, without: int | None = None
+    ) -> _Narrowed:
         self.check_lemmatizer(tagger.lemmatizer)
         if len(words) != len(lattice.token_starts) - 1:
             raise FstagError("the rules need a word for each token of the lattice")
@@ -178,20 +212,27 @@ class RuleSet:
             cohorts, rows = known.of_lattice(lattice, classes), known.states.rows
         whole, removed_by = lattice, np.full(len(classes), -1, np.int32)
         if self._pruner is not None:
-            removed_by = self._pruner.prune(cohorts)
+            pruner = self._pruner
+            if without in self._pruning:
+                pruner = Pruner(self.grammar, self._pruning - {without})
+            removed_by = pruner.prune(cohorts)
             lattice = whole.keep(removed_by < 0)
             cohorts = cohorts.narrowed(lattice.token_starts, classes[removed_by < 0])
-        matcher = partial(Matcher, self._machine, rows, cohorts, lattice.sentence_starts)
-        return _Narrowed(lattice, matcher, whole, removed_by)
+
+        def make_matcher(costs: np.ndarray) -> Matcher | None:
+            if not self._machine.numbers:
+                return None
+            return Matcher(self._machine, rows, cohorts, lattice.sentence_starts, costs)
+
+        return _Narrowed(lattice, make_matcher, whole, removed_by)
 
     def _lesson(self, part: HeldOut) -> Lesson:
         lattice, make_matcher, _, _ = self._narrow(part.lattice, part.words, part.tagger)
-        watcher = make_matcher(self._learns.astype(np.int64))
+        searcher = self._frequency or part.tagger
 
         def count_breaches(nudged: Lattice, costs: np.ndarray) -> np.ndarray:
-            searcher = self._frequency or part.tagger
             best = searcher.search(nudged, make_matcher(self._in_units(costs))).best
-            return np.bincount(watcher.breaches(best)[:, 1], minlength=len(costs))
+            return np.bincount(self._breaches(make_matcher, best)[:, 1], minlength=len(costs))
 
         return Lesson(lattice, np.asarray(part.gold), count_breaches)
 
@@ -200,7 +241,7 @@ class RuleSet:
 
     def _check_costs(self) -> None:
         if self.needs_costs:
-            rule = next(rule for rule in self.grammar.rules if rule.learns)
+            rule = self.grammar.rules[int(self._unlearned.argmax())]
             cause = f"{rule.title}: cost=learn needs tagged examples; give some, or write a number"
             raise FormatError(self.grammar.path, rule.line, cause)
 

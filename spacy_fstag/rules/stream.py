@@ -7,20 +7,36 @@ import numpy as np
 
 from ..errors import FormatError
 from ..formats.cohort import Cohort, StreamFormat
+from ..formats.text import StrPath
 from .classes import ReadingClasses
 from .cohorts import Cohorts
 from .grammar import Grammar
+from .parser import read_grammar
 from .pruner import Pruner
 
 _BATCH = 4000
 _MAX_REMEMBERED = 200_000
 
 # Takes cohorts and the starts of their windows, and removes further readings.
-Finisher = Callable[[list[Cohort], np.ndarray], None]
+Finish = Callable[[list[Cohort], np.ndarray], None]
+
+
+def read_stream_grammar(path: StrPath | None, skip_unsupported: bool) -> Grammar:
+    """A grammar of hard rules."""
+    grammar = read_grammar(path, skip_unsupported=skip_unsupported)
+    for rule in grammar.rules:
+        if rule.is_soft:
+            cause = f"{rule.title}: a rule with a cost cannot prune a stream"
+            if not skip_unsupported:
+                advice = "add it to the model, or ask to skip unsupported statements"
+                raise FormatError(grammar.path, rule.line, f"{cause}; {advice}")
+            grammar.skipped.append((rule.line, cause))
+    grammar.rules = [rule for rule in grammar.rules if not rule.is_soft]
+    return grammar
 
 
 class StreamPass:
-    """The classic pass as `vislcg3` runs it, which knows no costs: every rule prunes."""
+    """The classic pass, as `vislcg3` runs it."""
 
     def __init__(self, grammar: Grammar, stream_format: StreamFormat, name: str) -> None:
         self._grammar, self._format, self._name = grammar, stream_format, name
@@ -30,7 +46,7 @@ class StreamPass:
         self._tests_mappings = any(text.startswith(grammar.mapping_prefix) for text in texts)
         self._forget()
 
-    def run(self, items: Iterable[Cohort | str], finish: Finisher | None = None) -> Iterator[str]:
+    def run(self, items: Iterable[Cohort | str], finish: Finish | None = None) -> Iterator[str]:
         """The text of the stream, without the readings that were removed."""
         held: list[Cohort] = []
         for item in items:
@@ -43,7 +59,7 @@ class StreamPass:
         if held:
             yield self._release(held, True, finish)
 
-    def _release(self, held: list[Cohort], is_complete: bool, finish: Finisher | None) -> str:
+    def _release(self, held: list[Cohort], is_complete: bool, finish: Finish | None) -> str:
         """Take the finished windows out of `held`; the last may go on in the next batch."""
         cohorts, token_starts = self._classify(held)
         window_starts = cohorts.window_starts[: None if is_complete else -1]

@@ -1,7 +1,6 @@
 """The classic pass leaves the readings that vislcg3 leaves."""
 
 import gzip
-import os
 import re
 import shutil
 import subprocess
@@ -10,6 +9,7 @@ from random import Random
 
 import pytest
 from random_grammars import random_grammar, random_stream
+from rule_support import ROUNDS
 
 from spacy_fstag.formats.cohort import Cohort
 from spacy_fstag.formats.streams import open_stream
@@ -18,7 +18,7 @@ from spacy_fstag.rules.stream import StreamPass
 
 ICELANDIC = Path(__file__).parents[3] / "shared" / "data" / "is"
 ANALYSER = Path("/usr/share/apertium/apertium-isl-eng/isl-eng.automorf.bin")
-ROUNDS = int(os.environ.get("FSTAG_FUZZ", 1))
+
 
 pytestmark = pytest.mark.skipif(not shutil.which("vislcg3"), reason="vislcg3 is not installed")
 

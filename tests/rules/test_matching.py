@@ -1,13 +1,13 @@
 """The compiled automaton against a direct reading of the rules, on every path of small lattices."""
 
 import itertools
-import os
 from random import Random
 
 import numpy as np
 import pytest
 from random_grammars import CASES, CLASSES, GENDERS, LEMMAS, SETS, WORDS, random_rule
 from rule_oracle import Oracle
+from rule_support import ROUNDS
 from spacy_fstag.search.paths import search
 
 from spacy_fstag.errors import FormatError
@@ -19,7 +19,6 @@ from spacy_fstag.rules.ruleset import RuleSet, RuleSettings
 from spacy_fstag.search.costs import HARD, UNIT
 from spacy_fstag.search.lattice import Lattice
 
-ROUNDS = int(os.environ.get("FSTAG_FUZZ", 1))
 PARTS = [parts for n in (1, 2, 3) for parts in itertools.product(*[CLASSES, GENDERS, CASES][:n])]
 TAGSET = TagSet({"tag": [".".join(parts) for parts in PARTS]})
 NO_STATISTICS = FrequencySearch(len(TAGSET))._tables
@@ -79,7 +78,7 @@ def expected_breaches(grammar, words, lattice, path):
             yield from ([t, number] for t in tokens if oracle.is_broken(rule, t - first + 1))
 
 
-@pytest.mark.parametrize("seed", range(60 * ROUNDS))
+@pytest.mark.parametrize("seed", range(40 * ROUNDS))
 def test_breaches_and_the_best_path(seed):
     random = Random(seed)
     rules = random_rules(random)

@@ -1,0 +1,114 @@
+"""`spacy fstag rules`: check a grammar against a corpus, or run it over a stream."""
+
+import sys
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from ..errors import FstagError
+from .app import app, reports_errors
+from .reports import options
+from .reports.tables import printable
+
+rules_app = typer.Typer(
+    help="Check and run Constraint Grammar rules.", no_args_is_help=True, rich_markup_mode=None
+)
+app.add_typer(rules_app, name="rules")
+
+SkipUnsupported = Annotated[
+    bool,
+    typer.Option("--skip-unsupported", help="Warn of unsupported statements and leave them out."),
+]
+
+
+@rules_app.command("check")
+@reports_errors
+def check(
+    model: options.Model,
+    rules: Annotated[Path, typer.Argument(help="A grammar; it takes the place of the model's.")],
+    corpus: options.Corpus,
+    mode: Annotated[
+        str | None,
+        typer.Option(help="Where hard rules run: search or prune. By default as in the model."),
+    ] = None,
+    examples: Annotated[
+        int, typer.Option(min=0, help="How many fixes, and how many breaks, to show for a rule.")
+    ] = 2,
+    skip_unsupported: SkipUnsupported = False,
+    component: options.Component = None,
+) -> None:
+    """Show how often each rule fires, what it fixes and what it breaks."""
+    from dataclasses import asdict
+
+    from ..pipeline.loading import find_tagger, load_pipeline
+    from ..rules.checking import check_rules
+    from ..rules.ruleset import RuleSet
+    from .reports.publish import show
+    from .rules_report import describe, read_held_out
+
+    tagger = find_tagger(load_pipeline(model), model, component).tagger
+    settings: dict[str, Any] = {} if tagger.rules is None else asdict(tagger.rules.settings)
+    settings |= {"skip_unsupported": skip_unsupported} | ({"mode": mode.lower()} if mode else {})
+    ruleset = RuleSet.from_file(rules, tagger.tagset, **settings)
+    ruleset.check_lemmatizer(tagger.lemmatizer)
+    _warn(*ruleset.warnings)
+    held_out, tagged = read_held_out(tagger, corpus)
+    if ruleset.needs_costs and tagger.rules is not None:
+        ruleset.adopt_costs(tagger.rules)
+    if ruleset.needs_costs:
+        _warn(f"costs that the model lacks were learned from {corpus}, which flatters those rules")
+        ruleset.learn_costs([held_out])
+    show(describe(check_rules(ruleset, held_out), held_out, tagged, examples))
+
+
+@rules_app.command("apply")
+@reports_errors
+def apply(
+    stream: Annotated[
+        Path, typer.Argument(help="Text in the CG or Apertium stream format; - is standard input.")
+    ] = Path("-"),
+    rules: Annotated[Path | None, typer.Option(help="A grammar that prunes the readings.")] = None,
+    model: Annotated[
+        str | None, typer.Option(help="A pipeline that chooses among the readings that are left.")
+    ] = None,
+    output: Annotated[
+        Path, typer.Option("--output", "-o", help="Where to write; - is standard output.")
+    ] = Path("-"),
+    skip_unsupported: SkipUnsupported = False,
+    component: options.Component = None,
+) -> None:
+    """Disambiguate a stream of analysed text, and write it in the format that it came in."""
+    from contextlib import nullcontext
+
+    from ..formats.atomic import write_atomically
+    from ..formats.streams import open_stream
+    from ..formats.text import STDIN, display_name
+    from ..pipeline.loading import find_tagger, load_pipeline
+    from ..rules.finishing import Finisher
+    from ..rules.stream import StreamPass, read_stream_grammar
+
+    if rules is None and model is None:
+        raise FstagError("give --rules, --model or both")
+    if rules is not None and str(rules) == STDIN == str(stream):
+        raise FstagError("the rules and the stream cannot both come from standard input")
+    if rules is not None and str(output) != STDIN and output.resolve() == rules.resolve():
+        raise FstagError(f"{output} holds the rules; name another file for the output")
+    grammar = read_stream_grammar(rules, skip_unsupported)
+    _warn(*grammar.warnings)
+    tagger = None if model is None else find_tagger(load_pipeline(model), model, component).tagger
+    stream_format, items = open_stream(stream)
+    finish = None if tagger is None else Finisher(tagger, grammar, stream_format)
+    texts = StreamPass(grammar, stream_format, display_name(stream)).run(items, finish)
+    to_pipe = str(output) == STDIN
+    with nullcontext(sys.stdout.buffer) if to_pipe else write_atomically(output) as written:
+        for text in texts:
+            written.write(text.encode())
+            written.flush()
+    if finish is not None and finish.unmatched:
+        _warn(f"{finish.unmatched:,} readings stand for no tag of the model, and were kept")
+
+
+def _warn(*messages: str) -> None:
+    for message in messages:
+        print(f"warning: {printable(message)}", file=sys.stderr)
