@@ -62,7 +62,8 @@ def rivals(options: Any) -> None:
     rows = []
     for treebank in options.treebanks:
         trained = common.train_spacy_component("tagger", treebank)
-        found = [(peers.SPACY, "until dev stalls", peers.spacy_accuracy(treebank), trained)]
+        length = str(common.epoch_limit(trained) or "until dev stalls")
+        found = [(peers.SPACY, length, peers.spacy_accuracy(treebank), trained)]
         for peer in peers.PEERS:
             passes = peer.passes(treebank)
             results = peer.accuracy(treebank, passes), peer.trained(treebank, passes)

@@ -233,8 +233,11 @@ def _source_digest() -> str:
     return digest(file.read_bytes() for file in files if file.suffix in (".py", ".pyx", ".pxd"))
 
 
-def train_spacy_component(component: str, treebank: Treebank) -> Trained:
-    """One of spaCy's own components on its tok2vec, as `spacy init config` sets it up for a CPU."""
+def train_spacy_component(component: str, treebank: Treebank, epochs: int = 0) -> Trained:
+    """One of spaCy's own components on its tok2vec, as `spacy init config` sets it up for a CPU.
+
+    `epochs` cuts a new run short; a cached model is used however it was trained.
+    """
 
     def train(folder: Path) -> Cost:
         config, log = folder / "config.cfg", folder / "log"
@@ -251,13 +254,18 @@ def train_spacy_component(component: str, treebank: Treebank) -> Trained:
         # Every peer learns from gold tokens and sentences.
         flags += ["--corpora.train.gold_preproc", "true", "--corpora.dev.gold_preproc", "true"]
         # Stop when dev has stalled for 600 steps, which is about three epochs.
-        flags += ["--training.patience", "600"]
+        flags += ["--training.patience", "600", "--training.max_epochs", epochs]
         if component == "tagger":
             # By default a tag that starts with "!" is a negation, and Icelandic has the tag "!".
             flags += ["--components.tagger.neg_prefix", "never:"]
         return run_spacy("train", config, "--output", folder, *flags, log=log)
 
     return train_once(treebank.cache(f"spacy-{component}"), train, "model-best")
+
+
+def epoch_limit(trained: Trained) -> int:
+    """0 for a pipeline that was trained until it stopped improving."""
+    return spacy.util.load_config(trained.path / "config.cfg")["training"]["max_epochs"]
 
 
 def make_docs(

@@ -217,17 +217,17 @@ def main() -> None:
     keys = ["spacy", "lemmatizer", *(peer.key for peer in PEERS)]
     parser = common.argument_parser(__doc__)
     parser.add_argument("--peers", nargs="+", choices=keys, default=keys)
-    parser.add_argument("--passes", type=int, help="over the corpus, for all but spaCy")
+    parser.add_argument("--passes", type=int, help="the most passes over the corpus")
     options = parser.parse_args()
     rows = []
     for language in options.languages:
         treebank = Treebank(options.data, language)
         results = []
         if "spacy" in options.peers:
-            trained = common.train_spacy_component("tagger", treebank)
+            trained = common.train_spacy_component("tagger", treebank, options.passes or 0)
             results.append((SPACY, spacy_accuracy(treebank), trained))
         if "lemmatizer" in options.peers and language == "fi":
-            trained = common.train_spacy_component(LEMMATIZER, treebank)
+            trained = common.train_spacy_component(LEMMATIZER, treebank, options.passes or 0)
             results.append(("spaCy's lemmatizer", spacy_accuracy(treebank, LEMMATIZER), trained))
         for peer in PEERS:
             if peer.key in options.peers:

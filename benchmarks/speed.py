@@ -248,7 +248,9 @@ def training(options: Any) -> None:
     for treebank in options.treebanks:
         runs = {f"{c}.cfg": train_ours(options, c, treebank) for c in configs_of(options, treebank)}
         if options.peers != "none":
-            runs[peers.SPACY] = common.train_spacy_component("tagger", treebank)
+            yardstick = common.train_spacy_component("tagger", treebank)
+            if not common.epoch_limit(yardstick):
+                runs[peers.SPACY] = yardstick
         for name, run in runs.items():
             ratio = runs[peers.SPACY].cpu_seconds / run.cpu_seconds if peers.SPACY in runs else None
             cost = f"{run.cpu_seconds:.1f}", round(run.peak_megabytes)

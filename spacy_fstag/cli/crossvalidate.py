@@ -6,7 +6,6 @@ from typing import Annotated
 
 import typer
 
-from ..errors import FstagError
 from .app import app, reports_errors
 from .reports import options
 

@@ -4,14 +4,18 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ..rows import Rows
+from ..rules.notes import Note
 from ..search.costs import TABLE_UNIT, UNIT
 from ..search.lattice import Lattice
 from .tagger import Tagger, sentence_marks
+
+if TYPE_CHECKING:
+    from ..rules.ruleset import RuleSet
 
 
 @dataclass(frozen=True)
@@ -20,6 +24,7 @@ class ExplainedCandidate:
     chosen: bool
     probability: float
     # Nats by factor, if this candidate stood in the best path. Only differences matter.
+    # Breaking a hard rule is infinite.
     charges: dict[str, float]
     removed: bool  # by rules, before the search
 
@@ -36,6 +41,7 @@ class ExplainedSentence:
     tokens: list[ExplainedToken]
     lattice: Lattice  # before any rule
     best: np.ndarray  # each token's candidate in it
+    notes: list[Note]  # what the rules did
 
 
 def explain(tagger: Tagger, words: Sequence[str], sent_starts: Any) -> list[ExplainedSentence]:
@@ -43,7 +49,7 @@ def explain(tagger: Tagger, words: Sequence[str], sent_starts: Any) -> list[Expl
     sentences = ([word for word in words[a:b] if not word.isspace()] for a, b in pairwise(starts))
     # Without the learned factor, a candidate costs what the lexicon says.
     plain = Tagger(replace(tagger.model, learned=None), 0) if tagger.model.learned else tagger
-    return [_explain_sentence(tagger, plain, sentence) for sentence in sentences]
+    return [_explain_sentence(tagger, plain, sentence) for sentence in sentences if sentence]
 
 
 def _explain_sentence(tagger: Tagger, plain: Tagger, words: list[str]) -> ExplainedSentence:
@@ -53,8 +59,14 @@ def _explain_sentence(tagger: Tagger, plain: Tagger, words: list[str]) -> Explai
     lexical = plain.lattice(words, marks).costs
     lattice = tagger.lattice(words, marks)
     counts = tagger.decoder.layout()[2]
-    left = lattice if tagger.rules is None else tagger.rules.apply(lattice, words, tagger)[0]
-    surviving = Rows(left.token_starts, left.tags, left.costs)
+    left, matcher, notes = lattice, None, []
+    if tagger.rules is not None:
+        left, matcher = tagger.rules.apply(lattice, words, tagger)
+        notes = tagger.rules.explain(lattice, words, tagger)
+    by_rules = np.zeros(len(left.tags))
+    if tagger.rules is not None and matcher is not None:
+        by_rules = _rule_charges(tagger.rules, matcher, left, tagging.tags)
+    surviving = Rows(left.token_starts, left.tags, by_rules)
     best = np.flatnonzero(lattice.tags == tagging.tags[lattice.owners])
     boundary = len(tagger.tagset)
     tags = [boundary, boundary, *lattice.tags[best].tolist(), boundary]
@@ -76,6 +88,8 @@ def _explain_sentence(tagger: Tagger, plain: Tagger, words: list[str]) -> Explai
                 charges["learned words"] = (
                     float(lattice.costs[candidate] - lexical[candidate]) / UNIT
                 )
+            if matcher is not None:
+                charges["rules"] = kept.get(tag, np.inf)
             chosen = bool(candidate == best[token])
             candidates.append(
                 ExplainedCandidate(
@@ -83,7 +97,22 @@ def _explain_sentence(tagger: Tagger, plain: Tagger, words: list[str]) -> Explai
                 )
             )
         tokens.append(ExplainedToken(word, int(counts[token]), candidates))
-    return ExplainedSentence(tokens, lattice, best)
+    return ExplainedSentence(tokens, lattice, best, notes)
+
+
+def _rule_charges(rules: "RuleSet", matcher: Any, lattice: Lattice, tags: np.ndarray) -> np.ndarray:
+    """What the best path pays to the rules with each candidate in turn standing in it."""
+    is_hard = np.array([not rule.is_soft for rule in rules.grammar.rules])
+    best = np.flatnonzero(lattice.tags == tags[lattice.owners]).astype(np.int32)
+    unavoidable = is_hard[matcher.breaches(best)[:, 1]].sum()
+    charges = np.zeros(len(lattice.tags))
+    for candidate, token in enumerate(lattice.owners):
+        path = best.copy()
+        path[token] = candidate
+        broken = matcher.breaches(path)[:, 1]
+        soft = rules.costs[broken[~is_hard[broken]]].sum()
+        charges[candidate] = np.inf if is_hard[broken].sum() > unavoidable else soft
+    return charges
 
 
 def _context_charges(tagger: Tagger, tags: list[int], rows: list[int]) -> dict[str, float]:

@@ -26,14 +26,14 @@ def classes():
 
 
 def test_words_in_other_contexts_get_other_classes(classes):
-    nouns, verbs, names = ({classes(word)[-3] for word in kind} for kind in (NOUNS, VERBS, NAMES))
+    nouns, verbs, names = ({classes(word)[1] for word in kind} for kind in (NOUNS, VERBS, NAMES))
     assert len(nouns | verbs | names) == len(nouns) + len(verbs) + len(names) < 10
 
 
 def test_classes_go_from_coarse_to_fine(classes):
-    capitals, coarse, middle, fine = classes(NAMES[0])
+    capitals, coarse, fine, *other_trees = classes(NAMES[0])
     assert capitals == "upper" and classes(NOUNS[0])[0] == "lower"
-    assert fine.startswith(middle + ".") and middle.startswith(coarse + ".")
+    assert fine.startswith(coarse + ".") and not {coarse, fine} & set(other_trees)
 
 
 def test_case_and_composition_do_not_matter(classes):
@@ -64,6 +64,13 @@ def test_vectors_far_apart_never_share_a_class():
     assert len(nouns | verbs | names) == len(nouns) + len(verbs) + len(names)
 
 
+def test_words_that_share_a_row_share_their_classes():
+    vectors = np.vstack([np.eye(3), np.zeros(3)])
+    classes = WordClasses.from_vectors(list("abcde"), vectors, 0, rows=[2, 3, 0, 2, 1])
+    assert classes("a") == classes("d") and classes("b") == ()
+    assert len({classes(word) for word in "ace"}) == 3
+
+
 def test_one_word_is_enough():
     assert WordClasses.from_text([["word"]], 0)("word")
     assert WordClasses.from_vectors(["word"], np.ones((1, 1)), 0)("word")
@@ -78,6 +85,6 @@ def test_bad_input_is_refused(classes):
         WordClasses.from_vectors(["a"], np.ones((2, 4)), 0)
     bundle = classes.to_bundle()
     with pytest.raises(FstagError, match="out of range"):
-        WordClasses.from_bundle({**bundle, "codes": bundle["codes"] + np.uint16(60_000)})
+        WordClasses.from_bundle({**bundle, "leaves": bundle["leaves"] | np.uint8(192)})
     with pytest.raises(FstagError, match="out of order"):
         WordClasses.from_bundle({**bundle, "keys": bundle["keys"][::-1]})

@@ -65,7 +65,8 @@ def choose_columns(
 ) -> list[str]:
     """Those that are wanted, or else all that both the model and the corpus have."""
     sets = list(tagger.tagset.columns)
-    has = [name for name in COLUMNS if any(_values(sentences, name))]
+    # FEATS that is "_" throughout was never annotated.
+    has = [name for name in COLUMNS if set(_values(sentences, name)) - {"", "_"}]
     shared = [name for name in sets if name in has]
     if not shared or not set(wanted) <= set(shared):
         lacking = " or ".join(name for name in wanted or sets if name not in shared)

@@ -48,7 +48,7 @@ def train_fold(config_path: Path, overrides: dict[str, Any], fold: Fold) -> Lang
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         paths = {"paths.train": folder / "train.spacy", "paths.dev": folder / "dev.spacy"}
-        if taken := paths.keys() & overrides.keys():
+        if taken := {*paths, "paths.counts"} & overrides.keys():
             raise FstagError(f"--{min(taken)} cannot be set: each fold comes from the corpus")
         for path, sentences in zip(paths.values(), (fold.train, fold.dev), strict=True):
             _write_docs(path, sentences)

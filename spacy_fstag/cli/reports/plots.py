@@ -68,7 +68,8 @@ def reliability_plot(report: Report) -> str:
     x, y = _Axis(0, 20, _LEFT, _RIGHT), _Axis(0, 20, _BOTTOM, _TOP)
     marks = _frame(x, y, "confidence, % (larger dots hold more tokens)", "accuracy, %")
     marks.append(_line("ideal", [(x(0), y(0)), (x(100), y(100))]))
-    marks.append(_text(x(24), y(12), "perfect calibration", "start"))
+    marks.append(_line("ideal", [(x(2), y(90)), (x(10), y(90))]))
+    marks.append(_text(x(12), y(90) + 4, "perfect calibration", "start"))
     for part in report["confidence"]["reliability"]:
         sure, right = 100 * part["confidence"], 100 * part["accuracy"]
         radius = 2 + 9 * math.sqrt(part["tokens"] / report["tokens"]["overall"])

@@ -1,10 +1,13 @@
 """A table that can be shown in a terminal or on a page, and its terminal form."""
 
+import re
 import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import zip_longest
 
 _MAX_CELL = 200
+_LABEL_WIDTH = 32
 
 
 class Number(str):
@@ -54,10 +57,10 @@ class Table:
         ]
 
 
-def printable(text: str) -> str:
+def printable(text: str, limit: int = _MAX_CELL) -> str:
     """Spell out control characters, which would move the cursor or reorder the line."""
-    if len(text) > _MAX_CELL:
-        text = text[: _MAX_CELL - 1] + "…"
+    if len(text) > limit:
+        text = text[: limit - 1] + "…"
     if text.isprintable():
         return text
     # Persian and the scripts of India spell words with the two zero-width joiners.
@@ -65,9 +68,10 @@ def printable(text: str) -> str:
 
 
 def to_text(table: Table) -> str:
-    rows = [[_plain(cell) for cell in row] for row in (table.header, *table.rows)]
-    widths = [max(map(_width, column)) for column in zip(*rows, strict=True)]
-    rows.insert(1, ["-" * width for width in widths])
+    header = _side_by_side([name.split("\n")[::-1] for name in table.header])[::-1]
+    body = [line for row in table.rows for line in _side_by_side(list(map(_lines, row)))]
+    widths = [max(map(_width, column)) for column in zip(*header, *body, strict=True)]
+    rows = [*header, ["-" * width for width in widths], *body]
     numeric = table.numeric
     lines = [printable(table.title)]
     for row in rows:
@@ -79,11 +83,22 @@ def to_text(table: Table) -> str:
     return "".join(f"{line.rstrip()}\n" for line in lines)
 
 
-def _plain(cell: Cell) -> str:
-    if isinstance(cell, str):
-        return printable(cell)
-    first = cell[0]
-    return printable(" ".join([*first.before[-4:], f"[{first.word}]", *first.after[:4]]))
+def _side_by_side(cells: list[list[str]]) -> list[Sequence[str]]:
+    return list(zip_longest(*cells, fillvalue=""))
+
+
+def _lines(cell: Cell) -> list[str]:
+    """A long bundle of features breaks after a bar; of examples, only the first is shown."""
+    if not isinstance(cell, str):
+        first = cell[0]
+        return [printable(" ".join([*first.before[-3:], f"[{first.word}]", *first.after[:3]]))]
+    first_part, *parts = re.split(r"(?<=\|)", printable(cell))
+    lines = [first_part]
+    for part in parts:
+        if part and len(lines[-1] + part) > _LABEL_WIDTH:
+            lines.append(" ")
+        lines[-1] += part
+    return lines
 
 
 def _width(text: str) -> int:
