@@ -1,52 +1,59 @@
-"""What an analyser and word classes say about a word, as keys that models attach weights to."""
+"""What an analyser and word classes say about a word, in the form that the models take."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
+from itertools import islice
 
-from .analyser import Analyser
 from .keys import text_key
+from .mapping import TagMapping, reading_key
+from .reading import Analyser, Reading
 
-# The keys of a word's readings, whose tags are counted and proposed; and the keys of its features,
-# which the guesser's ranker and the learned factor weigh. The first 96 of each are used.
+# The tags that a word's readings stand for, as `TagMapping` gives them; and the keys of its
+# features, which the guesser's ranker and the learned factor weigh. The first 96 are used.
 # Saved models depend on these keys.
 Keys = tuple[Sequence[int], Sequence[int]]
 
 NO_KEYS: Keys = ((), ())
 _MAX_READINGS = 24
+_MAX_LEMMAS = 3
 
 
 @dataclass(frozen=True)
 class Evidence:
     analyser: Analyser | None = None
     word_classes: Callable[[str], Sequence[str]] | None = None
+    mapping: TagMapping | None = None
 
     def __bool__(self) -> bool:
         return self.analyser is not None or self.word_classes is not None
 
     def __call__(self, word: str) -> Keys:
-        readings: Sequence[int] = ()
         features: list[int] = []
         if self.word_classes is not None:
             features += [text_key(f"class {name}") for name in self.word_classes(word)]
-        if self.analyser is not None:
-            tags = tuple(dict.fromkeys(reading.tags for reading in self.analyser(word)))
-            readings, analysed = _reading_keys(tags[:_MAX_READINGS])
-            features += analysed
-        return readings, features
+        if self.analyser is None or self.mapping is None:
+            return (), features
+        readings = self.analyser(word)
+        return self.mapping(word, readings), [*features, *reading_features(readings)]
 
 
-def reading_key(tags: Sequence[str]) -> int:
-    return text_key("reading " + " ".join(tags))
+def reading_features(readings: Sequence[Reading]) -> Sequence[int]:
+    features = _tag_features(tuple(dict.fromkeys(found.tags for found in readings))[:_MAX_READINGS])
+    # The forms of a verb govern the same cases, and a compound acts like its last part.
+    heads = dict.fromkeys((found.segments or (found.lemma,))[-1] for found in readings)
+    return (
+        *(text_key(f"lemma {head}") for head in islice(filter(None, heads), _MAX_LEMMAS)),
+        *features,
+    )
 
 
 @lru_cache(maxsize=1 << 15)
-def _reading_keys(readings: tuple[tuple[str, ...], ...]) -> Keys:
+def _tag_features(readings: tuple[tuple[str, ...], ...]) -> Sequence[int]:
     if not readings:
-        return (), (text_key("no reading"),)
+        return (text_key("no reading"),)
     everywhere = set.intersection(*map(set, readings))
     somewhere = dict.fromkeys(tag for tags in readings for tag in tags)
     names = ["all " + " | ".join(sorted(" ".join(tags) for tags in readings))]
     names += [f"{'every' if tag in everywhere else 'some'} {tag}" for tag in somewhere]
-    keys = tuple(map(reading_key, readings))
-    return keys, (*map(text_key, names), *keys)
+    return (*map(text_key, names), *map(reading_key, readings))

@@ -50,7 +50,7 @@ class GuesserSettings:
 
 @dataclass(frozen=True)
 class GuessTable:
-    """Tag counts by suffix, whole word, stem and analyser's reading, each known by a key."""
+    """Tag counts by suffix, whole word and stem, each known by a key."""
 
     keys: np.ndarray
     rows: Rows  # the commonest tags only

@@ -17,9 +17,6 @@ from ..rows import Rows, starts_of
 
 TRUSTS_SHAPE = (N_SOURCES, N_GRADES, 2)
 MOST_GUESSES = MAX_PROPOSALS
-# In strict mode, a reading stands for the tags that have at least this share of it.
-STRICT_SHARE = 0.01
-cdef float LICENSED = STRICT_SHARE
 
 
 cdef class LeftOut:
@@ -97,7 +94,7 @@ cdef class GuessKernel:
         self.proposer.propose(form, own, places, found)
         if self.strict:
             for i in range(found.count):
-                if found.shares[i][<int>READINGS] >= LICENSED:
+                if found.shares[i][<int>READINGS] > 0:
                     found.tags[kept] = found.tags[i]
                     found.shares[kept] = found.shares[i]
                     kept += 1

@@ -1,14 +1,14 @@
 cimport cython
 from libc.stdint cimport int32_t, uint16_t, uint32_t
 
-from .forms cimport MAX_EVIDENCE, MAX_SUFFIX, Form
+from .forms cimport MAX_SUFFIX, Form
 from .keys cimport KeyIndex
 
 cdef enum:
     MAX_PROPOSALS = 64
 
 cdef enum Source:
-    READINGS  # words to which the analyser gave the same reading
+    READINGS  # the tags that the analyser's readings stand for
     SAME  # the same word in another letter case
     HEAD  # the longest known word that this one ends with
     SUFFIXES
@@ -55,6 +55,9 @@ cdef class Proposer:
     cdef const Entry* row(self, uint32_t key, float own_total) noexcept nogil
     cdef void propose(
         self, const Form* form, const Own* own, unsigned char* places, Proposals* found
+    ) noexcept nogil
+    cdef void _from_readings(
+        self, const Form* form, unsigned char* places, Proposals* found
     ) noexcept nogil
     cdef void _from_suffixes(
         self, const Form* form, const Own* own, unsigned char* places, Proposals* found

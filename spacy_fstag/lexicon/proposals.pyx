@@ -150,25 +150,34 @@ cdef class Proposer:
         self, const Form* form, const Own* own, unsigned char* places, Proposals* found
     ) noexcept nogil:
         # `places` has a zero for each tag, and is left so.
-        cdef const Entry* rows[MAX_EVIDENCE]
-        cdef int32_t count = 0, i
+        cdef int32_t i
         found.count = 0
         found.stem_tag = -1
         for i in range(N_SOURCES):
             found.trust[i] = 0
             found.likeliest[i] = -1
-        for i in range(form.spelling.n_readings):
-            rows[count] = self.row(form.readings[i], own.word_total)
-            count += rows[count] != NULL
-        for i in range(count):
-            add_row(rows[i], 1.0 / count, own.word, own.word_total, READINGS, places, found)
-        if count:
-            found.trust[<int>READINGS] = min(count, 4) + 3 * (count < form.spelling.n_readings)
+        self._from_readings(form, places, found)
         if self.uses_words:
             self._from_words(form, own, places, found)
         self._from_suffixes(form, own, places, found)
         for i in range(found.count):
             places[found.tags[i]] = 0
+
+    cdef void _from_readings(
+        self, const Form* form, unsigned char* places, Proposals* found
+    ) noexcept nogil:
+        # Each is `tag << 16 | share`, likeliest first; the grade is how sure the first is.
+        cdef int32_t tag, i
+        for i in range(min(form.spelling.n_readings, MAX_PROPOSALS)):
+            tag = form.readings[i] >> 16
+            if tag < self.n_tags and not places[tag]:
+                found.tags[found.count] = tag
+                memset(found.shares[found.count], 0, sizeof(found.shares[0]))
+                found.shares[found.count][<int>READINGS] = (form.readings[i] & 0xFFFF) / 65535.0
+                found.count += 1
+                places[tag] = found.count
+        if found.count:
+            found.trust[<int>READINGS] = 1 + ((form.readings[0] & 0xFFFF) >> 14)
 
     cdef void _from_suffixes(
         self, const Form* form, const Own* own, unsigned char* places, Proposals* found

@@ -13,6 +13,7 @@ from ..lexicon.analyser import Analyser, analyser_from_bundle
 from ..lexicon.evidence import Evidence
 from ..lexicon.guesser import Guesser
 from ..lexicon.lemmatizer import Lemmatizer
+from ..lexicon.mapping import TagMapping
 from ..lexicon.profiles import Lexicon
 from ..lexicon.tagset import MAX_UNITS, MAX_UNITS_OF_A_TAG, TagSet
 from ..lexicon.word_classes import WordClasses
@@ -54,12 +55,13 @@ class Model:
     calibration: Calibration = field(default_factory=Calibration.neutral)
     lemmatizer: Lemmatizer | None = None
     analyser: Analyser | None = None
+    mapping: TagMapping | None = None  # from the analyser's tags
     word_classes: WordClasses | None = None
     rules: "RuleSet | None" = None
 
     @property
     def evidence(self) -> Evidence:
-        return Evidence(self.analyser, self.word_classes)
+        return Evidence(self.analyser, self.word_classes, self.mapping)
 
     @property
     def calls_analyser(self) -> bool:
@@ -93,6 +95,7 @@ class Model:
             "learned": lambda part: LearnedFactor.from_bundle(part, units),
             "lemmatizer": lambda part: Lemmatizer.from_bundle(part, tagset),
             "analyser": analyser_from_bundle,
+            "mapping": lambda part: TagMapping.from_bundle(part, n_tags),
             "word_classes": WordClasses.from_bundle,
             "rules": lambda part: _rules_from_bundle(part, tagset),
         }

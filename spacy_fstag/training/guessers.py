@@ -1,6 +1,5 @@
 """Counting a guesser's tables, and what it would say of each training word had it not seen it."""
 
-from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -8,26 +7,23 @@ import numpy as np
 from ..lexicon.guesser import Guesser, GuesserSettings, GuessTable
 from ..lexicon.guessing import LeftOut
 from ..lexicon.proposals import Proposer
-from ..rows import Rows, starts_of
+from ..rows import Rows
 from .ranking import Cases, train_ranker
 from .vocabulary import Vocabulary
 
 _TAGS_OF_A_KEY = 48
 _TAGS_OF_A_STEM = 3
 _RANKER_FOLDS = 4
-# So heavy that leaving one word out changes nothing.
-_MAPPED_WEIGHT = 1e5
 
 
 def train_guesser(
     vocabulary: Vocabulary,
     settings: GuesserSettings,
     units: np.ndarray,
-    mapping: Mapping[int, Sequence[int]],
     strict: bool,
     seed: int,
 ) -> tuple[Guesser, Rows]:
-    """The guesser, and its guesses for each form. `mapping` gives the tags of readings' keys."""
+    """The guesser, and its guesses for each form."""
     n_tags, forms = vocabulary.tokens.n_tags, vocabulary.forms
     by_word, by_form = vocabulary.word_counts(vocabulary.tokens), vocabulary.form_counts()
     seen = by_word.totals()
@@ -42,15 +38,11 @@ def train_guesser(
     word_counts = by_word.normalized().scaled(1 + 0.5 * np.log(np.maximum(seen, 1)))
 
     suffixes, wholes, stems = Proposer(settings, n_tags).keys(forms)
-    readings = [keys for keys, _ in vocabulary.evidence]
-    reading_keys = np.array([key for keys in readings for key in keys], np.uint32)
     prior = np.bincount(suffix_counts.tags, suffix_counts.values, n_tags)
     table = _joined(
-        _mapped(mapping, prior),
         _counted(suffix_counts, *suffixes, _TAGS_OF_A_KEY),
         _counted(word_counts, *wholes, _TAGS_OF_A_KEY),
         _counted(word_counts, *stems, _TAGS_OF_A_STEM),
-        _counted(word_counts, np.array(list(map(len, readings))), reading_keys, _TAGS_OF_A_KEY),
     )
     fallback = np.argsort(-prior, kind="stable")[: settings.max_guesses].astype(np.int32)
     guesser = Guesser(settings, units, table, fallback, strict)
@@ -79,15 +71,6 @@ def _counted(counts: Rows, sizes: np.ndarray, keys: np.ndarray, limit: int) -> G
     rows = Rows.summed(len(distinct), numbers[items.owners], items.tags, items.values)
     totals = rows.totals().astype(np.float32)
     return GuessTable(distinct, rows.best(limit), totals, rows.lengths.astype(np.uint16))
-
-
-def _mapped(mapping: Mapping[int, Sequence[int]], prior: np.ndarray) -> GuessTable:
-    lengths = np.array([len(tags) for tags in mapping.values()], np.int32)
-    tags = np.array([tag for tags in mapping.values() for tag in tags], np.int32)
-    rows = Rows(starts_of(lengths), tags, np.sqrt(prior[tags] + 1)).normalized()
-    totals = np.full(len(rows), _MAPPED_WEIGHT, np.float32)
-    keys = np.array(list(mapping), np.uint32)
-    return GuessTable(keys, rows.scaled(totals), totals, lengths.astype(np.uint16))
 
 
 def _joined(*tables: GuessTable) -> GuessTable:

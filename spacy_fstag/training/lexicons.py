@@ -3,7 +3,6 @@
 import numpy as np
 
 from ..lexicon.guesser import Guesser
-from ..lexicon.guessing import STRICT_SHARE
 from ..lexicon.profiles import Lexicon
 from ..rows import Rows, starts_of
 from ..search.costs import to_table_units
@@ -19,7 +18,7 @@ class LexiconBuilder:
         features = [keys for _, keys in vocabulary.evidence]
         self.feature_starts = starts_of([len(keys) for keys in features])
         self.features = np.array([key for keys in features for key in keys], np.uint32)
-        self.licensed = _licensed_tags(vocabulary, guesser) if guesser.strict else None
+        self.licensed = _licensed_tags(vocabulary) if guesser.strict else None
 
     def __call__(self, counts: Rows, implied: Rows | None = None) -> Lexicon:
         """`implied` adds to the counts. A word without counts gets its guesses."""
@@ -45,17 +44,12 @@ class LexiconBuilder:
         )
 
 
-def _licensed_tags(vocabulary: Vocabulary, guesser: Guesser) -> Rows:
+def _licensed_tags(vocabulary: Vocabulary) -> Rows:
     """By word: the tags that its readings stand for."""
-    table = guesser.table
-    readings = [keys for keys, _ in vocabulary.evidence]
-    keys = np.array([key for keys in readings for key in keys], np.uint32)
-    words = np.repeat(np.arange(len(readings)), [len(keys) for keys in readings])
-    places = np.minimum(np.searchsorted(table.keys, keys), len(table.keys) - 1)
-    found = table.keys[places] == keys
-    rows = table.rows.normalized().take(places[found])
-    rows = rows.where(rows.values >= STRICT_SHARE)
-    return Rows.summed(len(readings), words[found][rows.owners], rows.tags, rows.values)
+    found = [tags for tags, _ in vocabulary.evidence]
+    packed = np.array([item for items in found for item in items], np.int64)
+    words = np.repeat(np.arange(len(found)), [len(items) for items in found])
+    return Rows.summed(len(found), words, packed >> 16, (packed & 0xFFFF) / 0xFFFF)
 
 
 def _restricted(candidates: Rows, licensed: Rows) -> Rows:

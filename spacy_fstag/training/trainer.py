@@ -11,9 +11,8 @@ from ..errors import FstagError
 from ..factors.layout import Scales
 from ..factors.tokens import MISSING
 from ..formats.sentence import Sentence
-from ..lexicon.evidence import Evidence, reading_key
+from ..lexicon.evidence import Evidence
 from ..lexicon.lemmatizer import Lemmatizer
-from ..lexicon.notation import split_tags
 from ..lexicon.tagset import TagSet
 from ..tagging.model import Model
 from ..tagging.tagger import Tagger
@@ -21,6 +20,7 @@ from .counts import Counts
 from .folds import NO_CONTEXTS, Counter, Fold, make_folds
 from .guessers import train_guesser
 from .labels import choose_tagset, tag_ids
+from .mappings import learn_mapping, listed_tags
 from .recipe import Recipe
 from .school import School
 from .splitting import train_splitter
@@ -52,15 +52,16 @@ def start_training(counts: Counts, recipe: Recipe) -> tuple[Model, School | None
         raise FstagError("strict mode and a tag mapping need an analyser: give --paths.lexicon")
     # What the user wrote is checked before anything takes time.
     rules = None if recipe.rules is None else recipe.rules(tagset)
-    mapping = _reading_tags(recipe.mapping, tagset)
+    listed = listed_tags(recipe.mapping, tagset)
 
     tags, _ = tag_ids(counts, tagset)
     units = tagset.units(np.bincount(tags[tags != MISSING], minlength=len(tagset)))
-    evidence = Evidence(recipe.analyser, recipe.word_classes)
+    evidence = Evidence(word_classes=recipe.word_classes)
     vocabulary = Vocabulary.of(counts, tags, len(tagset), evidence)
-    guesser, guesses = train_guesser(
-        vocabulary, recipe.guesser, units, mapping, recipe.strict, recipe.seed
-    )
+    mapping = None
+    if recipe.analyser is not None:
+        mapping, vocabulary = learn_mapping(vocabulary, tagset, recipe, listed)
+    guesser, guesses = train_guesser(vocabulary, recipe.guesser, units, recipe.strict, recipe.seed)
     counter = Counter(vocabulary, tagset, guesser, guesses, recipe)
     lexicon, counted = counter()
     model = Model(
@@ -71,6 +72,7 @@ def start_training(counts: Counts, recipe: Recipe) -> tuple[Model, School | None
         counted,
         lemmatizer=_train_lemmatizer(counts, tags, tagset) if "lemma" in recipe.columns else None,
         analyser=recipe.analyser,
+        mapping=mapping,
         word_classes=recipe.word_classes,
         rules=rules,
     )
@@ -117,15 +119,6 @@ def _sample(folds: list[Fold], tokens: int) -> list[Fold]:
 
 def _held_out(folds: list[Fold], **parts: Scales | object) -> list[HeldOut]:
     return [fold.held_out(None, **parts) for fold in folds]
-
-
-def _reading_tags(pairs: Sequence[tuple[str, str]], tagset: TagSet) -> dict[int, list[int]]:
-    mapping: dict[int, set[int]] = {}
-    for reading, name in pairs:
-        if not (tags := tagset.matching(name)):
-            raise FstagError(f"the tag mapping names {name!r}, which the training corpus lacks")
-        mapping.setdefault(reading_key(split_tags(reading)), set()).update(tags)
-    return {key: sorted(tags) for key, tags in mapping.items()}
 
 
 def _train_lemmatizer(counts: Counts, tags: np.ndarray, tagset: TagSet) -> Lemmatizer | None:

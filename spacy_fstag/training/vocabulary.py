@@ -1,6 +1,6 @@
 """A corpus's words, numbered from the commonest, and the forms in which they are guessed."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -40,6 +40,14 @@ class Vocabulary:
         tokens = Tokens.from_sentences(numbers, tags, counts.sentence_starts, n_tags)
         token_forms = entries[numbers, (tokens.before == n_tags).astype(np.intp)]
         return cls(words, keys, entries, owners, forms, tokens, token_forms, counts.sentence_starts)
+
+    def with_evidence(self, keys: list[Keys]) -> "Vocabulary":
+        owners = self.owners.tolist()
+        initial = np.arange(len(owners)) >= len(self.words)
+        forms = Forms(
+            [self.words[word] for word in owners], initial, [keys[word] for word in owners]
+        )
+        return replace(self, evidence=keys, forms=forms)
 
     def word_counts(self, tokens: Tokens) -> Rows:
         tagged = tokens.tags != MISSING

@@ -1,0 +1,120 @@
+"""Learning which tags readings stand for, without being told which reading is right."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from itertools import chain
+
+import numpy as np
+
+from ..errors import FstagError
+from ..factors.learned import to_bytes_and_scale
+from ..lexicon.evidence import reading_features
+from ..lexicon.keys import KeyIndex
+from ..lexicon.mapping import (
+    MAX_WIDTH,
+    WIDTH_STEP,
+    Described,
+    TagMapping,
+    describe,
+    make_batch,
+    reading_key,
+    tag_key,
+)
+from ..lexicon.mapping_kernel import MappingKernel
+from ..lexicon.notation import split_tags
+from ..lexicon.tagset import TagSet
+from ..rows import Rows, starts_of
+from .recipe import Recipe
+from .vocabulary import Vocabulary
+
+_FOLDS = 4
+_EPOCHS = 3
+_MIN_FEATURE_COUNT = 2
+# Small corpora are read more often, and large ones less.
+_STEPS = 10_000, 150_000
+# What a reading starts with for the tag, or the part of a tag, that is written just like it.
+_SAME_NAME = 3.0
+
+
+def listed_tags(pairs: Sequence[tuple[str, str]], tagset: TagSet) -> dict[int, list[int]]:
+    """By the key of a reading: the tags that the user's table gives it."""
+    listed: dict[int, set[int]] = {}
+    for reading, name in pairs:
+        if not (tags := tagset.matching(name)):
+            raise FstagError(f"the tag mapping names {name!r}, which the training corpus lacks")
+        listed.setdefault(reading_key(split_tags(reading)), set()).update(tags)
+    return {key: sorted(tags) for key, tags in listed.items()}
+
+
+def learn_mapping(
+    vocabulary: Vocabulary, tagset: TagSet, recipe: Recipe, listed: Mapping[int, Sequence[int]]
+) -> tuple[TagMapping, Vocabulary]:
+    """The mapping, and the vocabulary with the analyser's evidence added."""
+    assert recipe.analyser is not None
+    described, features = [], []
+    for word, (_, others) in zip(vocabulary.words, vocabulary.evidence, strict=True):
+        readings = recipe.analyser(word)
+        described.append(describe(word, readings))
+        features.append([*others, *reading_features(readings)])
+    counts = vocabulary.word_counts(vocabulary.tokens)
+    mapping, tags = _train(described, counts, tagset, listed, recipe.strict, recipe.seed)
+    return mapping, vocabulary.with_evidence(list(zip(tags, features, strict=True)))
+
+
+def _train(
+    words: Sequence[Described],
+    counts: Rows,
+    tagset: TagSet,
+    listed: Mapping[int, Sequence[int]],
+    strict: bool,
+    seed: int,
+) -> tuple[TagMapping, list[list[int]]]:
+    """The mapping, and what it would say of each word had it not seen it. `counts` is by word."""
+    columns = _columns(tagset, np.bincount(counts.tags, minlength=len(tagset)))
+    parts = _rows(
+        [[columns[p] for p in tagset.parts(t) if p in columns] for t in range(len(tagset))]
+    )
+    named = {tag_key(part): [column] for part, column in columns.items()}
+    for tag, label in enumerate(tagset.labels):
+        named[reading_key(split_tags(label))] = list(parts.row(tag))
+    seen = Counter(chain.from_iterable(set(chain.from_iterable(word)) for word in words))
+    common = (key for key, count in seen.items() if count >= _MIN_FEATURE_COUNT)
+    keys = np.array(sorted({*common, *named}), np.uint32)
+    start = np.zeros((len(keys), (len(columns) // WIDTH_STEP + 1) * WIDTH_STEP), np.float32)
+    for key, places in named.items():
+        start[np.searchsorted(keys, key), places] = _SAME_NAME
+    listed_keys, listed_rows = np.array(list(listed), np.uint32), _rows(list(listed.values()))
+    batch = make_batch(words, KeyIndex(keys), KeyIndex(listed_keys))
+    targets = counts.normalized()
+    lessons = np.flatnonzero((counts.lengths > 0) & np.array(list(map(bool, words))))
+    random = np.random.RandomState(seed)
+
+    def learn(chosen: np.ndarray) -> tuple[MappingKernel, np.ndarray, np.ndarray]:
+        weights, biases = start.copy(), np.zeros(len(tagset), np.float32)
+        kernel = MappingKernel(weights, biases, parts, listed_rows)
+        epochs = min(max(_EPOCHS, _STEPS[0] // max(len(chosen), 1)), 10)
+        order = np.concatenate([random.permutation(chosen) for _ in range(epochs)])
+        kernel.learn(batch, order[: max(_STEPS[1], len(chosen))].astype(np.int32), targets)
+        return kernel, weights, biases
+
+    held_out: list[list[int]] = [[] for _ in words]
+    for fold in range(_FOLDS):
+        kernel = learn(lessons[lessons % _FOLDS != fold])[0]
+        for word in range(fold, len(words), _FOLDS):
+            held_out[word] = kernel.predict(batch, word, strict)
+    _, weights, biases = learn(lessons)
+    stored = to_bytes_and_scale(weights)
+    return TagMapping(keys, *stored, biases, parts, listed_keys, listed_rows, strict), held_out
+
+
+def _columns(tagset: TagSet, counts: np.ndarray) -> dict[str, int]:
+    """Numbers for the commonest parts of tags."""
+    totals: Counter[str] = Counter()
+    for tag, count in enumerate(counts.tolist()):
+        totals.update(dict.fromkeys(tagset.parts(tag), count))
+    return {part: column for column, (part, _) in enumerate(totals.most_common(MAX_WIDTH - 1))}
+
+
+def _rows(lists: Sequence[Sequence[int]]) -> Rows:
+    items = np.fromiter(chain.from_iterable(lists), np.int32)
+    return Rows(starts_of([len(row) for row in lists]), items, np.ones(len(items), np.float32))
