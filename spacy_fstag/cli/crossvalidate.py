@@ -34,6 +34,9 @@ def crossvalidate(
     from .reports import collect, measures, publish
     from .reports.folds import split_folds, train_fold
 
+    for name in (argument.partition("=")[0] for argument in context.args):
+        if name.startswith("--") and "." not in name:
+            raise FstagError(f"no such option: {name}. A setting has a dot, as in --nlp.lang")
     overrides = parse_config_overrides(context.args)
     publish.check_outputs(json_path, html_path, [config, corpus, mapping])
     sentences = list(read_sentences(corpus))

@@ -38,6 +38,7 @@ def test_folds_are_pooled_into_one_report(tmp_path):
     [
         ([HMM, SAMPLE_DEV, "-k", 500], "500 folds need 1000 sentences"),
         (["missing.cfg", SAMPLE_DEV], "no such config"),
+        ([HMM, SAMPLE_DEV, "--jsn", "x"], "no such option: --jsn"),
         ([HMM, SAMPLE_DEV, "--paths.train", "x"], "--paths.train cannot be set"),
         ([HMM, SAMPLE_DEV, "--components.fst_tagger.ngrams.order", 7], "must be 0, 1 or 2"),
     ],

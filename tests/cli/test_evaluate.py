@@ -112,6 +112,12 @@ def test_a_wrong_mapping_is_refused(tagger_model, tmp_path, table, cause):
     assert cause in refusal(tagger_model, SAMPLE_DEV, "--mapping", "map.tsv")
 
 
+def test_a_misspelt_tag_in_a_mapping_is_reported(tagger_model, tmp_path):
+    (tmp_path / "map.csv").write_text("NNS,NN\nvbz,VB\n")
+    result = invoke_fstag("evaluate", tagger_model, SAMPLE_DEV, "--mapping", "map.csv")
+    assert result.exit_code == 0 and "1 tag(s) not in the corpus: 'vbz'" in result.stderr
+
+
 def test_bad_input_is_refused(tagger_model, tmp_path):
     untagged = tmp_path / "untagged.conllu"
     untagged.write_text(text := "1\tword" + "\t_" * 8 + "\n")

@@ -1,5 +1,6 @@
 """Running models over a corpus's own tokens and sentences."""
 
+import sys
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import chain
@@ -55,8 +56,13 @@ def read_mapping(path: StrPath | None, sentences: Sequence[Sentence]) -> dict[st
     for old, new in read_tag_mapping(path):
         if mapping.setdefault(old, new) != new:
             raise FormatError(path, None, f"{old!r} is mapped to {mapping[old]!r} and to {new!r}")
-    if not any(mapping.keys() & set(_values(sentences, name)) for name in COLUMNS):
+    present = {_sorted(value) for name in COLUMNS for value in set(_values(sentences, name))}
+    absent = [tag for tag in mapping if _sorted(tag) not in present]
+    if len(absent) == len(mapping):
         raise FormatError(path, None, "no tag of its first column is in the corpus")
+    if absent:
+        examples = ", ".join(map(repr, absent[:5]))
+        print(f"{path}: {len(absent)} tag(s) not in the corpus: {examples}", file=sys.stderr)
     return mapping
 
 

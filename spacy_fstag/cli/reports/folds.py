@@ -54,7 +54,11 @@ def train_fold(config_path: Path, overrides: dict[str, Any], fold: Fold) -> Lang
             _write_docs(path, sentences)
         with show_validation_error(config_path, hint_fill=False):
             settings = overrides | {key: str(path) for key, path in paths.items()}
-            nlp = init_nlp(load_config(config_path, settings))
+            try:
+                config = load_config(config_path, settings)
+            except UnicodeDecodeError:
+                raise FormatError(config_path, None, "is not a config in UTF-8") from None
+            nlp = init_nlp(config)
         train(nlp, folder, stdout=io.StringIO(), stderr=io.StringIO())
         return load_pipeline(str(folder / DIR_MODEL_BEST))
 
