@@ -54,7 +54,7 @@ def spell(
     ] = False,
     generate: Annotated[
         float | None,
-        typer.Option(min=0, max=1, help="Evaluate on this share of tokens, misspelt at random."),
+        typer.Option(help="Evaluate on this share of tokens, misspelt at random."),
     ] = None,
     ranking: Annotated[
         str | None, typer.Option(help="edits, frequency, words, tags or all.")
@@ -85,6 +85,8 @@ def spell(
 
     paths = files or [Path(STDIN)]
     scores = evaluate or generate is not None
+    if generate is not None and not 0 < generate <= 1:
+        raise FstagError(f"--generate takes a share between 0 and 1, not {generate}")
     if scores and (strict or output_format == Format.corrected):
         raise FstagError("an evaluation prints scores; leave out --strict and --format corrected")
     if output_format == Format.corrected and len(paths) > 1:

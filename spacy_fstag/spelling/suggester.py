@@ -18,8 +18,9 @@ _STRETCH_AND_EDIT_COST = 5.0
 SPACE_COST = 4.5  # of a space that is missing or extra
 
 _ANALYSER_BEAM = 6.5  # nats beyond the best candidate
-_ODDER_THAN_TYPED = 10.0
-_LETTER_CAP = 2.5
+_FREE_EDITS = 1.5
+_USUAL_EDIT_COST = 6.0
+_LETTER_CAP = 2.5  # nats; see AcceptorSearch.nearest
 # A function can only be asked about strings one by one, so it gets the likeliest.
 _MAX_QUESTIONS = 150
 _MAX_TRIED_LETTERS = 40
@@ -132,8 +133,11 @@ class Suggester:
         dictionary, scales = self.dictionary, self.scales
         assert dictionary.acceptor is not None
         fixed = scales.frequency * dictionary.unlisted_cost + scales.unlisted
-        # A word much odder than what was typed is no correction of it.
-        ceiling = scales.frequency * dictionary.spelling.cost(typed) + _ODDER_THAN_TYPED
+        ceiling = 1e9
+        if scales.frequency:
+            # A correction looks more like a word than what was typed, or else it is very near.
+            ceiling = scales.frequency * dictionary.spelling.cost(typed)
+            ceiling += _FREE_EDITS * (scales.edit * _USUAL_EDIT_COST + scales.distance)
         if best:
             ceiling = min(ceiling, best.cost + _ANALYSER_BEAM - fixed)
         found = dictionary.acceptor.nearest(

@@ -33,7 +33,9 @@ _BOUNDARY_WORDS = {"<s>", "</s>"}
 _DISCOUNT = 0.7
 _LIST_SHARE = 0.5  # of the probability, if the word list has frequencies
 _MAX_COST = 200.0
-# A word that the list and the analyser lack is a typo if it is marked so once in this many times.
+# A list or an analyser with this share of the corpus's words casts doubt on those that it lacks.
+_AUTHORITY_COVERAGE = 0.8
+# Such a word is a typo if it is marked as one once in this many times.
 _TYPO_RATIO = 10
 
 
@@ -63,7 +65,6 @@ class WordSources:
         self.word_list = dict(word_list or {})
         self.acceptor = _acceptor_of(analyser)
         self.is_weighted = analyser is not None and _is_weighted(analyser)
-        self.has_authority = bool(word_list) or analyser is not None
         # An automaton's words are in the acceptor; only its weights would be missing.
         self.analyser = analyser if self.acceptor is None or self.is_weighted else None
         self.analyser_accepts = cache(lambda word: analyser_accepts(self.acceptor, analyser, word))
@@ -127,7 +128,7 @@ def corrected_words(sentence: Sentence) -> list[str]:
 
 
 def count_words(
-    sentences: Sequence[Sentence], sources: WordSources, typos: Iterable[str], min_count: int
+    sentences: Sequence[Sentence], sources: WordSources, typos: Iterable[str], min_count: int | None
 ) -> tuple[Dictionary, NgramModel]:
     """`typos` are folded words known to be errors, apart from those that `sentences` mark."""
     vocabulary = sources.vocabulary
@@ -150,13 +151,19 @@ def count_words(
     label_of = {word: label for label, word in enumerate(words)}
     labels = np.array([*(label_of.get(key, 0) for key in met), len(words)], np.int32)
 
+    covered = sum(
+        n for word, n in right.items() if word in listed or sources.analyser_accepts(word)
+    )
+    has_authority = covered >= _AUTHORITY_COVERAGE * right.total()
+    least = min_count or (2 if has_authority else 1)
+    ratio = _TYPO_RATIO if has_authority else 1
+
     def is_correct(word: str) -> bool:
         if word in listed:
             return True
         if not is_word(word):
             return False
-        ratio = _TYPO_RATIO if sources.has_authority else 1
-        is_attested = right[word] >= min_count and right[word] > ratio * wrong[word]
+        is_attested = right[word] >= least and right[word] > ratio * wrong[word]
         return is_attested or sources.analyser_accepts(word)
 
     suggestable = np.fromiter(map(is_correct, words), np.uint8, len(words))

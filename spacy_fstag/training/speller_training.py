@@ -43,7 +43,7 @@ Pair = tuple[str, str]  # typed, meant
 @dataclass(frozen=True)
 class SpellerRecipe:
     edit_costs: str = "learned"
-    min_count: int | None = None  # 2 beside a word list or an analyser, or else 1
+    min_count: int | None = None  # 2 beside a word list or an analyser that is broad, or else 1
     false_alarms: float = 0.5
     seed: int = 0
 
@@ -63,11 +63,10 @@ def train_speller(
     recipe: SpellerRecipe = SpellerRecipe(),  # noqa: B008 (it is frozen)
 ) -> SpellerModel:
     listed = _folded(listed_errors)
-    min_count = recipe.min_count or 1 + sources.has_authority
 
     def build(part: Sequence[Sentence]) -> tuple[SpellerModel, Counter[str]]:
         typos = [typed for typed, _ in listed]
-        dictionary, word_model = count_words(part, sources, typos, min_count)
+        dictionary, word_model = count_words(part, sources, typos, recipe.min_count)
         tries = dictionary.tries
         letters = count_letters(
             w for w, ok in zip(tries.words, tries.suggestable, strict=True) if ok

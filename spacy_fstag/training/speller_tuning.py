@@ -24,6 +24,8 @@ _PRIOR = 4.0  # how firmly the scales are held to where they start, against the 
 _NEWTON_STEPS = 30
 _REPLACED_NAMES = 0.1  # the share of unknown names that may be taken for misspellings
 _MIN_NAMES = 30
+_MIN_ALARMS = 5
+_MAX_LOWERING = 2.0
 _MAX_ODDS = 30.0
 
 
@@ -129,7 +131,7 @@ def _fit(evidence: _Evidence, initial: np.ndarray) -> np.ndarray:
 def tune_margins(
     model: SpellerModel, ranking: str, passages: Sequence[Passage], false_alarms: float
 ) -> Tuning:
-    """Margins at which clean text raises `false_alarms` in 1,000 tokens, of either kind."""
+    """Margins at which clean text raises `false_alarms` in 1,000 tokens, and half as many joins."""
     tuning = model.tunings[ranking]
     allowed = false_alarms * sum(len(passage.words) for passage in passages) / 1000
     speller = Speller(model, Options(ranking, real_words=ranking in CONTEXT_RANKINGS))
@@ -144,12 +146,13 @@ def tune_margins(
     if len(names) >= _MIN_NAMES:
         change = _threshold(names, _REPLACED_NAMES * len(names))
         tuning = tuning._replace(name_margin=round(tuning.name_margin + change, 2))
-    # Little text cannot show that a lower margin is safe, so these two only rise.
+    # Little text cannot show that a lower margin is safe.
+    least = -_MAX_LOWERING if allowed >= _MIN_ALARMS else 0.0
+    real_word_change = max(_threshold(real_words, allowed), least)
+    join_change = max(_threshold(joins, allowed / 2), least)
     return tuning._replace(
-        real_word_margin=round(
-            tuning.real_word_margin + max(_threshold(real_words, allowed), 0), 2
-        ),
-        join_margin=round(tuning.join_margin + max(_threshold(joins, allowed / 2), 0), 2),
+        real_word_margin=round(tuning.real_word_margin + real_word_change, 2),
+        join_margin=round(tuning.join_margin + join_change, 2),
     )
 
 

@@ -1,0 +1,105 @@
+"""`spacy fstag spell`."""
+
+import json
+
+import pytest
+from spelling_support import shared_nlp
+from support import SAMPLE_DEV
+from typer.testing import CliRunner
+
+from spacy_fstag.cli import app
+from spacy_fstag.pipeline import loading
+
+TEXT = "The café huose sat.\r\n\r\n  We xat in Leden qzqzqz, `huose`.\r\nteh"
+
+
+@pytest.fixture
+def spell(monkeypatch, tmp_path):
+    # Loading a pipeline takes longer than any of these tests.
+    monkeypatch.setattr(loading, "load_pipeline", lambda model: shared_nlp())
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "in.txt").write_bytes(TEXT.encode())
+
+    def run(*arguments, stdin=None, status=0):
+        done = CliRunner().invoke(app, ["spell", "model", *map(str, arguments)], input=stdin)
+        assert done.exit_code == status, done.output + repr(done.exception)
+        return done.stdout_bytes.decode() if status != 1 else done.output
+
+    return run
+
+
+def test_lines_give_file_line_and_column(spell):
+    lines = [line.split(",")[0] for line in spell("in.txt").splitlines()]
+    assert lines[:2] == ["in.txt:1:10: huose -> house", "in.txt:3:6: xat -> sat"]
+    assert lines[2].startswith("in.txt:3:13: Leden (name)")
+    assert lines[3:] == ["in.txt:3:19: qzqzqz", "in.txt:4:1: teh -> the"]
+
+
+def test_json_from_standard_input(spell):
+    record = json.loads(spell("-f", "json", "--spacing", stdin="\nthe tea cher sat\n"))
+    assert record == {
+        "file": "-",
+        "line": 2,
+        "column": 5,
+        "text": "tea cher",
+        "kind": "split",
+        "suggestions": [["teacher", pytest.approx(1, abs=0.01)]],
+    }
+
+
+def test_corrected_text_may_replace_its_file(spell, tmp_path):
+    spell("in.txt", "-f", "corrected", "-o", "in.txt")
+    expected = "The café house sat.\r\n\r\n  We sat in Leden qzqzqz, `huose`.\r\nthe"
+    assert (tmp_path / "in.txt").read_bytes() == expected.encode()
+
+
+def test_a_long_file_gives_what_the_pipeline_gives(spell):
+    text = "Our xat\nxat there.\n\n```\nteh\n\nhuose\n```\n\n" * 1500
+    assert spell("-f", "corrected", stdin=text) == shared_nlp()(text)._.corrected
+    assert spell(stdin=text).splitlines()[-1].startswith(f"-:{9 * 1499 + 2}:1: xat -> sat")
+
+
+def test_a_huge_token_is_cut_short_in_the_report(spell):
+    assert spell(stdin="x" * 100_000) == f"-:1:1: {'x' * 100}...\n"
+
+
+def test_strict_sets_the_status(spell):
+    assert spell("--strict", stdin="the cat sat") == spell("--strict", stdin="") == ""
+    assert "huose" in spell("--strict", stdin="the huose", status=3)
+
+
+def test_bad_text_leaves_the_output_as_it_was(spell, tmp_path):
+    (tmp_path / "bad.txt").write_bytes(b"teh\ncaf\xe9\n")
+    message = spell("bad.txt", "-f", "corrected", "-o", "in.txt", status=1)
+    assert "bad.txt, line 2: byte 0xE9 is not UTF-8" in message
+    assert (tmp_path / "in.txt").read_bytes() == TEXT.encode()
+
+
+def test_evaluation(spell, tmp_path):
+    errors = [{"i": 1, "correct": "house"}, {"i": 3, "correct": "there"}]
+    record = {"words": ["the", "huose", "sat", "their", "qzqzq"], "errors": errors}
+    (tmp_path / "typos.jsonl").write_text(json.dumps(record))
+    report = json.loads(spell("typos.jsonl", "--evaluate", "-f", "json"))
+    assert (report["detection"]["precision"], report["detection"]["recall"]) == (0.5, 0.5)
+    assert [part["rank_1"] for part in report["suggestions"].values()] == [0.5, 1.0]
+    assert report["words_per_second"] > 0
+    assert "precision 50.0 of 2 marked" in spell("typos.jsonl", "--evaluate")
+    generated = json.loads(spell(SAMPLE_DEV, "--generate", 0.05, "-f", "json"))
+    assert generated["detection"]["errors"] == round(0.05 * generated["tokens"])
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["missing.txt"], "missing.txt: cannot be read"),
+        (["in.txt", "--ranking", "best"], "ranking must be one of"),
+        (["in.txt", "--component", "other"], "name one of fst_speller"),
+        (["in.txt", "-o", "in.txt"], "is an input"),
+        (["in.txt", "in.txt", "-f", "corrected"], "one file at a time"),
+        ([SAMPLE_DEV, "--evaluate"], "mark no errors"),
+        ([SAMPLE_DEV, "--evaluate", "--strict"], "leave out"),
+        ([SAMPLE_DEV, "--generate", "nan"], "between 0 and 1"),
+    ],
+)
+def test_mistakes_are_named(spell, arguments, message):
+    assert message in spell(*arguments, status=1)
