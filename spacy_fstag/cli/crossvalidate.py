@@ -6,6 +6,7 @@ from typing import Annotated
 
 import typer
 
+from ..errors import FstagError
 from .app import app, reports_errors
 from .reports import options
 
@@ -55,6 +56,10 @@ def crossvalidate(
     summary = measures.summarize_folds(outcomes)
     for outcome in outcomes[1:]:
         outcomes[0].extend(outcome)
-    report = {"config": str(config), "corpus": str(corpus), "mapping": mapping and str(mapping)}
+    report: measures.Report = {
+        "config": str(config),
+        "corpus": str(corpus),
+        "mapping": mapping and str(mapping),
+    }
     report |= measures.measure(outcomes[0], confusions) | {"crossvalidation": summary}
     publish.publish(report, json_path, html_path)

@@ -37,7 +37,11 @@ def evaluate(
         collect.read_mapping(mapping, sentences),
     )
     outcome = collect.run_tagger(tagger, sentences, scoring, collect.has_lemmas(tagger, sentences))
-    report = {"model": model, "corpus": str(corpus), "mapping": mapping and str(mapping)}
+    report: measures.Report = {
+        "model": model,
+        "corpus": str(corpus),
+        "mapping": mapping and str(mapping),
+    }
     report |= measures.measure(outcome, confusions)
     if compare is not None:
         rival = collect.run_rival(load_pipeline(compare), compare, sentences, scoring)

@@ -35,7 +35,7 @@ def _table(tagger: Tagger, sentence: ExplainedSentence, limit: int) -> Table:
 def _rows(tagger: Tagger, token: ExplainedToken, factors: list[str], limit: int) -> list[list[str]]:
     least = {name: min(each.charges[name] for each in token.candidates) for name in factors}
     ranked = sorted(token.candidates, key=lambda c: (not c.chosen, sum(c.charges.values())))
-    rows = []
+    rows: list[list[str]] = []
     for candidate in ranked[: limit or None]:
         charges = [candidate.charges[name] - least[name] for name in factors]
         rows.append(
