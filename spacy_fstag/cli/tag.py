@@ -3,7 +3,7 @@
 import os
 import sys
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack
 from dataclasses import dataclass
 from enum import Enum
@@ -130,12 +130,25 @@ def _load_with_notice(job: Job) -> "BatchTagger":
     return tagger
 
 
+def _report_left_out(paths: list[Path], taken: Iterable[Path]) -> None:
+    from ..formats.corpus import files_under
+
+    real = set(map(os.path.realpath, taken))
+    for folder in filter(Path.is_dir, paths):
+        if left := [file for file in files_under(folder) if os.path.realpath(file) not in real]:
+            cause = f"{len(left)} left out for their suffix, such as {left[0]}"
+            print(
+                f"note: of the files in {folder}, {cause}; name them to tag them", file=sys.stderr
+            )
+
+
 def _tag_to_stream(job: Job, paths: list[Path], output: Path | None) -> None:
     from ..formats.atomic import remove_partial_files, write_atomically
     from ..formats.inputs import INPUT_SUFFIXES
     from ..formats.shards import find_sources, refuse_overwriting
 
     files = list(find_sources(paths, INPUT_SUFFIXES))
+    _report_left_out(paths, files)
     on_screen = output is None and sys.stdout.isatty()
     if on_screen and (job.gzip or job.output_format == "spacy"):
         raise FstagError("this output is binary; name a file with --output")
@@ -164,6 +177,7 @@ def _tag_to_folder(job: Job, paths: list[Path], folder: Path, jobs: int, dask: s
 
     suffix = OUTPUT_SUFFIXES[job.output_format] + ".gz" * job.gzip
     shards = plan_shards(paths, folder, suffix, INPUT_SUFFIXES)
+    _report_left_out(paths, (shard.source for shard in shards))
     tagger = _load_with_notice(job)
     fingerprint = tagger.fingerprint()
     _loaded.last = (job, fingerprint, tagger)

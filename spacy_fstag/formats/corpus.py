@@ -33,14 +33,7 @@ def list_files(path: StrPath | None, extra_suffixes: tuple[str, ...] = ()) -> li
     if str(path) == STDIN or not root.is_dir():
         return [root]
     suffixes = CORPUS_SUFFIXES.union(extra_suffixes)
-    files = sorted(
-        file
-        for file in root.rglob("*")
-        if format_suffix(file) in suffixes
-        and file.name.lower().partition(".")[0] not in _OTHER_STEMS
-        and not any(part.startswith((".", "__MACOSX")) for part in file.relative_to(root).parts)
-        and not file.is_dir()
-    )
+    files = [file for file in files_under(root) if format_suffix(file) in suffixes]
     # Releases of Universal Dependencies put the raw text of x.conllu beside it, as x.txt.
     treebanks = {_without_suffix(f) for f in files if format_suffix(f) in _TREEBANK_SUFFIXES}
     files = [
@@ -52,6 +45,19 @@ def list_files(path: StrPath | None, extra_suffixes: tuple[str, ...] = ()) -> li
         names = ", ".join(sorted(suffixes - {""}))
         raise FormatError(root, None, f"the folder holds no corpus files ({names})")
     return files
+
+
+def files_under(folder: Path) -> list[Path]:
+    """All files but hidden ones, READMEs and the like, in the order of their names."""
+    files = (
+        file
+        for file in folder.rglob("*")
+        if file.name.lower().partition(".")[0] not in _OTHER_STEMS
+        and not any(part.startswith((".", "__MACOSX")) for part in file.relative_to(folder).parts)
+        and not file.is_dir()
+    )
+    # Paths themselves compare without case on Windows, and the order must be the same anywhere.
+    return sorted(files, key=lambda file: file.parts)
 
 
 def _without_suffix(file: Path) -> Path:

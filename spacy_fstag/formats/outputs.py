@@ -47,7 +47,11 @@ def _new_conllu(batch: Batch, labels: dict[int, list[str]], written: int) -> str
     numbers = [f"{number}\t" for number in range(1, longest + 1)]
     ids = list(chain.from_iterable(numbers[: end - start] for start, end in pairwise(starts)))
     ends = list(map(_LINE_ENDS.__getitem__, spaces))
-    headings = dict(zip(batch.record_starts, map(_heading, batch.records), strict=False))
+    records = [] if batch.one_sentence_each else batch.records
+    headings = dict(zip(batch.record_starts, map(_heading, records), strict=False))
+    # SpaceAfter=No would join a text to the next one.
+    for end in filter(None, batch.record_starts):
+        ends[end - 1] = _LINE_ENDS[True]
     for number, (start, end) in enumerate(pairwise(starts), written + 1):
         if all(spaces[start:end]):
             text = " ".join(words[start:end])

@@ -68,6 +68,7 @@ def test_a_document_does_not_depend_on_its_neighbours(morphology_model, nlp, mon
 def test_each_line_may_be_a_sentence(tagger_model):
     output = tag(tagger_model, "--input-format", "lines", stdin="It rains. It pours.\nGo\n")
     assert [row[0] for row in rows(output)] == list("1234561")
+    assert [row[1] for row in rows(output) if row[9] == "SpaceAfter=No"] == ["rains", "pours"]
 
 
 def test_curly_and_decomposed_text_is_tagged_like_plain_text(tagger_model):

@@ -108,6 +108,12 @@ def test_only_what_changed_is_tagged_again(tagger_model, morphology_model):
     assert "6 tagged, 0 already done" in tag(morphology_model, "in", "--output-dir", "out").stderr
 
 
+def test_files_that_a_folder_leaves_out_are_reported(tagger_model):
+    Path("in/notes.md").write_text("Some notes.")
+    Path("in/README.md").write_text("A corpus.")
+    assert "1 left out for their suffix, such as in/notes.md" in tag(tagger_model, "in").stderr
+
+
 def test_a_bad_shard_does_not_stop_the_others(tagger_model):
     Path("in/b.txt").write_bytes(b"Fine.\n" * 500 + b"caf\xe9\n")
     result = tag(tagger_model, "in", "--output-dir", "out")
