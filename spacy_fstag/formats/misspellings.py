@@ -19,7 +19,7 @@ _SHAPE = '{"words": [...], "errors": [{"i": index, "correct": word}]}'
 
 def holds_json(path: StrPath) -> bool:
     lines = (line.strip() for _, line in read_lines(path))
-    return next(filter(None, lines), "").startswith("{")
+    return next(filter(None, lines), "").startswith(("{", "["))
 
 
 def read_error_pairs(path: StrPath) -> list[tuple[str, str]]:
@@ -42,7 +42,7 @@ def read_error_pairs(path: StrPath) -> list[tuple[str, str]]:
             pairs.append((cells[typed], cells[meant]))
     if not pairs:
         raise FormatError(name, None, "has no errors")
-    return pairs
+    return [(typed, " ".join(meant.split())) for typed, meant in pairs]
 
 
 def _has_arrows(path: StrPath) -> bool:
@@ -80,6 +80,8 @@ def read_marked_sentences(path: StrPath) -> Iterator[Sentence]:
             if not isinstance(entry, dict) or not isinstance(entry.get("correct"), str):
                 raise FormatError(name, number, f"expected {_SHAPE}")
             index = entry.get("i")
+            if isinstance(index, float) and index.is_integer():
+                index = int(index)
             if type(index) is not int or not 0 <= index < len(words):
                 cause = f'"i" must count the words from 0 to {len(words) - 1}, not {index!r:.40}'
                 raise FormatError(name, number, cause)

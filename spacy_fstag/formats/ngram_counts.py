@@ -15,6 +15,8 @@ _COUNT = re.compile(
     r"|[1-9][0-9]{0,2}([,.' \u00a0\u202f])[0-9]{3}(?:\1[0-9]{3}){0,4}"
 )
 _NOT_DIGITS = re.compile(r"[.,]0{1,2}$|\D")
+_HEADING = re.compile(r"[^\W\d]{1,40}(?:[ (]{1,2}[^\W\d]{1,40}\)?){0,3}")
+_NO_NUMBERS = {"nan", "inf", "infinity", "na", "null", "none"}
 _SAMPLE_LINES = 200
 _MAX_TITLE_ROWS = 5
 # A separator, and the end of the row at which the count stands; the likeliest first.
@@ -33,13 +35,15 @@ def read_ngram_counts(path: StrPath) -> Iterator[tuple[list[str], int]]:
 
     layout = max(_LAYOUTS, key=lambda layout: sum(fitting(layout)))
     if not any(fits := fitting(layout)):
-        raise FormatError(name, head[0][0] if head else None, "has no n-grams with counts")
-    titles = 0
-    while titles < _MAX_TITLE_ROWS and not fits[titles]:
-        words, count = _cut(head[titles][1], *layout)
-        if words and count.lstrip("+-")[:1].isdigit():
-            break
-        titles += 1
+        cause = "has no n-grams with counts: a row is words and a whole number, and nothing else"
+        raise FormatError(name, head[0][0] if head else None, cause)
+    titles = min(fits.index(True), _MAX_TITLE_ROWS)
+    # Under a header there is only data, however broken.
+    headers = [i for i in range(titles) if _is_header(*_cut(head[i][1], *layout))]
+    if headers:
+        titles = headers[-1] + 1
+    elif any(_cut(line, *layout)[0] for _, line in head[:titles]):
+        titles = 0
     for number, line in chain(head[titles:], lines):
         words, count = _cut(line, *layout)
         if not _COUNT.fullmatch(count):
@@ -48,6 +52,10 @@ def read_ngram_counts(path: StrPath) -> Iterator[tuple[list[str], int]]:
             cause = f"expected 1 to {MAX_ORDER} words and a count, found {len(words)} words"
             raise FormatError(name, number, cause)
         yield words, int(count if count.isdigit() else _NOT_DIGITS.sub("", count))
+
+
+def _is_header(words: list[str], count: str) -> bool:
+    return bool(words and _HEADING.fullmatch(count)) and count.lower() not in _NO_NUMBERS
 
 
 def _cut(line: str, separator: str, end: int) -> tuple[list[str], str]:

@@ -184,4 +184,4 @@ def _tags_of_choices(windows: Windows, tagger: TagModel) -> tuple[np.ndarray, ..
 def _one_tag_tables() -> Tables:
     """Tables that charge nothing, for a search by words alone."""
     packed = layout.Packed(np.zeros(2, CELL), np.zeros(2, np.uint32), np.zeros(1, CONTEXT))
-    return Tables(np.zeros((2, 2), np.int16), packed, np.zeros(1, np.int16), layout.Scales())
+    return Tables(np.zeros((2, 2), np.int16), packed, layout.Scales())

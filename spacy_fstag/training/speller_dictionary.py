@@ -2,12 +2,13 @@
 
 from array import array
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cache
 from itertools import chain
 
 import numpy as np
 
+from ..errors import FstagError
 from ..formats.bundle import require
 from ..formats.sentence import Sentence
 from ..fst.build import build_acceptor
@@ -128,9 +129,12 @@ def corrected_words(sentence: Sentence) -> list[str]:
 
 
 def count_words(
-    sentences: Sequence[Sentence], sources: WordSources, typos: Iterable[str], min_count: int | None
+    sentences: Sequence[Sentence],
+    sources: WordSources,
+    errors: Sequence[tuple[str, str]],
+    min_count: int | None,
 ) -> tuple[Dictionary, NgramModel]:
-    """`typos` are folded words known to be errors, apart from those that `sentences` mark."""
+    """`errors` are folded pairs of a typo and its correction, beside those of `sentences`."""
     vocabulary = sources.vocabulary
     corpus = _numbered(map(corrected_words, sentences), vocabulary)
     written = _written_forms(sentences)
@@ -139,14 +143,22 @@ def count_words(
         if is_word(form):
             listed[fold(form)] += count
             written.setdefault(fold(form), Counter())[normalize(form)] += 1
-    wrong = Counter(chain(typos, (fold(s.words[i]) for s in sentences for i in s.typos)))
+    wrong = Counter(fold(s.words[i]) for s in sentences for i in s.typos)
+    wrong.update({typed for typed, _ in errors})
     right = _right_counts(sentences)
+    _check_direction(errors, lambda word: word in right or word in listed)
+    corrections = {word for _, meant in errors for word in meant.split() if is_word(word)}
 
     met = list(vocabulary.keys_met)
     used = np.unique(
         np.concatenate([corpus[0], sources.text[0], *(t.ravel() for t, _ in sources.ngrams)])
     )
-    keys = {*(met[number] for number in used.tolist() if number != _BOUNDARY), *listed, *right}
+    keys = {
+        *(met[number] for number in used.tolist() if number != _BOUNDARY),
+        *listed,
+        *right,
+        *corrections,
+    }
     words = sorted(key for key in keys if 0 < len(key) <= MAX_WORD_LENGTH)
     label_of = {word: label for label, word in enumerate(words)}
     labels = np.array([*(label_of.get(key, 0) for key in met), len(words)], np.int32)
@@ -159,7 +171,7 @@ def count_words(
     ratio = _TYPO_RATIO if has_authority else 1
 
     def is_correct(word: str) -> bool:
-        if word in listed:
+        if word in listed or word in corrections:
             return True
         if not is_word(word):
             return False
@@ -203,6 +215,15 @@ def count_words(
     ends = len(lengths) / (len(running) + len(lengths))
     unigrams = np.append(np.exp(-costs) * (1 - ends), ends)
     return dictionary, estimate(streams, WORD_ORDER, unigrams, relative=True)
+
+
+def _check_direction(errors: Sequence[tuple[str, str]], is_known: Callable[[str], bool]) -> None:
+    backward = [pair for pair in errors if is_known(pair[0]) and not is_known(pair[1])]
+    if len(backward) > max(len(errors) / 2, 2):
+        raise FstagError(
+            f"the list of errors seems to have its columns swapped: it corrects {backward[0][0]!r} "
+            f"to {backward[0][1]!r}. Put the typo first, or add the header `correct, typo`"
+        )
 
 
 def _mix(counts: np.ndarray, in_list: np.ndarray, spelled: np.ndarray) -> tuple[np.ndarray, float]:

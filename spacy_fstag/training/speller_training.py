@@ -65,8 +65,7 @@ def train_speller(
     listed = _folded(listed_errors)
 
     def build(part: Sequence[Sentence]) -> tuple[SpellerModel, Counter[str]]:
-        typos = [typed for typed, _ in listed]
-        dictionary, word_model = count_words(part, sources, typos, recipe.min_count)
+        dictionary, word_model = count_words(part, sources, listed, recipe.min_count)
         tries = dictionary.tries
         letters = count_letters(
             w for w, ok in zip(tries.words, tries.suggestable, strict=True) if ok

@@ -81,6 +81,8 @@ def test_ngram_counts(written, text):
         ("", "has no n-grams"),
         ("of the\nin a\n", "has no n-grams with counts"),
         ("of the 3\nin a many\n", "line 2: the count 'many'"),
+        ("ngram\tcount\nof the\tNaN\nin a\t3\n", "line 2: the count 'NaN'"),
+        ("of the 3.5\nin a 3\n", "line 1: the count '3.5'"),
         ("of the 3\nin a -1\n", "line 2: the count '-1'"),
         ("of the 3\na b c d 2\n", "line 2: expected 1 to 3 words"),
     ],

@@ -70,8 +70,13 @@ def test_edit_costs_are_learned_and_carry_over_to_other_words():
 
 
 def test_a_known_error_is_corrected_at_any_distance():
-    model = train(FEW, [("tchr", "teacher"), ("u", "we")], word_list={"teacher": 1})
-    assert firsts("u sat near the tchr x", model) == {"u": "we", "tchr": "teacher"}
+    model = train(FEW, [("tchr", "teacher"), ("u", "we"), ("ottr", "otter")])
+    assert firsts("u sat near the tchr x otter", model) == {"u": "we", "tchr": "teacher"}
+
+
+def test_a_list_of_errors_the_wrong_way_round_is_refused():
+    with pytest.raises(FstagError, match="columns swapped"):
+        train(errors=[("the", "teh"), ("house", "huose"), ("garden", "gardn")])
 
 
 def compounding(tmp_path, weights=None):
