@@ -124,14 +124,14 @@ def _context_charges(tagger: Tagger, tags: list[int], rows: list[int]) -> dict[s
         if learned is not None:
             pair = int(learned.pairs[tags[last - 1], tags[last]]) * (UNIT // TABLE_UNIT)
             step["pair"] -= pair
-            step["triple"] += pair
+            step["learned"] = pair
         # The last step charges the two tokens after this one, but for its tag as history.
-        names = ("triple", "trigram", "surround") if last == 4 else step
+        names = ("trigram", "surround") if last == 4 else step
         sums.update({name: step[name] for name in names})
     costs = {"tag n-grams": sums["pair"] + sums["trigram"]}
     for name in "left", "right", "surround":
         if getattr(scales, name):
             costs[f"{name} context"] = sums[name]
     if learned is not None:
-        costs["learned tags"] = sums["triple"]
+        costs["learned tags"] = sums["learned"]
     return {name: cost / UNIT for name, cost in costs.items()}
