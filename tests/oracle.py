@@ -3,7 +3,6 @@
 from itertools import product
 
 import numpy as np
-from spacy_fstag.search.tables import triple_slot
 
 from spacy_fstag.search.costs import TABLE_UNIT
 
@@ -30,7 +29,6 @@ def step_cost(model, first, second, third):
     if (learned := model.learned) is not None:
         units = [[unit for unit in learned.units[tag] if unit >= 0] for tag in (second, third)]
         cost += sum(int(learned.unit_pairs[pair]) for pair in product(*units))
-        cost += int(learned.triples[triple_slot(first, second, third, len(learned.triples))])
     trigram = _value(ngrams.trigrams, _item(ngrams.bigrams, first, second), third)
     return cost * TABLE_UNIT + trigram * round(scales.trigram * TABLE_UNIT)
 

@@ -80,9 +80,8 @@ class CountedFactors:
         pairs[ngrams.bigrams.owners, ngrams.bigrams.tags] = seen
         if learned is not None:
             pairs += learned.pairs
-        triples = np.zeros(1, np.int16) if learned is None else learned.triples
         pairs.clip(-32767, 32767, out=pairs)
-        return Tables(pairs.astype(np.int16), self.packed, triples, scales)
+        return Tables(pairs.astype(np.int16), self.packed, scales)
 
     def to_bundle(self) -> Bundle:
         return {"ngrams": self.ngrams.to_bundle(), "contexts": self.contexts.to_bundle()}

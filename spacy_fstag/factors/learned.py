@@ -36,7 +36,6 @@ class LearnedFactor:
     bands: np.ndarray  # by `band_of`: the weight of the lexical cost, and the cost of a seen pair
     weight: float  # of all the above on a path
     unit_pairs: np.ndarray  # table units
-    triples: np.ndarray  # table units, by `triple_slot`
 
     def by_tag(self, by_unit: np.ndarray) -> np.ndarray:
         padded = np.concatenate([by_unit, np.zeros_like(by_unit[:1])])
@@ -66,8 +65,6 @@ class LearnedFactor:
             require(
                 0 < size <= MAX_WIDTH and not size % WIDTH_STEP, "the network has a wrong width"
             )
-        triples = get_array(bundle, "triples", np.int16)
-        require(len(triples).bit_count() == 1, "the learned trigrams have a wrong size")
         factor = cls(
             units,
             keys,
@@ -81,7 +78,6 @@ class LearnedFactor:
             get_array(bundle, "bands", np.float32, BANDS, 2),
             float(bundle["weight"]),
             get_array(bundle, "unit_pairs", np.int16, n_units, n_units),
-            triples,
         )
         arrays = factor.unit_inputs, factor.projection, hidden_bias, factor.unit_outputs
         sizes = [abs(array).max() for array in (*arrays, factor.bands)]

@@ -40,7 +40,7 @@ def _entries(
         for word, names in terms.items():
             yield None, word, [names] if isinstance(names, str) else list(names)
         return
-    table = read_table(terms, _HEADINGS)
+    table = read_table(terms, _HEADINGS, phrases=True)
     place = table.columns.get("word", 0)
     empty = True
     for line, cells in table.rows:

@@ -200,6 +200,7 @@ class FstTagger(Pipe):
         """Replace the model's rules. Costs are learned from `examples`, which it has not seen."""
         tagset = self._trained().tagset
         rules = _read_rules(path, rule_mode, word_class_pass, rule_finish, skip_unsupported, tagset)
+        rules.check_lemmatizer(self._trained().lemmatizer)
         if rules.needs_costs:
             if examples is None:
                 raise FormatError(path, None, "has costs to learn: pass examples to add_rules")

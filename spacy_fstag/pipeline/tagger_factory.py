@@ -17,7 +17,7 @@ from spacy.util import registry
         "columns": ["tag"],
         "guesser": {"@misc": "spacy_fstag.DiscriminativeGuesser.v1"},
         "ngrams": {"@misc": "spacy_fstag.TagNgrams.v1"},
-        "contexts": {"@misc": "spacy_fstag.WordContexts.v1"},
+        "contexts": {"@misc": "spacy_fstag.WordContexts.v1", "surround": 0},
         "learner": {"@misc": "spacy_fstag.Learner.v1"},
         "analyser": None,
         "fill_gaps": False,

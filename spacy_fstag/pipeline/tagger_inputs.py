@@ -14,7 +14,7 @@ from spacy.vocab import Vocab
 
 from ..errors import FstagError
 from ..formats.corpus import empty_corpus_error, format_suffix, list_files
-from ..lexicon.word_classes import MAX_WORDS, WordClasses
+from ..lexicon.word_classes import WordClasses
 from ..search.lattice import MAX_SENTENCE_LENGTH
 from ..training.counts import SUFFIX, Counts
 from ..training.school import Lesson, School
@@ -77,10 +77,9 @@ def find_word_classes(
     named = [(row, key) for key, row in vectors.key2row.items() if key in vocab.strings]
     if not named:
         return None
-    rows, keys = zip(*sorted(named)[:MAX_WORDS], strict=True)
-    table = vectors.data[list(rows)]
-    table = table.get() if hasattr(table, "get") else table
-    return WordClasses.from_vectors([vocab.strings[key] for key in keys], table, seed)
+    rows, keys = zip(*sorted(named), strict=True)
+    table = vectors.data.get() if hasattr(vectors.data, "get") else vectors.data
+    return WordClasses.from_vectors([vocab.strings[key] for key in keys], table, seed, rows)
 
 
 class Timetable:

@@ -4,7 +4,7 @@
 cdef class Automaton:
     """A deterministic weighted automaton over the candidates of one lattice.
 
-    States are non-negative. Costs are in `costs.UNIT`s, may be negative, and are multiples
+    States and costs are never negative. Costs are in `costs.UNIT`s, and are multiples
     of `costs.HARD` for broken hard rules. One search uses an automaton at a time, so it may
     build its states on demand. This base class accepts everything for nothing.
     """

@@ -23,8 +23,6 @@ cdef struct Costs:
     const Cell* cells
     const uint32_t* bigram_rows
     const Context* contexts
-    const int16_t* triples  # learned costs, hashed
-    uint32_t triple_mask
     int32_t trigram_scale
     int32_t left_scale
     int32_t right_scale
@@ -35,7 +33,7 @@ cdef class Tables:
     cdef Costs c
     cdef readonly int32_t n_contexts
     cdef readonly object packed
-    cdef object arrays
+    cdef object pairs
 
 
 cdef inline int32_t cell_cost(const Costs* c, uint32_t row, int32_t tag) noexcept nogil:
@@ -46,8 +44,3 @@ cdef inline int32_t cell_cost(const Costs* c, uint32_t row, int32_t tag) noexcep
 cdef inline uint32_t cell_link(const Costs* c, uint32_t row, int32_t tag) noexcept nogil:
     cdef const Cell* cell = c.cells + row + tag
     return cell.link & <uint32_t>-<int32_t>(cell.tag == tag)
-
-
-cdef inline uint32_t triple_row(int32_t first, int32_t second) noexcept nogil:
-    # Saved models depend on this hash.
-    return ((<uint32_t>first * 8209U + <uint32_t>second) * 2654435761U) >> 12

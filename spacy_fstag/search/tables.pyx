@@ -35,27 +35,21 @@ def place_rows(const int32_t[::1] starts, const int32_t[::1] tags, int32_t size)
     return places
 
 
-def triple_slot(int32_t first, int32_t second, int32_t third, uint32_t slots):
-    return (triple_row(first, second) + third) & (slots - 1)
-
-
 cdef class Tables:
     """Read-only, so threads share it. The caller ensures that rows and links are in range."""
 
-    def __init__(self, const int16_t[:, ::1] pairs, packed, const int16_t[::1] triples, scales):
+    def __init__(self, const int16_t[:, ::1] pairs, packed, scales):
         cdef const uint8_t[::1] cells = packed.cells.view(np.uint8)
         cdef const uint8_t[::1] contexts = packed.contexts.view(np.uint8)
         cdef const uint32_t[::1] bigram_rows = packed.bigram_rows
         self.packed = packed
-        self.arrays = pairs, triples
+        self.pairs = pairs
         self.n_contexts = len(packed.contexts)
         self.c.size = len(pairs)
         self.c.pairs = &pairs[0, 0]
         self.c.cells = <const Cell*>&cells[0]
         self.c.bigram_rows = &bigram_rows[0]
         self.c.contexts = <const Context*>&contexts[0]
-        self.c.triples = &triples[0]
-        self.c.triple_mask = len(triples) - 1
         self.c.trigram_scale = round(scales.trigram * TABLE_UNIT)
         self.c.left_scale = round(scales.left * TABLE_UNIT)
         self.c.right_scale = round(scales.right * TABLE_UNIT)
@@ -77,7 +71,7 @@ cdef class Tables:
         cdef uint32_t surrounds = cell_link(c, before.left, first)
         return {
             "pair": c.pairs[second * c.size + third] * 256,
-            "triple": c.triples[(triple_row(first, second) + third) & c.triple_mask] * 256,
+            "triple": 0,
             "trigram": cell_cost(c, trigrams, third) * c.trigram_scale,
             "left": (own.miss_left + cell_cost(c, own.left, second)) * c.left_scale,
             "right": (before.miss_right + cell_cost(c, before.right, third)) * c.right_scale,
@@ -86,4 +80,4 @@ cdef class Tables:
 
     def rescaled(self, scales):
         """The same tables with other scales on the sparse ones."""
-        return Tables(self.arrays[0], self.packed, self.arrays[1], scales)
+        return Tables(self.pairs, self.packed, scales)

@@ -38,7 +38,6 @@ cdef struct Head:
     uint32_t trigram
     uint32_t right
     uint32_t surround
-    uint32_t triple
 
 
 @cython.final

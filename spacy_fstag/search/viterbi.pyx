@@ -5,7 +5,7 @@ from libc.stdint cimport INT32_MAX, INT64_MAX
 from libc.stdlib cimport free
 
 from .memory cimport reserve
-from .tables cimport Context, cell_cost, cell_link, triple_row
+from .tables cimport Context, cell_cost, cell_link
 
 from .costs import UNIT
 
@@ -15,7 +15,7 @@ cdef int64_t NO_BEAM = INT64_MAX // 4
 cdef inline int64_t step_cost(const Costs* c, const Head* head, int32_t tag) noexcept nogil:
     # Everything that the past charges for the next tag.
     return (
-        (c.pairs[head.tag * c.size + tag] + c.triples[(head.triple + tag) & c.triple_mask]) * 256
+        c.pairs[head.tag * c.size + tag] * 256
         + <int64_t>cell_cost(c, head.trigram, tag) * c.trigram_scale
         + <int64_t>cell_cost(c, head.right, tag) * c.right_scale
         + <int64_t>cell_cost(c, head.surround, tag) * c.surround_scale
@@ -123,7 +123,7 @@ cdef class Viterbi:
         cdef const Head* head
         cdef const Context* context
         cdef int32_t count = self.n_nodes, candidate, tag, previous, group, node, state = 0
-        cdef int64_t own, shared, cost
+        cdef int64_t own, shared, cost, limit = 2 * NO_BEAM
         for candidate in range(low, high):
             tag = sentence.tags[candidate]
             context = c.contexts + sentence.rows[candidate]
@@ -140,6 +140,10 @@ cdef class Viterbi:
                 shared = own + <int64_t>cell_cost(c, context.left, head.tag) * c.left_scale
                 while head < end and head.candidate == previous:
                     cost = shared + step_cost(c, head, tag)
+                    # An automaton only adds, so it need not see what the beam will drop.
+                    if head.cost + cost > limit:
+                        head += 1
+                        continue
                     node = group
                     if automaton is not None:
                         state = automaton.step(head.state, candidate, &cost)
@@ -156,6 +160,8 @@ cdef class Viterbi:
                     if self.keeps_arcs:
                         self.arcs[self.n_arcs] = Arc(cost, head.node, node)
                         self.n_arcs += 1
+                    else:
+                        limit = min(limit, head.cost + cost + self.beam)
                     head += 1
         self.n_nodes = count
         return True
@@ -212,7 +218,6 @@ cdef class Viterbi:
             head.trigram = cell_link(c, c.bigram_rows[before], tag)
             head.right = context.right
             head.surround = cell_link(c, context.left, before) if c.surround_scale else 0
-            head.triple = triple_row(before, tag)
 
     cdef inline bint _finish(self, const Costs* c, Automaton automaton) noexcept nogil:
         if not (

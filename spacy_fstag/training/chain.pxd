@@ -29,7 +29,6 @@ cdef struct Pair:
 cdef struct Triple:
     float counted[2]
     float potential
-    int32_t slot
 
 
 @cython.final
@@ -41,7 +40,7 @@ cdef class Chain:
     cdef const int32_t[:, ::1] units
     cdef const int32_t[::1] unit_counts
     cdef int32_t n_units
-    cdef Scalars scales, pair_weights, triple_weights
+    cdef Scalars scales, pair_weights
     cdef const float[::1] is_free
 
     cdef double learn(self, const Costs* c, int32_t length) noexcept nogil

@@ -4,7 +4,7 @@ cimport cython
 from libc.math cimport expf, log
 from libc.stdlib cimport free, malloc
 
-from ..search.tables cimport Context, cell_cost, cell_link, triple_row
+from ..search.tables cimport Context, cell_cost, cell_link
 from .scalars cimport add_slope
 
 import numpy as np
@@ -29,12 +29,12 @@ cdef inline float bounded(float cost) noexcept nogil:
 cdef class Chain:
     """Token `i` of a sentence is `positions[i + 2]`; the boundaries stand around them."""
 
-    def __cinit__(self, units, Scalars scales, is_free, Scalars pairs, Scalars triples):
+    def __cinit__(self, units, Scalars scales, is_free, Scalars pairs):
         cdef size_t size = MAX_SENTENCE_LENGTH + 3
         self.units, self.n_units = units, units.max() + 1
         self.unit_counts = (units >= 0).sum(axis=1, dtype=np.int32)
         self.scales, self.is_free = scales, is_free
-        self.pair_weights, self.triple_weights = pairs, triples
+        self.pair_weights = pairs
         self.positions = <Position*>malloc(size * sizeof(Position))
         self.pairs = <Pair*>malloc(size * PAIRS * sizeof(Pair))
         self.triples = <Triple*>malloc(size * PAIRS * MAX_CHOICES * sizeof(Triple))
@@ -65,7 +65,6 @@ cdef class Chain:
             self._backward(t)
         self.scales.update()
         self.pair_weights.update()
-        self.triple_weights.update()
         for i in range(self.scales.values.shape[0]):
             self.scales.values[i] = min(max(self.scales.values[i], 0), 4)
         return loss
@@ -80,7 +79,7 @@ cdef class Chain:
         cdef const Context* previous
         cdef Pair* pair
         cdef Triple* triple
-        cdef int32_t mask = self.triple_weights.values.shape[0] - 1, i, j, k, u, v, first, middle, tag
+        cdef int32_t i, j, k, u, v, first, middle, tag
         cdef float cost
         cdef double total = 0
         for j in range(before.count):
@@ -108,9 +107,7 @@ cdef class Chain:
                     triple.counted[1] = PER_NAT * (
                         previous.miss_surround + cell_cost(c, cell_link(c, previous.left, first), tag)
                     )
-                    triple.slot = (triple_row(first, middle) + tag) & mask
-                    cost = self.triple_weights.values[triple.slot]
-                    cost += scales[3] * triple.counted[0] + scales[4] * triple.counted[1]
+                    cost = scales[3] * triple.counted[0] + scales[4] * triple.counted[1]
                     triple.potential = expf(-bounded(cost))
                     pair.forward += (
                         self.pairs[(t - 1) * PAIRS + i * MAX_CHOICES + j].forward * triple.potential
@@ -154,8 +151,6 @@ cdef class Chain:
                     slope = (i + j + k == 0) - earlier.forward * share
                     by_scale[3] += slope * triple.counted[0]
                     by_scale[4] += slope * triple.counted[1]
-                    if not -NEGLIGIBLE < slope < NEGLIGIBLE:
-                        add_slope(self.triple_weights, triple.slot, slope)
                 slope = (j + k == 0) - pair.forward * pair.backward
                 own.slopes[k] += slope
                 for i in range(3):

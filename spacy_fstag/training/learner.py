@@ -23,8 +23,6 @@ from .lessons import Lessons
 from .network import Network
 from .scalars import Scalars
 
-_TRIPLE_SLOTS = 1 << 15
-
 
 @dataclass(frozen=True)
 class LearnerSettings:
@@ -53,7 +51,6 @@ class Tuning:
     scale_rate: float = 0.02
     weight_rate: float = 0.02
     pair_rate: float = 0.015
-    triple_rate: float = 0.0
     pair_decay: float = 0.0
     local_weight: float = 0.5
     decay: float = 0.01
@@ -81,7 +78,6 @@ class Weights:
     weight: np.ndarray
     scales: np.ndarray  # in the order of SCALES
     unit_pairs: np.ndarray
-    triples: np.ndarray
 
     @classmethod
     def of(cls, *arrays: Any) -> "Weights":
@@ -113,7 +109,6 @@ class Learner:
             Scalars(weights.scales, tuning.scale_rate),
             np.array([name in free_scales for name in SCALES], np.float32),
             Scalars(weights.unit_pairs, tuning.pair_rate, tuning.pair_decay),
-            Scalars(weights.triples, tuning.triple_rate, tuning.pair_decay),
         )
         self._network = Network(weights, chain, tuning, fading / np.float32(FADING_UNIT), seed)
 
@@ -143,7 +138,6 @@ class Learner:
             [1],
             [getattr(scales, name) for name in SCALES],
             np.zeros((n_units, n_units)),
-            np.zeros(_TRIPLE_SLOTS),
         )
         fading = np.repeat(np.array(TUNING.fading, np.int16), hidden // 4)
         return cls(
@@ -164,7 +158,6 @@ class Learner:
             [factor.weight],
             [getattr(scales, name) for name in SCALES],
             factor.unit_pairs / TABLE_UNIT,
-            factor.triples / TABLE_UNIT,
         )
         # Text that the model was counted from would teach it to trust its counts blindly.
         tuning = replace(TUNING, scale_rate=0, weight_rate=0, dense_start=100, input_start=0.3)
@@ -204,6 +197,5 @@ class Learner:
             weights.bands,
             float(weights.weight[0]),
             to_table_units(weights.unit_pairs),
-            to_table_units(weights.triples),
         )
         return factor, Scales(**dict(zip(SCALES, weights.scales.tolist(), strict=True)))

@@ -28,7 +28,7 @@ class Recipe:
     columns: Sequence[str] = ("tag",)
     guesser: GuesserSettings = DISCRIMINATIVE_GUESSER
     ngrams: TagNgrams = TagNgrams()
-    contexts: WordContexts | None = WordContexts()
+    contexts: WordContexts | None = WordContexts(surround=0)
     learner: LearnerSettings | None = LearnerSettings()
     fill_gaps: bool = False
     analyser: Analyser | None = None

@@ -77,6 +77,9 @@ def start_training(counts: Counts, recipe: Recipe) -> tuple[Model, School | None
         rules=rules,
     )
 
+    if rules is not None:
+        rules.check_lemmatizer(model.lemmatizer)
+
     folds = make_folds(counter, model)
     coefficients = (recipe.contexts or NO_CONTEXTS).coefficients
     tuned = _sample(
