@@ -124,7 +124,7 @@ def to_records(batch: Batch) -> list[Record]:
 
 
 def _merge(given: Record, found: Record) -> Record:
-    words = given.get("words", found["words"])
+    words: list[str] = (found | given)["words"]
     if len(words) == len(found["words"]):
         return given | found
     # The user's whitespace tokens stay, so that other lists still line up with the words.
