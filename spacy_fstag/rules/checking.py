@@ -1,4 +1,4 @@
-"""What each rule is worth on a tagged corpus: the tags with every rule, against those without it."""
+"""What each rule is worth on a corpus: the tags with every rule, against those without it."""
 
 from collections import Counter
 from dataclasses import dataclass, field

@@ -31,7 +31,7 @@ class FrequencySearch:
         size = n_tags + 1
         packed = Packed(np.zeros(size, CELL), np.zeros(size, np.uint32), np.zeros(1, CONTEXT))
         pairs = np.zeros((size, size), np.int16)
-        self._tables = Tables(pairs, packed, np.zeros(1, np.int16), Scales())
+        self._tables = Tables(pairs, packed, Scales())
 
     def search(self, lattice: Lattice, automaton: Any = None) -> Paths:
         bare = replace(lattice, rows=np.zeros_like(lattice.rows))

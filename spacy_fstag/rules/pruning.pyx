@@ -271,8 +271,8 @@ cdef class Pass:
         A careful look ends at the first reading that fails, so under NOT it sees only one.
         """
         cdef Visit visit = Visit(False, False)
-        cdef int32_t place, row, bound, first = self.firsts[position]
-        cdef bint passes
+        cdef int32_t place, row, bound, tried_with = -1, first = self.firsts[position]
+        cdef bint passes, leads_on = False
         with_static = with_static and not careful and self.static_rows[position] >= 0
         if not self.sets[number].unifies and not with_static:
             if careful:
@@ -288,13 +288,23 @@ cdef class Pass:
             bound = self.bindings.count
             passes = self.contains(number, row)
             visit.found |= passes
-            passes = passes and not inverted and self.leads_on(link, position)
+            if passes and not inverted:
+                # Readings that bind nothing new share the link's result.
+                if not tried_with == bound == self.bindings.count:
+                    tried_with = bound if bound == self.bindings.count else -1
+                    leads_on = self.leads_on(link, position)
+                passes = leads_on
+            else:
+                passes = False
             if not passes:
                 self.bindings.count = bound
-            if passes != careful:
-                visit.holds = passes
+            if careful and not passes:
                 return visit
-        visit.holds = careful
+            # With a link, vislcg3 goes on to let later readings bind what is still free.
+            visit.holds |= passes and not careful
+            if visit.holds and (link < 0 or not self.sets[number].unifies):
+                return visit
+        visit.holds |= careful
         return visit
 
     cdef bint contains(self, int32_t number, int32_t row) noexcept nogil:
