@@ -5,9 +5,10 @@ import sys
 import tempfile
 from collections import Counter
 from functools import partial
-from itertools import takewhile
+from itertools import chain, product, takewhile
 from pathlib import Path
 
+import spacy
 from common import (
     CACHE,
     ROOT,
@@ -84,21 +85,34 @@ def _look_up(functions, words):
 def unseen(arguments):
     """The same config with and without an analyser."""
     rows = []
-    for treebank in arguments.treebanks:
-        language = treebank.language
-        for config in arguments.configs if language in LEXICONS else ():
-            plain = None
-            for lexicon in (None, *LEXICONS[language]):
-                model = _train(config, treebank, lexicon, arguments)
-                tokens = annotate(model, treebank.sentences(arguments.split))
-                found = accuracy(treebank, [token.tag_ for token in tokens], arguments.split)
-                plain = plain or found
-                fall = 100 * (found.unseen - plain.unseen) / (100 - plain.unseen)
-                rows.append(
-                    [language, config, lexicon or "none", found.overall, found.unseen, fall]
-                )
-    header = ["language", "config", "analyser", "overall", "unseen", "fall in unseen errors, %"]
+    for treebank, config in product(arguments.treebanks, arguments.configs):
+        if treebank.language not in LEXICONS:
+            continue
+        plain = None
+        for lexicon in (None, *LEXICONS[treebank.language]):
+            model = _train(config, treebank, lexicon, arguments)
+            tokens = annotate(model, treebank.sentences(arguments.split))
+            found = accuracy(treebank, [token.tag_ for token in tokens], arguments.split)
+            plain = plain or found
+            fall = 100 * (found.unseen - plain.unseen) / (100 - plain.unseen)
+            rest = [fall, _offered(model, treebank, arguments.split)] if lexicon else ["", ""]
+            names = [treebank.language, config, lexicon or "none"]
+            rows.append([*names, found.overall, found.unseen, *rest])
+    header = ["language", "config", "analyser", "overall", "unseen", "fall in errors", "offered"]
     print_table(header, rows, "Tagging")
+
+
+def _offered(model, treebank, split):
+    """Per cent of the unseen tokens whose readings give the right tag a share of 1% or more."""
+    tagger = spacy.load(model).get_pipe("fst_tagger").tagger
+
+    def right_if_offered(word, tag):
+        found = tagger.model.mapping(word, tagger.analyser(word))
+        likely = (item >> 16 for item in found if item & 0xFFFF >= 0.01 * 0xFFFF)
+        return tag if tagger.tagset.index.get(tag) in likely else ""
+
+    tags = (map(right_if_offered, s.words, s.tags) for s in treebank.sentences(split))
+    return accuracy(treebank, chain.from_iterable(tags), split).unseen
 
 
 def _train(config, treebank, lexicon, arguments):

@@ -77,6 +77,7 @@ class _Section:
         while not cells[-1] or (len(cells) not in (3, 4) and cells[-1].isspace()):
             self.has_trailing_tabs = len(cells) == 6 or self.has_trailing_tabs
             cells.pop()
+        cells[-1] = cells[-1].rstrip(" ") or " "
         if len(cells) > 5 or "" in cells:
             cause = "expected `source target input output [weight]` or `state [weight]`"
             raise FormatError(self.name, number, f"{cause}, found {line[:60]!r}")

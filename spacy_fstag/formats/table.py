@@ -21,6 +21,24 @@ _FREQUENCY_HEADINGS = {
     "word": {"word", "words", "form", "wordform", "token", "term", "type"},
     "count": {"count", "counts", "frequency", "freq", "n", "occurrences", "total"},
 }
+_EITHER_SIDE = {
+    "tag",
+    "tags",
+    "label",
+    "xpos",
+    "upos",
+    "pos",
+    "treebank",
+    "corpus",
+    "model",
+    "grammar",
+}
+_MAPPING_HEADINGS = {
+    "from": {"from", "source", "old", "input", "analyser", "analyzer", "analysis", "reading"},
+    "to": {"to", "target", "new", "output"},
+    "first": _EITHER_SIDE,
+    "second": _EITHER_SIDE,
+}
 _NUMBER = re.compile(r"[-+]?[0-9][0-9.,' \u00a0\u202f]*(?:[eE][-+]?[0-9]+)?")
 _GROUPED = re.compile(r"\+?[1-9][0-9]{0,2}(?:([.,])[0-9]{3})(?:\1[0-9]{3})*")
 _GROUP_MARKS = str.maketrans("", "", "' \u00a0\u202f")
@@ -79,12 +97,16 @@ def read_table(
 
 def read_tag_mapping(path: StrPath) -> list[tuple[str, str]]:
     """The distinct pairs of a two-column table; a tag may stand in several of them."""
-    names = {"tag", "tags", "label", "from", "to", "source", "target", "xpos", "upos", "pos"}
-    names |= {"analyser", "analyzer", "analysis", "reading", "treebank", "corpus", "model"}
-    names |= {"grammar", "old", "new", "input", "output"}
+    table = read_table(path, _MAPPING_HEADINGS, phrases=True)
+    neutral = (table.columns[key] for key in ("first", "second") if key in table.columns)
+    places = [
+        table.columns[key] if key in table.columns else next(neutral, 0) for key in ("from", "to")
+    ]
     pairs: dict[tuple[str, str], None] = {}
-    for number, cells in read_table(path, {"from": names, "to": names}, phrases=True).rows:
-        if len(cells) != 2 or not cells[0]:
+    for number, cells in table.rows:
+        if table.columns:
+            cells = [cells[place] for place in places if place < len(cells)]
+        if len(cells) != 2 or not all(cells):
             cause = f"expected a tag and what it maps to, found {_describe(cells)}"
             raise FormatError(display_name(path), number, cause)
         pairs[cells[0], cells[1]] = None

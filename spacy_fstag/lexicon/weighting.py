@@ -25,7 +25,7 @@ from .reading import Reading, find_any_spelling
 _SHARING_ROUNDS = 3
 _MAX_FITTED_TOKENS = 200_000  # distinct ones
 _LONGEST_STEM = 9
-# Fitted costs are rounded to this, so that more of them are equal and share states.
+# Refined costs are rounded to this, so that more of them are equal and share states.
 _GRAIN = 0.25
 
 
@@ -92,7 +92,7 @@ def weight_analyser(
     if refine:
         prior = {"segment count": -0.5, "stem count": -0.5}
     weights = fit_ranker(map(choice, fitted[:_MAX_FITTED_TOKENS]), prior)
-    listed = _list_costs(weights, counts, shapes, _GRAIN if fitted else 1e-6)
+    listed = _list_costs(weights, counts, shapes, _GRAIN if refine else 1e-6)
     _count_bare_parts(listed.inner, tokens, counts, shapes)
     costs = OutputCosts(shapes, per_segment, listed, weights if fitted else None)
     weighted = reweigh(transducer, costs)

@@ -5,9 +5,8 @@ drops the words, and the tag models accept what is left. Whatever the corpus has
 no more than its back-off, so plain epsilon arcs back off exactly in the tropical semiring.
 """
 
-import math
 from collections.abc import Hashable, Iterator, Sequence
-from itertools import product
+from itertools import pairwise, product
 
 import numpy as np
 
@@ -19,7 +18,6 @@ from ..search.costs import TABLE_UNIT, UNIT
 from ..search.lattice import Lattice
 from .tagger import Tagger
 
-MAX_LEARNED_ARCS = 5_000_000
 # The word of a candidate that the corpus lacks, which the context models do not charge.
 OTHER = "<other>"
 _ROOT = "root"
@@ -97,20 +95,13 @@ class Exporter:
         return built.finish()
 
     def learned(self, lattice: Lattice) -> ArcList:
-        """The learned costs of tag pairs and triples. They are dense, so for this lattice only."""
-        offered = np.split(lattice.tags, lattice.token_starts[1:-1])
-        edge = [self._boundary]
-        columns = [edge, edge, *(tags.tolist() for tags in offered), edge]
-        windows = [columns[place : place + 3] for place in range(len(offered) + 1)]
-        if sum(math.prod(map(len, window)) for window in windows) > MAX_LEARNED_ARCS:
-            raise FstagError(f"the sentence needs over {MAX_LEARNED_ARCS:,} arcs; shorten it")
-        built = _Builder((0, self._boundary, self._boundary))
-        for place, window in enumerate(windows):
-            for first, second, third in product(*window):
-                charges = self._tagger.tables.charges((first, second, third), 0, 0)
-                cost = (charges["pair"] + charges["triple"]) / UNIT
-                cost -= self._pair_cost(second, third)
-                self._step(built, (place, first, second), (place + 1, second, third), third, cost)
+        """The learned costs of tag pairs. They are dense, so only this lattice's are written."""
+        offered = (tags.tolist() for tags in np.split(lattice.tags, lattice.token_starts[1:-1]))
+        columns = pairwise([[self._boundary], *offered, [self._boundary]])
+        built = _Builder(self._boundary)
+        for first, second in dict.fromkeys(pair for two in columns for pair in product(*two)):
+            cost = self._tagger.tables.charges((self._boundary, first, second), 0, 0)["pair"] / UNIT
+            self._step(built, first, second, second, cost - self._pair_cost(first, second))
         return built.finish()
 
     def _pair_cost(self, first: int, second: int) -> float:
@@ -136,7 +127,7 @@ class Exporter:
     def _ngrams(self) -> ArcList:
         ngrams, scales = self._model.counted.ngrams, self._model.scales
         bigrams = [(first, second) for first, second, _ in _items(ngrams.bigrams)]
-        trigrams = [(bigrams[item], *rest) for item, *rest in _items(ngrams.trigrams)]
+        trigrams = [(bigrams[item], tag, gain) for item, tag, gain in _items(ngrams.trigrams)]
         histories = dict.fromkeys(history for history, *_ in trigrams)
 
         def after(first: int, second: int) -> Hashable:

@@ -1,5 +1,6 @@
 """Learning which tags readings stand for, without being told which reading is right."""
 
+import warnings
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from itertools import chain
@@ -56,6 +57,12 @@ def learn_mapping(
         readings = recipe.analyser(word)
         described.append(describe(word, readings))
         features.append([*others, *reading_features(readings)])
+    if listed and not any(keys[0] in listed for word in described for keys in word):
+        warnings.warn(
+            "no row of the tag mapping fits a reading of any training word; its first column "
+            "must hold all of a reading's tags, as `spacy fstag analyse` prints them",
+            stacklevel=1,
+        )
     counts = vocabulary.word_counts(vocabulary.tokens)
     mapping, tags = _train(described, counts, tagset, listed, recipe.strict, recipe.seed)
     return mapping, vocabulary.with_evidence(list(zip(tags, features, strict=True)))

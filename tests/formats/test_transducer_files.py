@@ -72,6 +72,7 @@ def test_another_hfst_format_says_how_to_convert(tmp_path):
         "\ufeff" + CATS.replace("\n", "\r\n\r\n"),
         CATS.replace("\t", " "),
         CATS.rstrip(),
+        CATS.replace("\n", "  \n"),
         CATS.replace("@0@", "<eps>"),
         CATS.replace("@0@", "@_EPSILON_SYMBOL_@"),
         CATS.replace(".", ","),

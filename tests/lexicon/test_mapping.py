@@ -83,6 +83,11 @@ def test_a_table_that_names_an_unknown_tag():
         train(mapping=[("s nom", "NN")])
 
 
+def test_a_table_that_fits_no_reading():
+    with pytest.warns(UserWarning, match="no row of the tag mapping fits"):
+        train(mapping=[("s", "VERB|Case=Gen")])
+
+
 def test_a_word_with_a_thousand_readings():
     many = [Entry("many", f"l{n}", f"s nom x{n}", 0.0) for n in range(1000)]
     assert tags_of(train(ENTRIES + many), ["many"]) == ["NOUN|Case=Nom"]
