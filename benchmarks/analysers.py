@@ -8,10 +8,10 @@ from functools import partial
 from itertools import chain, product, takewhile
 from pathlib import Path
 
+import common
 import spacy
 from common import (
     CACHE,
-    ROOT,
     Treebank,
     accuracy,
     annotate,
@@ -121,7 +121,7 @@ def _train(config, treebank, lexicon, arguments):
         return train_ours(arguments, config, treebank, overrides).path
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, f"{config}.cfg")
-        text = (ROOT / "configs" / path.name).read_text(encoding="utf-8")
+        text = (common.ROOT / "configs" / path.name).read_text(encoding="utf-8")
         block = f'[components.fst_tagger.analyser]\n@misc = "{lexicon}"\n'
         path.write_text(text.replace("analyser = null\n", "") + f"\n{block}", encoding="utf-8")
         return train_ours(arguments, path, treebank).path

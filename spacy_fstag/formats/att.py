@@ -41,8 +41,9 @@ def read_att(path: StrPath) -> ArcList:
             sections.append(_Section(name))
         elif line.strip():
             sections[-1].add(number, line)
-    # The start of an arc looks like a final state. Programs weight every arc and end every line.
-    if whole_line.strip() and whole_line[-1] not in "\r\n" and (is_printed or number > 1000):
+    # The start of an arc looks like a final state, which only people leave without a line break.
+    is_doubtful = 0 < len(whole_line.split()) < 3 and whole_line[-1] not in "\r\n"
+    if is_doubtful and (is_printed or number > 1000):
         cause = "the last line has no line break, so the file may be cut off; if not, add one"
         raise FormatError(name, number, cause)
     sections = [section for section in sections if section.states]
