@@ -2,7 +2,7 @@
 
 from libc.stdint cimport int32_t, int64_t, uint64_t
 from libc.stdlib cimport calloc, free, malloc, realloc
-from libc.string cimport memcpy
+from libc.string cimport memcmp, memcpy
 
 from .arcs cimport Arcs, Flag, Graph, first_arc, pass_flag
 
@@ -14,7 +14,7 @@ from .transducer import IDENTITY, UNKNOWN
 cpdef enum:
     MAX_WORD_LENGTH = 256
     MAX_PATH_LENGTH = 2048  # arcs
-    MAX_PATHS = 1000
+    MAX_PATHS = 1000  # with distinct outputs
     MAX_STEPS = 1000000
 
 
@@ -33,6 +33,7 @@ cdef struct Frame:
 
 cdef struct Path:
     double weight
+    uint64_t code  # a hash of the output
     int32_t start, size
 
 
@@ -57,8 +58,9 @@ cdef inline uint64_t mix(int32_t feature, int32_t value) noexcept nogil:
 cdef class Lookup(Arcs):
     """Depth-first lookup; threads may share it.
 
-    A path never goes round a cycle that reads nothing. A word longer than MAX_WORD_LENGTH has
-    no paths, and the search ends after MAX_PATHS paths or MAX_STEPS steps.
+    Of the paths that write the same symbols, the cheapest is kept. A path never goes round a
+    cycle that reads nothing. A word longer than MAX_WORD_LENGTH has no paths, and the search
+    ends after MAX_PATHS paths or MAX_STEPS steps.
     """
 
     cdef tuple symbols
@@ -220,8 +222,10 @@ cdef class Lookup(Arcs):
             steps += 1
             if frame.arc >= frame.arc_end:
                 if frame.stage == 0 and frame.position == walk.length:
-                    if graph.accepting[frame.state] and not record(graph, walk, frame):
-                        return False
+                    if graph.accepting[frame.state]:
+                        if not record(graph, walk, frame):
+                            return False
+                        steps += (walk.path_count + frame.output_size) >> 5
                 if not self.next_arcs(walk, frame):
                     if frame == walk.frames:
                         break
@@ -306,16 +310,27 @@ cdef inline bint enter_without_reading(
 
 cdef bint record(const Graph* graph, Walk* walk, const Frame* frame) noexcept nogil:
     cdef int32_t* grown
+    cdef double weight = frame.weight + graph.final_weights[frame.state]
+    cdef size_t size = frame.output_size * sizeof(int32_t)
+    cdef uint64_t code = 0
+    cdef Path* path
+    cdef int32_t index
+    for index in range(frame.output_size):
+        code = (code + <uint64_t>walk.output[index] + 1) * 0x9E3779B97F4A7C15ULL
+    for index in range(walk.path_count):
+        path = &walk.paths[index]
+        if path.code == code and path.size == frame.output_size:
+            if memcmp(walk.store + path.start, walk.output, size) == 0:
+                path.weight = min(path.weight, weight)
+                return True
     if walk.stored + frame.output_size > walk.capacity:
         walk.capacity = 2 * (walk.stored + frame.output_size)
         grown = <int32_t*>realloc(walk.store, walk.capacity * sizeof(int32_t))
         if grown == NULL:
             return False
         walk.store = grown
-    memcpy(walk.store + walk.stored, walk.output, frame.output_size * sizeof(int32_t))
-    walk.paths[walk.path_count] = Path(
-        frame.weight + graph.final_weights[frame.state], walk.stored, frame.output_size
-    )
+    memcpy(walk.store + walk.stored, walk.output, size)
+    walk.paths[walk.path_count] = Path(weight, code, walk.stored, frame.output_size)
     walk.stored += frame.output_size
     walk.path_count += 1
     return True

@@ -18,7 +18,7 @@ def test_random_transducers_give_the_enumerated_paths():
         arcs, finals = random_arcs(seed)
         lookup = Lookup(transducer_of(arcs, finals))
         for word in random_words(seed, 12):
-            expected = sorted(enumerate_paths(arcs, finals, word))
+            expected = sorted(cheapest(enumerate_paths(arcs, finals, word)).items())
             if len(expected) < MAX_PATHS:
                 assert sorted(lookup.outputs(word)) == expected, (seed, word)
                 analysed += bool(expected)
@@ -44,6 +44,12 @@ def test_an_epsilon_cycle_is_not_gone_round():
 def test_a_cycle_that_changes_a_flag_is_gone_round():
     arcs = [(0, 0, "@P.F.x@", "@P.F.x@"), (0, 1, "@R.F.x@", "@R.F.x@"), (1, 2, "a", "b")]
     assert cheapest(outputs(arcs, {2: 0}, "a")) == {"b": 0}
+
+
+def test_paths_with_the_same_output_count_once():
+    arcs = [(0, 0, "a", "x", 1), (0, 0, "a", "x", 0.5), (0, 1, "a", "y")]
+    assert sorted(outputs(arcs, {0: 0, 1: 0}, "a" * 12)) == [("x" * 12, 6), ("x" * 11 + "y", 5.5)]
+    assert outputs(arcs, {0: 0}, "a" * 200)[0][0] == "x" * 200
 
 
 def test_a_word_with_millions_of_readings_is_capped():
