@@ -25,6 +25,7 @@ COMPOUND_MARK = "@C.spacy_fstag_compound@"
 
 cdef enum:
     MAX_DEPTH = 400
+    STEP_BITS = 12
     MAX_STEPS = 200_000  # bounds the time for a word, whatever the automaton
 
 
@@ -39,6 +40,13 @@ cdef struct Prefix:
     int made
     float edit_cost
     uint64_t ends
+
+
+cdef struct Step:
+    int32_t source  # a state of the letter model, plus one
+    uint32_t letter
+    int32_t target
+    float cost
 
 
 @cython.final
@@ -56,12 +64,15 @@ cdef class _Walk:
     cdef dict found
     # Without a letter model, the walk ends at the first word.
     cdef LetterModel spelling
+    cdef Step* known_steps
     cdef EditCosts edits
-    cdef float edit_scale, distance_scale, spelling_scale, join_cost, ceiling, beam, letter_cap
+    cdef float edit_scale, distance_scale, spelling_scale, join_cost, ceiling, beam
+    cdef float letter_cap, far_cost
     cdef float ahead[MAX_FOUND_LETTERS + 1]  # by letters read: a low guess at the rest's spelling
 
     def __dealloc__(self):
         PyMem_Free(self.features)
+        PyMem_Free(self.known_steps)
 
     cdef int visit(self, int32_t state, const Progress* progress, Prefix prefix, int depth) except -1:
         cdef const Graph* graph = self.graph
@@ -87,14 +98,13 @@ cdef class _Walk:
                     continue
                 if not advance(&self.pattern, progress, matches, &further, edits):
                     continue
+                self.steps += 1
                 self.spelled[prefix.length] = self.letters[symbol]
                 self.spelled_folded[prefix.length] = self.folded[symbol]
                 longer = prefix
                 longer.length += 1
                 if self.spelling is not None:
-                    longer.spelling_state = self.spelling.step(
-                        prefix.spelling_state, self.folded[symbol], &longer.spelling_cost
-                    )
+                    self.spell(&longer, self.folded[symbol])
                     longer.ends <<= 1
                     if self.is_hopeless(&longer) or (
                         self.price_edits(&further, &longer) and self.is_hopeless(&longer)
@@ -116,6 +126,16 @@ cdef class _Walk:
                     self.features[graph.flags[symbol].feature] = held
         return 0
 
+    cdef inline void spell(self, Prefix* prefix, uint32_t letter) noexcept:
+        # Many paths take the same step, and the letter model is large and slow.
+        cdef uint32_t mixed = (<uint32_t>prefix.spelling_state * 97 + letter) * 2654435761U
+        cdef Step* step = self.known_steps + (mixed >> (32 - STEP_BITS))
+        if step.source != prefix.spelling_state + 1 or step.letter != letter:
+            step.source, step.letter, step.cost = prefix.spelling_state + 1, letter, 0
+            step.target = self.spelling.step(prefix.spelling_state, letter, &step.cost)
+        prefix.spelling_state = step.target
+        prefix.spelling_cost += step.cost
+
     cdef inline bint is_hopeless(self, const Prefix* prefix) noexcept:
         # Nearer words were found by an earlier walk, so all the edits must be paid for.
         cdef int edits = self.pattern.edits
@@ -124,6 +144,7 @@ cdef class _Walk:
             + self.join_cost * prefix.joins
             + self.edit_scale * (prefix.edit_cost + (edits - prefix.made) * self.edits.cheapest)
             + self.distance_scale * edits
+            + self.far_cost * (edits - 1)
         )
 
     cdef bint price_edits(self, const Progress* progress, Prefix* prefix) noexcept:
@@ -216,14 +237,15 @@ cdef class AcceptorSearch:
         self, str typed not None, int max_distance, EditCosts edits not None,
         LetterModel spelling not None, *, float edit_scale=1, float distance_scale=0,
         float spelling_scale=1, float join_cost=0, float ceiling=1e9, float beam=1e9,
-        float letter_cap=0,
+        float letter_cap=0, float far_cost=0,
     ):
         """Other words near the folded `typed`, cheapest first.
 
         Each is a tuple of cost, folded word, form, distance, unscaled costs of the edits and of
         the spelling, and compound joins. None costs more than `ceiling`, or than the cheapest
         and `beam`. Words near those limits may be missed, the more the higher `letter_cap` is.
-        Scales must not be negative.
+        For each edit after the first, the limits are lower by `far_cost`. Scales must not be
+        negative.
         """
         cdef _Walk walk = _Walk.__new__(_Walk)
         if not 0 <= max_distance <= MAX_EDITS:
@@ -231,7 +253,10 @@ cdef class AcceptorSearch:
         walk.edits, walk.edit_scale, walk.distance_scale = edits, edit_scale, distance_scale
         walk.spelling, walk.spelling_scale = spelling, spelling_scale
         walk.join_cost, walk.ceiling, walk.beam = join_cost, ceiling, beam
-        walk.letter_cap = letter_cap
+        walk.letter_cap, walk.far_cost = letter_cap, far_cost
+        walk.known_steps = <Step*>PyMem_Calloc(1 << STEP_BITS, sizeof(Step))
+        if not walk.known_steps:
+            raise MemoryError
         found = self.run(walk, typed, max_distance)
         return sorted([entry for entry in found.values() if entry[0] <= walk.ceiling])
 

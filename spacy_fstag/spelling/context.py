@@ -20,8 +20,9 @@ from .scales import Scales
 
 REACH = 2  # tokens on either side of a doubtful one: all that a trigram sees
 
-_BEAM = 14.0  # nats
-_MAX_STATES = 48
+_BEAM = 10.0  # nats
+_MAX_STATES = 20
+_TAG_MARGIN = 3.5  # nats behind a word's likeliest tag
 _MAX_COST = 500.0
 _MIN_TAG_SCALE = 0.05
 _MAX_WINDOW = 200  # tokens
@@ -125,12 +126,11 @@ def choice_costs(
     word_model: NgramModel,
     scales: Scales,
     *,
-    beam: float = _BEAM,
-    max_states: int = _MAX_STATES,
+    exact: bool = False,
 ) -> np.ndarray:
     """The cost of each choice over all paths through it, up to a constant for each token.
 
-    It is infinite for a choice that the beam dropped.
+    It is infinite for a choice that the beam dropped; an `exact` search has no beam.
     """
     choice_starts, sentence_starts = starts_of(windows.choices), starts_of(windows.sizes)
     if tagger is not None and scales.tags >= _MIN_TAG_SCALE:
@@ -159,6 +159,7 @@ def choice_costs(
         words[list(windows.second_labels), 1] = list(windows.second_labels.values())
         edges = np.array(windows.edges, np.uint8)
         automaton = WordAutomaton(word_model, words[owners], edges, scales.words / divisor)
+    beam, max_states = (0.0, 0) if exact else (_BEAM, _MAX_STATES)
     paths = search(
         tables, lattice, automaton, beam=beam / divisor, max_states=max_states, marginals=True
     )
@@ -177,6 +178,8 @@ def _tags_of_choices(windows: Windows, tagger: TagModel) -> tuple[np.ndarray, ..
     is_first = np.full(len(windows.choices), -1, np.int8)
     is_first[windows.initial] = 1
     lattice = tagger.lattice(forms, np.repeat(is_first, windows.choices))
+    least = np.minimum.reduceat(lattice.costs, lattice.token_starts[:-1])
+    lattice = lattice.keep(lattice.costs <= least[lattice.owners] + _TAG_MARGIN * UNIT)
     return lattice.token_starts, lattice.tags, lattice.costs, lattice.rows
 
 

@@ -1,7 +1,6 @@
 """Which words exist, how likely each is, and how each is written."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
@@ -46,14 +45,9 @@ class Dictionary:
     analyser: Analyser | None = None
     is_weighted: bool = False  # whether the analyser's readings have weights
 
-    @cached_property
-    def _listed(self) -> bytes:
-        return self.tries.suggestable.tobytes()
-
     def listed_label(self, word: str) -> int:
         """The label of a folded word that is listed as correct, or UNKNOWN."""
-        label = self.tries.find(word)
-        return label if label >= 0 and self._listed[label] else UNKNOWN
+        return self.tries.find_suggestable(word)
 
     def accepts(self, word: str) -> bool:
         """Whether a folded word is correct, whole or as the parts between its hyphens."""

@@ -162,9 +162,9 @@ class Speller:
         )
 
     def _label(self, word: str) -> int:
-        dictionary, key = self.model.dictionary, token_key(word)
-        label = dictionary.listed_label(key)
-        if label >= 0:
+        dictionary = self.model.dictionary
+        key = word.lower() if word.isascii() and word.isalpha() else token_key(word)
+        if (label := dictionary.tries.find_suggestable(key)) >= 0:
             return label
         # A single letter is checked only if it is a known error: "u".
         is_known_error = key in self.model.errors.seen and is_word(word)

@@ -20,7 +20,8 @@ SPACE_COST = 4.5  # of a space that is missing or extra
 _ANALYSER_BEAM = 6.5  # nats beyond the best candidate
 _FREE_EDITS = 1.5
 _USUAL_EDIT_COST = 6.0
-_LETTER_CAP = 2.5  # nats; see AcceptorSearch.nearest
+_LETTER_CAP = 2.75  # nats; see AcceptorSearch.nearest
+_FAR_COST = 4.0
 # A function can only be asked about strings one by one, so it gets the likeliest.
 _MAX_QUESTIONS = 150
 _MAX_TRIED_LETTERS = 40
@@ -67,12 +68,14 @@ class Suggester:
     def listed(self, typed: str, max_distance: int, ceiling: float = 1e20) -> list[Candidate]:
         """The cheapest corrections among the listed words; those over `ceiling` may be left out."""
         scales, form, costs = self.scales, self.dictionary.form, self._costs
+        forms, words, make = self.dictionary.forms.get, self.dictionary.tries.words, tuple.__new__
         nearest = self.dictionary.tries.nearest(
             typed, max_distance, self.errors.edits, self.limit, *scales[:3], ceiling
         )
+        # The same as Candidate(...), in a third of the time.
         found = [
-            Candidate(cost, form(label), label, ONE_WORD, (edit, distance, costs[label]))
-            for cost, label, distance, edit in nearest
+            make(Candidate, (cost, forms(i) or words[i], i, ONE_WORD, (edit, distance, costs[i])))
+            for cost, i, distance, edit in nearest
         ]
         if seen := self.errors.seen.get(typed):
             found += [self._candidate(form(i), i, cost, 1, costs[i]) for i, cost in seen.items()]
@@ -152,6 +155,7 @@ class Suggester:
             ceiling=ceiling,
             beam=_ANALYSER_BEAM,
             letter_cap=_LETTER_CAP,
+            far_cost=_FAR_COST if scales.frequency else 0.0,
         )
         candidates = []
         for _, word, form, distance, edit_cost, spelling_cost, joins in found:

@@ -81,25 +81,30 @@ cdef class _Walk:
         self, int32_t node, int depth, const Progress* progress, uint32_t letters
     ) noexcept:
         # Only children whose letters have a bit in `letters` can be read.
-        cdef const Pattern* pattern = &self.pattern
-        cdef int edits = pattern.edits
-        cdef uint32_t following
-        cdef Progress further
         cdef const Node* child = self.nodes + self.nodes[node].children
         cdef const Node* end = self.nodes + self.nodes[node + 1].children
         while child < end:
-            if (
-                letter_bit(child.letter) & letters
-                and child.least <= self.word_limit
-                and advance(pattern, progress, positions_of(pattern, child.letter), &further, edits)
-            ):
-                self.path[MAX_LETTERS + self.direction * depth] = child.letter
-                if child.word >= 0 and distance_at_end(pattern, &further, edits) == edits:
-                    self.offer(child.word, depth)
-                following = child.next_letters & wanted_letters(pattern, &further, edits)
-                if following:
-                    self.descend(<int32_t>(child - self.nodes), depth + 1, &further, following)
+            if letter_bit(child.letter) & letters and child.least <= self.word_limit:
+                # With a constant, the compiler unrolls the automaton's loops for the usual case.
+                if self.pattern.edits == 2:
+                    self.enter(child, depth, progress, 2)
+                else:
+                    self.enter(child, depth, progress, self.pattern.edits)
             child += 1
+
+    cdef inline void enter(
+        self, const Node* node, int depth, const Progress* progress, int edits
+    ) noexcept:
+        cdef const Pattern* pattern = &self.pattern
+        cdef Progress further
+        if not advance(pattern, progress, positions_of(pattern, node.letter), &further, edits):
+            return
+        self.path[MAX_LETTERS + self.direction * depth] = node.letter
+        if node.word >= 0 and distance_at_end(pattern, &further, edits) == edits:
+            self.offer(node.word, depth)
+        cdef uint32_t following = node.next_letters & wanted_letters(pattern, &further, edits)
+        if following:
+            self.descend(<int32_t>(node - self.nodes), depth + 1, &further, following)
 
     cdef void offer(self, int32_t word, int length) noexcept:
         # A word may come again, from the other end or by more edits, but never cheaper.
@@ -177,7 +182,7 @@ cdef class WordTries:
     def __reduce__(self):
         return WordTries, (self.words, self.costs, self.suggestable)
 
-    cpdef int find(self, str word):
+    cpdef int find(self, str word) except -2:
         """The index of a word, or -1."""
         cdef const Node* nodes = <const Node*>&self.forward[0, 0]
         cdef int32_t node = 0, low, high, middle
@@ -194,6 +199,10 @@ cdef class WordTries:
                 return -1
             node = low
         return nodes[node].word
+
+    def find_suggestable(self, str word not None):
+        cdef int index = self.find(word)
+        return index if index >= 0 and self._suggestable[index] else -1
 
     def nearest(
         self, str typed not None, int max_distance, EditCosts edits not None, int limit,

@@ -34,6 +34,7 @@ _BOUNDARY_WORDS = {"<s>", "</s>"}
 _DISCOUNT = 0.7
 _LIST_SHARE = 0.5  # of the probability, if the word list has frequencies
 _MAX_COST = 200.0
+_WEIGHED_WORDS = 500
 # A list or an analyser with this share of the corpus's words casts doubt on those that it lacks.
 _AUTHORITY_COVERAGE = 0.8
 # Such a word is a typo if it is marked as one once in this many times.
@@ -65,9 +66,7 @@ class WordSources:
     ) -> None:
         self.word_list = dict(word_list or {})
         self.acceptor = _acceptor_of(analyser)
-        self.is_weighted = analyser is not None and _is_weighted(analyser)
-        # An automaton's words are in the acceptor; only its weights would be missing.
-        self.analyser = analyser if self.acceptor is None or self.is_weighted else None
+        self.analyser = analyser
         self.analyser_accepts = cache(lambda word: analyser_accepts(self.acceptor, analyser, word))
         self.vocabulary = _Vocabulary()
         self.text = _numbered(texts, self.vocabulary)
@@ -112,12 +111,15 @@ def _acceptor_of(analyser: Analyser | None) -> AcceptorSearch | None:
     return None
 
 
-def _is_weighted(analyser: Analyser) -> bool:
+def _has_useful_weights(analyser: Analyser, words: Sequence[str]) -> bool:
+    """Weights that only rank the readings of one word say nothing about its frequency."""
     if isinstance(analyser, TransducerAnalyser):
-        return bool(analyser.transducer.weights.any())
-    if isinstance(analyser, FullFormAnalyser):
-        return bool(analyser.to_bundle()["weights"].any())
-    return True
+        transducer = analyser.transducer
+        if not (transducer.weights.any() or transducer.final_weights.any()):
+            return False
+    sample = words[:: len(words) // _WEIGHED_WORDS + 1]
+    weights = Counter(readings[0].weight for word in sample if (readings := analyser(word)))
+    return weights.total() < 50 or max(weights.values()) < 0.98 * weights.total()
 
 
 def corrected_words(sentence: Sentence) -> list[str]:
@@ -202,6 +204,8 @@ def count_words(
         for word, seen in sorted(written.items())
         if word in label_of and (form := _usual_form(seen)) != word
     }
+    analyser = sources.analyser
+    is_weighted = analyser is not None and _has_useful_weights(analyser, words)
     dictionary = Dictionary(
         WordTries(words, costs.astype(np.float32), suggestable),
         forms,
@@ -209,8 +213,9 @@ def count_words(
         float(-np.log(unlisted_share)),
         float(np.log(counts.sum() + 1)),
         sources.acceptor,
-        sources.analyser,
-        sources.is_weighted,
+        # An automaton's words are in the acceptor; only its weights would be missing.
+        analyser if is_weighted or sources.acceptor is None else None,
+        is_weighted,
     )
     ends = len(lengths) / (len(running) + len(lengths))
     unigrams = np.append(np.exp(-costs) * (1 - ends), ends)

@@ -85,9 +85,7 @@ def _gather_evidence(model: SpellerModel, trials: Iterable[Trial]) -> _Evidence 
         parts = []
         for windows in cut_windows(texts):
             scales = nothing._replace(**{name: 1.0})
-            costs = choice_costs(
-                windows, model.tagger, model.word_model, scales, beam=0, max_states=0
-            )
+            costs = choice_costs(windows, model.tagger, model.word_model, scales, exact=True)
             parts.append(costs[gather(starts_of(windows.choices), np.array(windows.doubtful))[1]])
         values[:, Scales._fields.index(name)] = np.minimum(np.concatenate(parts), _MAX_EVIDENCE)
     return _Evidence(values, starts, np.array(right), np.array(weights))

@@ -41,7 +41,7 @@ def test_neighbouring_errors_get_the_marginals_of_all_combinations():
     passage = Passage.of_sentence(["the", "xat", "xat", "there"])
     [windows] = cut_windows([Doubts(passage, list(map(label, passage.words)), choices)])
     scales = Scales(words=0.5, tags=0)
-    costs = choice_costs(windows, None, model.word_model, scales, beam=0, max_states=0)
+    costs = choice_costs(windows, None, model.word_model, scales, exact=True)
 
     weights = np.zeros((3, 3))
     for a, b in itertools.product(range(3), repeat=2):

@@ -76,7 +76,7 @@ def test_a_known_error_is_corrected_at_any_distance():
 
 def test_a_list_of_errors_the_wrong_way_round_is_refused():
     with pytest.raises(FstagError, match="columns swapped"):
-        train(errors=[("the", "teh"), ("house", "huose"), ("garden", "gardn")])
+        train(errors=[("the", "teh"), ("house", "huose"), ("dog", "dgo")])
 
 
 def compounding(tmp_path, weights=None):
