@@ -1,6 +1,7 @@
 """The Icelandic systems of Loftsson et al., on the test set and by cross-validation."""
 
 import re
+import sys
 from dataclasses import replace
 from functools import partial
 from itertools import pairwise
@@ -89,6 +90,7 @@ def main() -> None:
         saved = 100 * (1 - (100 - scores[0]) / (100 - (rows[0][1] if rows else scores[0])))
         by_fold = " ".join(f"{100 * result[:, 0].mean():.2f}" for result in results)
         rows.append([str(system), *scores, f"{saved:.1f}", by_fold])
+        print(*rows[-1][:2], file=sys.stderr, flush=True)
     print_table(["system", "all", "known", "unknown", "% fewer errors", "by fold"], rows)
 
 

@@ -6,7 +6,7 @@ A reading is the set of symbols that it satisfies. Position 0 is the reading bef
 import itertools
 
 from spacy_fstag.rules.grammar import Scan
-from spacy_fstag.rules.sets import Kind
+from spacy_fstag.rules.sets import Column, Kind
 
 
 class Oracle:
@@ -20,7 +20,7 @@ class Oracle:
         applies = bound is not None and self.all_hold(rule.contexts, bound)
         if not rule.selects:
             return applies
-        offered = self.sets.membership([[frozenset(each)] for each in self.cohorts[target]])
+        offered = self.sets.membership(Column.of(self.cohorts[target]))
         if applies or not offered[:, rule.target].any():
             return False
         if not self.sets.variables[rule.target]:

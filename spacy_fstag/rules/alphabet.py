@@ -10,7 +10,7 @@ import numpy as np
 
 from .grammar import Grammar, Rule
 from .problems import Malformed
-from .sets import Kind
+from .sets import Column, Kind
 from .symbols import WINDOW_END, WINDOW_START
 
 MAX_QUESTIONS = 10
@@ -27,7 +27,7 @@ class TagSets:
     def __init__(self, grammar: Grammar, by_tag: list[frozenset[int]]) -> None:
         self.sets, self.n_tags = grammar.sets, len(by_tag)
         start = frozenset(grammar.symbols.matching(WINDOW_START))
-        self._flags = self.sets.membership([[symbols] for symbols in (*by_tag, start)])
+        self._flags = self.sets.membership(Column.of([*by_tag, start]))
         symbols = grammar.symbols.symbols
         of_words = {i for i, each in enumerate(symbols) if each.text.startswith('"<')}
         of_words |= {i for i, each in enumerate(symbols) if each.text == WINDOW_END}

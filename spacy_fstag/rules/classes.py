@@ -1,16 +1,16 @@
 """Groups readings that satisfy the same symbols, and knows which sets hold each group."""
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
 from .cohorts import Cohorts
 from .grammar import Grammar
-from .sets import pack_flags
+from .numbering import PairTable
+from .sets import Column, pack_flags
 from .symbols import WINDOW_END, WINDOW_START
 
-NO_TAG = -1
-_BATCH = 512
+_BATCH = 1024
 
 
 class GrowingRows:
@@ -29,31 +29,56 @@ class GrowingRows:
         self.rows = self._store[:size]
 
 
+class Kinds:
+    """Numbers groups of symbols. Kind 0 has none, like most strings."""
+
+    def __init__(self) -> None:
+        self.symbols: list[frozenset[int]] = [frozenset()]
+        self._numbers = {self.symbols[0]: 0}
+        self._pairs = PairTable()
+        self._unions = np.zeros(0, np.int32)
+
+    def number(self, symbols: Iterable[int]) -> int:
+        group = frozenset(symbols)
+        if group not in self._numbers:
+            self._numbers[group] = len(self.symbols)
+            self.symbols.append(group)
+        return self._numbers[group]
+
+    def unions(self, firsts: np.ndarray, seconds: np.ndarray) -> np.ndarray:
+        pairs, new = self._pairs.number(firsts, seconds)
+        if len(new):
+            halves = zip(firsts[new].tolist(), seconds[new].tolist(), strict=True)
+            kinds = [self.number(self.symbols[a] | self.symbols[b]) for a, b in halves]
+            self._unions = np.append(self._unions, np.array(kinds, np.int32))
+        return self._unions[pairs]
+
+
 class ReadingClasses:
-    """Classes are numbered as they are met; `Cohorts` describes the rows of `members`."""
+    """A class is a kind and a tag, numbered as it is met. `Cohorts` describes `members`.
 
-    def __init__(self, grammar: Grammar) -> None:
-        self.grammar = grammar
-        self.members = GrowingRows()
-        self._numbers: dict[Hashable, int] = {}
-        self._waiting: list[tuple[tuple[frozenset[int], ...], int]] = []
-        self._at_end = self.symbols_of([WINDOW_END])
-        self.number(self.symbols_of([WINDOW_START]))
+    `by_tag` has the symbols of each tag; by default the tags are kinds too.
+    """
 
-    def __len__(self) -> int:
-        return len(self._numbers)
+    def __init__(self, grammar: Grammar, by_tag: Sequence[frozenset[int]] | None = None) -> None:
+        self.grammar, self.kinds, self.members = grammar, Kinds(), GrowingRows()
+        self._by_tag = self.kinds.symbols if by_tag is None else by_tag
+        self._pairs = PairTable()
+        self._at_end = [[], grammar.symbols.matching(WINDOW_END)]
+        start = grammar.sets.membership(Column.of([grammar.symbols.matching(WINDOW_START)] * 2))
+        self._describe(start, np.full(2, -1, np.int32))
 
-    def symbols_of(self, strings: Iterable[str]) -> frozenset[int]:
-        matching = self.grammar.symbols.matching
-        return frozenset([symbol for string in strings for symbol in matching(string)])
-
-    def number(self, *symbols: frozenset[int], tag: int = NO_TAG) -> int:
-        """The class of a reading that satisfies these groups of symbols."""
-        key = (symbols, tag)
-        if key not in self._numbers:
-            self._numbers[key] = len(self._numbers)
-            self._waiting.append(key)
-        return self._numbers[key]
+    def number(self, kinds: np.ndarray, tags: np.ndarray) -> np.ndarray:
+        pairs, new = self._pairs.number(kinds, tags)
+        for first in range(0, len(new), _BATCH):
+            twice = np.repeat(new[first : first + _BATCH], 2)
+            flags = self.grammar.sets.membership(
+                Column(self.kinds.symbols, kinds[twice]),
+                Column(self._by_tag, tags[twice]),
+                Column(self._at_end, np.arange(len(twice)) % 2),
+            )
+            self._describe(flags, tags[twice])
+        return pairs + 1
 
     def cohorts(
         self,
@@ -62,19 +87,10 @@ class ReadingClasses:
         classes: np.ndarray,
         static_classes: np.ndarray | None = None,
     ) -> Cohorts:
-        self.describe_new()
         delimiters = self.grammar.delimiters, self.grammar.soft_delimiters
         members = self.members.rows
         return Cohorts(sentence_starts, token_starts, classes, members, *delimiters, static_classes)
 
-    def describe_new(self) -> None:
-        for first in range(0, len(self._waiting), _BATCH):
-            batch = self._waiting[first : first + _BATCH]
-            rows = [row for symbols, _ in batch for row in (symbols, (*symbols, self._at_end))]
-            tags = np.repeat(np.array([tag for _, tag in batch], np.int32), 2)
-            self._describe(self.grammar.sets.membership(rows), tags)
-        self._waiting = []
-
     def _describe(self, flags: np.ndarray, tags: np.ndarray) -> None:
-        """Take in new rows: their flags [row, set], and the model's tag of each."""
+        """Take in new rows: their flags [row, set], and the tag of each."""
         self.members.extend(pack_flags(flags))

@@ -17,7 +17,7 @@ from ..search.lattice import Lattice
 
 _BATCH_TOKENS = 2000
 _EPOCHS = 4
-_LEAST_UPDATES = 60
+_LEAST_UPDATES = 30
 _NUDGE = 2.5  # nats for a wrong tag
 _RATE = 1.2
 _CAUTION = 4.0  # a rule starts as if it had met this much squared gradient
@@ -36,11 +36,10 @@ class HeldOut(NamedTuple):
 
 
 class Lesson(NamedTuple):
-    """`count_breaches(lattice, costs)` says how often the best path breaks each rule."""
-
     lattice: Lattice
     gold: np.ndarray
-    count_breaches: Callable[[Lattice, np.ndarray], np.ndarray]
+    best_path: Callable[[Lattice, np.ndarray], np.ndarray]  # of this lattice, under rules' costs
+    breaches: Callable[[np.ndarray], np.ndarray]  # of a path, as rows of (token, rule)
 
 
 def batches(held_out: HeldOut) -> list[HeldOut]:
@@ -60,10 +59,26 @@ def batches(held_out: HeldOut) -> list[HeldOut]:
 
 
 def fit_costs(lessons: Sequence[Lesson], costs: np.ndarray, learns: np.ndarray) -> np.ndarray:
-    """`costs` in nats, with new values where `learns` is set."""
+    """`costs` in nats, with new values where `learns` is set.
+
+    Many useless rules can fit noise. So each half of the lessons first tests what the other
+    teaches, and if that adds errors, no rule gets a cost.
+    """
     costs = np.where(learns, 0.0, costs)
     if not lessons:
         return costs
+    halves, gain = (lessons[0::2], lessons[1::2]), 0
+    for taught, tested in (halves, halves[::-1]) if halves[1] else ():
+        trial = _descend(taught, costs, learns)
+        gain += sum(_right_tags(lesson, trial) - _right_tags(lesson, costs) for lesson in tested)
+    return costs if gain < 0 else _descend(lessons, costs, learns)
+
+
+def _right_tags(lesson: Lesson, costs: np.ndarray) -> int:
+    return int((lesson.lattice.tags[lesson.best_path(lesson.lattice, costs)] == lesson.gold).sum())
+
+
+def _descend(lessons: Sequence[Lesson], costs: np.ndarray, learns: np.ndarray) -> np.ndarray:
     order = list(range(len(lessons))) * max(_EPOCHS, -(-_LEAST_UPDATES // len(lessons)))
     Random(0).shuffle(order)
     squares, history = np.full(len(costs), _CAUTION), []
@@ -82,8 +97,9 @@ def _slope(lesson: Lesson, costs: np.ndarray) -> np.ndarray:
     lattice = lesson.lattice
     nudge = np.int32(_NUDGE * UNIT)
     is_right = lattice.tags == lesson.gold[lattice.owners]
-    hoped, feared = (
-        lesson.count_breaches(replace(lattice, costs=lattice.costs + nudge * dearer), costs)
-        for dearer in (~is_right, is_right)
+    nudged = (
+        replace(lattice, costs=lattice.costs + nudge * each) for each in (~is_right, is_right)
     )
+    breaches = (lesson.breaches(lesson.best_path(each, costs)) for each in nudged)
+    hoped, feared = (np.bincount(each[:, 1], minlength=len(costs)) for each in breaches)
     return (feared - hoped) / (2 * _NUDGE)

@@ -48,7 +48,7 @@ def copy_states(
 
 
 cdef class PairTable:
-    """Remembers what `meet(first, second)` says of pairs of non-negative numbers."""
+    """Numbers pairs of non-negative numbers from 0, in the order in which they are met."""
 
     cdef int64_t[::1] keys
     cdef int32_t[::1] values
@@ -57,25 +57,25 @@ cdef class PairTable:
     def __init__(self):
         self.keys, self.values = np.full(1024, -1, np.int64), np.zeros(1024, np.int32)
 
-    def number(self, const int32_t[::1] firsts, const int32_t[::1] seconds, meet):
+    def number(self, const int32_t[::1] firsts, const int32_t[::1] seconds):
+        """The number of each pair, and the places where new ones first stand."""
         if firsts.shape[0] != seconds.shape[0]:
             raise ValueError("the halves of the pairs differ in number")
-        result = np.empty(firsts.shape[0], np.int32)
-        cdef int32_t[::1] numbers = result
-        cdef Py_ssize_t index, place
+        result = np.empty((2, firsts.shape[0]), np.int32)
+        cdef int32_t[::1] numbers = result[0], news = result[1]
+        cdef Py_ssize_t index, place, old = self.used
         cdef int64_t key
         for index in range(firsts.shape[0]):
+            if 4 * self.used > self.keys.shape[0]:
+                self.grow()
             key = <int64_t>firsts[index] << 32 | seconds[index]
             place = self.find(key)
-            if self.keys[place] == key:
-                numbers[index] = self.values[place]
-            else:
-                numbers[index] = meet(firsts[index], seconds[index])
-                self.keys[place], self.values[place] = key, numbers[index]
+            if self.keys[place] != key:
+                self.keys[place], self.values[place] = key, self.used
+                news[self.used - old] = index
                 self.used += 1
-                if 4 * self.used > self.keys.shape[0]:
-                    self.grow()
-        return result
+            numbers[index] = self.values[place]
+        return result[0], result[1, : self.used - old]
 
     cdef inline Py_ssize_t find(self, int64_t key) noexcept:
         cdef Py_ssize_t mask = self.keys.shape[0] - 1

@@ -3,6 +3,7 @@
 import threading
 from collections.abc import Callable, Sequence
 from dataclasses import asdict, dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -83,7 +84,9 @@ class RuleSet:
         quoted = (each for each in grammar.symbols.symbols if each.text.startswith('"'))
         self._lemma = next((symbol for symbol in quoted if symbol.tests_lemmas), None)
         self._lock = threading.Lock()
-        self._classes = CandidateClasses(grammar, self._by_tag, self._machine)
+        self._classes: CandidateClasses | None = CandidateClasses(
+            grammar, self._by_tag, self._machine
+        )
 
     @classmethod
     def from_file(cls, path: StrPath | None, tagset: TagSet, **settings: Any) -> "RuleSet":
@@ -205,11 +208,13 @@ class RuleSet:
             best = tagger.search(lattice, None).best
             lattice = lattice.keep(in_chosen_class(lattice, best, self._word_classes))
         with self._lock:
-            if self._classes.is_full:
-                self._classes = CandidateClasses(self.grammar, self._by_tag, self._machine)
-            known = self._classes
+            # An interrupt could leave the cache half updated, so it is put back only on success.
+            known, self._classes = self._classes, None
+            if known is None or known.is_full:
+                known = CandidateClasses(self.grammar, self._by_tag, self._machine)
             classes = known.classify(lattice, words, tagger.lemmatizer)
-            cohorts, rows = known.of_lattice(lattice, classes), known.states.rows
+            cohorts = known.cohorts(lattice.sentence_starts, lattice.token_starts, classes)
+            rows, self._classes = known.states.rows, known
         whole, removed_by = lattice, np.full(len(classes), -1, np.int32)
         if self._pruner is not None:
             pruner = self._pruner
@@ -230,11 +235,11 @@ class RuleSet:
         lattice, make_matcher, _, _ = self._narrow(part.lattice, part.words, part.tagger)
         searcher = self._frequency or part.tagger
 
-        def count_breaches(nudged: Lattice, costs: np.ndarray) -> np.ndarray:
-            best = searcher.search(nudged, make_matcher(self._in_units(costs))).best
-            return np.bincount(self._breaches(make_matcher, best)[:, 1], minlength=len(costs))
+        def best_path(nudged: Lattice, costs: np.ndarray) -> np.ndarray:
+            return searcher.search(nudged, make_matcher(self._in_units(costs))).best
 
-        return Lesson(lattice, np.asarray(part.gold), count_breaches)
+        breaches = partial(self._breaches, make_matcher)
+        return Lesson(lattice, np.asarray(part.gold), best_path, breaches)
 
     def _in_units(self, costs: np.ndarray) -> np.ndarray:
         return np.where(self._is_hard, HARD, np.rint(costs * UNIT)).astype(np.int64)

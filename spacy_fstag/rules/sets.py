@@ -1,6 +1,5 @@
 """Sets of readings. Each has a number, and refers only to sets with lower numbers."""
 
-from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from enum import IntEnum
 from typing import NamedTuple
@@ -34,6 +33,17 @@ class Node(NamedTuple):
     @property
     def is_variable(self) -> bool:
         return self.kind >= Kind.SAME_TAG
+
+
+class Column(NamedTuple):
+    """For each of some readings, the number of a group of symbols."""
+
+    groups: Sequence[Iterable[int]]
+    numbers: np.ndarray
+
+    @classmethod
+    def of(cls, groups: Sequence[Iterable[int]]) -> "Column":
+        return cls(groups, np.arange(len(groups)))
 
 
 class SetTable:
@@ -84,21 +94,24 @@ class SetTable:
         lists = (self.nodes[number].elements for number in self.reachable(numbers))
         return {symbol for elements in lists for element in elements for symbol in element}
 
-    def membership(self, readings: Sequence[Sequence[frozenset[int]]]) -> np.ndarray:
-        """Flags [reading, set] for readings given as groups of the symbols that they satisfy.
+    def membership(self, *columns: Column) -> np.ndarray:
+        """Flags [reading, set]. A reading satisfies the symbols that its row of each column has.
 
         A set that unifies holds the readings that it could match under some binding.
         """
         # Integers serve as bit vectors over the readings, so each set is worked out once.
-        everything = (1 << len(readings)) - 1
-        by_group: defaultdict[frozenset[int], int] = defaultdict(int)
-        for index, groups in enumerate(readings):
-            for group in groups:
-                by_group[group] |= 1 << index
+        count = len(columns[0].numbers)
+        everything = (1 << count) - 1
         holders: dict[int, int] = {}
-        for group, having in by_group.items():
-            for symbol in group:
-                holders[symbol] = holders.get(symbol, 0) | having
+        for groups, numbers in columns:
+            distinct, rows = np.unique(numbers, return_inverse=True)
+            flags = np.zeros((len(distinct), count), bool)
+            flags[rows, np.arange(count)] = True
+            vectors = np.packbits(flags, axis=1, bitorder="little")
+            for number, vector in zip(distinct.tolist(), vectors, strict=True):
+                having = int.from_bytes(vector.data, "little")
+                for symbol in groups[number]:
+                    holders[symbol] = holders.get(symbol, 0) | having
         members: list[int] = []
         for kind, operands, elements in self.nodes:
             found = 0
@@ -117,10 +130,10 @@ class SetTable:
                 for operand in operands:
                     found |= members[operand]
             members.append(found)
-        width = (len(readings) + 7) // 8
+        width = (count + 7) // 8
         packed = np.frombuffer(b"".join(each.to_bytes(width, "little") for each in members), "u1")
         rows = packed.reshape(len(members), width)
-        return np.unpackbits(rows, axis=1, count=len(readings), bitorder="little").T
+        return np.unpackbits(rows, axis=1, count=count, bitorder="little").T
 
     def _add(self, node: Node) -> int:
         if node in self._numbers:

@@ -2,15 +2,18 @@
 
 import itertools
 from collections.abc import Callable, Iterable, Iterator
+from functools import partial
 
 import numpy as np
 
 from ..errors import FormatError
 from ..formats.cohort import Cohort, StreamFormat
 from ..formats.text import StrPath
+from ..rows import starts_of
 from .classes import ReadingClasses
 from .cohorts import Cohorts
 from .grammar import Grammar
+from .numbering import number_strings
 from .parser import read_grammar
 from .pruner import Pruner
 
@@ -76,48 +79,47 @@ class StreamPass:
         return "".join(map(self._format.write, done))
 
     def _classify(self, held: list[Cohort]) -> tuple[Cohorts, np.ndarray]:
-        if len(self._cohorts) + len(self._strings) + len(self._readings) > _MAX_REMEMBERED:
+        if len(self._strings) + len(self._readings) > _MAX_REMEMBERED:
             self._forget()
-        classes: list[int] = []
-        starts = [0]
+        lengths = [len(cohort.readings) or 1 for cohort in held]
+        words = number_strings([cohort.word for cohort in held], self._words, self._meet_words)
+        # A cohort without readings is tested as if it had an empty one.
+        texts = [reading for cohort in held for reading in cohort.readings or [""]]
+        readings = number_strings(texts, self._readings, partial(self._meet_readings, held))
+        classes = self._classes.number(np.repeat(words, lengths), readings)
         statics = np.full(len(held), -1, np.int32)
-        for token, cohort in enumerate(held):
-            key = (cohort.word, *cohort.readings)
-            if (known := self._cohorts.get(key)) is None:
-                known = self._cohorts[key] = self._meet(cohort)
-            classes += known
-            starts.append(len(classes))
-            if cohort.static_tags:
-                strings = [f'"<{cohort.word}>"', *cohort.static_tags]
-                statics[token] = self._classes.number(self._symbols(strings))
-        token_starts = np.array(starts, np.int32)
+        tagged = [token for token, cohort in enumerate(held) if cohort.static_tags]
+        kinds = np.array([self._kind(held[token].static_tags) for token in tagged], np.int32)
+        statics[tagged] = self._classes.number(words[tagged], kinds)
+        token_starts = starts_of(lengths)
         everything = np.array([0, len(held)], np.int32)
-        arrays = everything, token_starts, np.array(classes, np.int32), statics
-        return self._classes.cohorts(*arrays), token_starts
+        return self._classes.cohorts(everything, token_starts, classes, statics), token_starts
 
-    def _meet(self, cohort: Cohort) -> list[int]:
-        of_word = self._symbols([f'"<{cohort.word}>"'])
-        for reading in cohort.readings:
-            if reading not in self._readings:
+    def _meet_words(self, words: list[str]) -> np.ndarray:
+        return np.array([self._kind([f'"<{word}>"']) for word in words], np.int32)
+
+    def _meet_readings(self, held: list[Cohort], readings: list[str]) -> np.ndarray:
+        kinds, prefix = np.zeros(len(readings), np.int32), self._grammar.mapping_prefix
+        for index, reading in enumerate(readings):
+            if reading:
                 lemma, tags = self._format.split(reading, self._grammar.first_subreading_leads)
-                prefix = self._grammar.mapping_prefix
                 if self._tests_mappings and sum(tag.startswith(prefix) for tag in tags) > 1:
+                    line = next(cohort.line for cohort in held if reading in cohort.readings)
                     cause = f"rules that test {prefix} tags need at most one on each reading"
-                    raise FormatError(self._name, cohort.line, cause)
-                self._readings[reading] = self._symbols([f'"{lemma}"', *tags])
-        symbols = [of_word | self._readings[reading] for reading in cohort.readings]
-        return [self._classes.number(each) for each in symbols or [of_word]]
+                    raise FormatError(self._name, line, cause)
+                kinds[index] = self._kind([f'"{lemma}"', *tags])
+        return kinds
 
-    def _symbols(self, strings: list[str]) -> frozenset[int]:
+    def _kind(self, strings: Iterable[str]) -> int:
         symbols: list[int] = []
         for string in strings:
             if (known := self._strings.get(string)) is None:
                 known = self._strings[string] = self._grammar.symbols.matching(string)
             symbols += known
-        return frozenset(symbols)
+        return self._classes.kinds.number(symbols)
 
     def _forget(self) -> None:
         self._classes = ReadingClasses(self._grammar)
-        self._cohorts: dict[tuple[str, ...], list[int]] = {}
-        self._readings: dict[str, frozenset[int]] = {}
+        self._words: dict[str, int] = {}
+        self._readings: dict[str, int] = {}
         self._strings: dict[str, list[int]] = {}

@@ -48,8 +48,8 @@ class SymbolTable:
     def __init__(self) -> None:
         self.symbols: list[Symbol] = []
         self._numbers: dict[str, int] = {}
-        self._exact: dict[str, list[int]] = {}
-        self._caseless: dict[str, list[int]] = {}
+        self.exact: dict[str, list[int]] = {}
+        self.caseless: dict[str, list[int]] = {}
         self._patterns: list[tuple[int, re.Pattern[str]]] = []
         self.quoted_patterns: list[tuple[int, re.Pattern[str]]] = []  # may match words, lemmas
 
@@ -67,13 +67,8 @@ class SymbolTable:
 
     def matching(self, string: str) -> list[int]:
         """The symbols that one string of a reading satisfies."""
-        matched = [number for number, pattern in self._patterns if pattern.search(string)]
-        return self.named(string) + matched
-
-    def named(self, string: str) -> list[int]:
-        """Those of them that are no patterns."""
-        found = self._exact.get(string, [])
-        return found + self._caseless.get(string.casefold(), []) if self._caseless else found
+        named = self.exact.get(string, []) + self.caseless.get(string.casefold(), [])
+        return named + [number for number, pattern in self._patterns if pattern.search(string)]
 
     def _index(self, symbol: Symbol) -> None:
         number = len(self.symbols)
@@ -83,7 +78,7 @@ class SymbolTable:
             if not symbol.is_tag:
                 self.quoted_patterns.append((number, symbol.pattern))
             return
-        table = self._caseless if symbol.caseless else self._exact
+        table = self.caseless if symbol.caseless else self.exact
         text = symbol.text.casefold() if symbol.caseless else symbol.text
         for form in {text, unicodedata.normalize("NFC", text)}:
             table.setdefault(form, []).append(number)
