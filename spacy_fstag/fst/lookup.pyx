@@ -15,7 +15,7 @@ cpdef enum:
     MAX_WORD_LENGTH = 256
     MAX_PATH_LENGTH = 2048  # arcs
     MAX_PATHS = 1000  # with distinct outputs
-    MAX_STEPS = 1000000
+    MAX_STEPS = 5000000
 
 
 cdef enum:

@@ -39,7 +39,8 @@ def test_hfst_and_we_read_each_others_files_alike(seed, tmp_path):
     expected = hfst_lookup(theirs, words)
     assert any(expected.values())
     assert hfst_lookup(ours, words) == expected
-    for path in text, ours, theirs:
+    printed = saved(tmp_path, run_hfst("hfst-fst2txt", ours))
+    for path in text, ours, theirs, printed:
         assert outputs(path, words) == expected
 
 
