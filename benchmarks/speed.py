@@ -107,7 +107,8 @@ def tagging(options: Any) -> None:
         for name, speed in speeds.items():
             ratios = ["-", "-"]
             if yardstick:
-                ratios = [f"{each / speeds[peers.SPACY].first_pass:,.1f}" for each in speed]
+                pairs = zip(speed, speeds[peers.SPACY], strict=True)
+                ratios = [f"{own / theirs:,.1f}" for own, theirs in pairs]
             figures = [int(round(each, -2)) for each in speed]
             rows.append([treebank.language, name, figures[0], ratios[0], figures[1], ratios[1]])
         if options.plot:
