@@ -18,12 +18,16 @@ cpdef int32_t band_of(int32_t count) noexcept nogil:
 
 
 cdef int32_t word_features(const Form* form, int32_t count, uint32_t* keys) noexcept nogil:
-    cdef int32_t n = 2, i
+    cdef int32_t n = 5, i
     keys[0] = key_of(chain(band_of(count), form.kind), 32)
     keys[1] = key_of(chain(form.shape, form.case), 33)
+    keys[2] = key_of(chain(form.suffixes[min(form.length, 2)], form.kind), 37)
+    keys[3] = key_of(form.prefixes[min(form.length, 1)], 38)
+    keys[4] = key_of(form.prefixes[min(form.length, 5)], 39)
     if count:
         keys[n] = key_of(form.suffixes[form.length], 34)
-        n += 1
+        keys[n + 1] = key_of(chain(form.suffixes[form.length], form.case), 40)
+        n += 2
     for i in range(1, min(form.length, 4) + 1):
         keys[n] = key_of(form.suffixes[i], 35)
         n += 1

@@ -11,7 +11,7 @@ from ..rows import Rows
 from .guessing import MOST_GUESSES, TRUSTS_SHAPE, GuessKernel
 from .proposals import LONGEST_SUFFIX, SMOOTHINGS
 
-MAX_RANKER_WIDTH = 128
+MAX_RANKER_WIDTH = 64
 
 
 @dataclass(frozen=True)

@@ -31,7 +31,9 @@ cdef enum:
 ENTRY = np.dtype([("tag", "u2"), ("variety", "u2"), ("weight", "f4")])
 
 # A tag with less than this share from a source is not proposed for that reason alone.
-cdef float NEGLIGIBLE = 0.0003
+cdef float NEGLIGIBLE = 0.0005
+# A smaller share is not added even to a tag that has been proposed.
+cdef float SLIGHT = 0.0002
 # What is left of a count once a word's own has been taken out may be a rounding error.
 cdef float NOTHING = 0.001
 
@@ -49,6 +51,8 @@ cdef inline void add_row(
     cdef float scale = weight / (row.weight - own_total), share
     cdef int32_t i, tag, place
     for i in range(1, row.tag + 1):
+        if scale * row[i].weight < SLIGHT and found.count:
+            break  # the rest are smaller still
         tag = row[i].tag
         share = scale * (row[i].weight if own == NULL else row[i].weight - own[tag])
         place = places[tag]

@@ -15,6 +15,7 @@ from ..search.paths import MAX_N_BEST
 from ..tagging.tagger import Tagger, Tagging
 from ..training.labels import SPACE_POS, SPACE_TAG
 from .extensions import write_confidence, write_n_best
+from .lemmas import LemmaIds
 
 _ATTRIBUTES = {"tag": attrs.TAG, "pos": attrs.POS, "morph": attrs.MORPH, "lemma": attrs.LEMMA}
 _OF_SPACE = {"tag": SPACE_TAG, "pos": SPACE_POS, "morph": "_"}
@@ -57,6 +58,7 @@ class Annotator:
                 for value in dict.fromkeys([*values, _OF_SPACE[name]])
             }
             self._ids[:, place] = [ids[value] for value in [*values, _OF_SPACE[name]]]
+        self._lemmas = tagger.lemmatizer and LemmaIds(tagger.lemmatizer, vocab)
         extras = wishes.keep_tags or wishes.confidence or wishes.n_best
         self._is_plain = not extras and tagger.rules is None
 
@@ -99,10 +101,8 @@ class Annotator:
         self, docs: Sequence[Doc], arrays: list[np.ndarray], tags: np.ndarray, merges: bool
     ) -> np.ndarray:
         ids = self._ids.take(tags, axis=0)
-        lemmatizer = self.tagger.lemmatizer
-        if lemmatizer is not None:
-            lemmas = lemmatizer.lemmatize(_words(docs, arrays), tags)
-            ids[:, -1] = np.fromiter(map(self.vocab.strings.add, lemmas), np.uint64, len(lemmas))
+        if self._lemmas is not None and docs:
+            ids[:, -1] = self._lemmas(docs, arrays, tags)
         if merges:
             present = np.concatenate(arrays)[:, 2:]
             ids = np.where(present != 0, present, ids)

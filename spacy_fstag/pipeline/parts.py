@@ -67,7 +67,7 @@ def make_witten_bell_guesser(
 
 @registry.misc("spacy_fstag.DiscriminativeGuesser.v1")
 def make_discriminative_guesser(
-    max_guesses: int = 12, max_suffix: int = 10, max_count: int = 10, widen_count: int = 50
+    max_guesses: int = 12, max_suffix: int = 6, max_count: int = 30, widen_count: int = 50
 ) -> Any:
     """A learned ranking of the tags that suffixes, stems and compound heads propose."""
     from ..lexicon.guesser import GuesserSettings
@@ -79,7 +79,7 @@ def make_discriminative_guesser(
 
 @registry.misc("spacy_fstag.Learner.v1")
 def make_learner(
-    width: int = 64, hidden: int = 64, dropout: float = 0.3, learn_rate: float = 1.0
+    width: int = 64, hidden: int = 64, dropout: float = 0.33, learn_rate: float = 1.0
 ) -> Any:
     from ..training.learner import LearnerSettings
 

@@ -71,7 +71,6 @@ cdef class Tables:
         cdef uint32_t surrounds = cell_link(c, before.left, first)
         return {
             "pair": c.pairs[second * c.size + third] * 256,
-            "triple": 0,
             "trigram": cell_cost(c, trigrams, third) * c.trigram_scale,
             "left": (own.miss_left + cell_cost(c, own.left, second)) * c.left_scale,
             "right": (before.miss_right + cell_cost(c, before.right, third)) * c.right_scale,

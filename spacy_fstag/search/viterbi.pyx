@@ -4,7 +4,7 @@ cimport cython
 from libc.stdint cimport INT32_MAX, INT64_MAX
 from libc.stdlib cimport free
 
-from .memory cimport reserve
+from .memory cimport prefetch, reserve
 from .tables cimport Context, cell_cost, cell_link
 
 from .costs import UNIT
@@ -20,6 +20,16 @@ cdef inline int64_t step_cost(const Costs* c, const Head* head, int32_t tag) noe
         + <int64_t>cell_cost(c, head.right, tag) * c.right_scale
         + <int64_t>cell_cost(c, head.surround, tag) * c.surround_scale
     )
+
+
+cdef inline void fetch_contexts(const Costs* c, const Sentence* sentence) noexcept nogil:
+    # The search would otherwise wait for memory at each word. Common tags come first in a row.
+    cdef const Context* context
+    cdef int32_t candidate
+    for candidate in range(sentence.token_starts[0], sentence.token_starts[sentence.length]):
+        context = c.contexts + sentence.rows[candidate]
+        prefetch(c.cells + context.left + 2)
+        prefetch(c.cells + context.right + 2)
 
 
 cdef int64_t select(int64_t* values, int32_t count, int32_t rank) noexcept nogil:
@@ -83,6 +93,7 @@ cdef class Viterbi:
         self.n_nodes, self.n_heads, self.n_arcs = 1, 1, 0
         cdef bint skips = automaton is None and not self.needs_cost
         cdef const int32_t* starts = sentence.token_starts
+        fetch_contexts(c, sentence)
         for token in range(sentence.length):
             first = self.n_nodes
             if skips and self.n_heads == 1 and starts[token + 1] - starts[token] == 1:

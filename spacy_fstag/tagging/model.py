@@ -30,9 +30,9 @@ KIND = "tagger"
 class Beam:
     """How much the search may drop; 0 turns a limit off."""
 
-    beam: float = 7.0  # nats behind the best path so far
-    max_states: int = 32
-    margin: float = 0.0  # nats behind a token's best candidate, before the search
+    beam: float = 5.5  # nats behind the best path so far
+    max_states: int = 16
+    margin: float = 6.5  # nats behind a token's best candidate, before the search
 
     def __post_init__(self) -> None:
         for name, value in vars(self).items():

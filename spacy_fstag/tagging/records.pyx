@@ -222,7 +222,7 @@ cdef class Records:
         cdef float vector[MAX_WIDTH]
         cdef uint32_t keys[MAX_WORD_FEATURES]
         cdef int32_t rows[MAX_WORD_FEATURES]
-        cdef float cost
+        cdef float cost, share
         if self.hidden:
             i = find_all(self.feature_index, keys, word_features(&form, seen, keys), rows)
             sum_rows(vector, &self.embeddings[0, 0], rows, i, self.embedding_scale, self.width)
@@ -230,12 +230,14 @@ cdef class Records:
         for i in range(count):
             if word.number < 0:
                 candidates[i].tag, candidates[i].row = guesses.tags[i], 0
-                cost = -logf(guesses.shares[i]) if guesses.shares[i] > 1e-20 else 46
+                share = guesses.shares[i]
+                cost = -logf(share) if share > 1e-20 else 46
             else:
                 candidates[i].tag, candidates[i].row = self.tags[first + i], self.rows[first + i]
                 cost = self.costs[first + i] / TABLE_NAT
+                share = expf(-cost) if self.hidden else 0
             if self.hidden:
-                add_scaled(vector, &self.tag_inputs[candidates[i].tag, 0], expf(-cost), self.width)
+                add_scaled(vector, &self.tag_inputs[candidates[i].tag, 0], share, self.width)
                 cost *= self.bands[band_of(seen), 0]
                 cost += self.bands[band_of(seen), 1] * (candidates[i].row > 0)
             candidates[i].cost = <int32_t>(min(max(cost, -1000), 1000) * NAT)

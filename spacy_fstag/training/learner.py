@@ -1,6 +1,6 @@
 """The learned factor while it trains: its weights, their running average, and snapshots."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -23,12 +23,19 @@ from .lessons import Lessons
 from .network import Network
 from .scalars import Scalars
 
+_SCALE_RATE = 0.02
+_PAIR_RATE = 0.015
+# A quarter of the hidden units hear only their window, and the others ever further.
+_FADING = (0, 64, 96, 112)
+_AVERAGES_AN_EPOCH = 8
+_RECENCY = 3
+
 
 @dataclass(frozen=True)
 class LearnerSettings:
     width: int = 64  # of a word's vector
     hidden: int = 64
-    dropout: float = 0.3
+    dropout: float = 0.33
     learn_rate: float = 1.0  # times the rate of each kind of weight
 
     def __post_init__(self) -> None:
@@ -39,33 +46,6 @@ class LearnerSettings:
             raise FstagError(f"dropout must be between 0 and 0.8, not {self.dropout!r}")
         if not 0 < self.learn_rate <= 4:
             raise FstagError(f"learn_rate must be above 0 and at most 4, not {self.learn_rate!r}")
-
-
-@dataclass
-class Tuning:
-    input_rate: float = 0.1
-    input_start: float = 0.1
-    dense_rate: float = 0.015
-    output_rate: float = 0.025
-    dense_start: float = 0.1
-    scale_rate: float = 0.02
-    weight_rate: float = 0.02
-    pair_rate: float = 0.015
-    pair_decay: float = 0.0
-    local_weight: float = 0.5
-    decay: float = 0.01
-    input_decay: float = 0.0
-    feature_dropout: float = 0.4
-    vector_dropout: float = 0.2
-    hidden_dropout: float = 0.3
-    input_init: float = 0.1
-    unit_init: float = 0.3
-    fading: Any = (0, 64, 96, 112)
-    recency: float = 3
-    min_count: int = 4
-
-
-TUNING = Tuning()
 
 
 @dataclass(frozen=True)
@@ -95,22 +75,27 @@ class Learner:
         keys: np.ndarray,
         units: np.ndarray,
         fading: np.ndarray,
-        tuning: Tuning,
-        free_scales: set[str],
+        settings: LearnerSettings,
+        free_scales: set[str] | None,
         average_every: int,
         seed: int,
     ) -> None:
+        """Use `new` or `resumed`. `free_scales` is None if the model has been saved before."""
         self.keys, self.index, self.units = keys, KeyIndex(keys), units
         self._weights, self._average = weights, Weights.of(*vars(weights).values())
         self._average_every, self._averages, self._unaveraged = average_every, 0, 0
         self.steps, self._fading = 0, fading
+        resumed = free_scales is None
+        # Text that a model was counted from would teach it to trust its counts blindly.
+        scale_rate = 0 if resumed else _SCALE_RATE
         chain = Chain(
             units,
-            Scalars(weights.scales, tuning.scale_rate),
-            np.array([name in free_scales for name in SCALES], np.float32),
-            Scalars(weights.unit_pairs, tuning.pair_rate, tuning.pair_decay),
+            Scalars(weights.scales, scale_rate),
+            np.array([name in (free_scales or ()) for name in SCALES], np.float32),
+            Scalars(weights.unit_pairs, _PAIR_RATE * settings.learn_rate * (0.3 if resumed else 1)),
         )
-        self._network = Network(weights, chain, tuning, fading / np.float32(FADING_UNIT), seed)
+        echoes = fading / np.float32(FADING_UNIT)
+        self._network = Network(weights, chain, settings, echoes, scale_rate, resumed, seed)
 
     @classmethod
     def new(
@@ -127,8 +112,8 @@ class Learner:
         n_units, width, hidden = int(units.max()) + 1, settings.width, settings.hidden
         random = np.random.RandomState(seed)
         inputs = random.uniform(-1, 1, (len(keys) + n_units, width))
-        inputs[: len(keys)] *= TUNING.input_init
-        inputs[len(keys) :] *= TUNING.unit_init
+        inputs[: len(keys)] *= 0.1
+        inputs[len(keys) :] *= 0.3
         weights = Weights.of(
             inputs,
             random.uniform(-1, 1, (WINDOW * width, hidden)) / np.sqrt(width),
@@ -139,9 +124,16 @@ class Learner:
             [getattr(scales, name) for name in SCALES],
             np.zeros((n_units, n_units)),
         )
-        fading = np.repeat(np.array(TUNING.fading, np.int16), hidden // 4)
+        fading = np.repeat(np.array(_FADING, np.int16), hidden // len(_FADING))
         return cls(
-            weights, keys, units, fading, TUNING, free_scales, max(n_sentences // 8, 16), seed
+            weights,
+            keys,
+            units,
+            fading,
+            settings,
+            free_scales,
+            max(n_sentences // _AVERAGES_AN_EPOCH, 16),
+            seed,
         )
 
     @classmethod
@@ -159,9 +151,7 @@ class Learner:
             [getattr(scales, name) for name in SCALES],
             factor.unit_pairs / TABLE_UNIT,
         )
-        # Text that the model was counted from would teach it to trust its counts blindly.
-        tuning = replace(TUNING, scale_rate=0, weight_rate=0, dense_start=100, input_start=0.3)
-        return cls(weights, factor.keys, factor.units, factor.fading, tuning, set(), 200, seed)
+        return cls(weights, factor.keys, factor.units, factor.fading, settings, None, 200, seed)
 
     def learn(self, lessons: Lessons, sentence: int) -> float:
         """One step; returns the sentence's loss."""
@@ -177,7 +167,7 @@ class Learner:
     def _averaged(self) -> Weights:
         """Polynomial decay: the average is mostly of the last third of training."""
         part = self._unaveraged / self._average_every
-        weight = part * (TUNING.recency + 1)
+        weight = part * _RECENCY
         return self._average.moved_towards(
             self._weights, weight and weight / (self._averages + weight)
         )

@@ -25,6 +25,13 @@ cdef enum:
     MAX_UNITS = 512
     MAX_TERMS = 256  # of the sum that makes a word's vector
 
+# AdaGrad's rates, and where its sums of squares start. Chosen on three languages' dev sets.
+cdef float INPUT_RATE = 0.1, PROJECTION_RATE = 0.025, OUTPUT_RATE = 0.04, DECAY = 0.025
+cdef float FIRST_SQUARES = 0.1
+# A model that has been saved goes on as if it had already taken large steps.
+cdef float RESUMED_INPUT_SQUARES = 1, RESUMED_LAYER_SQUARES = 100
+cdef float LOCAL_LOSS_WEIGHT = 0.5
+cdef float BLIND_SHARE = 0.2
 cdef float CHOICE_MARGIN = 8
 cdef float NEGLIGIBLE = 0.002
 # The projection is updated once so many tokens have had something to teach it.
@@ -42,6 +49,7 @@ cdef struct Token:
     int32_t first  # candidate
     int32_t count
     int32_t band
+    bint is_blind  # to the lexicon's costs, so that the network learns to do without them
     int32_t gold  # among its candidates, or -1
     float scores[MAX_SCORED]
 
@@ -66,8 +74,7 @@ cdef class Network:
     cdef Scalars bands, weight
     cdef Chain chain
     cdef int32_t width, hidden, first_unit
-    cdef float input_rate, dense_rate, output_rate, local_weight, decay, input_decay
-    cdef float feature_dropout, vector_dropout, hidden_dropout
+    cdef float rate, dropout
     cdef uint64_t random
 
     cdef unsigned char[::1] token_memory
@@ -80,25 +87,23 @@ cdef class Network:
     cdef int32_t n_pending
     cdef UnitSums gathered, touched
 
-    def __init__(self, weights, Chain chain, tuning, fading, seed):
+    def __init__(self, weights, Chain chain, settings, fading, float scale_rate, resumed, seed):
+        input_squares = RESUMED_INPUT_SQUARES if resumed else FIRST_SQUARES
+        layer_squares = RESUMED_LAYER_SQUARES if resumed else FIRST_SQUARES
         size = MAX_SENTENCE_LENGTH + 2 * EDGE + 1
         self.inputs, self.projection = weights.inputs, weights.projection
         self.outputs, self.hidden_bias = weights.outputs, weights.hidden_bias
         self.width, self.hidden = weights.inputs.shape[1], len(weights.hidden_bias)
         self.first_unit = len(weights.inputs) - len(weights.outputs)
-        self.input_squares = np.full(len(weights.inputs), tuning.input_start, np.float32)
-        self.projection_squares = np.full_like(weights.projection, tuning.dense_start)
-        self.output_squares = np.full_like(weights.outputs, tuning.dense_start)
-        self.bias_squares = np.full_like(weights.hidden_bias, tuning.dense_start)
+        self.input_squares = np.full(len(weights.inputs), input_squares, np.float32)
+        self.projection_squares = np.full_like(weights.projection, layer_squares)
+        self.output_squares = np.full_like(weights.outputs, layer_squares)
+        self.bias_squares = np.full_like(weights.hidden_bias, layer_squares)
         self.output_slopes = np.zeros_like(weights.outputs)
-        self.bands = Scalars(weights.bands, tuning.scale_rate)
-        self.weight = Scalars(weights.weight, tuning.weight_rate)
+        self.bands = Scalars(weights.bands, scale_rate)
+        self.weight = Scalars(weights.weight, scale_rate)
         self.chain = chain
-        self.input_rate, self.dense_rate = tuning.input_rate, tuning.dense_rate
-        self.output_rate, self.local_weight = tuning.output_rate, tuning.local_weight
-        self.decay, self.input_decay = tuning.decay, tuning.input_decay
-        self.feature_dropout, self.hidden_dropout = tuning.feature_dropout, tuning.hidden_dropout
-        self.vector_dropout = tuning.vector_dropout
+        self.rate, self.dropout = settings.learn_rate, settings.dropout
         self.random = seed
         self.token_memory = np.zeros(size * sizeof(Token), np.uint8)
         self.tokens = <Token*>&self.token_memory[0]
@@ -159,12 +164,13 @@ cdef class Network:
 
     cdef void _read(self, Lessons lessons, int32_t place, Token* token) noexcept nogil:
         cdef int32_t profile = lessons.profiles[place], count = 0, i, unit
-        cdef uint32_t limit = <uint32_t>(self.feature_dropout * 65536)
+        cdef uint32_t limit = <uint32_t>(self.dropout * 65536)
         token.first, token.band, token.gold = lessons.starts[profile], lessons.bands[profile], -1
         token.count = min(lessons.starts[profile + 1] - token.first, MAX_SCORED)
         for i in range(lessons.feature_starts[profile], lessons.feature_starts[profile + 1]):
-            token.terms[count] = Term(lessons.features[i], 1 / (1 - self.feature_dropout))
+            token.terms[count] = Term(lessons.features[i], 1 / (1 - self.dropout))
             count += (self._draw() & 65535) >= limit
+        token.is_blind = (self._draw() & 65535) < BLIND_SHARE * 65536
         for i in range(token.count):
             self._gather(lessons.tags[token.first + i], expf(-lessons.costs[token.first + i]))
             if lessons.tags[token.first + i] == lessons.gold[place]:
@@ -184,7 +190,7 @@ cdef class Network:
         memset(vector, 0, self.width * sizeof(float))
         for i in range(token.n_terms):
             add_scaled(vector, &self.inputs[token.terms[i].row, 0], token.terms[i].weight, self.width)
-        self._mask(mask, self.width, self.vector_dropout)
+        self._mask(mask, self.width, self.dropout / 2)
         for i in range(self.width):
             vector[i] *= mask[i]
 
@@ -251,13 +257,14 @@ cdef class Network:
         token.scores[0] = 0
         if token.count == 1:
             return
-        self._mask(mask, hidden, self.hidden_dropout)
+        self._mask(mask, hidden, self.dropout)
         for j in range(hidden):
             active[j] = active[j] * mask[j] if active[j] > 0 else 0
         for i in range(token.count):
             tag = lessons.tags[token.first + i]
             token.scores[i] = -band[0] * lessons.costs[token.first + i]
             token.scores[i] -= band[1] * (lessons.rows[token.first + i] > 0)
+            token.scores[i] *= not token.is_blind
             for j in range(self.chain.unit_counts[tag]):
                 unit = self.chain.units[tag, j]
                 if not self.gathered.is_listed[unit]:
@@ -275,7 +282,7 @@ cdef class Network:
             if token.scores[i] > token.scores[best]:
                 best = i
         order[0] = best if token.gold < 0 else token.gold
-        for i in range(0 if token.gold < 0 else token.count):
+        for i in range(0 if token.gold < 0 or token.is_blind else token.count):
             if i == token.gold or not token.scores[i] > token.scores[best] - CHOICE_MARGIN:
                 continue
             place = count
@@ -311,13 +318,15 @@ cdef class Network:
             slopes[i] = expf(token.scores[i] - top)
             total += slopes[i]
         for i in range(token.count):
-            slopes[i] = self.local_weight * (slopes[i] / total - (i == token.gold))
+            slopes[i] = LOCAL_LOSS_WEIGHT * (slopes[i] / total - (i == token.gold))
         for i in range(position.count):
             slopes[position.candidates[i]] -= self.weight.values[0] * position.slopes[i]
             add_slope(self.weight, 0, position.slopes[i] * (top - token.scores[position.candidates[i]]))
         for i in range(token.count):
             if not -NEGLIGIBLE < slopes[i] < NEGLIGIBLE:
                 self._gather(lessons.tags[token.first + i], slopes[i])
+            if token.is_blind:
+                continue
             add_slope(self.bands, 2 * token.band, -slopes[i] * lessons.costs[token.first + i])
             add_slope(self.bands, 2 * token.band + 1, -slopes[i] * (lessons.rows[token.first + i] > 0))
         if not self.gathered.count:
@@ -329,7 +338,7 @@ cdef class Network:
             add_scaled(&self.output_slopes[unit, 0], active, slope, hidden)
             add_to(&self.touched, unit, 0)
         clear(&self.gathered)
-        slope = 1 / (1 - self.hidden_dropout)
+        slope = 1 / (1 - self.dropout)
         for i in range(hidden):
             back[i] = back[i] * slope if active[i] > 0 else 0
         add_scaled(&self.bias_slopes[0], back, 1, hidden)
@@ -341,18 +350,18 @@ cdef class Network:
             self.n_pending = 0
             adagrad(
                 &self.projection[0, 0], &self.projection_squares[0, 0],
-                &self.projection_slopes[0, 0], self.dense_rate, self.decay, size * hidden,
+                &self.projection_slopes[0, 0], self.rate * PROJECTION_RATE, DECAY, size * hidden,
             )
             adagrad(
                 &self.hidden_bias[0], &self.bias_squares[0], &self.bias_slopes[0],
-                self.dense_rate, 0, hidden,
+                self.rate * PROJECTION_RATE, 0, hidden,
             )
             self._transpose()
         for i in range(self.touched.count):
             unit = self.touched.units[i]
             adagrad(
                 &self.outputs[unit, 0], &self.output_squares[unit, 0], &self.output_slopes[unit, 0],
-                self.output_rate, self.decay, hidden,
+                self.rate * OUTPUT_RATE, DECAY, hidden,
             )
         clear(&self.touched)
         self.bands.update()
@@ -369,7 +378,7 @@ cdef class Network:
         for i in range(token.n_terms if square else 0):
             row, weight = token.terms[i].row, token.terms[i].weight
             self.input_squares[row] += weight * weight * square
-            rate = self.input_rate / sqrtf(self.input_squares[row])
+            rate = self.rate * INPUT_RATE / sqrtf(self.input_squares[row])
             add_scaled(&self.inputs[row, 0], slopes, -rate * weight, self.width)
 
 

@@ -8,8 +8,6 @@ from ..lexicon.guessing cimport N_GRADES, Ranker, evidence_of, rank_score
 from ..lexicon.proposals cimport MAX_PROPOSALS, N_SOURCES, SUFFIXES
 from ..search.vector cimport MAX_WIDTH, add_scaled, dot
 
-import os
-
 import numpy as np
 
 from ..factors.learned import to_bytes_and_scale
@@ -17,11 +15,10 @@ from ..lexicon import guesser
 from ..lexicon.guessing import TRUSTS_SHAPE
 from ..rows import starts_of
 
-EPOCHS = int(os.environ.get("R_EPOCHS", 3))
-MIN_FEATURE_COUNT = int(os.environ.get("R_MIN", 3))
-cdef float RATE = float(os.environ.get("R_RATE", 0.1))
-cdef float START = float(os.environ.get("R_START", 1))
-cdef float SCALAR_RATE = float(os.environ.get("R_SRATE", 0.05))
+EPOCHS = 4
+MIN_FEATURE_COUNT = 4
+cdef float RATE = 0.11
+cdef float SCALAR_RATE = 0.03
 
 
 cdef class Cases:
@@ -54,7 +51,7 @@ def train_ranker(Cases cases, lessons, seed):
     """Learn from the forms that `lessons` numbers."""
     cdef int32_t width = cases.width, n_trusts = 2 * N_SOURCES * N_GRADES
     cdef float[:, ::1] weights = np.zeros((len(cases.keys), width), np.float32)
-    cdef float[::1] row_squares = np.full(len(cases.keys), START, np.float32)
+    cdef float[::1] row_squares = np.ones(len(cases.keys), np.float32)
     trusts = np.zeros(TRUSTS_SHAPE, np.float32)
     trusts[:, :, 0] = 0.2
     trusts[<int>SUFFIXES, :, 0] = 0.5

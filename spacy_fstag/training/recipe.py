@@ -17,7 +17,13 @@ if TYPE_CHECKING:
     from ..rules.ruleset import RuleSet
 
 DISCRIMINATIVE_GUESSER = GuesserSettings(
-    discriminative=True, max_guesses=12, widen_count=50, widen_weight=1.0, floor=0.001
+    discriminative=True,
+    max_guesses=12,
+    max_suffix=6,
+    max_count=30,
+    widen_count=50,
+    widen_weight=1.0,
+    floor=0.001,
 )
 
 

@@ -8,7 +8,7 @@ cdef class Scalars:
     cdef uint8_t[::1] is_touched
     cdef int32_t[::1] touched
     cdef int32_t n_touched
-    cdef float rate, decay
+    cdef float rate
 
     cdef void update(self) noexcept nogil
 

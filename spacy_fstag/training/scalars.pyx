@@ -10,8 +10,8 @@ import numpy as np
 cdef class Scalars:
     """Updates `values` in place."""
 
-    def __init__(self, values, float rate, float decay=0):
-        self.values, self.rate, self.decay = values.reshape(-1), rate, decay
+    def __init__(self, values, float rate):
+        self.values, self.rate = values.reshape(-1), rate
         self.squares = np.ones(values.size, np.float32)
         self.slopes = np.zeros(values.size, np.float32)
         self.is_touched = np.zeros(values.size, np.uint8)
@@ -22,7 +22,7 @@ cdef class Scalars:
         cdef float slope
         for i in range(self.n_touched):
             place = self.touched[i]
-            slope = self.slopes[place] + self.decay * self.values[place]
+            slope = self.slopes[place]
             self.squares[place] += slope * slope
             self.values[place] -= self.rate * slope / sqrtf(self.squares[place])
             self.slopes[place], self.is_touched[place] = 0, False

@@ -14,7 +14,7 @@ from ..tagging.model import Beam, Model
 from .counts import Counts
 from .folds import NO_CONTEXTS, Fold
 from .labels import tag_ids
-from .learner import TUNING, Learner, LearnerSettings
+from .learner import Learner, LearnerSettings
 from .lessons import Lessons, Profiles
 from .recipe import Recipe
 from .tuning import calibrate
@@ -23,8 +23,9 @@ from .tuning import calibrate
 Lesson = tuple[Lessons, int]
 
 LEARNED_BEAM = Beam(beam=3.5, max_states=8, margin=4.0)
+_MIN_FEATURE_COUNT = 4
 _UNSCALED = Scales(1, 1, 1, 1, 1)
-# The learner never sees every fourth sentence of some folds, so they can calibrate it.
+# The learner never sees every fifth sentence of some folds, so they can calibrate it.
 _CALIBRATION_FOLDS = slice(2, None, 5)
 _CALIBRATION_STRIDE = 5
 _MAX_CALIBRATION_SENTENCES = 250
@@ -130,7 +131,7 @@ def _common_keys(profiles: Sequence[Profiles]) -> np.ndarray:
     """The features that enough tokens have."""
     uses = [np.repeat(np.bincount(p.of_tokens), np.diff(p.feature_starts)) for p in profiles]
     keys, numbers = np.unique(np.concatenate([p.keys for p in profiles]), return_inverse=True)
-    return keys[np.bincount(numbers, np.concatenate(uses)) >= TUNING.min_count]
+    return keys[np.bincount(numbers, np.concatenate(uses)) >= _MIN_FEATURE_COUNT]
 
 
 def _keys(words: list[str], tags: np.ndarray, starts: np.ndarray) -> Iterator[int]:
