@@ -22,7 +22,7 @@ CELL = np.dtype([("rule", "i4"), ("loops", "?"), ("target", "?"), ("overlaps", "
 
 
 class Machine:
-    """A state is a cell of a pattern, and each rule's states fill whole bytes.
+    """A state is a cell of a pattern.
 
     The rows of `masks` mark the states that loop, that end a pattern, that come no earlier than
     its target, that start one, that may read the first token of a window, and from which the end
@@ -42,6 +42,7 @@ class Machine:
         self._gates: dict[tuple[int, bool], dict[tuple[bool, int], int]] = {}
         self._tables: list[np.ndarray] = []
         self._questions: list[list[int]] = []
+        self._state_starts = [0]
         self._table_bytes = self._work = 0
         for number in numbers:
             rule = grammar.rules[number]
@@ -63,11 +64,16 @@ class Machine:
 
         Further words follow, with a bit for each condition that a gate reads.
         """
-        states = np.zeros((len(tags), 8 * self.masks.shape[1]), np.uint8)
-        tables = self._table, self._widths, self._question_starts, self._asked
+        states = np.zeros((len(tags), 8 * (self.masks.shape[1] + 1)), np.uint8)
+        tables = (
+            self._table,
+            np.array(self._state_starts, np.int32),
+            self._question_starts,
+            self._asked,
+        )
         copy_states(states, flags.view(np.uint8), tags, self._tag_sets.n_tags, *tables)
         conditions = pack_flags(flags[:, self._gate_sets] == self._gate_sides)
-        return np.hstack([states.view("<u8").astype(np.uint64, copy=False), conditions])
+        return np.hstack([states.view("<u8")[:, :-1].astype(np.uint64, copy=False), conditions])
 
     def _add_rule(self, grammar: Grammar, number: int) -> None:
         letters = Alphabet(grammar.rules[number], self._tag_sets)
@@ -84,7 +90,7 @@ class Machine:
         self._spend(0, len(labels), letters.size * -(-len(labels) // 8))
         for pattern in patterns:
             self._add_pattern(number, pattern, letters, finder.overlaps)
-        self._states += [(number, *[0] * 8)] * (-len(labels) % 8)
+        self._state_starts.append(len(self._states))
         width = letters.size // 8 + 1
         packed = np.frombuffer(b"".join(each.to_bytes(width, "little") for each in labels), "u1")
         flags = np.unpackbits(packed.reshape(-1, width), 1, letters.size, bitorder="little")
@@ -145,6 +151,5 @@ class Machine:
         self.gates = np.array(entries, np.uint64).reshape(-1, 4)
         self._question_starts = starts_of([len(questions) for questions in self._questions])
         self._asked = np.array([each for asked in self._questions for each in asked], np.int32)
-        self._widths = np.array([table.shape[1] for table in self._tables], np.int32)
         self._table = np.concatenate([np.zeros(0, np.uint8), *(t.ravel() for t in self._tables)])
         self._tables.clear()

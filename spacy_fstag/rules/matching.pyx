@@ -10,7 +10,7 @@ charged at once in the second. So few stay open, and the beam sees a breach as e
 cimport cython
 from libc.stdint cimport INT32_MAX, int32_t, int64_t, uint8_t, uint64_t
 from libc.stdlib cimport free, qsort
-from libc.string cimport memcpy, memset
+from libc.string cimport memcpy
 
 from ..search.automaton cimport Automaton
 from ..search.memory cimport reserve
@@ -61,13 +61,14 @@ cdef class Matcher(Automaton):
     Rules of cost 0 are left out. Row 2c + 1 serves class c at the end of a window.
     """
 
+    cdef public double reach  # nats that a beam must span for the given costs to act
     cdef Cohorts cohorts
     cdef const uint64_t[:, ::1] rows, masks, gates
     cdef object machine
     cdef const Cell* cells
     cdef const int32_t[::1] sentence_starts
     cdef const int64_t[::1] costs
-    cdef uint64_t[::1] active, offered, hopeful, doomed, stamps
+    cdef uint64_t[::1] active, offered, hopeful, doomed, stamps, row_places
     cdef int32_t[::1] places, ends, entry_words, entered
     cdef Py_ssize_t width
     # For each token of the sentence: the states that can read it on the way to a breach, and
@@ -103,6 +104,7 @@ cdef class Matcher(Automaton):
         self.offered, self.hopeful, self.doomed = np.zeros((3, self.rows.shape[1] + 1), np.uint64)
         self.entry_words = np.zeros(self.width, np.int32)
         self.entered = np.zeros(64 * self.width, np.int32)
+        self.row_places = np.zeros(np.diff(cohorts.token_starts).max(initial=1), np.uint64)
         self.stamps = np.zeros(64 * self.width, np.uint64)
         self.places, self.ends = np.zeros((2, cohorts.tokens), np.int32)
         cdef int32_t window, token
@@ -169,9 +171,11 @@ cdef class Matcher(Automaton):
         cdef const uint64_t* loops = &self.masks[LOOPS, 0]
         cdef const uint64_t* aimed = &self.masks[AIMED, 0]
         cdef const uint64_t* active = &self.active[0]
-        cdef const uint64_t* row
+        cdef const uint64_t** rows = <const uint64_t**>&self.row_places[0]
         cdef const Gate* gate
-        cdef int32_t candidate
+        cdef uint64_t some, every, bits, here, later, loop
+        cdef int32_t candidate, low = self.cohorts.token_starts[token]
+        cdef int32_t count = self.cohorts.token_starts[token + 1] - low
         if self.ends[token]:
             memcpy(hopeful, &self.masks[CLOSES, 0], width * sizeof(uint64_t))
             memcpy(doomed, hopeful, width * sizeof(uint64_t))
@@ -179,16 +183,21 @@ cdef class Matcher(Automaton):
         self.leading_to(doomed, fatal)
         for word in range(width):
             fatal[word] &= aimed[word]
-            doomed[word] = aimed[word]
-        memset(offered, 0, whole * sizeof(uint64_t))
-        for candidate in range(self.cohorts.token_starts[token], self.cohorts.token_starts[token + 1]):
-            row = self.row_of(candidate, token)
-            for word in range(whole):
-                offered[word] |= row[word]
-            for word in range(width):
-                doomed[word] &= waiting_for(
-                    row[word] & fatal[word], row[word + 1] & fatal[word + 1], loops[word]
-                )
+        for candidate in range(count):
+            rows[candidate] = self.row_of(low + candidate, token)
+        for word in range(width):
+            some, every = 0, aimed[word]
+            here, later, loop = fatal[word], fatal[word + 1], loops[word]
+            for candidate in range(count):
+                bits = rows[candidate][word]
+                some |= bits
+                every &= waiting_for(bits & here, rows[candidate][word + 1] & later, loop)
+            offered[word], doomed[word] = some, every
+        for word in range(width, whole):
+            some = 0
+            for candidate in range(count):
+                some |= rows[candidate][word]
+            offered[word] = some
         for index in range(self.gates.shape[0]):
             gate = <const Gate*>&self.gates[index, 0]
             offered[gate.word] &= ~(

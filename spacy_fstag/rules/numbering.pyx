@@ -27,24 +27,27 @@ def copy_states(
     const int32_t[::1] tags,
     Py_ssize_t n_tags,
     const uint8_t[::1] tables,
-    const int32_t[::1] widths,
+    const int32_t[::1] state_starts,
     const int32_t[::1] question_starts,
     const int32_t[::1] questions,
 ):
-    """For each reading, each rule's bytes for its letter; the arrays are those of a `Machine`."""
-    cdef Py_ssize_t reading, rule, first, count, answers, table, place, source, index
+    """For each reading, each rule's bits for its letter; the arrays are those of a `Machine`."""
+    cdef Py_ssize_t reading, rule, first, count, answers, table, width, source, index, place, bits
     for reading in range(rows.shape[0]):
-        table = place = 0
-        for rule in range(widths.shape[0] if tags[reading] >= 0 else 0):
+        table = 0
+        for rule in range(state_starts.shape[0] - 1 if tags[reading] >= 0 else 0):
             first, answers = question_starts[rule], 0
             count = question_starts[rule + 1] - first
             for index in range(count):
                 answers |= flags[reading, questions[first + index]] << index
-            source = table + (answers * n_tags + tags[reading]) * widths[rule]
-            for index in range(widths[rule]):
-                rows[reading, place + index] = tables[source + index]
-            place += widths[rule]
-            table += (n_tags << count) * widths[rule]
+            place = state_starts[rule]
+            width = (state_starts[rule + 1] - place + 7) >> 3
+            source = table + (answers * n_tags + tags[reading]) * width
+            for index in range(width):
+                bits = tables[source + index] << (place & 7)
+                rows[reading, (place >> 3) + index] |= bits & 255
+                rows[reading, (place >> 3) + index + 1] |= bits >> 8
+            table += (n_tags << count) * width
 
 
 cdef class PairTable:

@@ -77,6 +77,8 @@ class RuleSet:
         grammar.skipped += self._machine.skipped
         self.warnings = grammar.warnings
         self.costs = np.array([rule.cost or 0 for rule in rules], np.float64)  # in nats
+        # Learned costs are fitted under the usual beam, and given ones may need a wider one.
+        self._dearest = float(self.costs.max(initial=0))
         self._unlearned = np.array([r.learns and r.section != NULL_SECTION for r in rules], bool)
         self._is_hard = np.array([not rule.is_soft for rule in rules], bool)
         self._word_classes = word_classes(tagset) if settings.word_class_pass else None
@@ -227,7 +229,9 @@ class RuleSet:
         def make_matcher(costs: np.ndarray) -> Matcher | None:
             if not self._machine.numbers:
                 return None
-            return Matcher(self._machine, rows, cohorts, lattice.sentence_starts, costs)
+            matcher = Matcher(self._machine, rows, cohorts, lattice.sentence_starts, costs)
+            matcher.reach = self._dearest
+            return matcher
 
         return _Narrowed(lattice, make_matcher, whole, removed_by)
 
