@@ -7,6 +7,7 @@ import numpy as np
 
 from ..formats.bundle import Bundle, require
 from ..rows import Rows
+from ..search.pages import table_of_zeros
 from ..search.tables import CELL, CONTEXT, Tables, place_rows
 from .contexts import ContextCosts
 from .learned import LearnedFactor
@@ -49,7 +50,7 @@ def pack(ngrams: NgramCosts, contexts: ContextCosts) -> Packed:
     ends = np.cumsum([len(part) for part in parts])[:-1]
     bigram, trigram, left, right, surround = np.split(places, ends)
 
-    cells = np.zeros(int(places.max(initial=0)) + size, CELL)
+    cells = table_of_zeros(int(places.max(initial=0)) + size, CELL)
     cells["tag"] = size
     slots = np.repeat(places, rows.lengths) + rows.tags
     cells["tag"][slots] = rows.tags
@@ -57,7 +58,7 @@ def pack(ngrams: NgramCosts, contexts: ContextCosts) -> Packed:
     cells["link"][bigram[ngrams.bigrams.owners] + ngrams.bigrams.tags] = trigram
     cells["link"][left[contexts.left.owners] + contexts.left.tags] = surround
 
-    records = np.zeros(len(left) + 1, CONTEXT)
+    records = table_of_zeros(len(left) + 1, CONTEXT)
     records["left"][1:], records["right"][1:], records["misses"][1:] = left, right, contexts.misses
     return Packed(cells, bigram, records)
 
@@ -80,8 +81,9 @@ class CountedFactors:
         pairs[ngrams.bigrams.owners, ngrams.bigrams.tags] = seen
         if learned is not None:
             pairs += learned.pairs
-        pairs.clip(-32767, 32767, out=pairs)
-        return Tables(pairs.astype(np.int16), self.packed, scales)
+        table = table_of_zeros(pairs.size, np.int16).reshape(pairs.shape)
+        pairs.clip(-32767, 32767, out=table, casting="unsafe")
+        return Tables(table, self.packed, scales)
 
     def to_bundle(self) -> Bundle:
         return {"ngrams": self.ngrams.to_bundle(), "contexts": self.contexts.to_bundle()}

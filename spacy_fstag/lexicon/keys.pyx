@@ -1,8 +1,10 @@
 """Features and suffixes are known by 32-bit hashes; this is the table that finds them."""
 
 cimport cython
-from libc.stdlib cimport free, malloc
+from libc.stdlib cimport free
 from libc.string cimport memset
+
+from ..search.memory cimport allocate_table
 
 import numpy as np
 
@@ -22,7 +24,7 @@ cdef class KeyIndex:
         cdef int32_t probes
         while size < 2 * <size_t>keys.shape[0]:
             size *= 2
-        self.slots = <Slot*>malloc(size * sizeof(Slot))
+        self.slots = <Slot*>allocate_table(size * sizeof(Slot))
         if self.slots == NULL:
             raise MemoryError
         memset(self.slots, 0xFF, size * sizeof(Slot))

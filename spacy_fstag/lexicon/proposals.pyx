@@ -9,6 +9,8 @@ from .keys cimport chain, expect, find, key_of
 
 import numpy as np
 
+from ..search.pages import table_of_zeros
+
 SMOOTHINGS = ("brants", "fixed", "witten-bell")
 LONGEST_SUFFIX = MAX_SUFFIX
 
@@ -94,7 +96,7 @@ cdef class Proposer:
         rows = table.rows
         headers = rows.starts[:len(rows)] + np.arange(len(rows), dtype=np.int32)
         items = np.arange(len(rows.tags)) + rows.owners + 1
-        entries = np.zeros(len(rows) + len(items) + 1, ENTRY)
+        entries = table_of_zeros(len(rows) + len(items) + 1, ENTRY)
         entries["tag"][headers] = np.minimum(rows.lengths, 0xFFFF)
         entries["variety"][headers] = table.varieties
         entries["weight"][headers] = table.totals

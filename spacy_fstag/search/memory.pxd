@@ -1,7 +1,9 @@
 from libc.stdlib cimport realloc
 
 
-cdef extern from "spacy_fstag/search/vector.h" nogil:
+cdef extern from "spacy_fstag/search/memory.h" nogil:
+    const size_t HUGE_PAGE "FSTAG_HUGE_PAGE"
+    void* allocate_table "fstag_allocate_table" (size_t size)
     void prefetch "FSTAG_PREFETCH" (const void* address)
 
 

@@ -10,14 +10,9 @@
 #include <stdint.h>
 #include <string.h>
 
-#if defined(__GNUC__)
-#define FSTAG_PREFETCH(address) __builtin_prefetch(address)
-#else
-#define FSTAG_PREFETCH(address) ((void)(address))
-#endif
-
 #if defined(__x86_64__) && defined(__GLIBC__) && defined(__GNUC__) && !defined(__clang__) && \
     !defined(__SANITIZE_ADDRESS__)
+#define FSTAG_HAS_AVX2_BUILD
 #define FSTAG_VECTOR __attribute__((target_clones("avx2", "default"), unused)) static
 #else
 #define FSTAG_VECTOR static inline
@@ -54,20 +49,8 @@ typedef float fstag_lanes __attribute__((vector_size(4 * FSTAG_LANES), aligned(4
 typedef float fstag_lanes;
 #endif
 
-/* y += x * matrix, where the matrix has `rows` rows of n. */
-FSTAG_VECTOR void fstag_add_product(float *y, const float *x, const float *matrix, int rows, int n) {
-    for (int block = 0; block < n; block += 4 * FSTAG_LANES) {
-        fstag_lanes *out = (fstag_lanes *)(y + block);
-        fstag_lanes a = out[0], b = out[1], c = out[2], d = out[3];
-        for (int k = 0; k < rows; k++) {
-            const fstag_lanes *row = (const fstag_lanes *)(matrix + (size_t)k * n + block);
-            a += x[k] * row[0], b += x[k] * row[1], c += x[k] * row[2], d += x[k] * row[3];
-        }
-        out[0] = a, out[1] = b, out[2] = c, out[3] = d;
-    }
-}
-
-/* The same for an even `count` of vectors. Item k of vector i is x[i * step + k * stride]. */
+/* y += x * matrix for an even `count` of vectors, where the matrix has `rows` rows of n.
+ * Item k of vector i is x[i * step + k * stride]. */
 FSTAG_VECTOR void fstag_add_products(float *y, const float *x, int count, int step, int stride,
                                      const float *matrix, int rows, int n) {
     for (int block = 0; block < n; block += 4 * FSTAG_LANES)
@@ -110,13 +93,62 @@ FSTAG_VECTOR void fstag_sum_rows(float *__restrict y, const int8_t *__restrict m
     for (int j = 0; j < n; j++) y[j] = scale * sums[j];
 }
 
-FSTAG_VECTOR void fstag_quantize(int8_t *__restrict y, const float *__restrict x, int n) {
+/* Round to the nearest integer within 16 bits. Adding 1.5 * 2^23 leaves it in the low bits. */
+FSTAG_VECTOR void fstag_quantize(int16_t *__restrict y, const float *__restrict x, int n) {
     for (int j = 0; j < n; j++) {
-        float value = x[j] > -127.0f ? x[j] : -127.0f;
-        value = value < 127.0f ? value : 127.0f;
-        y[j] = (int8_t)((int32_t)(value + 128.5f) - 128);
+        float shifted = x[j] + 12582912.0f;
+        int32_t bits;
+        memcpy(&bits, &shifted, 4);
+        bits = bits > 0x4B400000 - 32767 ? bits : 0x4B400000 - 32767;
+        bits = bits < 0x4B400000 + 32767 ? bits : 0x4B400000 + 32767;
+        y[j] = (int16_t)(bits - 0x4B400000);
     }
 }
+
+/* y = (bias + x * matrix) >> 16, within a byte. The matrix comes in blocks of 32 columns, and
+ * each block in pairs of rows, item by item. Sums wrap around. */
+static inline void fstag_project_portably(int8_t *y, const int16_t *x, const int16_t *matrix,
+                                          const int32_t *bias, int rows, int n) {
+    for (int block = 0; block < n; block += FSTAG_BLOCK) {
+        uint32_t sums[FSTAG_BLOCK];
+        memcpy(sums, bias + block, sizeof sums);
+        for (int k = 0; k < rows; k += 2, matrix += 2 * FSTAG_BLOCK)
+            for (int j = 0; j < FSTAG_BLOCK; j++)
+                sums[j] += (uint32_t)(x[k] * matrix[2 * j]) + (uint32_t)(x[k + 1] * matrix[2 * j + 1]);
+        for (int j = 0; j < FSTAG_BLOCK; j++) {
+            int32_t value = (int32_t)sums[j] >> 16;
+            y[block + j] = (int8_t)(value < -128 ? -128 : value > 127 ? 127 : value);
+        }
+    }
+}
+
+#if defined(FSTAG_HAS_AVX2_BUILD)
+#include <immintrin.h>
+
+__attribute__((target("avx2"), unused)) static void fstag_project_avx2(
+    int8_t *y, const int16_t *x, const int16_t *matrix, const int32_t *bias, int rows, int n) {
+    const __m256i *row = (const __m256i *)matrix;
+    for (int block = 0; block < n; block += FSTAG_BLOCK) {
+        __m256i sums[4];
+        for (int j = 0; j < 4; j++) sums[j] = _mm256_loadu_si256((const __m256i *)(bias + block) + j);
+        for (int k = 0; k < rows; k += 2, row += 4) {
+            int32_t pair;
+            memcpy(&pair, x + k, 4);
+            for (int j = 0; j < 4; j++)
+                sums[j] = _mm256_add_epi32(
+                    sums[j], _mm256_madd_epi16(_mm256_set1_epi32(pair), _mm256_loadu_si256(row + j)));
+        }
+        for (int j = 0; j < 4; j++) sums[j] = _mm256_srai_epi32(sums[j], 16);
+        __m256i bytes = _mm256_packs_epi16(_mm256_packs_epi32(sums[0], sums[1]),
+                                           _mm256_packs_epi32(sums[2], sums[3]));
+        bytes = _mm256_permutevar8x32_epi32(bytes, _mm256_setr_epi32(0, 4, 1, 5, 2, 6, 3, 7));
+        _mm256_storeu_si256((__m256i *)(y + block), bytes);
+    }
+}
+#define fstag_project (__builtin_cpu_supports("avx2") ? fstag_project_avx2 : fstag_project_portably)
+#else
+#define fstag_project fstag_project_portably
+#endif
 
 /* y = x + the fraction fading / 128 of `before`, which is rounded. */
 FSTAG_VECTOR void fstag_echo(int16_t *__restrict y, const int8_t *__restrict x,

@@ -9,8 +9,6 @@ cdef extern from "spacy_fstag/search/vector.h" nogil:
 
     void add_scaled "fstag_add_scaled" (float* y, const float* x, float a, int n)
     float dot "fstag_dot" (const float* x, const float* y, int n)
-    void add_product "fstag_add_product" (
-        float* y, const float* x, const float* matrix, int rows, int n)
     void add_products "fstag_add_products" (
         float* y, const float* x, int count, int step, int stride, const float* matrix, int rows,
         int n)
@@ -18,7 +16,9 @@ cdef extern from "spacy_fstag/search/vector.h" nogil:
         float* weights, float* squares, float* gradient, float rate, float decay, int n)
     void sum_rows "fstag_sum_rows" (
         float* y, const int8_t* matrix, const int32_t* rows, int count, float scale, int n)
-    void quantize "fstag_quantize" (int8_t* y, const float* x, int n)
+    void quantize "fstag_quantize" (int16_t* y, const float* x, int n)
+    void project "fstag_project" (
+        int8_t* y, const int16_t* x, const int16_t* matrix, const int32_t* bias, int rows, int n)
     void score_tags "fstag_score_tags" (
         int32_t* scores, const int32_t* tags, int count, const int16_t* left, const int16_t* right,
         const int8_t** window, const int16_t* outputs, int n)

@@ -34,6 +34,7 @@ cdef struct Head:
     int32_t node
     int32_t candidate
     int32_t state
+    int32_t starts_group  # of heads with the same candidate
     int32_t tag
     uint32_t trigram
     uint32_t right
@@ -57,6 +58,9 @@ cdef class Viterbi:
     ) noexcept nogil
     cdef bint _extend(
         self, const Costs* c, const Sentence* sentence, int32_t token, Automaton automaton
+    ) noexcept nogil
+    cdef bint _extend_plainly(
+        self, const Costs* c, const Sentence* sentence, int32_t token
     ) noexcept nogil
     cdef bint _narrow(self, const Costs* c, const Sentence* sentence, int32_t first) noexcept nogil
     cdef void _look_ahead(self, const Costs* c, const Sentence* sentence) noexcept nogil

@@ -11,6 +11,11 @@ from .costs import UNIT
 
 cdef int64_t NO_BEAM = INT64_MAX // 4
 
+cdef enum:
+    # Without an automaton a path costs under 2**42, which leaves room for these bits.
+    HEAD_BITS = 16
+    MAX_HEADS = 1 << HEAD_BITS
+
 
 cdef inline int64_t step_cost(const Costs* c, const Head* head, int32_t tag) noexcept nogil:
     # Everything that the past charges for the next tag.
@@ -19,6 +24,14 @@ cdef inline int64_t step_cost(const Costs* c, const Head* head, int32_t tag) noe
         + <int64_t>cell_cost(c, head.trigram, tag) * c.trigram_scale
         + <int64_t>cell_cost(c, head.right, tag) * c.right_scale
         + <int64_t>cell_cost(c, head.surround, tag) * c.surround_scale
+    )
+
+
+cdef inline int64_t miss_cost(const Costs* c, const Context* context) noexcept nogil:
+    return (
+        <int64_t>context.miss_left * c.left_scale
+        + <int64_t>context.miss_right * c.right_scale
+        + <int64_t>context.miss_surround * c.surround_scale
     )
 
 
@@ -103,7 +116,10 @@ cdef class Viterbi:
                 self.heads[0].node, self.n_nodes = first, first + 1
                 continue
             self._look_ahead(c, sentence)
-            if not self._extend(c, sentence, token, automaton):
+            if automaton is None and not self.keeps_arcs and self.n_heads <= MAX_HEADS:
+                if not self._extend_plainly(c, sentence, token):
+                    return False
+            elif not self._extend(c, sentence, token, automaton):
                 return False
             if not self._narrow(c, sentence, first):
                 return False
@@ -138,12 +154,7 @@ cdef class Viterbi:
         for candidate in range(low, high):
             tag = sentence.tags[candidate]
             context = c.contexts + sentence.rows[candidate]
-            own = (
-                sentence.costs[candidate]
-                + <int64_t>context.miss_left * c.left_scale
-                + <int64_t>context.miss_right * c.right_scale
-                + <int64_t>context.miss_surround * c.surround_scale
-            )
+            own = sentence.costs[candidate] + miss_cost(c, context)
             head = self.heads
             while head < end:
                 # Heads come grouped by candidate, and only those of one group can merge.
@@ -175,6 +186,38 @@ cdef class Viterbi:
                         limit = min(limit, head.cost + cost + self.beam)
                     head += 1
         self.n_nodes = count
+        return True
+
+    cdef inline bint _extend_plainly(
+        self, const Costs* c, const Sentence* sentence, int32_t token
+    ) noexcept nogil:
+        # `_extend` without an automaton or arcs, and so without a branch to mispredict.
+        cdef int32_t low = sentence.token_starts[token], high = sentence.token_starts[token + 1]
+        cdef size_t steps = <size_t>(high - low) * self.n_heads
+        if self.n_nodes + steps > INT32_MAX // 2:
+            return False
+        if not reserve(&self.nodes, &self.node_room, self.n_nodes + steps, sizeof(Node)):
+            return False
+        cdef Costs costs = c[0]  # a copy, which stores to nodes cannot alias
+        cdef Node* node = self.nodes + self.n_nodes - 1
+        cdef const Head* heads = self.heads
+        cdef const Head* head
+        cdef Context context
+        cdef int32_t n_heads = self.n_heads, candidate, tag, i
+        cdef int64_t own, cost, least = 0
+        for candidate in range(low, high):
+            tag, context = sentence.tags[candidate], costs.contexts[sentence.rows[candidate]]
+            own = sentence.costs[candidate] + miss_cost(&costs, &context)
+            for i in range(n_heads):
+                head = heads + i
+                cost = head.cost + own + step_cost(&costs, head, tag)
+                cost += <int64_t>cell_cost(&costs, context.left, head.tag) * costs.left_scale
+                # The low bits name the head, so that one minimum finds the cost and the way back.
+                cost = cost * MAX_HEADS + i
+                node += head.starts_group
+                least = min(least + (head.starts_group * (INT64_MAX // 2 - least)), cost)
+                node[0] = Node(least >> HEAD_BITS, heads[least & (MAX_HEADS - 1)].node, candidate, 0)
+        self.n_nodes = <int32_t>(node + 1 - self.nodes)
         return True
 
     cdef inline bint _narrow(
@@ -213,7 +256,7 @@ cdef class Viterbi:
         cdef const Node* node
         cdef const Context* context
         cdef Head* head
-        cdef int32_t boundary = c.size - 1, i, before, tag
+        cdef int32_t boundary = c.size - 1, previous = -2, i, before, tag
         for i in range(self.n_heads):
             head = self.heads + i
             node, context, before, tag = self.nodes + head.node, c.contexts, boundary, boundary
@@ -224,6 +267,8 @@ cdef class Viterbi:
                     before = sentence.tags[self.nodes[node.back].candidate]
             head.cost = node.cost
             head.candidate = node.candidate
+            head.starts_group = node.candidate != previous
+            previous = node.candidate
             head.state = node.state
             head.tag = tag
             head.trigram = cell_link(c, c.bigram_rows[before], tag)

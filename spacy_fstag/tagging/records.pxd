@@ -54,7 +54,8 @@ cdef class Store:
 @cython.final
 cdef class Records:
     cdef readonly Store common
-    cdef object index, evidence
+    cdef object lexicon, evidence
+    cdef bint all_are_common
     cdef int32_t n_tags
     cdef GuessKernel guesser
     cdef const int32_t[::1] counts, starts, tags, rows, feature_starts
@@ -70,13 +71,15 @@ cdef class Records:
     cdef KeyIndex feature_index
     cdef const int8_t[:, ::1] embeddings
     cdef float embedding_scale
-    cdef const float[:, ::1] tag_inputs, projection, bands
-    cdef const float[::1] sent_bias
+    cdef const float[:, ::1] tag_inputs, bands
+    cdef const int16_t[::1] projection
+    cdef const int32_t[::1] sent_bias
     cdef const int16_t[:, ::1] tag_outputs
     cdef const int16_t[::1] fading
     cdef int8_t[::1] edge
 
     cdef Word* new_word(self, Store store, str text) except NULL
+    cdef Word* _spell(self, Store store, str text, int32_t number) except NULL
     cdef bint complete(
         self, Store store, Word* word, bint initial, unsigned char* places
     ) noexcept nogil

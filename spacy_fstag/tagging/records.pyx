@@ -6,7 +6,7 @@ built when a model is opened; the rest on first sight, into a store of the calli
 
 cimport cython
 from libc.math cimport expf, logf
-from libc.stdlib cimport calloc, free, malloc
+from libc.stdlib cimport calloc, free
 from libc.string cimport memcpy, memset
 
 from ..lexicon.features cimport (
@@ -19,7 +19,8 @@ from ..lexicon.features cimport (
 from ..lexicon.forms cimport MAX_EVIDENCE, describe, is_capital, spell, spelling_size
 from ..lexicon.guessing cimport Guesses
 from ..lexicon.keys cimport find_all
-from ..search.vector cimport MAX_HIDDEN, MAX_WIDTH, add_product, add_scaled, quantize, sum_rows
+from ..search.memory cimport HUGE_PAGE, allocate_table
+from ..search.vector cimport BLOCK, MAX_HIDDEN, MAX_WIDTH, add_scaled, project, quantize, sum_rows
 
 import numpy as np
 from spacy.strings import get_string_id
@@ -27,11 +28,12 @@ from spacy.strings import get_string_id
 from ..lexicon.normalize import normalize
 from ..search.costs import TABLE_UNIT, UNIT
 
-cdef size_t BLOCK_SIZE = 1 << 20
+cdef size_t BLOCK_SIZE = HUGE_PAGE
 cdef size_t CACHE_LINE = 64
 cdef float NAT = UNIT, TABLE_NAT = TABLE_UNIT
 # The fixed point of the network's hidden layer. That of the outputs makes their product a cost.
 cdef float HIDDEN_ONE = 24
+cdef float VECTOR_ONE = 512
 cdef tuple NO_EVIDENCE = ((), ())
 
 
@@ -60,7 +62,7 @@ cdef class Store:
         # `size` is well under a block.
         cdef char* block
         if <size_t>(self.free_end - self.free_start) < size + alignment:
-            block = <char*>malloc(BLOCK_SIZE)
+            block = <char*>allocate_table(BLOCK_SIZE)
             if block == NULL:
                 return NULL
             (<void**>block)[0] = self.blocks
@@ -76,9 +78,10 @@ cdef class Store:
         cdef Place* place
         cdef size_t size = self.mask + 1, i
         if 2 * self.used >= size:
-            place = <Place*>calloc(4 * size, sizeof(Place))
+            place = <Place*>allocate_table(4 * size * sizeof(Place))
             if place == NULL:
                 raise MemoryError
+            memset(place, 0, 4 * size * sizeof(Place))
             self.places, self.mask, self.used = place, 4 * size - 1, 0
             for i in range(size):
                 if old[i].word != NULL:
@@ -105,7 +108,7 @@ cdef class Records:
     """Builds records from a validated model. Read-only once made, so threads share it."""
 
     def __init__(self, lexicon, guesser, splitter, learned, evidence, Py_ssize_t n_common):
-        self.index = lexicon.index
+        self.lexicon, self.all_are_common = lexicon, n_common >= len(lexicon.words)
         self.evidence = evidence or None
         self.n_tags = len(guesser.units) - 1
         self.guesser = guesser.kernel
@@ -120,8 +123,8 @@ cdef class Records:
         self.common = Store()
         cdef unsigned char[::1] places = np.zeros(self.n_tags, np.uint8)
         cdef Word* word
-        for text in lexicon.words[:n_common]:
-            word = self.new_word(self.common, text)
+        for number, text in enumerate(lexicon.words[:n_common]):
+            word = self._spell(self.common, text, number)
             self.describe_word(word)
             if not (
                 self.complete(self.common, word, False, &places[0])
@@ -135,12 +138,15 @@ cdef class Records:
         self.width, self.hidden = learned.embeddings.shape[1], len(learned.hidden_bias)
         self.sent_size = WINDOW * self.hidden
         self.feature_index = KeyIndex(learned.keys)
-        self.embeddings, self.embedding_scale = learned.embeddings, learned.embedding_scale
-        self.tag_inputs = learned.by_tag(learned.unit_inputs)
-        self.projection = learned.projection * np.float32(HIDDEN_ONE)
-        bias = np.zeros((WINDOW, self.hidden), np.float32)
-        bias[WINDOW // 2] = learned.hidden_bias * HIDDEN_ONE
-        self.sent_bias = bias.ravel()
+        self.embeddings = learned.embeddings
+        self.embedding_scale = learned.embedding_scale * VECTOR_ONE
+        self.tag_inputs = learned.by_tag(learned.unit_inputs) * np.float32(VECTOR_ONE)
+        matrix = np.rint(learned.projection * np.float32(HIDDEN_ONE * 65536 / VECTOR_ONE))
+        matrix = matrix.clip(-32767, 32767).astype(np.int16).reshape(self.width // 2, 2, -1, BLOCK)
+        self.projection = matrix.transpose(2, 0, 3, 1).ravel()
+        bias = np.full((WINDOW, self.hidden), 0.5)
+        bias[WINDOW // 2] += learned.hidden_bias * HIDDEN_ONE
+        self.sent_bias = (bias.ravel() * 65536).astype(np.int32)
         # Within this, a product with the hidden layer cannot overflow.
         limit = min(2**30 // (MAX_HIDDEN * self.hidden), 32767)
         outputs = learned.by_tag(learned.unit_outputs) * (-learned.weight * UNIT / HIDDEN_ONE)
@@ -151,10 +157,14 @@ cdef class Records:
         self._send(&self.tag_inputs[self.n_tags, 0], &self.edge[0])
 
     cdef Word* new_word(self, Store store, str text) except NULL:
-        # The only step that touches strings.
-        if not text.isascii():
-            text = normalize(text)
-        cdef int32_t number = self.index.get(text, -1), kept = 0
+        # For a word that `common` lacks. The only step that touches strings.
+        cdef str plain = text if text.isascii() else normalize(text)
+        if self.all_are_common and plain == text:
+            return self._spell(store, plain, -1)
+        return self._spell(store, plain, self.lexicon.index.get(plain, -1))
+
+    cdef Word* _spell(self, Store store, str text, int32_t number) except NULL:
+        cdef int32_t kept = 0
         cdef bint is_space = text.isspace()
         cdef tuple evidence = NO_EVIDENCE
         if number >= 0:
@@ -249,7 +259,6 @@ cdef class Records:
         return True
 
     cdef void _send(self, const float* vector, int8_t* sent) noexcept nogil:
-        cdef float sums[WINDOW * MAX_WIDTH]
-        memcpy(sums, &self.sent_bias[0], self.sent_size * sizeof(float))
-        add_product(sums, vector, &self.projection[0, 0], self.width, self.sent_size)
-        quantize(sent, sums, self.sent_size)
+        cdef int16_t rounded[MAX_WIDTH]
+        quantize(rounded, vector, self.width)
+        project(sent, rounded, &self.projection[0], &self.sent_bias[0], self.width, self.sent_size)

@@ -1,0 +1,20 @@
+"""Arrays for the kernels' large tables; see memory.h."""
+
+import mmap
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+
+_HUGE_PAGE = 2 << 20
+
+
+def table_of_zeros(count: int, dtype: Any) -> np.ndarray:
+    size = count * np.dtype(dtype).itemsize
+    if size < _HUGE_PAGE // 4 or not hasattr(mmap, "MADV_HUGEPAGE"):
+        return np.zeros(count, dtype)
+    pages = mmap.mmap(-1, size + 2 * _HUGE_PAGE, flags=mmap.MAP_PRIVATE)
+    with suppress(OSError):
+        pages.madvise(mmap.MADV_HUGEPAGE)
+    start = -np.frombuffer(pages, np.uint8).ctypes.data % _HUGE_PAGE
+    return np.frombuffer(pages, dtype, count, start)
