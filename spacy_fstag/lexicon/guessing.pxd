@@ -18,7 +18,7 @@ cdef struct Guesses:
 
 
 cdef struct Ranker:
-    # The discriminative model but for its feature rows, whose sum is given to `rank_score`.
+    # The discriminative model but for its feature rows, whose sum is given to `feature_score`.
     const int32_t* columns  # for each tag; padded with the last column, which stays zero
     int32_t columns_of_a_tag
     const float* biases
@@ -41,7 +41,7 @@ cdef class GuessKernel:
     cdef void propose(
         self, const Form* form, const Own* own, unsigned char* places, Proposals* found
     ) noexcept nogil
-    cdef int32_t feature_keys(
+    cdef int32_t related_keys(
         self, const Form* form, const Proposals* found, uint32_t* keys
     ) noexcept nogil
     cdef void guess(
@@ -53,17 +53,23 @@ cdef inline float evidence_of(float share) noexcept nogil:
     return quick_log(1 + 1000 * share) if share > 0 else 0
 
 
-cdef inline float rank_score(
-    const Ranker* ranker, const float* sums, int32_t tag, const float* shares, const int32_t* trust
+cdef inline float proposal_score(
+    const Ranker* ranker, int32_t tag, const float* shares, const int32_t* trust
 ) noexcept nogil:
     cdef float score = ranker.biases[tag]
-    cdef const int32_t* columns = ranker.columns + tag * ranker.columns_of_a_tag
     cdef const float* weights
     cdef int32_t i
-    for i in range(ranker.columns_of_a_tag):
-        score += sums[columns[i]]
     for i in range(N_SOURCES):
         if shares[i] > 0:
             weights = ranker.trusts + 2 * (i * N_GRADES + trust[i])
             score += weights[0] * evidence_of(shares[i]) + weights[1]
+    return score
+
+
+cdef inline float feature_score(const Ranker* ranker, const float* sums, int32_t tag) noexcept nogil:
+    cdef const int32_t* columns = ranker.columns + tag * ranker.columns_of_a_tag
+    cdef float score = 0
+    cdef int32_t i
+    for i in range(ranker.columns_of_a_tag):
+        score += sums[columns[i]]
     return score

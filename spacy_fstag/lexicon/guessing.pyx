@@ -8,7 +8,7 @@ from libc.string cimport memset
 from ..search.memory cimport prefetch
 from ..search.vector cimport MAX_WIDTH, sum_rows
 from .forms cimport INITIAL, Forms
-from .keys cimport chain, find_all, key_of
+from .keys cimport chain, expect, find_all, key_of
 from .proposals cimport HEAD, READINGS, SAME, SUFFIXES
 
 import numpy as np
@@ -106,32 +106,12 @@ cdef class GuessKernel:
                 found.tags[i] = self.fallback[i]
                 found.shares[i][<int>SUFFIXES] = 1.0 / (i + 1)
 
-    cdef int32_t feature_keys(
+    cdef int32_t related_keys(
         self, const Form* form, const Proposals* found, uint32_t* keys
     ) noexcept nogil:
-        # Saved models depend on these keys.
-        cdef int32_t length = form.length, n = 0, i, j, ending, unit
+        # Features from the known words that resemble this one. Saved models depend on them.
+        cdef int32_t length = form.length, n = 0, i, ending, unit
         cdef uint64_t inner
-        keys[0] = key_of(form.kind, 16)
-        keys[1] = key_of(chain(form.shape, form.case), 17)
-        keys[2] = key_of(chain(min(length, 12), form.kind), 18)
-        n = 3
-        for i in range(1, min(length, 6) + 1):
-            keys[n] = key_of(form.suffixes[i], 19)
-            n += 1
-        for i in range(1, min(length, 3) + 1):
-            keys[n] = key_of(chain(form.suffixes[i], form.kind), 20)
-            n += 1
-        for i in range(1, min(length, 4) + 1):
-            keys[n] = key_of(form.prefixes[i], 21)
-            n += 1
-        # Endings that stand before a clitic or a further ending.
-        for i in range(2, min(length - 3, 6) + 1):
-            inner = 0
-            for j in range(length - i - 3, length - i):
-                inner = chain(inner, form.folded[j])
-            keys[n] = key_of(inner, 22)
-            n += 1
         if found.likeliest[<int>SAME] >= 0:
             keys[n] = key_of(chain(found.likeliest[<int>SAME], form.kind), 23)
             n += 1
@@ -150,9 +130,7 @@ cdef class GuessKernel:
                 keys[n] = key_of(chain(form.suffixes[ending], self.units[found.stem_tag, 0]), 26)
                 keys[n + 1] = key_of(chain(form.suffixes[ending], found.stem_tag), 27)
                 n += 2
-        for i in range(form.spelling.n_features):
-            keys[n + i] = form.features[i]
-        return n + form.spelling.n_features
+        return n
 
     cdef void guess(
         self, const Form* form, const Own* own, unsigned char* places, Guesses* guesses
@@ -165,21 +143,26 @@ cdef class GuessKernel:
         cdef int32_t rows[MAX_GUESS_FEATURES]
         cdef int32_t count, i
         cdef float top
+        # Memory is asked for early, and other work is done while it comes.
+        count = own_keys(form, keys) if self.discriminative else 0
+        for i in range(count):
+            expect(self.features, keys[i])
         self.propose(form, own, places, &found)
         if self.discriminative:
-            count = find_all(self.features, keys, self.feature_keys(form, &found, keys), rows)
+            count += self.related_keys(form, &found, keys + count)
+            count = find_all(self.features, keys, count, rows)
             for i in range(count):
                 prefetch(self.weights + <size_t>rows[i] * self.width)
+            for i in range(found.count):
+                scores[i] = proposal_score(&self.ranker, found.tags[i], found.shares[i], found.trust)
             sum_rows(sums, self.weights, rows, count, self.weight_scale, self.width)
             sums[self.width - 1] = 0
             top = -1e30
             for i in range(found.count):
-                scores[i] = rank_score(
-                    &self.ranker, sums, found.tags[i], found.shares[i], found.trust
-                )
+                scores[i] += feature_score(&self.ranker, sums, found.tags[i])
                 top = max(top, scores[i])
             for i in range(found.count):
-                scores[i] = expf(scores[i] - top) if scores[i] > top - 10 else 0
+                scores[i] = expf(scores[i] - top) if scores[i] > top - 8 else 0
         else:
             for i in range(found.count):
                 scores[i] = mixed_share(form, &found, found.shares[i])
@@ -221,7 +204,8 @@ cdef class GuessKernel:
         for i in range(forms.size):
             forms.get(i, &form)
             self.propose(&form, left_out.of(i), &places[0], &found)
-            sizes[0, i], sizes[1, i] = found.count, self.feature_keys(&form, &found, keys)
+            sizes[0, i], sizes[1, i] = found.count, own_keys(&form, keys)
+            sizes[1, i] += self.related_keys(&form, &found, keys + sizes[1, i])
             for j in range(N_SOURCES):
                 trust[i, j] = found.trust[j]
             tags += (<char*>found.tags)[: found.count * sizeof(int32_t)]
@@ -233,6 +217,35 @@ cdef class GuessKernel:
             np.frombuffer(shares, np.float32).reshape(-1, N_SOURCES),
         )
         return proposals, np.asarray(trust), starts_of(sizes[1]), np.frombuffer(all_keys, np.uint32)
+
+
+cdef int32_t own_keys(const Form* form, uint32_t* keys) noexcept nogil:
+    # Features of the word alone. Saved models depend on them.
+    cdef int32_t length = form.length, n, i, j
+    cdef uint64_t inner
+    keys[0] = key_of(form.kind, 16)
+    keys[1] = key_of(chain(form.shape, form.case), 17)
+    keys[2] = key_of(chain(min(length, 12), form.kind), 18)
+    n = 3
+    for i in range(1, min(length, 6) + 1):
+        keys[n] = key_of(form.suffixes[i], 19)
+        n += 1
+    for i in range(1, min(length, 3) + 1):
+        keys[n] = key_of(chain(form.suffixes[i], form.kind), 20)
+        n += 1
+    for i in range(1, min(length, 4) + 1):
+        keys[n] = key_of(form.prefixes[i], 21)
+        n += 1
+    # Endings that stand before a clitic or a further ending.
+    for i in range(2, min(length - 3, 6) + 1):
+        inner = 0
+        for j in range(length - i - 3, length - i):
+            inner = chain(inner, form.folded[j])
+        keys[n] = key_of(inner, 22)
+        n += 1
+    for i in range(form.spelling.n_features):
+        keys[n + i] = form.features[i]
+    return n + form.spelling.n_features
 
 
 cdef inline float mixed_share(

@@ -52,6 +52,7 @@ cdef class Proposer:
     cdef float mix[MAX_SUFFIX + 1]
 
     cdef int32_t suffix_keys(self, const Form* form, uint32_t* keys) noexcept nogil
+    cdef void expect(self, const Form* form) noexcept nogil
     cdef const Entry* row(self, uint32_t key, float own_total) noexcept nogil
     cdef void propose(
         self, const Form* form, const Own* own, unsigned char* places, Proposals* found

@@ -4,6 +4,7 @@ cimport cython
 from libc.stdint cimport uint8_t, uint64_t
 from libc.string cimport memset
 
+from ..search.memory cimport prefetch
 from .forms cimport Forms
 from .keys cimport chain, expect, find, key_of
 
@@ -29,6 +30,7 @@ cdef enum:
     MIN_STEM = 3
     MAX_STEM = 12
     MIN_HEAD = 3
+    MAX_HEAD = 16
 
 ENTRY = np.dtype([("tag", "u2"), ("variety", "u2"), ("weight", "f4")])
 
@@ -146,6 +148,19 @@ cdef class Proposer:
             for used, table in zip(counts, tables)
         ]
 
+    cdef void expect(self, const Form* form) noexcept nogil:
+        # Asks early for the memory that `propose` will read first.
+        cdef uint32_t keys[MAX_SUFFIX + 1]
+        cdef int32_t length
+        for length in range(self.suffix_keys(form, keys)):
+            expect(self.index, keys[length])
+        expect(self.index, key_of(form.suffixes[form.length], WHOLE))
+        if self.uses_stems:
+            for length in range(MIN_HEAD, min(form.length - 2, MAX_HEAD) + 1):
+                expect(self.index, key_of(form.suffixes[length], WHOLE))
+            for length in range(MIN_STEM, min(form.length, MAX_STEM) + 1):
+                expect(self.index, key_of(form.prefixes[length], STEM))
+
     cdef inline const Entry* row(self, uint32_t key, float own_total) noexcept nogil:
         cdef int32_t start = find(self.index, key)
         if start < 0 or self.entries[start].weight - own_total < NOTHING:
@@ -163,6 +178,9 @@ cdef class Proposer:
             found.trust[i] = 0
             found.likeliest[i] = -1
         self._from_readings(form, places, found)
+        cdef uint32_t keys[MAX_SUFFIX + 1]
+        for i in range(self.suffix_keys(form, keys)):
+            prefetch(self.entries + max(find(self.index, keys[i]), 0))
         if self.uses_words:
             self._from_words(form, own, places, found)
         self._from_suffixes(form, own, places, found)
@@ -193,8 +211,6 @@ cdef class Proposer:
         cdef int32_t count = self.suffix_keys(form, keys), length, i
         cdef float rest = 1, weight, total, variety
         for length in range(count):
-            expect(self.index, keys[length])
-        for length in range(count):
             rows[length] = self.row(keys[length], own.suffix_total)
             if rows[length] == NULL and (length or self.smoothing != FIXED):
                 count = length
@@ -222,13 +238,8 @@ cdef class Proposer:
     cdef void _from_words(
         self, const Form* form, const Own* own, unsigned char* places, Proposals* found
     ) noexcept nogil:
-        cdef int32_t longest_head = min(form.length - 2, 16), length
+        cdef int32_t longest_head = min(form.length - 2, MAX_HEAD), length
         cdef int32_t longest_stem = min(form.length, MAX_STEM)
-        if self.uses_stems:
-            for length in range(MIN_HEAD, longest_head + 1):
-                expect(self.index, key_of(form.suffixes[length], WHOLE))
-            for length in range(MIN_STEM, longest_stem + 1):
-                expect(self.index, key_of(form.prefixes[length], STEM))
         cdef const Entry* row = self.row(key_of(form.suffixes[form.length], WHOLE), own.word_total)
         if row != NULL:
             add_row(row, 1, own.word, own.word_total, SAME, places, found)

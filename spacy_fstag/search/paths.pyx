@@ -35,6 +35,7 @@ def search(
     *,
     double beam=0,
     int32_t max_states=0,
+    double margin=0,
     bint marginals=False,
     int32_t n_best=0,
 ):
@@ -50,8 +51,10 @@ def search(
 
     cdef bint keeps_arcs = marginals or n_best
     cdef Viterbi usual = Viterbi(beam, max_states, keeps_arcs)
+    usual.margin = <int64_t>(min(max(margin, 0), 1e9) * UNIT)
     cdef Viterbi wide = Viterbi(0, max(max_states, RESCUE_STATES), keeps_arcs)
-    cdef bint rescues = automaton is not None and (beam > 0 or max_states > 0), rescued, fine = True
+    cdef bint rescues = automaton is not None and max(beam, max_states, margin) > 0
+    cdef bint rescued, fine = True
     cdef int64_t broken = HARD // 2
     cdef Graph graph = Graph()
     best_array = np.zeros(len(token_starts) - 1, np.int32)

@@ -51,6 +51,7 @@ cdef class Viterbi:
     cdef int32_t n_nodes, n_arcs, n_heads
     cdef int64_t beam
     cdef int32_t max_states
+    cdef int64_t margin  # skips candidates so much dearer than their token's best; 0 for none
     cdef bint keeps_arcs, needs_cost
 
     cdef bint run(

@@ -151,7 +151,12 @@ cdef class Viterbi:
         cdef const Context* context
         cdef int32_t count = self.n_nodes, candidate, tag, previous, group, node, state = 0
         cdef int64_t own, shared, cost, limit = 2 * NO_BEAM
+        cdef int64_t dearest = INT32_MAX
+        for candidate in range(low, high if self.margin else low):
+            dearest = min(dearest, sentence.costs[candidate] + self.margin)
         for candidate in range(low, high):
+            if sentence.costs[candidate] > dearest:
+                continue
             tag = sentence.tags[candidate]
             context = c.contexts + sentence.rows[candidate]
             own = sentence.costs[candidate] + miss_cost(c, context)

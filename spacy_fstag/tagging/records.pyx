@@ -19,7 +19,7 @@ from ..lexicon.features cimport (
 from ..lexicon.forms cimport MAX_EVIDENCE, describe, is_capital, spell, spelling_size
 from ..lexicon.guessing cimport Guesses
 from ..lexicon.keys cimport find_all
-from ..search.memory cimport HUGE_PAGE, allocate_table
+from ..search.memory cimport HUGE_PAGE, allocate_table, prefetch
 from ..search.vector cimport BLOCK, MAX_HIDDEN, MAX_WIDTH, add_scaled, project, quantize, sum_rows
 
 import numpy as np
@@ -159,9 +159,11 @@ cdef class Records:
     cdef Word* new_word(self, Store store, str text) except NULL:
         # For a word that `common` lacks. The only step that touches strings.
         cdef str plain = text if text.isascii() else normalize(text)
-        if self.all_are_common and plain == text:
-            return self._spell(store, plain, -1)
-        return self._spell(store, plain, self.lexicon.index.get(plain, -1))
+        cdef Word* known = lookup(self.common, word_key(plain)) if plain is not text else NULL
+        if known != NULL:
+            return self._spell(store, plain, known.number)
+        number = -1 if self.all_are_common else self.lexicon.index.get(plain, -1)
+        return self._spell(store, plain, number)
 
     cdef Word* _spell(self, Store store, str text, int32_t number) except NULL:
         cdef int32_t kept = 0
@@ -211,16 +213,25 @@ cdef class Records:
             return True
         cdef Form form
         cdef Guesses guesses
-        cdef int32_t first = 0, count, seen = 0, entry, i
-        if word.number < 0 or self.hidden:
-            describe(&form, &word.spelling, initial)
-        if word.number < 0:
-            self.guesser.guess(&form, NULL, places, &guesses)
-            count = guesses.count
-        else:
+        cdef int32_t first = 0, count = 0, seen = 0, n_rows = 0, entry, i
+        cdef uint32_t keys[MAX_WORD_FEATURES]
+        cdef int32_t rows[MAX_WORD_FEATURES]
+        if word.number >= 0:
             entry, seen = self.entries[word.number, <int>initial], self.counts[word.number]
             first = self.starts[entry]
             count = self.starts[entry + 1] - first
+        if word.number < 0 or self.hidden:
+            describe(&form, &word.spelling, initial)
+        # Memory is asked for early, and other work is done while it comes.
+        if word.number < 0:
+            self.guesser.proposer.expect(&form)
+        if self.hidden:
+            n_rows = find_all(self.feature_index, keys, word_features(&form, seen, keys), rows)
+            for i in range(n_rows):
+                prefetch(&self.embeddings[rows[i], 0])
+        if word.number < 0:
+            self.guesser.guess(&form, NULL, places, &guesses)
+            count = guesses.count
         cdef int8_t* sent = <int8_t*>store.allocate(
             self.sent_size + sizeof(Profile) + (count - 1) * sizeof(Candidate),
             CACHE_LINE if self.hidden else sizeof(int32_t),
@@ -230,12 +241,9 @@ cdef class Records:
         cdef Profile* profile = <Profile*>(sent + self.sent_size)
         cdef Candidate* candidates = profile.candidates
         cdef float vector[MAX_WIDTH]
-        cdef uint32_t keys[MAX_WORD_FEATURES]
-        cdef int32_t rows[MAX_WORD_FEATURES]
         cdef float cost, share
         if self.hidden:
-            i = find_all(self.feature_index, keys, word_features(&form, seen, keys), rows)
-            sum_rows(vector, &self.embeddings[0, 0], rows, i, self.embedding_scale, self.width)
+            sum_rows(vector, &self.embeddings[0, 0], rows, n_rows, self.embedding_scale, self.width)
         profile.count = count
         for i in range(count):
             if word.number < 0:

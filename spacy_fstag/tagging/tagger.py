@@ -97,11 +97,14 @@ class Tagger:
         marginals: bool = False,
         n_best: int = 0,
     ) -> Paths:
-        beam, max_states = self.model.beam.beam, self.model.beam.max_states
+        beam, max_states, margin = vars(self.model.beam).values()
         if marginals or n_best:
-            beam = beam and max(beam, _WIDE.beam)
+            beam, margin = beam and max(beam, _WIDE.beam), 0
             max_states = max_states and max(max_states, _WIDE.max_states)
-        limits = {"beam": beam, "max_states": max_states}
+        # A soft rule can only act on what the search keeps.
+        reach = getattr(automaton, "reach", 0)
+        beam, margin = beam and max(beam, reach), margin and max(margin, reach)
+        limits = {"beam": beam, "max_states": max_states, "margin": margin}
         return search(self.tables, lattice, automaton, marginals=marginals, n_best=n_best, **limits)
 
     def tag(self, words: Sequence[str], sent_starts: Any = None, **wishes: Any) -> Tagging:

@@ -4,7 +4,7 @@ from libc.math cimport expf, sqrtf
 from libc.stdint cimport int32_t
 from libc.string cimport memset
 
-from ..lexicon.guessing cimport N_GRADES, Ranker, evidence_of, rank_score
+from ..lexicon.guessing cimport N_GRADES, Ranker, evidence_of, feature_score, proposal_score
 from ..lexicon.proposals cimport MAX_PROPOSALS, N_SOURCES, SUFFIXES
 from ..search.vector cimport MAX_WIDTH, add_scaled, dot
 
@@ -94,7 +94,9 @@ cdef void learn(
     for i in range(cases.feature_starts[form], cases.feature_starts[form + 1]):
         add_scaled(sums, weights + <size_t>cases.features[i] * width, 1, width)
     for i in range(count):
-        scores[i] = rank_score(&ranker, sums, cases.tags[first + i], &cases.shares[first + i, 0], trust)
+        tag = cases.tags[first + i]
+        scores[i] = proposal_score(&ranker, tag, &cases.shares[first + i, 0], trust)
+        scores[i] += feature_score(&ranker, sums, tag)
         top = max(top, scores[i])
     for i in range(count):
         scores[i] = expf(scores[i] - top)
