@@ -3,6 +3,7 @@
 import tracemalloc
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from random import Random
 from statistics import median
@@ -250,7 +251,8 @@ def lookup(options: Any) -> None:
     ours += len(saved) / 1e6
     every = Suggester(dictionary, model.errors, scales, 2, len(dictionary.tries.words))
     runs = {
-        "ours, the best ten": (Suggester(dictionary, model.errors, scales, 2, 10).suggest, ours),
+        "ours, the best ten within 2": (Suggester(dictionary, model.errors, scales, 2, 10).suggest, ours),
+        "ours, the best ten within 3": (Suggester(dictionary, model.errors, scales, 3, 10).suggest, ours),
         "ours, every word within 2": (every.suggest, ours),
         "symspellpy, every word within 2": (lambda w: symspell.lookup(w, Verbosity.ALL, 2), theirs),
         "symspellpy, the nearest only": (
@@ -280,14 +282,46 @@ def speed(options: Any) -> None:
     for language in languages(options):
         path = trained(options, language)
         sentences = misspelt(options, language, load(path).dictionary, 0)
-        ours = common.pipeline_speed(path, sentences, repeats=3)
         tagger = common.train_spacy_component("tagger", Treebank(options.data, language)).path
-        theirs = common.pipeline_speed(tagger, sentences, repeats=1).first_pass
+        # The two take turns, so that a change in the machine's speed touches both.
+        rounds = [
+            (*common.pipeline_speed(path, sentences, repeats=1), common.pipeline_speed(tagger, sentences, repeats=1).first_pass)
+            for _ in range(3)
+        ]
+        first, warm, theirs = map(median, zip(*rounds, strict=True))
         size = sum(file.stat().st_size for file in path.rglob("*")) / 1e6
-        rows.append([language, *map(round, (*ours, theirs)), ours.first_pass / theirs, size])
+        rows.append([language, *map(round, (first, warm, theirs)), first / theirs, size])
     headings = ["language", "first pass", "second pass", "spaCy's tagger", "ratio", "model, MB"]
     common.print_table(headings, rows, "Tokens a second")
 
 
+def worst(options: Any) -> None:
+    """Time for each token of texts that have no words."""
+    random = Random(0)
+
+    def noise(letters: str, length: int) -> str:
+        return "".join(random.choices(letters, k=length))
+
+    rows = []
+    for language in languages(options):
+        model = load(trained(options, language))
+        common_letters = model.dictionary.spelling.alphabet[:12]
+        texts = {
+            "4 common letters": [noise(common_letters, 4) for _ in range(300)],
+            "12 common letters": [noise(common_letters, 12) for _ in range(300)],
+            "60 common letters": [noise(common_letters, 60) for _ in range(300)],
+            "10,000 letters": [noise(common_letters, 10_000) for _ in range(30)],
+            "Cyrillic": [noise("абвгдежзик", 6) for _ in range(300)],
+            "emoji": [noise("😀😃😄😁😆😅😂", 4) for _ in range(300)],
+        }
+        speller = Speller(model, Options())
+        times = [
+            common.seconds_of(partial(speller.check, [Passage(words)])) / len(words)
+            for words in texts.values()
+        ]
+        rows.append([language, *(1000 * seconds for seconds in times)])
+    common.print_table(["language", *texts], rows, "Milliseconds a token")
+
+
 if __name__ == "__main__":
-    common.run_parts(common.argument_parser(__doc__), [real, generated, real_words, lookup, speed])
+    common.run_parts(common.argument_parser(__doc__), [real, generated, real_words, lookup, speed, worst])

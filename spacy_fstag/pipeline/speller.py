@@ -23,6 +23,7 @@ from ..spelling.model import KIND, SpellerModel
 from ..spelling.options import Options
 from ..spelling.passage import Passage
 from ..spelling.speller import Speller
+from ..spelling.token_loops import read_tokens
 from ..tagging.tagger import Tagger
 from . import speller_extensions as extensions
 
@@ -30,7 +31,6 @@ FILE_NAME = "model.fstag"
 
 _COLUMNS = [attrs.ORTH, attrs.SPACY, attrs.SENT_START]
 _CACHED_STRINGS = 200_000
-_MAX_CACHED_LENGTH = 200
 
 
 class FstSpeller(Pipe):
@@ -93,19 +93,9 @@ class FstSpeller(Pipe):
             self._write(doc, words, spaces, findings)
 
     def _read(self, doc: Doc) -> tuple[list[str], list[bool], list[int]]:
-        array: Any = doc.to_array(_COLUMNS)
-        keys, known = array[:, 0].tolist(), self._strings
-        words: list[Any] = list(map(known.get, keys))
-        if not all(words):
-            if len(known) > _CACHED_STRINGS:
-                known.clear()
-            strings = doc.vocab.strings
-            for index in [index for index, word in enumerate(words) if word is None]:
-                word = words[index] = strings[keys[index]]
-                if len(word) <= _MAX_CACHED_LENGTH:
-                    known[keys[index]] = word
-        spaces, starts = array.view(np.int64)[:, 1:].T.tolist()
-        return words, spaces, starts
+        if len(self._strings) > _CACHED_STRINGS:
+            self._strings.clear()
+        return read_tokens(doc.to_array(_COLUMNS), self._strings, doc.vocab.strings)
 
     def _write(
         self, doc: Doc, words: list[str], spaces: list[bool], findings: list[Finding]

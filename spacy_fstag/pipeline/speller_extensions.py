@@ -6,14 +6,15 @@ from spacy.tokens import Doc, Token
 
 from ..spelling.findings import Finding
 
-CORRECTED = ("._.", "corrected", None, None)
+# spaCy types the keys of `user_data` as strings, and itself uses these tuples.
+CORRECTED: Any = ("._.", "corrected", None, None)
 
 
-def mark_key(offset: int) -> tuple[Any, ...]:
+def mark_key(offset: int) -> Any:
     return ("._.", "is_misspelled", offset, None)
 
 
-def suggestions_key(offset: int) -> tuple[Any, ...]:
+def suggestions_key(offset: int) -> Any:
     return ("._.", "suggestions", offset, None)
 
 
@@ -37,8 +38,7 @@ def register_extensions() -> None:
 
 
 def is_checked(doc: Doc) -> bool:
-    data: dict[Any, Any] = doc.user_data
-    return data.get(CORRECTED) is not None
+    return doc.user_data.get(CORRECTED) is not None
 
 
 def is_decided(doc: Doc, finding: Finding) -> bool:
@@ -53,7 +53,7 @@ def clear(doc: Doc) -> None:
 
 
 def annotate(doc: Doc, findings: list[Finding], corrected: str) -> None:
-    data: dict[Any, Any] = doc.user_data
+    data = doc.user_data
     for start, end, _, suggestions in findings:
         for index in range(start, end):
             offset = doc[index].idx

@@ -131,7 +131,7 @@ class SetTable:
                     found |= members[operand]
             members.append(found)
         width = (count + 7) // 8
-        packed = np.frombuffer(b"".join(each.to_bytes(width, "little") for each in members), "u1")
+        packed = np.frombuffer(b"".join(each.to_bytes(width, "little") for each in members), np.uint8)
         rows = packed.reshape(len(members), width)
         return np.unpackbits(rows, axis=1, count=count, bitorder="little").T
 

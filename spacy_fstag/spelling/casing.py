@@ -13,14 +13,16 @@ def fold(word: str) -> str:
     return normalize(word).translate(_BEFORE_LOWERING).lower()
 
 
-def match_case(form: str, typed: str) -> str:
-    """A dictionary form with the capitals and the apostrophes of the word that it replaces."""
+def match_cases(forms: list[str], typed: str) -> list[str]:
+    """Dictionary forms with the capitals and the apostrophes of the word that they replace."""
     if "’" in typed:
-        form = form.replace("'", "’")
-    if typed.islower():
-        return form
+        forms = [form.replace("'", "’") for form in forms]
     if len(typed) > 1 and typed.isupper():
-        return form.upper()
+        return list(map(str.upper, forms))
     if typed[0].isupper():
-        return form[0].title() + form[1:]
-    return form
+        return [form[:1].title() + form[1:] for form in forms]
+    return forms
+
+
+def match_case(form: str, typed: str) -> str:
+    return match_cases([form], typed)[0]

@@ -47,6 +47,8 @@ class Choices(NamedTuple):
     labels: list[int]
     costs: list[float]
     second_labels: dict[int, int]  # by choice, where it is two words
+    # Forms too dear for any context to save, which the search is spared.
+    hopeless: Sequence[str] = ()
 
 
 class Doubts(NamedTuple):
@@ -79,7 +81,7 @@ class Windows:
             self.initial.append(len(self.choices))
         for place in places:
             self._add_fixed(doubts, start, place)
-            forms, labels, costs, second_labels = doubts.choices[place]
+            forms, labels, costs, second_labels, _ = doubts.choices[place]
             for choice, label in second_labels.items():
                 self.second_labels[len(self.forms) + choice] = label
             self.doubtful.append(len(self.choices))

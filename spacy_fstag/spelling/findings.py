@@ -1,8 +1,9 @@
 """What a speller says of a text, and the text that follows from it."""
 
 from collections.abc import Iterable, Sequence
-from operator import add
 from typing import NamedTuple
+
+from .token_loops import join_tokens
 
 NON_WORD = "non-word"  # the dictionary lacks it
 NAME = "name"  # the same, but likelier a name than a misspelling
@@ -24,10 +25,10 @@ class Finding(NamedTuple):
 def corrected_text(
     words: Sequence[str], spaces: Sequence[bool], findings: Iterable[Finding]
 ) -> str:
-    pieces = list(map(add, words, map(("", " ").__getitem__, spaces)))
+    words, spaces = list(words), list(spaces)
     for finding in findings:
         if (correction := finding.correction) is not None:
-            start, last = finding.start, finding.end - 1
-            pieces[start:last] = [""] * (last - start)
-            pieces[last] = correction + " " * spaces[last]
-    return "".join(pieces)
+            for index in range(finding.start, finding.end - 1):
+                words[index], spaces[index] = "", False
+            words[finding.end - 1] = correction
+    return join_tokens(words, spaces)

@@ -33,7 +33,7 @@ def input_side(transducer: Transducer, boundaries: Collection[str]) -> Transduce
 
     first_parts = np.array([ids.get(parts[0], 0) if parts else 0 for parts in spellings])
     all_sources = transducer.sources
-    chains = []
+    chains: list[tuple[int, int, int]] = []
     states = len(transducer.accepting)
     for arc in np.flatnonzero(marked | (lengths > 1)).tolist():
         parts = [COMPOUND_MARK] * int(marked[arc]) + (spellings[transducer.inputs[arc]] or [])
@@ -41,7 +41,8 @@ def input_side(transducer: Transducer, boundaries: Collection[str]) -> Transduce
         chains += zip(path, path[1:], (ids[part] for part in parts), strict=False)
         states += len(parts) - 1
     single = [all_sources[plain], transducer.targets[plain], first_parts[transducer.inputs[plain]]]
-    sources, targets, labels = np.hstack([single, np.array(chains, np.int64).reshape(-1, 3).T])
+    chained = np.array(chains, np.int64).reshape(-1, 3).T
+    sources, targets, labels = np.hstack([np.array(single), chained])
 
     final_weights = np.full(states, np.inf)
     final_weights[np.flatnonzero(transducer.accepting)] = 0

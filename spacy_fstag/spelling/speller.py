@@ -1,13 +1,15 @@
 """The trained speller, without spaCy objects: tokens in, findings out."""
 
 import math
+from bisect import bisect_right
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import repeat
 from operator import attrgetter
 
 import numpy as np
 
 from ..rows import gather, starts_of
-from .casing import fold, match_case
+from .casing import fold, match_cases
 from .context import Choices, Doubts, choice_costs, cut_windows
 from .detection import is_checked, is_word
 from .dictionary import UNKNOWN, token_key
@@ -18,13 +20,15 @@ from .model import SpellerModel
 from .ngrams import ONE_WORD
 from .options import Options
 from .passage import Passage
+from .scales import CONTEXT_RANKINGS
 from .suggester import Candidate, Suggester
+from .token_loops import find_labels, places_of
 
 SUSPECT = -3  # the label of a word that the dictionary lacks
 
 _MIN_CANDIDATES = 10  # for context to choose from, however few are shown
 _REAL_WORD_CANDIDATES = 6
-_REAL_WORD_REACH = 9.0  # the most nats that context is expected to make up
+_CONTEXT_REACH = 8.0  # the most nats that context is expected to make up
 _INITIAL_CAPITAL = 2.0  # nats: at the start of a sentence, a capital says less for a name
 _CACHED_LABELS = 200_000
 _CACHED_CHOICES = 20_000
@@ -41,8 +45,9 @@ class Speller:
         limit = max(options.max_suggestions, _MIN_CANDIDATES)
         self.suggester = Suggester(*parts, limit, options.spacing)
         self._real_word_suggester = Suggester(*parts, _REAL_WORD_CANDIDATES)
+        self._reach = _CONTEXT_REACH if options.ranking in CONTEXT_RANKINGS else math.inf
         self._joiner = Joiner(model.dictionary, model.word_model, self.tuning)
-        self._labels = Memo(self._label, _CACHED_LABELS)
+        self._labels: dict[str, int] = {}
         self._corrections = Memo(self._correct, _CACHED_CHOICES)
         self._rivals = Memo(self._rival, _CACHED_CHOICES)
 
@@ -67,14 +72,19 @@ class Speller:
                     if is_kept and self.options.skip_names:
                         continue
                     kind = NAME if is_kept else NON_WORD
-                suggestions = [pair for pair in ranked if pair[0] != word][:limit]
+                if not word.islower() or kind == REAL_WORD:
+                    ranked = [pair for pair in ranked if pair[0] != word]
+                ranked += zip(choices[place].hopeless, repeat(0.0))
                 start = passage.places[place]
-                findings.append(Finding(start, start + 1, kind, suggestions))
+                findings.append(Finding(start, start + 1, kind, ranked[:limit]))
             findings.sort(key=attrgetter("start"))
         return found
 
     def labels(self, passage: Passage) -> list[int]:
-        return list(map(self._labels.__getitem__, passage.words))
+        if len(self._labels) > _CACHED_LABELS:
+            self._labels.clear()
+        find_listed = self.model.dictionary.tries.find_suggestable
+        return find_labels(passage.words, self._labels, find_listed, self._label)
 
     def rank(self, texts: Iterable[Doubts]) -> Iterator[Ranked]:
         """The choices of every doubtful token, in the order of the texts."""
@@ -111,7 +121,7 @@ class Speller:
                 i for i, word in enumerate(words) if labels[i] == SUSPECT or self._rivals[word]
             ]
         else:
-            places = [i for i, label in enumerate(labels) if label == SUSPECT]
+            places = places_of(labels, SUSPECT)
         if self.options.spacing:
             joined = self._join(passage, labels, findings)
             places = [place for place in places if place not in joined]
@@ -162,9 +172,8 @@ class Speller:
         )
 
     def _label(self, word: str) -> int:
-        dictionary = self.model.dictionary
-        key = word.lower() if word.isascii() and word.isalpha() else token_key(word)
-        if (label := dictionary.tries.find_suggestable(key)) >= 0:
+        dictionary, key = self.model.dictionary, token_key(word)
+        if (label := dictionary.listed_label(key)) >= 0:
             return label
         # A single letter is checked only if it is a known error: "u".
         is_known_error = key in self.model.errors.seen and is_word(word)
@@ -173,34 +182,37 @@ class Speller:
         return dictionary.tries.find(key)
 
     def _correct(self, word: str) -> Choices:
-        return as_choices(self.suggester.suggest(fold(word)), word)
+        return as_choices(self.suggester.suggest(fold(word)), word, self._reach)
 
     def _rival(self, word: str) -> Choices | None:
         """The words that a dictionary word may be a slip for."""
         key, margin = fold(word), self.tuning.real_word_margin
         if not is_checked(word) and not (word.isalpha() and key in self.model.errors.seen):
             return None
-        ceiling = self._own_cost(word) - margin + _REAL_WORD_REACH
+        ceiling = self._own_cost(word) - margin + _CONTEXT_REACH
         found = self._real_word_suggester.listed(key, self.options.max_distance, ceiling)
         found = [candidate for candidate in found if candidate.cost < ceiling]
         if not found:
             return None
-        return self._keeping(as_choices(found, word), word, self._labels[word], margin)
+        return self._keeping(as_choices(found, word), word, self._label(word), margin)
 
     def _own_cost(self, word: str) -> float:
         return self.tuning.scales.frequency * self.model.dictionary.cost(fold(word))
 
     def _keeping(self, choices: Choices, word: str, label: int, margin: float) -> Choices:
-        forms, labels, costs, second_labels = choices
+        forms, labels, costs = choices[:3]
         cost = self._own_cost(word) - margin
-        return Choices([*forms, word], [*labels, label], [*costs, cost], second_labels)
+        return Choices([*forms, word], [*labels, label], [*costs, cost], choices.second_labels, choices.hopeless)
 
 
-def as_choices(candidates: Sequence[Candidate], typed: str) -> Choices:
+def as_choices(candidates: Sequence[Candidate], typed: str, reach: float = math.inf) -> Choices:
+    """`candidates` come cheapest first."""
     if not candidates:
         return Choices([], [], [], {})
     costs, forms, labels, seconds, _ = map(list, zip(*candidates, strict=True))
-    if not (typed.islower() and typed.isascii()):
-        forms = [match_case(form, typed) for form in forms]
-    two_words = {choice: label for choice, label in enumerate(seconds) if label != ONE_WORD}
-    return Choices(forms, labels, costs, two_words)
+    forms = match_cases(forms, typed)
+    kept = bisect_right(costs, costs[0] + reach)
+    two_words = {}
+    if max(seconds) != ONE_WORD:
+        two_words = {i: label for i, label in enumerate(seconds[:kept]) if label != ONE_WORD}
+    return Choices(forms[:kept], labels[:kept], costs[:kept], two_words, forms[kept:])

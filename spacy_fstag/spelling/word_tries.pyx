@@ -8,7 +8,7 @@ nearly right (Mihov and Schulz's filter).
 cimport cython
 from cpython.mem cimport PyMem_Free, PyMem_Malloc
 from libc.math cimport INFINITY
-from libc.stdint cimport int32_t, uint32_t
+from libc.stdint cimport int32_t, uint32_t, uint64_t
 
 from .alignment cimport EditCosts
 from .levenshtein cimport (
@@ -37,6 +37,21 @@ cdef struct Hit:
     int32_t distance
     float cost
     float edit_cost
+
+
+cdef struct Move:
+    Progress progress
+    uint32_t letters  # those that can be read next
+    bint is_end  # whether the typed word is matched, with all the edits spent
+
+
+cdef inline void make_move(
+    const Pattern* pattern, const Progress* progress, uint64_t matches, Move* move, int edits
+) noexcept:
+    move.letters, move.is_end = 0, False
+    if advance(pattern, progress, matches, &move.progress, edits):
+        move.letters = wanted_letters(pattern, &move.progress, edits)
+        move.is_end = distance_at_end(pattern, &move.progress, edits) == edits
 
 
 @cython.final
@@ -83,28 +98,35 @@ cdef class _Walk:
         # Only children whose letters have a bit in `letters` can be read.
         cdef const Node* child = self.nodes + self.nodes[node].children
         cdef const Node* end = self.nodes + self.nodes[node + 1].children
+        cdef Move typed, other  # all the letters that were not typed lead to the same place
+        cdef const Move* move
+        cdef uint64_t matches
+        cdef bint knows_other = False
         while child < end:
             if letter_bit(child.letter) & letters and child.least <= self.word_limit:
-                # With a constant, the compiler unrolls the automaton's loops for the usual case.
-                if self.pattern.edits == 2:
-                    self.enter(child, depth, progress, 2)
+                matches = positions_of(&self.pattern, child.letter)
+                if matches:
+                    self.read(progress, matches, &typed)
+                    move = &typed
                 else:
-                    self.enter(child, depth, progress, self.pattern.edits)
+                    if not knows_other:
+                        self.read(progress, 0, &other)
+                    move, knows_other = &other, True
+                self.path[MAX_LETTERS + self.direction * depth] = child.letter
+                if move.is_end and child.word >= 0:
+                    self.offer(child.word, depth)
+                if child.next_letters & move.letters:
+                    self.descend(
+                        <int32_t>(child - self.nodes), depth + 1, &move.progress, move.letters
+                    )
             child += 1
 
-    cdef inline void enter(
-        self, const Node* node, int depth, const Progress* progress, int edits
-    ) noexcept:
-        cdef const Pattern* pattern = &self.pattern
-        cdef Progress further
-        if not advance(pattern, progress, positions_of(pattern, node.letter), &further, edits):
-            return
-        self.path[MAX_LETTERS + self.direction * depth] = node.letter
-        if node.word >= 0 and distance_at_end(pattern, &further, edits) == edits:
-            self.offer(node.word, depth)
-        cdef uint32_t following = node.next_letters & wanted_letters(pattern, &further, edits)
-        if following:
-            self.descend(<int32_t>(node - self.nodes), depth + 1, &further, following)
+    cdef inline void read(self, const Progress* progress, uint64_t matches, Move* move) noexcept:
+        # With a constant, the compiler unrolls the automaton's loops for the usual case.
+        if self.pattern.edits == 2:
+            make_move(&self.pattern, progress, matches, move, 2)
+        else:
+            make_move(&self.pattern, progress, matches, move, self.pattern.edits)
 
     cdef void offer(self, int32_t word, int length) noexcept:
         # A word may come again, from the other end or by more edits, but never cheaper.

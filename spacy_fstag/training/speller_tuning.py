@@ -62,7 +62,8 @@ def tune_scales(model: SpellerModel, trials: Iterable[Trial]) -> dict[str, Tunin
 
 def _gather_evidence(model: SpellerModel, trials: Iterable[Trial]) -> _Evidence | None:
     speller = Speller(model, Options())
-    texts, rows, sizes, right, weights = [], [], [], [], []
+    rows: list[tuple[float, ...]] = []
+    texts, sizes, right, weights = [], [], [], []
     for passage, place, typed, errors, weight in trials:
         suggester = Suggester(model.dictionary, errors, Scales(), 2, _CANDIDATES)
         candidates = suggester.suggest(fold(typed))

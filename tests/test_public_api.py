@@ -1,0 +1,49 @@
+"""The public names and signatures. A released line of public_api.txt may only gain defaults."""
+
+import inspect
+from importlib.metadata import distribution
+
+import spacy
+import typer
+from support import ROOT
+
+from spacy_fstag import errors
+from spacy_fstag.cli import app
+
+
+def signature(function):
+    parameters = [p.replace(annotation=p.empty) for p in inspect.signature(function).parameters.values()]
+    return str(inspect.Signature([p for p in parameters if p.name != "self"]))
+
+
+def command_lines(name, command):
+    for part, child in getattr(command, "commands", {}).items():
+        yield from command_lines(f"{name} {part}", child)
+    for place, parameter in enumerate(command.params):
+        if not parameter.name.endswith("completion"):
+            names = parameter.opts + parameter.secondary_opts
+            shown = " ".join(names) if names[0].startswith("-") else f"argument {place + 1}"
+            default = getattr(parameter.default, "value", parameter.default)
+            yield f"{name}: {shown}" + ("" if parameter.required else f" = {default!r}")
+
+
+def public_lines():
+    nlp = spacy.blank("en")
+    for point in distribution("spacy-fstag").entry_points:
+        if point.group == "spacy_factories":
+            component = type(nlp.add_pipe(point.name))
+            for setting, default in nlp.get_factory_meta(point.name).default_config.items():
+                yield f"{point.name}: {setting} = {default!r}"
+            for name, member in vars(component).items():
+                if not name.startswith("_") and name not in ("tagger", "speller"):
+                    yield f"{point.name}.{name}{signature(member) if callable(member) else ''}"
+        elif point.group != "spacy_cli":
+            yield f"{point.group}: {point.name}{signature(point.load())}"
+    yield from command_lines("spacy fstag", typer.main.get_command(app))
+    yield f"errors.FstagError({errors.FstagError.__base__.__name__})"
+    yield f"errors.FormatError{signature(errors.FormatError.__init__)}"
+
+
+def test_the_public_surface_is_the_listed_one():
+    listed = (ROOT / "tests" / "public_api.txt").read_text("utf-8").splitlines()
+    assert sorted(public_lines()) == listed
