@@ -251,8 +251,14 @@ def lookup(options: Any) -> None:
     ours += len(saved) / 1e6
     every = Suggester(dictionary, model.errors, scales, 2, len(dictionary.tries.words))
     runs = {
-        "ours, the best ten within 2": (Suggester(dictionary, model.errors, scales, 2, 10).suggest, ours),
-        "ours, the best ten within 3": (Suggester(dictionary, model.errors, scales, 3, 10).suggest, ours),
+        "ours, the best ten within 2": (
+            Suggester(dictionary, model.errors, scales, 2, 10).suggest,
+            ours,
+        ),
+        "ours, the best ten within 3": (
+            Suggester(dictionary, model.errors, scales, 3, 10).suggest,
+            ours,
+        ),
         "ours, every word within 2": (every.suggest, ours),
         "symspellpy, every word within 2": (lambda w: symspell.lookup(w, Verbosity.ALL, 2), theirs),
         "symspellpy, the nearest only": (
@@ -285,7 +291,10 @@ def speed(options: Any) -> None:
         tagger = common.train_spacy_component("tagger", Treebank(options.data, language)).path
         # The two take turns, so that a change in the machine's speed touches both.
         rounds = [
-            (*common.pipeline_speed(path, sentences, repeats=1), common.pipeline_speed(tagger, sentences, repeats=1).first_pass)
+            (
+                *common.pipeline_speed(path, sentences, repeats=1),
+                common.pipeline_speed(tagger, sentences, repeats=1).first_pass,
+            )
             for _ in range(3)
         ]
         first, warm, theirs = map(median, zip(*rounds, strict=True))
@@ -324,4 +333,6 @@ def worst(options: Any) -> None:
 
 
 if __name__ == "__main__":
-    common.run_parts(common.argument_parser(__doc__), [real, generated, real_words, lookup, speed, worst])
+    common.run_parts(
+        common.argument_parser(__doc__), [real, generated, real_words, lookup, speed, worst]
+    )

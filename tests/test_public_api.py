@@ -2,6 +2,7 @@
 
 import inspect
 from importlib.metadata import distribution
+from pathlib import Path
 
 import spacy
 import typer
@@ -12,7 +13,9 @@ from spacy_fstag.cli import app
 
 
 def signature(function):
-    parameters = [p.replace(annotation=p.empty) for p in inspect.signature(function).parameters.values()]
+    parameters = [
+        p.replace(annotation=p.empty) for p in inspect.signature(function).parameters.values()
+    ]
     return str(inspect.Signature([p for p in parameters if p.name != "self"]))
 
 
@@ -24,6 +27,7 @@ def command_lines(name, command):
             names = parameter.opts + parameter.secondary_opts
             shown = " ".join(names) if names[0].startswith("-") else f"argument {place + 1}"
             default = getattr(parameter.default, "value", parameter.default)
+            default = str(default) if isinstance(default, Path) else default
             yield f"{name}: {shown}" + ("" if parameter.required else f" = {default!r}")
 
 

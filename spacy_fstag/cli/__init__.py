@@ -4,25 +4,12 @@ spaCy imports this package for every command that it runs, so each module here i
 what does the work inside its functions.
 """
 
-from importlib import import_module
-from importlib.util import find_spec
+# Importing a module registers its commands, and `--help` lists them in this order.
+# isort: off
+from . import init_config, tag, count, evaluate, crossvalidate, explain  # noqa: F401
+from . import analyse, weight, export, rules, spell  # noqa: F401
 
+# isort: on
 from .app import app
-
-for _name in [
-    "init_config",
-    "tag",
-    "count",
-    "evaluate",
-    "crossvalidate",
-    "explain",
-    "analyse",
-    "weight",
-    "export",
-    "rules",
-    "spell",
-]:
-    if find_spec(f"{__name__}.{_name}"):
-        import_module(f"{__name__}.{_name}")
 
 __all__ = ["app"]

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from ..errors import FstagError
+from . import options
 from .app import app, reports_errors
 from .reports.tables import Table, percent, printable, to_text
 
@@ -32,15 +33,12 @@ def analyse(
     score: Annotated[
         Path | None, typer.Option(help="Score the ranking against this tagged corpus instead.")
     ] = None,
-    code: Annotated[
-        Path | None, typer.Option("--code", "-c", help="A Python file that registers functions.")
-    ] = None,
+    code: options.Code = None,
 ) -> None:
     """Print word, lemma with # between compound parts, tags and weight; the best reading first."""
-    from spacy.cli._util import import_code
-
     from ..formats.text import STDIN, read_lines
     from ..pipeline.analysers import find_analyser
+    from ..pipeline.loading import import_code
 
     if score is not None and (words or top):
         raise FstagError("--score takes its words from the corpus; leave out the words and --top")

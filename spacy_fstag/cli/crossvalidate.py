@@ -7,8 +7,8 @@ from typing import Annotated
 import typer
 
 from ..errors import FstagError
+from . import options
 from .app import app, reports_errors
-from .reports import options
 
 
 @app.command(
@@ -26,12 +26,13 @@ def crossvalidate(
     columns: options.Columns = None,
     confusions: options.Confusions = 10,
     component: options.Component = None,
+    code: options.Code = None,
 ) -> None:
     """Score a config by k-fold cross-validation. Settings are overridden as in `spacy train`."""
     from spacy.cli._util import parse_config_overrides
 
     from ..pipeline.corpus import read_sentences
-    from ..pipeline.loading import find_tagger
+    from ..pipeline.loading import find_tagger, import_code
     from .reports import collect, measures, publish
     from .reports.folds import split_folds, train_fold
 
@@ -40,6 +41,7 @@ def crossvalidate(
             raise FstagError(f"no such option: {name}. A setting has a dot, as in --nlp.lang")
     overrides = parse_config_overrides(context.args)
     publish.check_outputs(json_path, html_path, [config, corpus, mapping])
+    import_code(code)
     sentences = list(read_sentences(corpus))
     replacements = collect.read_mapping(mapping, sentences)
     wanted = [column.value for column in columns or ()]

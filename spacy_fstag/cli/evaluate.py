@@ -4,8 +4,8 @@ from typing import Annotated
 
 import typer
 
+from . import options
 from .app import app, reports_errors
-from .reports import options
 
 
 @app.command("evaluate")
@@ -22,6 +22,7 @@ def evaluate(
     columns: options.Columns = None,
     confusions: options.Confusions = 10,
     component: options.Component = None,
+    code: options.Code = None,
 ) -> None:
     """Score a tagger on a corpus's own tokens and sentences."""
     from ..pipeline.corpus import read_sentences
@@ -29,7 +30,7 @@ def evaluate(
     from .reports import collect, measures, publish
 
     publish.check_outputs(json_path, html_path, [corpus, mapping])
-    tagger = find_tagger(load_pipeline(model), model, component).tagger
+    tagger = find_tagger(load_pipeline(model, code), model, component).tagger
     sentences = list(read_sentences(corpus))
     wanted = [column.value for column in columns or ()]
     scoring = collect.Scoring(

@@ -5,8 +5,8 @@ from typing import Annotated
 import typer
 
 from ..errors import FstagError
+from . import options
 from .app import app, reports_errors
-from .reports import options
 
 MAX_CHARACTERS = 20_000
 
@@ -24,6 +24,7 @@ def explain(
         int, typer.Option(min=0, help="The most to show for a word; 0 shows all.")
     ] = 5,
     component: options.Component = None,
+    code: options.Code = None,
 ) -> None:
     """Show each word's candidate tags, and what each factor charged them."""
     from ..pipeline.loading import find_tagger, load_pipeline
@@ -36,7 +37,7 @@ def explain(
         raise FstagError(f"the text has {len(text):,} characters; the limit is {MAX_CHARACTERS:,}")
     if any("\ud800" <= character <= "\udfff" for character in text):
         raise FstagError("the text is not valid Unicode; set the terminal's encoding to UTF-8")
-    nlp = load_pipeline(model)
+    nlp = load_pipeline(model, code)
     tagger = find_tagger(nlp, model, component).tagger
     words = text.split() if tokenized else [token.text for token in nlp.make_doc(text)]
     marks = [1] + [-1] * (len(words) - 1) if tokenized else None

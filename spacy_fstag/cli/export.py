@@ -6,19 +6,21 @@ from typing import Annotated
 import typer
 
 from ..errors import FormatError, FstagError
+from . import options
 from .app import app, reports_errors
 
 
 @app.command("export")
 @reports_errors
 def export(
-    model: Annotated[str, typer.Argument(help="A trained pipeline: its folder or package name.")],
+    model: options.Model,
     folder: Annotated[Path, typer.Argument(help="Where to write NAME.att and symbols.txt.")],
     sentence: Annotated[
         str | None,
         typer.Option(help="Also write this sentence's lattice, and print its best path."),
     ] = None,
-    component: Annotated[str | None, typer.Option(help="The tagger, if there are several.")] = None,
+    component: options.Component = None,
+    code: options.Code = None,
 ) -> None:
     """Write a tagger as weighted transducers in AT&T text, with their symbol table."""
     import numpy as np
@@ -34,7 +36,7 @@ def export(
 
     if folder.exists() and not folder.is_dir():
         raise FormatError(folder, None, "is a file; name a folder")
-    nlp = load_pipeline(model)
+    nlp = load_pipeline(model, code)
     tagger = find_tagger(nlp, model, component).tagger
     exporter = Exporter(tagger)
     files = exporter.counted()

@@ -7,8 +7,8 @@ from typing import Annotated, Any
 import typer
 
 from ..errors import FstagError
+from . import options
 from .app import app, reports_errors
-from .reports import options
 from .reports.tables import printable
 
 rules_app = typer.Typer(
@@ -37,6 +37,7 @@ def check(
     ] = 2,
     skip_unsupported: SkipUnsupported = False,
     component: options.Component = None,
+    code: options.Code = None,
 ) -> None:
     """Show how often each rule fires, what it fixes and what it breaks."""
     from dataclasses import asdict
@@ -47,7 +48,7 @@ def check(
     from .reports.publish import show
     from .rules_report import describe, read_held_out
 
-    tagger = find_tagger(load_pipeline(model), model, component).tagger
+    tagger = find_tagger(load_pipeline(model, code), model, component).tagger
     settings: dict[str, Any] = {} if tagger.rules is None else asdict(tagger.rules.settings)
     settings |= {"skip_unsupported": skip_unsupported} | ({"mode": mode.lower()} if mode else {})
     ruleset = RuleSet.from_file(rules, tagger.tagset, **settings)
@@ -77,6 +78,7 @@ def apply(
     ] = Path("-"),
     skip_unsupported: SkipUnsupported = False,
     component: options.Component = None,
+    code: options.Code = None,
 ) -> None:
     """Disambiguate a stream of analysed text, and write it in the format that it came in."""
     from contextlib import nullcontext
@@ -96,7 +98,9 @@ def apply(
         raise FstagError(f"{output} holds the rules; name another file for the output")
     grammar = read_stream_grammar(rules, skip_unsupported)
     _warn(*grammar.warnings)
-    tagger = None if model is None else find_tagger(load_pipeline(model), model, component).tagger
+    tagger = (
+        None if model is None else find_tagger(load_pipeline(model, code), model, component).tagger
+    )
     stream_format, items = open_stream(stream)
     finish = None if tagger is None else Finisher(tagger, grammar, stream_format)
     texts = StreamPass(grammar, stream_format, display_name(stream)).run(items, finish)

@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from ..errors import FstagError
+from . import options
 from .app import app, reports_errors
 
 if TYPE_CHECKING:
@@ -72,13 +73,9 @@ def spell(
     component: Annotated[
         str | None, typer.Option(help="Which speller, if the pipeline has several.")
     ] = None,
-    code: Annotated[
-        Path | None, typer.Option("--code", "-c", help="A Python file that registers functions.")
-    ] = None,
+    code: options.Code = None,
 ) -> None:
     """Check spelling. Settings that are left out are those of the pipeline."""
-    from spacy.cli._util import import_code
-
     from ..formats.atomic import write_atomically
     from ..formats.text import STDIN
     from ..pipeline.loading import load_pipeline
@@ -97,8 +94,7 @@ def spell(
         and output.resolve() in map(Path.resolve, paths)
     ):
         raise FstagError(f"{output} is an input; only --format corrected may replace it")
-    import_code(code)
-    nlp = load_pipeline(model)
+    nlp = load_pipeline(model, code)
     settings = {
         "ranking": ranking,
         "max_distance": max_distance,

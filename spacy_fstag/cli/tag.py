@@ -15,6 +15,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from ..errors import FormatError, FstagError
+from . import options
 from .app import app, reports_errors
 from .progress import progress_bar, size_of
 from .workers import Dask, Jobs, run_all
@@ -43,7 +44,7 @@ class OutputFormat(str, Enum):
 @app.command("tag")
 @reports_errors
 def tag(
-    model: Annotated[str, typer.Argument(help="A trained pipeline: its folder or package name.")],
+    model: options.Model,
     files: Annotated[
         list[Path] | None, typer.Argument(help="Files or folders; none or - is standard input.")
     ] = None,
@@ -60,7 +61,8 @@ def tag(
         OutputFormat | None, typer.Option(help="By default what --output's suffix says, or conllu.")
     ] = None,
     gzip: Annotated[bool, typer.Option("--gzip", help="Compress the output.")] = False,
-    component: Annotated[str | None, typer.Option(help="The tagger, if there are several.")] = None,
+    component: options.Component = None,
+    code: options.Code = None,
     jobs: Jobs = 1,
     dask: Dask = None,
 ) -> None:
@@ -78,7 +80,7 @@ def tag(
         raise FstagError("a .spacy file is compressed already, and spaCy cannot read it gzipped")
     # Workers have other working folders.
     model = os.path.abspath(model) if os.path.exists(model) else model
-    job = Job(model, component, input_format.value, chosen, gzip)
+    job = Job(model, component, code and code.absolute(), input_format.value, chosen, gzip)
     if output_dir is None:
         _tag_to_stream(job, files or [Path("-")], output)
     else:
@@ -98,6 +100,7 @@ def _format_of(output: Path | None) -> str:
 class Job:
     model: str
     component: str | None
+    code: Path | None
     input_format: str
     output_format: str
     gzip: bool
@@ -105,7 +108,7 @@ class Job:
     def load(self) -> "BatchTagger":
         from ..pipeline.batch_tagger import BatchTagger
 
-        return BatchTagger(self.model, self.component)
+        return BatchTagger(self.model, self.component, self.code)
 
     def run(
         self, tagger: "BatchTagger", files: list[Path], on_read: Callable[[int], Any] | None

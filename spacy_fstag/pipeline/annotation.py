@@ -47,8 +47,8 @@ class Annotator:
         self.tagger, self.vocab, self.wishes = tagger, vocab, wishes
         columns = tagger.tagset.columns
         self.columns = [*columns, *(["lemma"] if tagger.lemmatizer else [])]
-        self._written = [int(_ATTRIBUTES[name]) for name in self.columns]
-        self._read = [int(attrs.ORTH), int(attrs.SENT_START)]
+        self._written: list[Any] = [int(_ATTRIBUTES[name]) for name in self.columns]
+        self._read: list[Any] = [int(attrs.ORTH), int(attrs.SENT_START)]
         self._read += [] if wishes.overwrite else self._written
         # A row for each tag, and the last for whitespace.
         self._ids = np.zeros((len(tagger.tagset) + 1, len(self.columns)), np.uint64)
@@ -58,7 +58,7 @@ class Annotator:
                 for value in dict.fromkeys([*values, _OF_SPACE[name]])
             }
             self._ids[:, place] = [ids[value] for value in [*values, _OF_SPACE[name]]]
-        self._lemmas = tagger.lemmatizer and LemmaIds(tagger.lemmatizer, vocab)
+        self._lemmas = LemmaIds(tagger.lemmatizer, vocab) if tagger.lemmatizer else None
         extras = wishes.keep_tags or wishes.confidence or wishes.n_best
         self._is_plain = not extras and tagger.rules is None
 
@@ -100,7 +100,7 @@ class Annotator:
     def _write_columns(
         self, docs: Sequence[Doc], arrays: list[np.ndarray], tags: np.ndarray, merges: bool
     ) -> np.ndarray:
-        ids = self._ids.take(tags, axis=0)
+        ids: Any = self._ids.take(tags, axis=0)
         if self._lemmas is not None and docs:
             ids[:, -1] = self._lemmas(docs, arrays, tags)
         if merges:
@@ -128,7 +128,7 @@ class Annotator:
         return replace(tagging, confidence=np.where(tagging.tags < 0, 1.0, sure))
 
     def _allowed(self, table: np.ndarray) -> dict[int, list[int]]:
-        """For each annotated token, the tags that agree with it; an alien tag constrains nothing."""
+        """The tags that agree with each annotated token; an alien tag constrains nothing."""
         present = table[:, 2 : 2 + len(self.tagger.tagset.columns)]
         positions = np.flatnonzero(present.any(axis=1))
         rows, numbers = np.unique(present[positions], axis=0, return_inverse=True)

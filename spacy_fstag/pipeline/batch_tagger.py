@@ -5,6 +5,7 @@ import json
 from collections.abc import Iterable, Iterator
 from importlib.metadata import version
 from itertools import accumulate, compress
+from pathlib import Path
 
 import numpy as np
 import spacy
@@ -22,8 +23,8 @@ _STARTS_TEXT = 2
 class BatchTagger:
     """For one thread. `skipped` names the pipeline's other components, which are not run."""
 
-    def __init__(self, model: str, component: str | None = None) -> None:
-        self._nlp = nlp = load_pipeline(model)
+    def __init__(self, model: str, component: str | None = None, code: Path | None = None) -> None:
+        self._nlp = nlp = load_pipeline(model, code)
         self._pipe = find_tagger(nlp, model, component)
         self._tagger = self._pipe.tagger
         self.skipped = [name for name, pipe in nlp.pipeline if pipe is not self._pipe]

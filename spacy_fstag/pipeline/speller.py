@@ -4,7 +4,6 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 from spacy import attrs
 from spacy.language import Language
 from spacy.pipeline import Pipe

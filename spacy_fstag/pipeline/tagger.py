@@ -160,7 +160,7 @@ class FstTagger(Pipe):
         )
         model, school = start_training(counts, recipe)
         self._adopt(model, 0 if school else COMMON_WORDS)
-        self._timetable = school and Timetable(school)
+        self._timetable = Timetable(school) if school else None
 
     def update(
         self,

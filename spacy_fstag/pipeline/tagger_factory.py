@@ -74,7 +74,8 @@ def score_columns(
     examples: Iterable[Example], columns: Iterable[str] = ("tag",), **settings: Any
 ) -> dict[str, Any]:
     """spaCy's usual scores for each column that the model sets."""
-    examples, scores = list(examples), {}
+    examples = list(examples)
+    scores: dict[str, Any] = {}
     for column in columns:
         getter: Any = _morph_key if column == "morph" else getattr
         scores |= Scorer.score_token_attr(examples, column, getter=getter, **settings)
@@ -84,4 +85,4 @@ def score_columns(
 
 
 def _morph_key(token: Token, _: str) -> int:
-    return token.morph.key
+    return token.morph.key  # type: ignore[attr-defined]

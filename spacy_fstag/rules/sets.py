@@ -131,9 +131,9 @@ class SetTable:
                     found |= members[operand]
             members.append(found)
         width = (count + 7) // 8
-        packed = np.frombuffer(b"".join(each.to_bytes(width, "little") for each in members), np.uint8)
-        rows = packed.reshape(len(members), width)
-        return np.unpackbits(rows, axis=1, count=count, bitorder="little").T
+        data = b"".join(each.to_bytes(width, "little") for each in members)
+        packed = np.frombuffer(data, np.uint8).reshape(len(members), width)
+        return np.unpackbits(packed, axis=1, count=count, bitorder="little").T
 
     def _add(self, node: Node) -> int:
         if node in self._numbers:

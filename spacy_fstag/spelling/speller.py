@@ -202,7 +202,13 @@ class Speller:
     def _keeping(self, choices: Choices, word: str, label: int, margin: float) -> Choices:
         forms, labels, costs = choices[:3]
         cost = self._own_cost(word) - margin
-        return Choices([*forms, word], [*labels, label], [*costs, cost], choices.second_labels, choices.hopeless)
+        return Choices(
+            [*forms, word],
+            [*labels, label],
+            [*costs, cost],
+            choices.second_labels,
+            choices.hopeless,
+        )
 
 
 def as_choices(candidates: Sequence[Candidate], typed: str, reach: float = math.inf) -> Choices:

@@ -1,7 +1,7 @@
 """Everything that training produces, and its saved form."""
 
 from dataclasses import asdict, dataclass, field
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -69,7 +69,7 @@ class Model:
         return self.analyser is not None and not hasattr(self.analyser, "to_bundle")
 
     def to_bundle(self) -> Bundle:
-        parts = vars(self) | {
+        parts: dict[str, Any] = vars(self) | {
             "beam": None,
             "analyser": None if self.calls_analyser else self.analyser,
         }
@@ -91,7 +91,7 @@ class Model:
         counted = CountedFactors.from_bundle(bundle["counted"], n_tags)
         if not bundle["calls_analyser"]:
             analyser = None
-        optional = {
+        optional: dict[str, Any] = {
             "learned": lambda part: LearnedFactor.from_bundle(part, units),
             "lemmatizer": lambda part: Lemmatizer.from_bundle(part, tagset),
             "analyser": analyser_from_bundle,
@@ -99,7 +99,7 @@ class Model:
             "word_classes": WordClasses.from_bundle,
             "rules": lambda part: _rules_from_bundle(part, tagset),
         }
-        found = {
+        found: dict[str, Any] = {"analyser": analyser} | {
             name: read(bundle[name]) for name, read in optional.items() if bundle[name] is not None
         }
         return cls(
@@ -111,7 +111,7 @@ class Model:
             Scales.from_bundle(bundle["scales"]),
             Beam(**bundle["beam"]),
             calibration=Calibration.from_bundle(bundle["calibration"]),
-            **{"analyser": analyser} | found,
+            **found,
         )
 
 

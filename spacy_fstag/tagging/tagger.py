@@ -128,7 +128,7 @@ class Tagger:
         n_best: int = 0,
         allowed: Mapping[int, Sequence[int]] | None = None,
     ) -> Tagging:
-        """Tag what `decoder` has read. `allowed` limits the words at some positions to some tags."""
+        """Tag what `decoder` has read. `allowed` has the only tags of some positions."""
         plain = self.rules is None and not allowed
         tags = decoder.best_tags() if plain else None
         if tags is not None and not (confidence or n_best):

@@ -80,9 +80,9 @@ class Counts:
             Column(list(numbers), np.array(ids, np.int32)) for _, numbers, ids in columns
         )
         plain = Numbering()
-        ids = words.mapped(map(normalize, words.strings), plain)
+        word_ids = words.mapped(map(normalize, words.strings), plain)
         tags, pos, morphs, lemmas = others
-        return cls(Column(list(plain), ids), tags, pos, morphs, lemmas, starts_of(lengths))
+        return cls(Column(list(plain), word_ids), tags, pos, morphs, lemmas, starts_of(lengths))
 
     @classmethod
     def merged(cls, parts: Sequence["Counts"]) -> "Counts":

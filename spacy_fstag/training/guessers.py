@@ -40,9 +40,9 @@ def train_guesser(
     suffixes, wholes, stems = Proposer(settings, n_tags).keys(forms)
     prior = np.bincount(suffix_counts.tags, suffix_counts.values, n_tags)
     table = _joined(
-        _counted(suffix_counts, *suffixes, _TAGS_OF_A_KEY),
-        _counted(word_counts, *wholes, _TAGS_OF_A_KEY),
-        _counted(word_counts, *stems, _TAGS_OF_A_STEM),
+        _counted(suffix_counts, suffixes, _TAGS_OF_A_KEY),
+        _counted(word_counts, wholes, _TAGS_OF_A_KEY),
+        _counted(word_counts, stems, _TAGS_OF_A_STEM),
     )
     fallback = np.argsort(-prior, kind="stable")[: settings.max_guesses].astype(np.int32)
     guesser = Guesser(settings, units, table, fallback, strict)
@@ -62,8 +62,9 @@ def train_guesser(
     return replace(guesser, ranker=train_ranker(cases, lessons, seed)), guesses
 
 
-def _counted(counts: Rows, sizes: np.ndarray, keys: np.ndarray, limit: int) -> GuessTable:
+def _counted(counts: Rows, keyed: tuple[np.ndarray, np.ndarray], limit: int) -> GuessTable:
     """Add row `i` of `counts` to each of the `sizes[i]` keys of form `i`."""
+    sizes, keys = keyed
     owners = np.repeat(np.arange(len(counts)), sizes[: len(counts)])
     used = counts.lengths[owners] > 0
     distinct, numbers = np.unique(keys[: len(owners)][used], return_inverse=True)

@@ -59,8 +59,8 @@ def estimate(
         keys, inverse = np.unique(ids[places - 1] * size + labels[places], return_inverse=True)
         suffixes = np.zeros(len(keys), np.int64)
         suffixes[inverse] = ids[places]
-        counts = np.bincount(inverse, weights[places] * (depths[places] == length), len(keys))
-        levels.append((keys // size, keys % size, suffixes, counts.astype(np.float64)))
+        sums = np.bincount(inverse, weights[places] * (depths[places] == length), len(keys))
+        levels.append((keys // size, keys % size, suffixes, sums.astype(np.float64)))
         ids[places] = inverse
     for shorter, longer in zip(levels[-2::-1], levels[::-1], strict=False):
         shorter[3][:] += np.bincount(longer[2], longer[3] > 0, len(shorter[3]))

@@ -64,7 +64,8 @@ def calibrate(parts: Sequence[HeldOut]) -> Calibration:
     calibration = Calibration.neutral()
     if not parts:
         return calibration
-    rows, counts = [], []
+    rows: list[Rows] = []
+    counts: list[int] = []
     for part in parts:
         marginals = part.tagger.search(part.lattice, marginals=True).marginals
         assert marginals is not None

@@ -1,5 +1,6 @@
 import itertools
 import random
+import string
 
 import numpy as np
 import pytest
@@ -37,23 +38,17 @@ def test_the_learner_reads_a_word_that_no_counted_model_can():
 
 
 def test_agreement_is_learned_across_tags_that_never_met():
-    features = list(itertools.product("abcd", "xyz"))
-    rng = random.Random(0)
+    def phrase(case, number, kinds="AN"):
+        words = [f"{number}{case}" if kind == "A" else f"noun{number}" for kind in kinds]
+        return Sentence.from_words(words, [f"{k}|Case={case}|Number={number}" for k in kinds])
 
-    def phrase(case, number):
-        words = [f"{rng.choice('klm')}{case}{number}", "same"]
-        return Sentence.from_words(words, [f"{kind}|Case={case}|Number={number}" for kind in "AN"])
-
-    corpus = [phrase(*pair) for pair in features[1:] for _ in range(30)]
-    for case, number in features * 10:
-        corpus.append(Sentence.from_words(["same"], [f"N|Case={case}|Number={number}"]))
-        corpus.append(Sentence.from_words([f"k{case}{number}"], [f"A|Case={case}|Number={number}"]))
-    rng.shuffle(corpus)
-    tagger = train_tagger(corpus)
-    index = tagger.tagset.index
-    costs = tagger.model.learned.pairs[index["A|Case=a|Number=x"]]
-    nouns = {label: costs[tag] for label, tag in index.items() if label.startswith("N")}
-    assert min(nouns, key=nouns.get) == "N|Case=a|Number=x"
+    features = list(itertools.product("abcd", string.ascii_lowercase))
+    random.Random(0).shuffle(features)
+    unmet, met = ([phrase(*pair) for pair in part] for part in (features[:20], features[20:]))
+    corpus = met + [phrase(*pair, kind) for pair in features for kind in "AN"] * 3
+    random.Random(0).shuffle(corpus)
+    assert share_right(train_tagger(corpus, Recipe(learner=None)), unmet) < 0.7
+    assert share_right(train_tagger(corpus), unmet) > 0.9
 
 
 def test_two_thousand_tags():

@@ -1,4 +1,4 @@
-"""The options that `evaluate` and `crossvalidate` share."""
+"""The arguments and options that several commands share."""
 
 from enum import Enum
 from pathlib import Path
@@ -18,6 +18,9 @@ Corpus = Annotated[
     Path, typer.Argument(help="A CoNLL-U, two-column or .spacy file, or a folder of them.")
 ]
 Component = Annotated[str | None, typer.Option(help="The tagger, if there are several.")]
+Code = Annotated[
+    Path | None, typer.Option("--code", "-c", help="A Python file that registers functions.")
+]
 Json = Annotated[Path | None, typer.Option("--json", help="Write JSON here; - is standard output.")]
 Html = Annotated[Path | None, typer.Option("--html", help="Write a page with plots here.")]
 Mapping = Annotated[
