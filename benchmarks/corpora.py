@@ -1,21 +1,19 @@
-"""`spacy fstag tag` on large inputs, and training on a larger treebank.
+"""`spacy fstag tag` on large inputs.
 
 The text is the English treebank over and over, with every tenth word changed into one that has
 never occurred before, so that no cache and no vocabulary ever settles.
 """
 
-import gzip
 import json
 import subprocess
 import sys
 import tempfile
 import time
-from collections import Counter
 from collections.abc import Iterator
 from itertools import count, islice
 from pathlib import Path
 
-from common import ROOT, Treebank, argument_parser, print_table, run_spacy, train_config
+from common import Treebank, argument_parser, print_table, run_spacy, train_config
 
 NEW_WORD_EVERY = 10
 SENTENCES_A_PARAGRAPH = 10
@@ -133,41 +131,15 @@ def workers(model: Path, text: EndlessText, folder: Path, shards: int = 8, round
     print_table(["workers", "seconds"], rows, f"{title}; same outputs: {len(outputs) == 1}")
 
 
-def training(treebank: Treebank, folder: Path, config: str, copies: int = 10) -> None:
-    """Each copy spells the words that occur once in its own way, so the vocabulary grows too."""
-    seen = Counter(word for sentence in treebank.sentences("train") for word in sentence.words)
-    source = treebank.path("train")
-    data = gzip.decompress(source.read_bytes()) if source.suffix == ".gz" else source.read_bytes()
-    table = [line.split("\t") for line in data.decode().split("\n")]
-    for row in table:
-        if len(row) == 10 and seen[row[1]] == 1:
-            row[1] = row[1][0] + _ROUND + row[1][1:]
-    template = "\n".join(map("\t".join, table))
-    rows = []
-    for size in (1, copies):
-        corpus = folder / f"train-{size}.conllu"
-        texts = (template.replace(_ROUND, letters(n, 2) if n else "") for n in range(size))
-        corpus.write_text("".join(texts), encoding="utf-8")
-        paths = ["--paths.train", corpus, "--paths.dev", treebank.path("dev")]
-        command = ["train", ROOT / "configs" / f"{config}.cfg", "-o", folder / f"model-{size}"]
-        cost = run_spacy(*command, *paths, log=folder / "log")
-        rows.append([size * seen.total(), cost.cpu_seconds, round(cost.peak_megabytes)])
-    title = f"Training {config}.cfg: {rows[1][1] / rows[0][1]:.1f} times the time"
-    print_table(["tokens", "CPU seconds", "peak MB"], rows, title)
-
-
 def main() -> None:
     parser = argument_parser(__doc__, languages=False)
-    parser.add_argument("part", choices=["memory", "speed", "workers", "training"])
+    parser.add_argument("part", choices=["memory", "speed", "workers"])
     parser.add_argument("--config", default="tagger")
     parser.add_argument("--tokens", type=int, default=100_000_000, help="for `memory`")
     parser.add_argument("--inputs", nargs="+", default=["tokens", "text"], help="for `memory`")
     options = parser.parse_args()
     treebank = Treebank(options.data, "en")
     with tempfile.TemporaryDirectory() as folder:
-        if options.part == "training":
-            training(treebank, Path(folder), options.config)
-            return
         model = train_config(options.config, treebank, reuse=options.reuse).path
         text = EndlessText(treebank)
         if options.part == "memory":

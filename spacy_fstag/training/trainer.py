@@ -27,7 +27,8 @@ from .splitting import train_splitter
 from .tuning import HeldOut, calibrate, tune_coefficients
 from .vocabulary import Vocabulary
 
-EPOCHS = 12
+EPOCHS = 9
+_EPOCHS_FOR_RULES = 6
 _TUNING_TOKENS = 100_000
 # The learner goes on to change the coefficients, and needs only a fair start.
 _TUNING_TOKENS_WITH_LEARNER = 20_000
@@ -109,7 +110,7 @@ def _held_out_for_rules(model: Model, folds: list[Fold], recipe: Recipe) -> list
     # A network knows its own lessons too well to show what a rule would add.
     unseen = folds[1::3]
     school = School.new(model, [fold for fold in folds if fold not in unseen], recipe)
-    school.run(EPOCHS // 2)
+    school.run(_EPOCHS_FOR_RULES)
     other = school.snapshot()
     return _held_out(unseen, scales=other.scales, learned=other.learned, beam=other.beam)
 
