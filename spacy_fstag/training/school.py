@@ -22,7 +22,7 @@ from .tuning import calibrate
 # A sentence, by its number among some lessons.
 Lesson = tuple[Lessons, int]
 
-LEARNED_BEAM = Beam(beam=3.5, max_states=8, margin=4.0)
+LEARNED_BEAM = Beam(beam=3.0, max_states=6, margin=3.0)
 _MIN_FEATURE_COUNT = 4
 _UNSCALED = Scales(1, 1, 1, 1, 1)
 # The learner never sees every fifth sentence of some folds, so they can calibrate it.

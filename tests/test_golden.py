@@ -1,0 +1,49 @@
+"""Pipelines that earlier releases saved still open, and say what they said then."""
+
+import json
+import zipfile
+from pathlib import Path
+
+import pytest
+import spacy
+
+from spacy_fstag.formats.bundle import FORMAT_VERSION
+
+ARCHIVES = sorted((Path(__file__).parent / "golden").glob("v*/*.zip"))
+WITH_CONFIDENCE = {"components.fst_tagger.confidence": True}
+
+
+def output_of(folder, texts):
+    """For each text, a row a token: the strings that the pipeline gave it, and a probability."""
+    nlp = spacy.load(folder)
+    if nlp.has_pipe("fst_speller"):
+        return [[_spelling(token) for token in doc] for doc in nlp.pipe(texts)]
+    docs = spacy.load(folder, config=WITH_CONFIDENCE).pipe(texts)
+    return [[_tagging(token) for token in doc] for doc in docs]
+
+
+def _spelling(token):
+    word, share = token._.suggestions[0] if token._.suggestions else ("", 0)
+    return [f"{token.text} {token._.is_misspelled} {word}", share]
+
+
+def _tagging(token):
+    columns = token.text, token.tag_, token.pos_, str(token.morph), token.lemma_
+    return [" ".join(filter(None, columns)), token._.tag_confidence]
+
+
+@pytest.mark.parametrize("archive", ARCHIVES, ids=lambda path: f"{path.parent.name}-{path.stem}")
+def test_a_saved_pipeline_gives_its_old_output(archive, tmp_path):
+    expected = json.loads(archive.with_suffix(".json").read_text("utf-8"))
+    with zipfile.ZipFile(archive) as files:
+        files.extractall(tmp_path / "old")
+    spacy.load(tmp_path / "old").to_disk(tmp_path / "saved again")
+    for folder in tmp_path.iterdir():
+        for found, rows in zip(output_of(folder, expected), expected.values(), strict=True):
+            assert found == [[text, pytest.approx(share, abs=0.002)] for text, share in rows]
+
+
+def test_each_format_version_has_both_components():
+    kept = {(path.parent.name, path.stem) for path in ARCHIVES}
+    for version in range(1, FORMAT_VERSION + 1):
+        assert {(f"v{version}", "morphology"), (f"v{version}", "speller")} <= kept
