@@ -16,7 +16,7 @@ TEXT = "The café huose sat.\r\n\r\n  We xat in Leden qzqzqz, `huose`.\r\nteh"
 @pytest.fixture
 def spell(monkeypatch, tmp_path):
     # Loading a pipeline takes longer than any of these tests.
-    monkeypatch.setattr(loading, "load_pipeline", lambda model: shared_nlp())
+    monkeypatch.setattr(loading, "load_pipeline", lambda model, code: shared_nlp())
     monkeypatch.chdir(tmp_path)
     (tmp_path / "in.txt").write_bytes(TEXT.encode())
 
