@@ -94,7 +94,7 @@ class Ranker:
         weights = get_array(bundle, "weights", np.int8, len(keys), None)
         biases = get_array(bundle, "biases", np.float32, n_tags)
         trusts = get_array(bundle, "trusts", np.float32, *TRUSTS_SHAPE)
-        require(0 < weights.shape[1] <= MAX_RANKER_WIDTH, "the ranker has a wrong width")
+        require(weights.shape[1] in (32, MAX_RANKER_WIDTH), "the ranker has a wrong width")
         largest = max(abs(biases).max(), abs(trusts).max())
         require(largest < 1000 and 0 <= bundle["scale"] < 10, "the ranker is out of range")
         return cls(keys, weights, bundle["scale"], biases, trusts)

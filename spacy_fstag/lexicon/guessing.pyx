@@ -264,20 +264,22 @@ cdef inline float mixed_share(
 cdef inline void keep_best(
     const Proposals* found, const float* scores, int32_t limit, float floor, Guesses* guesses
 ) noexcept nogil:
-    cdef int32_t count = 0, i, place
+    # Each is put straight at its rank, because a sort would mispredict most of its branches.
+    cdef int32_t tags[MAX_PROPOSALS + 1]
+    cdef float kept[MAX_PROPOSALS + 1]
+    cdef int32_t count = 0, i, j, rank
     cdef float top = 0, total = 0
     for i in range(found.count):
         top = max(top, scores[i])
     for i in range(found.count):
-        if not (scores[i] > 0 and scores[i] >= floor * top):
-            continue
-        place = count
-        while place and guesses.shares[place - 1] < scores[i]:
-            guesses.tags[place] = guesses.tags[place - 1]
-            guesses.shares[place] = guesses.shares[place - 1]
-            place -= 1
-        guesses.tags[place], guesses.shares[place] = found.tags[i], scores[i]
-        count += count < limit
+        tags[count], kept[count] = found.tags[i], scores[i]
+        count += (scores[i] > 0) & (scores[i] >= floor * top)
+    for i in range(count):
+        rank = 0
+        for j in range(count):
+            rank += (kept[j] > kept[i]) | ((kept[j] == kept[i]) & (j < i))
+        guesses.tags[rank], guesses.shares[rank] = tags[i], kept[i]
+    count = min(count, limit)
     if not count:
         guesses.tags[0], guesses.shares[0], count = found.tags[0], 1, 1
     for i in range(count):

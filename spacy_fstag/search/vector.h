@@ -84,13 +84,17 @@ FSTAG_VECTOR void fstag_adagrad(float *__restrict weights, float *__restrict squ
 /* y = scale * the sum of `count` (at most 256) rows of a matrix of bytes. */
 FSTAG_VECTOR void fstag_sum_rows(float *__restrict y, const int8_t *__restrict matrix,
                                  const int32_t *rows, int count, float scale, int n) {
-    int16_t sums[FSTAG_MAX_WIDTH];
-    for (int j = 0; j < n; j++) sums[j] = 0;
-    for (int k = 0; k < count; k++) {
-        const int8_t *row = matrix + (size_t)rows[k] * n;
-        for (int j = 0; j < n; j++) sums[j] += row[j];
+    for (int block = 0; block < n; block += FSTAG_BLOCK, matrix += FSTAG_BLOCK, y += FSTAG_BLOCK) {
+        int16_t sums[FSTAG_BLOCK] = {0};
+        for (int k = 0; k < count; k++) {
+            const int8_t *row = matrix + (size_t)rows[k] * n;
+            for (int j = 0; j < FSTAG_BLOCK; j++) sums[j] += row[j];
+#if defined(__GNUC__)
+            __asm__(""); /* or gcc 12 takes two rows at once, and then fails to vectorize */
+#endif
+        }
+        for (int j = 0; j < FSTAG_BLOCK; j++) y[j] = scale * sums[j];
     }
-    for (int j = 0; j < n; j++) y[j] = scale * sums[j];
 }
 
 /* Round to the nearest integer within 16 bits. Adding 1.5 * 2^23 leaves it in the low bits. */
@@ -105,20 +109,18 @@ FSTAG_VECTOR void fstag_quantize(int16_t *__restrict y, const float *__restrict 
     }
 }
 
-/* y = (bias + x * matrix) >> 16, within a byte. The matrix comes in blocks of 32 columns, and
- * each block in pairs of rows, item by item. Sums wrap around. */
+/* One block of y = (bias + x * matrix) >> 16, within a byte. The matrix comes in pairs of rows,
+ * item by item. Sums wrap around. */
 static inline void fstag_project_portably(int8_t *y, const int16_t *x, const int16_t *matrix,
-                                          const int32_t *bias, int rows, int n) {
-    for (int block = 0; block < n; block += FSTAG_BLOCK) {
-        uint32_t sums[FSTAG_BLOCK];
-        memcpy(sums, bias + block, sizeof sums);
-        for (int k = 0; k < rows; k += 2, matrix += 2 * FSTAG_BLOCK)
-            for (int j = 0; j < FSTAG_BLOCK; j++)
-                sums[j] += (uint32_t)(x[k] * matrix[2 * j]) + (uint32_t)(x[k + 1] * matrix[2 * j + 1]);
-        for (int j = 0; j < FSTAG_BLOCK; j++) {
-            int32_t value = (int32_t)sums[j] >> 16;
-            y[block + j] = (int8_t)(value < -128 ? -128 : value > 127 ? 127 : value);
-        }
+                                          const int32_t *bias, int rows) {
+    uint32_t sums[FSTAG_BLOCK];
+    memcpy(sums, bias, sizeof sums);
+    for (int k = 0; k < rows; k += 2, matrix += 2 * FSTAG_BLOCK)
+        for (int j = 0; j < FSTAG_BLOCK; j++)
+            sums[j] += (uint32_t)(x[k] * matrix[2 * j]) + (uint32_t)(x[k + 1] * matrix[2 * j + 1]);
+    for (int j = 0; j < FSTAG_BLOCK; j++) {
+        int32_t value = (int32_t)sums[j] >> 16;
+        y[j] = (int8_t)(value < -128 ? -128 : value > 127 ? 127 : value);
     }
 }
 
@@ -126,24 +128,27 @@ static inline void fstag_project_portably(int8_t *y, const int16_t *x, const int
 #include <immintrin.h>
 
 __attribute__((target("avx2"), unused)) static void fstag_project_avx2(
-    int8_t *y, const int16_t *x, const int16_t *matrix, const int32_t *bias, int rows, int n) {
-    const __m256i *row = (const __m256i *)matrix;
-    for (int block = 0; block < n; block += FSTAG_BLOCK) {
-        __m256i sums[4];
-        for (int j = 0; j < 4; j++) sums[j] = _mm256_loadu_si256((const __m256i *)(bias + block) + j);
-        for (int k = 0; k < rows; k += 2, row += 4) {
-            int32_t pair;
-            memcpy(&pair, x + k, 4);
-            for (int j = 0; j < 4; j++)
-                sums[j] = _mm256_add_epi32(
-                    sums[j], _mm256_madd_epi16(_mm256_set1_epi32(pair), _mm256_loadu_si256(row + j)));
-        }
-        for (int j = 0; j < 4; j++) sums[j] = _mm256_srai_epi32(sums[j], 16);
-        __m256i bytes = _mm256_packs_epi16(_mm256_packs_epi32(sums[0], sums[1]),
-                                           _mm256_packs_epi32(sums[2], sums[3]));
-        bytes = _mm256_permutevar8x32_epi32(bytes, _mm256_setr_epi32(0, 4, 1, 5, 2, 6, 3, 7));
-        _mm256_storeu_si256((__m256i *)(y + block), bytes);
+    int8_t *y, const int16_t *x, const int16_t *matrix, const int32_t *bias, int rows) {
+    /* Four names, because an array of sums would go through memory. */
+    const __m256i *row = (const __m256i *)bias;
+    __m256i a = _mm256_loadu_si256(row), b = _mm256_loadu_si256(row + 1);
+    __m256i c = _mm256_loadu_si256(row + 2), d = _mm256_loadu_si256(row + 3);
+    row = (const __m256i *)matrix;
+#pragma GCC unroll 4
+    for (const int16_t *end = x + rows; x < end; x += 2, row += 4) {
+        int32_t items;
+        memcpy(&items, x, 4);
+        __m256i pair = _mm256_set1_epi32(items);
+        a = _mm256_add_epi32(a, _mm256_madd_epi16(pair, _mm256_loadu_si256(row)));
+        b = _mm256_add_epi32(b, _mm256_madd_epi16(pair, _mm256_loadu_si256(row + 1)));
+        c = _mm256_add_epi32(c, _mm256_madd_epi16(pair, _mm256_loadu_si256(row + 2)));
+        d = _mm256_add_epi32(d, _mm256_madd_epi16(pair, _mm256_loadu_si256(row + 3)));
     }
+    a = _mm256_packs_epi32(_mm256_srai_epi32(a, 16), _mm256_srai_epi32(b, 16));
+    c = _mm256_packs_epi32(_mm256_srai_epi32(c, 16), _mm256_srai_epi32(d, 16));
+    __m256i bytes = _mm256_packs_epi16(a, c);
+    bytes = _mm256_permutevar8x32_epi32(bytes, _mm256_setr_epi32(0, 4, 1, 5, 2, 6, 3, 7));
+    _mm256_storeu_si256((__m256i *)y, bytes);
 }
 #define fstag_project (__builtin_cpu_supports("avx2") ? fstag_project_avx2 : fstag_project_portably)
 #else

@@ -18,7 +18,7 @@ cdef extern from "spacy_fstag/search/vector.h" nogil:
         float* y, const int8_t* matrix, const int32_t* rows, int count, float scale, int n)
     void quantize "fstag_quantize" (int16_t* y, const float* x, int n)
     void project "fstag_project" (
-        int8_t* y, const int16_t* x, const int16_t* matrix, const int32_t* bias, int rows, int n)
+        int8_t* y, const int16_t* x, const int16_t* matrix, const int32_t* bias, int rows)
     void score_tags "fstag_score_tags" (
         int32_t* scores, const int32_t* tags, int count, const int16_t* left, const int16_t* right,
         const int8_t** window, const int16_t* outputs, int n)

@@ -16,6 +16,7 @@ import numpy as np
 from ..errors import FstagError
 from ..search.costs import UNIT
 from ..search.lattice import MAX_SENTENCE_LENGTH, Lattice
+from ..search.pages import aligned
 
 # The records of uncommon words are dropped between calls once they take this many bytes.
 CACHE_SIZE = 64 << 20
@@ -23,6 +24,7 @@ MAX_TOKENS = 30_000_000
 
 cdef enum:
     AHEAD = 8  # how many tokens early a record is asked for
+    FAR_AHEAD = 40  # the same for vectors, which the echo reads from the sentence's end
 
 cdef int32_t MAX_LENGTH = MAX_SENTENCE_LENGTH
 cdef int32_t NO_PRUNING = INT32_MAX
@@ -66,7 +68,7 @@ cdef class Decoder:
         self.viterbi = Viterbi(beam, max_states, needs_cost=False)
         self.margin = <int32_t>(min(margin, 1000) * UNIT) if margin > 0 else NO_PRUNING
         self.places = np.zeros(records.n_tags, np.uint8)
-        self.echoes = np.zeros((2, MAX_LENGTH + 1, records.hidden), np.int16)
+        self.echoes = aligned(np.zeros((2, MAX_LENGTH + 1, records.hidden), np.int16))
 
     def __dealloc__(self):
         free(self.tokens)
@@ -247,20 +249,22 @@ cdef class Decoder:
             return
         cdef Token* tokens = self.tokens
         cdef int32_t count = 0, start = 0, score, i
-        cdef bint starts = False, starts_text = False
+        cdef bint starts = False, starts_text = False, undecided = False
         for i in range(self.n_inputs):
             starts |= tokens[i].starts == 1
             starts_text |= tokens[i].starts_text
             if skips_spaces and tokens[i].word.is_space:
                 continue
-            if not tokens[i].word.is_described:
-                self.records.describe_word(tokens[i].word)
             tokens[count] = tokens[i]
             tokens[count].starts_text = starts_text
             if starts or starts_text:
                 tokens[count].starts = 1
+            undecided |= tokens[count].starts == 0
             starts = starts_text = False
             count += 1
+        for i in range(count if undecided else 0):
+            if not tokens[i].word.is_described:
+                self.records.describe_word(tokens[i].word)
         tokens[count].starts_text = True
         for i in range(count):
             starts = tokens[i].starts == 1 or i - start == MAX_LENGTH
@@ -290,6 +294,7 @@ cdef class Decoder:
                 ):
                     return False
                 token.profile = token.word.profiles[initial]
+        self.records.send(self.store)
         return True
 
     cdef bint _add_sentence(self, int32_t number, const int32_t* fixed, int32_t margin) noexcept nogil:
@@ -300,9 +305,9 @@ cdef class Decoder:
         if self.records.hidden:
             self._echo(first, last)
         for i in range(first, last):
-            if i + AHEAD < self.n_tokens:
+            if i + FAR_AHEAD < self.n_tokens:
                 for j in range(0, sent_size + 1, 64):
-                    prefetch(<const char*>self.tokens[i + AHEAD].profile - j)
+                    prefetch(<const char*>self.tokens[i + FAR_AHEAD].profile - j)
             profile = self.tokens[i].profile
             if end + <size_t>profile.count > self.rooms[6] and not self._grow(end + profile.count):
                 return False

@@ -4,10 +4,12 @@ from libc.stdint cimport int8_t, int16_t, int32_t, uint8_t, uint32_t, uint64_t
 from ..lexicon.forms cimport Form, Spelling
 from ..lexicon.guessing cimport GuessKernel
 from ..lexicon.keys cimport KeyIndex
+from ..search.vector cimport MAX_WIDTH
 
 cdef enum:
     WINDOW = 5
     REACH = 4
+    MAX_UNSENT = 32
 
 
 cdef struct Candidate:
@@ -37,6 +39,12 @@ cdef struct Place:
     Word* word  # NULL in a free place
 
 
+cdef struct Unsent:
+    # A word's vector, and where its projection is still to be written.
+    int8_t* sent
+    int16_t vector[MAX_WIDTH]
+
+
 @cython.final
 cdef class Store:
     cdef Place* places
@@ -45,6 +53,8 @@ cdef class Store:
     cdef void* blocks
     cdef char* free_start
     cdef char* free_end
+    cdef Unsent unsent[MAX_UNSENT]
+    cdef int32_t n_unsent
 
     cdef void* allocate(self, size_t size, size_t alignment) noexcept nogil
     cdef int put(self, uint64_t key, Word* word) except -1
@@ -84,7 +94,8 @@ cdef class Records:
         self, Store store, Word* word, bint initial, unsigned char* places
     ) noexcept nogil
     cdef void describe_word(self, Word* word) noexcept nogil
-    cdef void _send(self, const float* vector, int8_t* sent) noexcept nogil
+    cdef void _send_later(self, Store store, const float* vector, int8_t* sent) noexcept nogil
+    cdef void send(self, Store store) noexcept nogil
 
 
 cdef inline uint64_t word_key(str text):

@@ -18,15 +18,16 @@ from ..lexicon.features cimport (
 )
 from ..lexicon.forms cimport MAX_EVIDENCE, describe, is_capital, spell, spelling_size
 from ..lexicon.guessing cimport Guesses
-from ..lexicon.keys cimport find_all
+from ..lexicon.keys cimport expect, find_all
 from ..search.memory cimport HUGE_PAGE, allocate_table, prefetch
-from ..search.vector cimport BLOCK, MAX_HIDDEN, MAX_WIDTH, add_scaled, project, quantize, sum_rows
+from ..search.vector cimport BLOCK, MAX_HIDDEN, add_scaled, project, quantize, sum_rows
 
 import numpy as np
 from spacy.strings import get_string_id
 
 from ..lexicon.normalize import normalize
 from ..search.costs import TABLE_UNIT, UNIT
+from ..search.pages import aligned
 
 cdef size_t BLOCK_SIZE = HUGE_PAGE
 cdef size_t CACHE_LINE = 64
@@ -56,6 +57,7 @@ cdef class Store:
         free(self.places)
         self.places, self.mask, self.used, self.size = places, 1023, 0, 0
         self.blocks = self.free_start = self.free_end = NULL
+        self.n_unsent = 0
         return 0
 
     cdef void* allocate(self, size_t size, size_t alignment) noexcept nogil:
@@ -118,9 +120,9 @@ cdef class Records:
         self.feature_starts, self.features = lexicon.feature_starts, lexicon.features
         self.boundary_index = KeyIndex(splitter.keys)
         self.boundary_weights, self.boundary_bias = splitter.weights, splitter.bias
+        self.common = Store()
         if learned is not None:
             self._adopt(learned)
-        self.common = Store()
         cdef unsigned char[::1] places = np.zeros(self.n_tags, np.uint8)
         cdef Word* word
         for number, text in enumerate(lexicon.words[:n_common]):
@@ -133,6 +135,7 @@ cdef class Records:
                 raise MemoryError
             self.common.put(get_string_id(text), word)
             self.common.put(word_key(text), word)
+        self.send(self.common)
 
     def _adopt(self, learned):
         self.width, self.hidden = learned.embeddings.shape[1], len(learned.hidden_bias)
@@ -140,21 +143,21 @@ cdef class Records:
         self.feature_index = KeyIndex(learned.keys)
         self.embeddings = learned.embeddings
         self.embedding_scale = learned.embedding_scale * VECTOR_ONE
-        self.tag_inputs = learned.by_tag(learned.unit_inputs) * np.float32(VECTOR_ONE)
+        self.tag_inputs = aligned(learned.by_tag(learned.unit_inputs) * np.float32(VECTOR_ONE))
         matrix = np.rint(learned.projection * np.float32(HIDDEN_ONE * 65536 / VECTOR_ONE))
         matrix = matrix.clip(-32767, 32767).astype(np.int16).reshape(self.width // 2, 2, -1, BLOCK)
-        self.projection = matrix.transpose(2, 0, 3, 1).ravel()
+        self.projection = aligned(matrix.transpose(2, 0, 3, 1).ravel())
         bias = np.full((WINDOW, self.hidden), 0.5)
         bias[WINDOW // 2] += learned.hidden_bias * HIDDEN_ONE
         self.sent_bias = (bias.ravel() * 65536).astype(np.int32)
         # Within this, a product with the hidden layer cannot overflow.
         limit = min(2**30 // (MAX_HIDDEN * self.hidden), 32767)
         outputs = learned.by_tag(learned.unit_outputs) * (-learned.weight * UNIT / HIDDEN_ONE)
-        self.tag_outputs = np.clip(np.rint(outputs), -limit, limit).astype(np.int16)
+        self.tag_outputs = aligned(np.clip(np.rint(outputs), -limit, limit).astype(np.int16))
         self.fading = learned.fading
         self.bands = learned.bands * np.float32(learned.weight)
         self.edge = np.zeros(self.sent_size, np.int8)
-        self._send(&self.tag_inputs[self.n_tags, 0], &self.edge[0])
+        self._send_later(self.common, &self.tag_inputs[self.n_tags, 0], &self.edge[0])
 
     cdef Word* new_word(self, Store store, str text) except NULL:
         # For a word that `common` lacks. The only step that touches strings.
@@ -208,12 +211,12 @@ cdef class Records:
     cdef bint complete(
         self, Store store, Word* word, bint initial, unsigned char* places
     ) noexcept nogil:
-        # Ensures `word.profiles[initial]`. False if memory ran out.
+        # Ensures `word.profiles[initial]`; its vectors wait for `send`. False if memory ran out.
         if word.profiles[initial] != NULL:
             return True
         cdef Form form
         cdef Guesses guesses
-        cdef int32_t first = 0, count = 0, seen = 0, n_rows = 0, entry, i
+        cdef int32_t first = 0, count = 0, seen = 0, n_keys = 0, n_rows = 0, entry, i
         cdef uint32_t keys[MAX_WORD_FEATURES]
         cdef int32_t rows[MAX_WORD_FEATURES]
         if word.number >= 0:
@@ -226,12 +229,17 @@ cdef class Records:
         if word.number < 0:
             self.guesser.proposer.expect(&form)
         if self.hidden:
-            n_rows = find_all(self.feature_index, keys, word_features(&form, seen, keys), rows)
-            for i in range(n_rows):
-                prefetch(&self.embeddings[rows[i], 0])
+            n_keys = word_features(&form, seen, keys)
+            for i in range(n_keys):
+                expect(self.feature_index, keys[i])
+            prefetch(store.free_start + self.sent_size + CACHE_LINE)
         if word.number < 0:
             self.guesser.guess(&form, NULL, places, &guesses)
             count = guesses.count
+        if self.hidden:
+            n_rows = find_all(self.feature_index, keys, n_keys, rows)
+            for i in range(n_rows):
+                prefetch(&self.embeddings[rows[i], 0])
         cdef int8_t* sent = <int8_t*>store.allocate(
             self.sent_size + sizeof(Profile) + (count - 1) * sizeof(Candidate),
             CACHE_LINE if self.hidden else sizeof(int32_t),
@@ -260,13 +268,27 @@ cdef class Records:
                 cost += self.bands[band_of(seen), 1] * (candidates[i].row > 0)
             candidates[i].cost = <int32_t>(min(max(cost, -1000), 1000) * NAT)
         if self.hidden:
-            self._send(vector, sent)
+            self._send_later(store, vector, sent)
         word.profiles[initial] = profile
         if not word.is_capital:
             word.profiles[not initial] = profile
         return True
 
-    cdef void _send(self, const float* vector, int8_t* sent) noexcept nogil:
-        cdef int16_t rounded[MAX_WIDTH]
-        quantize(rounded, vector, self.width)
-        project(sent, rounded, &self.projection[0], &self.sent_bias[0], self.width, self.sent_size)
+    cdef void _send_later(self, Store store, const float* vector, int8_t* sent) noexcept nogil:
+        if store.n_unsent == MAX_UNSENT:
+            self.send(store)
+        store.unsent[store.n_unsent].sent = sent
+        quantize(store.unsent[store.n_unsent].vector, vector, self.width)
+        store.n_unsent += 1
+
+    cdef void send(self, Store store) noexcept nogil:
+        # Block by block, because the whole matrix does not fit in the nearest cache.
+        cdef int32_t block, i
+        for block in range(self.sent_size // BLOCK):
+            for i in range(store.n_unsent):
+                project(
+                    store.unsent[i].sent + block * BLOCK, store.unsent[i].vector,
+                    &self.projection[block * BLOCK * self.width], &self.sent_bias[block * BLOCK],
+                    self.width,
+                )
+        store.n_unsent = 0
