@@ -66,7 +66,9 @@ cdef inline float proposal_score(
     return score
 
 
-cdef inline float feature_score(const Ranker* ranker, const float* sums, int32_t tag) noexcept nogil:
+cdef inline float feature_score(
+    const Ranker* ranker, const float* sums, int32_t tag
+) noexcept nogil:
     cdef const int32_t* columns = ranker.columns + tag * ranker.columns_of_a_tag
     cdef float score = 0
     cdef int32_t i

@@ -154,7 +154,9 @@ cdef class GuessKernel:
             for i in range(count):
                 prefetch(self.weights + <size_t>rows[i] * self.width)
             for i in range(found.count):
-                scores[i] = proposal_score(&self.ranker, found.tags[i], found.shares[i], found.trust)
+                scores[i] = proposal_score(
+                    &self.ranker, found.tags[i], found.shares[i], found.trust
+                )
             sum_rows(sums, self.weights, rows, count, self.weight_scale, self.width)
             sums[self.width - 1] = 0
             top = -1e30

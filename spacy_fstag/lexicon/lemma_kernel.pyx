@@ -241,7 +241,9 @@ cdef class LemmaKernel:
             append(lemma, letter)
         return 0
 
-    cdef void judge_lemma(self, const Text* lemma, int word_class, int own, Choice* choice) noexcept:
+    cdef void judge_lemma(
+        self, const Text* lemma, int word_class, int own, Choice* choice
+    ) noexcept:
         """Add whether the result is a lemma, or ends like one; `own` forms do not count."""
         cdef Rows rows = self.lemmas.find(whole_key(lemma))
         cdef uint64_t features[7]

@@ -18,8 +18,9 @@ def resolve_terms(
 ) -> dict[str, list[int]]:
     """The tags of each word, from a mapping or from a table of words and tags."""
     found: dict[str, dict[int, None]] = {}
-    for line, word, names in _entries(terms):
+    for line, word, cells in _entries(terms):
         cause = None
+        names = [name for cell in cells for name in _names_in(cell, tagset)]
         if not isinstance(word, str) or not word.strip() or not names:
             cause = f"expected a word and its tags, found {word!r:.60} and {names!r:.60}"
         elif unknown := [name for name in names if not tagset.matching(name)]:
@@ -31,6 +32,12 @@ def resolve_terms(
         tags = (tag for name in names for tag in tagset.matching(name)[:_MAX_TAGS_OF_A_NAME])
         found.setdefault(normalize(word), {}).update(dict.fromkeys(tags))
     return {word: list(tags) for word, tags in found.items()}
+
+
+def _names_in(cell: str, tagset: TagSet) -> list[str]:
+    """A cell is one tag, which may have spaces in it, or else several."""
+    is_list = isinstance(cell, str) and " " in cell and not tagset.matching(cell)
+    return cell.split() if is_list else [cell]
 
 
 def _entries(

@@ -76,7 +76,9 @@ cdef class Viterbi:
     paths share are not charged.
     """
 
-    def __init__(self, double beam, int32_t max_states, bint keeps_arcs=False, bint needs_cost=True):
+    def __init__(
+        self, double beam, int32_t max_states, bint keeps_arcs=False, bint needs_cost=True
+    ):
         self.beam = <int64_t>(min(beam, 1e9) * UNIT) if beam > 0 else NO_BEAM
         self.max_states = max_states if max_states > 0 else INT32_MAX
         self.keeps_arcs, self.needs_cost = keeps_arcs, needs_cost or keeps_arcs

@@ -74,7 +74,9 @@ cdef class _Walk:
         PyMem_Free(self.features)
         PyMem_Free(self.known_steps)
 
-    cdef int visit(self, int32_t state, const Progress* progress, Prefix prefix, int depth) except -1:
+    cdef int visit(
+        self, int32_t state, const Progress* progress, Prefix prefix, int depth
+    ) except -1:
         cdef const Graph* graph = self.graph
         cdef int edits = self.pattern.edits, distance
         cdef uint64_t matches, wanted = wanted_positions(&self.pattern, progress, edits)

@@ -76,7 +76,9 @@ cdef class _Walk:
     def __dealloc__(self):
         PyMem_Free(self.hits)
 
-    cdef void search(self, const Node* forward, const Node* backward, int length, int edits) noexcept:
+    cdef void search(
+        self, const Node* forward, const Node* backward, int length, int edits
+    ) noexcept:
         cdef int early = (edits - 1) // 2, late = edits - 1 - early
         cdef int split = min((length + 1) // 2 if early == late else (2 * length + 6) // 5, length)
         cdef Progress progress

@@ -297,7 +297,9 @@ cdef class Decoder:
         self.records.send(self.store)
         return True
 
-    cdef bint _add_sentence(self, int32_t number, const int32_t* fixed, int32_t margin) noexcept nogil:
+    cdef bint _add_sentence(
+        self, int32_t number, const int32_t* fixed, int32_t margin
+    ) noexcept nogil:
         # Appends candidates from `token_starts` of the sentence's first token on.
         cdef int32_t first = self.sentence_starts[number], last = self.sentence_starts[number + 1]
         cdef int32_t end = self.token_starts[first], sent_size = self.records.sent_size, i, j
@@ -319,7 +321,9 @@ cdef class Decoder:
             self.token_starts[i + 1] = end
         return True
 
-    cdef inline const int8_t* _sent(self, int32_t token, int32_t slot, int32_t first, int32_t last) noexcept nogil:
+    cdef inline const int8_t* _sent(
+        self, int32_t token, int32_t slot, int32_t first, int32_t last
+    ) noexcept nogil:
         # What a token is sent by the word in one slot of its window.
         cdef int32_t other = token + slot - WINDOW // 2, hidden = self.records.hidden
         if first <= other < last:

@@ -133,7 +133,9 @@ cdef class Network:
             self._project(length)
             for i in range(length):
                 self._score(lessons, tokens + i, &self.activations[i, 0])
-                self._choose(lessons, tokens + i, lessons.gold[first + i], self.chain.positions + i + 2)
+                self._choose(
+                    lessons, tokens + i, lessons.gold[first + i], self.chain.positions + i + 2
+                )
             loss = self.chain.learn(&lessons.tables.c, length)
             for i in range(length):
                 self._blame(lessons, i)
@@ -189,7 +191,9 @@ cdef class Network:
         cdef int32_t i
         memset(vector, 0, self.width * sizeof(float))
         for i in range(token.n_terms):
-            add_scaled(vector, &self.inputs[token.terms[i].row, 0], token.terms[i].weight, self.width)
+            add_scaled(
+                vector, &self.inputs[token.terms[i].row, 0], token.terms[i].weight, self.width
+            )
         self._mask(mask, self.width, self.dropout / 2)
         for i in range(self.width):
             vector[i] *= mask[i]
@@ -368,7 +372,9 @@ cdef class Network:
         self.weight.update()
         self.weight.values[0] = min(max(self.weight.values[0], 0.1), 2)
 
-    cdef void _update_terms(self, const Token* token, float* slopes, const float* mask) noexcept nogil:
+    cdef void _update_terms(
+        self, const Token* token, float* slopes, const float* mask
+    ) noexcept nogil:
         # A row of inputs has one AdaGrad sum, which halves the memory and saves the roots.
         cdef float weight, rate
         cdef int32_t i, row

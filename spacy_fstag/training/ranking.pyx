@@ -81,7 +81,9 @@ cdef void learn(
     cdef int32_t first = cases.starts[form], count = cases.starts[form + 1] - first
     cdef int32_t width = cases.width, n_trusts = 2 * N_SOURCES * N_GRADES, i, j, tag, row
     cdef const int32_t* trust = &cases.trust[form, 0]
-    cdef Ranker ranker = Ranker(&cases.columns[0, 0], cases.columns.shape[1], scalars + n_trusts, scalars)
+    cdef Ranker ranker = Ranker(
+        &cases.columns[0, 0], cases.columns.shape[1], scalars + n_trusts, scalars
+    )
     cdef float sums[MAX_WIDTH]
     cdef float scores[MAX_PROPOSALS]
     cdef float by_source[N_SOURCES][2]

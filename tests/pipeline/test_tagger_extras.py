@@ -98,6 +98,14 @@ def test_terms_from_a_file_as_people_save_it(tagger_model, tmp_path, content):
     assert nlp("The blick")[1].tag_ == "RB"
 
 
+@pytest.mark.parametrize("tags", ["RB\tJJ", "RB JJ"])
+def test_a_term_has_its_tags_in_one_cell_or_several(tagger_model, tmp_path, tags):
+    nlp = load_with(tagger_model, confidence=True)
+    (tmp_path / "terms.tsv").write_text(f"blick\t{tags}\n")
+    nlp.get_pipe("fst_tagger").add_terms(tmp_path / "terms.tsv")
+    assert set(dict(nlp("The blick")[1]._.tag_alternatives)) == {"RB", "JJ"}
+
+
 def test_a_wrong_term_changes_nothing(tagger_model, tmp_path):
     component = spacy.load(tagger_model).get_pipe("fst_tagger")
     before = component.to_bytes()
