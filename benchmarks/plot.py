@@ -38,7 +38,7 @@ def draw(panels: Mapping[str, Sequence[Point]], path: Path) -> None:
             panel.annotate(
                 point.name,
                 (point.speed, point.accuracy),
-                (-8 if point.ours else 7, -1),
+                (8, 11) if point.ours else (7, 4 if _has_one_just_below(point, points) else -3),
                 textcoords="offset points",
                 ha="right" if point.ours else "left",
                 va="center",
@@ -47,3 +47,9 @@ def draw(panels: Mapping[str, Sequence[Point]], path: Path) -> None:
             )
     axes[0][0].set_ylabel("accuracy, %")
     figure.savefig(path, dpi=130, metadata={"Date": None} if path.suffix == ".svg" else None)
+
+
+def _has_one_just_below(point: Point, points: Sequence[Point]) -> bool:
+    accuracies = [other.accuracy for other in points]
+    room = (max(accuracies) - min(accuracies)) / 15
+    return any(0 < point.accuracy - accuracy < room for accuracy in accuracies)

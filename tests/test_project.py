@@ -25,7 +25,8 @@ def host(tmp_path):
 
 
 def test_the_project_fetches_trains_evaluates_and_packages(tmp_path, host, monkeypatch):
-    pytest.importorskip("build")
+    # Plain `build` would be found in the folder that compiling leaves behind.
+    pytest.importorskip("build.env")
     monkeypatch.setenv("no_proxy", "127.0.0.1")
     project = tmp_path / "my project"
     shutil.copytree(ROOT / "configs", project / "configs")

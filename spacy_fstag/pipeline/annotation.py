@@ -12,6 +12,7 @@ from spacy.vocab import Vocab
 
 from ..errors import FstagError
 from ..search.paths import MAX_N_BEST
+from ..tagging.decoder import rows_of
 from ..tagging.tagger import Tagger, Tagging
 from ..training.labels import SPACE_POS, SPACE_TAG
 from .extensions import write_confidence, write_n_best
@@ -100,12 +101,15 @@ class Annotator:
     def _write_columns(
         self, docs: Sequence[Doc], arrays: list[np.ndarray], tags: np.ndarray, merges: bool
     ) -> np.ndarray:
-        ids: Any = self._ids.take(tags, axis=0)
+        ids: Any = rows_of(self._ids, tags)
         if self._lemmas is not None and docs:
             ids[:, -1] = self._lemmas(docs, arrays, tags)
         if merges:
             present = np.concatenate(arrays)[:, 2:]
             ids = np.where(present != 0, present, ids)
+        if len(docs) == 1 and docs[0].vocab is self.vocab:
+            docs[0].from_array(self._written, ids)
+            return ids
         start = 0
         for doc, array in zip(docs, arrays, strict=True):
             if doc.vocab is not self.vocab:

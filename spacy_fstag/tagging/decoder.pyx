@@ -28,6 +28,7 @@ cdef enum:
 
 cdef int32_t MAX_LENGTH = MAX_SENTENCE_LENGTH
 cdef int32_t NO_PRUNING = INT32_MAX
+cdef object INT32 = np.dtype(np.int32), UINT64 = np.dtype(np.uint64)
 
 
 cdef struct Token:
@@ -102,9 +103,8 @@ cdef class Decoder:
                 for column in range(2, text.shape[1]):
                     annotations |= text[i, column]
         self.has_annotations = annotations != 0
-        cdef bint lacking
-        with nogil:
-            lacking = self._find_words(total)
+        # Too short a step to let go of the GIL: getting it back would take longer.
+        cdef bint lacking = self._find_words(total)
         for number in range(len(texts) if lacking else 0):
             strings, end = strings_of(number), start + len(texts[number])
             for i in range(start, end):
@@ -126,8 +126,7 @@ cdef class Decoder:
             self.tokens[i].key = word_key(text)
             self.tokens[i].starts = 0 if starts is None else starts[i]
             self.tokens[i].starts_text = i == 0 or self.tokens[i].starts == 2
-        with nogil:
-            self._find_words(total)
+        self._find_words(total)
         for i in range(total):
             if self._lacks(self.tokens + i):
                 self._add(self.tokens + i, texts[i])
@@ -135,7 +134,7 @@ cdef class Decoder:
 
     def best_tags(self):
         """The tag of each token, and -1 for whitespace."""
-        found = np.empty(self.n_inputs, np.int32)
+        found = np.empty(self.n_inputs, INT32)
         cdef int32_t[::1] chosen = found
         cdef Sentence sentence
         cdef int32_t number, first, i
@@ -392,6 +391,20 @@ cdef class Decoder:
             costs[kept] = <int32_t>min(cost - base, INT32_MAX)
             kept += cost - least <= margin
         return kept
+
+
+def rows_of(const uint64_t[:, ::1] table, const int32_t[::1] tags):
+    """As `table[tags]`, but without letting go of the GIL, which would stall other threads."""
+    cdef Py_ssize_t size = table.shape[0], width = table.shape[1], i, row, column
+    found = np.empty((tags.shape[0], width), UINT64)
+    cdef uint64_t[:, ::1] rows = found
+    for i in range(tags.shape[0]):
+        row = tags[i] + size * (tags[i] < 0)
+        if not 0 <= row < size:
+            raise IndexError(f"there is no tag {tags[i]}")
+        for column in range(width):
+            rows[i, column] = table[row, column]
+    return found
 
 
 cdef copy(const int32_t* values, Py_ssize_t count):

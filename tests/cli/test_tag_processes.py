@@ -87,11 +87,12 @@ def test_a_closed_pipe_ends_it_quietly_and_lines_are_answered_at_once(tagger_mod
 
 
 def test_a_terminal_shows_progress(tagger_model):
+    import fcntl
+    import struct
     import termios
 
     screen, terminal = os.openpty()
-    if hasattr(termios, "tcsetwinsize"):
-        termios.tcsetwinsize(terminal, (24, 80))
+    fcntl.ioctl(terminal, termios.TIOCSWINSZ, struct.pack("4H", 24, 80, 0, 0))
     with start(tagger_model, "in", "-o", "out.conllu", stderr=terminal) as process:
         os.close(terminal)
         assert b"0%" in os.read(screen, 1000)
