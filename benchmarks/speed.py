@@ -293,7 +293,7 @@ def main() -> None:
     parser = common.argument_parser(__doc__)
     parser.add_argument("--configs", nargs="+", metavar="CONFIG", help="such as tagger or hmm2")
     parser.add_argument("--peers", choices=["all", "spacy", "none"], default="all")
-    parser.add_argument("--repeats", type=int, default=5)
+    parser.add_argument("--repeats", type=int, default=9)
     parser.add_argument("--plot", type=Path, help="an .svg or .png file to draw")
     parser.add_argument(
         "--cpu-time",

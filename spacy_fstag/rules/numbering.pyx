@@ -32,22 +32,30 @@ def copy_states(
     const int32_t[::1] questions,
 ):
     """For each reading, each rule's bits for its letter; the arrays are those of a `Machine`."""
-    cdef Py_ssize_t reading, rule, first, count, answers, table, width, source, index, place, bits
-    for reading in range(rows.shape[0]):
-        table = 0
-        for rule in range(state_starts.shape[0] - 1 if tags[reading] >= 0 else 0):
-            first, answers = question_starts[rule], 0
-            count = question_starts[rule + 1] - first
-            for index in range(count):
-                answers |= flags[reading, questions[first + index]] << index
-            place = state_starts[rule]
-            width = (state_starts[rule + 1] - place + 7) >> 3
-            source = table + (answers * n_tags + tags[reading]) * width
-            for index in range(width):
-                bits = tables[source + index] << (place & 7)
-                rows[reading, (place >> 3) + index] |= bits & 255
-                rows[reading, (place >> 3) + index + 1] |= bits >> 8
-            table += (n_tags << count) * width
+    cdef Py_ssize_t size = rows.shape[0], table = 0, reading, rule, count, width, index, place
+    cdef int32_t[::1] answers = np.zeros(size, np.int32)
+    cdef const uint8_t* source
+    cdef uint8_t* target
+    cdef Py_ssize_t question, bits, shift
+    # Rule by rule, because the flags of a set lie together in memory.
+    for rule in range(state_starts.shape[0] - 1):
+        count = question_starts[rule + 1] - question_starts[rule]
+        for index in range(count):
+            question = questions[question_starts[rule] + index]
+            for reading in range(size):
+                answers[reading] |= flags[reading, question] << index
+        place, shift = state_starts[rule] >> 3, state_starts[rule] & 7
+        width = (state_starts[rule + 1] - state_starts[rule] + 7) >> 3
+        for reading in range(size):
+            if tags[reading] >= 0:
+                source = &tables[table + (answers[reading] * n_tags + tags[reading]) * width]
+                target, bits = &rows[reading, place], 0
+                for index in range(width):
+                    bits = bits >> 8 | source[index] << shift
+                    target[index] |= bits & 255
+                target[width] |= bits >> 8
+            answers[reading] = 0
+        table += (n_tags << count) * width
 
 
 cdef class PairTable:

@@ -157,8 +157,10 @@ class SetTable:
 
 
 def pack_flags(flags: np.ndarray) -> np.ndarray:
-    """The last axis as 64-bit words, the first flag in the lowest bit."""
-    packed = np.packbits(flags, axis=-1, bitorder="little")
-    words = np.zeros((*flags.shape[:-1], flags.shape[-1] // 64 + 1), "<u8")
-    words.view(np.uint8)[..., : packed.shape[-1]] = packed
-    return words.astype(np.uint64, copy=False)
+    """Each row as 64-bit words, the first flag in the lowest bit."""
+    # Flags lie in memory column by column, where `np.packbits` is slow.
+    columns = flags.T.view(np.uint8)
+    packed = np.zeros((8 * (len(columns) // 64 + 1), len(flags)), np.uint8)
+    for bit in range(8):
+        packed[: len(columns[bit::8])] |= columns[bit::8] * np.uint8(1 << bit)
+    return np.ascontiguousarray(packed.T).view("<u8").astype(np.uint64, copy=False)
