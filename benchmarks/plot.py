@@ -31,16 +31,16 @@ def draw(panels: Mapping[str, Sequence[Point]], path: Path) -> None:
         panel.xaxis.set_major_formatter(ticker.EngFormatter(sep=""))
         panel.grid(color="#e6e9ee")
         panel.spines[["top", "right"]].set_visible(False)
-        panel.margins(0.1, 0.12)
+        panel.margins(0.17, 0.12)
         for point in points:
             colour = _OURS if point.ours else _OTHERS
             panel.scatter(point.speed, point.accuracy, 70 if point.ours else 35, colour, zorder=3)
             panel.annotate(
                 point.name,
                 (point.speed, point.accuracy),
-                (8, 11) if point.ours else (7, 4 if _has_one_just_below(point, points) else -3),
+                (-4, 11) if point.ours else (7, 4 if _has_one_just_below(point, points) else -3),
                 textcoords="offset points",
-                ha="right" if point.ours else "left",
+                ha="center" if point.ours else "left",
                 va="center",
                 color=colour,
                 fontweight="bold" if point.ours else "normal",
