@@ -113,7 +113,8 @@ def test_entry_points_are_cheap_and_register_everything():
 import importlib.metadata as metadata, sys, spacy
 spacy.blank("en")
 points = metadata.distribution("spacy-fstag").entry_points
-assert {"spacy_factories", "spacy_readers", "spacy_misc", "spacy_cli"} <= points.groups
+groups = {"spacy_factories", "spacy_readers", "spacy_misc", "spacy_scorers", "spacy_cli"}
+assert groups <= points.groups
 for point in points:
     point.load()
 assert not spacy.tokens.Token.has_extension("tag_confidence")

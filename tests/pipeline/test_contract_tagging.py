@@ -148,7 +148,7 @@ def test_the_cache_of_new_words_is_bounded(nlp, monkeypatch):
     tagger = nlp.get_pipe("fst_tagger").tagger.replaced()
     for batch in range(30):
         tagger.tag([f"w{batch}x{i}" for i in range(1000)])
-        assert tagger.decoder.cache_size <= 4 << 20
+        assert tagger.decoder.cache_size <= 2 << 20
 
 
 def test_no_features_is_an_annotation(morphology, nlp):
