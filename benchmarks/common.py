@@ -304,23 +304,31 @@ class Speed(NamedTuple):
     warm: float
 
 
+Round = Callable[[], Speed]
+
+
 def pipeline_speed(
-    model: Path, sentences: Sequence[Sentence], per_doc: int = 10, repeats: int = 5
+    model: Path,
+    sentences: Sequence[Sentence],
+    per_doc: int = 10,
+    run: Callable[[Language, list[Doc]], object] = run_pipeline,
+    clock: Callable[[], float] = time.perf_counter,
+    config: Mapping[str, Any] | None = None,
 ) -> Speed:
-    """The median speed over ready docs. Each repeat loads the model anew, so caches start empty."""
+    """One round over ready docs. The model is loaded anew, so that its caches start empty."""
     tokens = sum(len(sentence.words) for sentence in sentences)
-    timings = []
-    for _ in range(repeats):
-        nlp = spacy.load(model)
-        passes = [make_docs(nlp.vocab, sentences, per_doc) for _ in Speed._fields]
-        timings.append([seconds_of(partial(run_pipeline, nlp, docs)) for docs in passes])
-    return Speed(*(tokens / median(column) for column in zip(*timings, strict=True)))
+    nlp = spacy.load(model, config=dict(config or {}))
+    passes = [make_docs(nlp.vocab, sentences, per_doc) for _ in Speed._fields]
+    return Speed(*(tokens / seconds_of(partial(run, nlp, docs), clock) for docs in passes))
 
 
-def yardstick_speed(treebank: Treebank, repeats: int = 1) -> float:
-    """Tokens a second of spaCy's tok2vec and tagger on the test set, measured now."""
-    model = train_spacy_component("tagger", treebank).path
-    return pipeline_speed(model, treebank.sentences("test"), repeats=repeats).first_pass
+def race(rounds: Mapping[str, Round], repeats: int) -> dict[str, Speed]:
+    """Medians. The contenders take turns, so that a busy moment slows them alike."""
+    turns = [{name: run() for name, run in rounds.items()} for _ in range(repeats)]
+    return {
+        name: Speed(*map(median, zip(*(turn[name] for turn in turns), strict=True)))
+        for name in rounds
+    }
 
 
 class Accuracy(NamedTuple):

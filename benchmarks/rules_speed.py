@@ -46,7 +46,7 @@ def search(options: Any) -> None:
             for overrides in ({}, {"paths.rules": path})
         ]
         sentences = treebank.sentences(options.split)
-        rounds = [[pipeline_speed(m, sentences, repeats=1) for m in models] for _ in range(REPEATS)]
+        rounds = [[pipeline_speed(m, sentences) for m in models] for _ in range(REPEATS)]
         for index, name in enumerate(["first pass", "warm"]):
             plain, ruled = (max(each[model][index] for each in rounds) for model in (0, 1))
             rows.append([f"{config}.cfg, {name}", round(plain), round(ruled), ruled / plain])

@@ -5,7 +5,7 @@ import random
 import sys
 import time
 from collections import Counter
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from functools import partial
 from pathlib import Path
@@ -16,7 +16,17 @@ import common
 import peers
 import plot
 import spacy
-from common import Sentence, Speed, Treebank, print_table, seconds_of, train_ours
+from common import (
+    Round,
+    Sentence,
+    Speed,
+    Treebank,
+    pipeline_speed,
+    print_table,
+    race,
+    seconds_of,
+    train_ours,
+)
 from spacy.language import Language
 from spacy.tokens import Doc
 
@@ -26,8 +36,6 @@ TOKENIZER = "spaCy's tokenizer"
 
 _PEER_SECONDS = 1.0
 
-Round = Callable[[], Speed]
-
 
 def configs_of(options: Any, treebank: Treebank) -> Sequence[str]:
     return options.configs or CONFIGS.get(treebank.language, CONFIGS["en"])
@@ -35,22 +43,6 @@ def configs_of(options: Any, treebank: Treebank) -> Sequence[str]:
 
 def size(sentences: Sequence[Sentence]) -> int:
     return sum(len(sentence.words) for sentence in sentences)
-
-
-def pipeline_round(
-    options: Any,
-    model: Path,
-    sentences: Sequence[Sentence],
-    per_doc: int = 10,
-    run: Callable[[Language, list[Doc]], object] = common.run_pipeline,
-    **settings: Any,
-) -> Speed:
-    """The model is loaded anew, so that its caches are empty for the first pass."""
-    config = {f"components.{COMPONENT}.{name}": value for name, value in settings.items()}
-    nlp = spacy.load(model, config=config)
-    passes = [common.make_docs(nlp.vocab, sentences, per_doc) for _ in Speed._fields]
-    seconds = [seconds_of(partial(run, nlp, docs), options.clock) for docs in passes]
-    return Speed(*(size(sentences) / each for each in seconds))
 
 
 def peer_round(options: Any, tag: Callable[[list[str]], Any], sentences: list[Sentence]) -> Speed:
@@ -74,15 +66,6 @@ def tokenizer_round(options: Any, treebank: Treebank) -> Speed:
     return Speed(*(size(sentences) / each for each in seconds))
 
 
-def race(rounds: Mapping[str, Round], repeats: int) -> dict[str, Speed]:
-    """Medians. The contenders take turns, so that a busy moment slows them alike."""
-    turns = [{name: run() for name, run in rounds.items()} for _ in range(repeats)]
-    return {
-        name: Speed(*map(median, zip(*(turn[name] for turn in turns), strict=True)))
-        for name in rounds
-    }
-
-
 def tagging(options: Any) -> None:
     """Tokens a second beside the peers and the tokenizer; draws the plot if asked."""
     rows, panels = [], {}
@@ -96,7 +79,7 @@ def tagging(options: Any) -> None:
         if options.peers != "none":
             yardstick[peers.SPACY] = common.train_spacy_component("tagger", treebank).path
         rounds: dict[str, Round] = {
-            name: partial(pipeline_round, options, model, sentences)
+            name: partial(pipeline_speed, model, sentences, clock=options.clock)
             for name, model in (models | yardstick).items()
         }
         for peer in peers.PEERS if options.peers == "all" else ():
@@ -142,11 +125,13 @@ def calls(options: Any) -> None:
     rows = []
     for treebank in options.treebanks:
         model = train_ours(options, "tagger", treebank).path
-        usual = partial(pipeline_round, options, model, treebank.sentences(options.split))
+        usual = partial(
+            pipeline_speed, model, treebank.sentences(options.split), clock=options.clock
+        )
         rounds: dict[str, Round] = {
             "batches": usual,
             "a call a sentence": partial(usual, 1, call_each),
-            "with confidence": partial(usual, confidence=True),
+            "with confidence": partial(usual, config={f"components.{COMPONENT}.confidence": True}),
         }
         batches, *others = race(rounds, options.repeats).values()
         shares = [

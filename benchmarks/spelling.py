@@ -289,15 +289,9 @@ def speed(options: Any) -> None:
         path = trained(options, language)
         sentences = misspelt(options, language, load(path).dictionary, 0)
         tagger = common.train_spacy_component("tagger", Treebank(options.data, language)).path
-        # The two take turns, so that a change in the machine's speed touches both.
-        rounds = [
-            (
-                *common.pipeline_speed(path, sentences, repeats=1),
-                common.pipeline_speed(tagger, sentences, repeats=1).first_pass,
-            )
-            for _ in range(3)
-        ]
-        first, warm, theirs = map(median, zip(*rounds, strict=True))
+        models = {"speller": path, "tagger": tagger}
+        rounds = {name: partial(common.pipeline_speed, m, sentences) for name, m in models.items()}
+        (first, warm), (theirs, _) = common.race(rounds, 3).values()
         size = sum(file.stat().st_size for file in path.rglob("*")) / 1e6
         rows.append([language, *map(round, (first, warm, theirs)), first / theirs, size])
     headings = ["language", "first pass", "second pass", "spaCy's tagger", "ratio", "model, MB"]
