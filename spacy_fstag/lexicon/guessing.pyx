@@ -8,7 +8,7 @@ from libc.string cimport memset
 from ..search.memory cimport prefetch
 from ..search.vector cimport MAX_WIDTH, sum_rows
 from .forms cimport INITIAL, Forms
-from .keys cimport chain, expect, find_all, key_of
+from .keys cimport chain, expect_all, find_all, key_of
 from .proposals cimport HEAD, READINGS, SAME, SUFFIXES
 
 import numpy as np
@@ -145,8 +145,7 @@ cdef class GuessKernel:
         cdef float top
         # Memory is asked for early, and other work is done while it comes.
         count = own_keys(form, keys) if self.discriminative else 0
-        for i in range(count):
-            expect(self.features, keys[i])
+        expect_all(self.features, keys, count)
         self.propose(form, own, places, &found)
         if self.discriminative:
             count += self.related_keys(form, &found, keys + count)

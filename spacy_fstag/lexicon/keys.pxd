@@ -29,6 +29,12 @@ cdef inline void expect(KeyIndex index, uint32_t key) noexcept nogil:
     prefetch(index.slots + (key & index.mask))
 
 
+cdef inline void expect_all(KeyIndex index, const uint32_t* keys, int32_t count) noexcept nogil:
+    cdef int32_t i
+    for i in range(count):
+        expect(index, keys[i])
+
+
 cdef inline int32_t find(KeyIndex index, uint32_t key) noexcept nogil:
     cdef uint32_t place = key & index.mask
     while index.slots[place].key != key and index.slots[place].value >= 0:
@@ -41,8 +47,7 @@ cdef inline int32_t find_all(
 ) noexcept nogil:
     # Writes the values of the keys that are there, and returns their number.
     cdef int32_t i, found = 0
-    for i in range(count):
-        expect(index, keys[i])
+    expect_all(index, keys, count)
     for i in range(count):
         values[found] = find(index, keys[i])
         found += values[found] >= 0

@@ -6,7 +6,7 @@ from libc.string cimport memset
 
 from ..search.memory cimport prefetch
 from .forms cimport Forms
-from .keys cimport chain, expect, find, key_of
+from .keys cimport chain, expect, expect_all, find, key_of
 
 import numpy as np
 
@@ -152,8 +152,7 @@ cdef class Proposer:
         # Asks early for the memory that `propose` will read first.
         cdef uint32_t keys[MAX_SUFFIX + 1]
         cdef int32_t length
-        for length in range(self.suffix_keys(form, keys)):
-            expect(self.index, keys[length])
+        expect_all(self.index, keys, self.suffix_keys(form, keys))
         expect(self.index, key_of(form.suffixes[form.length], WHOLE))
         if self.uses_stems:
             for length in range(MIN_HEAD, min(form.length - 2, MAX_HEAD) + 1):

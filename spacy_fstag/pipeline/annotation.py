@@ -107,6 +107,7 @@ class Annotator:
         if merges:
             present = np.concatenate(arrays)[:, 2:]
             ids = np.where(present != 0, present, ids)
+        # Setting up the loop below would add a seventh to the time of a one-sentence call.
         if len(docs) == 1 and docs[0].vocab is self.vocab:
             docs[0].from_array(self._written, ids)
             return ids

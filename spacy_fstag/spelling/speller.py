@@ -47,6 +47,7 @@ class Speller:
         self._real_word_suggester = Suggester(*parts, _REAL_WORD_CANDIDATES)
         self._reach = _CONTEXT_REACH if options.ranking in CONTEXT_RANKINGS else math.inf
         self._joiner = Joiner(model.dictionary, model.word_model, self.tuning)
+        # Not a Memo: a Python call for each new word slows running text by 7%.
         self._labels: dict[str, int] = {}
         self._corrections = Memo(self._correct, _CACHED_CHOICES)
         self._rivals = Memo(self._rival, _CACHED_CHOICES)
@@ -200,14 +201,10 @@ class Speller:
         return self.tuning.scales.frequency * self.model.dictionary.cost(fold(word))
 
     def _keeping(self, choices: Choices, word: str, label: int, margin: float) -> Choices:
-        forms, labels, costs = choices[:3]
-        cost = self._own_cost(word) - margin
-        return Choices(
-            [*forms, word],
-            [*labels, label],
-            [*costs, cost],
-            choices.second_labels,
-            choices.hopeless,
+        return choices._replace(
+            forms=[*choices.forms, word],
+            labels=[*choices.labels, label],
+            costs=[*choices.costs, self._own_cost(word) - margin],
         )
 
 

@@ -18,7 +18,7 @@ from ..lexicon.features cimport (
 )
 from ..lexicon.forms cimport MAX_EVIDENCE, describe, is_capital, spell, spelling_size
 from ..lexicon.guessing cimport Guesses
-from ..lexicon.keys cimport expect, find_all
+from ..lexicon.keys cimport expect_all, find_all
 from ..search.memory cimport HUGE_PAGE, allocate_table, prefetch
 from ..search.vector cimport BLOCK, MAX_HIDDEN, add_scaled, project, quantize, sum_rows
 
@@ -230,8 +230,7 @@ cdef class Records:
             self.guesser.proposer.expect(&form)
         if self.hidden:
             n_keys = word_features(&form, seen, keys)
-            for i in range(n_keys):
-                expect(self.feature_index, keys[i])
+            expect_all(self.feature_index, keys, n_keys)
             prefetch(store.free_start + self.sent_size + CACHE_LINE)
         if word.number < 0:
             self.guesser.guess(&form, NULL, places, &guesses)
