@@ -11,7 +11,7 @@
 #include <string.h>
 
 #if defined(__x86_64__) && defined(__GLIBC__) && defined(__GNUC__) && !defined(__clang__) && \
-    !defined(__SANITIZE_ADDRESS__)
+    !defined(__SANITIZE_ADDRESS__) && !defined(FSTAG_PORTABLE)
 #define FSTAG_HAS_AVX2_BUILD
 #define FSTAG_VECTOR __attribute__((target_clones("avx2", "default"), unused)) static
 #else

@@ -29,6 +29,9 @@ _PAIR_RATE = 0.015
 _FADING = (0, 64, 96, 112)
 _AVERAGES_AN_EPOCH = 8
 _RECENCY = 3
+# Where AdaGrad's sums of squares start, for the inputs and for the layers. A model that has been
+# saved goes on as if it had already taken large steps.
+_FIRST_SQUARES, _RESUMED_SQUARES = (0.1, 0.1), (1, 100)
 
 
 @dataclass(frozen=True)
@@ -94,8 +97,9 @@ class Learner:
             np.array([name in (free_scales or ()) for name in SCALES], np.float32),
             Scalars(weights.unit_pairs, _PAIR_RATE * settings.learn_rate * (0.3 if resumed else 1)),
         )
+        squares = _RESUMED_SQUARES if resumed else _FIRST_SQUARES
         echoes = fading / np.float32(FADING_UNIT)
-        self._network = Network(weights, chain, settings, echoes, scale_rate, resumed, seed)
+        self._network = Network(weights, chain, settings, echoes, scale_rate, squares, seed)
 
     @classmethod
     def new(

@@ -5,7 +5,7 @@ meaningful without its neighbours' tags, so that candidates can be dropped befor
 """
 
 cimport cython
-from libc.math cimport expf, sqrtf
+from libc.math cimport expf, logf, sqrtf
 from libc.stdint cimport int32_t, uint32_t, uint64_t
 from libc.string cimport memcpy, memset
 
@@ -25,11 +25,8 @@ cdef enum:
     MAX_UNITS = 512
     MAX_TERMS = 256  # of the sum that makes a word's vector
 
-# AdaGrad's rates, and where its sums of squares start. Chosen on three languages' dev sets.
+# AdaGrad's rates, chosen on three languages' dev sets.
 cdef float INPUT_RATE = 0.1, PROJECTION_RATE = 0.025, OUTPUT_RATE = 0.04, DECAY = 0.025
-cdef float FIRST_SQUARES = 0.1
-# A model that has been saved goes on as if it had already taken large steps.
-cdef float RESUMED_INPUT_SQUARES = 1, RESUMED_LAYER_SQUARES = 100
 cdef float LOCAL_LOSS_WEIGHT = 0.5
 cdef float BLIND_SHARE = 0.2
 cdef float CHOICE_MARGIN = 8
@@ -76,6 +73,7 @@ cdef class Network:
     cdef int32_t width, hidden, first_unit
     cdef float rate, dropout
     cdef uint64_t random
+    cdef readonly double local_loss  # of the last sentence, with its weight
 
     cdef unsigned char[::1] token_memory
     cdef Token* tokens
@@ -87,9 +85,8 @@ cdef class Network:
     cdef int32_t n_pending
     cdef UnitSums gathered, touched
 
-    def __init__(self, weights, Chain chain, settings, fading, float scale_rate, resumed, seed):
-        input_squares = RESUMED_INPUT_SQUARES if resumed else FIRST_SQUARES
-        layer_squares = RESUMED_LAYER_SQUARES if resumed else FIRST_SQUARES
+    def __init__(self, weights, Chain chain, settings, fading, float scale_rate, squares, seed):
+        input_squares, layer_squares = squares
         size = MAX_SENTENCE_LENGTH + 2 * EDGE + 1
         self.inputs, self.projection = weights.inputs, weights.projection
         self.outputs, self.hidden_bias = weights.outputs, weights.hidden_bias
@@ -123,6 +120,7 @@ cdef class Network:
         cdef int32_t length = lessons.sentence_starts[sentence + 1] - first
         cdef Token* tokens = self.tokens + EDGE
         cdef double loss
+        self.local_loss = 0
         with nogil:
             for i in range(-EDGE, length + EDGE):
                 if 0 <= i < length:
@@ -321,6 +319,7 @@ cdef class Network:
         for i in range(token.count):
             slopes[i] = expf(token.scores[i] - top)
             total += slopes[i]
+        self.local_loss += LOCAL_LOSS_WEIGHT * (logf(total) + top - token.scores[token.gold])
         for i in range(token.count):
             slopes[i] = LOCAL_LOSS_WEIGHT * (slopes[i] / total - (i == token.gold))
         for i in range(position.count):

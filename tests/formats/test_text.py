@@ -56,7 +56,7 @@ def test_standard_input_is_read_and_left_open(monkeypatch):
         ("a\né".encode()[:-1], "line 2: byte 0xC3"),
         (b"a long first line\nb\0\n", "line 2: a NUL"),
         ("a\nb".encode("utf-16")[:-1], "line 2: broken UTF-16"),
-        (gzip.compress(b"a\n" * 100)[:-6], "damaged gzip"),
+        (gzip.compress(b"a\n" * 100, mtime=0)[:-6], "damaged gzip"),
         (b"PK\x03\x04....", "workbook or an archive"),
     ],
 )
