@@ -38,6 +38,8 @@ def test_a_saved_pipeline_gives_its_old_output(archive, tmp_path):
     with zipfile.ZipFile(archive) as files:
         files.extractall(tmp_path / "old")
     spacy.load(tmp_path / "old").to_disk(tmp_path / "saved again")
+    (file,) = (tmp_path / "old").glob("*/model.fstag")
+    assert file.read_bytes() == next((tmp_path / "saved again").glob("*/model.fstag")).read_bytes()
     for folder in tmp_path.iterdir():
         for found, rows in zip(output_of(folder, expected), expected.values(), strict=True):
             assert found == [[text, pytest.approx(share, abs=0.002)] for text, share in rows]

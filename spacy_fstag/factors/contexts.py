@@ -29,7 +29,8 @@ class ContextCosts:
     surround: Rows  # by item of `left`, then by next tag
 
     def to_bundle(self) -> Bundle:
-        return {"misses": self.misses} | {name: getattr(self, name).to_bundle() for name in MODELS}
+        tables = {"left": self.left, "right": self.right, "surround": self.surround}
+        return {"misses": self.misses} | {key: rows.to_bundle() for key, rows in tables.items()}
 
     @classmethod
     def from_bundle(cls, bundle: Bundle, n_tags: int) -> "ContextCosts":

@@ -1,6 +1,6 @@
 """From the factors' sparse costs to the tables that the search reads."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -27,12 +27,19 @@ class Scales:
     surround: float = 0.0
 
     def to_bundle(self) -> Bundle:
-        return asdict(self)
+        return {
+            "bigram": self.bigram,
+            "trigram": self.trigram,
+            "left": self.left,
+            "right": self.right,
+            "surround": self.surround,
+        }
 
     @classmethod
     def from_bundle(cls, bundle: Bundle) -> "Scales":
-        require(all(0 <= scale <= MAX_SCALE for scale in bundle.values()), "a scale is wrong")
-        return cls(**bundle)
+        scales = [bundle[key] for key in ("bigram", "trigram", "left", "right", "surround")]
+        require(all(0 <= scale <= MAX_SCALE for scale in scales), "a scale is wrong")
+        return cls(*scales)
 
 
 @dataclass(frozen=True)

@@ -51,8 +51,19 @@ class LearnedFactor:
         return self.by_tag(np.ascontiguousarray(by_second.T))
 
     def to_bundle(self) -> Bundle:
-        derived = "units", "pairs"
-        return {name: value for name, value in vars(self).items() if name not in derived}
+        return {
+            "keys": self.keys,
+            "embeddings": self.embeddings,
+            "embedding_scale": self.embedding_scale,
+            "unit_inputs": self.unit_inputs,
+            "projection": self.projection,
+            "hidden_bias": self.hidden_bias,
+            "fading": self.fading,
+            "unit_outputs": self.unit_outputs,
+            "bands": self.bands,
+            "weight": self.weight,
+            "unit_pairs": self.unit_pairs,
+        }
 
     @classmethod
     def from_bundle(cls, bundle: Bundle, units: np.ndarray) -> "LearnedFactor":

@@ -109,9 +109,16 @@ class Transducer:
         return len(self.flags)
 
     def to_bundle(self) -> Bundle:
-        arrays = ("starts", "inputs", "outputs", "targets", "weights", "accepting", "final_weights")
-        bundle = {name: getattr(self, name) for name in arrays}
-        return {**bundle, "symbols": pack_strings(self.symbols)}
+        return {
+            "starts": self.starts,
+            "inputs": self.inputs,
+            "outputs": self.outputs,
+            "targets": self.targets,
+            "weights": self.weights,
+            "accepting": self.accepting,
+            "final_weights": self.final_weights,
+            "symbols": pack_strings(self.symbols),
+        }
 
     @classmethod
     def from_bundle(cls, bundle: Bundle) -> "Transducer":

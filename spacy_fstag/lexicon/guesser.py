@@ -1,6 +1,6 @@
 """The guesser of a model: its settings, its counts, and its ranker if it has one."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import astuple, dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -12,6 +12,11 @@ from .guessing import MOST_GUESSES, TRUSTS_SHAPE, GuessKernel
 from .proposals import LONGEST_SUFFIX, SMOOTHINGS
 
 MAX_RANKER_WIDTH = 64
+# In a model file, in the order of the fields of GuesserSettings.
+_SETTINGS_KEYS = (
+    *("smoothing", "discriminative", "max_guesses", "max_suffix", "max_count"),
+    *("widen_count", "widen_weight", "floor", "strength", "mix"),
+)
 
 
 @dataclass(frozen=True)
@@ -58,7 +63,8 @@ class GuessTable:
     varieties: np.ndarray
 
     def to_bundle(self) -> Bundle:
-        return vars(self) | {"rows": self.rows.to_bundle()}
+        counts = {"rows": self.rows.to_bundle(), "totals": self.totals}
+        return {"keys": self.keys, "varieties": self.varieties, **counts}
 
     @classmethod
     def from_bundle(cls, bundle: Bundle, n_tags: int) -> "GuessTable":
@@ -86,7 +92,8 @@ class Ranker:
         return ranker_columns(units, self.weights.shape[1])
 
     def to_bundle(self) -> Bundle:
-        return dict(vars(self))
+        features = {"keys": self.keys, "weights": self.weights, "scale": self.scale}
+        return {**features, "biases": self.biases, "trusts": self.trusts}
 
     @classmethod
     def from_bundle(cls, bundle: Bundle, n_tags: int) -> "Ranker":
@@ -122,7 +129,7 @@ class Guesser:
 
     def to_bundle(self) -> Bundle:
         return {
-            "settings": asdict(self.settings),
+            "settings": dict(zip(_SETTINGS_KEYS, astuple(self.settings), strict=True)),
             "table": self.table.to_bundle(),
             "fallback": self.fallback,
             "strict": self.strict,
@@ -134,8 +141,9 @@ class Guesser:
         n_tags = len(units) - 1
         fallback = get_indices(bundle, "fallback", np.int32, n_tags)
         require(len(fallback), "the guesser has no tags to fall back on")
+        *settings, mix = (bundle["settings"][key] for key in _SETTINGS_KEYS)
         return cls(
-            GuesserSettings(**bundle["settings"] | {"mix": tuple(bundle["settings"]["mix"])}),
+            replace(GuesserSettings(*settings), mix=tuple(mix)),
             units,
             GuessTable.from_bundle(bundle["table"], n_tags),
             fallback,

@@ -100,8 +100,16 @@ class TagMapping:
         return kernel.predict(batch, 0, self.strict)
 
     def to_bundle(self) -> Bundle:
-        fields = {name: value for name, value in vars(self).items() if name != "_kernel"}
-        return fields | {"parts": self.parts.to_bundle(), "listed": self.listed.to_bundle()}
+        return {
+            "keys": self.keys,
+            "weights": self.weights,
+            "scale": self.scale,
+            "biases": self.biases,
+            "parts": self.parts.to_bundle(),
+            "listed_keys": self.listed_keys,
+            "listed": self.listed.to_bundle(),
+            "strict": self.strict,
+        }
 
     @classmethod
     def from_bundle(cls, bundle: Bundle, n_tags: int) -> "TagMapping":

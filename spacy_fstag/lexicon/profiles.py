@@ -74,8 +74,12 @@ class Lexicon:
         )
 
     def to_bundle(self) -> Bundle:
-        arrays = "counts", "entries", "context_rows", "feature_starts", "features"
-        return {name: getattr(self, name) for name in arrays} | {
+        return {
+            "counts": self.counts,
+            "entries": self.entries,
+            "context_rows": self.context_rows,
+            "feature_starts": self.feature_starts,
+            "features": self.features,
             "words": pack_strings(self.words),
             "candidates": self.candidates.to_bundle(),
         }

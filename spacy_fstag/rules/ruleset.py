@@ -2,7 +2,7 @@
 
 import threading
 from collections.abc import Callable, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import astuple, dataclass
 from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -28,6 +28,8 @@ from .tag_names import advice_on, symbols_by_tag, unknown_tags
 
 MODES = ("search", "prune")
 FINISHES = ("search", "frequency")
+# In a model file, in the order of the fields of RuleSettings.
+_SETTINGS_KEYS = ("mode", "word_class_pass", "finish", "skip_unsupported")
 
 
 @dataclass(frozen=True)
@@ -101,17 +103,14 @@ class RuleSet:
         return {
             "name": Path(self.grammar.path).name,
             "source": self.grammar.source,
-            "settings": asdict(self.settings),
+            "settings": dict(zip(_SETTINGS_KEYS, astuple(self.settings), strict=True)),
             "costs": None if self.needs_costs else self.costs,
         }
 
     @classmethod
     def from_bundle(cls, bundle: Bundle, tagset: TagSet) -> "RuleSet":
-        settings, source, name = (
-            RuleSettings(**bundle["settings"]),
-            bundle["source"],
-            bundle["name"],
-        )
+        settings = RuleSettings(*(bundle["settings"][key] for key in _SETTINGS_KEYS))
+        source, name = bundle["source"], bundle["name"]
         require(isinstance(source, str) and isinstance(name, str), "the rules are not text")
         grammar = parse_grammar(source, name, skip_unsupported=settings.skip_unsupported)
         rules = cls(grammar, tagset, settings)

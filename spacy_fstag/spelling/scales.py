@@ -5,6 +5,9 @@ from typing import NamedTuple
 from ..formats.bundle import Bundle, require
 
 MAX_SCALE = 20.0
+# In a model file, in the order of the fields of the two classes below.
+_SCALE_KEYS = ("edit", "distance", "frequency", "unlisted", "compound", "weight", "words", "tags")
+_MARGIN_KEYS = ("name_margin", "real_word_margin", "join_margin")
 
 
 class Scales(NamedTuple):
@@ -49,12 +52,13 @@ class Tuning(NamedTuple):
         )
 
     def to_bundle(self) -> Bundle:
-        return {**self._asdict(), "scales": self.scales._asdict()}
+        scales = dict(zip(_SCALE_KEYS, self.scales, strict=True))
+        return {"scales": scales, **dict(zip(_MARGIN_KEYS, self[1:], strict=True))}
 
     @classmethod
     def from_bundle(cls, bundle: Bundle) -> "Tuning":
-        scales = Scales(*(float(bundle["scales"][name]) for name in Scales._fields))
-        margins = [float(bundle[name]) for name in cls._fields[1:]]
+        scales = Scales(*(float(bundle["scales"][key]) for key in _SCALE_KEYS))
+        margins = [float(bundle[key]) for key in _MARGIN_KEYS]
         require(all(0 <= scale <= MAX_SCALE for scale in scales), "a scale is out of range")
         require(all(abs(margin) < 1000 for margin in margins), "a margin is out of range")
         return cls(scales, *margins)

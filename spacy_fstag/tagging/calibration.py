@@ -35,7 +35,7 @@ class Calibration:
         return sharpened(marginals, self.powers[groups]).scaled(1 - self.leaks[groups])
 
     def to_bundle(self) -> Bundle:
-        return dict(vars(self))
+        return {"powers": self.powers, "leaks": self.leaks}
 
     @classmethod
     def from_bundle(cls, bundle: Bundle) -> "Calibration":

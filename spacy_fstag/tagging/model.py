@@ -1,6 +1,6 @@
 """Everything that training produces, and its saved form."""
 
-from dataclasses import asdict, dataclass, field
+from dataclasses import astuple, dataclass, field
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from ..rules.ruleset import RuleSet
 
 KIND = "tagger"
+_BEAM_KEYS = ("beam", "max_states", "margin")
 
 
 @dataclass(frozen=True)
@@ -69,13 +70,24 @@ class Model:
         return self.analyser is not None and not hasattr(self.analyser, "to_bundle")
 
     def to_bundle(self) -> Bundle:
-        parts: dict[str, Any] = vars(self) | {
-            "beam": None,
+        parts: dict[str, Any] = {
+            "tagset": self.tagset,
+            "lexicon": self.lexicon,
+            "guesser": self.guesser,
+            "splitter": self.splitter,
+            "counted": self.counted,
+            "scales": self.scales,
+            "learned": self.learned,
+            "calibration": self.calibration,
+            "lemmatizer": self.lemmatizer,
+            "mapping": self.mapping,
+            "word_classes": self.word_classes,
+            "rules": self.rules,
             "analyser": None if self.calls_analyser else self.analyser,
         }
         bundle = {name: None if part is None else part.to_bundle() for name, part in parts.items()}
         return bundle | {
-            "beam": asdict(self.beam),
+            "beam": dict(zip(_BEAM_KEYS, astuple(self.beam), strict=True)),
             "units": self.guesser.units,
             "calls_analyser": self.calls_analyser,
         }
@@ -109,7 +121,7 @@ class Model:
             Splitter.from_bundle(bundle["splitter"]),
             counted,
             Scales.from_bundle(bundle["scales"]),
-            Beam(**bundle["beam"]),
+            Beam(*(bundle["beam"][key] for key in _BEAM_KEYS)),
             calibration=Calibration.from_bundle(bundle["calibration"]),
             **found,
         )

@@ -18,7 +18,7 @@ class Splitter:
     bias: int
 
     def to_bundle(self) -> Bundle:
-        return dict(vars(self))
+        return {"keys": self.keys, "weights": self.weights, "bias": self.bias}
 
     @classmethod
     def from_bundle(cls, bundle: Bundle) -> "Splitter":
