@@ -5,7 +5,6 @@ import random
 import numpy as np
 import pytest
 import spacy
-from spacy_fstag.search.paths import search
 from support import SAMPLE_DEV, SAMPLE_TRAIN, train_on_sample
 from typer.testing import CliRunner
 
@@ -16,6 +15,7 @@ from spacy_fstag.formats.att import write_att, write_symbols
 from spacy_fstag.formats.corpus import read_corpus
 from spacy_fstag.formats.sentence import Sentence
 from spacy_fstag.search.costs import UNIT
+from spacy_fstag.search.paths import search
 from spacy_fstag.tagging.export import Exporter
 from spacy_fstag.tagging.tagger import sentence_marks
 from spacy_fstag.training.recipe import Recipe

@@ -7,13 +7,13 @@ from contextlib import suppress
 
 import pytest
 from corpus_samples import CONLLU, JSONL, SAVED_AS, TEXT, TWO_COLUMNS
-from spacy_fstag.formats.passage import scan
 
 from spacy_fstag.errors import FormatError
 from spacy_fstag.formats import conllu, text
 from spacy_fstag.formats.corpus import read_corpus
 from spacy_fstag.formats.inputs import read_batches
 from spacy_fstag.formats.outputs import TEXT_WRITERS
+from spacy_fstag.formats.passage import scan
 
 ROUNDS = 600 * int(os.environ.get("FSTAG_FUZZ", 1))
 PIECES = [*'\t\n\r #_-.01",;=|[]{}é²\ufeff\x85\u2028', "", "\n\n", "9" * 12, "null", "\\ud800"]

@@ -1,8 +1,8 @@
 from hypothesis import given
 from hypothesis import strategies as st
-from spacy_fstag.fst.lookup import Lookup
 
 from spacy_fstag.fst.build import build_acceptor, build_transducer
+from spacy_fstag.fst.lookup import Lookup
 
 WORDS = st.text("abä\U0001f600", max_size=5)
 

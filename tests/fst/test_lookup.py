@@ -3,8 +3,8 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 from analyser_samples import cheapest, enumerate_paths, random_arcs, random_words, transducer_of
-from spacy_fstag.fst.lookup import MAX_PATHS, MAX_WORD_LENGTH, Lookup
 
+from spacy_fstag.fst.lookup import MAX_PATHS, MAX_WORD_LENGTH, Lookup
 from spacy_fstag.fst.transducer import IDENTITY
 
 

@@ -1,9 +1,9 @@
 import pytest
 from analyser_samples import random_arcs, random_words, transducer_of
-from spacy_fstag.fst.lookup import MAX_PATHS, Lookup
 
 from spacy_fstag.errors import FstagError
 from spacy_fstag.fst import reweigh as module
+from spacy_fstag.fst.lookup import MAX_PATHS, Lookup
 
 
 class Repeats:

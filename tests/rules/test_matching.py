@@ -8,7 +8,6 @@ import pytest
 from random_grammars import CASES, CLASSES, GENDERS, LEMMAS, SETS, WORDS, random_rule
 from rule_oracle import Oracle
 from rule_support import ROUNDS
-from spacy_fstag.search.paths import search
 
 from spacy_fstag.errors import FormatError
 from spacy_fstag.lexicon.tagset import TagSet
@@ -18,6 +17,7 @@ from spacy_fstag.rules.passes import FrequencySearch
 from spacy_fstag.rules.ruleset import RuleSet, RuleSettings
 from spacy_fstag.search.costs import HARD, UNIT
 from spacy_fstag.search.lattice import Lattice
+from spacy_fstag.search.paths import search
 
 PARTS = [parts for n in (1, 2, 3) for parts in itertools.product(*[CLASSES, GENDERS, CASES][:n])]
 TAGSET = TagSet({"tag": [".".join(parts) for parts in PARTS]})

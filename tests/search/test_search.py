@@ -8,13 +8,13 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from oracle import all_paths, path_cost
-from spacy_fstag.search.paths import search
 
 from spacy_fstag.errors import FstagError
 from spacy_fstag.factors.contexts import WordContexts
 from spacy_fstag.factors.ngrams import TagNgrams
 from spacy_fstag.formats.sentence import Sentence
 from spacy_fstag.search.costs import UNIT
+from spacy_fstag.search.paths import search
 from spacy_fstag.tagging.model import Beam
 from spacy_fstag.training.learner import LearnerSettings
 from spacy_fstag.training.recipe import Recipe

@@ -6,13 +6,13 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from spacy_fstag.spelling.acceptor_search import AcceptorSearch
-from spacy_fstag.spelling.word_tries import MAX_WORD_LENGTH, WordTries
 from spelling_support import edit_distance
 
 from spacy_fstag.errors import FstagError
 from spacy_fstag.fst.build import build_acceptor, build_transducer
+from spacy_fstag.spelling.acceptor_search import AcceptorSearch
 from spacy_fstag.spelling.input_side import input_side
+from spacy_fstag.spelling.word_tries import MAX_WORD_LENGTH, WordTries
 from spacy_fstag.training.speller_edits import align, learn_edit_costs, uniform_error_model
 from spacy_fstag.training.speller_ngrams import train_letter_model
 

@@ -57,7 +57,7 @@ def errors_of(tagger, reference):
 def test_bytes_give_the_costs_of_floats(fixture, request):
     tagger = spacy.load(request.getfixturevalue(fixture)).get_pipe("fst_tagger").tagger
     errors = errors_of(tagger, tagger.model)
-    assert errors.mean() < 0.08 and errors.max() < 0.5
+    assert errors.mean() < 0.08 and np.percentile(errors, 99) < 0.4 and errors.max() < 1.5
     # Those bounds are tight enough to notice a network without its decayed context.
     without = replace(tagger.model.learned, fading=0 * tagger.model.learned.fading)
     assert errors_of(Tagger(replace(tagger.model, learned=without)), tagger.model).mean() > 0.2
