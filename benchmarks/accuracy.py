@@ -122,7 +122,7 @@ def _paragraphs(sentences: list[Sentence]) -> Iterator[list[Sentence]]:
 
 def evaluate(model: Path, sentences: list[Sentence], columns: list[str]) -> measures.Report:
     """What `spacy fstag evaluate` reports."""
-    model_tagger = find_tagger(spacy.load(model), str(model)).tagger
+    model_tagger = find_tagger(spacy.load(model), str(model))
     outcome = collect.run_tagger(model_tagger, sentences, collect.Scoring(columns), lemmas=False)
     return measures.measure(outcome, confusions=0)
 

@@ -25,9 +25,9 @@ from common import (
 )
 from real_analysers import real_analyser
 
+from spacy_fstag.analysers.analyser import analyser_from_bundle, read_analyser
+from spacy_fstag.analysers.weighting.correspondence import count_tokens, score_analyser
 from spacy_fstag.formats.bundle import read_bundle
-from spacy_fstag.lexicon.analyser import analyser_from_bundle, read_analyser
-from spacy_fstag.lexicon.correspondence import count_tokens, score_analyser
 
 LOOKUPS = {"omorfi": "fi", "omorfi-small": "fi", "voikko": "fi", "apertium": "is"}
 LEXICONS = {
@@ -40,7 +40,7 @@ _SILENT = re.compile(r"@[PNRDCU]\.[^@]*@|@_EPSILON_SYMBOL_@")
 _BUILD_LIST = """
 import sys
 from spacy_fstag.formats.bundle import write_bundle
-from spacy_fstag.lexicon.analyser import read_analyser
+from spacy_fstag.analysers.analyser import read_analyser
 write_bundle(sys.argv[2], "analyser", read_analyser(sys.argv[1]).to_bundle())
 """
 

@@ -31,8 +31,8 @@ from spacy.language import Language
 from spacy.tokens import Doc, Token
 from spacy.vocab import Vocab
 
-from spacy_fstag.formats.corpus import read_corpus
-from spacy_fstag.formats.sentence import Sentence
+from spacy_fstag.formats.corpus.files import read_corpus
+from spacy_fstag.formats.corpus.sentence import Sentence
 from spacy_fstag.formats.text import read_lines
 
 ROOT = Path(__file__).resolve().parent.parent

@@ -12,10 +12,10 @@ import numpy as np
 from common import ROOT, Treebank, argument_parser, print_table
 from spacy.util import load_config, load_model_from_config
 
-from spacy_fstag.formats.sentence import Sentence
-from spacy_fstag.rules.ruleset import RuleSet
+from spacy_fstag.formats.corpus.sentence import Sentence
+from spacy_fstag.rules.ruleset import RuleSet, RuleSettings
 from spacy_fstag.tagging.tagger import Tagger
-from spacy_fstag.training.trainer import train_tagger
+from spacy_fstag.training.tagger import train_tagger
 
 GRAMMAR = ROOT / "assets" / "icelandic.cg3"
 
@@ -31,18 +31,20 @@ class System(NamedTuple):
 
     def train(self, sentences: list[Sentence]) -> Tagger:
         config = load_config(ROOT / "configs" / f"{self.config}.cfg", interpolate=True)
-        recipe = load_model_from_config(config, auto_fill=True).get_pipe("fst_tagger").recipe
+        nlp = load_model_from_config(config, auto_fill=True)
+        training = nlp.get_pipe("fst_tagger").training_config
         if self.fill_gaps is not None:
-            recipe = replace(recipe, fill_gaps=self.fill_gaps)
+            training = replace(training, fill_gaps=self.fill_gaps)
         if self.grammar:
             given = config["initialize"]["components"]["fst_tagger"]
-            settings = {
-                "mode": given["rule_mode"],
-                "word_class_pass": given["word_class_pass"],
-                "finish": given["rule_finish"],
-            }
-            recipe = replace(recipe, rules=partial(RuleSet.from_file, self.grammar, **settings))
-        return train_tagger(sentences, recipe)
+            settings = RuleSettings(
+                given["rule_mode"], given["word_class_pass"], given["rule_finish"]
+            )
+            training = replace(
+                training,
+                rules=partial(RuleSet.from_file, self.grammar, settings=settings),
+            )
+        return train_tagger(sentences, training)
 
 
 SYSTEMS = [
@@ -84,7 +86,7 @@ def main() -> None:
 
     rows: list[list[Any]] = []
     for system in SYSTEMS[:1] + [s for s in SYSTEMS[1:] if re.search(arguments.only, str(s))]:
-        results = [judge(system, *trial) for trial in trials]
+        results = [judge(system, *run) for run in trials]
         right, known = np.concatenate(results).T
         scores = [100 * float(part.mean()) for part in (right, right[known], right[~known])]
         saved = 100 * (1 - (100 - scores[0]) / (100 - (rows[0][1] if rows else scores[0])))

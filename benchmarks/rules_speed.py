@@ -19,10 +19,10 @@ from common import (
     train_config,
 )
 
-from spacy_fstag.formats.cohort import Cohort
-from spacy_fstag.formats.streams import open_stream
-from spacy_fstag.rules.parser import read_grammar
-from spacy_fstag.rules.stream import StreamPass
+from spacy_fstag.formats.cg.cohort import Cohort
+from spacy_fstag.formats.cg.streams import open_stream
+from spacy_fstag.rules.pruning.stream import StreamPass
+from spacy_fstag.rules.syntax.parser import read_grammar
 
 ANALYSER = Path("/usr/share/apertium/apertium-isl-eng/isl-eng.automorf.bin")
 RULES = 100

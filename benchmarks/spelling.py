@@ -16,9 +16,9 @@ from common import Treebank
 from real_analysers import real_analyser
 
 from spacy_fstag.formats.bundle import bundle_from_bytes, bundle_to_bytes
-from spacy_fstag.formats.misspellings import read_marked_sentences
-from spacy_fstag.formats.sentence import Sentence
-from spacy_fstag.formats.table import read_frequency_list
+from spacy_fstag.formats.corpus.sentence import Sentence
+from spacy_fstag.formats.lists.misspellings import read_marked_sentences
+from spacy_fstag.formats.lists.table import read_frequency_list
 from spacy_fstag.spelling.casing import fold
 from spacy_fstag.spelling.dictionary import Dictionary
 from spacy_fstag.spelling.evaluation import RANKS, Tally, marked_tokens
@@ -28,8 +28,8 @@ from spacy_fstag.spelling.passage import Passage
 from spacy_fstag.spelling.scales import RANKINGS
 from spacy_fstag.spelling.speller import Speller
 from spacy_fstag.spelling.suggester import Suggester
-from spacy_fstag.training.speller_edits import uniform_error_model
-from spacy_fstag.training.speller_typos import add_misspellings, without_typos
+from spacy_fstag.spelling.training.edits import uniform_error_model
+from spacy_fstag.spelling.training.typos import add_misspellings, without_typos
 
 RATE = 0.02
 SEEDS = range(5)

@@ -26,9 +26,11 @@ def step_cost(model, first, second, third):
     cost = int(
         np.rint(np.float32(int(bigram) - int(ngrams.prior[third])) * np.float32(scales.bigram))
     )
-    if (learned := model.learned) is not None:
-        units = [[unit for unit in learned.units[tag] if unit >= 0] for tag in (second, third)]
-        cost += sum(int(learned.unit_pairs[pair]) for pair in product(*units))
+    if (network := model.network) is not None:
+        subtags = [
+            [subtag for subtag in network.subtags[tag] if subtag >= 0] for tag in (second, third)
+        ]
+        cost += sum(int(network.subtag_pairs[pair]) for pair in product(*subtags))
     trigram = _value(ngrams.trigrams, _item(ngrams.bigrams, first, second), third)
     return cost * TABLE_UNIT + trigram * round(scales.trigram * TABLE_UNIT)
 

@@ -1,9 +1,12 @@
 """Small trained pipelines, made without the command line."""
 
+from dataclasses import replace
+
 import spacy
 from support import SAMPLE_DEV, SAMPLE_TRAIN
 
 from spacy_fstag.pipeline.corpus_factory import create_corpus
+from spacy_fstag.tagging.tagger import Tagger
 
 ALL_COLUMNS = ["tag", "pos", "morph", "lemma"]
 
@@ -21,6 +24,11 @@ def trained(epochs=3, path=SAMPLE_TRAIN, files=None, **settings):
     for _ in range(epochs):
         nlp.update(examples)
     return nlp
+
+
+def replaced(tagger, **parts):
+    """A new tagger, whose model differs in the named parts."""
+    return Tagger(replace(tagger.model, **parts))
 
 
 def load_with(model, **settings):

@@ -5,8 +5,8 @@ A reading is the set of symbols that it satisfies. Position 0 is the reading bef
 
 import itertools
 
-from spacy_fstag.rules.grammar import Scan
-from spacy_fstag.rules.sets import Column, Kind
+from spacy_fstag.rules.syntax.grammar import Scan
+from spacy_fstag.rules.syntax.sets import SetKind, SymbolColumn
 
 
 class Oracle:
@@ -20,7 +20,7 @@ class Oracle:
         applies = bound is not None and self.all_hold(rule.contexts, bound)
         if not rule.selects:
             return applies
-        offered = self.sets.membership(Column.of(self.cohorts[target]))
+        offered = self.sets.membership(SymbolColumn.of(self.cohorts[target]))
         if applies or not offered[:, rule.target].any():
             return False
         if not self.sets.variables[rule.target]:
@@ -76,19 +76,19 @@ class Oracle:
 
     def match(self, number, reading, bound):
         kind, operands, elements = self.sets.nodes[number]
-        if kind == Kind.LIST:
+        if kind == SetKind.LIST:
             return bound if any(map(reading.issuperset, elements)) else None
-        if kind == Kind.EITHER:
+        if kind == SetKind.EITHER:
             return first(self.match(each, reading, bound) for each in operands)
-        if kind in (Kind.BOTH, Kind.EXCEPT):
+        if kind in (SetKind.BOTH, SetKind.EXCEPT):
             left = self.match(operands[0], reading, bound)
             right = None if left is None else self.match(operands[1], reading, left)
-            return right if kind == Kind.BOTH else left if right is None else None
+            return right if kind == SetKind.BOTH else left if right is None else None
         choices = bound.get(number, operands)
         values = [each for each in choices if self.match(each, reading, {}) is not None]
         if not values:
             return None
-        return {number: values[:1] if kind == Kind.SAME_TAG else values} | bound
+        return {number: values[:1] if kind == SetKind.SAME_TAG else values} | bound
 
 
 def first(results):

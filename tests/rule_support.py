@@ -4,15 +4,16 @@ import os
 from functools import cache
 from random import Random
 
+from pipelines import replaced
 from support import SAMPLE_TRAIN
 
-from spacy_fstag.formats.corpus import read_corpus
-from spacy_fstag.formats.sentence import Sentence
-from spacy_fstag.lexicon.guesser import GuesserSettings
-from spacy_fstag.rules.parser import parse_grammar
+from spacy_fstag.formats.corpus.files import read_corpus
+from spacy_fstag.formats.corpus.sentence import Sentence
+from spacy_fstag.lexicon.guesser.guesser import GuesserSettings
 from spacy_fstag.rules.ruleset import RuleSet, RuleSettings
-from spacy_fstag.training.recipe import Recipe
-from spacy_fstag.training.trainer import train_tagger
+from spacy_fstag.rules.syntax.parser import parse_grammar
+from spacy_fstag.training.config import TrainingConfig
+from spacy_fstag.training.tagger import train_tagger
 
 ROUNDS = int(os.environ.get("FSTAG_FUZZ", 1))
 HMM = {"guesser": GuesserSettings(widen_count=0), "contexts": None, "learner": None}
@@ -25,18 +26,20 @@ def sentence(text):
 
 
 def train(texts, **settings):
-    return train_tagger(list(map(sentence, texts)), Recipe(**HMM | settings))
+    return train_tagger(list(map(sentence, texts)), TrainingConfig(**HMM | settings))
 
 
 @cache
 def sample_tagger():
-    return train_tagger(read_corpus(SAMPLE_TRAIN), Recipe(("tag", "pos", "morph", "lemma"), **HMM))
+    return train_tagger(
+        read_corpus(SAMPLE_TRAIN), TrainingConfig(("tag", "pos", "morph", "lemma"), **HMM)
+    )
 
 
 def with_rules(tagger, source, **settings):
     chosen = RuleSettings(**settings)
     grammar = parse_grammar(source, "rules.cg3", skip_unsupported=chosen.skip_unsupported)
-    return tagger.replaced(rules=RuleSet(grammar, tagger.tagset, chosen))
+    return replaced(tagger, rules=RuleSet(grammar, tagger.tagset, chosen))
 
 
 def tags_of(tagger, text):

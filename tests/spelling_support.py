@@ -7,14 +7,14 @@ import spacy
 from spacy.training import Example
 
 from spacy_fstag.formats.bundle import bundle_to_bytes
-from spacy_fstag.formats.sentence import Sentence
+from spacy_fstag.formats.corpus.sentence import Sentence
 from spacy_fstag.pipeline.corpus import DocMaker
 from spacy_fstag.spelling.model import KIND
 from spacy_fstag.spelling.options import Options
 from spacy_fstag.spelling.passage import Passage
 from spacy_fstag.spelling.speller import Speller
-from spacy_fstag.training.speller_dictionary import WordSources
-from spacy_fstag.training.speller_training import SpellerRecipe, train_speller
+from spacy_fstag.spelling.training.dictionary import WordSources
+from spacy_fstag.spelling.training.speller import SpellerConfig, train_speller
 
 # "xat" is one edit from a noun, a past tense and an infinitive.
 WORDS = {
@@ -57,9 +57,9 @@ def marked(text, **typos):
     return sentence
 
 
-def train(sentences=None, errors=(), recipe=None, **sources):
+def train(sentences=None, errors=(), training=None, **sources):
     sentences = toy_sentences(60) if sentences is None else sentences
-    return train_speller(sentences, WordSources(**sources), errors, recipe or SpellerRecipe())
+    return train_speller(sentences, WordSources(**sources), errors, training or SpellerConfig())
 
 
 @cache

@@ -38,7 +38,9 @@ def public_lines():
             component = type(nlp.add_pipe(point.name))
             for setting, default in nlp.get_factory_meta(point.name).default_config.items():
                 yield f"{point.name}: {setting} = {default!r}"
-            for name, member in vars(component).items():
+            ours = [base for base in component.__mro__ if base.__module__.startswith("spacy_fstag")]
+            for name in {name for base in ours for name in vars(base)}:
+                member = getattr(component, name)
                 if not name.startswith("_") and name not in ("tagger", "speller"):
                     yield f"{point.name}.{name}{signature(member) if callable(member) else ''}"
         elif point.group != "spacy_cli":

@@ -13,7 +13,7 @@ from .app import app, reports_errors
 from .reports.tables import Table, percent, printable, to_text
 
 if TYPE_CHECKING:
-    from ..lexicon.reading import Analyser
+    from ..analysers.reading import Analyser
 
 _CRITERIA = {"lemma": "lemma and split", "lemma_and_tag": "and the tag too"}
 
@@ -33,7 +33,7 @@ def analyse(
     score: Annotated[
         Path | None, typer.Option(help="Score the ranking against this tagged corpus instead.")
     ] = None,
-    code: options.Code = None,
+    code: options.CodeOption = None,
 ) -> None:
     """Print word, lemma with # between compound parts, tags and weight; the best reading first."""
     from ..formats.text import STDIN, read_lines
@@ -65,8 +65,8 @@ def _print_readings(analyser: "Analyser", words: Iterable[str], top: int | None)
 
 
 def _print_scores(analyser: "Analyser", corpus: Path) -> None:
-    from ..formats.corpus import read_corpus
-    from ..lexicon.correspondence import count_tokens, score_analyser
+    from ..analysers.weighting.correspondence import count_tokens, score_analyser
+    from ..formats.corpus.files import read_corpus
 
     tokens = count_tokens(read_corpus(corpus))
     total = sum(tokens.values())

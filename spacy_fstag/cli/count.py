@@ -27,7 +27,7 @@ def count(
     dask: Dask = None,
 ) -> None:
     """Count shards of a corpus and merge them, in order, into what one pass would count."""
-    from ..formats.corpus import empty_corpus_error, list_files
+    from ..formats.corpus.files import empty_corpus_error, list_files
     from ..formats.shards import refuse_overwriting
     from ..formats.text import STDIN
     from ..training.counts import SUFFIX, Counts

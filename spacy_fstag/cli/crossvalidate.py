@@ -18,15 +18,15 @@ from .app import app, reports_errors
 def crossvalidate(
     context: typer.Context,
     config: Annotated[Path, typer.Argument(help="A training config.")],
-    corpus: options.Corpus,
+    corpus: options.CorpusArgument,
     folds: Annotated[int, typer.Option("--folds", "-k", min=2, help="How many parts.")] = 10,
-    json_path: options.Json = None,
-    html_path: options.Html = None,
-    mapping: options.Mapping = None,
-    columns: options.Columns = None,
-    confusions: options.Confusions = 10,
-    component: options.Component = None,
-    code: options.Code = None,
+    json_path: options.JsonOption = None,
+    html_path: options.HtmlOption = None,
+    mapping: options.MappingOption = None,
+    columns: options.ColumnsOption = None,
+    confusions: options.ConfusionsOption = 10,
+    component: options.ComponentOption = None,
+    code: options.CodeOption = None,
 ) -> None:
     """Score a config by k-fold cross-validation. Settings are overridden as in `spacy train`."""
     from spacy.cli._util import parse_config_overrides
@@ -48,7 +48,7 @@ def crossvalidate(
     outcomes, lemmas = [], False
     for number, fold in enumerate(split_folds(sentences, folds), 1):
         print(f"training for fold {number} of {folds}", file=sys.stderr, flush=True)
-        tagger = find_tagger(train_fold(config, overrides, fold), str(config), component).tagger
+        tagger = find_tagger(train_fold(config, overrides, fold), str(config), component)
         # The first fold's model settles what is scored.
         wanted = collect.choose_columns(tagger, sentences, wanted, corpus)
         lemmas = lemmas or collect.has_lemmas(tagger, sentences)

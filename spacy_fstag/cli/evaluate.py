@@ -11,26 +11,26 @@ from .app import app, reports_errors
 @app.command("evaluate")
 @reports_errors
 def evaluate(
-    model: options.Model,
-    corpus: options.Corpus,
-    json_path: options.Json = None,
-    html_path: options.Html = None,
-    mapping: options.Mapping = None,
+    model: options.ModelArgument,
+    corpus: options.CorpusArgument,
+    json_path: options.JsonOption = None,
+    html_path: options.HtmlOption = None,
+    mapping: options.MappingOption = None,
     compare: Annotated[
         str | None, typer.Option(help="A second pipeline, of any kind, for McNemar's test.")
     ] = None,
-    columns: options.Columns = None,
-    confusions: options.Confusions = 10,
-    component: options.Component = None,
-    code: options.Code = None,
+    columns: options.ColumnsOption = None,
+    confusions: options.ConfusionsOption = 10,
+    component: options.ComponentOption = None,
+    code: options.CodeOption = None,
 ) -> None:
     """Score a tagger on a corpus's own tokens and sentences."""
     from ..pipeline.corpus import read_sentences
-    from ..pipeline.loading import find_tagger, load_pipeline
+    from ..pipeline.loading import load_pipeline, load_tagger
     from .reports import collect, measures, publish
 
     publish.check_outputs(json_path, html_path, [corpus, mapping])
-    tagger = find_tagger(load_pipeline(model, code), model, component).tagger
+    tagger = load_tagger(model, component, code)
     sentences = list(read_sentences(corpus))
     wanted = [column.value for column in columns or ()]
     scoring = collect.Scoring(

@@ -14,7 +14,7 @@ MAX_CHARACTERS = 20_000
 @app.command("explain")
 @reports_errors
 def explain(
-    model: options.Model,
+    model: options.ModelArgument,
     text: Annotated[str, typer.Argument(help="A sentence or a few.")],
     tokenized: Annotated[
         bool,
@@ -23,11 +23,13 @@ def explain(
     candidates: Annotated[
         int, typer.Option(min=0, help="The most to show for a word; 0 shows all.")
     ] = 5,
-    component: options.Component = None,
-    code: options.Code = None,
+    component: options.ComponentOption = None,
+    code: options.CodeOption = None,
 ) -> None:
     """Show each word's candidate tags, and what each factor charged them."""
+    from ..formats.corpus.sentence import sentence_marks
     from ..pipeline.loading import find_tagger, load_pipeline
+    from ..tagging.explanation import explain as explain_text
     from .reports.lattices import describe
     from .reports.publish import show
 
@@ -38,7 +40,7 @@ def explain(
     if any("\ud800" <= character <= "\udfff" for character in text):
         raise FstagError("the text is not valid Unicode; set the terminal's encoding to UTF-8")
     nlp = load_pipeline(model, code)
-    tagger = find_tagger(nlp, model, component).tagger
+    tagger = find_tagger(nlp, model, component)
     words = text.split() if tokenized else [token.text for token in nlp.make_doc(text)]
-    marks = [1] + [-1] * (len(words) - 1) if tokenized else None
-    show(describe(tagger, tagger.explain(words, marks), candidates))
+    marks = sentence_marks([0, len(words)]) if tokenized else None
+    show(describe(tagger, explain_text(tagger, words, marks), candidates))

@@ -13,31 +13,29 @@ from .app import app, reports_errors
 @app.command("export")
 @reports_errors
 def export(
-    model: options.Model,
+    model: options.ModelArgument,
     folder: Annotated[Path, typer.Argument(help="Where to write NAME.att and symbols.txt.")],
     sentence: Annotated[
         str | None,
         typer.Option(help="Also write this sentence's lattice, and print its best path."),
     ] = None,
-    component: options.Component = None,
-    code: options.Code = None,
+    component: options.ComponentOption = None,
+    code: options.CodeOption = None,
 ) -> None:
     """Write a tagger as weighted transducers in AT&T text, with their symbol table."""
-    import numpy as np
-
-    from ..formats.att import write_att, write_symbols
+    from ..formats.corpus.sentence import sentence_marks
+    from ..formats.transducer.att import write_att, write_symbols
     from ..pipeline.loading import find_tagger, load_pipeline
     from ..search.costs import UNIT
     from ..search.lattice import MAX_SENTENCE_LENGTH
     from ..search.paths import search
     from ..tagging.export import Exporter
-    from ..tagging.tagger import sentence_marks
     from .reports.tables import printable
 
     if folder.exists() and not folder.is_dir():
         raise FormatError(folder, None, "is a file; name a folder")
     nlp = load_pipeline(model, code)
-    tagger = find_tagger(nlp, model, component).tagger
+    tagger = find_tagger(nlp, model, component)
     exporter = Exporter(tagger)
     files = exporter.counted()
     notes = ["The model's rules are not exported."] if tagger.rules is not None else []
@@ -46,9 +44,9 @@ def export(
         words = [token.text for token in nlp.make_doc(text) if not token.is_space]
         if not 0 < len(words) <= MAX_SENTENCE_LENGTH:
             raise FstagError(f"--sentence must have 1 to {MAX_SENTENCE_LENGTH:,} tokens")
-        lattice = tagger.lattice(words, sentence_marks(np.array([0, len(words)])))
+        lattice = tagger.lattice(words, sentence_marks([0, len(words)]))
         files = {"lattice": exporter.lattice(words, lattice), **files}
-        if tagger.model.learned is not None:
+        if tagger.model.network is not None:
             files["learned"] = exporter.learned(lattice)
         paths = search(tagger.tables, lattice)
         tags = (printable(tagger.tagset.labels[tag]) for tag in lattice.tags[paths.best])

@@ -1,33 +1,42 @@
 """The arguments and options that several commands share."""
 
+from collections.abc import Iterable
 from enum import Enum
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
-
-class Column(str, Enum):
-    tag = "tag"
-    pos = "pos"
-    morph = "morph"
+from ..text.columns import LABEL_COLUMNS
 
 
-Model = Annotated[str, typer.Argument(help="A trained pipeline: its folder or package name.")]
-Corpus = Annotated[
+def choices(names: Iterable[str]) -> Any:
+    """The type by which Typer offers these names and refuses others."""
+    return Enum("Choice", {name: name for name in names}, type=str)
+
+
+ColumnName: Any = choices(LABEL_COLUMNS)
+
+
+ModelArgument = Annotated[
+    str, typer.Argument(help="A trained pipeline: its folder or package name.")
+]
+CorpusArgument = Annotated[
     Path, typer.Argument(help="A CoNLL-U, two-column or .spacy file, or a folder of them.")
 ]
-Component = Annotated[str | None, typer.Option(help="The tagger, if there are several.")]
-Code = Annotated[
+ComponentOption = Annotated[str | None, typer.Option(help="The tagger, if there are several.")]
+CodeOption = Annotated[
     Path | None, typer.Option("--code", "-c", help="A Python file that registers functions.")
 ]
-Json = Annotated[Path | None, typer.Option("--json", help="Write JSON here; - is standard output.")]
-Html = Annotated[Path | None, typer.Option("--html", help="Write a page with plots here.")]
-Mapping = Annotated[
+JsonOption = Annotated[
+    Path | None, typer.Option("--json", help="Write JSON here; - is standard output.")
+]
+HtmlOption = Annotated[Path | None, typer.Option("--html", help="Write a page with plots here.")]
+MappingOption = Annotated[
     Path | None, typer.Option(help="A table of tags and what they count as when scored.")
 ]
-Columns = Annotated[
-    list[Column] | None,
+ColumnsOption = Annotated[
+    list[ColumnName] | None,
     typer.Option("--column", help="Score only this; repeat it for several.", case_sensitive=False),
 ]
-Confusions = Annotated[int, typer.Option(min=0, help="How many confusions to list.")]
+ConfusionsOption = Annotated[int, typer.Option(min=0, help="How many confusions to list.")]

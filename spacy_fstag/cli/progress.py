@@ -3,17 +3,16 @@
 import sys
 from collections.abc import Iterable
 from pathlib import Path
-from typing import Any
+
+from tqdm import tqdm
 
 
 def size_of(file: Path) -> int | None:
     return file.stat().st_size if file.is_file() else None
 
 
-def progress_bar(files: Iterable[Path], *, hidden: bool = False) -> Any:
+def progress_bar(files: Iterable[Path], *, hidden: bool = False) -> tqdm:
     """It counts bytes as they are stored, and has no end if an input is a pipe."""
-    from tqdm import tqdm
-
     sizes = list(map(size_of, files))
     return tqdm(
         total=None if None in sizes else sum(filter(None, sizes)),

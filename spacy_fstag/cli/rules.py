@@ -2,7 +2,7 @@
 
 import sys
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
@@ -25,9 +25,9 @@ SkipUnsupported = Annotated[
 @rules_app.command("check")
 @reports_errors
 def check(
-    model: options.Model,
+    model: options.ModelArgument,
     rules: Annotated[Path, typer.Argument(help="A grammar; it takes the place of the model's.")],
-    corpus: options.Corpus,
+    corpus: options.CorpusArgument,
     mode: Annotated[
         str | None,
         typer.Option(help="Where hard rules run: search or prune. By default as in the model."),
@@ -36,22 +36,22 @@ def check(
         int, typer.Option(min=0, help="How many fixes, and how many breaks, to show for a rule.")
     ] = 2,
     skip_unsupported: SkipUnsupported = False,
-    component: options.Component = None,
-    code: options.Code = None,
+    component: options.ComponentOption = None,
+    code: options.CodeOption = None,
 ) -> None:
     """Show how often each rule fires, what it fixes and what it breaks."""
-    from dataclasses import asdict
+    from dataclasses import replace
 
-    from ..pipeline.loading import find_tagger, load_pipeline
+    from ..pipeline.loading import load_tagger
     from ..rules.checking import check_rules
-    from ..rules.ruleset import RuleSet
+    from ..rules.ruleset import RuleSet, RuleSettings
     from .reports.publish import show
-    from .rules_report import describe, read_held_out
+    from .reports.rules import describe, read_held_out
 
-    tagger = find_tagger(load_pipeline(model, code), model, component).tagger
-    settings: dict[str, Any] = {} if tagger.rules is None else asdict(tagger.rules.settings)
-    settings |= {"skip_unsupported": skip_unsupported} | ({"mode": mode.lower()} if mode else {})
-    ruleset = RuleSet.from_file(rules, tagger.tagset, **settings)
+    tagger = load_tagger(model, component, code)
+    own = RuleSettings() if tagger.rules is None else tagger.rules.settings
+    settings = replace(own, skip_unsupported=skip_unsupported, mode=(mode or own.mode).lower())
+    ruleset = RuleSet.from_file(rules, tagger.tagset, settings)
     ruleset.check_lemmatizer(tagger.lemmatizer)
     _warn(*ruleset.warnings)
     held_out, tagged = read_held_out(tagger, corpus)
@@ -77,18 +77,18 @@ def apply(
         Path, typer.Option("--output", "-o", help="Where to write; - is standard output.")
     ] = Path("-"),
     skip_unsupported: SkipUnsupported = False,
-    component: options.Component = None,
-    code: options.Code = None,
+    component: options.ComponentOption = None,
+    code: options.CodeOption = None,
 ) -> None:
     """Disambiguate a stream of analysed text, and write it in the format that it came in."""
     from contextlib import nullcontext
 
     from ..formats.atomic import write_atomically
-    from ..formats.streams import open_stream
+    from ..formats.cg.streams import open_stream
     from ..formats.text import STDIN, display_name
-    from ..pipeline.loading import find_tagger, load_pipeline
-    from ..rules.finishing import Finisher
-    from ..rules.stream import StreamPass, read_stream_grammar
+    from ..pipeline.loading import load_tagger
+    from ..rules.pruning.stream import StreamPass, read_stream_grammar
+    from ..tagging.disambiguation import ReadingChooser
 
     if rules is None and model is None:
         raise FstagError("give --rules, --model or both")
@@ -98,11 +98,9 @@ def apply(
         raise FstagError(f"{output} holds the rules; name another file for the output")
     grammar = read_stream_grammar(rules, skip_unsupported)
     _warn(*grammar.warnings)
-    tagger = (
-        None if model is None else find_tagger(load_pipeline(model, code), model, component).tagger
-    )
+    tagger = None if model is None else load_tagger(model, component, code)
     stream_format, items = open_stream(stream)
-    finish = None if tagger is None else Finisher(tagger, grammar, stream_format)
+    finish = None if tagger is None else ReadingChooser(tagger, grammar, stream_format)
     texts = StreamPass(grammar, stream_format, display_name(stream)).run(items, finish)
     to_pipe = str(output) == STDIN
     with nullcontext(sys.stdout.buffer) if to_pipe else write_atomically(output) as written:

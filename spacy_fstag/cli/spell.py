@@ -18,8 +18,8 @@ from .app import app, reports_errors
 if TYPE_CHECKING:
     from spacy.language import Language
 
-    from ..formats.sentence import Sentence
-    from ..pipeline.speller_text import CheckedBlock
+    from ..formats.corpus.sentence import Sentence
+    from ..pipeline.streaming.speller import CheckedBlock
     from ..spelling.speller import Speller
 
 _SHOWN_SUGGESTIONS = 5
@@ -73,7 +73,7 @@ def spell(
     component: Annotated[
         str | None, typer.Option(help="Which speller, if the pipeline has several.")
     ] = None,
-    code: options.Code = None,
+    code: options.CodeOption = None,
 ) -> None:
     """Check spelling. Settings that are left out are those of the pipeline."""
     from ..formats.atomic import write_atomically
@@ -123,28 +123,23 @@ def spell(
 def _find_speller(
     nlp: "Language", model: str, component: str | None, settings: dict[str, Any]
 ) -> "Speller":
+    from ..pipeline.loading import find_component
+    from ..pipeline.speller.component import FstSpeller
     from ..spelling.speller import Speller
 
-    names = [name for name in nlp.pipe_names if nlp.get_pipe_meta(name).factory == "fst_speller"]
-    if component not in names and (component or len(names) != 1):
-        found = f"name one of {', '.join(names)} with --component" if names else "it has none"
-        raise FstagError(f"{model}: a fst_speller component is needed; {found}")
-    pipe: Any = nlp.get_pipe(component or names[0])
+    speller = find_component(nlp, FstSpeller, model, component).speller
     given = {name: value for name, value in settings.items() if value is not None}
-    return Speller(pipe.speller.model, replace(pipe.speller.options, **given))
+    return Speller(speller.model, replace(speller.options, **given))
 
 
 def _check(
     nlp: "Language", model: str, speller: "Speller", paths: list[Path]
 ) -> Iterator[tuple[str, "CheckedBlock"]]:
-    import spacy
-
     from ..formats.text import STDIN, read_lines
-    from ..pipeline.speller_text import check_lines
-    from ..pipeline.word_cutter import WordCutter
+    from ..pipeline.streaming.speller import check_lines
+    from ..pipeline.streaming.tokenizer import StreamTokenizer
 
-    parts = [*nlp.component_names, "vocab"]
-    cut = WordCutter(nlp.tokenizer, lambda: spacy.load(model, exclude=parts).tokenizer)
+    cut = StreamTokenizer.of(nlp, model)
     for path in paths:
         is_typed = str(path) == STDIN and sys.stdin.isatty()
         for block in check_lines(speller, cut, read_lines(path, keep_ends=True), by_line=is_typed):
@@ -175,7 +170,7 @@ def _evaluate(
     nlp: "Language", speller: "Speller", paths: list[Path], rate: float | None
 ) -> dict[str, Any]:
     from ..spelling.evaluation import evaluate
-    from ..training.speller_typos import add_misspellings
+    from ..spelling.training.typos import add_misspellings
 
     sentences = [sentence for path in paths for sentence in _read(nlp, path)]
     if rate is not None:
@@ -186,8 +181,8 @@ def _evaluate(
 
 
 def _read(nlp: "Language", path: Path) -> Iterable["Sentence"]:
-    from ..formats.corpus import format_suffix
-    from ..formats.misspellings import holds_json, read_marked_sentences
+    from ..formats.lists.misspellings import holds_json, read_marked_sentences
+    from ..formats.text import format_suffix
     from ..pipeline.corpus import read_sentences
 
     if path.is_file() and format_suffix(path) != ".spacy" and holds_json(path):

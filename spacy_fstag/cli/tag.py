@@ -6,7 +6,6 @@ import threading
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack
 from dataclasses import dataclass
-from enum import Enum
 from functools import partial
 from itertools import chain
 from pathlib import Path
@@ -15,36 +14,28 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from ..errors import FormatError, FstagError
+from ..formats.atomic import remove_partial_files, write_atomically
+from ..formats.corpus.files import files_under
+from ..formats.corpus.inputs import INPUT_FORMATS, INPUT_SUFFIXES, read_batches
+from ..formats.shards import Shard, find_sources, plan_shards, refuse_overwriting, remove_leftovers
+from ..formats.text import format_suffix
+from ..pipeline.streaming.outputs import OUTPUT_FORMATS, gzipped
 from . import options
 from .app import app, reports_errors
 from .progress import progress_bar, size_of
 from .workers import Dask, Jobs, run_all
 
 if TYPE_CHECKING:
-    from ..formats.shards import Shard
-    from ..pipeline.batch_tagger import BatchTagger
+    from ..pipeline.streaming.tagger import BatchTagger
 
-
-class InputFormat(str, Enum):
-    auto = "auto"
-    text = "text"
-    lines = "lines"
-    tokens = "tokens"
-    jsonl = "jsonl"
-    conllu = "conllu"
-
-
-class OutputFormat(str, Enum):
-    conllu = "conllu"
-    vertical = "vertical"
-    jsonl = "jsonl"
-    spacy = "spacy"
+InputName: Any = options.choices(["auto", *INPUT_FORMATS])
+OutputName: Any = options.choices(OUTPUT_FORMATS)
 
 
 @app.command("tag")
 @reports_errors
 def tag(
-    model: options.Model,
+    model: options.ModelArgument,
     files: Annotated[
         list[Path] | None, typer.Argument(help="Files or folders; none or - is standard input.")
     ] = None,
@@ -55,14 +46,14 @@ def tag(
         Path | None, typer.Option(help="A file for each input; a stopped run resumes here.")
     ] = None,
     input_format: Annotated[
-        InputFormat, typer.Option(help="text: paragraphs. lines: a sentence on each line.")
-    ] = InputFormat.auto,
+        InputName, typer.Option(help="text: paragraphs. lines: a sentence on each line.")
+    ] = InputName.auto,
     output_format: Annotated[
-        OutputFormat | None, typer.Option(help="By default what --output's suffix says, or conllu.")
+        OutputName | None, typer.Option(help="By default what --output's suffix says, or conllu.")
     ] = None,
     gzip: Annotated[bool, typer.Option("--gzip", help="Compress the output.")] = False,
-    component: options.Component = None,
-    code: options.Code = None,
+    component: options.ComponentOption = None,
+    code: options.CodeOption = None,
     jobs: Jobs = 1,
     dask: Dask = None,
 ) -> None:
@@ -71,8 +62,8 @@ def tag(
         raise FstagError("give --output or --output-dir, not both")
     if output_dir is None and (jobs > 1 or dask is not None):
         raise FstagError("--jobs and --dask give each worker its own files; add --output-dir")
-    if not files and sys.stdin.isatty() and input_format is InputFormat.auto:
-        input_format = InputFormat.lines
+    if not files and sys.stdin.isatty() and input_format is InputName.auto:
+        input_format = InputName.lines
     output = None if str(output) == "-" else output
     gzip = gzip or (output is not None and output.suffix.lower() == ".gz")
     chosen = output_format.value if output_format else _format_of(output)
@@ -88,12 +79,10 @@ def tag(
 
 
 def _format_of(output: Path | None) -> str:
-    from ..formats.corpus import format_suffix
-    from ..formats.outputs import OUTPUT_SUFFIXES
-
-    formats = {suffix: name for name, suffix in OUTPUT_SUFFIXES.items()}
-    formats |= {".tsv": "vertical", ".ndjson": "jsonl"}
-    return formats.get(format_suffix(output or ""), "conllu")
+    suffix = format_suffix(output or "")
+    return next(
+        (name for name, each in OUTPUT_FORMATS.items() if suffix in each.suffixes), "conllu"
+    )
 
 
 @dataclass(frozen=True)
@@ -106,16 +95,13 @@ class Job:
     gzip: bool
 
     def load(self) -> "BatchTagger":
-        from ..pipeline.batch_tagger import BatchTagger
+        from ..pipeline.streaming.tagger import BatchTagger
 
         return BatchTagger(self.model, self.component, self.code)
 
     def run(
         self, tagger: "BatchTagger", files: list[Path], on_read: Callable[[int], Any] | None
     ) -> Iterator[bytes]:
-        from ..formats.inputs import read_batches
-        from ..formats.outputs import gzipped
-
         batches = chain.from_iterable(read_batches(f, self.input_format, on_read) for f in files)
         pieces = tagger(batches, self.output_format)
         return gzipped(pieces) if self.gzip else pieces
@@ -134,8 +120,6 @@ def _load_with_notice(job: Job) -> "BatchTagger":
 
 
 def _report_left_out(paths: list[Path], taken: Iterable[Path]) -> None:
-    from ..formats.corpus import files_under
-
     real = set(map(os.path.realpath, taken))
     for folder in filter(Path.is_dir, paths):
         if left := [file for file in files_under(folder) if os.path.realpath(file) not in real]:
@@ -146,10 +130,6 @@ def _report_left_out(paths: list[Path], taken: Iterable[Path]) -> None:
 
 
 def _tag_to_stream(job: Job, paths: list[Path], output: Path | None) -> None:
-    from ..formats.atomic import remove_partial_files, write_atomically
-    from ..formats.inputs import INPUT_SUFFIXES
-    from ..formats.shards import find_sources, refuse_overwriting
-
     files = list(find_sources(paths, INPUT_SUFFIXES))
     _report_left_out(paths, files)
     on_screen = output is None and sys.stdout.isatty()
@@ -174,11 +154,7 @@ def _tag_to_stream(job: Job, paths: list[Path], output: Path | None) -> None:
 
 
 def _tag_to_folder(job: Job, paths: list[Path], folder: Path, jobs: int, dask: str | None) -> None:
-    from ..formats.inputs import INPUT_SUFFIXES
-    from ..formats.outputs import OUTPUT_SUFFIXES
-    from ..formats.shards import plan_shards, remove_leftovers
-
-    suffix = OUTPUT_SUFFIXES[job.output_format] + ".gz" * job.gzip
+    suffix = OUTPUT_FORMATS[job.output_format].suffixes[0] + ".gz" * job.gzip
     shards = plan_shards(paths, folder, suffix, INPUT_SUFFIXES)
     _report_left_out(paths, (shard.source for shard in shards))
     tagger = _load_with_notice(job)
@@ -213,7 +189,7 @@ _loaded = threading.local()
 
 
 def _tag_shard(
-    job: Job, fingerprint: str, on_read: Callable[[int], Any] | None, shard: "Shard"
+    job: Job, fingerprint: str, on_read: Callable[[int], Any] | None, shard: Shard
 ) -> str | None:
     """What is wrong with this shard, if anything. A fault that all share is raised."""
     last = getattr(_loaded, "last", None)

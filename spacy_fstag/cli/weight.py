@@ -9,7 +9,7 @@ from ..errors import FormatError, FstagError
 from .app import app, reports_errors
 
 if TYPE_CHECKING:
-    from ..lexicon.correspondence import Token
+    from ..analysers.weighting.correspondence import AnnotatedWord
 
 
 @app.command("weight")
@@ -32,8 +32,8 @@ def weight(
     ] = False,
 ) -> None:
     """Rank an analyser's readings by tagged corpora or frequency lists, which may repeat."""
-    from ..lexicon.analyser import read_analyser, write_transducer
-    from ..lexicon.weighting import weight_analyser
+    from ..analysers.analyser import read_analyser, write_transducer
+    from ..analysers.weighting.segments import weight_analyser
 
     corpora, lists = corpus or [], frequencies or []
     if not corpora and not lists:
@@ -50,15 +50,15 @@ def weight(
     print(f"Wrote {output}: {sizes}, weighted by {sum(tokens.values()):,.0f} tokens")
 
 
-def _count(corpora: list[Path], lists: list[Path]) -> "dict[Token, float]":
-    from ..formats.corpus import read_corpus
-    from ..formats.table import read_frequency_list
-    from ..lexicon.correspondence import Token, count_tokens
+def _count(corpora: list[Path], lists: list[Path]) -> "dict[AnnotatedWord, float]":
+    from ..analysers.weighting.correspondence import AnnotatedWord, count_tokens
+    from ..formats.corpus.files import read_corpus
+    from ..formats.lists.table import read_frequency_list
 
     tokens = count_tokens(sentence for path in corpora for sentence in read_corpus(path))
     if 2 * sum("".join(token.tag_parts[:1]).isdigit() for token in tokens) > len(tokens):
         raise FormatError(corpora[0], None, "its tags are numbers; give counts as --frequencies")
     for path in lists:
         for word, count in read_frequency_list(path).items():
-            tokens[Token(word)] = tokens.get(Token(word), 0.0) + count
+            tokens[AnnotatedWord(word)] = tokens.get(AnnotatedWord(word), 0.0) + count
     return tokens

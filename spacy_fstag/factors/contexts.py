@@ -8,9 +8,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..core.rows import Rows
+from ..core.validation import Bundle, get_array
 from ..errors import FstagError
-from ..formats.bundle import Bundle, get_array
-from ..rows import Rows
 from ..search.costs import to_table_units
 from .tokens import MISSING, Tokens
 

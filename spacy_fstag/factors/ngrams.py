@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..core.rows import Rows
+from ..core.validation import Bundle, get_array
 from ..errors import FstagError
-from ..formats.bundle import Bundle, get_array
-from ..rows import Rows
 from ..search.costs import to_table_units
 from .tokens import MISSING, Tokens
 
@@ -19,12 +19,6 @@ class NgramCosts:
     backoff: np.ndarray  # the cost of a tag after one that it never followed
     bigrams: Rows  # by previous tag: the cost of a tag if the trigram is unseen
     trigrams: Rows  # by item of `bigrams`: what a seen trigram adds to that
-
-    def pairs(self) -> np.ndarray:
-        """The cost of each tag (columns) after each tag (rows), without trigrams."""
-        pairs = np.tile(self.backoff, (len(self.backoff), 1))
-        pairs[self.bigrams.owners, self.bigrams.tags] = self.bigrams.values
-        return pairs
 
     def to_bundle(self) -> Bundle:
         return {

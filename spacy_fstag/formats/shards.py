@@ -10,8 +10,8 @@ from typing import BinaryIO
 
 from ..errors import FormatError, FstagError
 from .atomic import remove_partial_files, write_atomically
-from .corpus import CORPUS_SUFFIXES, format_suffix, list_files
-from .text import STDIN
+from .corpus.files import CORPUS_SUFFIXES, list_files
+from .text import STDIN, format_suffix
 
 _RECEIPTS = ".fstag"
 

@@ -9,6 +9,7 @@ import zlib
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack
 from os import PathLike
+from pathlib import Path
 from typing import Any
 
 from ..errors import FormatError
@@ -36,6 +37,11 @@ _LINE = re.compile(r"[^\r\n]*(?:\r?\r?\n|\r)|[^\r\n]+")
 
 def display_name(path: StrPath) -> str:
     return "standard input" if str(path) == STDIN else str(path)
+
+
+def format_suffix(path: StrPath) -> str:
+    """The suffix that names a file's format: ".conllu" for "Train.CONLLU.gz"."""
+    return Path(Path(path).name.lower().removesuffix(".gz")).suffix
 
 
 def read_lines(path: StrPath, *, keep_ends: bool = False) -> Iterator[tuple[int, str]]:

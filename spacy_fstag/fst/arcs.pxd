@@ -26,11 +26,6 @@ cdef struct Graph:
     int32_t state_count
 
 
-cdef class Arcs:
-    cdef Graph graph
-    cdef readonly object transducer
-
-
 cdef inline int32_t first_arc(const Graph* graph, int32_t state, int32_t symbol) noexcept nogil:
     # The first arc of `state` whose input is `symbol` or greater; the end of its arcs if none.
     cdef int32_t low = graph.starts[state], high = graph.starts[state + 1], middle

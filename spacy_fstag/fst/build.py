@@ -4,8 +4,8 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from ..formats.bundle import require
-from .minimal import minimize
+from ..core.validation import require
+from .algorithms import minimize
 from .transducer import Transducer
 
 _MAX_LABELS = 1 << 30

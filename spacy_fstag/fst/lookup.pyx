@@ -1,10 +1,10 @@
 """All the paths of a transducer that read a word."""
 
-from libc.stdint cimport int32_t, int64_t, uint64_t
+from libc.stdint cimport int32_t, int64_t, uint8_t, uint64_t
 from libc.stdlib cimport calloc, free, malloc, realloc
 from libc.string cimport memcmp, memcpy
 
-from .arcs cimport Arcs, Flag, Graph, first_arc, pass_flag
+from .arcs cimport Flag, Graph, first_arc, pass_flag
 
 import numpy as np
 
@@ -53,6 +53,35 @@ cdef inline uint64_t mix(int32_t feature, int32_t value) noexcept nogil:
     cdef uint64_t code = (<uint64_t>feature << 32) + <uint64_t>value
     code *= 0x9E3779B97F4A7C15ULL
     return (code ^ (code >> 31)) * 0xD6E8FEB86659FD93ULL
+
+
+cdef class Arcs:
+    """Pointers into the arrays of a `Transducer`, which it keeps alive."""
+
+    def __cinit__(self, transducer):
+        cdef const int32_t[::1] starts = transducer.starts
+        cdef const int32_t[::1] inputs = transducer.inputs
+        cdef const int32_t[::1] outputs = transducer.outputs
+        cdef const int32_t[::1] targets = transducer.targets
+        cdef const float[::1] weights = transducer.weights
+        cdef const uint8_t[::1] accepting = transducer.accepting
+        cdef const float[::1] final_weights = transducer.final_weights
+        cdef const int32_t[:, ::1] flags = transducer.flags
+        self.transducer = transducer
+        self.graph.starts = &starts[0]
+        self.graph.inputs = &inputs[0]
+        self.graph.outputs = &outputs[0]
+        self.graph.targets = &targets[0]
+        self.graph.weights = &weights[0]
+        self.graph.accepting = &accepting[0]
+        self.graph.final_weights = &final_weights[0]
+        self.graph.flags = <const Flag*>&flags[0, 0]
+        self.graph.first_letter = <int32_t>flags.shape[0]
+        self.graph.feature_count = transducer.flags[:, 1].max() + 1
+        self.graph.state_count = <int32_t>accepting.shape[0]
+
+    def __reduce__(self):
+        return type(self), (self.transducer,)
 
 
 cdef class Lookup(Arcs):

@@ -5,7 +5,7 @@ from typing import Generic, Protocol, TypeVar
 
 import numpy as np
 
-from ..formats.bundle import require
+from ..core.validation import require
 from .transducer import Transducer
 
 MAX_ARCS = 30_000_000

@@ -7,8 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..formats.arc_list import ArcList
-from ..formats.bundle import (
+from ..core.validation import (
     Bundle,
     get_array,
     get_indices,
@@ -17,6 +16,7 @@ from ..formats.bundle import (
     pack_strings,
     require,
 )
+from ..formats.transducer.arc_list import ArcList
 
 # Both stand for any character that the alphabet lacks; on the output side they copy it.
 IDENTITY = "@_IDENTITY_SYMBOL_@"

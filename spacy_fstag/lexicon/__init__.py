@@ -1,1 +1,1 @@
-"""Where candidates come from: tag profiles, guessers and analysers."""
+"""Where candidate tags come from: counted words, terms and the guesser."""

@@ -5,16 +5,15 @@ from dataclasses import dataclass
 from functools import lru_cache
 from itertools import islice
 
-from .keys import text_key
-from .mapping import TagMapping, reading_key
-from .reading import Analyser, Reading
+from ..analysers.mapping import TagMapping, reading_key
+from ..analysers.reading import Analyser, Reading
+from ..core.maps import text_key
 
 # The tags that a word's readings stand for, as `TagMapping` gives them; and the keys of its
-# features, which the guesser's ranker and the learned factor weigh. The first 96 are used.
+# features, which the guesser's ranker and the network weigh. The first 96 are used.
 # Saved models depend on these keys.
 Keys = tuple[Sequence[int], Sequence[int]]
 
-NO_KEYS: Keys = ((), ())
 _MAX_READINGS = 24
 _MAX_LEMMAS = 3
 
@@ -22,16 +21,16 @@ _MAX_LEMMAS = 3
 @dataclass(frozen=True)
 class Evidence:
     analyser: Analyser | None = None
-    word_classes: Callable[[str], Sequence[str]] | None = None
+    clusters: Callable[[str], Sequence[str]] | None = None
     mapping: TagMapping | None = None
 
     def __bool__(self) -> bool:
-        return self.analyser is not None or self.word_classes is not None
+        return self.analyser is not None or self.clusters is not None
 
     def __call__(self, word: str) -> Keys:
         features: list[int] = []
-        if self.word_classes is not None:
-            features += [text_key(f"class {name}") for name in self.word_classes(word)]
+        if self.clusters is not None:
+            features += [text_key(f"class {name}") for name in self.clusters(word)]
         if self.analyser is None or self.mapping is None:
             return (), features
         readings = self.analyser(word)

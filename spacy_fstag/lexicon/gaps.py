@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..rows import Rows, gather
-from .tagset import TagSet
+from ..core.rows import Rows, gather
+from ..text.tagset import TagSet
 
 _PROPOSING_SUFFIX, _LONGEST_SUFFIX = 2, 4
 _PROPOSALS, _SOURCES, _IMPLIED = 32, 3, 8  # tags a word
@@ -24,7 +24,7 @@ _TRUST = 0.25
 _WORDS_AT_ONCE = 30_000
 
 
-class _Trials(NamedTuple):
+class _Proposed(NamedTuple):
     """Proposed tags, each paired with the commonest other tags of its word."""
 
     proposed: Rows  # the values are the word's counts of them
@@ -40,12 +40,12 @@ def implied_tags(words: Sequence[str], counts: Rows, tagset: TagSet) -> Rows:
     if not len(repeated):
         return Rows.empty(len(counts))
     paradigms = _Paradigms(words, counts, tagset)
-    lessons = repeated[:: len(repeated) // _WORDS_AT_ONCE + 1]
-    lifts = _fit_lifts(paradigms.trials(lessons), totals[lessons])
+    training_words = repeated[:: len(repeated) // _WORDS_AT_ONCE + 1]
+    lifts = _fit_lifts(paradigms.propose(training_words), totals[training_words])
     parts = []
     for first in range(0, len(counts), _WORDS_AT_ONCE):
         chosen = np.arange(first, min(first + _WORDS_AT_ONCE, len(counts)))
-        proposed, owners, rates, features = paradigms.trials(chosen)
+        proposed, owners, rates, features = paradigms.propose(chosen)
         for keys, (known, factors) in zip(features, lifts, strict=True):
             places = np.searchsorted(known, keys)
             rates = rates * np.where(known[places] == keys, factors[places], 1)
@@ -70,7 +70,7 @@ class _Paradigms:
         self._proposals = self._types[_PROPOSING_SUFFIX].best(_PROPOSALS)
         self._values = _feature_values(tagset)
 
-    def trials(self, words: np.ndarray) -> _Trials:
+    def propose(self, words: np.ndarray) -> _Proposed:
         proposed = self._proposals.take(self._endings[_PROPOSING_SUFFIX][words])
         of_word = words[proposed.owners]
         own = _lookup(self._counts, of_word, proposed.tags)
@@ -87,9 +87,9 @@ class _Paradigms:
         rates = chances[kept][owners] * sources.values[items] / rest
         pairs = sources.tags[items].astype(np.int64) * self._n_tags + proposed.tags[owners]
         last_letters = self._endings[1][of_word][owners].astype(np.int64)
-        bands = np.log2(rest).astype(np.int64)
-        features = [bands, self._changes(pairs), pairs, pairs + last_letters * self._n_tags**2]
-        return _Trials(proposed, owners, rates, features)
+        buckets = np.log2(rest).astype(np.int64)
+        features = [buckets, self._changes(pairs), pairs, pairs + last_letters * self._n_tags**2]
+        return _Proposed(proposed, owners, rates, features)
 
     def _by_ending(
         self, words: np.ndarray, tags: np.ndarray, has: np.ndarray
@@ -115,13 +115,13 @@ class _Paradigms:
         return ((keys * self._n_tags + classes[firsts]) * self._n_tags + classes[seconds])[inverse]
 
 
-def _fit_lifts(trials: _Trials, totals: np.ndarray) -> list[tuple[np.ndarray, np.ndarray]]:
+def _fit_lifts(propose: _Proposed, totals: np.ndarray) -> list[tuple[np.ndarray, np.ndarray]]:
     """For each kind of feature: its keys in order, and what each multiplies a rate by."""
-    proposed, owners, rates, _ = trials
+    proposed, owners, rates, _ = propose
     seen, total = proposed.values[owners], totals[proposed.owners][owners]
     # A tag is new to the rest of its word at every token if it is absent, at one if seen once.
     expected = rates * np.select([seen == 0, seen == 1], [total, 1], 0) / (total - 1)
-    numbered = [np.unique(keys, return_inverse=True) for keys in trials.features]
+    numbered = [np.unique(keys, return_inverse=True) for keys in propose.features]
     factors = [np.ones(len(keys)) for keys, _ in numbered]
     for _ in range(_ROUNDS):
         for index, (_, places) in enumerate(numbered):

@@ -3,10 +3,10 @@
 from collections.abc import Iterator, Mapping, Sequence
 
 from ..errors import FormatError, FstagError
-from ..formats.table import read_table
+from ..formats.lists.table import read_table
 from ..formats.text import StrPath, display_name
-from .normalize import normalize
-from .tagset import TagSet
+from ..text.normalize import normalize
+from ..text.tagset import TagSet
 
 _HEADINGS = {"word": {"word", "form", "term", "token"}, "tag": {"tag", "tags", "label", "xpos"}}
 # A name such as NOUN can stand for hundreds of joint labels; the commonest are enough.

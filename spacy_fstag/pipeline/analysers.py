@@ -11,7 +11,7 @@ from spacy.util import is_package, registry
 from ..errors import FormatError, FstagError
 
 if TYPE_CHECKING:
-    from ..lexicon.reading import Analyser, Reading
+    from ..analysers.reading import Analyser, Reading
 
 # Both libraries try every way to split a compound, and set no bound on that.
 _MAX_WORD_LENGTH = 60
@@ -25,21 +25,22 @@ _BIN_FEATURE = re.compile(r"NF|ÞF|ÞGF|EF|ET|FT|gr|[123]P|[^\W\d]+")
 
 
 @registry.misc("spacy_fstag.Voikko.v1")
-def make_voikko() -> Any:
+def make_voikko() -> object:
     """Finnish readings from the `pyvoikko` package."""
     return _guarded(_analyse_with_voikko, "pyvoikko", "voikko")
 
 
 @registry.misc("spacy_fstag.Bin.v1")
-def make_bin() -> Any:
+def make_bin() -> object:
     """Icelandic readings from BÍN, through the `islenska` package."""
     return _guarded(_analyse_with_bin, "islenska", "bin")
 
 
 def find_analyser(name: str) -> "Analyser":
     """The analyser in a file, that of a registered function, or that of a saved pipeline."""
-    from ..lexicon.analyser import guard_callable, read_analyser
-    from .loading import load_pipeline, tagger_names
+    from ..analysers.analyser import guard_callable, read_analyser
+    from .loading import load_pipeline
+    from .tagger.component import FstTagger
 
     if os.path.exists(name) and not os.path.isdir(name):
         return read_analyser(name)
@@ -52,15 +53,14 @@ def find_analyser(name: str) -> "Analyser":
             ) from None
     if not os.path.isfile(os.path.join(name, "config.cfg")) and not (name and is_package(name)):
         raise FormatError(name, None, "no such file, registered function or pipeline")
-    nlp = load_pipeline(name)
-    for component in tagger_names(nlp):
-        if analyser := nlp.get_pipe(component).tagger.analyser:  # type: ignore[attr-defined]
+    for _, component in load_pipeline(name).pipeline:
+        if isinstance(component, FstTagger) and (analyser := component.tagger.analyser):
             return analyser
     raise FormatError(name, None, "the pipeline has no tagger with an analyser")
 
 
-def _guarded(function: Any, package: str, extra: str) -> Any:
-    from ..lexicon.analyser import guard_callable
+def _guarded(function: "Analyser", package: str, extra: str) -> "Analyser":
+    from ..analysers.analyser import guard_callable
 
     if importlib.util.find_spec(package) is None:
         raise FstagError(f"this analyser needs {package}: pip install 'spacy-fstag[{extra}]'")
@@ -70,7 +70,7 @@ def _guarded(function: Any, package: str, extra: str) -> Any:
 def _analyse_with_voikko(word: str) -> "list[Reading]":
     import pyvoikko
 
-    from ..lexicon.reading import BOUNDARY, Reading
+    from ..analysers.reading import BOUNDARY, Reading
 
     if len(word) > _MAX_WORD_LENGTH or not word.isprintable():
         return []
@@ -91,7 +91,7 @@ def _open_bin() -> Any:
 
 
 def _analyse_with_bin(word: str) -> "list[Reading]":
-    from ..lexicon.reading import BOUNDARY, Reading
+    from ..analysers.reading import BOUNDARY, Reading
 
     if len(word) > _MAX_WORD_LENGTH or not word.isprintable():
         return []

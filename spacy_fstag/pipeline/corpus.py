@@ -1,10 +1,11 @@
 """Corpora as spaCy's Docs and Examples, and Docs as sentences."""
 
 from bisect import bisect_right
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from itertools import chain, islice, pairwise
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -12,13 +13,16 @@ from spacy import attrs
 from spacy.language import Language
 from spacy.tokens import Doc, DocBin
 from spacy.training import Example
+from spacy.util import minibatch
 from spacy.vocab import Vocab
 
+from ..core.maps import Memo
 from ..errors import FormatError, FstagError
-from ..formats.corpus import empty_corpus_error, format_suffix, list_files, read_file
-from ..formats.layout import peek_lines, sniff_layout
-from ..formats.sentence import Sentence
-from ..formats.text import StrPath, lines_of, read_chunks
+from ..formats.corpus.files import list_files, read_each, read_file
+from ..formats.corpus.layout import peek_lines, sniff_layout
+from ..formats.corpus.sentence import Sentence, SentenceMark, sentence_marks
+from ..formats.text import StrPath, format_suffix, lines_of, read_chunks
+from ..text.columns import COLUMNS
 
 # In a reference Doc's `user_data`: pairs of a token's index and its correct form or "".
 TYPOS_KEY = "fstag_typos"
@@ -31,23 +35,19 @@ _references: WeakKeyDictionary[Language, dict[tuple[Any, ...], tuple[Any, list[D
 _references = WeakKeyDictionary()
 
 
-class _Memo(dict[Any, Any]):
-    def __init__(self, function: Callable[[Any], Any]) -> None:
-        self.function = function
-
-    def __missing__(self, key: Any) -> Any:
-        value = self[key] = self.function(key)
-        return value
+def strings_of(vocab: Vocab) -> Memo[int, str]:
+    """The vocabulary's strings by id, without decoding one twice."""
+    return Memo(cast(Callable[[int], str], vocab.strings.__getitem__))
 
 
 def doc_to_sentences(doc: Doc) -> list[Sentence]:
     """The annotations of a Doc, cut where it has sentence starts, without whitespace tokens."""
-    columns = [attrs.ORTH, attrs.TAG, attrs.POS, attrs.MORPH, attrs.LEMMA]
+    columns = [attrs.ORTH, *(column.attribute for column in COLUMNS.values())]
     array = doc.to_array([*columns, attrs.SPACY, attrs.SENT_START])
-    string = _Memo(doc.vocab.strings.__getitem__).__getitem__
+    string = strings_of(doc.vocab).__getitem__
     words = list(map(string, array[:, 0].tolist()))
     spaces = array[:, -2] != 0
-    sentence_numbers = np.cumsum(array[:, -1] == 1)
+    sentence_numbers = np.cumsum(array[:, -1] == SentenceMark.START)
     places = np.arange(len(doc))
     if any(map(str.isspace, set(words))):
         kept = np.array([not word.isspace() for word in words])
@@ -56,14 +56,15 @@ def doc_to_sentences(doc: Doc) -> list[Sentence]:
         array, spaces, places = array[kept], spaces[kept], places[kept]
     if not words:
         return []
-    tags, pos, morphs, lemmas = (list(map(string, ids)) for ids in array[:, 1:5].T.tolist())
+    values = zip(COLUMNS.values(), array[:, 1:-2].T.tolist(), strict=True)
+    fields: dict[str, Any] = {column.field: list(map(string, ids)) for column, ids in values}
     starts = [0, *(np.flatnonzero(np.diff(sentence_numbers[places])) + 1).tolist()]
-    spaced = spaces.tolist()
+    fields |= {"words": words, "spaces": spaces.tolist()}
     sentences = [
-        Sentence(words[a:b], tags[a:b], pos[a:b], morphs[a:b], lemmas[a:b], spaced[a:b], a == 0)
+        Sentence(**{name: each[a:b] for name, each in fields.items()}, starts_paragraph=a == 0)
         for a, b in pairwise([*starts, len(words)])
     ]
-    corrections = dict(doc.user_data.get(TYPOS_KEY, ()))
+    corrections, morphs = dict(doc.user_data.get(TYPOS_KEY, ())), fields["morphs"]
     if corrections or any("Typo=Yes" in features for features in set(morphs)):
         for word, place in enumerate(places.tolist()):
             if place in corrections or "Typo=Yes" in morphs[word]:
@@ -72,15 +73,22 @@ def doc_to_sentences(doc: Doc) -> list[Sentence]:
     return sentences
 
 
+def annotation_id(vocab: Vocab, column: str, value: str) -> int:
+    """What `Doc.from_array` takes for a value, which is added to the vocabulary."""
+    add = vocab.morphology.add if column == "morph" else vocab.strings.add
+    return add(value) if value else 0
+
+
 class DocMaker:
     """Builds annotated Docs from sentences, several times as fast as `Doc(tags=...)`."""
 
     def __init__(self, vocab: Vocab) -> None:
         self.vocab = vocab
-        add = vocab.strings.add
-        self._label = _Memo(lambda text: add(text) if text else 0).__getitem__
-        self._morph = _Memo(lambda text: vocab.morphology.add(text) if text else 0).__getitem__
-        self._dep = _Memo(lambda text: add("ROOT" if text == "root" else text)).__getitem__
+        self._ids = {name: Memo(partial(annotation_id, vocab, name)) for name in COLUMNS}
+        self._dep = Memo(self._dep_id)
+
+    def _dep_id(self, label: str) -> int:
+        return self.vocab.strings.add("ROOT" if label == "root" else label)
 
     def __call__(self, sentences: Sequence[Sentence]) -> Doc:
         def column(name: str) -> Iterator[Any]:
@@ -89,20 +97,17 @@ class DocMaker:
         doc = Doc(self.vocab, words=list(column("words")), spaces=list(column("spaces")))
         sizes = np.array([len(sentence.words) for sentence in sentences], np.int64)
         firsts = np.cumsum(sizes) - sizes
-        starts = np.full(len(doc), -1, np.int64)
-        starts[firsts] = 1
+        starts = sentence_marks([*firsts, len(doc)]).astype(np.int64)
         values: dict[int, Any] = {
-            attrs.TAG: list(map(self._label, column("tags"))),
-            attrs.POS: list(map(self._label, column("pos"))),
-            attrs.LEMMA: list(map(self.vocab.strings.add, column("lemmas"))),
-            attrs.MORPH: list(map(self._morph, column("morphs"))),
-            attrs.SENT_START: starts.view(np.uint64),
+            attribute: list(map(self._ids[name].__getitem__, column(field)))
+            for name, (field, attribute, *_) in COLUMNS.items()
         }
+        values[attrs.SENT_START] = starts.view(np.uint64)
         if all(sentence.heads for sentence in sentences):
             heads = np.fromiter(column("heads"), np.int64)
             offsets = heads - 1 + np.repeat(firsts, sizes) - np.arange(len(doc))
             values[attrs.HEAD] = np.where(heads == 0, 0, offsets).view(np.uint64)
-            values[attrs.DEP] = list(map(self._dep, column("deps")))
+            values[attrs.DEP] = list(map(self._dep.__getitem__, column("deps")))
         if typos := [
             [first + word, correction]
             for first, sentence in zip(firsts.tolist(), sentences, strict=True)
@@ -125,13 +130,7 @@ def read_docs(path: StrPath, vocab: Vocab) -> Iterator[Doc]:
 
 def read_sentences(path: StrPath | None, vocab: Vocab | None = None) -> Iterator[Sentence]:
     """The sentences of a CoNLL-U, two-column or .spacy file, or of a folder of them."""
-    empty = True
-    for file in list_files(path):
-        for sentence in file_sentences(file, vocab):
-            empty = False
-            yield sentence
-    if empty:
-        raise empty_corpus_error(path)
+    return read_each(path, partial(file_sentences, vocab=vocab))
 
 
 def file_sentences(file: Path, vocab: Vocab | None = None) -> Iterator[Sentence]:
@@ -142,19 +141,14 @@ def file_sentences(file: Path, vocab: Vocab | None = None) -> Iterator[Sentence]
     return chain.from_iterable(map(doc_to_sentences, docs))
 
 
-def read_token_lists(path: StrPath, nlp: Language) -> Iterator[list[str]]:
+def read_token_lists(path: StrPath, nlp: Language | None) -> Iterator[list[str]]:
     """The words of untagged text, a list for each line, cut by the pipeline's tokenizer.
 
     A tagged corpus serves too, with its own tokens and sentences.
     """
-    empty = True
-    for file in list_files(path):
-        for words in _file_token_lists(file, nlp):
-            if words:
-                empty = False
-                yield words
-    if empty:
-        raise empty_corpus_error(path)
+    if nlp is None:
+        raise FstagError("untagged text needs the pipeline's tokenizer: pass nlp to initialize")
+    return read_each(path, lambda file: filter(None, _file_token_lists(file, nlp)))
 
 
 def _file_token_lists(file: Path, nlp: Language) -> Iterator[list[str]]:
@@ -197,7 +191,8 @@ class Corpus:
 
     def _cached_references(self, nlp: Language) -> Iterator[Doc]:
         files = list_files(self.path)
-        docs: Iterable[Doc] = islice(self._read_references(files, nlp.vocab), self.limit or None)
+        every = read_each(self.path, partial(self._references_of, DocMaker(nlp.vocab)))
+        docs = islice(every, self.limit or None)
         if nlp.vocab.in_memory_zone:  # type: ignore[attr-defined]
             yield from docs
             return
@@ -218,21 +213,7 @@ class Corpus:
         if kept:
             cache[key] = (version, kept)
 
-    def _read_references(self, files: list[Path], vocab: Vocab) -> Iterator[Doc]:
-        make_doc = DocMaker(vocab)
-        empty = True
-        for file in files:
-            if format_suffix(file) == ".spacy":
-                docs = read_docs(file, vocab)
-            else:
-                docs = map(make_doc, _groups(read_file(file), self.sentences_per_doc))
-            for doc in filter(len, docs):
-                empty = False
-                yield doc
-        if empty:
-            raise empty_corpus_error(self.path)
-
-
-def _groups(sentences: Iterator[Sentence], size: int) -> Iterator[list[Sentence]]:
-    while group := list(islice(sentences, size)):
-        yield group
+    def _references_of(self, make_doc: DocMaker, file: Path) -> Iterator[Doc]:
+        if format_suffix(file) == ".spacy":
+            return filter(len, read_docs(file, make_doc.vocab))
+        return filter(len, map(make_doc, minibatch(read_file(file), self.sentences_per_doc)))

@@ -1,14 +1,19 @@
-"""Opening a saved pipeline for a command, and finding its tagger."""
+"""Opening a saved pipeline for a command, and finding its components."""
 
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import TypeVar, cast
 
 import spacy
 from catalogue import RegistryError
 from spacy.language import Language
 
 from ..errors import FormatError, FstagError
+from ..tagging.tagger import Tagger
+from .component import Component
+from .tagger.component import FstTagger
+
+AnyComponent = TypeVar("AnyComponent", bound=Component)
 
 
 def import_code(path: Path | None) -> None:
@@ -40,14 +45,24 @@ def load_pipeline(model: str, code: Path | None = None) -> Language:
         raise FstagError(f"{model} is no trained pipeline: {error}") from None
 
 
-def tagger_names(nlp: Language) -> list[str]:
-    return [name for name in nlp.pipe_names if nlp.get_pipe_meta(name).factory == "fst_tagger"]
+def names_of(nlp: Language, kind: type[Component]) -> list[str]:
+    return [name for name, component in nlp.pipeline if isinstance(component, kind)]
 
 
-def find_tagger(nlp: Language, model: str, component: str | None = None) -> Any:
-    """The named fst_tagger component, or the only one. `model` names the pipeline in errors."""
-    names = tagger_names(nlp)
-    if component not in names and (component or len(names) != 1):
+def find_component(
+    nlp: Language, kind: type[AnyComponent], model: str, name: str | None
+) -> AnyComponent:
+    """The named component of this class, or the only one. `model` names the pipeline in errors."""
+    names = names_of(nlp, kind)
+    if name not in names and (name or len(names) != 1):
         found = f"name one of {', '.join(names)} with --component" if names else "it has none"
-        raise FstagError(f"{model}: a fst_tagger component is needed; {found}")
-    return nlp.get_pipe(component or names[0])
+        raise FstagError(f"{model}: a fst_{kind._KIND} component is needed; {found}")
+    return cast(AnyComponent, nlp.get_pipe(name or names[0]))
+
+
+def find_tagger(nlp: Language, model: str, name: str | None = None) -> Tagger:
+    return find_component(nlp, FstTagger, model, name).tagger
+
+
+def load_tagger(model: str, name: str | None, code: Path | None) -> Tagger:
+    return find_tagger(load_pipeline(model, code), model, name)

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable
 from typing import Any
 
 from spacy.language import Language
+from spacy.pipeline import Pipe
 from spacy.training import Example
 from spacy.util import registry
 
@@ -36,16 +37,18 @@ def make_speller(
     analyser: Any,
     overwrite: bool,
     scorer: Callable | None,
-) -> Any:
+) -> Pipe:
+    from ..analysers.analyser import guard_callable
     from ..spelling.options import Options
-    from .speller import FstSpeller
+    from .speller.component import FstSpeller
 
+    analyser = None if analyser is None else guard_callable(analyser)
     options = Options(ranking, max_distance, max_suggestions, real_words, spacing, skip_names)
     return FstSpeller(nlp.vocab, name, options, analyser, overwrite, scorer)
 
 
 def speller_score(examples: Iterable[Example], **kwargs: Any) -> dict[str, float | None]:
-    from .speller_scoring import score_examples
+    from .speller.scoring import score_examples
 
     return score_examples(examples)
 

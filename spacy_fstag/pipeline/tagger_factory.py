@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable
 from typing import Any
 
 from spacy.language import Language
+from spacy.pipeline import Pipe
 from spacy.scorer import Scorer
 from spacy.tokens import Token
 from spacy.training import Example
@@ -52,17 +53,17 @@ def make_tagger(
     n_best: int,
     extension_prefix: str,
     scorer: Callable | None,
-) -> Any:
-    from ..lexicon.analyser import guard_callable
-    from ..training.recipe import Recipe
-    from .annotation import Wishes
-    from .tagger import FstTagger
+) -> Pipe:
+    from ..analysers.analyser import guard_callable
+    from ..training.config import TrainingConfig
+    from .tagger.annotation import OutputOptions
+    from .tagger.component import FstTagger
 
     analyser = None if analyser is None else guard_callable(analyser)
-    recipe = Recipe(tuple(columns), guesser, ngrams, contexts, learner, fill_gaps, analyser)
+    config = TrainingConfig(tuple(columns), guesser, ngrams, contexts, learner, fill_gaps, analyser)
     limits = {"beam": beam, "max_states": max_states, "margin": margin}
-    wishes = Wishes(overwrite, keep_tags, confidence, n_best, extension_prefix)
-    return FstTagger(nlp.vocab, name, recipe, limits, wishes, scorer)
+    options = OutputOptions(overwrite, keep_tags, confidence, n_best, extension_prefix)
+    return FstTagger(nlp.vocab, name, config, limits, options, scorer)
 
 
 @registry.scorers("spacy_fstag.tagger_scorer.v1")

@@ -1,1 +1,1 @@
-"""Constraint Grammar: the parser, the pruning pass and the compiler to automata."""
+"""Constraint Grammar, inside the search or before it."""

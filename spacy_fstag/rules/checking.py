@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .grammar import Rule
-from .learning import HeldOut
 from .ruleset import RuleSet
+from .search.learning import GoldLattice
+from .syntax.grammar import Rule
 
 
 class Change(NamedTuple):
@@ -18,7 +18,7 @@ class Change(NamedTuple):
 
 
 @dataclass
-class Verdict:
+class RuleEffect:
     rule: Rule
     cost: float | None
     fired: int = 0  # tokens where it pruned, or where the best path without it would break it
@@ -32,27 +32,27 @@ class Check(NamedTuple):
 
     right_without: int
     right_with: int
-    verdicts: list[Verdict]
+    effects: list[RuleEffect]
 
 
-def check_rules(rules: RuleSet, corpus: HeldOut) -> Check:
+def check_rules(rules: RuleSet, corpus: GoldLattice) -> Check:
     tagger, words, lattice, gold = corpus
-    every = rules.trial(lattice, words, tagger)
+    every = rules.run(lattice, words, tagger)
     pruned, unmet = Counter(every.pruned[:, 1].tolist()), Counter(every.broken[:, 1].tolist())
-    verdicts = []
+    effects = []
     for number, rule in enumerate(rules.grammar.rules):
         cost = float(rules.costs[number]) if rule.is_soft else None
-        verdict = Verdict(rule, cost, max(pruned[number], unmet[number]), unmet[number])
-        verdicts.append(verdict)
+        result = RuleEffect(rule, cost, max(pruned[number], unmet[number]), unmet[number])
+        effects.append(result)
         if not pruned[number] and (cost == 0 or not rules.is_searched(number)):
             continue
-        other = rules.trial(lattice, words, tagger, without=number)
-        verdict.fired = pruned[number] + int((other.broken[:, 1] == number).sum())
+        other = rules.run(lattice, words, tagger, without=number)
+        result.fired = pruned[number] + int((other.broken[:, 1] == number).sum())
         for token in np.flatnonzero(other.tags != every.tags).tolist():
             change = Change(token, int(other.tags[token]), int(every.tags[token]))
             if change.with_rule == gold[token]:
-                verdict.fixed.append(change)
+                result.fixed.append(change)
             elif change.without == gold[token]:
-                verdict.broke.append(change)
+                result.broke.append(change)
     plain = lattice.tags[tagger.search(lattice).best]
-    return Check(int((plain == gold).sum()), int((every.tags == gold).sum()), verdicts)
+    return Check(int((plain == gold).sum()), int((every.tags == gold).sum()), effects)

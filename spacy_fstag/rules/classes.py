@@ -4,11 +4,11 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
+from ..core.maps import HashTable
 from .cohorts import Cohorts
-from .grammar import Grammar
-from .numbering import PairTable
-from .sets import Column, pack_flags
-from .symbols import WINDOW_END, WINDOW_START
+from .syntax.grammar import Grammar
+from .syntax.sets import SymbolColumn, pack_flags
+from .syntax.symbols import WINDOW_END, WINDOW_START
 
 _BATCH = 1024
 
@@ -30,12 +30,12 @@ class GrowingRows:
 
 
 class Kinds:
-    """Numbers groups of symbols. Kind 0 has none, like most strings."""
+    """Numbers groups of symbols. SetKind 0 has none, like most strings."""
 
     def __init__(self) -> None:
         self.symbols: list[frozenset[int]] = [frozenset()]
         self._numbers = {self.symbols[0]: 0}
-        self._pairs = PairTable()
+        self._pairs = HashTable()
         self._unions = np.zeros(0, np.int32)
 
     def number(self, symbols: Iterable[int]) -> int:
@@ -46,7 +46,7 @@ class Kinds:
         return self._numbers[group]
 
     def unions(self, firsts: np.ndarray, seconds: np.ndarray) -> np.ndarray:
-        pairs, new = self._pairs.number(firsts, seconds)
+        pairs, new = self._pairs.number_pairs(firsts, seconds)
         if len(new):
             halves = zip(firsts[new].tolist(), seconds[new].tolist(), strict=True)
             kinds = [self.number(self.symbols[a] | self.symbols[b]) for a, b in halves]
@@ -63,19 +63,21 @@ class ReadingClasses:
     def __init__(self, grammar: Grammar, by_tag: Sequence[frozenset[int]] | None = None) -> None:
         self.grammar, self.kinds, self.members = grammar, Kinds(), GrowingRows()
         self._by_tag = self.kinds.symbols if by_tag is None else by_tag
-        self._pairs = PairTable()
+        self._pairs = HashTable()
         self._at_end = [[], grammar.symbols.matching(WINDOW_END)]
-        start = grammar.sets.membership(Column.of([grammar.symbols.matching(WINDOW_START)] * 2))
+        start = grammar.sets.membership(
+            SymbolColumn.of([grammar.symbols.matching(WINDOW_START)] * 2)
+        )
         self._describe(start, np.full(2, -1, np.int32))
 
     def number(self, kinds: np.ndarray, tags: np.ndarray) -> np.ndarray:
-        pairs, new = self._pairs.number(kinds, tags)
+        pairs, new = self._pairs.number_pairs(kinds, tags)
         for first in range(0, len(new), _BATCH):
             twice = np.repeat(new[first : first + _BATCH], 2)
             flags = self.grammar.sets.membership(
-                Column(self.kinds.symbols, kinds[twice]),
-                Column(self._by_tag, tags[twice]),
-                Column(self._at_end, np.arange(len(twice)) % 2),
+                SymbolColumn(self.kinds.symbols, kinds[twice]),
+                SymbolColumn(self._by_tag, tags[twice]),
+                SymbolColumn(self._at_end, np.arange(len(twice)) % 2),
             )
             self._describe(flags, tags[twice])
         return pairs + 1

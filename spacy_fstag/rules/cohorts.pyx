@@ -80,5 +80,21 @@ cdef class Cohorts:
         self.windows[self.window_count] = end
 
 
+def number_strings(list strings, dict known, number_new):
+    """`known[string]` for each. `number_new` gets the list of those that it lacks, and numbers them."""
+    result = np.empty(len(strings), np.int32)
+    cdef int32_t[::1] numbers = result
+    cdef dict new = {}
+    cdef Py_ssize_t index
+    for index in range(numbers.shape[0]):
+        found = known.get(strings[index])
+        numbers[index] = new.setdefault(strings[index], -1 - len(new)) if found is None else found
+    if new:
+        met = number_new(list(new))
+        known.update(zip(new, met.tolist()))
+        result[result < 0] = met[-1 - result[result < 0]]
+    return result
+
+
 def _cuts(starts, total, least):
     return starts[0] == 0 and starts[len(starts) - 1] == total and (np.diff(starts) >= least).all()

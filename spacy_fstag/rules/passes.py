@@ -1,15 +1,14 @@
 """The steps that may stand before and after the rules, as in Loftsson et al. (2009)."""
 
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
-from ..factors.layout import Packed, Scales
-from ..lexicon.tagset import TagSet
+from ..search.automaton import Automaton
 from ..search.lattice import Lattice, Paths
 from ..search.paths import search
-from ..search.tables import CELL, CONTEXT, Tables
+from ..search.tables import Tables
+from ..text.tagset import TagSet
 
 _BEAM, _MAX_STATES = 12, 64
 
@@ -28,11 +27,8 @@ class FrequencySearch:
     """A search without context: only the rules keep a word from its likeliest tag."""
 
     def __init__(self, n_tags: int) -> None:
-        size = n_tags + 1
-        packed = Packed(np.zeros(size, CELL), np.zeros(size, np.uint32), np.zeros(1, CONTEXT))
-        pairs = np.zeros((size, size), np.int16)
-        self._tables = Tables(pairs, packed, Scales())
+        self._tables = Tables.free(n_tags)
 
-    def search(self, lattice: Lattice, automaton: Any = None) -> Paths:
+    def search(self, lattice: Lattice, automaton: Automaton | None = None) -> Paths:
         bare = replace(lattice, rows=np.zeros_like(lattice.rows))
         return search(self._tables, bare, automaton, beam=_BEAM, max_states=_MAX_STATES)

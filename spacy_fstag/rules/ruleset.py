@@ -9,21 +9,22 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..core.validation import Bundle, get_array, require
 from ..errors import FormatError, FstagError
-from ..formats.bundle import Bundle, get_array, require
 from ..formats.text import StrPath
-from ..lexicon.tagset import TagSet
+from ..lemmatizer.lemmatizer import Lemmatizer
 from ..search.costs import HARD, UNIT
 from ..search.lattice import Lattice
-from .candidates import CandidateClasses
-from .compiler import Machine
-from .grammar import NULL_SECTION, Grammar
-from .learning import HeldOut, Lesson, batches, fit_costs
-from .matching import Matcher
+from ..text.tagset import TagSet
 from .notes import Note
-from .parser import MAX_COST, parse_grammar, read_grammar
 from .passes import FrequencySearch, in_chosen_class, word_classes
-from .pruner import Pruner
+from .pruning.pruner import Pruner
+from .search.candidates import CandidateClasses
+from .search.compiler import RuleNfa
+from .search.learning import CostExample, GoldLattice, LatticeTagger, batches, fit_costs
+from .search.matching import Matcher
+from .syntax.grammar import NULL_SECTION, Grammar
+from .syntax.parser import MAX_COST, parse_grammar, read_grammar
 from .tag_names import advice_on, symbols_by_tag, unknown_tags
 
 MODES = ("search", "prune")
@@ -45,7 +46,7 @@ class RuleSettings:
                 raise FstagError(f"the rules' {name} is {' or '.join(choices)}, not {value!r}")
 
 
-class Trial(NamedTuple):
+class RuleRun(NamedTuple):
     tags: np.ndarray
     pruned: np.ndarray  # rows of (token, rule): where a rule removed candidates
     broken: np.ndarray  # likewise: where the chosen path breaks a rule
@@ -64,7 +65,7 @@ class _Narrowed(NamedTuple):
 
 
 class RuleSet:
-    """Threads may share one. A `tagger` argument needs only `search` and `lemmatizer`."""
+    """Threads may share one."""
 
     def __init__(self, grammar: Grammar, tagset: TagSet, settings: RuleSettings) -> None:
         self.grammar, self.tagset, self.settings = grammar, tagset, settings
@@ -75,8 +76,8 @@ class RuleSet:
         pruning = {n for n in running if settings.mode == "prune" and not rules[n].is_soft}
         searching = [number for number in running if number not in pruning]
         self._pruning, self._pruner = pruning, Pruner(grammar, pruning) if pruning else None
-        self._machine = Machine(grammar, searching, self._by_tag, settings.skip_unsupported)
-        grammar.skipped += self._machine.skipped
+        self._nfa = RuleNfa(grammar, searching, self._by_tag, settings.skip_unsupported)
+        grammar.skipped += self._nfa.skipped
         self.warnings = grammar.warnings
         self.costs = np.array([rule.cost or 0 for rule in rules], np.float64)  # in nats
         # Learned costs are fitted under the usual beam, and given ones may need a wider one.
@@ -88,16 +89,12 @@ class RuleSet:
         quoted = (each for each in grammar.symbols.symbols if each.text.startswith('"'))
         self._lemma = next((symbol for symbol in quoted if symbol.tests_lemmas), None)
         self._lock = threading.Lock()
-        self._classes: CandidateClasses | None = CandidateClasses(
-            grammar, self._by_tag, self._machine
-        )
+        self._classes: CandidateClasses | None = CandidateClasses(grammar, self._by_tag, self._nfa)
 
     @classmethod
-    def from_file(cls, path: StrPath | None, tagset: TagSet, **settings: Any) -> "RuleSet":
-        """`settings` are those of `RuleSettings`. Without a path there are only the passes."""
-        chosen = RuleSettings(**settings)
-        grammar = read_grammar(path, skip_unsupported=chosen.skip_unsupported)
-        return cls(grammar, tagset, chosen)
+    def from_file(cls, path: StrPath | None, tagset: TagSet, settings: RuleSettings) -> "RuleSet":
+        """Without a path there are only the passes."""
+        return cls(read_grammar(path, skip_unsupported=settings.skip_unsupported), tagset, settings)
 
     def to_bundle(self) -> Bundle:
         return {
@@ -129,15 +126,15 @@ class RuleSet:
 
     def is_searched(self, number: int) -> bool:
         """Whether a rule is part of the automaton."""
-        return number in self._machine.numbers
+        return number in self._nfa.numbers
 
-    def check_lemmatizer(self, lemmatizer: object) -> None:
+    def check_lemmatizer(self, lemmatizer: Lemmatizer | None) -> None:
         if lemmatizer is None and self._lemma is not None:
             cause = f'{self._lemma.text} tests a lemma, but the model has none; a word is "<word>"'
             raise FormatError(self.grammar.path, self._lemma.line, cause)
 
     def apply(
-        self, lattice: Lattice, words: Sequence[str], tagger: Any
+        self, lattice: Lattice, words: Sequence[str], tagger: LatticeTagger
     ) -> tuple[Lattice, Matcher | None]:
         """The lattice and the automaton for the tagger's search."""
         self._check_costs()
@@ -149,10 +146,10 @@ class RuleSet:
         chosen[self._frequency.search(lattice, matcher).best] = True
         return lattice.keep(chosen), None
 
-    def learn_costs(self, held_out: Sequence[HeldOut]) -> None:
+    def learn_costs(self, held_out: Sequence[GoldLattice]) -> None:
         """Set the cost of each `cost=learn` rule that has none yet."""
-        lessons = [self._lesson(part) for each in held_out for part in batches(each)]
-        self._set_costs(fit_costs(lessons, self.costs, self._unlearned), self._unlearned)
+        examples = [self._example(part) for each in held_out for part in batches(each)]
+        self._set_costs(fit_costs(examples, self.costs, self._unlearned), self._unlearned)
 
     def adopt_costs(self, other: "RuleSet") -> None:
         """Take over what was learned for rules that are written the same."""
@@ -160,18 +157,22 @@ class RuleSet:
         costs = np.array([learned.get(rule.text, np.nan) for rule in self.grammar.rules])
         self._set_costs(costs, self._unlearned & ~np.isnan(costs))
 
-    def trial(
-        self, lattice: Lattice, words: Sequence[str], tagger: Any, without: int | None = None
-    ) -> Trial:
+    def run(
+        self,
+        lattice: Lattice,
+        words: Sequence[str],
+        tagger: LatticeTagger,
+        without: int | None = None,
+    ) -> RuleRun:
         """Tag a lattice with all the rules, or with all but one."""
         self._check_costs()
         lattice, make_matcher, whole, removed_by = self._narrow(lattice, words, tagger, without)
         costs = self._in_units(self.costs) * (np.arange(len(self.costs)) != without)
         best = (self._frequency or tagger).search(lattice, make_matcher(costs)).best
         pruned = np.unique(np.c_[whole.owners, removed_by][removed_by >= 0], axis=0)
-        return Trial(lattice.tags[best], pruned, self._breaches(make_matcher, best))
+        return RuleRun(lattice.tags[best], pruned, self._breaches(make_matcher, best))
 
-    def explain(self, lattice: Lattice, words: Sequence[str], tagger: Any) -> list[Note]:
+    def explain(self, lattice: Lattice, words: Sequence[str], tagger: LatticeTagger) -> list[Note]:
         """What the rules do to a lattice that `apply` has not touched, token by token."""
         self._check_costs()
         lattice, make_matcher, whole, removed_by = self._narrow(lattice, words, tagger)
@@ -200,7 +201,11 @@ class RuleSet:
         return Note(token, number, rule.line, rule.title, effect, tags, labels, cost)
 
     def _narrow(
-        self, lattice: Lattice, words: Sequence[str], tagger: Any, without: int | None = None
+        self,
+        lattice: Lattice,
+        words: Sequence[str],
+        tagger: LatticeTagger,
+        without: int | None = None,
     ) -> _Narrowed:
         self.check_lemmatizer(tagger.lemmatizer)
         if len(words) != len(lattice.token_starts) - 1:
@@ -212,7 +217,7 @@ class RuleSet:
             # An interrupt could leave the cache half updated, so it is put back only on success.
             known, self._classes = self._classes, None
             if known is None or known.is_full:
-                known = CandidateClasses(self.grammar, self._by_tag, self._machine)
+                known = CandidateClasses(self.grammar, self._by_tag, self._nfa)
             classes = known.classify(lattice, words, tagger.lemmatizer)
             cohorts = known.cohorts(lattice.sentence_starts, lattice.token_starts, classes)
             rows, self._classes = known.states.rows, known
@@ -226,15 +231,15 @@ class RuleSet:
             cohorts = cohorts.narrowed(lattice.token_starts, classes[removed_by < 0])
 
         def make_matcher(costs: np.ndarray) -> Matcher | None:
-            if not self._machine.numbers:
+            if not self._nfa.numbers:
                 return None
-            matcher = Matcher(self._machine, rows, cohorts, lattice.sentence_starts, costs)
+            matcher = Matcher(self._nfa, rows, cohorts, lattice.sentence_starts, costs)
             matcher.reach = self._dearest
             return matcher
 
         return _Narrowed(lattice, make_matcher, whole, removed_by)
 
-    def _lesson(self, part: HeldOut) -> Lesson:
+    def _example(self, part: GoldLattice) -> CostExample:
         lattice, make_matcher, _, _ = self._narrow(part.lattice, part.words, part.tagger)
         searcher = self._frequency or part.tagger
 
@@ -242,7 +247,7 @@ class RuleSet:
             return searcher.search(nudged, make_matcher(self._in_units(costs))).best
 
         breaches = partial(self._breaches, make_matcher)
-        return Lesson(lattice, np.asarray(part.gold), best_path, breaches)
+        return CostExample(lattice, np.asarray(part.gold), best_path, breaches)
 
     def _in_units(self, costs: np.ndarray) -> np.ndarray:
         return np.where(self._is_hard, HARD, np.rint(costs * UNIT)).astype(np.int64)

@@ -3,9 +3,10 @@
 import difflib
 import re
 
-from ..lexicon.tagset import TagSet
-from .grammar import Grammar
-from .symbols import WINDOW_END, WINDOW_START
+from ..core.maps import Memo
+from ..text.tagset import TagSet
+from .syntax.grammar import Grammar
+from .syntax.symbols import WINDOW_END, WINDOW_START
 
 _LETTER_IN_PLACE = re.compile(r".?\d+=.")
 
@@ -13,11 +14,9 @@ _LETTER_IN_PLACE = re.compile(r".?\d+=.")
 def symbols_by_tag(grammar: Grammar, tagset: TagSet) -> list[frozenset[int]]:
     """The symbols that each tag satisfies through its label, its columns or its parts."""
     table = grammar.symbols
-    found: dict[str, list[int]] = {}
+    found = Memo(table.matching)
 
     def matching(name: str, is_written: bool) -> list[int]:
-        if name not in found:
-            found[name] = table.matching(name)
         if is_written or not _LETTER_IN_PLACE.fullmatch(name):
             return found[name]
         # A pattern such as /^n..o/ is about tags, and must not take "n3=o" for one.

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..rows import starts_of
+from ..core.rows import starts_of
 
 MAX_SENTENCE_LENGTH = 1000
 MAX_CANDIDATES = 4096

@@ -4,10 +4,10 @@ from libc.math cimport INFINITY, exp, log1p
 from libc.stdint cimport INT64_MAX, int32_t, int64_t
 from libc.stdlib cimport free
 
+from ..core.memory cimport reserve
 from .automaton cimport Automaton
-from .memory cimport reserve
 from .tables cimport Tables
-from .viterbi cimport Arc, Sentence, Viterbi
+from .viterbi cimport Arc, SentenceView, Viterbi
 
 import numpy as np
 
@@ -23,7 +23,7 @@ RESCUE_STATES = 512
 cdef double NAT = UNIT
 
 
-cdef struct Ranked:
+cdef struct RankedPath:
     int64_t cost
     int32_t source  # the rank that it extends, in the table of all nodes' ranks
 
@@ -32,7 +32,6 @@ def search(
     Tables tables not None,
     lattice,
     Automaton automaton=None,
-    *,
     double beam=0,
     int32_t max_states=0,
     double margin=0,
@@ -56,7 +55,7 @@ def search(
     cdef bint rescues = automaton is not None and max(beam, max_states, margin) > 0
     cdef bint rescued, fine = True
     cdef int64_t broken = HARD // 2
-    cdef Graph graph = Graph()
+    cdef ArcPasses passes = ArcPasses()
     best_array = np.zeros(len(token_starts) - 1, np.int32)
     total_array = np.zeros(len(starts) - 1, np.int64)
     share_array = np.zeros(len(tags) if keeps_arcs else 0)
@@ -64,7 +63,7 @@ def search(
     cdef int64_t[::1] totals = total_array
     cdef double[::1] shares = share_array
     ranked = [] if n_best else None
-    cdef Sentence sentence = Sentence(0, 0, NULL, &tags[0], &costs[0], &rows[0])
+    cdef SentenceView sentence = SentenceView(0, 0, NULL, &tags[0], &costs[0], &rows[0])
     cdef int32_t i
     with nogil:
         for i in range(starts.shape[0] - 1):
@@ -83,14 +82,14 @@ def search(
                 totals[i] = wide.nodes[wide.n_nodes - 1].cost
             if keeps_arcs:
                 if rescued:
-                    fine = graph.weigh(wide, &shares[0])
+                    fine = passes.forward_backward(wide, &shares[0])
                 else:
-                    fine = graph.weigh(usual, &shares[0])
+                    fine = passes.forward_backward(usual, &shares[0])
                 if not fine:
                     break
             if n_best:
                 with gil:
-                    ranked.append(graph.rank(wide if rescued else usual, sentence.length, n_best))
+                    ranked.append(passes.rank(wide if rescued else usual, sentence.length, n_best))
     if not fine:
         raise MemoryError("the search ran out of memory; set a beam or lower max_states")
     return Paths(best_array, total_array, share_array if marginals else None, ranked)
@@ -110,8 +109,9 @@ cdef check_lattice(
         and cuts(token_starts, count, 1, MAX_CANDIDATES)
         and costs.shape[0] == count == rows.shape[0]
     )
-    for i in range(count if sound else 0):
-        sound &= (0 <= tags[i] < tables.c.size - 1) & (0 <= rows[i] < tables.n_contexts)
+    if sound:
+        for i in range(count):
+            sound &= (0 <= tags[i] < tables.c.size - 1) & (0 <= rows[i] < tables.n_contexts)
     if not sound:
         raise FstagError(
             f"the lattice is malformed: a sentence has at most {MAX_SENTENCE_LENGTH} tokens, "
@@ -133,22 +133,23 @@ cdef inline double log_add(double a, double b) noexcept nogil:
     return a if b == -INFINITY or b < a - 30 else a + log1p(exp(b - a))
 
 
-cdef class Graph:
+cdef class ArcPasses:
     """Scratch memory for passes over the arcs of a finished search, which are in path order."""
 
     cdef double* sums
-    cdef Ranked* ranks
-    cdef size_t sum_room, rank_room
+    cdef RankedPath* ranks
+    cdef size_t sum_capacity, rank_capacity
     cdef double log_total
 
     def __dealloc__(self):
         free(self.sums)
         free(self.ranks)
 
-    cdef bint weigh(self, Viterbi found, double* shares) noexcept nogil:
+    cdef bint forward_backward(self, Viterbi found, double* shares) noexcept nogil:
         # Forward-backward: adds to each candidate the share of the paths through it.
+        # The caller ensures that the search kept its arcs.
         cdef int32_t count = found.n_nodes, i
-        if not reserve(&self.sums, &self.sum_room, 2 * <size_t>count, sizeof(double)):
+        if not reserve(&self.sums, &self.sum_capacity, 2 * <size_t>count, sizeof(double)):
             return False
         cdef double* forward = self.sums
         cdef double* backward = self.sums + count
@@ -156,6 +157,8 @@ cdef class Graph:
         for i in range(count):
             forward[i] = backward[i] = -INFINITY
         forward[0] = backward[count - 1] = 0
+        # forward[node] = log of the sum, over the arcs into it, of exp(forward[source] - cost),
+        # and `backward` likewise over the arcs out of it.
         for i in range(found.n_arcs):
             arc = found.arcs + i
             forward[arc.target] = log_add(forward[arc.target], forward[arc.source] - arc.cost / NAT)
@@ -171,17 +174,18 @@ cdef class Graph:
         return True
 
     cdef list rank(self, Viterbi found, int32_t length, int32_t n):
-        # Each node keeps its n cheapest paths. `weigh` must have run.
+        # Each node keeps its n cheapest paths. `forward_backward` must have run.
         cdef size_t size = <size_t>found.n_nodes * n, i
-        if size >= 1U << 31 or not reserve(&self.ranks, &self.rank_room, size, sizeof(Ranked)):
+        if size >= 1U << 31 or not reserve(&self.ranks, &self.rank_capacity, size, sizeof(RankedPath)):
             raise MemoryError("the n-best search ran out of memory; set a beam or lower n_best")
-        cdef Ranked* target
+        cdef RankedPath* target
         cdef const Arc* arc
         cdef int32_t source, place, token
         cdef int64_t cost
         for i in range(size):
             self.ranks[i].cost = INT64_MAX
         self.ranks[0].cost = 0
+        # ranks[node] = the n least of ranks[source] + cost, over the arcs into it, kept in order.
         for i in range(<size_t>found.n_arcs):
             arc = found.arcs + i
             target = self.ranks + arc.target * n
@@ -195,7 +199,7 @@ cdef class Graph:
                 while place and target[place - 1].cost > cost:
                     target[place] = target[place - 1]
                     place -= 1
-                target[place] = Ranked(cost, source)
+                target[place] = RankedPath(cost, source)
         paths = []
         cdef int32_t[::1] path
         for i in range(size - n, size):

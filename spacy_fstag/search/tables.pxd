@@ -1,6 +1,10 @@
 from libc.stdint cimport int16_t, int32_t, int64_t, uint16_t, uint32_t
 
 
+cdef enum:
+    PAIR_SCALE = 256  # from table units to those of a path
+
+
 cdef struct Cell:
     # Sparse rows overlap in one array: row `r` keeps `tag` at `r + tag`. Row 0 is empty.
     uint16_t tag
@@ -8,7 +12,7 @@ cdef struct Cell:
     uint32_t link  # the row of costs that are conditioned on this cell too
 
 
-cdef struct Context:
+cdef struct ContextRows:
     # A word under one tag: its rows by previous and by next tag, and what a miss costs.
     uint32_t left
     uint32_t right
@@ -22,7 +26,7 @@ cdef struct Costs:
     const int16_t* pairs
     const Cell* cells
     const uint32_t* bigram_rows
-    const Context* contexts
+    const ContextRows* contexts
     int32_t trigram_scale
     int32_t left_scale
     int32_t right_scale
@@ -32,11 +36,11 @@ cdef struct Costs:
 cdef class Tables:
     cdef Costs c
     cdef readonly int32_t n_contexts
-    cdef readonly object packed
-    cdef object pairs
+    cdef object pairs, packed
 
 
 cdef inline int32_t cell_cost(const Costs* c, uint32_t row, int32_t tag) noexcept nogil:
+    # 0 where the row lacks the tag, as is the link below. The caller ensures 0 <= tag < c.size.
     cdef const Cell* cell = c.cells + row + tag
     return cell.cost & -<int32_t>(cell.tag == tag)
 

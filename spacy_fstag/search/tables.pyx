@@ -4,10 +4,10 @@ from libc.stdint cimport uint8_t
 
 import numpy as np
 
-from .costs import TABLE_UNIT
+from .costs import TABLE_UNIT, Scales
 
 CELL = np.dtype([("tag", "u2"), ("cost", "i2"), ("link", "u4")])
-CONTEXT = np.dtype([("left", "u4"), ("right", "u4"), ("misses", "i2", 3)], align=True)
+CONTEXT_ROWS = np.dtype([("left", "u4"), ("right", "u4"), ("misses", "i2", 3)], align=True)
 
 
 def place_rows(const int32_t[::1] starts, const int32_t[::1] tags, int32_t size):
@@ -39,21 +39,29 @@ cdef class Tables:
     """Read-only, so threads share it. The caller ensures that rows and links are in range."""
 
     def __init__(self, const int16_t[:, ::1] pairs, packed, scales):
-        cdef const uint8_t[::1] cells = packed.cells.view(np.uint8)
-        cdef const uint8_t[::1] contexts = packed.contexts.view(np.uint8)
-        cdef const uint32_t[::1] bigram_rows = packed.bigram_rows
+        cell_array, row_array, context_array = packed
+        cdef const uint8_t[::1] cells = cell_array.view(np.uint8)
+        cdef const uint8_t[::1] contexts = context_array.view(np.uint8)
+        cdef const uint32_t[::1] bigram_rows = row_array
         self.packed = packed
         self.pairs = pairs
-        self.n_contexts = len(packed.contexts)
+        self.n_contexts = len(context_array)
         self.c.size = len(pairs)
         self.c.pairs = &pairs[0, 0]
         self.c.cells = <const Cell*>&cells[0]
         self.c.bigram_rows = &bigram_rows[0]
-        self.c.contexts = <const Context*>&contexts[0]
+        self.c.contexts = <const ContextRows*>&contexts[0]
         self.c.trigram_scale = round(scales.trigram * TABLE_UNIT)
         self.c.left_scale = round(scales.left * TABLE_UNIT)
         self.c.right_scale = round(scales.right * TABLE_UNIT)
         self.c.surround_scale = round(scales.surround * TABLE_UNIT)
+
+    @staticmethod
+    def free(n_tags):
+        """Tables that charge nothing, for candidates whose rows are all 0."""
+        size = n_tags + 1
+        packed = np.zeros(size, CELL), np.zeros(size, np.uint32), np.zeros(1, CONTEXT_ROWS)
+        return Tables(np.zeros((size, size), np.int16), packed, Scales())
 
     def charges(self, tags, int32_t previous_row, int32_t row):
         """What one step costs, in `UNIT`s, by table. `tags` are the last three, oldest first."""
@@ -63,14 +71,14 @@ cdef class Tables:
         ):
             raise IndexError("a tag or a row is out of range")
         cdef const Costs* c = &self.c
-        cdef const Context* before = c.contexts + previous_row
-        cdef const Context* own = c.contexts + row
+        cdef const ContextRows* before = c.contexts + previous_row
+        cdef const ContextRows* own = c.contexts + row
         cdef int32_t first, second, third
         first, second, third = tags
         cdef uint32_t trigrams = cell_link(c, c.bigram_rows[first], second)
         cdef uint32_t surrounds = cell_link(c, before.left, first)
         return {
-            "pair": c.pairs[second * c.size + third] * 256,
+            "pair": c.pairs[second * c.size + third] * PAIR_SCALE,
             "trigram": cell_cost(c, trigrams, third) * c.trigram_scale,
             "left": (own.miss_left + cell_cost(c, own.left, second)) * c.left_scale,
             "right": (before.miss_right + cell_cost(c, before.right, third)) * c.right_scale,

@@ -5,7 +5,7 @@ from .automaton cimport Automaton
 from .tables cimport Costs
 
 
-cdef struct Sentence:
+cdef struct SentenceView:
     int32_t index
     int32_t length
     const int32_t* token_starts  # this sentence's part; the other arrays are whole
@@ -28,13 +28,13 @@ cdef struct Arc:
     int32_t target
 
 
-cdef struct Head:
+cdef struct BeamItem:
     # A node inside the beam, with the rows that its next step will read.
     int64_t cost
     int32_t node
     int32_t candidate
     int32_t state
-    int32_t starts_group  # of heads with the same candidate
+    int32_t starts_group  # of items with the same candidate
     int32_t tag
     uint32_t trigram
     uint32_t right
@@ -45,24 +45,24 @@ cdef struct Head:
 cdef class Viterbi:
     cdef Node* nodes
     cdef Arc* arcs
-    cdef Head* heads
+    cdef BeamItem* items
     cdef int64_t* ranks
-    cdef size_t node_room, arc_room, head_room, rank_room
-    cdef int32_t n_nodes, n_arcs, n_heads
+    cdef size_t node_capacity, arc_capacity, item_capacity, rank_capacity
+    cdef int32_t n_nodes, n_arcs, n_items
     cdef int64_t beam
     cdef int32_t max_states
     cdef int64_t margin  # skips candidates so much dearer than their token's best; 0 for none
     cdef bint keeps_arcs, needs_cost
 
     cdef bint run(
-        self, const Costs* c, const Sentence* sentence, Automaton automaton, int32_t* best
+        self, const Costs* c, const SentenceView* sentence, Automaton automaton, int32_t* best
     ) noexcept nogil
     cdef bint _extend(
-        self, const Costs* c, const Sentence* sentence, int32_t token, Automaton automaton
+        self, const Costs* c, const SentenceView* sentence, int32_t token, Automaton automaton
     ) noexcept nogil
     cdef bint _extend_plainly(
-        self, const Costs* c, const Sentence* sentence, int32_t token
+        self, const Costs* c, const SentenceView* sentence, int32_t token
     ) noexcept nogil
-    cdef bint _narrow(self, const Costs* c, const Sentence* sentence, int32_t first) noexcept nogil
-    cdef void _look_ahead(self, const Costs* c, const Sentence* sentence) noexcept nogil
+    cdef bint _prune(self, const Costs* c, const SentenceView* sentence, int32_t first) noexcept nogil
+    cdef void _look_ahead(self, const Costs* c, const SentenceView* sentence) noexcept nogil
     cdef bint _finish(self, const Costs* c, Automaton automaton) noexcept nogil

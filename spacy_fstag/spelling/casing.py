@@ -1,6 +1,6 @@
 """Words are looked up without their case, and suggestions get the writer's case back."""
 
-from ..lexicon.normalize import normalize
+from ..text.normalize import normalize
 
 # Lowering must work letter by letter: "İ" would become two, and "Σ" depends on its place.
 _BEFORE_LOWERING = str.maketrans({"İ": "i", "Σ": "σ", "ς": "σ", "‐": "-", "‑": "-", "\xad": None})

@@ -2,23 +2,22 @@
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cache
-from typing import NamedTuple, Protocol
+from typing import NamedTuple
 
 import numpy as np
 
-from ..factors import layout
-from ..formats.bundle import Bundle
-from ..rows import starts_of
+from ..core.rows import starts_of
+from ..formats.corpus.sentence import SentenceMark
 from ..search.costs import UNIT
 from ..search.lattice import Lattice
 from ..search.paths import search
-from ..search.tables import CELL, CONTEXT, Tables
-from .ngrams import ONE_WORD, NgramModel, WordAutomaton
+from ..search.tables import Tables
+from ..tagging.tagger import Tagger
 from .passage import Passage
-from .scales import Scales
+from .scales import EvidenceScales
+from .search.ngrams import ONE_WORD, NgramModel, WordAutomaton
 
-REACH = 2  # tokens on either side of a doubtful one: all that a trigram sees
+REACH = 2  # tokens on either side of an ambiguous one: all that a trigram sees
 
 _BEAM = 10.0  # nats
 _MAX_STATES = 20
@@ -27,17 +26,6 @@ _MAX_COST = 500.0
 _MIN_TAG_SCALE = 0.05
 _MAX_WINDOW = 200  # tokens
 _BATCH_CHOICES = 20_000
-
-
-class TagModel(Protocol):
-    """What the speller needs of a tagger. A word's candidates must not depend on other words."""
-
-    @property
-    def tables(self) -> Tables: ...
-
-    def lattice(self, words: list[str], sent_starts: np.ndarray) -> Lattice: ...
-
-    def to_bundle(self) -> Bundle: ...
 
 
 class Choices(NamedTuple):
@@ -51,7 +39,7 @@ class Choices(NamedTuple):
     hopeless: Sequence[str] = ()
 
 
-class Doubts(NamedTuple):
+class AmbiguousText(NamedTuple):
     """A text, the word model's label for each token, and the choices for some of them."""
 
     passage: Passage
@@ -67,66 +55,66 @@ class Windows:
     edges: list[tuple[bool, bool]] = field(default_factory=list)  # is it the sentence's start, end
     initial: list[int] = field(default_factory=list)  # the tokens that start a sentence
     choices: list[int] = field(default_factory=list)  # of each token
-    doubtful: list[int] = field(default_factory=list)  # the tokens that were given choices
+    ambiguous_tokens: list[int] = field(default_factory=list)  # the tokens that were given choices
     forms: list[str] = field(default_factory=list)
     labels: list[int] = field(default_factory=list)
     second_labels: dict[int, int] = field(default_factory=dict)  # by choice, for two words
     costs: list[float] = field(default_factory=list)
 
-    def add(self, doubts: Doubts, start: int, end: int, places: list[int]) -> None:
-        edges = doubts.passage.starts_sentence(start), doubts.passage.starts_sentence(end)
+    def add(self, ambiguous: AmbiguousText, start: int, end: int, places: list[int]) -> None:
+        edges = ambiguous.passage.starts_sentence(start), ambiguous.passage.starts_sentence(end)
         self.sizes.append(end - start)
         self.edges.append(edges)
         if edges[0]:
             self.initial.append(len(self.choices))
         for place in places:
-            self._add_fixed(doubts, start, place)
-            forms, labels, costs, second_labels, _ = doubts.choices[place]
+            self._add_fixed(ambiguous, start, place)
+            forms, labels, costs, second_labels, _ = ambiguous.choices[place]
             for choice, label in second_labels.items():
                 self.second_labels[len(self.forms) + choice] = label
-            self.doubtful.append(len(self.choices))
+            self.ambiguous_tokens.append(len(self.choices))
             self.choices.append(len(forms))
             self.forms += forms
             self.labels += labels
             self.costs += costs
             start = place + 1
-        self._add_fixed(doubts, start, end)
+        self._add_fixed(ambiguous, start, end)
 
-    def _add_fixed(self, doubts: Doubts, start: int, end: int) -> None:
+    def _add_fixed(self, ambiguous: AmbiguousText, start: int, end: int) -> None:
         self.choices += [1] * (end - start)
-        self.forms += doubts.passage.words[start:end]
-        self.labels += doubts.labels[start:end]
+        self.forms += ambiguous.passage.words[start:end]
+        self.labels += ambiguous.labels[start:end]
         self.costs += [0.0] * (end - start)
 
 
-def cut_windows(texts: Iterable[Doubts]) -> Iterator[Windows]:
-    """Batches of windows. Doubtful tokens that one trigram can span share a window."""
+def cut_windows(texts: Iterable[AmbiguousText]) -> Iterator[Windows]:
+    """Batches of windows. Ambiguous tokens that one trigram can span share a window."""
     windows = Windows()
-    for doubts in texts:
+    for ambiguous in texts:
         places: list[int] = []
         start = end = 0
-        for place in doubts.choices:
+        for place in ambiguous.choices:
             if places and (place >= end or place - start > _MAX_WINDOW):
-                windows.add(doubts, start, end, places)
+                windows.add(ambiguous, start, end, places)
                 places = []
                 if len(windows.forms) > _BATCH_CHOICES:
                     yield windows
                     windows = Windows()
-            first, end = doubts.passage.around(place, REACH)
+            first, end = ambiguous.passage.around(place, REACH)
             if not places:
                 start = first
             places.append(place)
         if places:
-            windows.add(doubts, start, end, places)
+            windows.add(ambiguous, start, end, places)
     if windows.sizes:
         yield windows
 
 
 def choice_costs(
     windows: Windows,
-    tagger: TagModel | None,
+    tagger: Tagger | None,
     word_model: NgramModel,
-    scales: Scales,
+    scales: EvidenceScales,
     *,
     exact: bool = False,
 ) -> np.ndarray:
@@ -140,7 +128,7 @@ def choice_costs(
         divisor, tables = scales.tags, tagger.tables
         starts, tags, costs, rows = _tags_of_choices(windows, tagger)
     elif scales.words:
-        divisor, tables = 1.0, _one_tag_tables()
+        divisor, tables = 1.0, Tables.free(1)
         starts = np.arange(len(windows.forms) + 1, dtype=np.int32)
         tags = costs = rows = np.zeros(len(windows.forms), np.int32)
     else:
@@ -170,23 +158,19 @@ def choice_costs(
         return -np.log(shares) * divisor
 
 
-def _tags_of_choices(windows: Windows, tagger: TagModel) -> tuple[np.ndarray, ...]:
-    """Each choice's run of candidates. Two words in one token offer the tags of the last."""
+def _tags_of_choices(windows: Windows, tagger: Tagger) -> tuple[np.ndarray, ...]:
+    """Each choice's run of candidates. Two words in one token offer the tags of the last.
+
+    The tagger has no network, so a word's candidates do not depend on the other words.
+    """
     forms = windows.forms
     if windows.second_labels:
         forms = list(forms)
         for choice in windows.second_labels:
             forms[choice] = forms[choice].rpartition(" ")[2]
-    is_first = np.full(len(windows.choices), -1, np.int8)
-    is_first[windows.initial] = 1
+    is_first = np.full(len(windows.choices), SentenceMark.INSIDE, np.int8)
+    is_first[windows.initial] = SentenceMark.START
     lattice = tagger.lattice(forms, np.repeat(is_first, windows.choices))
     least = np.minimum.reduceat(lattice.costs, lattice.token_starts[:-1])
     lattice = lattice.keep(lattice.costs <= least[lattice.owners] + _TAG_MARGIN * UNIT)
     return lattice.token_starts, lattice.tags, lattice.costs, lattice.rows
-
-
-@cache
-def _one_tag_tables() -> Tables:
-    """Tables that charge nothing, for a search by words alone."""
-    packed = layout.Packed(np.zeros(2, CELL), np.zeros(2, np.uint32), np.zeros(1, CONTEXT))
-    return Tables(np.zeros((2, 2), np.int16), packed, layout.Scales())

@@ -4,13 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..formats.bundle import Bundle, get_indices, get_strings, pack_strings, require
+from ..analysers.reading import Analyser
+from ..core.validation import Bundle, get_indices, get_strings, pack_strings, require
 from ..fst.transducer import Transducer
-from ..lexicon.reading import Analyser
-from .acceptor_search import AcceptorSearch
 from .casing import fold
-from .ngrams import LetterModel
-from .word_tries import MAX_WORD_LENGTH, WordTries
+from .search.acceptor import AcceptorSearch
+from .search.ngrams import LetterModel
+from .search.word_tries import MAX_WORD_LENGTH, WordTries
 
 UNKNOWN = -1  # the label of a token that the word model lacks
 NUMBER = "0"  # stands for every token that starts with a digit

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..formats.bundle import Bundle, get_array, get_indices, get_strings, pack_strings, require
-from .alignment import EditCosts
+from ..core.validation import Bundle, get_array, get_indices, get_strings, pack_strings, require
+from .search.alignment import EditCosts
 
 
 @dataclass(frozen=True)

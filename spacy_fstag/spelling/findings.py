@@ -3,8 +3,6 @@
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from .token_loops import join_tokens
-
 NON_WORD = "non-word"  # the dictionary lacks it
 NAME = "name"  # the same, but likelier a name than a misspelling
 REAL_WORD = "real-word"  # a dictionary word that does not fit its sentence
@@ -31,4 +29,6 @@ def corrected_text(
             for index in range(finding.start, finding.end - 1):
                 words[index], spaces[index] = "", False
             words[finding.end - 1] = correction
-    return join_tokens(words, spaces)
+    pieces = [""] * (2 * len(words))
+    pieces[::2], pieces[1::2] = words, [" " if space else "" for space in spaces]
+    return "".join(pieces)

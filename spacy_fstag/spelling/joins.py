@@ -7,11 +7,11 @@ from .casing import fold, match_case
 from .context import REACH, Choices
 from .detection import is_word
 from .dictionary import Dictionary
-from .ngrams import NgramModel
 from .passage import Passage
 from .scales import Tuning
+from .search.ngrams import NgramModel
+from .search.word_tries import MAX_WORD_LENGTH
 from .suggester import SPACE_COST
-from .word_tries import MAX_WORD_LENGTH
 
 _MAX_RIVALS = 5
 

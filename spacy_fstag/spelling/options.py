@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 from ..errors import FstagError
 from .scales import CONTEXT_RANKINGS, RANKINGS
+from .search.word_tries import MAX_DISTANCE
 
-MAX_DISTANCE = 3  # MAX_EDITS of the kernel
 MAX_SUGGESTIONS = 50
 
 

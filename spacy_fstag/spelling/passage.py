@@ -4,15 +4,17 @@ import re
 from collections.abc import Sequence
 from functools import cached_property
 
+from ..formats.corpus.sentence import SentenceMark, sentence_marks
 from .detection import chunk_around, code_spans, is_technical
 
+_INSIDE = SentenceMark.INSIDE  # a member of an enum is slow to look up
 _SENTENCE_END = re.compile(r"[.!?…。！？؟।։።]+")
 _OPENING = frozenset("\"'“‘«„([")
 _BLANK_LINE = re.compile(r"\n[^\n]*\n|\r\r|[\f\u2029]")
 
 
 class Passage:
-    """`starts` has 1 for a token that starts a sentence, -1 for one that does not, else 0.
+    """`starts` has a `SentenceMark` for each token.
 
     Whitespace tokens are dropped; `places` leads from the tokens that are left to the given ones.
     """
@@ -26,13 +28,13 @@ class Passage:
         self.places: Sequence[int] = range(len(words))
         self.words = words
         self.spaces = [True] * len(words) if spaces is None else spaces
-        self.starts = [0] * len(words) if starts is None else starts
+        self.starts = [SentenceMark.UNKNOWN] * len(words) if starts is None else starts
         if any(map(str.isspace, words)):
             self._drop_whitespace()
 
     @classmethod
     def of_sentence(cls, words: Sequence[str], spaces: Sequence[bool] | None = None) -> "Passage":
-        return cls(words, spaces, [1, *[-1] * (len(words) - 1)])
+        return cls(words, spaces, sentence_marks([0, len(words)]).tolist())
 
     def _drop_whitespace(self) -> None:
         places: list[int] = []
@@ -43,11 +45,12 @@ class Passage:
             if not word.isspace():
                 places.append(place)
                 spaces.append(self.spaces[place])
-                starts.append(1 if after_break else self.starts[place])
+                starts.append(SentenceMark.START if after_break else self.starts[place])
                 after_break = False
             elif spaces:
                 spaces[-1] = True
-                after_break |= self.starts[place] == 1 or bool(_BLANK_LINE.search(word))
+                after_break |= self.starts[place] == SentenceMark.START
+                after_break |= bool(_BLANK_LINE.search(word))
         self.words = [self.words[place] for place in places]
         self.places, self.spaces, self.starts = places, spaces, starts
 
@@ -56,7 +59,7 @@ class Passage:
         if index == 0 or index == len(self.words):
             return True
         if start := self.starts[index]:
-            return start == 1
+            return start != _INSIDE
         return bool(self.spaces[index - 1] and _SENTENCE_END.fullmatch(self.words[index - 1]))
 
     def is_single_space(self, index: int) -> bool:

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from ..formats.bundle import Bundle, require
+from ..core.validation import Bundle, require
 
 MAX_SCALE = 20.0
 # In a model file, in the order of the fields of the two classes below.
@@ -10,7 +10,7 @@ _SCALE_KEYS = ("edit", "distance", "frequency", "unlisted", "compound", "weight"
 _MARGIN_KEYS = ("name_margin", "real_word_margin", "join_margin")
 
 
-class Scales(NamedTuple):
+class EvidenceScales(NamedTuple):
     """Factors of costs in nats. The defaults are where tuning starts."""
 
     edit: float = 1.0
@@ -31,7 +31,7 @@ RANKINGS = {
     "frequency": _FREQUENCY,
     "words": (*_FREQUENCY, "words"),
     "tags": (*_FREQUENCY, "tags"),
-    "all": Scales._fields,
+    "all": EvidenceScales._fields,
 }
 CONTEXT_RANKINGS = ("words", "tags", "all")
 
@@ -39,7 +39,7 @@ CONTEXT_RANKINGS = ("words", "tags", "all")
 class Tuning(NamedTuple):
     """What training found for one ranking."""
 
-    scales: Scales
+    scales: EvidenceScales
     # By how many nats a correction must win to replace a word that may well be right:
     name_margin: float = 2.0  # an unknown word with a capital
     real_word_margin: float = 3.0  # a dictionary word
@@ -48,7 +48,9 @@ class Tuning(NamedTuple):
     @classmethod
     def initial(cls, ranking: str) -> "Tuning":
         return cls(
-            Scales(**{name: 0.0 for name in Scales._fields if name not in RANKINGS[ranking]})
+            EvidenceScales(
+                **{name: 0.0 for name in EvidenceScales._fields if name not in RANKINGS[ranking]}
+            )
         )
 
     def to_bundle(self) -> Bundle:
@@ -57,7 +59,7 @@ class Tuning(NamedTuple):
 
     @classmethod
     def from_bundle(cls, bundle: Bundle) -> "Tuning":
-        scales = Scales(*(float(bundle["scales"][key]) for key in _SCALE_KEYS))
+        scales = EvidenceScales(*(float(bundle["scales"][key]) for key in _SCALE_KEYS))
         margins = [float(bundle[key]) for key in _MARGIN_KEYS]
         require(all(0 <= scale <= MAX_SCALE for scale in scales), "a scale is out of range")
         require(all(abs(margin) < 1000 for margin in margins), "a margin is out of range")

@@ -3,26 +3,26 @@
 import math
 from bisect import bisect_right
 from collections.abc import Iterable, Iterator, Sequence
+from functools import partial
 from itertools import repeat
 from operator import attrgetter
 
 import numpy as np
 
-from ..rows import gather, starts_of
+from ..core.maps import Memo
+from ..core.rows import gather, starts_of
 from .casing import fold, match_cases
-from .context import Choices, Doubts, choice_costs, cut_windows
+from .context import AmbiguousText, Choices, choice_costs, cut_windows
 from .detection import is_checked, is_word
 from .dictionary import UNKNOWN, token_key
 from .findings import NAME, NON_WORD, REAL_WORD, SPLIT, Finding
 from .joins import Join, Joiner
-from .memo import Memo
 from .model import SpellerModel
-from .ngrams import ONE_WORD
 from .options import Options
 from .passage import Passage
 from .scales import CONTEXT_RANKINGS
-from .suggester import Candidate, Suggester
-from .token_loops import find_labels, places_of
+from .search.ngrams import ONE_WORD
+from .suggester import Correction, Suggester
 
 SUSPECT = -3  # the label of a word that the dictionary lacks
 
@@ -30,11 +30,10 @@ _MIN_CANDIDATES = 10  # for context to choose from, however few are shown
 _REAL_WORD_CANDIDATES = 6
 _CONTEXT_REACH = 8.0  # the most nats that context is expected to make up
 _INITIAL_CAPITAL = 2.0  # nats: at the start of a sentence, a capital says less for a name
-_CACHED_LABELS = 200_000
 _CACHED_CHOICES = 20_000
 
 # A token's choices in order of merit, each as its form and its probability.
-Ranked = list[tuple[str, float]]
+RankedChoices = list[tuple[str, float]]
 
 
 class Speller:
@@ -47,8 +46,7 @@ class Speller:
         self._real_word_suggester = Suggester(*parts, _REAL_WORD_CANDIDATES)
         self._reach = _CONTEXT_REACH if options.ranking in CONTEXT_RANKINGS else math.inf
         self._joiner = Joiner(model.dictionary, model.word_model, self.tuning)
-        # Not a Memo: a Python call for each new word slows running text by 7%.
-        self._labels: dict[str, int] = {}
+        self._labels = Memo(partial(model.dictionary.tries.quick_label, self._label))
         self._corrections = Memo(self._correct, _CACHED_CHOICES)
         self._rivals = Memo(self._rival, _CACHED_CHOICES)
 
@@ -58,7 +56,7 @@ class Speller:
     def check(self, passages: Sequence[Passage]) -> list[list[Finding]]:
         """The findings of each text, in order. They index the tokens that it was given."""
         found: list[list[Finding]] = [[] for _ in passages]
-        texts = [self._doubts(*pair) for pair in zip(passages, found, strict=True)]
+        texts = [self._ambiguous(*pair) for pair in zip(passages, found, strict=True)]
         rankings = self.rank(texts)
         limit = self.options.max_suggestions
         for (passage, labels, choices), findings in zip(texts, found, strict=True):
@@ -82,18 +80,15 @@ class Speller:
         return found
 
     def labels(self, passage: Passage) -> list[int]:
-        if len(self._labels) > _CACHED_LABELS:
-            self._labels.clear()
-        find_listed = self.model.dictionary.tries.find_suggestable
-        return find_labels(passage.words, self._labels, find_listed, self._label)
+        return list(map(self._labels.__getitem__, passage.words))
 
-    def rank(self, texts: Iterable[Doubts]) -> Iterator[Ranked]:
-        """The choices of every doubtful token, in the order of the texts."""
+    def rank(self, texts: Iterable[AmbiguousText]) -> Iterator[RankedChoices]:
+        """The choices of every ambiguous token, in the order of the texts."""
         model = self.model
         for windows in cut_windows(texts):
             costs = choice_costs(windows, model.tagger, model.word_model, self.tuning.scales)
-            starts, items = gather(starts_of(windows.choices), np.array(windows.doubtful))
-            owners = np.repeat(np.arange(len(windows.doubtful)), np.diff(starts))
+            starts, items = gather(starts_of(windows.choices), np.array(windows.ambiguous_tokens))
+            owners = np.repeat(np.arange(len(windows.ambiguous_tokens)), np.diff(starts))
             # The sort is stable, so what the beam dropped keeps the order that it came in.
             items = items[np.lexsort((costs[items], owners))]
             costs = costs[items]
@@ -104,9 +99,9 @@ class Speller:
             bounds = starts.tolist()
             yield from map(pairs.__getitem__, map(slice, bounds, bounds[1:]))
 
-    def doubts(self, passage: Passage) -> Doubts:
+    def ambiguous(self, passage: Passage) -> AmbiguousText:
         """The tokens that have a choice. One that may be right is among its own choices."""
-        return self._doubts(passage, [])
+        return self._ambiguous(passage, [])
 
     def joins(self, passage: Passage, labels: Sequence[int]) -> Iterator[Join]:
         def corrections(place: int) -> Choices | None:
@@ -114,7 +109,7 @@ class Speller:
 
         return self._joiner.joins(passage, labels, corrections)
 
-    def _doubts(self, passage: Passage, findings: list[Finding]) -> Doubts:
+    def _ambiguous(self, passage: Passage, findings: list[Finding]) -> AmbiguousText:
         """What needs no ranking goes straight to `findings`."""
         words, labels = passage.words, self.labels(passage)
         if self.options.real_words:
@@ -122,17 +117,18 @@ class Speller:
                 i for i, word in enumerate(words) if labels[i] == SUSPECT or self._rivals[word]
             ]
         else:
-            places = places_of(labels, SUSPECT)
+            places = [i for i, label in enumerate(labels) if label == SUSPECT]
         if self.options.spacing:
             joined = self._join(passage, labels, findings)
             places = [place for place in places if place not in joined]
-        doubtful = {}
+        ambiguous_tokens = {}
         for place in places:
             word = words[place]
             if not passage.is_prose(place):
                 continue
             if labels[place] != SUSPECT:
-                doubtful[place] = self._rivals[word]
+                if rivals := self._rivals[word]:
+                    ambiguous_tokens[place] = rivals
             elif self._is_piece(passage, place):
                 continue
             elif not (choices := self._corrections[word]).forms:
@@ -142,10 +138,10 @@ class Speller:
                     findings.append(Finding(start, start + 1, NAME if is_name else NON_WORD, []))
             elif word[0].isupper():
                 margin = self.tuning.name_margin - _INITIAL_CAPITAL * passage.is_initial(place)
-                doubtful[place] = self._keeping(choices, word, UNKNOWN, margin)
+                ambiguous_tokens[place] = self._keeping(choices, word, UNKNOWN, margin)
             else:
-                doubtful[place] = choices
-        return Doubts(passage, labels, doubtful)
+                ambiguous_tokens[place] = choices
+        return AmbiguousText(passage, labels, ambiguous_tokens)
 
     def _join(self, passage: Passage, labels: list[int], findings: list[Finding]) -> set[int]:
         joined: set[int] = set()
@@ -208,7 +204,7 @@ class Speller:
         )
 
 
-def as_choices(candidates: Sequence[Candidate], typed: str, reach: float = math.inf) -> Choices:
+def as_choices(candidates: Sequence[Correction], typed: str, reach: float = math.inf) -> Choices:
     """`candidates` come cheapest first."""
     if not candidates:
         return Choices([], [], [], {})

@@ -8,9 +8,9 @@ from typing import NamedTuple
 from .casing import fold
 from .dictionary import UNKNOWN, Dictionary
 from .error_model import ErrorModel
-from .ngrams import ONE_WORD
-from .scales import Scales
-from .word_tries import MAX_WORD_LENGTH
+from .scales import EvidenceScales
+from .search.ngrams import ONE_WORD
+from .search.word_tries import MAX_WORD_LENGTH
 
 _STRETCHED = re.compile(r"(.)\1{2,}")
 _STRETCH_COST = 2.0  # "sooooo", however long
@@ -27,12 +27,12 @@ _MAX_QUESTIONS = 150
 _MAX_TRIED_LETTERS = 40
 
 
-class Candidate(NamedTuple):
+class Correction(NamedTuple):
     cost: float
     form: str
     label: int
     second_label: int  # ONE_WORD, unless the typed word is two run together
-    evidence: tuple[float, ...]  # the unscaled parts of `cost`, in the order of `Scales`
+    evidence: tuple[float, ...]  # the unscaled parts of `cost`, in the order of `EvidenceScales`
 
 
 class Suggester:
@@ -40,16 +40,16 @@ class Suggester:
         self,
         dictionary: Dictionary,
         errors: ErrorModel,
-        scales: Scales,
+        scales: EvidenceScales,
         max_distance: int,
         limit: int,
         splits: bool = False,
     ) -> None:
         self.dictionary, self.errors, self.scales = dictionary, errors, scales
         self.max_distance, self.limit, self.splits = max_distance, limit, splits
-        self._costs = memoryview(dictionary.tries.costs)
+        self._costs = dictionary.tries.costs.data
 
-    def suggest(self, typed: str) -> list[Candidate]:
+    def suggest(self, typed: str) -> list[Correction]:
         """The cheapest corrections of a folded word, cheapest first."""
         if len(typed) > MAX_WORD_LENGTH:
             return []
@@ -65,16 +65,16 @@ class Suggester:
             others += self._from_function(typed)
         return self._merged(found + others) if others else found
 
-    def listed(self, typed: str, max_distance: int, ceiling: float = 1e20) -> list[Candidate]:
+    def listed(self, typed: str, max_distance: int, ceiling: float = 1e20) -> list[Correction]:
         """The cheapest corrections among the listed words; those over `ceiling` may be left out."""
         scales, form, costs = self.scales, self.dictionary.form, self._costs
         forms, words, make = self.dictionary.forms.get, self.dictionary.tries.words, tuple.__new__
         nearest = self.dictionary.tries.nearest(
             typed, max_distance, self.errors.edits, self.limit, *scales[:3], ceiling
         )
-        # The same as Candidate(...), in a third of the time.
+        # The same as Correction(...), in a third of the time.
         found = [
-            make(Candidate, (cost, forms(i) or words[i], i, ONE_WORD, (edit, distance, costs[i])))
+            make(Correction, (cost, forms(i) or words[i], i, ONE_WORD, (edit, distance, costs[i])))
             for cost, i, distance, edit in nearest
         ]
         if seen := self.errors.seen.get(typed):
@@ -84,23 +84,23 @@ class Suggester:
 
     def _candidate(
         self, form: str, label: int, *evidence: float, second_label: int = ONE_WORD
-    ) -> Candidate:
-        return Candidate(sum(map(mul, self.scales, evidence)), form, label, second_label, evidence)
+    ) -> Correction:
+        return Correction(sum(map(mul, self.scales, evidence)), form, label, second_label, evidence)
 
-    def _merged(self, candidates: list[Candidate]) -> list[Candidate]:
-        best: dict[str, Candidate] = {}
+    def _merged(self, candidates: list[Correction]) -> list[Correction]:
+        best: dict[str, Correction] = {}
         for candidate in sorted(candidates):
             best.setdefault(candidate.form, candidate)
         return list(best.values())[: self.limit]
 
-    def _correct(self, word: str, edit_cost: float, distance: int) -> Candidate:
+    def _correct(self, word: str, edit_cost: float, distance: int) -> Correction:
         """The candidate of a folded word that the dictionary accepts."""
         label = self.dictionary.listed_label(word)
         form = word if label < 0 else self.dictionary.form(label)
         cost = self.dictionary.cost(word)
         return self._candidate(form, label, edit_cost, distance, cost, label < 0)
 
-    def _unstretched(self, typed: str) -> Iterator[Candidate]:
+    def _unstretched(self, typed: str) -> Iterator[Correction]:
         for word in {_STRETCHED.sub(r"\1", typed), _STRETCHED.sub(r"\1\1", typed)}:
             if self.dictionary.accepts(word):
                 yield self._correct(word, _STRETCH_COST, 1)
@@ -109,7 +109,7 @@ class Suggester:
                 edit_cost += _STRETCH_AND_EDIT_COST
                 yield self._candidate(near.form, near.label, edit_cost, distance + 1, cost)
 
-    def _split(self, typed: str) -> Iterator[Candidate]:
+    def _split(self, typed: str) -> Iterator[Correction]:
         accepts = self.dictionary.accepts
         for place in range(1, len(typed)):
             if "-" not in typed and accepts(typed[:place]) and accepts(typed[place:]):
@@ -120,7 +120,7 @@ class Suggester:
                     form, left.label, SPACE_COST, 1, *sums, second_label=right.label
                 )
 
-    def _hyphenated(self, typed: str) -> Iterator[Candidate]:
+    def _hyphenated(self, typed: str) -> Iterator[Correction]:
         parts = typed.split("-")
         wrong = [i for i, part in enumerate(parts) if not self.dictionary.accepts(part)]
         if len(wrong) != 1:
@@ -132,7 +132,7 @@ class Suggester:
             form = "-".join([*before, near.form, *after])
             yield self._candidate(form, UNKNOWN, edit_cost, distance, cost + rest, *others)
 
-    def _from_acceptor(self, typed: str, best: Candidate | None) -> list[Candidate]:
+    def _from_acceptor(self, typed: str, best: Correction | None) -> list[Correction]:
         dictionary, scales = self.dictionary, self.scales
         assert dictionary.acceptor is not None
         fixed = scales.frequency * dictionary.unlisted_cost + scales.unlisted
@@ -165,7 +165,7 @@ class Suggester:
                     break
         return candidates
 
-    def _from_function(self, typed: str) -> Iterator[Candidate]:
+    def _from_function(self, typed: str) -> Iterator[Correction]:
         dictionary, edits = self.dictionary, self.errors.edits
         assert dictionary.analyser is not None
         letters = dictionary.spelling.alphabet[:_MAX_TRIED_LETTERS]
@@ -179,7 +179,7 @@ class Suggester:
 
     def _unlisted(
         self, form: str, edit_cost: float, distance: int, spelling_cost: float, joins: int
-    ) -> Candidate:
+    ) -> Correction:
         dictionary, weight = self.dictionary, 0.0
         if dictionary.is_weighted and dictionary.analyser is not None:
             weight = next((reading.weight for reading in dictionary.analyser(form)), 0.0)

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..formats.bundle import Bundle, get_array, require
-from ..rows import Rows
+from ..core.rows import Rows
+from ..core.validation import Bundle, get_array, require
 
 # Unknown, rare and common words are calibrated apart.
 _GROUP_LIMITS = (1, 10)

@@ -5,18 +5,21 @@ from libc.stdint cimport INT32_MAX, int8_t, int16_t, int32_t, int64_t, uint8_t, 
 from libc.stdlib cimport free
 from libc.string cimport memcpy
 
-from ..search.memory cimport prefetch, reserve
+from ..core.maps cimport prefetch_slot
+from ..core.memory cimport prefetch, reserve
+from ..core.vector cimport decay_context, score_tags
 from ..search.tables cimport Tables
-from ..search.vector cimport echo, score_tags
-from ..search.viterbi cimport Sentence, Viterbi
-from .records cimport WINDOW, Candidate, Profile, Records, Store, Word, lookup, place_of, word_key
+from ..search.viterbi cimport SentenceView, Viterbi
+from ..text.features cimport WINDOW
+from .records cimport Candidate, Profile, RecordStore, Records, WordRecord, lookup, word_key
 
 import numpy as np
 
+from ..core.vector import aligned
 from ..errors import FstagError
+from ..formats.corpus.sentence import SentenceMark
 from ..search.costs import UNIT
 from ..search.lattice import MAX_SENTENCE_LENGTH, Lattice
-from ..search.pages import aligned
 
 # The records of uncommon words are dropped between calls once they take this many bytes.
 CACHE_SIZE = 64 << 20
@@ -24,19 +27,21 @@ MAX_TOKENS = 30_000_000
 
 cdef enum:
     AHEAD = 8  # how many tokens early a record is asked for
-    FAR_AHEAD = 40  # the same for vectors, which the echo reads from the sentence's end
+    FAR_AHEAD = 40  # the same for projections, which are read from the sentence's end too
 
 cdef int32_t MAX_LENGTH = MAX_SENTENCE_LENGTH
 cdef int32_t NO_PRUNING = INT32_MAX
+cdef int8_t START = SentenceMark.START, UNKNOWN = SentenceMark.UNKNOWN
+cdef int8_t TEXT_START = SentenceMark.TEXT_START
 cdef object INT32 = np.dtype(np.int32), UINT64 = np.dtype(np.uint64)
 
 
-cdef struct Token:
+cdef struct InputToken:
     uint64_t key
-    Word* word
+    WordRecord* word
     Profile* profile
     int32_t position  # in the input, which also has whitespace
-    int8_t starts  # a sentence: 1, -1, or 0 for the splitter to decide
+    int8_t mark  # a SentenceMark
     uint8_t starts_text
 
 
@@ -46,36 +51,38 @@ cdef class Decoder:
 
     cdef Records records
     cdef Tables tables
-    cdef Store store
+    cdef RecordStore store
     cdef Viterbi viterbi
     cdef int32_t margin
     cdef unsigned char[::1] places
     # By token of one sentence, from the left and from the right. The first row stays zero.
-    cdef int16_t[:, :, ::1] echoes
-    cdef Token* tokens
+    cdef int16_t[:, :, ::1] decayed
+    cdef InputToken* tokens
     cdef int32_t* sentence_starts
     cdef int32_t* token_starts
-    cdef int32_t* best
+    cdef int32_t[::1] best
     cdef int32_t* tags
     cdef int32_t* costs
     cdef int32_t* rows
-    cdef size_t rooms[7]
+    cdef size_t token_capacity, sentence_capacity, start_capacity
+    cdef size_t tag_capacity, cost_capacity, row_capacity
     cdef readonly int32_t n_inputs
     cdef readonly bint has_annotations
     cdef int32_t n_tokens, n_sentences
 
-    def __init__(self, Records records, Tables tables, double beam, max_states, double margin):
-        self.records, self.tables, self.store = records, tables, Store()
-        self.viterbi = Viterbi(beam, max_states, needs_cost=False)
+    def __init__(self, Records records, Tables tables, limits):
+        cdef double margin = limits.margin
+        self.records, self.tables, self.store = records, tables, RecordStore()
+        self.viterbi = Viterbi(limits.beam, limits.max_states, needs_cost=False)
+        self.best = np.zeros(MAX_LENGTH, np.int32)
         self.margin = <int32_t>(min(margin, 1000) * UNIT) if margin > 0 else NO_PRUNING
         self.places = np.zeros(records.n_tags, np.uint8)
-        self.echoes = aligned(np.zeros((2, MAX_LENGTH + 1, records.hidden), np.int16))
+        self.decayed = aligned(np.zeros((2, MAX_LENGTH + 1, records.hidden), np.int16))
 
     def __dealloc__(self):
         free(self.tokens)
         free(self.sentence_starts)
         free(self.token_starts)
-        free(self.best)
         free(self.tags)
         free(self.costs)
         free(self.rows)
@@ -95,37 +102,37 @@ cdef class Decoder:
         for array in texts:
             total += len(array)
         self._begin(total)
-        cdef Token* token = self.tokens
+        cdef InputToken* token = self.tokens
         for text in texts:
             for i in range(text.shape[0]):
-                token.key, token.starts, token.starts_text = text[i, 0], <int8_t>text[i, 1], i == 0
+                token.key, token.mark, token.starts_text = text[i, 0], <int8_t>text[i, 1], i == 0
                 token += 1
                 for column in range(2, text.shape[1]):
                     annotations |= text[i, column]
         self.has_annotations = annotations != 0
         # Too short a step to let go of the GIL: getting it back would take longer.
-        cdef bint lacking = self._find_words(total)
-        for number in range(len(texts) if lacking else 0):
-            strings, end = strings_of(number), start + len(texts[number])
-            for i in range(start, end):
-                if self._lacks(self.tokens + i):
-                    self._add(self.tokens + i, strings[self.tokens[i].key])
-            start = end
+        if self._find_words(total):
+            for number in range(len(texts)):
+                strings, end = strings_of(number), start + len(texts[number])
+                for i in range(start, end):
+                    if self._lacks(self.tokens + i):
+                        self._add(self.tokens + i, strings[self.tokens[i].key])
+                start = end
         self.n_inputs = total
 
-    def read_words(self, words, const int8_t[::1] starts=None):
-        """`starts` is 1 where a sentence starts, -1 where none does, 0 if unknown, 2 at a new text."""
+    def read_words(self, words, const int8_t[::1] marks=None):
+        """`marks` has a SentenceMark for each word."""
         cdef Py_ssize_t total = len(words), i
-        if starts is not None and starts.shape[0] != total:
-            raise FstagError(f"{total} words, but {starts.shape[0]} sentence marks")
+        if marks is not None and marks.shape[0] != total:
+            raise FstagError(f"{total} words, but {marks.shape[0]} sentence marks")
         self._begin(total)
         cdef list texts = list(words)
         cdef str text
         for i in range(total):
             text = texts[i]
             self.tokens[i].key = word_key(text)
-            self.tokens[i].starts = 0 if starts is None else starts[i]
-            self.tokens[i].starts_text = i == 0 or self.tokens[i].starts == 2
+            self.tokens[i].mark = UNKNOWN if marks is None else marks[i]
+            self.tokens[i].starts_text = i == 0 or self.tokens[i].mark == TEXT_START
         self._find_words(total)
         for i in range(total):
             if self._lacks(self.tokens + i):
@@ -136,7 +143,7 @@ cdef class Decoder:
         """The tag of each token, and -1 for whitespace."""
         found = np.empty(self.n_inputs, INT32)
         cdef int32_t[::1] chosen = found
-        cdef Sentence sentence
+        cdef SentenceView sentence
         cdef int32_t number, first, i
         cdef bint fine
         with nogil:
@@ -144,15 +151,15 @@ cdef class Decoder:
                 chosen[i] = -1
             self._split(True)
             fine = self._profile()
-            for number in range(self.n_sentences if fine else 0):
+            for number in range(self.n_sentences):
                 first = self.sentence_starts[number]
                 self.token_starts[first] = 0
-                fine = self._add_sentence(number, NULL, self.margin)
-                sentence = Sentence(
+                fine = fine and self._add_sentence(number, NULL, self.margin)
+                sentence = SentenceView(
                     number, self.sentence_starts[number + 1] - first, self.token_starts + first,
                     self.tags, self.costs, self.rows,
                 )
-                fine = fine and self.viterbi.run(&self.tables.c, &sentence, None, self.best)
+                fine = fine and self.viterbi.run(&self.tables.c, &sentence, None, &self.best[0])
                 if not fine:
                     break
                 for i in range(sentence.length):
@@ -161,7 +168,7 @@ cdef class Decoder:
             raise MemoryError
         return found
 
-    def lattice(self, const int32_t[::1] fixed=None, bint skips_spaces=False, bint prunes=False):
+    def lattice(self, const int32_t[::1] fixed=None, bint skips_spaces=False):
         """A token whose `fixed` tag is not -1 has that candidate alone."""
         cdef int32_t number
         cdef bint fine
@@ -177,9 +184,7 @@ cdef class Decoder:
             fine = self._profile()
             self.token_starts[0] = 0
             for number in range(self.n_sentences):
-                fine = fine and self._add_sentence(
-                    number, given, self.margin if prunes else NO_PRUNING
-                )
+                fine = fine and self._add_sentence(number, given, NO_PRUNING)
         if not fine:
             raise MemoryError
         cdef int32_t count = self.token_starts[self.n_tokens]
@@ -208,22 +213,22 @@ cdef class Decoder:
         if self.store.size > CACHE_SIZE:
             self.store.clear()
         if not (
-            reserve(&self.tokens, &self.rooms[0], total + 1, sizeof(Token))
-            and reserve(&self.sentence_starts, &self.rooms[1], total + 1, sizeof(int32_t))
-            and reserve(&self.token_starts, &self.rooms[2], total + 1, sizeof(int32_t))
-            and reserve(&self.best, &self.rooms[3], MAX_LENGTH, sizeof(int32_t))
+            reserve(&self.tokens, &self.token_capacity, total + 1, sizeof(InputToken))
+            and reserve(&self.sentence_starts, &self.sentence_capacity, total + 1, sizeof(int32_t))
+            and reserve(&self.token_starts, &self.start_capacity, total + 1, sizeof(int32_t))
         ):
             raise MemoryError
         return 0
 
     cdef bint _find_words(self, Py_ssize_t total) noexcept nogil:
-        cdef Token* token
+        # Whether some token has no record yet.
+        cdef InputToken* token
         cdef Py_ssize_t i
         cdef bint lacking = False
         for i in range(total):
             token = self.tokens + i
             if i + AHEAD < total:
-                prefetch(place_of(self.records.common, token[AHEAD].key))
+                prefetch_slot(self.records.common.index, token[AHEAD].key)
             token.position = <int32_t>i
             token.word = lookup(self.records.common, token.key)
             if token.word == NULL:
@@ -232,12 +237,12 @@ cdef class Decoder:
             prefetch(token.word)
         return lacking
 
-    cdef inline bint _lacks(self, Token* token) noexcept:
+    cdef inline bint _lacks(self, InputToken* token) noexcept:
         if token.word == NULL:
             token.word = lookup(self.store, token.key)
         return token.word == NULL
 
-    cdef int _add(self, Token* token, str text) except -1:
+    cdef int _add(self, InputToken* token, str text) except -1:
         token.word = self.records.new_word(self.store, text)
         return self.store.put(token.key, token.word)
 
@@ -246,28 +251,29 @@ cdef class Decoder:
         if self.n_sentences or not self.n_inputs:
             self.sentence_starts[self.n_sentences] = self.n_tokens
             return
-        cdef Token* tokens = self.tokens
+        cdef InputToken* tokens = self.tokens
         cdef int32_t count = 0, start = 0, score, i
         cdef bint starts = False, starts_text = False, undecided = False
         for i in range(self.n_inputs):
-            starts |= tokens[i].starts == 1
+            starts |= tokens[i].mark == START
             starts_text |= tokens[i].starts_text
             if skips_spaces and tokens[i].word.is_space:
                 continue
             tokens[count] = tokens[i]
             tokens[count].starts_text = starts_text
             if starts or starts_text:
-                tokens[count].starts = 1
-            undecided |= tokens[count].starts == 0
+                tokens[count].mark = START
+            undecided |= tokens[count].mark == UNKNOWN
             starts = starts_text = False
             count += 1
-        for i in range(count if undecided else 0):
-            if not tokens[i].word.is_described:
-                self.records.describe_word(tokens[i].word)
+        if undecided:
+            for i in range(count):
+                if not tokens[i].word.is_described:
+                    self.records.describe_word(tokens[i].word)
         tokens[count].starts_text = True
         for i in range(count):
-            starts = tokens[i].starts == 1 or i - start == MAX_LENGTH
-            if tokens[i].starts == 0 and not starts:
+            starts = tokens[i].mark == START or i - start == MAX_LENGTH
+            if tokens[i].mark == UNKNOWN and not starts:
                 score = self.records.boundary_bias
                 score += tokens[i - 1].word.boundary[1] + tokens[i].word.boundary[2]
                 if not tokens[i - 1].starts_text:
@@ -282,7 +288,7 @@ cdef class Decoder:
 
     cdef bint _profile(self) noexcept nogil:
         # New words are guessed in one run, while the guesser's tables are in the cache.
-        cdef Token* token
+        cdef InputToken* token
         cdef int32_t number, i
         cdef bint initial
         for number in range(self.n_sentences):
@@ -293,7 +299,7 @@ cdef class Decoder:
                 ):
                     return False
                 token.profile = token.word.profiles[initial]
-        self.records.send(self.store)
+        self.records.project_pending(self.store)
         return True
 
     cdef bint _add_sentence(
@@ -301,16 +307,18 @@ cdef class Decoder:
     ) noexcept nogil:
         # Appends candidates from `token_starts` of the sentence's first token on.
         cdef int32_t first = self.sentence_starts[number], last = self.sentence_starts[number + 1]
-        cdef int32_t end = self.token_starts[first], sent_size = self.records.sent_size, i, j
+        cdef int32_t end = self.token_starts[first], size = self.records.projection_size, i, j
         cdef const Profile* profile
+        cdef size_t needed
         if self.records.hidden:
-            self._echo(first, last)
+            self._decay_contexts(first, last)
         for i in range(first, last):
             if i + FAR_AHEAD < self.n_tokens:
-                for j in range(0, sent_size + 1, 64):
+                for j in range(0, size + 1, 64):
                     prefetch(<const char*>self.tokens[i + FAR_AHEAD].profile - j)
             profile = self.tokens[i].profile
-            if end + <size_t>profile.count > self.rooms[6] and not self._grow(end + profile.count):
+            needed = <size_t>end + profile.count
+            if needed > self.row_capacity and not self._grow(needed):
                 return False
             if fixed != NULL and fixed[self.tokens[i].position] >= 0:
                 self._fix(profile, fixed[self.tokens[i].position], end)
@@ -320,34 +328,33 @@ cdef class Decoder:
             self.token_starts[i + 1] = end
         return True
 
-    cdef inline const int8_t* _sent(
+    cdef inline const int8_t* _projection(
         self, int32_t token, int32_t slot, int32_t first, int32_t last
     ) noexcept nogil:
-        # What a token is sent by the word in one slot of its window.
+        # That of the word in one slot of a token's window; the sentence is first to last - 1.
         cdef int32_t other = token + slot - WINDOW // 2, hidden = self.records.hidden
         if first <= other < last:
             return <const int8_t*>self.tokens[other].profile + (slot - WINDOW) * hidden
         return &self.records.edge[slot * hidden]
 
-    cdef void _echo(self, int32_t first, int32_t last) noexcept nogil:
-        cdef int32_t hidden = self.records.hidden, i
-        cdef const int16_t* fading = &self.records.fading[0]
+    cdef void _decay_contexts(self, int32_t first, int32_t last) noexcept nogil:
+        cdef int32_t n = self.records.hidden, i
+        cdef const int8_t* projection
+        cdef const int16_t* decay = &self.records.decay[0]
+        # decayed[0, t] = projection 0 of word t - 2 + decay * decayed[0, t - 1], and
+        # decayed[1] likewise from the sentence's end, with the last projection.
         for i in range(last - first):
-            echo(
-                &self.echoes[0, i + 1, 0], self._sent(first + i, 0, first, last),
-                &self.echoes[0, i, 0], fading, hidden,
-            )
-            echo(
-                &self.echoes[1, i + 1, 0], self._sent(last - 1 - i, WINDOW - 1, first, last),
-                &self.echoes[1, i, 0], fading, hidden,
-            )
+            projection = self._projection(first + i, 0, first, last)
+            decay_context(&self.decayed[0, i + 1, 0], projection, &self.decayed[0, i, 0], decay, n)
+            projection = self._projection(last - 1 - i, WINDOW - 1, first, last)
+            decay_context(&self.decayed[1, i + 1, 0], projection, &self.decayed[1, i, 0], decay, n)
 
     cdef bint _grow(self, size_t count) noexcept nogil:
         return (
             count < INT32_MAX // 2
-            and reserve(&self.tags, &self.rooms[4], count, sizeof(int32_t))
-            and reserve(&self.costs, &self.rooms[5], count, sizeof(int32_t))
-            and reserve(&self.rows, &self.rooms[6], count, sizeof(int32_t))
+            and reserve(&self.tags, &self.tag_capacity, count, sizeof(int32_t))
+            and reserve(&self.costs, &self.cost_capacity, count, sizeof(int32_t))
+            and reserve(&self.rows, &self.row_capacity, count, sizeof(int32_t))
         )
 
     cdef void _fix(self, const Profile* profile, int32_t tag, int32_t end) noexcept nogil:
@@ -361,6 +368,8 @@ cdef class Decoder:
     cdef inline int32_t _add_candidates(
         self, int32_t token, int32_t first, int32_t last, int32_t end, int32_t margin
     ) noexcept nogil:
+        # Writes from `end` on those within `margin` of the best, and returns their number.
+        # The caller ensures room for all, and has run `_decay_contexts` on the sentence.
         cdef const Profile* profile = self.tokens[token].profile
         cdef const Candidate* candidates = &profile.candidates[0]
         cdef int32_t* tags = self.tags + end
@@ -375,10 +384,10 @@ cdef class Decoder:
             tags[j], costs[j] = candidates[j].tag, 0
         if hidden:
             for j in range(WINDOW - 2):
-                window[j] = self._sent(token, j + 1, first, last)
+                window[j] = self._projection(token, j + 1, first, last)
             score_tags(
-                costs, tags, count, &self.echoes[0, token - first + 1, 0],
-                &self.echoes[1, last - token, 0], window, &self.records.tag_outputs[0, 0], hidden,
+                costs, tags, count, &self.decayed[0, token - first + 1, 0],
+                &self.decayed[1, last - token, 0], window, &self.records.tag_outputs[0, 0], hidden,
             )
         least = INT32_MAX
         for j in range(count):

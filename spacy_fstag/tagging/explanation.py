@@ -4,18 +4,18 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
-from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from ..rows import Rows
+from ..core.rows import Rows
+from ..formats.corpus.sentence import sentence_marks
 from ..rules.notes import Note
+from ..rules.ruleset import RuleSet
+from ..rules.search.matching import Matcher
 from ..search.costs import TABLE_UNIT, UNIT
 from ..search.lattice import Lattice
-from .tagger import Tagger, sentence_marks
-
-if TYPE_CHECKING:
-    from ..rules.ruleset import RuleSet
+from .tagger import Tagger
 
 
 @dataclass(frozen=True)
@@ -44,16 +44,19 @@ class ExplainedSentence:
     notes: list[Note]  # what the rules did
 
 
-def explain(tagger: Tagger, words: Sequence[str], sent_starts: Any) -> list[ExplainedSentence]:
-    starts = tagger.tag(words, sent_starts).sentence_starts.tolist()
+def explain(
+    tagger: Tagger, words: Sequence[str], marks: ArrayLike | None = None
+) -> list[ExplainedSentence]:
+    """Each sentence's lattice, with what each factor charged each candidate."""
+    starts = tagger.tag(words, marks).sentence_starts.tolist()
     sentences = ([word for word in words[a:b] if not word.isspace()] for a, b in pairwise(starts))
-    # Without the learned factor, a candidate costs what the lexicon says.
-    plain = Tagger(replace(tagger.model, learned=None), 0) if tagger.model.learned else tagger
+    # Without the network, a candidate costs what the lexicon says.
+    plain = Tagger(replace(tagger.model, network=None), 0) if tagger.model.network else tagger
     return [_explain_sentence(tagger, plain, sentence) for sentence in sentences if sentence]
 
 
 def _explain_sentence(tagger: Tagger, plain: Tagger, words: list[str]) -> ExplainedSentence:
-    marks = sentence_marks(np.array([0, len(words)]))
+    marks = sentence_marks([0, len(words)])
     tagging = tagger.tag(words, marks, confidence=True)
     assert tagging.alternatives is not None
     lexical = plain.lattice(words, marks).costs
@@ -84,7 +87,7 @@ def _explain_sentence(tagger: Tagger, plain: Tagger, words: list[str]) -> Explai
                 [*tags[token : token + 2], tag, *tags[token + 3 : token + 5]],
                 [*rows[token : token + 2], row, *rows[token + 3 : token + 5]],
             )
-            if tagger.model.learned is not None:
+            if tagger.model.network is not None:
                 charges["learned words"] = (
                     float(lattice.costs[candidate] - lexical[candidate]) / UNIT
                 )
@@ -100,7 +103,9 @@ def _explain_sentence(tagger: Tagger, plain: Tagger, words: list[str]) -> Explai
     return ExplainedSentence(tokens, lattice, best, notes)
 
 
-def _rule_charges(rules: "RuleSet", matcher: Any, lattice: Lattice, tags: np.ndarray) -> np.ndarray:
+def _rule_charges(
+    rules: RuleSet, matcher: Matcher, lattice: Lattice, tags: np.ndarray
+) -> np.ndarray:
     """What the best path pays to the rules with each candidate in turn standing in it."""
     is_hard = np.array([not rule.is_soft for rule in rules.grammar.rules])
     best = np.flatnonzero(lattice.tags == tags[lattice.owners]).astype(np.int32)
@@ -117,12 +122,12 @@ def _rule_charges(rules: "RuleSet", matcher: Any, lattice: Lattice, tags: np.nda
 
 def _context_charges(tagger: Tagger, tags: list[int], rows: list[int]) -> dict[str, float]:
     """The steps that the third of these tags takes part in."""
-    learned, scales = tagger.model.learned, tagger.model.scales
+    network, scales = tagger.model.network, tagger.model.scales
     sums: Counter[str] = Counter()
     for last in range(2, len(tags)):
         step = tagger.tables.charges(tags[last - 2 : last + 1], rows[last - 1], rows[last])
-        if learned is not None:
-            pair = int(learned.pairs[tags[last - 1], tags[last]]) * (UNIT // TABLE_UNIT)
+        if network is not None:
+            pair = int(network.pairs[tags[last - 1], tags[last]]) * (UNIT // TABLE_UNIT)
             step["pair"] -= pair
             step["learned"] = pair
         # The last step charges the two tokens after this one, but for its tag as history.
@@ -132,6 +137,6 @@ def _context_charges(tagger: Tagger, tags: list[int], rows: list[int]) -> dict[s
     for name in "left", "right", "surround":
         if getattr(scales, name):
             costs[f"{name} context"] = sums[name]
-    if learned is not None:
+    if network is not None:
         costs["learned tags"] = sums["learned"]
     return {name: cost / UNIT for name, cost in costs.items()}

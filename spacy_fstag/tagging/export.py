@@ -10,10 +10,9 @@ from itertools import pairwise, product
 
 import numpy as np
 
-from ..errors import FstagError
+from ..core.rows import Rows
 from ..factors.contexts import MODELS
-from ..formats.arc_list import ArcList
-from ..rows import Rows
+from ..formats.transducer.arc_list import ArcList
 from ..search.costs import TABLE_UNIT, UNIT
 from ..search.lattice import Lattice
 from .tagger import Tagger
@@ -64,8 +63,6 @@ class _Builder:
 class Exporter:
     def __init__(self, tagger: Tagger) -> None:
         self._tagger, self._model = tagger, tagger.model
-        if min(vars(self._model.scales).values()) < 0:
-            raise FstagError("a factor has a negative coefficient, which back-off cannot express")
         self._tags = [_symbol(label) for label in tagger.tagset.labels]
         self._boundary = len(self._tags)
         self._counted = self._model.counted.tables(self._model.scales)

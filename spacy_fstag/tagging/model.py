@@ -1,30 +1,34 @@
 """Everything that training produces, and its saved form."""
 
+from collections.abc import Callable
 from dataclasses import astuple, dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import TypeVar
 
 import numpy as np
 
+from ..analysers.analyser import load_analyser, save_analyser
+from ..analysers.mapping import TagMapping
+from ..analysers.reading import Analyser
+from ..core.validation import Bundle, Saved, get_array, require
 from ..errors import FstagError
-from ..factors.layout import CountedFactors, Scales
-from ..factors.learned import LearnedFactor
-from ..formats.bundle import Bundle, get_array, require
-from ..lexicon.analyser import Analyser, analyser_from_bundle
+from ..factors.counted import CountedFactors
+from ..factors.network import NetworkFactor
+from ..lemmatizer.lemmatizer import Lemmatizer
+from ..lexicon.clusters.word_clusters import WordClusters
 from ..lexicon.evidence import Evidence
-from ..lexicon.guesser import Guesser
-from ..lexicon.lemmatizer import Lemmatizer
-from ..lexicon.mapping import TagMapping
-from ..lexicon.profiles import Lexicon
-from ..lexicon.tagset import MAX_UNITS, MAX_UNITS_OF_A_TAG, TagSet
-from ..lexicon.word_classes import WordClasses
+from ..lexicon.guesser.guesser import Guesser
+from ..lexicon.lexicon import Lexicon
+from ..rules.ruleset import RuleSet
+from ..search.costs import Scales
+from ..text.features import MAX_SUBTAGS
+from ..text.tagset import MAX_SUBTAGS_OF_A_TAG, TagSet
+from ..tokenizer.splitter import Splitter
 from .calibration import Calibration
-from .splitter import Splitter
-
-if TYPE_CHECKING:
-    from ..rules.ruleset import RuleSet
 
 KIND = "tagger"
 _BEAM_KEYS = ("beam", "max_states", "margin")
+
+Part = TypeVar("Part")
 
 
 @dataclass(frozen=True)
@@ -52,83 +56,72 @@ class Model:
     counted: CountedFactors
     scales: Scales = Scales()
     beam: Beam = Beam()
-    learned: LearnedFactor | None = None
+    network: NetworkFactor | None = None
     calibration: Calibration = field(default_factory=Calibration.neutral)
     lemmatizer: Lemmatizer | None = None
     analyser: Analyser | None = None
     mapping: TagMapping | None = None  # from the analyser's tags
-    word_classes: WordClasses | None = None
-    rules: "RuleSet | None" = None
+    clusters: WordClusters | None = None
+    rules: RuleSet | None = None
 
     @property
     def evidence(self) -> Evidence:
-        return Evidence(self.analyser, self.word_classes, self.mapping)
-
-    @property
-    def calls_analyser(self) -> bool:
-        """Whether the analyser is a function, which a file cannot hold."""
-        return self.analyser is not None and not hasattr(self.analyser, "to_bundle")
+        return Evidence(self.analyser, self.clusters, self.mapping)
 
     def to_bundle(self) -> Bundle:
-        parts: dict[str, Any] = {
+        parts: dict[str, Saved | None] = {
             "tagset": self.tagset,
             "lexicon": self.lexicon,
             "guesser": self.guesser,
             "splitter": self.splitter,
             "counted": self.counted,
             "scales": self.scales,
-            "learned": self.learned,
+            "learned": self.network,
             "calibration": self.calibration,
             "lemmatizer": self.lemmatizer,
             "mapping": self.mapping,
-            "word_classes": self.word_classes,
+            "word_classes": self.clusters,
             "rules": self.rules,
-            "analyser": None if self.calls_analyser else self.analyser,
         }
         bundle = {name: None if part is None else part.to_bundle() for name, part in parts.items()}
-        return bundle | {
-            "beam": dict(zip(_BEAM_KEYS, astuple(self.beam), strict=True)),
-            "units": self.guesser.units,
-            "calls_analyser": self.calls_analyser,
-        }
+        return (
+            bundle
+            | save_analyser(self.analyser)
+            | {
+                "beam": dict(zip(_BEAM_KEYS, astuple(self.beam), strict=True)),
+                "units": self.guesser.subtags,
+            }
+        )
 
     @classmethod
     def from_bundle(cls, bundle: Bundle, analyser: Analyser | None = None) -> "Model":
         """`analyser` is the function that the model was trained with, if there was one."""
         tagset = TagSet.from_bundle(bundle["tagset"])
         n_tags = len(tagset)
-        units = get_array(bundle, "units", np.int32, n_tags + 1, None)
-        sound = 0 < units.shape[1] <= MAX_UNITS_OF_A_TAG and units.min() >= -1
-        require(sound and 0 <= units[-1, 0] == units.max() < MAX_UNITS, "the tags' parts are wrong")
+        subtags = get_array(bundle, "units", np.int32, n_tags + 1, None)
+        sound = 0 < subtags.shape[1] <= MAX_SUBTAGS_OF_A_TAG and subtags.min() >= -1
+        require(
+            sound and 0 <= subtags[-1, 0] == subtags.max() < MAX_SUBTAGS,
+            "the tags' parts are wrong",
+        )
         counted = CountedFactors.from_bundle(bundle["counted"], n_tags)
-        if not bundle["calls_analyser"]:
-            analyser = None
-        optional: dict[str, Any] = {
-            "learned": lambda part: LearnedFactor.from_bundle(part, units),
-            "lemmatizer": lambda part: Lemmatizer.from_bundle(part, tagset),
-            "analyser": analyser_from_bundle,
-            "mapping": lambda part: TagMapping.from_bundle(part, n_tags),
-            "word_classes": WordClasses.from_bundle,
-            "rules": lambda part: _rules_from_bundle(part, tagset),
-        }
-        found: dict[str, Any] = {"analyser": analyser} | {
-            name: read(bundle[name]) for name, read in optional.items() if bundle[name] is not None
-        }
+
+        def optional(key: str, read: Callable[..., Part], *arguments: object) -> Part | None:
+            return None if bundle[key] is None else read(bundle[key], *arguments)
+
         return cls(
             tagset,
             Lexicon.from_bundle(bundle["lexicon"], n_tags, len(counted.contexts.misses)),
-            Guesser.from_bundle(bundle["guesser"], units),
+            Guesser.from_bundle(bundle["guesser"], subtags),
             Splitter.from_bundle(bundle["splitter"]),
             counted,
             Scales.from_bundle(bundle["scales"]),
             Beam(*(bundle["beam"][key] for key in _BEAM_KEYS)),
-            calibration=Calibration.from_bundle(bundle["calibration"]),
-            **found,
+            optional("learned", NetworkFactor.from_bundle, subtags),
+            Calibration.from_bundle(bundle["calibration"]),
+            optional("lemmatizer", Lemmatizer.from_bundle, tagset),
+            load_analyser(bundle, analyser),
+            optional("mapping", TagMapping.from_bundle, n_tags),
+            optional("word_classes", WordClusters.from_bundle),
+            optional("rules", RuleSet.from_bundle, tagset),
         )
-
-
-def _rules_from_bundle(bundle: Bundle, tagset: TagSet) -> "RuleSet":
-    # Most models have no rules, and load faster without the compiler.
-    from ..rules.ruleset import RuleSet
-
-    return RuleSet.from_bundle(bundle, tagset)

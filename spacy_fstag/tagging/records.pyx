@@ -6,62 +6,54 @@ built when a model is opened; the rest on first sight, into a store of the calli
 
 cimport cython
 from libc.math cimport expf, logf
-from libc.stdlib cimport calloc, free
+from libc.stdlib cimport free
 from libc.string cimport memcpy, memset
 
-from ..lexicon.features cimport (
-    MAX_WORD_FEATURES,
-    N_BOUNDARY_FEATURES,
-    band_of,
-    boundary_features,
-    word_features,
+from ..core.maps cimport find_all, prefetch_keys
+from ..core.memory cimport CACHE_LINE, HUGE_PAGE, allocate_table, prefetch
+from ..core.vector cimport MAX_HIDDEN, VECTOR_WIDTH, add_scaled, project, quantize, sum_rows
+from ..lexicon.guesser.kernel cimport Guesses
+from ..text.features cimport (
+    MAX_EVIDENCE, MAX_WORD_FEATURES, N_BOUNDARY_FEATURES, WINDOW, Form, boundary_features, describe,
+    frequency_bucket, is_capital, spell, spelling_size, word_features,
 )
-from ..lexicon.forms cimport MAX_EVIDENCE, describe, is_capital, spell, spelling_size
-from ..lexicon.guessing cimport Guesses
-from ..lexicon.keys cimport expect_all, find_all
-from ..search.memory cimport HUGE_PAGE, allocate_table, prefetch
-from ..search.vector cimport BLOCK, MAX_HIDDEN, add_scaled, project, quantize, sum_rows
 
 import numpy as np
 from spacy.strings import get_string_id
 
-from ..lexicon.normalize import normalize
+from ..core.vector import aligned
 from ..search.costs import TABLE_UNIT, UNIT
-from ..search.pages import aligned
+from ..text.features import NO_EVIDENCE
+from ..text.normalize import normalize
 
 cdef size_t BLOCK_SIZE = HUGE_PAGE
-cdef size_t CACHE_LINE = 64
 cdef float NAT = UNIT, TABLE_NAT = TABLE_UNIT
 # The fixed point of the network's hidden layer. That of the outputs makes their product a cost.
 cdef float HIDDEN_ONE = 24
 cdef float VECTOR_ONE = 512
-cdef tuple NO_EVIDENCE = ((), ())
 
 
 @cython.final
-cdef class Store:
+cdef class RecordStore:
     """Records by key. They never move, and are freed all at once."""
 
     def __cinit__(self):
-        self.clear()
+        self.index = HashTable()
 
     def __dealloc__(self):
         free_blocks(self.blocks)
-        free(self.places)
 
     cdef int clear(self) except -1:
-        cdef Place* places = <Place*>calloc(1024, sizeof(Place))
-        if places == NULL:
+        if not self.index.clear():
             raise MemoryError
         free_blocks(self.blocks)
-        free(self.places)
-        self.places, self.mask, self.used, self.size = places, 1023, 0, 0
+        self.size = 0
         self.blocks = self.free_start = self.free_end = NULL
-        self.n_unsent = 0
+        self.n_pending = 0
         return 0
 
     cdef void* allocate(self, size_t size, size_t alignment) noexcept nogil:
-        # `size` is well under a block.
+        # NULL if memory ran out. `size` is well under a block, and `alignment` a power of two.
         cdef char* block
         if <size_t>(self.free_end - self.free_start) < size + alignment:
             block = <char*>allocate_table(BLOCK_SIZE)
@@ -75,25 +67,9 @@ cdef class Store:
         self.free_start = block + size
         return block
 
-    cdef int put(self, uint64_t key, Word* word) except -1:
-        cdef Place* old = self.places
-        cdef Place* place
-        cdef size_t size = self.mask + 1, i
-        if 2 * self.used >= size:
-            place = <Place*>allocate_table(4 * size * sizeof(Place))
-            if place == NULL:
-                raise MemoryError
-            memset(place, 0, 4 * size * sizeof(Place))
-            self.places, self.mask, self.used = place, 4 * size - 1, 0
-            for i in range(size):
-                if old[i].word != NULL:
-                    self.put(old[i].key, old[i].word)
-            free(old)
-        place = place_of(self, key)
-        while place.word != NULL:
-            place = self.places + ((place - self.places + 1) & self.mask)
-        place[0] = Place(key, word)
-        self.used += 1
+    cdef int put(self, uint64_t key, WordRecord* word) except -1:
+        if not self.index.put(key, <size_t>word):
+            raise MemoryError
         return 0
 
 
@@ -109,10 +85,11 @@ cdef void free_blocks(void* block) noexcept:
 cdef class Records:
     """Builds records from a validated model. Read-only once made, so threads share it."""
 
-    def __init__(self, lexicon, guesser, splitter, learned, evidence, Py_ssize_t n_common):
+    def __init__(self, model, Py_ssize_t n_common):
+        lexicon, guesser, splitter = model.lexicon, model.guesser, model.splitter
         self.lexicon, self.all_are_common = lexicon, n_common >= len(lexicon.words)
-        self.evidence = evidence or None
-        self.n_tags = len(guesser.units) - 1
+        self.evidence = model.evidence or None
+        self.n_tags = len(guesser.subtags) - 1
         self.guesser = guesser.kernel
         self.counts, self.entries = lexicon.counts, lexicon.entries
         self.starts, self.tags = lexicon.candidates.starts, lexicon.candidates.tags
@@ -120,11 +97,11 @@ cdef class Records:
         self.feature_starts, self.features = lexicon.feature_starts, lexicon.features
         self.boundary_index = KeyIndex(splitter.keys)
         self.boundary_weights, self.boundary_bias = splitter.weights, splitter.bias
-        self.common = Store()
-        if learned is not None:
-            self._adopt(learned)
+        self.common = RecordStore()
+        if model.network is not None:
+            self._quantize(model.network)
         cdef unsigned char[::1] places = np.zeros(self.n_tags, np.uint8)
-        cdef Word* word
+        cdef WordRecord* word
         for number, text in enumerate(lexicon.words[:n_common]):
             word = self._spell(self.common, text, number)
             self.describe_word(word)
@@ -135,40 +112,42 @@ cdef class Records:
                 raise MemoryError
             self.common.put(get_string_id(text), word)
             self.common.put(word_key(text), word)
-        self.send(self.common)
+        self.project_pending(self.common)
 
-    def _adopt(self, learned):
-        self.width, self.hidden = learned.embeddings.shape[1], len(learned.hidden_bias)
-        self.sent_size = WINDOW * self.hidden
-        self.feature_index = KeyIndex(learned.keys)
-        self.embeddings = learned.embeddings
-        self.embedding_scale = learned.embedding_scale * VECTOR_ONE
-        self.tag_inputs = aligned(learned.by_tag(learned.unit_inputs) * np.float32(VECTOR_ONE))
-        matrix = np.rint(learned.projection * np.float32(HIDDEN_ONE * 65536 / VECTOR_ONE))
-        matrix = matrix.clip(-32767, 32767).astype(np.int16).reshape(self.width // 2, 2, -1, BLOCK)
-        self.projection = aligned(matrix.transpose(2, 0, 3, 1).ravel())
+    def _quantize(self, network):
+        # The network of factors/network.py in fixed point, laid out for the loops of vector.h.
+        self.width, self.hidden = network.embeddings.shape[1], len(network.hidden_bias)
+        self.projection_size = WINDOW * self.hidden
+        self.feature_index = KeyIndex(network.keys)
+        self.embeddings = network.embeddings
+        self.embedding_scale = network.embedding_scale * VECTOR_ONE
+        self.tag_inputs = aligned(network.by_tag(network.subtag_inputs) * np.float32(VECTOR_ONE))
+        matrix = np.rint(network.projection * np.float32(HIDDEN_ONE * 65536 / VECTOR_ONE))
+        matrix = matrix.clip(-32767, 32767).astype(np.int16)
+        matrix = matrix.reshape(self.width // 2, 2, -1, VECTOR_WIDTH)
+        self.projection_matrix = aligned(matrix.transpose(2, 0, 3, 1).ravel())
         bias = np.full((WINDOW, self.hidden), 0.5)
-        bias[WINDOW // 2] += learned.hidden_bias * HIDDEN_ONE
-        self.sent_bias = (bias.ravel() * 65536).astype(np.int32)
+        bias[WINDOW // 2] += network.hidden_bias * HIDDEN_ONE
+        self.projection_bias = (bias.ravel() * 65536).astype(np.int32)
         # Within this, a product with the hidden layer cannot overflow.
         limit = min(2**30 // (MAX_HIDDEN * self.hidden), 32767)
-        outputs = learned.by_tag(learned.unit_outputs) * (-learned.weight * UNIT / HIDDEN_ONE)
+        outputs = network.by_tag(network.subtag_outputs) * (-network.weight * UNIT / HIDDEN_ONE)
         self.tag_outputs = aligned(np.clip(np.rint(outputs), -limit, limit).astype(np.int16))
-        self.fading = learned.fading
-        self.bands = learned.bands * np.float32(learned.weight)
-        self.edge = np.zeros(self.sent_size, np.int8)
-        self._send_later(self.common, &self.tag_inputs[self.n_tags, 0], &self.edge[0])
+        self.decay = network.decay
+        self.buckets = network.buckets * np.float32(network.weight)
+        self.edge = np.zeros(self.projection_size, np.int8)
+        self._project_later(self.common, &self.tag_inputs[self.n_tags, 0], &self.edge[0])
 
-    cdef Word* new_word(self, Store store, str text) except NULL:
+    cdef WordRecord* new_word(self, RecordStore store, str text) except NULL:
         # For a word that `common` lacks. The only step that touches strings.
         cdef str plain = text if text.isascii() else normalize(text)
-        cdef Word* known = lookup(self.common, word_key(plain)) if plain is not text else NULL
+        cdef WordRecord* known = lookup(self.common, word_key(plain)) if plain is not text else NULL
         if known != NULL:
             return self._spell(store, plain, known.number)
         number = -1 if self.all_are_common else self.lexicon.index.get(plain, -1)
         return self._spell(store, plain, number)
 
-    cdef Word* _spell(self, Store store, str text, int32_t number) except NULL:
+    cdef WordRecord* _spell(self, RecordStore store, str text, int32_t number) except NULL:
         cdef int32_t kept = 0
         cdef bint is_space = text.isspace()
         cdef tuple evidence = NO_EVIDENCE
@@ -177,10 +156,10 @@ cdef class Records:
         elif self.evidence is not None and not is_space:
             evidence = self.evidence(text)
         cdef size_t size = (spelling_size(text, evidence) + kept) * sizeof(uint32_t)
-        cdef Word* word = <Word*>store.allocate(sizeof(Word) + size, sizeof(void*))
+        cdef WordRecord* word = <WordRecord*>store.allocate(sizeof(WordRecord) + size, sizeof(void*))
         if word == NULL:
             raise MemoryError
-        memset(word, 0, sizeof(Word))
+        memset(word, 0, sizeof(WordRecord))
         cdef uint32_t* data = <uint32_t*>(word + 1)
         word.spelling = spell(text, evidence, data)
         if kept:
@@ -193,7 +172,7 @@ cdef class Records:
         word.number, word.is_space, word.is_capital = number, is_space, is_capital(&word.spelling)
         return word
 
-    cdef void describe_word(self, Word* word) noexcept nogil:
+    cdef void describe_word(self, WordRecord* word) noexcept nogil:
         cdef Form form
         cdef uint32_t keys[N_BOUNDARY_FEATURES]
         cdef int32_t rows[N_BOUNDARY_FEATURES]
@@ -201,7 +180,7 @@ cdef class Records:
         describe(&form, &word.spelling, False)
         boundary_features(&form, keys)
         count = find_all(self.boundary_index, keys, N_BOUNDARY_FEATURES, rows)
-        for place in range(REACH):
+        for place in range(SPLITTER_WINDOW):
             total = 0
             for i in range(count):
                 total += self.boundary_weights[rows[i], place]
@@ -209,9 +188,10 @@ cdef class Records:
         word.is_described = True
 
     cdef bint complete(
-        self, Store store, Word* word, bint initial, unsigned char* places
+        self, RecordStore store, WordRecord* word, bint initial, unsigned char* places
     ) noexcept nogil:
-        # Ensures `word.profiles[initial]`; its vectors wait for `send`. False if memory ran out.
+        # Ensures `word.profiles[initial]`; its projections wait for `project_pending`.
+        # `places` has a zero for each tag, and is left so. False if memory ran out.
         if word.profiles[initial] != NULL:
             return True
         cdef Form form
@@ -227,11 +207,11 @@ cdef class Records:
             describe(&form, &word.spelling, initial)
         # Memory is asked for early, and other work is done while it comes.
         if word.number < 0:
-            self.guesser.proposer.expect(&form)
+            self.guesser.proposer.prefetch_keys(&form)
         if self.hidden:
             n_keys = word_features(&form, seen, keys)
-            expect_all(self.feature_index, keys, n_keys)
-            prefetch(store.free_start + self.sent_size + CACHE_LINE)
+            prefetch_keys(self.feature_index, keys, n_keys)
+            prefetch(store.free_start + self.projection_size + CACHE_LINE)
         if word.number < 0:
             self.guesser.guess(&form, NULL, places, &guesses)
             count = guesses.count
@@ -239,18 +219,19 @@ cdef class Records:
             n_rows = find_all(self.feature_index, keys, n_keys, rows)
             for i in range(n_rows):
                 prefetch(&self.embeddings[rows[i], 0])
-        cdef int8_t* sent = <int8_t*>store.allocate(
-            self.sent_size + sizeof(Profile) + (count - 1) * sizeof(Candidate),
+        cdef int8_t* projection = <int8_t*>store.allocate(
+            self.projection_size + sizeof(Profile) + (count - 1) * sizeof(Candidate),
             CACHE_LINE if self.hidden else sizeof(int32_t),
         )
-        if sent == NULL:
+        if projection == NULL:
             return False
-        cdef Profile* profile = <Profile*>(sent + self.sent_size)
+        cdef Profile* profile = <Profile*>(projection + self.projection_size)
         cdef Candidate* candidates = profile.candidates
         cdef float vector[MAX_WIDTH]
         cdef float cost, share
         if self.hidden:
             sum_rows(vector, &self.embeddings[0, 0], rows, n_rows, self.embedding_scale, self.width)
+        cdef int32_t bucket = frequency_bucket(seen)
         profile.count = count
         for i in range(count):
             if word.number < 0:
@@ -263,31 +244,34 @@ cdef class Records:
                 share = expf(-cost) if self.hidden else 0
             if self.hidden:
                 add_scaled(vector, &self.tag_inputs[candidates[i].tag, 0], share, self.width)
-                cost *= self.bands[band_of(seen), 0]
-                cost += self.bands[band_of(seen), 1] * (candidates[i].row > 0)
+                cost *= self.buckets[bucket, 0]
+                cost += self.buckets[bucket, 1] * (candidates[i].row > 0)
             candidates[i].cost = <int32_t>(min(max(cost, -1000), 1000) * NAT)
         if self.hidden:
-            self._send_later(store, vector, sent)
+            self._project_later(store, vector, projection)
         word.profiles[initial] = profile
         if not word.is_capital:
             word.profiles[not initial] = profile
         return True
 
-    cdef void _send_later(self, Store store, const float* vector, int8_t* sent) noexcept nogil:
-        if store.n_unsent == MAX_UNSENT:
-            self.send(store)
-        store.unsent[store.n_unsent].sent = sent
-        quantize(store.unsent[store.n_unsent].vector, vector, self.width)
-        store.n_unsent += 1
+    cdef void _project_later(
+        self, RecordStore store, const float* vector, int8_t* projection
+    ) noexcept nogil:
+        if store.n_pending == MAX_PENDING:
+            self.project_pending(store)
+        store.pending[store.n_pending].projection = projection
+        quantize(store.pending[store.n_pending].vector, vector, self.width)
+        store.n_pending += 1
 
-    cdef void send(self, Store store) noexcept nogil:
+    cdef void project_pending(self, RecordStore store) noexcept nogil:
         # Block by block, because the whole matrix does not fit in the nearest cache.
-        cdef int32_t block, i
-        for block in range(self.sent_size // BLOCK):
-            for i in range(store.n_unsent):
+        cdef int32_t block, start, i
+        for block in range(self.projection_size // VECTOR_WIDTH):
+            start = block * VECTOR_WIDTH
+            for i in range(store.n_pending):
                 project(
-                    store.unsent[i].sent + block * BLOCK, store.unsent[i].vector,
-                    &self.projection[block * BLOCK * self.width], &self.sent_bias[block * BLOCK],
+                    store.pending[i].projection + start, store.pending[i].vector,
+                    &self.projection_matrix[start * self.width], &self.projection_bias[start],
                     self.width,
                 )
-        store.n_unsent = 0
+        store.n_pending = 0

@@ -4,24 +4,23 @@ import threading
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import chain
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from ..errors import FstagError
-from ..formats.bundle import Bundle, bundle_from_bytes, bundle_to_bytes
-from ..lexicon.analyser import Analyser
-from ..lexicon.normalize import normalize
-from ..rows import Rows, starts_of
+from ..analysers.analyser import StoredAnalyser
+from ..analysers.reading import Analyser
+from ..core.rows import Rows, starts_of
+from ..formats.bundle import bundle_from_bytes, bundle_to_bytes
+from ..formats.corpus.sentence import sentence_marks
 from ..search.automaton import Automaton
 from ..search.lattice import Lattice, Paths
 from ..search.paths import search
+from ..text.normalize import normalize
 from .decoder import Decoder
 from .model import KIND, Beam, Model
 from .records import Records
-
-if TYPE_CHECKING:
-    from .explanation import ExplainedSentence
 
 # The records of this many of the commonest words are built when a model is opened.
 COMMON_WORDS = 25_000
@@ -49,15 +48,8 @@ class Tagger:
         self.model = model
         self.tagset, self.rules = model.tagset, model.rules
         self.analyser, self.lemmatizer = model.analyser, model.lemmatizer
-        self.tables = model.counted.tables(model.scales, model.learned)
-        self._records = Records(
-            model.lexicon,
-            model.guesser,
-            model.splitter,
-            model.learned,
-            model.evidence,
-            common_words,
-        )
+        self.tables = model.counted.tables(model.scales, model.network)
+        self._records = Records(model, common_words)
         self._threads = threading.local()
 
     @property
@@ -66,12 +58,8 @@ class Tagger:
         try:
             return self._threads.decoder
         except AttributeError:
-            self._threads.decoder = Decoder(self._records, self.tables, **vars(self.model.beam))
+            self._threads.decoder = Decoder(self._records, self.tables, self.model.beam)
             return self._threads.decoder
-
-    def replaced(self, **parts: Any) -> "Tagger":
-        """A tagger whose model differs in the named parts."""
-        return Tagger(replace(self.model, **parts))
 
     def is_known(self, word: str) -> bool:
         return self.model.lexicon.count(normalize(word)) > 0
@@ -82,13 +70,12 @@ class Tagger:
             return word
         return self.lemmatizer.lemmatize([word], np.array([tag], np.int32))[0]
 
-    def lattice(self, words: Sequence[str], sent_starts: Any = None) -> Lattice:
+    def lattice(self, words: Sequence[str], marks: ArrayLike | None = None) -> Lattice:
         """Every candidate of every word; the caller leaves whitespace out.
 
-        `sent_starts` is 1 where a sentence starts, -1 where none does, 0 where unknown, and 2
-        where another text starts, which nothing looks across.
+        `marks` has a `SentenceMark` for each word; without them the splitter finds the sentences.
         """
-        return self._read(words, sent_starts).lattice()
+        return self._read(words, marks).lattice()
 
     def search(
         self,
@@ -102,22 +89,26 @@ class Tagger:
             beam, margin = beam and max(beam, _WIDE.beam), 0
             max_states = max_states and max(max_states, _WIDE.max_states)
         # A soft rule can only act on what the search keeps.
-        reach = getattr(automaton, "reach", 0)
+        reach = 0 if automaton is None else automaton.reach
         beam, margin = beam and max(beam, reach), margin and max(margin, reach)
-        limits = {"beam": beam, "max_states": max_states, "margin": margin}
-        return search(self.tables, lattice, automaton, marginals=marginals, n_best=n_best, **limits)
+        return search(self.tables, lattice, automaton, beam, max_states, margin, marginals, n_best)
 
-    def tag(self, words: Sequence[str], sent_starts: Any = None, **wishes: Any) -> Tagging:
-        """Tag one text. The keywords are those of `decode`."""
-        tagging = self.decode(self._read(words, sent_starts), lambda: words, **wishes)
+    def tag(
+        self, words: Sequence[str], marks: ArrayLike | None = None, *, confidence: bool = False
+    ) -> Tagging:
+        """Tag one text."""
+        tagging = self.decode(self._read(words, marks), lambda: words, confidence=confidence)
         if self.lemmatizer is None:
             return tagging
         return replace(tagging, lemmas=self.lemmatizer.lemmatize(words, tagging.tags))
 
-    def tag_sentences(self, sentences: Sequence[Sequence[str]], **wishes: Any) -> Tagging:
+    def tag_sentences(
+        self, sentences: Sequence[Sequence[str]], confidence: bool = False
+    ) -> Tagging:
         """Tag sentences with known boundaries; the result runs over all their words."""
         starts = starts_of([len(words) for words in sentences])
-        return self.tag(list(chain.from_iterable(sentences)), sentence_marks(starts), **wishes)
+        words = list(chain.from_iterable(sentences))
+        return self.tag(words, sentence_marks(starts), confidence=confidence)
 
     def decode(
         self,
@@ -165,41 +156,18 @@ class Tagger:
             )
         return tagging
 
-    def explain(self, words: Sequence[str], sent_starts: Any = None) -> "list[ExplainedSentence]":
-        """Each sentence's lattice, with what each factor charged each candidate."""
-        from .explanation import explain
-
-        return explain(self, words, sent_starts)
-
-    def _read(self, words: Sequence[str], sent_starts: Any) -> Decoder:
+    def _read(self, words: Sequence[str], marks: ArrayLike | None) -> Decoder:
         decoder = self.decoder
-        marks = None if sent_starts is None else np.ascontiguousarray(sent_starts, np.int8)
-        decoder.read_words(words, marks)
+        decoder.read_words(words, None if marks is None else np.ascontiguousarray(marks, np.int8))
         return decoder
 
-    def to_bundle(self) -> Bundle:
-        return self.model.to_bundle()
-
-    @classmethod
-    def from_bundle(cls, bundle: Bundle, analyser: Analyser | None = None) -> "Tagger":
-        if bundle["calls_analyser"] and analyser is None:
-            raise FstagError("the model was trained with an analyser function, and none is set")
-        return cls(Model.from_bundle(bundle, analyser))
-
     def __reduce__(self) -> tuple[Any, ...]:
-        function = self.analyser if self.model.calls_analyser else None
-        return _unpickle, (bundle_to_bytes(KIND, self.to_bundle()), function)
+        function = None if isinstance(self.analyser, StoredAnalyser) else self.analyser
+        return _unpickle, (bundle_to_bytes(KIND, self.model.to_bundle()), function)
 
 
 def _unpickle(data: bytes, analyser: Analyser | None) -> Tagger:
-    return Tagger.from_bundle(bundle_from_bytes(KIND, data), analyser)
-
-
-def sentence_marks(starts: np.ndarray) -> np.ndarray:
-    """`sent_starts` for sentences that start at the given offsets; the last offset is the end."""
-    marks = np.full(starts[-1] + 1, -1, np.int8)
-    marks[starts] = 1
-    return marks[:-1]
+    return Tagger(Model.from_bundle(bundle_from_bytes(KIND, data), analyser))
 
 
 def _input_starts(starts: np.ndarray, positions: np.ndarray, size: int) -> np.ndarray:

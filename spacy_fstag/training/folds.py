@@ -5,16 +5,17 @@ from functools import cached_property
 
 import numpy as np
 
+from ..core.rows import Rows, gather
 from ..factors.contexts import WordContexts
-from ..factors.layout import CountedFactors
-from ..lexicon.guesser import Guesser
-from ..lexicon.profiles import Lexicon
-from ..lexicon.tagset import TagSet
-from ..rows import Rows, gather
+from ..factors.counted import CountedFactors
+from ..lexicon.gaps import implied_tags
+from ..lexicon.guesser.guesser import Guesser
+from ..lexicon.lexicon import Lexicon
 from ..tagging.model import Model
 from ..tagging.tagger import Tagger
+from ..text.tagset import TagSet
+from .config import TrainingConfig
 from .lexicons import LexiconBuilder
-from .recipe import Recipe
 from .tuning import HeldOut
 from .vocabulary import Vocabulary
 
@@ -22,7 +23,7 @@ FOLDS = 10
 NO_CONTEXTS = WordContexts(0, 0, 0)
 
 
-class Counter:
+class Estimator:
     """Counts the lexicon and the factors from any part of a corpus."""
 
     def __init__(
@@ -31,51 +32,49 @@ class Counter:
         tagset: TagSet,
         guesser: Guesser,
         guesses: Rows,
-        recipe: Recipe,
+        config: TrainingConfig,
     ) -> None:
-        self.vocabulary, self.tagset, self.recipe = vocabulary, tagset, recipe
+        self.vocabulary, self.tagset, self.config = vocabulary, tagset, config
         self.build_lexicon = LexiconBuilder(vocabulary, guesser, guesses)
 
     def __call__(self, left_out: slice = slice(0)) -> tuple[Lexicon, CountedFactors]:
-        recipe, vocabulary = self.recipe, self.vocabulary
+        config, vocabulary = self.config, self.vocabulary
         is_counted = np.ones(len(vocabulary.token_forms), bool)
         is_counted[left_out] = False
         tokens = vocabulary.tokens.where(is_counted)
         counts = vocabulary.word_counts(tokens)
         implied = None
-        if recipe.fill_gaps:
-            from ..lexicon.gaps import implied_tags
-
+        if config.fill_gaps:
             implied = implied_tags(vocabulary.words, counts, self.tagset)
-        contexts = (recipe.contexts or NO_CONTEXTS).estimate(tokens, counts)
-        return self.build_lexicon(counts, implied), CountedFactors(
-            recipe.ngrams.estimate(tokens), contexts
-        )
+        contexts = (config.contexts or NO_CONTEXTS).estimate(tokens, counts)
+        counted = CountedFactors(config.ngrams.estimate(tokens), contexts)
+        return self.build_lexicon(counts, implied), counted
 
 
 class Fold:
     """A run of sentences. A word that only they have is unknown to their model."""
 
-    def __init__(self, counter: Counter, whole: Model, sentences: range) -> None:
-        self._counter, self._whole, self.sentences = counter, whole, sentences
-        starts = counter.vocabulary.sentence_starts[sentences.start : sentences.stop + 1]
+    def __init__(self, estimator: Estimator, whole: Model, sentences: range) -> None:
+        self._estimator, self._whole, self.sentences = estimator, whole, sentences
+        starts = estimator.vocabulary.sentence_starts[sentences.start : sentences.stop + 1]
         self._span = slice(int(starts[0]), int(starts[-1]))
         self.sentence_starts = starts - starts[0]
-        self.tags = counter.vocabulary.tokens.tags[self._span]
+        self.tags = estimator.vocabulary.tokens.tags[self._span]
 
     @cached_property
     def model(self) -> Model:
-        lexicon, counted = self._counter(self._span)
+        lexicon, counted = self._estimator(self._span)
         return replace(self._whole, lexicon=lexicon, counted=counted, rules=None)
 
     @property
     def words(self) -> list[str]:
-        vocabulary = self._counter.vocabulary
+        vocabulary = self._estimator.vocabulary
         return [vocabulary.words[word] for word in vocabulary.tokens.words[self._span].tolist()]
 
-    def held_out(self, chosen: np.ndarray | None = None, **parts: object) -> HeldOut:
-        """The chosen sentences, counted from the fold's first, with these parts in the model."""
-        tagger = Tagger(replace(self.model, **parts), 0)  # type: ignore[arg-type]
+    def held_out(self, tuned: Model, chosen: np.ndarray | None = None) -> HeldOut:
+        """The chosen sentences, counted from the fold's first, under the weights of `tuned`."""
+        model = replace(self.model, scales=tuned.scales, network=tuned.network, beam=tuned.beam)
+        tagger = Tagger(model, 0)
         words = self.words
         if chosen is None:
             return HeldOut(tagger, words, self.sentence_starts, self.tags)
@@ -85,8 +84,8 @@ class Fold:
         )
 
 
-def make_folds(counter: Counter, whole: Model) -> list[Fold]:
+def make_folds(estimator: Estimator, whole: Model) -> list[Fold]:
     """Runs with about as many tokens each. Runs keep a document's new words together."""
-    starts = counter.vocabulary.sentence_starts
+    starts = estimator.vocabulary.sentence_starts
     cuts = np.unique(np.searchsorted(starts, np.linspace(0, starts[-1], FOLDS + 1))).tolist()
-    return [Fold(counter, whole, range(a, b)) for a, b in zip(cuts, cuts[1:], strict=False)]
+    return [Fold(estimator, whole, range(a, b)) for a, b in zip(cuts, cuts[1:], strict=False)]

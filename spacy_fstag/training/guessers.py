@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..lexicon.guesser import Guesser, GuesserSettings, GuessTable
-from ..lexicon.guessing import LeftOut
-from ..lexicon.proposals import Proposer
-from ..rows import Rows
-from .ranking import Cases, train_ranker
+from ..core.rows import Rows
+from ..lexicon.guesser.guesser import Guesser, GuesserSettings, GuessTable
+from ..lexicon.guesser.kernel import LeftOut
+from ..lexicon.guesser.proposals import Proposer
+from .ranking import RankerExamples, train_ranker
 from .vocabulary import Vocabulary
 
 _TAGS_OF_A_KEY = 48
@@ -19,7 +19,7 @@ _RANKER_FOLDS = 4
 def train_guesser(
     vocabulary: Vocabulary,
     settings: GuesserSettings,
-    units: np.ndarray,
+    subtags: np.ndarray,
     strict: bool,
     seed: int,
 ) -> tuple[Guesser, Rows]:
@@ -45,21 +45,23 @@ def train_guesser(
         _counted(word_counts, stems, _TAGS_OF_A_STEM),
     )
     fallback = np.argsort(-prior, kind="stable")[: settings.max_guesses].astype(np.int32)
-    guesser = Guesser(settings, units, table, fallback, strict)
+    guesser = Guesser(settings, subtags, table, fallback, strict)
     left_out = LeftOut(n_tags, word_counts.take(vocabulary.owners), suffix_counts)
     if not settings.discriminative:
         return guesser, guesser.kernel.guess_all(forms, left_out)
 
-    cases = Cases(*guesser.kernel.cases(forms, left_out), by_form.normalized(), units)
-    lessons = np.flatnonzero(suffix_counts.lengths)
+    examples = RankerExamples(
+        *guesser.kernel.examples(forms, left_out), by_form.normalized(), subtags
+    )
+    training_forms = np.flatnonzero(suffix_counts.lengths)
     folds = vocabulary.owners % _RANKER_FOLDS
     parts = []
     for fold in range(_RANKER_FOLDS):
-        ranker = train_ranker(cases, lessons[folds[lessons] != fold], seed)
+        ranker = train_ranker(examples, training_forms[folds[training_forms] != fold], seed)
         kernel = replace(guesser, ranker=ranker).kernel
         parts.append(kernel.guess_all(forms, left_out, np.flatnonzero(folds == fold)))
     guesses = Rows.stacked(*parts).take(np.argsort(np.argsort(folds, kind="stable")))
-    return replace(guesser, ranker=train_ranker(cases, lessons, seed)), guesses
+    return replace(guesser, ranker=train_ranker(examples, training_forms, seed)), guesses
 
 
 def _counted(counts: Rows, keyed: tuple[np.ndarray, np.ndarray], limit: int) -> GuessTable:

@@ -1,39 +1,33 @@
 """Which labels a model learns from a corpus's columns."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 from spacy.parts_of_speech import IDS as UPOS
 
 from ..errors import FstagError
 from ..factors.tokens import MISSING
-from ..lexicon.tagset import COLUMNS, TagSet
-from .counts import Column, Counts, Numbering
-
-SPACE_TAG, SPACE_POS = "_SP", "SPACE"
-# Whitespace alone gets these, so on a word they are no annotation.
-_UNSET = {"tag": ("", SPACE_TAG), "pos": ("", SPACE_POS), "morph": ("",)}
-_DESCRIPTIONS = {"tag": "tags (XPOS)", "pos": "UPOS", "morph": "features", "lemma": "lemmas"}
+from ..text.columns import COLUMNS, LABEL_COLUMNS
+from ..text.tagset import TagSet
+from .counts import Counts, Numbering
 
 Label = tuple[str, ...]
 
 
 def choose_tagset(counts: Counts, wanted: Sequence[str]) -> TagSet:
     """The combinations of the wanted columns that the corpus has, commonest first."""
-    present = [
-        name for name in COLUMNS if set(_column(counts, name).strings) - {*_UNSET[name], "_"}
-    ]
+    present = [name for name in LABEL_COLUMNS if has_values(name, counts.columns[name].strings)]
     names = [name for name in present if name in wanted]
     if not names:
-        missing = " or ".join(_DESCRIPTIONS[name] for name in wanted if name in COLUMNS)
+        missing = " or ".join(COLUMNS[name].description for name in wanted if name in LABEL_COLUMNS)
         advice = (
-            f"It has {' and '.join(_DESCRIPTIONS[name] for name in present)}: train with "
+            f"It has {' and '.join(COLUMNS[name].description for name in present)}: train with "
             "morphology.cfg, which learns whichever columns there are"
             if present
             else "Give it tagged text: nlp.initialize(lambda: examples), or --paths.train"
         )
         raise FstagError(f"the training corpus has no {missing}. {advice}")
-    if "pos" in names and (wrong := sorted(set(counts.pos.strings) - set(UPOS))):
+    if "pos" in names and (wrong := sorted(set(counts.columns["pos"].strings) - set(UPOS))):
         raise FstagError(f"the corpus's UPOS column holds {wrong[0][:40]!r}, which is no UPOS tag")
     labels, ids = _distinct(counts, names)
     totals = np.bincount(ids, minlength=len(labels))
@@ -50,12 +44,13 @@ def tag_ids(counts: Counts, tagset: TagSet) -> tuple[np.ndarray, list[Label]]:
     return tags[ids], [label for label in labels if any(label) and label not in index]
 
 
-def _column(counts: Counts, name: str) -> Column:
-    return {"tag": counts.tags, "pos": counts.pos, "morph": counts.morphs}[name]
+def has_values(name: str, values: Iterable[str]) -> bool:
+    return any(value not in ("", "_", LABEL_COLUMNS[name]) for value in values)
 
 
 def _plain(name: str, value: str) -> str:
-    if value in _UNSET[name]:
+    # Whitespace alone gets "_SP" and "SPACE", so on a word they are no annotation.
+    if value == LABEL_COLUMNS[name] != "_":
         return ""
     # spaCy and Universal Dependencies sort features differently.
     return "|".join(sorted(value.split("|"))) if name == "morph" else value
@@ -65,7 +60,7 @@ def _distinct(counts: Counts, names: list[str]) -> tuple[list[Label], np.ndarray
     labels: list[Label] = [()]
     ids = np.zeros(len(counts), np.int64)
     for name in names:
-        column = _column(counts, name)
+        column = counts.columns[name]
         numbers = Numbering()
         values = column.mapped((_plain(name, string) for string in column.strings), numbers)
         strings = list(numbers)

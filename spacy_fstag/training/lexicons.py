@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ..lexicon.guesser import Guesser
-from ..lexicon.profiles import Lexicon
-from ..rows import Rows, starts_of
+from ..core.rows import Rows, starts_of
+from ..lexicon.guesser.guesser import Guesser
+from ..lexicon.lexicon import Lexicon
 from ..search.costs import to_table_units
 from ..search.lattice import MAX_CANDIDATES
 from .vocabulary import Vocabulary

@@ -3,29 +3,21 @@
 import warnings
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from itertools import chain
 
 import numpy as np
 
+from ..analysers.mapping import Described, TagMapping, describe, make_batch, reading_key, tag_key
+from ..analysers.mapping_kernel import MappingKernel
+from ..analysers.notation import split_tags
+from ..core.maps import KeyIndex
+from ..core.rows import Rows, starts_of
+from ..core.vector import WIDTHS, padded_width, quantize_to_bytes
 from ..errors import FstagError
-from ..factors.learned import to_bytes_and_scale
 from ..lexicon.evidence import reading_features
-from ..lexicon.keys import KeyIndex
-from ..lexicon.mapping import (
-    MAX_WIDTH,
-    WIDTH_STEP,
-    Described,
-    TagMapping,
-    describe,
-    make_batch,
-    reading_key,
-    tag_key,
-)
-from ..lexicon.mapping_kernel import MappingKernel
-from ..lexicon.notation import split_tags
-from ..lexicon.tagset import TagSet
-from ..rows import Rows, starts_of
-from .recipe import Recipe
+from ..text.tagset import TagSet
+from .config import TrainingConfig
 from .vocabulary import Vocabulary
 
 _FOLDS = 4
@@ -48,13 +40,16 @@ def listed_tags(pairs: Sequence[tuple[str, str]], tagset: TagSet) -> dict[int, l
 
 
 def learn_mapping(
-    vocabulary: Vocabulary, tagset: TagSet, recipe: Recipe, listed: Mapping[int, Sequence[int]]
+    vocabulary: Vocabulary,
+    tagset: TagSet,
+    config: TrainingConfig,
+    listed: Mapping[int, Sequence[int]],
 ) -> tuple[TagMapping, Vocabulary]:
     """The mapping, and the vocabulary with the analyser's evidence added."""
-    assert recipe.analyser is not None
+    assert config.analyser is not None
     described, features = [], []
     for word, (_, others) in zip(vocabulary.words, vocabulary.evidence, strict=True):
-        readings = recipe.analyser(word)
+        readings = config.analyser(word)
         described.append(describe(word, readings))
         features.append([*others, *reading_features(readings)])
     if listed and not any(keys[0] in listed for word in described for keys in word):
@@ -64,8 +59,8 @@ def learn_mapping(
             stacklevel=1,
         )
     counts = vocabulary.word_counts(vocabulary.tokens)
-    mapping, tags = _train(described, counts, tagset, listed, recipe.strict, recipe.seed)
-    return mapping, vocabulary.with_evidence(list(zip(tags, features, strict=True)))
+    mapping, tags = _train(described, counts, tagset, listed, config.strict, config.seed)
+    return mapping, replace(vocabulary, evidence=list(zip(tags, features, strict=True)))
 
 
 def _train(
@@ -87,13 +82,13 @@ def _train(
     seen = Counter(chain.from_iterable(set(chain.from_iterable(word)) for word in words))
     common = (key for key, count in seen.items() if count >= _MIN_FEATURE_COUNT)
     keys = np.array(sorted({*common, *named}), np.uint32)
-    start = np.zeros((len(keys), (len(columns) // WIDTH_STEP + 1) * WIDTH_STEP), np.float32)
+    start = np.zeros((len(keys), padded_width(len(columns))), np.float32)
     for key, places in named.items():
         start[np.searchsorted(keys, key), places] = _SAME_NAME
     listed_keys, listed_rows = np.array(list(listed), np.uint32), _rows(list(listed.values()))
     batch = make_batch(words, KeyIndex(keys), KeyIndex(listed_keys))
     targets = counts.normalized()
-    lessons = np.flatnonzero((counts.lengths > 0) & np.array(list(map(bool, words))))
+    training_words = np.flatnonzero((counts.lengths > 0) & np.array(list(map(bool, words))))
     random = np.random.RandomState(seed)
 
     def learn(chosen: np.ndarray) -> tuple[MappingKernel, np.ndarray, np.ndarray]:
@@ -106,11 +101,11 @@ def _train(
 
     held_out: list[list[int]] = [[] for _ in words]
     for fold in range(_FOLDS):
-        kernel = learn(lessons[lessons % _FOLDS != fold])[0]
+        kernel = learn(training_words[training_words % _FOLDS != fold])[0]
         for word in range(fold, len(words), _FOLDS):
             held_out[word] = kernel.predict(batch, word, strict)
-    _, weights, biases = learn(lessons)
-    stored = to_bytes_and_scale(weights)
+    _, weights, biases = learn(training_words)
+    stored = quantize_to_bytes(weights)
     return TagMapping(keys, *stored, biases, parts, listed_keys, listed_rows, strict), held_out
 
 
@@ -119,7 +114,7 @@ def _columns(tagset: TagSet, counts: np.ndarray) -> dict[str, int]:
     totals: Counter[str] = Counter()
     for tag, count in enumerate(counts.tolist()):
         totals.update(dict.fromkeys(tagset.parts(tag), count))
-    return {part: column for column, (part, _) in enumerate(totals.most_common(MAX_WIDTH - 1))}
+    return {part: column for column, (part, _) in enumerate(totals.most_common(WIDTHS[-1] - 1))}
 
 
 def _rows(lists: Sequence[Sequence[int]]) -> Rows:

@@ -6,13 +6,17 @@ from functools import cache, cached_property
 
 import numpy as np
 
-from ..factors.layout import Scales
+from ..core.rows import Rows
 from ..factors.tokens import MISSING
-from ..rows import Rows
+from ..formats.corpus.sentence import sentence_marks
+from ..rules.search.learning import GoldLattice
+from ..search.costs import Scales
 from ..search.lattice import Lattice
 from ..search.paths import search
 from ..tagging.calibration import GROUPS, Calibration, group_of, sharpened
-from ..tagging.tagger import Tagger, sentence_marks
+from ..tagging.tagger import Tagger
+from .counts import Counts
+from .labels import tag_ids
 
 _FIRST_COEFFICIENTS = {"left": 0.3, "right": 0.3, "surround": 0.1}
 _STEPS = (0.2, 0.1, 0.05)
@@ -32,6 +36,15 @@ class HeldOut:
     @cached_property
     def lattice(self) -> Lattice:
         return self.tagger.lattice(self.words, sentence_marks(self.sentence_starts))
+
+    @property
+    def gold_lattice(self) -> GoldLattice:
+        return GoldLattice(self.tagger, self.words, self.lattice, self.tags)
+
+    @classmethod
+    def of(cls, tagger: Tagger, counts: Counts) -> "HeldOut":
+        tags = tag_ids(counts, tagger.tagset)[0]
+        return cls(tagger, counts.words.values(), counts.sentence_starts, tags)
 
 
 def tune_coefficients(given: Mapping[str, float | None], parts: Sequence[HeldOut]) -> Scales:

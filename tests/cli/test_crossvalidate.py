@@ -5,7 +5,7 @@ from commands import invoke_fstag
 from support import ROOT, SAMPLE_DEV
 
 from spacy_fstag.cli.reports.folds import split_folds
-from spacy_fstag.formats.corpus import read_corpus
+from spacy_fstag.formats.corpus.files import read_corpus
 
 HMM = ROOT / "configs" / "hmm2.cfg"
 

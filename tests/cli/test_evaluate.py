@@ -7,7 +7,7 @@ from spacy.tokens import Doc
 from support import SAMPLE_DEV
 
 from spacy_fstag.cli.reports import collect
-from spacy_fstag.formats.corpus import read_corpus
+from spacy_fstag.formats.corpus.files import read_corpus
 
 SENTENCES = list(read_corpus(SAMPLE_DEV))
 TAGS = [tag for sentence in SENTENCES for tag in sentence.tags]

@@ -11,15 +11,14 @@ from typer.testing import CliRunner
 from spacy_fstag.cli import app
 from spacy_fstag.factors.contexts import WordContexts
 from spacy_fstag.factors.ngrams import TagNgrams
-from spacy_fstag.formats.att import write_att, write_symbols
-from spacy_fstag.formats.corpus import read_corpus
-from spacy_fstag.formats.sentence import Sentence
+from spacy_fstag.formats.corpus.files import read_corpus
+from spacy_fstag.formats.corpus.sentence import Sentence, sentence_marks
+from spacy_fstag.formats.transducer.att import write_att, write_symbols
 from spacy_fstag.search.costs import UNIT
 from spacy_fstag.search.paths import search
 from spacy_fstag.tagging.export import Exporter
-from spacy_fstag.tagging.tagger import sentence_marks
-from spacy_fstag.training.recipe import Recipe
-from spacy_fstag.training.trainer import train_tagger
+from spacy_fstag.training.config import TrainingConfig
+from spacy_fstag.training.tagger import train_tagger
 
 AWKWARD = ["@0@", "<other>", "\\<other>", "New York", "@P.x.y@", "NN"]
 
@@ -48,19 +47,19 @@ def shortest_path(transducers, symbols):
 
 
 @pytest.mark.parametrize(
-    "recipe",
+    "training",
     [
-        Recipe(learner=None, contexts=None, ngrams=TagNgrams(0)),
-        Recipe(learner=None, contexts=None, ngrams=TagNgrams(1)),
-        Recipe(learner=None, contexts=WordContexts(0.3, 0.25, 0.2)),
-        Recipe(learner=None, contexts=WordContexts(0.1, 0.0, 0.4, "floor")),
-        Recipe(),
+        TrainingConfig(learner=None, contexts=None, ngrams=TagNgrams(0)),
+        TrainingConfig(learner=None, contexts=None, ngrams=TagNgrams(1)),
+        TrainingConfig(learner=None, contexts=WordContexts(0.3, 0.25, 0.2)),
+        TrainingConfig(learner=None, contexts=WordContexts(0.1, 0.0, 0.4, "floor")),
+        TrainingConfig(),
     ],
     ids=["unigram", "hmm1", "augmented", "floor", "learned"],
 )
-def test_openfst_finds_our_path_and_cost(recipe, tmp_path):
+def test_openfst_finds_our_path_and_cost(training, tmp_path):
     train = [*read_corpus(SAMPLE_TRAIN), Sentence.from_words(AWKWARD, ["NN", "DT"] * 3)]
-    tagger = train_tagger(train, recipe, epochs=2)
+    tagger = train_tagger(train, training, epochs=2)
     exporter = Exporter(tagger)
     sentences = [s.words for s in [*list(read_corpus(SAMPLE_DEV))[:5], *train[:3], train[-1]]]
     sentences += [random.Random(0).sample(words, len(words)) for words in sentences[5:]] + [["a"]]
@@ -68,7 +67,7 @@ def test_openfst_finds_our_path_and_cost(recipe, tmp_path):
     files = exporter.counted()
     for number, (words, lattice) in enumerate(zip(sentences, lattices, strict=True)):
         files[f"lattice{number}"] = exporter.lattice(words, lattice)
-        if recipe.learner:
+        if training.learner:
             files[f"learned{number}"] = exporter.learned(lattice)
     write_symbols(tmp_path / "symbols.txt", files.values())
     for name, arcs in files.items():
@@ -76,7 +75,7 @@ def test_openfst_finds_our_path_and_cost(recipe, tmp_path):
     compiled, symbols = compile_all(tmp_path, files)
     named = dict(zip(files, compiled, strict=True))
     for number, lattice in enumerate(lattices):
-        learned = [named[f"learned{number}"]] if recipe.learner else []
+        learned = [named[f"learned{number}"]] if training.learner else []
         tags, cost = shortest_path([named[f"lattice{number}"], *compiled[:5], *learned], symbols)
         ours = search(tagger.tables, lattice)
         assert cost == pytest.approx(ours.costs[0] / UNIT, abs=0.002)

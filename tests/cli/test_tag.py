@@ -13,8 +13,8 @@ from typer.testing import CliRunner
 
 from spacy_fstag.cli import app
 from spacy_fstag.formats import text as text_format
-from spacy_fstag.formats.corpus import read_corpus
-from spacy_fstag.pipeline import docbin
+from spacy_fstag.formats.corpus.files import read_corpus
+from spacy_fstag.pipeline.streaming import docbin
 
 DEV = ASSETS / "sample" / "dev.conllu"
 

@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 from support import ROOT
 
-HEADER = "spacy_fstag/search/vector.h"
+HEADER = "spacy_fstag/core/vector.h"
 # The flags of setup.py that bear on arithmetic.
 FLAGS = ["-O3", "-fno-math-errno", "-ffp-contract=off"]
 # Each loop reads and writes the arrays f (floats), s (shorts), b (bytes) and i (ints).
@@ -22,7 +22,7 @@ CALLS = {
     "sum_rows": "(f, b, rows, 200, 0.37f, n)",
     "quantize": "(s, large, n)",
     "project": "(b, s, s + 1001, i, n)",
-    "echo": "(s, b, s + 1001, decay, n)",
+    "decay_context": "(s, b, s + 1001, decay, n)",
     "score_tags": "(i, rows, 20, s, s + 1001, window, decay, n)",
 }
 PROLOGUE = """

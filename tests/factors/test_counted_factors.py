@@ -5,11 +5,11 @@ import math
 import numpy as np
 import pytest
 
+from spacy_fstag.core.rows import Rows
 from spacy_fstag.errors import FstagError
 from spacy_fstag.factors.contexts import WordContexts
 from spacy_fstag.factors.ngrams import TagNgrams
 from spacy_fstag.factors.tokens import MISSING, Tokens
-from spacy_fstag.rows import Rows
 from spacy_fstag.search.costs import TABLE_UNIT
 
 

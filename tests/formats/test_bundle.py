@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from spacy_fstag.errors import FormatError, FstagError
+from spacy_fstag.errors import FormatError
 from spacy_fstag.formats import bundle as bundles
 from spacy_fstag.formats.bundle import bundle_from_bytes, bundle_to_bytes
 
@@ -76,28 +76,6 @@ def test_arrays_must_lie_within_the_file(place):
     header = json.dumps({"kind": "tagger", "values": {}, "arrays": [place]})
     with pytest.raises(FormatError, match="damaged"):
         bundle_from_bytes("tagger", with_header(header.encode()))
-
-
-def test_checked_arrays():
-    found = {"a": np.array([0, 2, 3], np.int32), "nan": np.array([np.nan], np.float32), "n": 1}
-    assert bundles.get_starts(found, "a", 3, 2).tolist() == [0, 2, 3]
-    assert bundles.get_indices(found, "a", np.int32, 4, 3).tolist() == [0, 2, 3]
-    for wrong in (
-        lambda: bundles.get_starts(found, "a", 4),
-        lambda: bundles.get_starts({"a": np.array([0, 4, 3], np.int32)}, "a", 3),
-        lambda: bundles.get_indices(found, "a", np.int32, 3),
-        lambda: bundles.get_array(found, "a", np.int64),
-        lambda: bundles.get_array(found, "a", np.int32, None, 3),
-        lambda: bundles.get_array(found, "nan", np.float32),
-        lambda: bundles.get_array(found, "n", np.int32),
-    ):
-        with pytest.raises(FstagError):
-            wrong()
-
-
-@given(st.lists(st.text(st.characters())))
-def test_any_strings_are_packed(strings):
-    assert bundles.get_strings({"s": bundles.pack_strings(strings)}, "s") == strings
 
 
 VALUES = st.recursive(

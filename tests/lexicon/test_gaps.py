@@ -3,9 +3,9 @@ from random import Random
 import numpy as np
 from rule_support import tags_of, train
 
+from spacy_fstag.core.rows import Rows
 from spacy_fstag.lexicon.gaps import implied_tags
-from spacy_fstag.lexicon.tagset import TagSet
-from spacy_fstag.rows import Rows
+from spacy_fstag.text.tagset import TagSet
 
 TAGSET = TagSet({"tag": ["f.acc", "f.dat", "m.acc", "m.dat", "v.past"]})
 

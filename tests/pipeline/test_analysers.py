@@ -7,8 +7,8 @@ from analyser_samples import ENGLISH
 from spacy.util import registry
 from support import ROOT, train_on_sample
 
+from spacy_fstag.analysers.analyser import read_analyser, write_transducer
 from spacy_fstag.errors import FstagError
-from spacy_fstag.lexicon.analyser import read_analyser, write_transducer
 from spacy_fstag.pipeline.analysers import find_analyser
 
 ODD_WORDS = ["", " ", "\0", "\ud800", "a" * 5000, "-", "#", "\U0001f600"]

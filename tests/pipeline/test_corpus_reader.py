@@ -7,8 +7,8 @@ from spacy.tokens import Doc, DocBin
 from support import ASSETS
 
 from spacy_fstag.errors import FormatError, FstagError
-from spacy_fstag.formats.corpus import read_corpus
-from spacy_fstag.formats.sentence import Sentence
+from spacy_fstag.formats.corpus.files import read_corpus
+from spacy_fstag.formats.corpus.sentence import Sentence
 from spacy_fstag.pipeline import corpus
 from spacy_fstag.pipeline.corpus import DocMaker, doc_to_sentences, read_sentences, read_token_lists
 

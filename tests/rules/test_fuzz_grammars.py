@@ -3,6 +3,7 @@
 from contextlib import suppress
 
 import numpy as np
+from pipelines import replaced
 from rule_support import mutations, sample_tagger, tags_of, with_rules
 
 from spacy_fstag.errors import FormatError, FstagError
@@ -38,4 +39,4 @@ def test_damaged_bundles():
             with suppress(FstagError):
                 with reading("model"):
                     rules = RuleSet.from_bundle(bundle | {key: value}, tagger.tagset)
-                assert len(tags_of(tagger.replaced(rules=rules), TEXT).split()) == 9
+                assert len(tags_of(replaced(tagger, rules=rules), TEXT).split()) == 9

@@ -4,14 +4,15 @@ from random import Random
 
 import numpy as np
 import pytest
+from pipelines import replaced
 from rule_support import sample_tagger, sentence, tags_of, train, with_rules
 
 from spacy_fstag.errors import FormatError, FstagError
 from spacy_fstag.formats.bundle import bundle_from_bytes, bundle_to_bytes
-from spacy_fstag.rules import candidates
-from spacy_fstag.rules.learning import HeldOut
-from spacy_fstag.rules.ruleset import RuleSet
-from spacy_fstag.tagging.tagger import sentence_marks
+from spacy_fstag.formats.corpus.sentence import sentence_marks
+from spacy_fstag.rules.ruleset import RuleSet, RuleSettings
+from spacy_fstag.rules.search import candidates
+from spacy_fstag.rules.search.learning import GoldLattice
 
 CORPUS = (
     ["time/N flies/V fast/ADV"] * 40
@@ -72,7 +73,7 @@ def test_pruning_keeps_the_last_reading(tagger):
 
 def test_a_hard_rule_reaches_past_the_beam(tagger):
     ruled = with_rules(tagger, "REMOVE (N) IF (-1 (>>>)) (*1 (ADV)) ;")
-    narrow = ruled.replaced(beam=type(ruled.model.beam)(0.01, 1))
+    narrow = replaced(ruled, beam=type(ruled.model.beam)(0.01, 1))
     assert tags_of(narrow, "time flies the time flies fast").startswith("V")
 
 
@@ -138,7 +139,7 @@ def test_costs_are_learned_for_good_rules_and_not_for_bad_ones():
     words = [word for text in texts for word in sentence(text).words]
     gold = np.array([tagger.tagset.index[tag] for text in texts for tag in sentence(text).tags])
     lattice = tagger.lattice(words, sentence_marks(np.arange(0, len(words) + 1, 4)))
-    ruled.rules.learn_costs([HeldOut(tagger, words, lattice, gold)])
+    ruled.rules.learn_costs([GoldLattice(tagger, words, lattice, gold)])
     good, bad, given = ruled.rules.costs
     assert (good > 1, bad, given) == (True, 0, 0.25)
     assert (tags_of(tagger, "q x x w"), tags_of(ruled, "q x x w")) == ("Q X X A", "Q X X B")
@@ -149,12 +150,12 @@ def test_costs_are_learned_for_good_rules_and_not_for_bad_ones():
 
 def test_rules_travel_in_a_bundle_without_their_folder(tagger, tmp_path):
     (tmp_path / "my.cg3").write_text("REMOVE (N) IF (1 (V)) ;")
-    rules = RuleSet.from_file(tmp_path / "my.cg3", tagger.tagset, mode="prune")
+    rules = RuleSet.from_file(tmp_path / "my.cg3", tagger.tagset, RuleSettings("prune"))
     data = bundle_to_bytes("rules", rules.to_bundle())
     assert str(tmp_path).encode() not in data
     loaded = RuleSet.from_bundle(bundle_from_bytes("rules", data), tagger.tagset)
     assert loaded.settings == rules.settings
-    assert tags_of(tagger.replaced(rules=loaded), "time flies fast") == "V N ADV"
+    assert tags_of(replaced(tagger, rules=loaded), "time flies fast") == "V N ADV"
 
 
 def test_threads_share_rules_while_the_cache_is_dropped(tagger, monkeypatch):
@@ -212,4 +213,4 @@ def test_lemmas_need_a_model_with_lemmas(tagger):
 
 def test_a_wrong_setting(tagger):
     with pytest.raises(FstagError, match="search or prune, not 'classic'"):
-        RuleSet.from_file(None, tagger.tagset, mode="classic")
+        RuleSettings("classic")

@@ -8,17 +8,18 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from oracle import all_paths, path_cost
+from pipelines import replaced
 
 from spacy_fstag.errors import FstagError
 from spacy_fstag.factors.contexts import WordContexts
 from spacy_fstag.factors.ngrams import TagNgrams
-from spacy_fstag.formats.sentence import Sentence
+from spacy_fstag.formats.corpus.sentence import Sentence
 from spacy_fstag.search.costs import UNIT
 from spacy_fstag.search.paths import search
 from spacy_fstag.tagging.model import Beam
-from spacy_fstag.training.learner import LearnerSettings
-from spacy_fstag.training.recipe import Recipe
-from spacy_fstag.training.trainer import train_tagger
+from spacy_fstag.training.config import TrainingConfig
+from spacy_fstag.training.network.learner import LearnerSettings
+from spacy_fstag.training.tagger import train_tagger
 
 WORDS = ["a", "b", "ab", "Ab", "ba", "abba", "c1", "."]
 TAGS = ["Ns", "Np", "Vs", "Vp"]
@@ -32,12 +33,12 @@ def random_case(seed):
     ]
     corpus[0].tags[0] = TAGS[0]
     coefficients = [rng.choice([0, 0.2, 0.7]) for _ in range(3)]
-    recipe = Recipe(
+    training = TrainingConfig(
         ngrams=TagNgrams(rng.choice([0, 1, 2, 2])),
         contexts=WordContexts(*coefficients, rng.choice(["floor", "witten-bell"])),
         learner=rng.choice([None, LearnerSettings(32, 32)]),
     )
-    tagger = train_tagger(corpus, recipe, epochs=2).replaced(beam=Beam(0, 0, 0))
+    tagger = replaced(train_tagger(corpus, training, epochs=2), beam=Beam(0, 0, 0))
     words = rng.choices([*WORDS, "bab", "Zb"], k=rng.randint(1, 4))
     marks = [1] + [-1] * (len(words) - 1)
     return tagger, words, marks

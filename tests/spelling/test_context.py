@@ -9,10 +9,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 from spelling_support import toy_model
 
-from spacy_fstag.spelling.context import Choices, Doubts, choice_costs, cut_windows
+from spacy_fstag.spelling.context import AmbiguousText, Choices, choice_costs, cut_windows
 from spacy_fstag.spelling.passage import Passage
-from spacy_fstag.spelling.scales import Scales
-from spacy_fstag.training.speller_ngrams import Stream, estimate
+from spacy_fstag.spelling.scales import EvidenceScales
+from spacy_fstag.spelling.training.ngrams import Stream, estimate
 
 SIZE = 5  # the last label is the boundary
 labels = st.integers(0, SIZE - 2)
@@ -39,8 +39,8 @@ def test_neighbouring_errors_get_the_marginals_of_all_combinations():
     own = [0.0, 0.5, 1.0]
     choices = {i: Choices(slots[i], list(map(label, slots[i])), own, {}) for i in (1, 2)}
     passage = Passage.of_sentence(["the", "xat", "xat", "there"])
-    [windows] = cut_windows([Doubts(passage, list(map(label, passage.words)), choices)])
-    scales = Scales(words=0.5, tags=0)
+    [windows] = cut_windows([AmbiguousText(passage, list(map(label, passage.words)), choices)])
+    scales = EvidenceScales(words=0.5, tags=0)
     costs = choice_costs(windows, None, model.word_model, scales, exact=True)
 
     weights = np.zeros((3, 3))
@@ -55,8 +55,8 @@ def test_windows_stop_at_sentences_and_stay_short():
     one = Choices(["a"], [0], [0.0], {})
 
     def sizes(words, places):
-        doubts = Doubts(Passage(words), [0] * len(words), dict.fromkeys(places, one))
-        return [size for windows in cut_windows([doubts]) for size in windows.sizes]
+        ambiguous = AmbiguousText(Passage(words), [0] * len(words), dict.fromkeys(places, one))
+        return [size for windows in cut_windows([ambiguous]) for size in windows.sizes]
 
     assert sizes(["w"] * 20, [5, 7, 15]) == [7, 5]
     assert sizes(["w", "w", ".", "w", "w"], [1, 3]) == [3, 2]

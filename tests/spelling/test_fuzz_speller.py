@@ -9,11 +9,11 @@ import pytest
 from spelling_support import shared_nlp, toy_nlp, toy_sentences, train
 from support import ASSETS
 
+from spacy_fstag.analysers.analyser import read_analyser
 from spacy_fstag.errors import FstagError
 from spacy_fstag.formats.bundle import bundle_from_bytes, bundle_to_bytes
-from spacy_fstag.formats.misspellings import read_error_pairs
-from spacy_fstag.formats.ngram_counts import read_ngram_counts
-from spacy_fstag.lexicon.analyser import read_analyser
+from spacy_fstag.formats.lists.misspellings import read_error_pairs
+from spacy_fstag.formats.lists.ngram_counts import read_ngram_counts
 from spacy_fstag.spelling.model import KIND
 
 ROUNDS = int(os.environ.get("FSTAG_FUZZ", 1))

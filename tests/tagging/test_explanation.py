@@ -5,8 +5,9 @@ import pytest
 import spacy
 from support import SAMPLE_DEV
 
-from spacy_fstag.formats.corpus import read_corpus
+from spacy_fstag.formats.corpus.files import read_corpus
 from spacy_fstag.search.costs import UNIT
+from spacy_fstag.tagging.explanation import explain
 
 WORDS = ["The", "blick", "sleeps", "."]
 MARKS = [1, -1, -1, -1]
@@ -26,7 +27,7 @@ def path_cost(tagger, lattice, path):
 def test_charges_add_up_to_what_the_search_pays_for_a_swap(component):
     tagger, swaps = component.tagger, 0
     for gold in list(read_corpus(SAMPLE_DEV))[:10]:
-        (sentence,) = tagger.explain(gold.words, [1] + [-1] * (len(gold.words) - 1))
+        (sentence,) = explain(tagger, gold.words, [1] + [-1] * (len(gold.words) - 1))
         lattice, best = sentence.lattice, sentence.best
         for place, token in enumerate(sentence.tokens):
             (chosen,) = (candidate for candidate in token.candidates if candidate.chosen)
@@ -42,11 +43,11 @@ def test_charges_add_up_to_what_the_search_pays_for_a_swap(component):
 
 def test_whitespace_is_left_out_and_the_chosen_tags_are_the_taggers(component):
     tagger, words = component.tagger, [" ", *WORDS, "\n", "It", "rains", "."]
-    tokens = [token for sentence in tagger.explain(words) for token in sentence.tokens]
+    tokens = [token for sentence in explain(tagger, words) for token in sentence.tokens]
     assert [token.word for token in tokens] == [word for word in words if word.strip()]
     chosen = [each.tag for token in tokens for each in token.candidates if each.chosen]
     assert chosen == [tag for tag in tagger.tag(words).tags if tag >= 0]
-    assert tagger.explain([]) == tagger.explain([" "]) == []
+    assert explain(tagger, []) == explain(tagger, [" "]) == []
 
 
 @pytest.mark.parametrize(
@@ -62,7 +63,7 @@ def test_rules_are_charged_and_named(component, tmp_path, rule, mode, charge, ef
     grammar = tmp_path / "rules.cg3"
     grammar.write_text(f'{rule} ({component.labels[tag]}) IF (0 ("<blick>")) ;\n')
     component.add_rules(grammar, rule_mode=mode)
-    (sentence,) = component.tagger.explain(WORDS, MARKS)
+    (sentence,) = explain(component.tagger, WORDS, MARKS)
     for candidate in sentence.tokens[1].candidates:
         assert candidate.removed == (mode == "prune" and candidate.tag == tag)
         assert candidate.charges.get("rules") == (charge if candidate.tag == tag else charge and 0)

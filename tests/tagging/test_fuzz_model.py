@@ -11,10 +11,10 @@ from support import SAMPLE_TRAIN
 
 from spacy_fstag.errors import FstagError
 from spacy_fstag.formats.bundle import bundle_from_bytes, bundle_to_bytes
-from spacy_fstag.formats.corpus import read_corpus
+from spacy_fstag.formats.corpus.files import read_corpus
+from spacy_fstag.training.config import TrainingConfig
 from spacy_fstag.training.counts import Counts
-from spacy_fstag.training.recipe import Recipe
-from spacy_fstag.training.trainer import train_tagger
+from spacy_fstag.training.tagger import train_tagger
 
 ROUNDS = 300 * int(os.environ.get("FSTAG_FUZZ", 1))
 ODD_VALUES = [None, -1, 0, 1, 2**31, 2**70, -1e30, 1e30, float("nan"), "", "x", [], [[]], {}, True]
@@ -75,7 +75,7 @@ def test_altered_counts(tmp_path):
         path.unlink()
         path.write_bytes(bundle_to_bytes("counts", bundle))
         try:
-            train_tagger(Counts.from_disk(path), Recipe(("tag", "pos", "morph")), epochs=1)
+            train_tagger(Counts.from_disk(path), TrainingConfig(("tag", "pos", "morph")), epochs=1)
         except FstagError:
             refused += 1
     assert 0 < refused < ROUNDS // 3

@@ -5,17 +5,17 @@ import string
 import numpy as np
 import pytest
 import spacy
-from pipelines import ALL_COLUMNS, examples_of, trained
+from pipelines import ALL_COLUMNS, examples_of, replaced, trained
 from support import SAMPLE_TRAIN, treebank_file
 
 from spacy_fstag.errors import FormatError, FstagError
 from spacy_fstag.factors.contexts import WordContexts
-from spacy_fstag.formats.corpus import read_corpus
-from spacy_fstag.formats.sentence import Sentence
-from spacy_fstag.lexicon.guesser import GuesserSettings
+from spacy_fstag.formats.corpus.files import read_corpus
+from spacy_fstag.formats.corpus.sentence import Sentence
+from spacy_fstag.lexicon.guesser.guesser import GuesserSettings
+from spacy_fstag.training.config import TrainingConfig
 from spacy_fstag.training.counts import Counts
-from spacy_fstag.training.recipe import Recipe
-from spacy_fstag.training.trainer import train_tagger
+from spacy_fstag.training.tagger import train_tagger
 
 BRANTS = GuesserSettings("brants", widen_count=0, floor=0)
 
@@ -33,7 +33,7 @@ def test_the_learner_reads_a_word_that_no_counted_model_can():
         return Sentence.from_words([cue, "very", "x", "."], ["C", "R", tag, "."])
 
     sentences = [sentence("up", "A"), sentence("down", "B")]
-    assert share_right(train_tagger(sentences * 100, Recipe(learner=None)), sentences) < 1
+    assert share_right(train_tagger(sentences * 100, TrainingConfig(learner=None)), sentences) < 1
     assert share_right(train_tagger(sentences * 100), sentences) == 1
 
 
@@ -47,7 +47,7 @@ def test_agreement_is_learned_across_tags_that_never_met():
     unmet, met = ([phrase(*pair) for pair in part] for part in (features[:20], features[20:]))
     corpus = met + [phrase(*pair, kind) for pair in features for kind in "AN"] * 3
     random.Random(0).shuffle(corpus)
-    assert share_right(train_tagger(corpus, Recipe(learner=None)), unmet) < 0.7
+    assert share_right(train_tagger(corpus, TrainingConfig(learner=None)), unmet) < 0.7
     assert share_right(train_tagger(corpus), unmet) > 0.9
 
 
@@ -57,7 +57,7 @@ def test_two_thousand_tags():
     ]
     tagger = train_tagger(corpus, epochs=1)
     assert len(tagger.tagset) == 2001
-    assert share_right(tagger.replaced(learned=None), corpus) > 0.95
+    assert share_right(replaced(tagger, network=None), corpus) > 0.95
 
 
 def test_a_corpus_of_one_token():
@@ -66,8 +66,8 @@ def test_a_corpus_of_one_token():
 
 
 def test_given_coefficients_stay_and_the_others_are_tuned():
-    recipe = Recipe(contexts=WordContexts(left=0.25, surround=0))
-    scales = train_tagger(read_corpus(SAMPLE_TRAIN), recipe, epochs=2).model.scales
+    training = TrainingConfig(contexts=WordContexts(left=0.25, surround=0))
+    scales = train_tagger(read_corpus(SAMPLE_TRAIN), training, epochs=2).model.scales
     assert (scales.left, scales.surround) == (0.25, 0) and scales.right != 0.3
 
 
@@ -75,12 +75,12 @@ def test_each_model_of_the_ladder_adds_to_the_last():
     train = Counts.from_sentences(read_corpus(treebank_file("en/train.conllu.gz")))
     dev = list(read_corpus(treebank_file("en/dev.conllu.gz")))
     ladder = [
-        Recipe(guesser=BRANTS, contexts=None, learner=None),
-        Recipe(guesser=BRANTS, contexts=WordContexts(None, 0, 0, "floor"), learner=None),
-        Recipe(guesser=BRANTS, contexts=WordContexts(None, None, 0, "floor"), learner=None),
-        Recipe(),
+        TrainingConfig(guesser=BRANTS, contexts=None, learner=None),
+        TrainingConfig(guesser=BRANTS, contexts=WordContexts(None, 0, 0, "floor"), learner=None),
+        TrainingConfig(guesser=BRANTS, contexts=WordContexts(None, None, 0, "floor"), learner=None),
+        TrainingConfig(),
     ]
-    scores = [share_right(train_tagger(train, recipe, epochs=2), dev) for recipe in ladder]
+    scores = [share_right(train_tagger(train, training, epochs=2), dev) for training in ladder]
     assert scores == sorted(set(scores)) and scores[0] > 0.92 and scores[-1] > 0.946
 
 

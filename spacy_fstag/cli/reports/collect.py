@@ -9,16 +9,16 @@ import numpy as np
 from spacy.language import Language
 
 from ...errors import FormatError, FstagError
-from ...formats.sentence import Sentence
-from ...formats.table import read_tag_mapping
+from ...formats.corpus.sentence import Sentence
+from ...formats.lists.table import read_tag_mapping
 from ...formats.text import StrPath
-from ...lexicon.tagset import COLUMNS
 from ...pipeline.corpus import DocMaker, doc_to_sentences
-from ...pipeline.loading import tagger_names
+from ...pipeline.loading import names_of
+from ...pipeline.tagger.component import FstTagger
 from ...tagging.tagger import Tagger
-from .outcome import Columns, Outcome
+from ...text.columns import COLUMNS, LABEL_COLUMNS
+from .outcome import ColumnValues, Outcome
 
-_FIELDS = {"tag": "tags", "pos": "pos", "morph": "morphs", "lemma": "lemmas"}
 _BATCH = 2000  # sentences
 
 
@@ -37,7 +37,7 @@ class Scoring:
             return [known[value] for value in values]
         return list(values) if name == "lemma" else [self.mapping.get(v, v) for v in values]
 
-    def read(self, sentences: Sequence[Sentence], names: Sequence[str]) -> Columns:
+    def read(self, sentences: Sequence[Sentence], names: Sequence[str]) -> ColumnValues:
         return {name: self.mapped(name, list(_values(sentences, name))) for name in names}
 
 
@@ -46,7 +46,7 @@ def _sorted(features: str) -> str:
 
 
 def _values(sentences: Sequence[Sentence], name: str) -> Iterator[str]:
-    return chain.from_iterable(getattr(sentence, _FIELDS[name]) for sentence in sentences)
+    return chain.from_iterable(getattr(sentence, COLUMNS[name].field) for sentence in sentences)
 
 
 def read_mapping(path: StrPath | None, sentences: Sequence[Sentence]) -> dict[str, str]:
@@ -56,7 +56,7 @@ def read_mapping(path: StrPath | None, sentences: Sequence[Sentence]) -> dict[st
     for old, new in read_tag_mapping(path):
         if mapping.setdefault(old, new) != new:
             raise FormatError(path, None, f"{old!r} is mapped to {mapping[old]!r} and to {new!r}")
-    present = {_sorted(value) for name in COLUMNS for value in set(_values(sentences, name))}
+    present = {_sorted(value) for name in LABEL_COLUMNS for value in set(_values(sentences, name))}
     absent = [tag for tag in mapping if _sorted(tag) not in present]
     if len(absent) == len(mapping):
         raise FormatError(path, None, "no tag of its first column is in the corpus")
@@ -72,7 +72,7 @@ def choose_columns(
     """Those that are wanted, or else all that both the model and the corpus have."""
     sets = list(tagger.tagset.columns)
     # FEATS that is "_" throughout was never annotated.
-    has = [name for name in COLUMNS if set(_values(sentences, name)) - {"", "_"}]
+    has = [name for name in LABEL_COLUMNS if set(_values(sentences, name)) - {"", "_"}]
     shared = [name for name in sets if name in has]
     if not shared or not set(wanted) <= set(shared):
         lacking = " or ".join(name for name in wanted or sets if name not in shared)
@@ -127,9 +127,11 @@ def _run_batch(
     )
 
 
-def run_rival(nlp: Language, name: str, sentences: Sequence[Sentence], scoring: Scoring) -> Columns:
+def run_rival(
+    nlp: Language, name: str, sentences: Sequence[Sentence], scoring: Scoring
+) -> ColumnValues:
     """The values that a second pipeline gives: those of its fst_tagger, or else of all of it."""
-    if len(taggers := tagger_names(nlp)) == 1:
+    if len(taggers := names_of(nlp, FstTagger)) == 1:
         nlp.select_pipes(enable=taggers)
     make_doc = DocMaker(nlp.vocab)
     docs = (make_doc([Sentence.from_words(sentence.words)]) for sentence in sentences)

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from ...lexicon.tagset import TagSet
-from ...rows import starts_of
+from ...core.rows import starts_of
+from ...text.tagset import TagSet
 from .outcome import Outcome
 
 WORD_CLASS = "word class"

@@ -16,7 +16,7 @@ from spacy.util import load_config
 from spacy.vocab import Vocab
 
 from ...errors import FormatError, FstagError
-from ...formats.sentence import Sentence
+from ...formats.corpus.sentence import Sentence
 from ...pipeline.corpus import DocMaker
 from ...pipeline.loading import load_pipeline
 
@@ -24,13 +24,13 @@ _DEV_SHARE = 0.05
 _SENTENCES_PER_DOC = 10
 
 
-class Fold(NamedTuple):
+class FoldSplit(NamedTuple):
     train: list[Sentence]
     dev: list[Sentence]  # picks the best checkpoint, which the test part must not do
     test: list[Sentence]
 
 
-def split_folds(sentences: Sequence[Sentence], count: int) -> Iterator[Fold]:
+def split_folds(sentences: Sequence[Sentence], count: int) -> Iterator[FoldSplit]:
     """Unbroken runs of sentences: shuffling would spread a document's names over all folds."""
     if len(sentences) < 2 * count:
         raise FstagError(
@@ -39,10 +39,10 @@ def split_folds(sentences: Sequence[Sentence], count: int) -> Iterator[Fold]:
     for start, end in pairwise(len(sentences) * i // count for i in range(count + 1)):
         rest = [*sentences[end:], *sentences[:start]]
         dev_size = max(int(len(rest) * _DEV_SHARE), 1)
-        yield Fold(rest[dev_size:], rest[:dev_size], list(sentences[start:end]))
+        yield FoldSplit(rest[dev_size:], rest[:dev_size], list(sentences[start:end]))
 
 
-def train_fold(config_path: Path, overrides: dict[str, Any], fold: Fold) -> Language:
+def train_fold(config_path: Path, overrides: dict[str, Any], fold: FoldSplit) -> Language:
     if not config_path.is_file():
         raise FormatError(config_path, None, "no such config; `spacy fstag init-config` writes one")
     with tempfile.TemporaryDirectory() as name:

@@ -8,7 +8,7 @@ import numpy as np
 
 from . import statistics
 from .errors import Errors
-from .outcome import Columns, Outcome
+from .outcome import ColumnValues, Outcome
 
 Report = dict[str, Any]
 
@@ -38,7 +38,7 @@ def measure(outcome: Outcome, confusions: int) -> Report:
     }
 
 
-def compare(outcome: Outcome, rival: Columns) -> Report:
+def compare(outcome: Outcome, rival: ColumnValues) -> Report:
     """A second model on the same tokens, which are seen or unseen as for the first."""
     first, second = outcome.right(), outcome.right(predicted=rival)
     tests = {}

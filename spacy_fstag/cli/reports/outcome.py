@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-Columns = dict[str, list[str]]  # a value for each token; "" is none
+ColumnValues = dict[str, list[str]]  # a value for each token; "" is none
 
 
 @dataclass
@@ -12,8 +12,8 @@ class Outcome:
     """`columns` are those that are scored together; `gold` and `predicted` may also hold lemmas."""
 
     columns: list[str]
-    gold: Columns
-    predicted: Columns
+    gold: ColumnValues
+    predicted: ColumnValues
     sentences: list[list[str]] = field(default_factory=list)
     seen: list[bool] = field(default_factory=list)
     candidates: list[int] = field(default_factory=list)
@@ -36,7 +36,7 @@ class Outcome:
         return np.any([column != "" for column in values], axis=0)
 
     def right(
-        self, columns: list[str] | None = None, predicted: Columns | None = None
+        self, columns: list[str] | None = None, predicted: ColumnValues | None = None
     ) -> np.ndarray:
         """Which tokens match in every column where they have a gold value."""
         right = np.ones(len(self.seen), bool)

@@ -5,7 +5,7 @@ from html import escape
 from . import plots
 from .measures import Report
 from .sections import sources, tables
-from .tables import Cell, Example, Number, Table, percent, printable
+from .tables import Number, Table, TableCell, WordInContext, percent, printable
 
 _PLOTS = {
     "accuracy": [plots.accuracy_plot],
@@ -90,7 +90,7 @@ def _section(table: Table, report: Report) -> str:
     )
 
 
-def _cell(cell: Cell) -> str:
+def _cell(cell: TableCell) -> str:
     if isinstance(cell, Number) and cell.bar:
         return f'<td class="number bar" style="--share: {cell.bar:.1%}">{cell}</td>'
     if isinstance(cell, Number):
@@ -101,7 +101,7 @@ def _cell(cell: Cell) -> str:
     return f'<td class="examples">{"".join(map(_example, cell))}</td>'
 
 
-def _example(example: Example) -> str:
+def _example(example: WordInContext) -> str:
     before, after = (" ".join(map(_text, words)) for words in (example.before, example.after))
     return f'<div dir="auto">{before} <mark>{_text(example.word)}</mark> {after}</div>'
 

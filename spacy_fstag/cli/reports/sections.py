@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 from .measures import GROUPS, Report
-from .tables import Example, Number, Table, count, decimal, percent
+from .tables import Number, Table, WordInContext, count, decimal, percent
 
 _COVERAGES = (0.5, 0.7, 0.8, 0.9, 0.95, 1.0)
 _MAX_FEATURES = 20
@@ -115,7 +115,10 @@ def _confusions(report: Report) -> Table:
             count(pair["errors"]).with_bar(pair["errors"] / pairs[0]["errors"]),
             percent(pair["share"], 1),
             count(pair["unseen"]),
-            [Example(each["before"], each["word"], each["after"]) for each in pair["examples"]],
+            [
+                WordInContext(each["before"], each["word"], each["after"])
+                for each in pair["examples"]
+            ],
         ]
         for pair in pairs
     ]

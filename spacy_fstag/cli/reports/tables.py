@@ -33,13 +33,13 @@ def count(value: int) -> Number:
 
 
 @dataclass(frozen=True)
-class Example:
+class WordInContext:
     before: list[str]
     word: str
     after: list[str]
 
 
-Cell = str | list[Example]
+TableCell = str | list[WordInContext]
 
 
 @dataclass(frozen=True)
@@ -47,7 +47,7 @@ class Table:
     key: str
     title: str
     header: Sequence[str]
-    rows: Sequence[Sequence[Cell]]
+    rows: Sequence[Sequence[TableCell]]
     note: str = ""
 
     @property
@@ -87,7 +87,7 @@ def _side_by_side(cells: list[list[str]]) -> list[Sequence[str]]:
     return list(zip_longest(*cells, fillvalue=""))
 
 
-def _lines(cell: Cell) -> list[str]:
+def _lines(cell: TableCell) -> list[str]:
     """A long bundle of features breaks after a bar; of examples, only the first is shown."""
     if not isinstance(cell, str):
         first = cell[0]

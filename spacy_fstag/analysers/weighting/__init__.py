@@ -1,0 +1,1 @@
+"""Weighting an analyser's readings by a corpus."""

@@ -1,0 +1,1 @@
+"""Sparse rows, hash tables, memory, vector loops and the optimizer: no linguistics."""

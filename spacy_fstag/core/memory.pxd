@@ -1,0 +1,27 @@
+from libc.stdint cimport int32_t, uint64_t
+from libc.stdlib cimport realloc
+
+
+cdef extern from "spacy_fstag/core/memory.h" nogil:
+    const size_t HUGE_PAGE "FSTAG_HUGE_PAGE"
+    const size_t CACHE_LINE "FSTAG_CACHE_LINE"
+    void* allocate_table "fstag_allocate_table" (size_t size)
+    void prefetch "FSTAG_PREFETCH" (const void* address)
+    int lowest_bit "fstag_lowest_bit" (uint64_t bits)  # of bits other than 0
+
+
+cdef inline bint reserve(void* block, size_t* capacity, size_t count, size_t size) noexcept nogil:
+    # `block` is the address of a pointer. False if memory ran out; the old block then stays.
+    if count <= capacity[0]:
+        return True
+    cdef void* grown = realloc((<void**>block)[0], 2 * count * size)
+    if grown == NULL:
+        return False
+    (<void**>block)[0] = grown
+    capacity[0] = 2 * count
+    return True
+
+
+cdef inline int compare_int32(const void* first, const void* second) noexcept nogil:
+    # For qsort, over numbers that are not negative.
+    return (<const int32_t*>first)[0] - (<const int32_t*>second)[0]

@@ -1,0 +1,72 @@
+"""From the factors' sparse costs to the tables that the search reads."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ..core.rows import Rows
+from ..core.validation import Bundle
+from ..core.vector import table_of_zeros
+from ..search.costs import Scales
+from ..search.tables import CELL, CONTEXT_ROWS, Tables, place_rows
+from .contexts import ContextCosts
+from .network import NetworkFactor
+from .ngrams import NgramCosts
+
+# The cells; each tag's row of bigrams; each context's rows, of which 0 serves unseen pairs.
+Packed = tuple[np.ndarray, np.ndarray, np.ndarray]
+
+
+def pack(ngrams: NgramCosts, contexts: ContextCosts) -> Packed:
+    size = len(ngrams.prior)
+    parts = [ngrams.bigrams, ngrams.trigrams, contexts.left, contexts.right, contexts.surround]
+    rows = Rows.stacked(*parts)
+    places = place_rows(rows.starts, rows.tags, size)
+    ends = np.cumsum([len(part) for part in parts])[:-1]
+    bigram, trigram, left, right, surround = np.split(places, ends)
+
+    cells = table_of_zeros(int(places.max(initial=0)) + size, CELL)
+    cells["tag"] = size
+    slots = np.repeat(places, rows.lengths) + rows.tags
+    cells["tag"][slots] = rows.tags
+    cells["cost"][slots] = rows.values
+    cells["link"][bigram[ngrams.bigrams.owners] + ngrams.bigrams.tags] = trigram
+    cells["link"][left[contexts.left.owners] + contexts.left.tags] = surround
+
+    records = table_of_zeros(len(left) + 1, CONTEXT_ROWS)
+    records["left"][1:], records["right"][1:], records["misses"][1:] = left, right, contexts.misses
+    return cells, bigram, records
+
+
+@dataclass(frozen=True)
+class CountedFactors:
+    ngrams: NgramCosts
+    contexts: ContextCosts
+
+    @cached_property
+    def packed(self) -> Packed:
+        return pack(self.ngrams, self.contexts)
+
+    def tables(self, scales: Scales, network: NetworkFactor | None = None) -> Tables:
+        ngrams, scale = self.ngrams, np.float32(scales.bigram)
+        # Taking the tag's prior off turns a candidate's p(t | w) into p(w | t).
+        prior = ngrams.prior.astype(np.float32)
+        seen = np.rint((ngrams.bigrams.values - prior[ngrams.bigrams.tags]) * scale)
+        pairs = np.tile(np.rint((ngrams.backoff - prior) * scale).astype(np.int32), (len(prior), 1))
+        pairs[ngrams.bigrams.owners, ngrams.bigrams.tags] = seen
+        if network is not None:
+            pairs += network.pairs
+        table = table_of_zeros(pairs.size, np.int16).reshape(pairs.shape)
+        pairs.clip(-32767, 32767, out=table, casting="unsafe")
+        return Tables(table, self.packed, scales)
+
+    def to_bundle(self) -> Bundle:
+        return {"ngrams": self.ngrams.to_bundle(), "contexts": self.contexts.to_bundle()}
+
+    @classmethod
+    def from_bundle(cls, bundle: Bundle, n_tags: int) -> "CountedFactors":
+        return cls(
+            NgramCosts.from_bundle(bundle["ngrams"], n_tags),
+            ContextCosts.from_bundle(bundle["contexts"], n_tags),
+        )

@@ -1,0 +1,38 @@
+"""Some thousand tokens on their way from a reader, through the tagger, to a writer."""
+
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from .sentence import SentenceMark
+
+if TYPE_CHECKING:
+    from .conllu_block import ConlluBlock
+
+# A document as in JSONL: "text" or "words", and whatever else the user keeps with it.
+Record = dict[str, Any]
+
+
+@dataclass(slots=True)
+class Batch:
+    """Flat columns, without whitespace tokens.
+
+    `marks` has a `SentenceMark` for each word.
+    `labels` gets the predicted columns by their fields in `Sentence`. A reader
+    gives either `words` and `marks`, or `records`, whose words are filled in later and cut by
+    `record_starts`.
+    """
+
+    words: list[str] = field(default_factory=list)
+    marks: np.ndarray = field(default_factory=lambda: np.zeros(0, np.int8))
+    spaces: list[bool] | None = None
+    labels: dict[str, list[str]] = field(default_factory=dict)
+    block: "ConlluBlock | None" = None
+    records: list[Record] = field(default_factory=list)
+    record_starts: list[int] = field(default_factory=list)
+    one_sentence_each: bool = False
+
+    def sentence_starts(self) -> list[int]:
+        """The offsets that cut the words into sentences, the end included."""
+        return [*np.flatnonzero(self.marks == SentenceMark.START).tolist(), len(self.words)]

@@ -1,0 +1,258 @@
+"""Reading CoNLL-U (https://universaldependencies.org/format.html).
+
+Well-formed text goes straight to the compiled scanner. From the first flaw on, lines are first
+mended here, or refused with the place and the cause.
+"""
+
+import re
+from bisect import bisect_right
+from collections.abc import Container, Iterable, Iterator
+from itertools import chain, compress, pairwise
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ...errors import FormatError
+from ..text import Chunks, lines_of
+from .layout import (
+    CONLLU_COLUMNS,
+    DEPREL,
+    FEATS,
+    FORM,
+    HEAD,
+    ID,
+    LEMMA,
+    MAX_TITLE_LINES,
+    MISC,
+    TOKEN_ID,
+    UPOS,
+    XPOS,
+    Layout,
+)
+from .sentence import Sentence
+
+if TYPE_CHECKING:
+    from .conllu_block import ConlluBlock
+
+UNIVERSAL_TAGS = frozenset(
+    {"ADJ", "ADP", "ADV", "AUX", "CCONJ", "DET", "INTJ", "NOUN", "NUM", "PART", "PRON", "PROPN"}
+    | {"PUNCT", "SCONJ", "SYM", "VERB", "X"}
+)
+# With CONJ of UD 1, and what spaCy writes for whitespace.
+_UPOS_VALUES = UNIVERSAL_TAGS | {"CONJ", "SPACE", "_"}
+_FEATURES = re.compile(r"_|[^=|]+=[^=|]+(?:\|[^=|]+=[^=|]+)*")
+_NEW_PARAGRAPH = re.compile(rb"#[ \t]*new(?:par|doc)\b", re.IGNORECASE)
+_CORRECT_FORM = re.compile(r"(?:^|\|)CorrectForm=([^|]*)")
+_MAX_UNSCANNED = 1 << 20
+_MENDED_LINES = 4000
+
+ConlluRow = list[str]
+
+
+def read_blocks(
+    chunks: Chunks, name: str, layout: Layout, *, check_labels: bool
+) -> Iterator["ConlluBlock"]:
+    """Runs of whole sentences. `check_labels` also demands valid UPOS and FEATS."""
+    chunks = iter(chunks)
+    number, pending = 1, ""
+    for first, text in chunks:
+        number = number if pending else first
+        pending += text
+        cut = max(pending.rfind("\n\n#"), pending.rfind("\n\n1\t"), pending.rfind("\n\n1-")) + 2
+        if cut < 2:
+            if len(pending) > _MAX_UNSCANNED:
+                break
+            continue
+        block = _scan(pending[:cut])
+        if block is None or (check_labels and not _has_valid_labels(block)):
+            break
+        yield block
+        number += pending.count("\n", 0, cut)
+        pending = pending[cut:]
+    lines: list[str] = []
+    for sentence in _mend(chain([(number, pending)], chunks), name, layout, check_labels):
+        lines += sentence
+        if len(lines) >= _MENDED_LINES:
+            yield _scan_mended(lines)
+            lines = []
+    if lines:
+        yield _scan_mended(lines)
+
+
+def _scan(text: str) -> "ConlluBlock | None":
+    # The command line imports the table of formats, and spaCy imports that for every command.
+    from .conllu_block import scan
+
+    return scan(text.encode())
+
+
+def _has_valid_labels(block: "ConlluBlock") -> bool:
+    features = set(block.column(FEATS))
+    return _UPOS_VALUES.issuperset(block.column(UPOS)) and all(map(_FEATURES.fullmatch, features))
+
+
+def _scan_mended(lines: list[str]) -> "ConlluBlock":
+    block = _scan("\n".join([*lines, ""]))
+    assert block is not None
+    return block
+
+
+def _mend(chunks: Chunks, name: str, layout: Layout, check_labels: bool) -> Iterator[list[str]]:
+    """The lines of each sentence. IDs tell where one ends, so that lost or extra blank lines
+    change nothing."""
+    lines: list[str] = []
+    comments: list[str] = []
+    count = covered = last_number = 0
+    titles_left = MAX_TITLE_LINES
+
+    def finish() -> list[str]:
+        if covered > count or not count:
+            raise FormatError(name, last_number, "the sentence ends early; is a line missing?")
+        return [*lines, ""]
+
+    for number, line in lines_of(chunks):
+        if line.lstrip(" \t").startswith("#"):
+            padding = "\t" if layout.separator == " " else "\t" + layout.separator
+            comments.append(line.lstrip(" \t").rstrip(padding))
+            continue
+        if not (row := layout.split(line)):
+            continue
+        if row[0].startswith("#"):
+            comments.append(layout.separator.join(row))
+            continue
+        if comments and _is_prose(line, row):
+            # Some treebanks let a comment run on over several lines.
+            comments.append("# " + line.strip(" \t"))
+            continue
+        if titles_left and number <= 2 * MAX_TITLE_LINES and _is_title(row):
+            titles_left -= 1
+            continue
+        titles_left = 0
+        if cause := _row_fault(row) or (check_labels and _label_fault(row)):
+            raise FormatError(name, number, cause)
+        first, mark, last = row[ID].replace(".", "-").partition("-")
+        position = int(first) + ("." in row[ID])
+        if position == 1 and count:
+            yield finish()
+            lines, count, covered = [], 0, 0
+        if position != count + 1:
+            cause = f"the ID is {row[ID]} where word {count + 1} is due; is a line missing?"
+            raise FormatError(name, number, cause)
+        if "-" in row[ID]:
+            if covered > count or int(last) < position:
+                raise FormatError(name, number, f"the range {row[ID]} overlaps or runs backwards")
+            covered = int(last)
+        if not lines:
+            lines, comments = comments, []
+        lines.append("\t".join(row))
+        count += not mark
+        last_number = number
+    if lines:
+        yield finish()
+    if comments:
+        yield comments
+
+
+def _is_prose(line: str, row: ConlluRow) -> bool:
+    return "\t" not in line.strip(" \t") and len(row) != CONLLU_COLUMNS and "_" not in row
+
+
+def _is_title(row: ConlluRow) -> bool:
+    if len(row) == CONLLU_COLUMNS and row[ID].upper() == "ID":
+        return True
+    return len(row) < CONLLU_COLUMNS - 1 and row[ID] != "1" and "_" not in row
+
+
+def _row_fault(row: ConlluRow) -> str | None:
+    if len(row) != CONLLU_COLUMNS:
+        return f"CoNLL-U has 10 columns separated by tabs, and this line has {len(row)}"
+    if not TOKEN_ID.fullmatch(row[ID]):
+        return f"{row[ID][:40]!r} is not an ID such as 1, 1-2 or 1.1"
+    if "" in row:
+        return f"column {row.index('') + 1} is empty; CoNLL-U writes _ for no value"
+    if "\t" in "".join(row):
+        return "a value holds a tab"
+    return None
+
+
+def _label_fault(row: ConlluRow) -> str | None:
+    if not row[ID].isdigit():
+        return None
+    if row[UPOS].upper() not in _UPOS_VALUES:
+        return f"{row[UPOS][:40]!r} is not a UPOS tag; other tags belong in column 5"
+    row[UPOS] = row[UPOS].upper()
+    if not _FEATURES.fullmatch(row[FEATS]):
+        return f"FEATS is {row[FEATS][:40]!r}, not _ or Name=Value pairs joined by |"
+    return None
+
+
+def read_conllu(chunks: Chunks, name: str, layout: Layout) -> Iterator[Sentence]:
+    for block in read_blocks(chunks, name, layout, check_labels=True):
+        yield from _sentences(block)
+
+
+def _sentences(block: "ConlluBlock") -> list[Sentence]:
+    words, morphs, misc = map(block.column, (FORM, FEATS, MISC))
+    tags, pos, lemmas, deps = (block.column(key, "") for key in (XPOS, UPOS, LEMMA, DEPREL))
+    spaces = read_spaces(block, words)
+    heads, is_tree = _read_trees(block)
+    paragraphs = {word for word, at in block.notes if _NEW_PARAGRAPH.match(block.data, at)}
+    sentences = []
+    for (a, b), tree in zip(pairwise(block.starts), is_tree, strict=True):
+        sentence = Sentence(
+            words[a:b], tags[a:b], pos[a:b], morphs[a:b], lemmas[a:b], spaces[a:b], a in paragraphs
+        )
+        if tree and all(labels := deps[a:b]):
+            sentence.heads, sentence.deps = heads[a:b], labels
+        sentences.append(sentence)
+    for word, correction in _find_typos(morphs, deps, misc).items():
+        number = bisect_right(block.starts, word) - 1
+        sentences[number].typos[word - block.starts[number]] = correction
+    return sentences
+
+
+def _find_typos(morphs: list[str], deps: list[str], misc: list[str]) -> dict[int, str]:
+    def where(column: list[str], values: Container[str]) -> Iterable[int]:
+        return compress(range(len(column)), map(values.__contains__, column)) if values else ()
+
+    marked = {features for features in set(morphs) if "Typo=Yes" in features}
+    typos = dict.fromkeys(chain(where(morphs, marked), where(deps, {"goeswith"})), "")
+    corrections = {notes: found[1] for notes in set(misc) if (found := _CORRECT_FORM.search(notes))}
+    typos.update((word, corrections[misc[word]]) for word in where(misc, corrections))
+    return dict(sorted(typos.items()))
+
+
+def read_spaces(block: "ConlluBlock", words: list[str]) -> list[bool]:
+    """Whether a space follows each word."""
+    misc = block.column(MISC)
+    spaces = list(map({notes: _has_space_after(notes) for notes in set(misc)}.__getitem__, misc))
+    data = block.data
+    for start, offset in block.notes:
+        if not data.startswith(b"#", offset):
+            row = data[offset : data.index(b"\n", offset)].decode().split("\t")
+            first, last = map(int, row[ID].split("-"))
+            end = start + last - first + 1
+            # "do" + "n't" spell their token; "da" + "la" for "dalla" must stay apart.
+            apart = "".join(words[start:end]) != row[FORM]
+            spaces[start:end] = [apart] * (last - first) + [_has_space_after(row[MISC])]
+    return spaces
+
+
+def _has_space_after(misc: str) -> bool:
+    return "spaceafter=no" not in misc.lower().split("|")
+
+
+def _read_trees(block: "ConlluBlock") -> tuple[list[int], list[bool]]:
+    """All heads, and for each sentence whether they make a tree; tagging needs none."""
+    if not len(block):
+        return [], []
+    heads = block.numbers(HEAD)
+    starts = np.array(block.starts)
+    sizes = np.diff(starts)
+    attached = (heads > 0) & (heads <= np.repeat(sizes, sizes))
+    above = np.where(attached, heads - 1 + np.repeat(starts[:-1], sizes), np.arange(len(heads)))
+    for _ in range(int(sizes.max()).bit_length()):
+        above = above[above]
+    rooted = np.logical_and.reduceat(heads[above] == 0, starts[:-1])
+    roots = np.add.reduceat(heads == 0, starts[:-1], dtype=np.int64)
+    return heads.tolist(), (rooted & (roots == 1)).tolist()

@@ -1,0 +1,269 @@
+"""Delimited lists, as editors, scripts and spreadsheets save them."""
+
+import math
+import re
+from collections import Counter
+from collections.abc import Callable, Collection, Iterator, Mapping
+from dataclasses import dataclass
+from itertools import chain, islice
+
+from ...errors import FormatError
+from ..text import StrPath, display_name, read_lines
+
+Row = tuple[int, list[str]]  # line number, cells
+
+_SAMPLE_LINES = 200
+_MAX_TITLE_ROWS = 10
+_QUOTED = re.compile(r'"(?:[^"]|"")+"')
+_SPACES = re.compile(r"[ \t]+")
+
+_FREQUENCY_HEADINGS = {
+    "word": {"word", "words", "form", "wordform", "token", "term", "type"},
+    "count": {"count", "counts", "frequency", "freq", "n", "occurrences", "total"},
+}
+_EITHER_SIDE = {
+    "tag",
+    "tags",
+    "label",
+    "xpos",
+    "upos",
+    "pos",
+    "treebank",
+    "corpus",
+    "model",
+    "grammar",
+}
+_MAPPING_HEADINGS = {
+    "from": {"from", "source", "old", "input", "analyser", "analyzer", "analysis", "reading"},
+    "to": {"to", "target", "new", "output"},
+    "first": _EITHER_SIDE,
+    "second": _EITHER_SIDE,
+}
+_NUMBER = re.compile(r"[-+]?[0-9][0-9.,' \u00a0\u202f]*(?:[eE][-+]?[0-9]+)?")
+_GROUPED = re.compile(r"\+?[1-9][0-9]{0,2}(?:([.,])[0-9]{3})(?:\1[0-9]{3})*")
+_GROUP_MARKS = str.maketrans("", "", "' \u00a0\u202f")
+_MAX_COUNT = 1e18
+
+
+@dataclass
+class ListRows:
+    """The rows under the title and the header, and the places of the columns that it names."""
+
+    rows: Iterator[Row]
+    columns: dict[str, int]
+
+
+def read_rows(path: StrPath, *, phrases: bool = False) -> Iterator[Row]:
+    """Yield the rows that are not blank, cut at tabs, semicolons, commas or spaces.
+
+    Cells lose their quotes and surrounding spaces, and a row its empty cells at the end.
+    A line that starts with "#" and has one cell is a comment. With `phrases`, spaces in the
+    first cells do not speak against a semicolon or a comma.
+    """
+    lines = (entry for entry in read_lines(path) if entry[1].strip())
+    sample = list(islice(lines, _SAMPLE_LINES))
+    split = _choose_splitter([line for _, line in sample], phrases)
+    for number, line in chain(sample, lines):
+        cells = split(line)
+        while cells and not cells[-1]:
+            cells.pop()
+        if cells and not _is_comment(line, cells, split):
+            yield number, cells
+
+
+def read_table(
+    path: StrPath, headings: Mapping[str, Collection[str]], *, phrases: bool = False
+) -> ListRows:
+    """Read rows without the title and the header.
+
+    `headings` gives, for each column that the caller knows, its names in lower case.
+    """
+    rows = read_rows(path, phrases=phrases)
+    head = list(islice(rows, _SAMPLE_LINES))
+    for index, (_, cells) in enumerate(head[:_MAX_TITLE_ROWS]):
+        if columns := _named_columns(cells, headings):
+            # A row of data can look like a header, but a header never follows data.
+            if any(len(earlier) == len(cells) > 2 for _, earlier in head[:index]) or (
+                index and all(len(earlier) == len(cells) for _, earlier in head[:index])
+            ):
+                break
+            return ListRows(chain(head[index + 1 :], rows), columns)
+    titles = 0
+    if any(len(cells) > 1 for _, cells in head):
+        while titles < _MAX_TITLE_ROWS and len(head[titles][1]) == 1:
+            titles += 1
+    return ListRows(chain(head[titles:], rows), {})
+
+
+def read_tag_mapping(path: StrPath) -> list[tuple[str, str]]:
+    """The distinct pairs of a two-column table; a tag may stand in several of them."""
+    table = read_table(path, _MAPPING_HEADINGS, phrases=True)
+    neutral = (table.columns[key] for key in ("first", "second") if key in table.columns)
+    places = [
+        table.columns[key] if key in table.columns else next(neutral, 0) for key in ("from", "to")
+    ]
+    pairs: dict[tuple[str, str], None] = {}
+    for number, cells in table.rows:
+        if table.columns:
+            cells = [cells[place] for place in places if place < len(cells)]
+        if len(cells) != 2 or not all(cells):
+            cause = f"expected a tag and what it maps to, found {_describe(cells)}"
+            raise FormatError(display_name(path), number, cause)
+        pairs[cells[0], cells[1]] = None
+    if not pairs:
+        raise FormatError(display_name(path), None, "has no rows")
+    return list(pairs)
+
+
+def read_frequency_list(path: StrPath) -> dict[str, float]:
+    """Words with their counts, in either order; repeated words add up.
+
+    In a list of bare words, each row counts once.
+    """
+    name = display_name(path)
+    table = read_table(path, _FREQUENCY_HEADINGS)
+    head = list(islice(table.rows, 200))
+    if not head:
+        raise FormatError(name, None, "has no words")
+    if table.columns:
+        word_place, count_place = table.columns["word"], table.columns["count"]
+    elif all(len(cells) == 1 for _, cells in head):
+        word_place, count_place = 0, None
+    else:
+        word_place, count_place = _guess_places(head)
+        head = _without_unknown_header(head, count_place)
+    counts: dict[str, float] = {}
+    marked: list[tuple[int, str, str]] = []
+    for number, cells in chain(head, table.rows):
+        if count_place is None:
+            word, text = " ".join(cells), "1"
+        elif len(cells) > max(word_place, count_place) and (table.columns or len(cells) == 2):
+            word, text = cells[word_place], cells[count_place]
+        else:
+            cause = f"expected a word and its count, found {len(cells)} cell(s): {cells[:4]!r:.80}"
+            raise FormatError(name, number, f"{cause}. A header can name the two columns")
+        if not word:
+            raise FormatError(name, number, "the word is empty")
+        if not _NUMBER.fullmatch(text):
+            raise FormatError(name, number, f"the count {text[:40]!r} is not a number")
+        if "." in text or "," in text:
+            marked.append((number, word, text.translate(_GROUP_MARKS)))
+            counts.setdefault(word, 0.0)
+        else:
+            counts[word] = counts.get(word, 0.0) + _to_count(text, name, number)
+    decimal = _decimal_mark(marked, any(counts.values()), name)
+    for number, word, text in marked:
+        whole, mark, fraction = text.rpartition(decimal) if decimal in text else (text, "", "")
+        if _GROUPED.fullmatch(whole) and decimal not in whole:
+            whole = whole.replace(",", "").replace(".", "")
+        elif not whole.lstrip("+-").isdigit():
+            raise FormatError(name, number, f"the count {text[:40]!r} is not a number")
+        counts[word] += _to_count(f"{whole}.{fraction}" if mark else whole, name, number)
+    return counts
+
+
+def _guess_places(head: list[Row]) -> tuple[int, int]:
+    first, last = (
+        sum(bool(_NUMBER.fullmatch(cells[place])) for _, cells in head) for place in (0, -1)
+    )
+    return (1, 0) if first > last else (0, 1)
+
+
+def _without_unknown_header(head: list[Row], count_place: int) -> list[Row]:
+    """Drop a title that spaces cut into cells, and a header in any language."""
+    for index, (_, cells) in enumerate(head[:5]):
+        if len(cells) == 2 and any(character.isdigit() for character in cells[count_place]):
+            return head[index:]
+    return head
+
+
+def _decimal_mark(marked: list[tuple[int, str, str]], has_whole_counts: bool, name: str) -> str:
+    """Which of "." and "," starts a fraction in this file; the other groups thousands."""
+    for _, _, text in marked:
+        if not _GROUPED.fullmatch(text):
+            return "." if text.rfind(".") > text.rfind(",") else ","
+    if not marked:
+        return "."
+    number, _, text = marked[0]
+    group = "." if "." in text else ","
+    if not has_whole_counts and all(text.count(group) < 2 for _, _, text in marked):
+        cause = f"{text!r} may be a fraction or thousands; write counts without group marks"
+        raise FormatError(name, number, cause)
+    return "," if group == "." else "."
+
+
+def _to_count(text: str, name: str, number: int) -> float:
+    try:
+        count = float(text.translate(_GROUP_MARKS))
+    except ValueError:
+        count = math.nan
+    if not 0 <= count <= _MAX_COUNT:
+        raise FormatError(name, number, f"the count {text[:40]!r} is not between 0 and 10^18")
+    return count
+
+
+def _describe(cells: list[str]) -> str:
+    return " and ".join(repr(cell[:40]) for cell in cells[:5])
+
+
+def _named_columns(cells: list[str], headings: Mapping[str, Collection[str]]) -> dict[str, int]:
+    columns: dict[str, int] = {}
+    for place, cell in enumerate(cells[:100]):
+        words = re.findall(r"[^\W_]+", cell[:100].lower())
+        for candidate in ["".join(words), *words]:
+            free = (key for key in headings if key not in columns and candidate in headings[key])
+            if key := next(free, None):
+                columns[key] = place
+                break
+    # "form, form, NOUN" and "tag, tag, NN" are entries of an English list.
+    repeats = len({cell.lower() for cell in cells}) < len(cells)
+    return columns if len(columns) >= 2 and not repeats else {}
+
+
+def _is_comment(line: str, cells: list[str], split: Callable[[str], list[str]]) -> bool:
+    if line[0] != "#" or cells == ["#"]:
+        return False
+    return len(cells) == 1 or (split is _split_at_spaces and len(cells) > 3)
+
+
+def _choose_splitter(lines: list[str], phrases: bool) -> Callable[[str], list[str]]:
+    lines = [line for line in lines if not line.startswith("# ")] or lines
+    for separator in "\t;,":
+        split = _splitter(separator)
+        rows = [cells for cells in map(split, lines) if len(cells) > 1]
+        # Titles stand at the top, so the last line of a short file has the separator.
+        enough = 2 * len(rows) >= len(lines) or len(lines) - len(rows) <= _MAX_TITLE_ROWS // 2
+        if not rows or not enough or (2 * len(rows) < len(lines) and separator not in lines[-1]):
+            continue
+        # In "the 1,234" and "cats cat N;PL" the mark lies inside a later cell.
+        if phrases and len(rows) >= len(lines) - 1:
+            return split
+        if separator == "\t" or 2 * sum(" " in cells[0] for cells in rows) <= len(rows):
+            return split
+    widths = Counter(len(_split_at_spaces(line)) > 1 for line in lines)
+    return _split_at_spaces if widths[True] >= widths[False] else _splitter("\t")
+
+
+def _split_at_spaces(line: str) -> list[str]:
+    return _SPACES.split(line.strip(" \t"))
+
+
+def _splitter(separator: str) -> Callable[[str], list[str]]:
+    # A quotation mark is also a word, so only a well-formed quoted cell is taken as one.
+    cell = re.compile(rf'(?:^|{separator})( *"(?:[^"]|"")*" *(?={separator}|$)|[^{separator}]*)')
+
+    def split(line: str) -> list[str]:
+        if '"' not in line:
+            return [text.strip() for text in line.split(separator)]
+        plain = line.split(separator)
+        if separator != "\t" and plain[:2] != ['"', '"']:
+            plain = cell.findall(" " + line)
+        return [_unquote(text.strip(), separator) for text in plain]
+
+    return split
+
+
+def _unquote(text: str, separator: str) -> str:
+    if text == '""' and separator != "\t":
+        return ""
+    return text[1:-1].replace('""', '"').strip() if _QUOTED.fullmatch(text) else text

@@ -1,0 +1,1 @@
+"""Transducers as AT&T text and as HFST's binaries."""

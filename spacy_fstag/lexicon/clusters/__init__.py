@@ -1,0 +1,1 @@
+"""Clusters of words, from untagged text or from vectors."""

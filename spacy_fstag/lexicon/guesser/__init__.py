@@ -1,0 +1,1 @@
+"""Candidate tags for unknown and rare words."""

@@ -1,0 +1,96 @@
+"""The lexicon: each known word's candidate tags, ready for the lattice."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ..core.rows import Rows, starts_of
+from ..core.validation import (
+    Bundle,
+    get_array,
+    get_indices,
+    get_starts,
+    get_strings,
+    pack_strings,
+    require,
+)
+from ..search.costs import to_table_units
+from ..search.lattice import MAX_CANDIDATES
+
+# A user's term is trusted like a word seen this often.
+_TERM_COUNT = 50
+
+
+@dataclass(frozen=True)
+class Lexicon:
+    """A word has one entry; one with a capital has another for the start of a sentence."""
+
+    words: Sequence[str]  # the commonest first
+    counts: np.ndarray  # 0 where a held-out part of the corpus alone has the word
+    entries: np.ndarray  # for each word: inside a sentence, and at its start
+    candidates: Rows  # by entry: -log p(tag | word) in table units, likeliest first
+    context_rows: np.ndarray  # for each candidate, as in Lattice.rows
+    feature_starts: np.ndarray  # by word, into the evidence that it had in training
+    features: np.ndarray
+
+    @cached_property
+    def index(self) -> dict[str, int]:
+        return {word: number for number, word in enumerate(self.words)}
+
+    def count(self, word: str) -> int:
+        number = self.index.get(word)
+        return 0 if number is None else int(self.counts[number])
+
+    def with_terms(self, terms: Mapping[str, Sequence[int]]) -> "Lexicon":
+        """A lexicon in which each term has just its given tags, all equally likely."""
+        new = [word for word in terms if word not in self.index]
+        words = [*self.words, *new]
+        index = self.index | {word: len(self.words) + i for i, word in enumerate(new)}
+        numbers = [index[word] for word in terms]
+        lengths = np.array([len(tags) for tags in terms.values()], np.int32)
+        tags = np.array([tag for tags in terms.values() for tag in tags], np.int32)
+        added = Rows(starts_of(lengths), tags, to_table_units(np.log(np.repeat(lengths, lengths))))
+        counts = np.pad(self.counts, (0, len(new)))
+        counts[numbers] = np.maximum(counts[numbers], _TERM_COUNT)
+        entries = np.pad(self.entries, ((0, len(new)), (0, 0)))
+        entries[numbers] = (len(self.candidates) + np.arange(len(terms)))[:, None]
+        return Lexicon(
+            words,
+            counts,
+            entries,
+            Rows.stacked(self.candidates, added),
+            np.pad(self.context_rows, (0, len(tags))),
+            np.pad(self.feature_starts, (0, len(new)), "edge"),
+            self.features,
+        )
+
+    def to_bundle(self) -> Bundle:
+        return {
+            "counts": self.counts,
+            "entries": self.entries,
+            "context_rows": self.context_rows,
+            "feature_starts": self.feature_starts,
+            "features": self.features,
+            "words": pack_strings(self.words),
+            "candidates": self.candidates.to_bundle(),
+        }
+
+    @classmethod
+    def from_bundle(cls, bundle: Bundle, n_tags: int, n_contexts: int) -> "Lexicon":
+        words = get_strings(bundle, "words")
+        candidates = Rows.from_bundle(bundle["candidates"], None, n_tags, np.int16)
+        lengths = candidates.lengths
+        require(((lengths > 0) & (lengths <= MAX_CANDIDATES)).all(), "a word has no tags")
+        require((candidates.values >= 0).all(), "a word's cost is negative")
+        features = get_array(bundle, "features", np.uint32)
+        return cls(
+            words,
+            get_indices(bundle, "counts", np.int32, 2**31, len(words)),
+            get_indices(bundle, "entries", np.int32, len(candidates), len(words), 2),
+            candidates,
+            get_indices(bundle, "context_rows", np.int32, n_contexts + 1, len(candidates.tags)),
+            get_starts(bundle, "feature_starts", len(features), len(words)),
+            features,
+        )

@@ -1,0 +1,181 @@
+"""What our spaCy components share: running on Docs, saving, pickling and error handling."""
+
+import os
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from multiprocessing.context import get_spawning_popen
+from pathlib import Path
+from typing import Any, TypeVar
+
+from spacy.pipeline import Pipe
+from spacy.tokens import Doc
+from spacy.vocab import Vocab
+
+from ..analysers.analyser import read_analyser
+from ..analysers.reading import Analyser
+from ..core.validation import Bundle
+from ..errors import FormatError, FstagError
+from ..formats.bundle import bundle_from_bytes, bundle_to_bytes, read_bundle, reading, write_bundle
+from ..formats.text import StrPath
+
+FILE_NAME = "model.fstag"
+# Docs are annotated in runs that stay in the processor's cache.
+_TOKENS_AT_ONCE = 8192
+
+Self = TypeVar("Self", bound="Component")
+Trained = TypeVar("Trained")
+ScoreFunction = Callable[..., dict[str, Any]]
+
+
+class Component(Pipe):
+    """A subclass gives `_KIND`, `_arguments`, and the three methods that are left open here."""
+
+    _KIND: str  # of its model file
+    _arguments: tuple[object, ...]  # those that it was made with
+
+    def __init__(
+        self, vocab: Vocab, name: str, analyser: Analyser | None, scorer: ScoreFunction | None
+    ) -> None:
+        self.vocab, self.name, self.scorer = vocab, name, scorer
+        self._analyser = analyser
+        # The file that holds the model as it stands, and that file's version.
+        self._file: tuple[Path, object] | None = None
+
+    def __call__(self, doc: Doc) -> Doc:
+        """Annotate one doc in place.
+
+        doc (Doc): The doc to annotate.
+        RETURNS (Doc): The same doc.
+        """
+        try:
+            self._annotate([doc])
+        except Exception as error:
+            self.get_error_handler()(self.name, self, [doc], error)
+        return doc
+
+    def pipe(self, stream: Iterable[Doc], *, batch_size: int = 128) -> Iterator[Doc]:
+        """Annotate a stream of docs in place, as they are asked for.
+
+        stream (Iterable[Doc]): The docs to annotate.
+        batch_size (int): The most docs to take at once.
+        YIELDS (Doc): The same docs, in order.
+        """
+        for docs in _runs(stream, batch_size):
+            try:
+                self._annotate(docs)
+            except Exception as error:
+                self.get_error_handler()(self.name, self, docs, error)
+            else:
+                yield from docs
+
+    def to_bytes(self, *, exclude: Iterable[str] = ()) -> bytes:
+        """Serialize the component.
+
+        exclude (Iterable[str]): With "model" in it, the model is left out.
+        RETURNS (bytes): The contents of a model file.
+        """
+        return bundle_to_bytes(self._KIND, {} if "model" in exclude else self._to_bundle())
+
+    def from_bytes(self: Self, data: bytes, *, exclude: Iterable[str] = ()) -> Self:
+        """Load the component from bytes.
+
+        data (bytes): What `to_bytes` returned.
+        exclude (Iterable[str]): With "model" in it, nothing is loaded.
+        RETURNS (Component): The component itself.
+        """
+        if "model" not in exclude:
+            source = f"the bytes of {self.name}"
+            self._load(bundle_from_bytes(self._KIND, bytes(data), source), source)
+        return self
+
+    def to_disk(self, path: StrPath, *, exclude: Iterable[str] = ()) -> None:
+        """Save the component, whole or not at all.
+
+        path (str / Path): A folder, which is made if it is missing.
+        exclude (Iterable[str]): With "model" in it, the model is left out.
+        """
+        Path(path).mkdir(parents=True, exist_ok=True)
+        if "model" not in exclude:
+            write_bundle(Path(path) / FILE_NAME, self._KIND, self._to_bundle())
+
+    def from_disk(self: Self, path: StrPath, *, exclude: Iterable[str] = ()) -> Self:
+        """Load the component from a folder.
+
+        path (str / Path): The folder that `to_disk` wrote.
+        exclude (Iterable[str]): With "model" in it, nothing is loaded.
+        RETURNS (Component): The component itself.
+        """
+        if "model" not in exclude:
+            file = Path(path) / FILE_NAME
+            version = _version(file)
+            self._load(read_bundle(file, self._KIND), file)
+            self._file = file.absolute(), version
+        return self
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # A worker on this machine maps the same file, and so shares its pages.
+        if self._file and get_spawning_popen() and _version(self._file[0]) == self._file[1]:
+            saved: Path | bytes = self._file[0].parent
+        else:
+            saved = self.to_bytes()
+        return type(self), self._arguments, (saved, getattr(self, "error_handler", None))
+
+    def __setstate__(self, state: tuple[Path | bytes, Any]) -> None:
+        saved, error_handler = state
+        if isinstance(saved, bytes):
+            self.from_bytes(saved)
+        else:
+            self.from_disk(saved)
+        if error_handler is not None:
+            self.set_error_handler(error_handler)
+
+    def _annotate(self, docs: Sequence[Doc]) -> None:
+        raise NotImplementedError
+
+    def _to_bundle(self) -> Bundle:
+        """Empty before training."""
+        raise NotImplementedError
+
+    def _from_bundle(self, bundle: Bundle) -> None:
+        raise NotImplementedError
+
+    def _load(self, bundle: Bundle, source: StrPath) -> None:
+        if bundle.get("calls_analyser") and self._analyser is None:
+            cause = "was trained with an analyser function, and the config names none"
+            raise FormatError(source, None, cause)
+        if bundle:
+            with reading(source):
+                self._from_bundle(bundle)
+            self._file = None
+
+    def _require_trained(self, model: Trained | None) -> Trained:
+        if model is None:
+            raise FstagError(
+                f"{self.name} has no model yet: load a trained pipeline, run `spacy train`, "
+                "or call nlp.initialize(lambda: examples)"
+            )
+        return model
+
+    def _choose_analyser(self, lexicon: Path | None) -> Analyser | None:
+        if lexicon is not None and self._analyser is not None:
+            raise FstagError("give a lexicon file or an analyser function, not both")
+        return self._analyser if lexicon is None else read_analyser(lexicon)
+
+
+def _runs(docs: Iterable[Doc], batch_size: int) -> Iterator[list[Doc]]:
+    run, tokens = [], 0
+    for doc in docs:
+        run.append(doc)
+        tokens += len(doc)
+        if tokens >= _TOKENS_AT_ONCE or len(run) >= batch_size:
+            yield run
+            run, tokens = [], 0
+    if run:
+        yield run
+
+
+def _version(file: Path) -> object:
+    try:
+        status = os.stat(file)
+    except OSError:
+        return None
+    return status.st_ino, status.st_size, status.st_mtime_ns

@@ -1,0 +1,46 @@
+"""What a component's `initialize` gets from spaCy: examples, settings and a tokenizer."""
+
+from collections.abc import Callable, Iterable, Iterator
+from typing import Any
+
+from spacy.language import Language
+from spacy.tokens import Doc
+from spacy.training import Example
+
+from ..errors import FstagError
+from ..formats.corpus.sentence import Sentence
+from .corpus import doc_to_sentences
+
+# With a streamed corpus, spaCy shows `initialize` this many examples.
+_STREAMED_SAMPLE = 100
+
+
+def example_sentences(
+    get_examples: Callable[[], Iterable[Example]], nlp: Language | None
+) -> Iterator[Sentence]:
+    if not callable(get_examples):
+        raise FstagError("initialize needs a function that returns examples: lambda: examples")
+    seen = 0
+    for example in get_examples():
+        seen += 1
+        yield from doc_to_sentences(reference_of(example))
+    if seen == _STREAMED_SAMPLE and _training_setting(nlp, "max_epochs") == -1:
+        raise FstagError(
+            f"with max_epochs = -1, spaCy shows a component only {_STREAMED_SAMPLE} examples to "
+            "count. Name the whole corpus as `corpus` under [initialize.components.NAME] "
+            "(--paths.counts in the tagger's configs)"
+        )
+
+
+def reference_of(example: object) -> Doc:
+    if not isinstance(example, Example):
+        raise FstagError(f"expected an Example, not a {type(example).__name__}")
+    return example.reference
+
+
+def training_seed(nlp: Language | None) -> int:
+    return _training_setting(nlp, "seed") or 0
+
+
+def _training_setting(nlp: Language | None, name: str) -> Any:
+    return None if nlp is None else nlp.config.interpolate()["training"].get(name)

@@ -1,0 +1,156 @@
+"""The `fst_speller` component: training and checking, as spaCy expects them."""
+
+from collections.abc import Callable, Iterable, Sequence
+from pathlib import Path
+
+import numpy as np
+from spacy import attrs
+from spacy.language import Language
+from spacy.tokens import Doc
+from spacy.training import Example
+from spacy.vocab import Vocab
+
+from ...analysers.reading import Analyser
+from ...core.validation import Bundle
+from ...errors import FstagError
+from ...formats.lists.misspellings import read_error_pairs
+from ...formats.lists.ngram_counts import read_ngram_counts
+from ...formats.lists.table import read_frequency_list
+from ...spelling.findings import Finding, corrected_text
+from ...spelling.model import KIND, SpellerModel
+from ...spelling.options import Options
+from ...spelling.passage import Passage
+from ...spelling.speller import Speller
+from ...spelling.training.dictionary import WordSources
+from ...spelling.training.speller import SpellerConfig, train_speller
+from ..component import Component, ScoreFunction
+from ..corpus import read_sentences, read_token_lists, strings_of
+from ..examples import example_sentences, training_seed
+from . import extensions
+
+_COLUMNS = [attrs.ORTH, attrs.SPACY, attrs.SENT_START]
+# What `nlp.initialize()` passes when it is given no examples.
+_DUMMY_WORDS = ["x", "y", "z"]
+
+
+class FstSpeller(Component):
+    """Made by `nlp.add_pipe("fst_speller")`; docs/spelling.md lists its settings."""
+
+    _KIND = KIND
+
+    def __init__(
+        self,
+        vocab: Vocab,
+        name: str,
+        options: Options,
+        analyser: Analyser | None,
+        overwrite: bool,
+        scorer: ScoreFunction | None,
+    ) -> None:
+        super().__init__(vocab, name, analyser, scorer)
+        self._arguments = vocab, name, options, analyser, overwrite, scorer
+        self._options, self.overwrite = options, overwrite
+        self._speller: Speller | None = None
+        self._strings = strings_of(vocab)
+        extensions.register_extensions()
+
+    @property
+    def speller(self) -> Speller:
+        """The trained speller, for use without Docs."""
+        return self._require_trained(self._speller)
+
+    def predict(self, docs: Iterable[Doc]) -> list[list[Finding]]:
+        """Check docs without changing them.
+
+        docs (Iterable[Doc]): The docs to check.
+        RETURNS (List[List[Finding]]): The findings of each, for `set_annotations`.
+        """
+        return self.speller.check([Passage(*self._read(doc)) for doc in docs])
+
+    def set_annotations(self, docs: Iterable[Doc], predictions: Sequence[list[Finding]]) -> None:
+        """Write findings to docs.
+
+        docs (Iterable[Doc]): The docs to change.
+        predictions (Sequence[List[Finding]]): What `predict` returned for them.
+        """
+        for doc, findings in zip(docs, predictions, strict=True):
+            self._write(doc, *self._read(doc)[:2], findings)
+
+    def _annotate(self, docs: Sequence[Doc]) -> None:
+        columns = list(map(self._read, docs))
+        found = self.speller.check([Passage(*parts) for parts in columns])
+        for doc, (words, spaces, _), findings in zip(docs, columns, found, strict=True):
+            self._write(doc, words, spaces, findings)
+
+    def _read(self, doc: Doc) -> tuple[list[str], list[bool], list[int]]:
+        table = doc.to_array(_COLUMNS).view(np.int64)
+        strings = self._strings if doc.vocab is self.vocab else strings_of(doc.vocab)
+        words = list(map(strings.__getitem__, table[:, 0].view(np.uint64).tolist()))
+        return words, (table[:, 1] != 0).tolist(), table[:, 2].tolist()
+
+    def _write(
+        self, doc: Doc, words: list[str], spaces: list[bool], findings: list[Finding]
+    ) -> None:
+        if doc.user_data:
+            if self.overwrite:
+                extensions.clear(doc)
+            elif extensions.is_checked(doc):
+                return
+            else:
+                findings = [found for found in findings if not extensions.is_decided(doc, found)]
+        extensions.annotate(doc, findings, corrected_text(words, spaces, findings))
+
+    def initialize(
+        self,
+        get_examples: Callable[[], Iterable[Example]],
+        *,
+        nlp: Language | None = None,
+        corpus: Path | None = None,
+        dictionary: Path | None = None,
+        lexicon: Path | None = None,
+        errors: Path | None = None,
+        text: Path | None = None,
+        ngrams: Path | list[Path] | None = None,
+        edit_costs: str = "learned",
+        min_count: int | None = None,
+        false_alarms: float = 0.5,
+    ) -> None:
+        """Count the corpus and tune. The component changes only if all of that succeeds.
+
+        get_examples (Callable[[], Iterable[Example]]): Returns the training examples.
+        nlp (Optional[Language]): The pipeline, for its seed and its tokenizer.
+        corpus (Optional[Path]): A corpus to count instead of the examples.
+        dictionary (Optional[Path]): A list of words, with or without counts.
+        lexicon (Optional[Path]): A morphological analyser, whose words are correct too.
+        errors (Optional[Path]): Typos with their corrections.
+        text (Optional[Path]): Untagged text for the word model.
+        ngrams (Optional[Path / List[Path]]): Counts of word n-grams.
+        edit_costs (str): "learned" from the known errors, or "uniform".
+        min_count (Optional[int]): How often the corpus must have a word that nothing else lists.
+        false_alarms (float): The real-word alarms to allow in 1,000 tokens of clean text.
+        """
+        analyser = self._choose_analyser(lexicon)
+        config = SpellerConfig(edit_costs, min_count, false_alarms, training_seed(nlp))
+        if corpus is None:
+            sentences = list(example_sentences(get_examples, nlp))
+        else:
+            sentences = list(read_sentences(corpus, self.vocab))
+        if [sentence.words for sentence in sentences[:2]] in ([], [_DUMMY_WORDS]):
+            advice = "nlp.initialize(lambda: examples), or --paths.train"
+            raise FstagError(f"the speller needs text to train on: {advice}")
+        pairs = [] if errors is None else read_error_pairs(errors)
+        ngram_files = [] if ngrams is None else ngrams if isinstance(ngrams, list) else [ngrams]
+        sources = WordSources(
+            None if dictionary is None else read_frequency_list(dictionary),
+            analyser,
+            () if text is None else read_token_lists(text, nlp),
+            map(read_ngram_counts, ngram_files),
+        )
+        model = train_speller(sentences, sources, pairs, config)
+        self._speller, self._file = Speller(model, self._options), None
+
+    def _to_bundle(self) -> Bundle:
+        return {} if self._speller is None else self._speller.model.to_bundle()
+
+    def _from_bundle(self, bundle: Bundle) -> None:
+        self._speller = Speller(SpellerModel.from_bundle(bundle, self._analyser), self._options)

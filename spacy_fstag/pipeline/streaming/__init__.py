@@ -1,0 +1,1 @@
+"""Tagging and checking text of any size, without Docs."""

@@ -1,0 +1,161 @@
+"""From Docs to a tagger, and from its tags back onto them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from spacy import attrs
+from spacy.parts_of_speech import IDS as UPOS
+from spacy.tokens import Doc
+from spacy.vocab import Vocab
+
+from ...errors import FstagError
+from ...search.paths import MAX_N_BEST
+from ...tagging.decoder import rows_of
+from ...tagging.tagger import Tagger, Tagging
+from ...text.columns import COLUMNS, LABEL_COLUMNS
+from .extensions import write_confidence, write_n_best
+from .lemmas import LemmaIds
+
+
+@dataclass(frozen=True)
+class OutputOptions:
+    """The settings that say what is written to a Doc."""
+
+    overwrite: bool = False
+    keep_tags: bool = False
+    confidence: bool = False
+    n_best: int = 0
+    extension_prefix: str = "tag"
+
+    def __post_init__(self) -> None:
+        if not 0 <= self.n_best <= MAX_N_BEST:
+            raise FstagError(f"n_best must be between 0 and {MAX_N_BEST}, not {self.n_best}")
+        if not self.extension_prefix.isidentifier():
+            raise FstagError(f"extension_prefix must be a name, not {self.extension_prefix!r}")
+        if self.overwrite and self.keep_tags:
+            raise FstagError("overwrite and keep_tags exclude each other; set only one")
+
+
+class Annotator:
+    """A tagger with its labels in one vocabulary. Threads share it."""
+
+    def __init__(self, tagger: Tagger, vocab: Vocab, options: OutputOptions) -> None:
+        self.tagger, self.vocab, self.options = tagger, vocab, options
+        columns = tagger.tagset.columns
+        self.columns = [*columns, *(["lemma"] if tagger.lemmatizer else [])]
+        self._written: list[Any] = [COLUMNS[name].attribute for name in self.columns]
+        self._read: list[Any] = [int(attrs.ORTH), int(attrs.SENT_START)]
+        self._read += [] if options.overwrite else self._written
+        # A row for each tag, and the last for whitespace.
+        self._ids = np.zeros((len(tagger.tagset) + 1, len(self.columns)), np.uint64)
+        for place, (name, values) in enumerate(columns.items()):
+            rows = [*values, LABEL_COLUMNS[name]]
+            ids = {value: _id_of(vocab, name, value) for value in dict.fromkeys(rows)}
+            self._ids[:, place] = [ids[value] for value in rows]
+        self._lemmas = LemmaIds(tagger.lemmatizer, vocab) if tagger.lemmatizer else None
+        extras = options.keep_tags or options.confidence or options.n_best
+        self._is_plain = not extras and tagger.rules is None
+
+    def annotate(self, docs: Sequence[Doc]) -> None:
+        arrays = self.read(docs)
+        if self._is_plain:
+            decoder = self.tagger.decoder
+            decoder.read_ids(arrays, lambda number: docs[number].vocab.strings)
+            self._write_columns(docs, arrays, decoder.best_tags(), decoder.has_annotations)
+        else:
+            self.write(docs, arrays, self.predict(docs, arrays))
+
+    def read(self, docs: Sequence[Doc]) -> list[np.ndarray]:
+        return [doc.to_array(self._read) for doc in docs]
+
+    def predict(self, docs: Sequence[Doc], arrays: list[np.ndarray]) -> Tagging:
+        decoder, options = self.tagger.decoder, self.options
+        decoder.read_ids(arrays, lambda number: docs[number].vocab.strings)
+        return self.tagger.decode(
+            decoder,
+            lambda: _words(docs, arrays),
+            confidence=options.confidence,
+            n_best=options.n_best,
+            allowed=self._allowed(np.concatenate(arrays)) if options.keep_tags and docs else None,
+        )
+
+    def write(self, docs: Sequence[Doc], arrays: list[np.ndarray], tagging: Tagging) -> None:
+        if len(tagging.tags) != sum(map(len, docs)):
+            raise FstagError("these predictions are not those of these docs")
+        if not docs:
+            return
+        ids = self._write_columns(docs, arrays, tagging.tags, not self.options.overwrite)
+        labels, prefix = self.tagger.tagset.labels, self.options.extension_prefix
+        if tagging.alternatives is not None:
+            write_confidence(docs, self._as_written(tagging, ids), labels, prefix)
+        if tagging.n_best is not None:
+            write_n_best(docs, tagging, labels, prefix)
+
+    def _write_columns(
+        self, docs: Sequence[Doc], arrays: list[np.ndarray], tags: np.ndarray, merges: bool
+    ) -> np.ndarray:
+        ids: Any = rows_of(self._ids, tags)
+        if self._lemmas is not None and docs:
+            ids[:, -1] = self._lemmas(docs, arrays, tags)
+        if merges:
+            present = np.concatenate(arrays)[:, 2:]
+            ids = np.where(present != 0, present, ids)
+        # Setting up the loop below would add a seventh to the time of a one-sentence call.
+        if len(docs) == 1 and docs[0].vocab is self.vocab:
+            docs[0].from_array(self._written, ids)
+            return ids
+        start = 0
+        for doc, array in zip(docs, arrays, strict=True):
+            if doc.vocab is not self.vocab:
+                self._lend_strings(doc.vocab, ids[start : start + len(array)])
+            doc.from_array(self._written, ids[start : (start := start + len(array))])
+        return ids
+
+    def _lend_strings(self, vocab: Vocab, ids: np.ndarray) -> None:
+        for key in np.unique(ids).tolist():
+            if key in self.vocab.strings:
+                vocab.strings.add(self.vocab.strings[key])
+
+    def _as_written(self, tagging: Tagging, ids: np.ndarray) -> Tagging:
+        """With the confidence of the annotation that stands on each token, which may be older."""
+        assert tagging.alternatives is not None
+        size, found = len(self.tagger.tagset.columns), tagging.alternatives
+        owners = found.owners
+        stands = (self._ids[found.tags, :size] == ids[owners, :size]).all(axis=1)
+        sure = np.bincount(owners, found.values * stands, len(found))
+        return replace(tagging, confidence=np.where(tagging.tags < 0, 1.0, sure))
+
+    def _allowed(self, table: np.ndarray) -> dict[int, list[int]]:
+        """The tags that agree with each annotated token; an alien tag constrains nothing."""
+        present = table[:, 2 : 2 + len(self.tagger.tagset.columns)]
+        positions = np.flatnonzero(present.any(axis=1))
+        rows, numbers = np.unique(present[positions], axis=0, return_inverse=True)
+        known = self._ids[:-1, : present.shape[1]]
+        agreeing = [
+            np.flatnonzero(((known == row) | (row == 0)).all(axis=1)).tolist() for row in rows
+        ]
+        return {
+            p: agreeing[n]
+            for p, n in zip(positions.tolist(), numbers.ravel().tolist(), strict=True)
+        }
+
+
+def _id_of(vocab: Vocab, column: str, value: str) -> int:
+    if not value:
+        return 0
+    if column == "pos":
+        if value not in UPOS:
+            raise FstagError(f"{value[:40]!r} is no UPOS tag")
+        return int(UPOS[value])
+    if column == "morph":
+        return vocab.morphology.add(value)
+    return vocab.strings.add(value, allow_transient=False)  # type: ignore[call-arg]
+
+
+def _words(docs: Sequence[Doc], arrays: list[np.ndarray]) -> list[Any]:
+    words: list[Any] = []
+    for doc, array in zip(docs, arrays, strict=True):
+        words += map(doc.vocab.strings.__getitem__, array[:, 0].tolist())
+    return words

@@ -1,0 +1,273 @@
+"""The `fst_tagger` component: training and tagging, as spaCy expects them."""
+
+import warnings
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from spacy.language import Language
+from spacy.tokens import Doc
+from spacy.training import Example
+from spacy.vocab import Vocab
+
+from ...core.validation import Bundle
+from ...errors import FormatError
+from ...formats.lists.table import read_tag_mapping
+from ...formats.text import StrPath
+from ...lexicon.terms import resolve_terms
+from ...rules.ruleset import RuleSet, RuleSettings
+from ...tagging.model import KIND, Beam, Model
+from ...tagging.tagger import COMMON_WORDS, Tagger, Tagging
+from ...text.tagset import TagSet
+from ...training.config import TrainingConfig
+from ...training.counts import Counts
+from ...training.network.trainer import Trainer
+from ...training.tagger import start_training
+from ...training.tuning import HeldOut
+from ..component import Component, ScoreFunction
+from ..examples import example_sentences, training_seed
+from .annotation import Annotator, OutputOptions
+from .extensions import register_extensions
+from .inputs import ExampleCache, count_corpus, find_clusters
+
+
+class FstTagger(Component):
+    """Made by `nlp.add_pipe("fst_tagger")`; docs/reference.md lists its settings."""
+
+    _KIND = KIND
+    # spaCy's training loop looks here for a Thinc model to update.
+    model = None
+
+    def __init__(
+        self,
+        vocab: Vocab,
+        name: str,
+        config: TrainingConfig,
+        limits: Mapping[str, Any],
+        options: OutputOptions,
+        scorer: ScoreFunction | None,
+    ) -> None:
+        super().__init__(vocab, name, config.analyser, scorer)
+        self._arguments = vocab, name, config, limits, options, scorer
+        self.training_config, self._options = config, options
+        self._limits = {key: value for key, value in limits.items() if value is not None}
+        Beam(**self._limits)
+        self._model: Model | None = None
+        self._examples: ExampleCache | None = None
+        # None while the learner is ahead of `_model`.
+        self._annotator: Annotator | None = None
+        register_extensions(options.extension_prefix)
+
+    @property
+    def tagger(self) -> Tagger:
+        """The model as it stands, for use without Docs."""
+        return self._ready().tagger
+
+    @property
+    def labels(self) -> tuple[str, ...]:
+        """RETURNS (Tuple[str]): The labels that the model chooses between, commonest first."""
+        return () if self._model is None else self._model.tagset.labels
+
+    @property
+    def is_trainable(self) -> bool:
+        """RETURNS (bool): Whether the config has a learner for `update` to train."""
+        return self.training_config.learner is not None
+
+    def predict(self, docs: Iterable[Doc]) -> Tagging:
+        """Tag docs without changing them.
+
+        docs (Iterable[Doc]): The docs to tag.
+        RETURNS (Tagging): The tags of all their tokens, end to end, for `set_annotations`.
+        """
+        annotator, docs = self._ready(), list(docs)
+        return annotator.predict(docs, annotator.read(docs))
+
+    def set_annotations(self, docs: Iterable[Doc], predictions: Tagging) -> None:
+        """Write predicted tags to docs.
+
+        docs (Iterable[Doc]): The docs to change.
+        predictions (Tagging): What `predict` returned for them.
+        """
+        annotator, docs = self._ready(), list(docs)
+        annotator.write(docs, annotator.read(docs), predictions)
+
+    def score(self, examples: Iterable[Example], **settings: Any) -> dict[str, Any]:
+        """Score the columns that the model sets.
+
+        examples (Iterable[Example]): Examples whose predicted docs have been tagged.
+        **settings: Passed on to the scorer.
+        RETURNS (Dict[str, Any]): The scores, such as "tag_acc".
+        """
+        if self.scorer is None:
+            return {}
+        return self.scorer(examples, **settings | {"columns": self._ready().columns})
+
+    def initialize(
+        self,
+        get_examples: Callable[[], Iterable[Example]],
+        *,
+        nlp: Language | None = None,
+        corpus: Path | None = None,
+        lexicon: Path | None = None,
+        mapping: Path | None = None,
+        strict: bool = False,
+        text: Path | None = None,
+        use_vectors: bool = True,
+        rules: Path | None = None,
+        rule_mode: str = "search",
+        word_class_pass: bool = False,
+        rule_finish: str = "search",
+        skip_unsupported: bool = False,
+    ) -> None:
+        """Count the corpus and tune. The component changes only if all of that succeeds.
+
+        get_examples (Callable[[], Iterable[Example]]): Returns the training examples.
+        nlp (Optional[Language]): The pipeline, for its seed and its tokenizer.
+        corpus (Optional[Path]): A corpus or .counts files to count instead of the examples.
+        lexicon (Optional[Path]): A morphological analyser.
+        mapping (Optional[Path]): A table from the analyser's tags to the corpus's.
+        strict (bool): Give an analysed word only the tags that its readings stand for.
+        text (Optional[Path]): Untagged text to cluster words by.
+        use_vectors (bool): Without such text, cluster words by the pipeline's vectors.
+        rules (Optional[Path]): A Constraint Grammar.
+        rule_mode, word_class_pass, rule_finish, skip_unsupported: As in `add_rules`.
+        """
+        analyser, seed = self._choose_analyser(lexicon), training_seed(nlp) % 2**32
+        if corpus is None:
+            counts = Counts.from_sentences(example_sentences(get_examples, nlp))
+        else:
+            counts = count_corpus(corpus, self.vocab)
+        has_rules = rules is not None or word_class_pass or rule_finish != "search"
+        settings = RuleSettings(rule_mode, word_class_pass, rule_finish, skip_unsupported)
+        config = replace(
+            self.training_config,
+            analyser=analyser,
+            mapping=() if mapping is None else read_tag_mapping(mapping),
+            strict=strict,
+            clusters=find_clusters(text, use_vectors, self.vocab, nlp, seed),
+            rules=partial(_read_rules, rules, settings) if has_rules else None,
+            seed=seed,
+        )
+        model, trainer = start_training(counts, config)
+        self._adopt(model, 0 if trainer else COMMON_WORDS)
+        self._examples = ExampleCache(trainer) if trainer else None
+
+    def update(
+        self,
+        examples: Iterable[Example],
+        *,
+        drop: float = 0.0,
+        sgd: Any = None,
+        losses: dict[str, float] | None = None,
+    ) -> dict[str, float]:
+        """Train the network on a batch. No count changes.
+
+        examples (Iterable[Example]): The batch.
+        drop (float), sgd (Optimizer): Unused; the learner has its own dropout and optimizer.
+        losses (Optional[Dict[str, float]]): The loss is added here, under the component's name.
+        RETURNS (Dict[str, float]): The losses.
+        """
+        losses = {} if losses is None else losses
+        losses.setdefault(self.name, 0.0)
+        cache = self._examples or self._resume()
+        if cache is not None:
+            losses[self.name] += cache.trainer.train_on(cache.lattices(examples))
+            self._annotator = self._file = None
+        return losses
+
+    def finish_update(self, sgd: Any) -> None:
+        """Do nothing, since `update` has already taken its steps.
+
+        sgd (Optimizer): Unused.
+        """
+
+    def add_terms(self, terms: Mapping[str, str | Sequence[str]] | StrPath) -> None:
+        """Give words these tags and no others, without retraining.
+
+        terms (Mapping / str / Path): Each word's tag or tags, or a table of words and tags.
+        """
+        model = self._require_trained(self._model)
+        self._change(lexicon=model.lexicon.with_terms(resolve_terms(terms, model.tagset)))
+
+    def add_rules(
+        self,
+        path: StrPath,
+        *,
+        examples: Iterable[Example] | None = None,
+        rule_mode: str = "search",
+        word_class_pass: bool = False,
+        rule_finish: str = "search",
+        skip_unsupported: bool = False,
+    ) -> None:
+        """Replace the model's rules, without retraining.
+
+        path (str / Path): A Constraint Grammar.
+        examples (Optional[Iterable[Example]]): Unseen tagged text, to learn rules' costs from.
+        rule_mode (str): Where hard rules run: "search", or "prune" before it.
+        word_class_pass (bool): First keep only the word class that tagging without rules chooses.
+        rule_finish (str): What chooses after the rules: "search", or "frequency" without context.
+        skip_unsupported (bool): Warn of unsupported statements instead of failing.
+        """
+        model = self._require_trained(self._model)
+        settings = RuleSettings(rule_mode, word_class_pass, rule_finish, skip_unsupported)
+        rules = _read_rules(path, settings, model.tagset)
+        rules.check_lemmatizer(model.lemmatizer)
+        if rules.needs_costs:
+            if examples is None:
+                raise FormatError(path, None, "has costs to learn: pass examples to add_rules")
+            counts = Counts.from_sentences(example_sentences(lambda: examples, None))
+            rules.learn_costs([HeldOut.of(self.tagger, counts).gold_lattice])
+        self._change(rules=rules)
+
+    def _annotate(self, docs: Sequence[Doc]) -> None:
+        (self._annotator or self._ready()).annotate(docs)
+
+    def _ready(self) -> Annotator:
+        if self._annotator is not None:
+            return self._annotator
+        trainer = self._require_trained(self._examples).trainer
+        return self._adopt(trainer.calibrated(trainer.snapshot()), 0)
+
+    def _adopt(self, model: Model, common_words: int = COMMON_WORDS) -> Annotator:
+        # The saved model keeps its own limits, so that a setting can be taken back.
+        tagger = Tagger(replace(model, beam=replace(model.beam, **self._limits)), common_words)
+        annotator = Annotator(tagger, self.vocab, self._options)
+        self._model, self._annotator, self._file = model, annotator, None
+        return annotator
+
+    def _change(self, **parts: Any) -> None:
+        self._ready()
+        self._adopt(replace(self._require_trained(self._model), **parts))
+        if self._examples is not None:
+            trainer = self._examples.trainer
+            trainer.model = replace(trainer.model, **parts)
+
+    def _resume(self) -> ExampleCache | None:
+        model = self._require_trained(self._model)
+        if self.training_config.learner is None:
+            return None
+        if model.network is None:
+            message = f"{self.name} was saved before it had learned; initialize it to go on"
+            warnings.warn(message, stacklevel=3)
+            return None
+        self._examples = ExampleCache(Trainer.resumed(model, self.training_config.learner, 0))
+        return self._examples
+
+    def _to_bundle(self) -> Bundle:
+        if self._model is None:
+            return {}
+        self._ready()
+        return self._model.to_bundle()
+
+    def _from_bundle(self, bundle: Bundle) -> None:
+        self._adopt(Model.from_bundle(bundle, self._analyser))
+        self._examples = None
+
+
+def _read_rules(path: StrPath | None, settings: RuleSettings, tagset: TagSet) -> RuleSet:
+    rules = RuleSet.from_file(path, tagset, settings)
+    if rules.warnings:
+        warnings.warn("\n".join(rules.warnings), stacklevel=2)
+    return rules

@@ -1,0 +1,1 @@
+"""The classic pass, in which rules remove readings."""

@@ -1,0 +1,1 @@
+"""Rules as a weighted automaton inside the search."""

@@ -1,0 +1,80 @@
+"""A lattice as a grammar sees it: each candidate is a reading with a word, a lemma and a tag."""
+
+from collections.abc import Sequence
+from functools import partial
+from itertools import repeat
+
+import numpy as np
+
+from ...lemmatizer.lemmatizer import Lemmatizer
+from ...search.lattice import Lattice
+from ...text.normalize import normalize
+from ..classes import GrowingRows, ReadingClasses
+from ..cohorts import number_strings
+from ..syntax.grammar import Grammar
+from .compiler import RuleNfa
+
+_MAX_STRINGS = 300_000
+_MAX_ROW_BYTES = 64 << 20
+
+
+class CandidateClasses(ReadingClasses):
+    """`states` has the nfa's row beside each row of `members`. For one thread at a time."""
+
+    def __init__(self, grammar: Grammar, by_tag: list[frozenset[int]], nfa: RuleNfa) -> None:
+        self.states, self._nfa = GrowingRows(), nfa
+        super().__init__(grammar, by_tag)
+        table = grammar.symbols
+        self._tests_words = not all(symbol.is_tag for symbol in table.symbols)
+        self._tests_lemmas = any(symbol.tests_lemmas for symbol in table.symbols)
+        self._exact, self._caseless = (
+            {string: self.kinds.number(symbols) for string, symbols in named.items()}
+            for named in (table.exact, table.caseless)
+        )
+        self._words: dict[str, int] = {}
+        self._lemmas: dict[str, int] = {}
+
+    @property
+    def is_full(self) -> bool:
+        row_bytes = self.members.rows.nbytes + self.states.rows.nbytes
+        return len(self._words) + len(self._lemmas) > _MAX_STRINGS or row_bytes > _MAX_ROW_BYTES
+
+    def classify(
+        self, lattice: Lattice, words: Sequence[str], lemmatizer: Lemmatizer | None
+    ) -> np.ndarray:
+        """The class of each candidate."""
+        kinds = np.zeros(len(lattice.tags), np.int32)
+        if self._tests_words:
+            of_words = number_strings(
+                list(words), self._words, partial(self._number_new, '"<', '>"')
+            )
+            kinds = np.repeat(of_words, np.diff(lattice.token_starts))
+        if self._tests_lemmas and lemmatizer is not None:
+            repeated = np.array(words, object)[lattice.owners].tolist()
+            lemmas = lemmatizer.lemmatize(repeated, lattice.tags)
+            of_lemmas = number_strings(lemmas, self._lemmas, partial(self._number_new, '"', '"'))
+            kinds = self.kinds.unions(kinds, of_lemmas)
+        return self.number(kinds, lattice.tags)
+
+    def _describe(self, flags: np.ndarray, tags: np.ndarray) -> None:
+        super()._describe(flags, tags)
+        self.states.extend(self._nfa.rows(flags, tags))
+
+    def _number_new(self, opening: str, closing: str, texts: list[str]) -> np.ndarray:
+        """A text matches as it is written, and in the plain form that the lexicon has."""
+        plain = list(map(normalize, texts))
+        odd = [index for index, text in enumerate(texts) if text != plain[index]]
+        forms = texts + [plain[index] for index in odd]
+        kinds = self._kinds_of([f"{opening}{form}{closing}" for form in forms])
+        kinds[odd] = self.kinds.unions(kinds[odd], kinds[len(texts) :])
+        return kinds[: len(texts)]
+
+    def _kinds_of(self, strings: list[str]) -> np.ndarray:
+        kinds = np.fromiter(map(self._exact.get, strings, repeat(0)), np.int32)
+        if self._caseless:
+            caseless = map(self._caseless.get, map(str.casefold, strings), repeat(0))
+            kinds = self.kinds.unions(kinds, np.fromiter(caseless, np.int32))
+        for symbol, pattern in self.grammar.symbols.quoted_patterns:
+            hits = np.frombuffer(bytes(map(bool, map(pattern.search, strings))), np.uint8)
+            kinds = self.kinds.unions(kinds, hits.astype(np.int32) * self.kinds.number([symbol]))
+        return kinds

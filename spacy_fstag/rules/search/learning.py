@@ -1,0 +1,119 @@
+"""Learns the costs of soft rules by descending on the number of wrong tags.
+
+Two searches bracket the tagger's answer: one is nudged towards the right tags, one away from them.
+A rule that the second breaks more often than the first should cost more (McAllester, Hazan and
+Keshet's direct loss minimization). The statistical model stays as it is.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from random import Random
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from ...core.adagrad import adagrad_step
+from ...lemmatizer.lemmatizer import Lemmatizer
+from ...search.automaton import Automaton
+from ...search.costs import UNIT
+from ...search.lattice import Lattice, Paths
+from ...text.tagset import TagSet
+
+_BATCH_TOKENS = 2000
+_EPOCHS = 4
+_LEAST_UPDATES = 30
+_NUDGE = 2.5  # nats for a wrong tag
+_RATE = 1.2
+_CAUTION = 4.0  # a rule starts as if it had met this much squared gradient
+_PRICE = 0.5  # the errors that a nat of cost must save in the whole data
+_LEAST_COST = 0.05
+_MOST_COST = 30.0
+
+
+class LatticeTagger(Protocol):
+    """What rules need of the tagger that they work in."""
+
+    tagset: TagSet
+    lemmatizer: Lemmatizer | None
+
+    def search(self, lattice: Lattice, automaton: Automaton | None = None) -> Paths: ...
+
+
+class GoldLattice(NamedTuple):
+    """Sentences, and their lattice from a tagger that was not trained on them."""
+
+    tagger: LatticeTagger
+    words: Sequence[str]
+    lattice: Lattice
+    gold: np.ndarray  # the tag of each token, or -1
+
+
+class CostExample(NamedTuple):
+    lattice: Lattice
+    gold: np.ndarray
+    best_path: Callable[[Lattice, np.ndarray], np.ndarray]  # of this lattice, under rules' costs
+    breaches: Callable[[np.ndarray], np.ndarray]  # of a path, as rows of (token, rule)
+
+
+def batches(held_out: GoldLattice) -> list[GoldLattice]:
+    tagger, words, lattice, gold = held_out
+    starts = lattice.sentence_starts
+    firsts = np.searchsorted(starts, np.arange(0, starts[-1], _BATCH_TOKENS))
+    cuts = np.unique([*firsts, len(starts) - 1])
+    parts = []
+    for first, end in zip(cuts[:-1], cuts[1:], strict=True):
+        low, high = starts[first], starts[end]
+        token_starts = lattice.token_starts[low : high + 1]
+        span = slice(token_starts[0], token_starts[-1])
+        arrays = lattice.tags[span], lattice.costs[span], lattice.rows[span]
+        part = Lattice(starts[first : end + 1] - low, token_starts - token_starts[0], *arrays)
+        parts.append(GoldLattice(tagger, words[low:high], part, gold[low:high]))
+    return parts
+
+
+def fit_costs(examples: Sequence[CostExample], costs: np.ndarray, learns: np.ndarray) -> np.ndarray:
+    """`costs` in nats, with new values where `learns` is set.
+
+    Many useless rules can fit noise. So each half of the examples first tests what the other
+    has learned, and if that adds errors, no rule gets a cost.
+    """
+    costs = np.where(learns, 0.0, costs)
+    if not examples:
+        return costs
+    halves, gain = (examples[0::2], examples[1::2]), 0
+    for trained, tested in (halves, halves[::-1]) if halves[1] else ():
+        run = _descend(trained, costs, learns)
+        gain += sum(_right_tags(example, run) - _right_tags(example, costs) for example in tested)
+    return costs if gain < 0 else _descend(examples, costs, learns)
+
+
+def _right_tags(example: CostExample, costs: np.ndarray) -> int:
+    return int(
+        (example.lattice.tags[example.best_path(example.lattice, costs)] == example.gold).sum()
+    )
+
+
+def _descend(examples: Sequence[CostExample], costs: np.ndarray, learns: np.ndarray) -> np.ndarray:
+    order = list(range(len(examples))) * max(_EPOCHS, -(-_LEAST_UPDATES // len(examples)))
+    Random(0).shuffle(order)
+    squares, history = np.full(len(costs), _CAUTION), []
+    for index in order:
+        gain = _gain(examples[index], costs) - _PRICE / len(examples)
+        moved = np.clip(costs + adagrad_step(squares, gain, _RATE), 0, _MOST_COST)
+        costs = np.where(learns, moved, costs)
+        history.append(costs)
+    mean = np.round(np.mean(history[len(history) // 2 :], axis=0), 2)
+    return np.where(learns, mean * (mean >= _LEAST_COST), costs)
+
+
+def _gain(example: CostExample, costs: np.ndarray) -> np.ndarray:
+    """About how many errors one more nat on each rule would save."""
+    lattice = example.lattice
+    nudge = np.int32(_NUDGE * UNIT)
+    is_right = lattice.tags == example.gold[lattice.owners]
+    nudged = (
+        replace(lattice, costs=lattice.costs + nudge * each) for each in (~is_right, is_right)
+    )
+    breaches = (example.breaches(example.best_path(each, costs)) for each in nudged)
+    hoped, feared = (np.bincount(each[:, 1], minlength=len(costs)) for each in breaches)
+    return (feared - hoped) / (2 * _NUDGE)

@@ -1,0 +1,166 @@
+"""Sets of readings. Each has a number, and refers only to sets with lower numbers."""
+
+from collections.abc import Iterable, Sequence
+from enum import IntEnum
+from typing import NamedTuple
+
+import numpy as np
+
+from .problems import Malformed, Unsupported
+
+MAX_UNIFYING_SIZE = 200
+MAX_SET_ELEMENTS = 1_000_000
+
+Element = tuple[int, ...]  # symbols that a reading must have together
+
+
+class SetKind(IntEnum):
+    LIST = 0
+    EITHER = 1
+    BOTH = 2
+    EXCEPT = 3
+    SAME_TAG = 4  # $$
+    SAME_SET = 5  # &&
+
+
+class SetNode(NamedTuple):
+    """The operands of a variable (SAME_TAG, SAME_SET) are the values that it can take."""
+
+    kind: SetKind
+    operands: tuple[int, ...] = ()
+    elements: tuple[Element, ...] = ()
+
+    @property
+    def is_variable(self) -> bool:
+        return self.kind >= SetKind.SAME_TAG
+
+
+class SymbolColumn(NamedTuple):
+    """For each of some readings, the number of a group of symbols."""
+
+    groups: Sequence[Iterable[int]]
+    numbers: np.ndarray
+
+    @classmethod
+    def of(cls, groups: Sequence[Iterable[int]]) -> "SymbolColumn":
+        return cls(groups, np.arange(len(groups)))
+
+
+class SetTable:
+    def __init__(self) -> None:
+        self.nodes: list[SetNode] = []
+        self.variables: list[frozenset[int]] = []  # of each set; empty unless it unifies
+        self._sizes: list[int] = []
+        self._numbers: dict[SetNode, int] = {}
+        self._elements = 0
+
+    def listing(self, elements: Iterable[Element]) -> int:
+        unique = dict.fromkeys(tuple(sorted(set(element))) for element in elements)
+        return self._add(SetNode(SetKind.LIST, elements=tuple(unique)))
+
+    def combine(self, kind: SetKind, operands: Sequence[int]) -> int:
+        return operands[0] if len(operands) == 1 else self._add(SetNode(kind, tuple(operands)))
+
+    def same_tag(self, number: int) -> int:
+        values = [self.listing([element]) for element in self.elements(number, "$$")]
+        return self._add(SetNode(SetKind.SAME_TAG, tuple(values)))
+
+    def same_set(self, number: int) -> int:
+        node = self.nodes[number]
+        if node.kind != SetKind.EITHER or self.variables[number]:
+            raise Unsupported("&& on anything but a SET of the form A OR B")
+        return self._add(SetNode(SetKind.SAME_SET, node.operands))
+
+    def elements(self, number: int, operator: str) -> list[Element]:
+        """What a LIST, or a union of them, lists."""
+        elements: list[Element] = []
+        for each in sorted(self.reachable([number])):
+            if self.nodes[each].kind not in (SetKind.LIST, SetKind.EITHER):
+                raise Unsupported(f"{operator} on a set that is not a LIST or an OR of them")
+            elements += self.nodes[each].elements
+        self._count(len(elements))
+        return list(dict.fromkeys(elements))
+
+    def reachable(self, numbers: Iterable[int]) -> set[int]:
+        found = set(numbers)
+        waiting = list(found)
+        while waiting:
+            new = set(self.nodes[waiting.pop()].operands) - found
+            found |= new
+            waiting += new
+        return found
+
+    def symbols(self, numbers: Iterable[int]) -> set[int]:
+        lists = (self.nodes[number].elements for number in self.reachable(numbers))
+        return {symbol for elements in lists for element in elements for symbol in element}
+
+    def membership(self, *columns: SymbolColumn) -> np.ndarray:
+        """Flags [reading, set]. A reading satisfies the symbols that its row of each column has.
+
+        A set that unifies holds the readings that it could match under some binding.
+        """
+        # Integers serve as bit vectors over the readings, so each set is worked out once.
+        count = len(columns[0].numbers)
+        everything = (1 << count) - 1
+        holders: dict[int, int] = {}
+        for groups, numbers in columns:
+            distinct, rows = np.unique(numbers, return_inverse=True)
+            flags = np.zeros((len(distinct), count), bool)
+            flags[rows, np.arange(count)] = True
+            vectors = np.packbits(flags, axis=1, bitorder="little")
+            for number, vector in zip(distinct.tolist(), vectors, strict=True):
+                having = int.from_bytes(vector.data, "little")
+                for symbol in groups[number]:
+                    holders[symbol] = holders.get(symbol, 0) | having
+        members: list[int] = []
+        for kind, operands, elements in self.nodes:
+            found = 0
+            if kind == SetKind.LIST:
+                for element in elements:
+                    having = everything
+                    for symbol in element:
+                        having &= holders.get(symbol, 0)
+                    found |= having
+            elif kind == SetKind.BOTH:
+                found = members[operands[0]] & members[operands[1]]
+            elif kind == SetKind.EXCEPT:
+                excluded = 0 if self.variables[operands[1]] else members[operands[1]]
+                found = members[operands[0]] & ~excluded
+            else:
+                for operand in operands:
+                    found |= members[operand]
+            members.append(found)
+        width = (count + 7) // 8
+        data = b"".join(each.to_bytes(width, "little") for each in members)
+        packed = np.frombuffer(data, np.uint8).reshape(len(members), width)
+        return np.unpackbits(packed, axis=1, count=count, bitorder="little").T
+
+    def _add(self, node: SetNode) -> int:
+        if node in self._numbers:
+            return self._numbers[node]
+        number = len(self.nodes)
+        variables = frozenset().union(*(self.variables[each] for each in node.operands))
+        size = 1 + sum(self._sizes[each] for each in node.operands) if variables else 1
+        if size > MAX_UNIFYING_SIZE:
+            raise Malformed(f"a set with $$ or && has more than {MAX_UNIFYING_SIZE} parts")
+        self._count(len(node.elements))
+        self._numbers[node] = number
+        self.nodes.append(node)
+        self.variables.append(frozenset([number]) if node.is_variable else variables)
+        self._sizes.append(size)
+        return number
+
+    def _count(self, elements: int) -> None:
+        self._elements += elements
+        if self._elements > MAX_SET_ELEMENTS:
+            raise Malformed(f"the sets have more than {MAX_SET_ELEMENTS:,} elements in all")
+
+
+def pack_flags(flags: np.ndarray) -> np.ndarray:
+    """Each row as 64-bit words, the first flag in the lowest bit."""
+    # Flags lie in memory column by column, where `np.packbits` is slow.
+    columns = flags.T.view(np.uint8)
+    packed = np.zeros((8 * (len(columns) // 64 + 1), len(flags)), np.uint8)
+    for bit in range(8):
+        packed[: len(columns[bit::8])] |= columns[bit::8] * np.uint8(1 << bit)
+    return np.ascontiguousarray(packed.T).view("<u8").astype(np.uint64, copy=False)

@@ -1,0 +1,2 @@
+class Automaton:
+    reach: float

@@ -1,0 +1,1 @@
+"""Finding the words that are a few edits from a string."""

@@ -1,0 +1,1 @@
+"""Counting and tuning a speller."""

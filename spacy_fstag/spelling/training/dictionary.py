@@ -1,0 +1,286 @@
+"""Counting a speller's dictionary and word model from a corpus and from further sources."""
+
+from array import array
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import cache
+from itertools import chain
+
+import numpy as np
+
+from ...analysers.analyser import TransducerAnalyser
+from ...analysers.full_forms import FullFormAnalyser
+from ...analysers.notation import is_boundary
+from ...analysers.reading import Analyser
+from ...core.validation import require
+from ...errors import FstagError
+from ...formats.corpus.sentence import Sentence
+from ...fst.build import build_acceptor
+from ...text.normalize import normalize
+from ..casing import fold
+from ..detection import is_word
+from ..dictionary import Dictionary, analyser_accepts, token_key
+from ..search.acceptor import AcceptorSearch
+from ..search.input_side import input_side
+from ..search.ngrams import NgramModel
+from ..search.word_tries import MAX_WORD_LENGTH, WordTries
+from .ngrams import Stream, estimate, train_letter_model
+
+WORD_ORDER = 3
+
+_OTHER = " "  # stands for every token that is too long to list
+_BOUNDARY = -1
+_BOUNDARY_WORDS = {"<s>", "</s>"}
+_DISCOUNT = 0.7
+_LIST_SHARE = 0.5  # of the probability, if the word list has frequencies
+_MAX_COST = 200.0
+_WEIGHED_WORDS = 500
+# A list or an analyser with this share of the corpus's words casts doubt on those that it lacks.
+_AUTHORITY_COVERAGE = 0.8
+# Such a word is a typo if it is marked as one once in this many times.
+_TYPO_RATIO = 10
+
+
+class _TokenNumbers(dict[str, int]):
+    """Numbers tokens by their keys, in the order in which they are met."""
+
+    def __init__(self) -> None:
+        self.keys_met: dict[str, int] = {}
+
+    def __missing__(self, token: str) -> int:
+        key = token_key(token)
+        key = key if 0 < len(key) <= MAX_WORD_LENGTH else _OTHER
+        number = self[token] = self.keys_met.setdefault(key, len(self.keys_met))
+        return number
+
+
+class WordSources:
+    """What lies outside the corpus. It is read once, and serves several dictionaries."""
+
+    def __init__(
+        self,
+        word_list: Mapping[str, float] | None = None,
+        analyser: Analyser | None = None,
+        texts: Iterable[Sequence[str]] = (),
+        ngram_lists: Iterable[Iterable[tuple[Sequence[str], int]]] = (),
+    ) -> None:
+        self.word_list = dict(word_list or {})
+        self.acceptor = _acceptor_of(analyser)
+        self.analyser = analyser
+        self.analyser_accepts = cache(lambda word: analyser_accepts(self.acceptor, analyser, word))
+        self.vocabulary = _TokenNumbers()
+        self.text = _numbered(texts, self.vocabulary)
+        self.ngrams = [table for rows in ngram_lists for table in self._ngram_tables(rows)]
+
+    def _ngram_tables(
+        self, rows: Iterable[tuple[Sequence[str], int]]
+    ) -> list[tuple[np.ndarray, np.ndarray]]:
+        numbers: dict[int, array[int]] = defaultdict(lambda: array("i"))
+        counts: dict[int, array[float]] = defaultdict(lambda: array("d"))
+        for words, count in rows:
+            if count:
+                numbers[len(words)].extend(
+                    _BOUNDARY if word.lower() in _BOUNDARY_WORDS else self.vocabulary[word]
+                    for word in words
+                )
+                counts[len(words)].append(count)
+        # A list that was cut off at some count is read as a smaller corpus that was not.
+        return [
+            (np.array(numbers[n]).reshape(-1, n), np.array(counts[n]) / min(counts[n]))
+            for n in sorted(numbers)
+        ]
+
+
+def _numbered(
+    texts: Iterable[Sequence[str]], vocabulary: _TokenNumbers
+) -> tuple[np.ndarray, np.ndarray]:
+    numbers, lengths = array("i"), array("i")
+    for words in texts:
+        numbers.extend(map(vocabulary.__getitem__, words))
+        lengths.append(len(words))
+    return np.array(numbers, np.int32), np.array(lengths, np.int32)
+
+
+def _acceptor_of(analyser: Analyser | None) -> AcceptorSearch | None:
+    if isinstance(analyser, TransducerAnalyser):
+        transducer = analyser.transducer
+        return AcceptorSearch(input_side(transducer, set(filter(is_boundary, transducer.symbols))))
+    if isinstance(analyser, FullFormAnalyser):
+        forms = {form for form, _ in analyser.entries()}
+        return AcceptorSearch(build_acceptor(filter(is_word, forms)))
+    return None
+
+
+def _has_useful_weights(analyser: Analyser, words: Sequence[str]) -> bool:
+    """Weights that only rank the readings of one word say nothing about its frequency."""
+    if isinstance(analyser, TransducerAnalyser):
+        transducer = analyser.transducer
+        if not (transducer.weights.any() or transducer.final_weights.any()):
+            return False
+    sample = words[:: len(words) // _WEIGHED_WORDS + 1]
+    weights = Counter(readings[0].weight for word in sample if (readings := analyser(word)))
+    return weights.total() < 50 or max(weights.values()) < 0.98 * weights.total()
+
+
+def corrected_words(sentence: Sentence) -> list[str]:
+    """The words as they were meant, where the corpus says so."""
+    if not sentence.typos:
+        return sentence.words
+    meant = (sentence.typos.get(i, "").split() or [word] for i, word in enumerate(sentence.words))
+    return list(chain.from_iterable(meant))
+
+
+def count_words(
+    sentences: Sequence[Sentence],
+    sources: WordSources,
+    errors: Sequence[tuple[str, str]],
+    min_count: int | None,
+) -> tuple[Dictionary, NgramModel]:
+    """`errors` are folded pairs of a typo and its correction, beside those of `sentences`."""
+    vocabulary = sources.vocabulary
+    corpus = _numbered(map(corrected_words, sentences), vocabulary)
+    written = _written_forms(sentences)
+    listed: dict[str, float] = defaultdict(float)
+    for form, count in sources.word_list.items():
+        if is_word(form):
+            listed[fold(form)] += count
+            written.setdefault(fold(form), Counter())[normalize(form)] += 1
+    wrong = Counter(fold(s.words[i]) for s in sentences for i in s.typos)
+    wrong.update({typed for typed, _ in errors})
+    right = _right_counts(sentences)
+    _check_direction(errors, lambda word: word in right or word in listed)
+    corrections = {word for _, meant in errors for word in meant.split() if is_word(word)}
+
+    met = list(vocabulary.keys_met)
+    used = np.unique(
+        np.concatenate([corpus[0], sources.text[0], *(t.ravel() for t, _ in sources.ngrams)])
+    )
+    keys = {
+        *(met[number] for number in used.tolist() if number != _BOUNDARY),
+        *listed,
+        *right,
+        *corrections,
+    }
+    words = sorted(key for key in keys if 0 < len(key) <= MAX_WORD_LENGTH)
+    label_of = {word: label for label, word in enumerate(words)}
+    labels = np.array([*(label_of.get(key, 0) for key in met), len(words)], np.int32)
+
+    covered = sum(
+        n for word, n in right.items() if word in listed or sources.analyser_accepts(word)
+    )
+    has_authority = covered >= _AUTHORITY_COVERAGE * right.total()
+    least = min_count or (2 if has_authority else 1)
+    ratio = _TYPO_RATIO if has_authority else 1
+
+    def is_correct(word: str) -> bool:
+        if word in listed or word in corrections:
+            return True
+        if not is_word(word):
+            return False
+        is_attested = right[word] >= least and right[word] > ratio * wrong[word]
+        return is_attested or sources.analyser_accepts(word)
+
+    suggestable = np.fromiter(map(is_correct, words), np.uint8, len(words))
+    require(suggestable.any(), "the corpus has no words to make a dictionary of")
+    spelling = train_letter_model([w for w, kept in zip(words, suggestable, strict=True) if kept])
+
+    running = labels[np.concatenate([corpus[0], sources.text[0]])]
+    lengths = np.concatenate([corpus[1], sources.text[1]])
+    counts = np.bincount(running, minlength=len(words) + 1).astype(np.float64)
+    streams = [Stream.of_sequences(running, lengths, len(words))]
+    for table, table_counts in sources.ngrams:
+        if table.shape[1] == 1:
+            np.add.at(counts, labels[table[:, 0]], table_counts)
+        else:
+            streams.append(Stream.of_counts(labels[table], table_counts))
+    counts = counts[:-1]
+    spelled = np.exp(-np.fromiter(map(spelling.cost, words), np.float64, len(words)))
+    in_list = np.array([listed.get(word, 0.0) for word in words])
+    shares, unlisted_share = _mix(counts, in_list, spelled)
+
+    costs = np.minimum(-np.log(np.maximum(shares, 1e-300)), _MAX_COST)
+    forms = {
+        label_of[word]: form
+        for word, seen in sorted(written.items())
+        if word in label_of and (form := _usual_form(seen)) != word
+    }
+    analyser = sources.analyser
+    is_weighted = analyser is not None and _has_useful_weights(analyser, words)
+    dictionary = Dictionary(
+        WordTries(words, costs.astype(np.float32), suggestable),
+        forms,
+        spelling,
+        float(-np.log(unlisted_share)),
+        float(np.log(counts.sum() + 1)),
+        sources.acceptor,
+        # An automaton's words are in the acceptor; only its weights would be missing.
+        analyser if is_weighted or sources.acceptor is None else None,
+        is_weighted,
+    )
+    ends = len(lengths) / (len(running) + len(lengths))
+    unigrams = np.append(np.exp(-costs) * (1 - ends), ends)
+    return dictionary, estimate(streams, WORD_ORDER, unigrams, relative=True)
+
+
+def _check_direction(errors: Sequence[tuple[str, str]], is_known: Callable[[str], bool]) -> None:
+    backward = [pair for pair in errors if is_known(pair[0]) and not is_known(pair[1])]
+    if len(backward) > max(len(errors) / 2, 2):
+        raise FstagError(
+            f"the list of errors seems to have its columns swapped: it corrects {backward[0][0]!r} "
+            f"to {backward[0][1]!r}. Put the typo first, or add the header `correct, typo`"
+        )
+
+
+def _mix(counts: np.ndarray, in_list: np.ndarray, spelled: np.ndarray) -> tuple[np.ndarray, float]:
+    """Each word's probability, and the share that goes to strings by their spelling alone."""
+    total = max(counts.sum(), 1.0)
+    kept = np.maximum(counts - _DISCOUNT, 0) / total
+    spare = max(1 - kept.sum(), 1e-6)
+    if not in_list.any():
+        return kept + spare * spelled, spare
+    is_new = (counts == 1) & (in_list == 0)
+    unlisted = min((is_new.sum() + 1) / (total + 1), spare / 2)
+    has_frequencies = in_list.max() > 10 * in_list[in_list > 0].min()
+    list_share = max(spare - unlisted, _LIST_SHARE * has_frequencies * (1 - unlisted))
+    corpus_share = max(1 - unlisted - list_share, 0) / max(kept.sum(), 1e-30)
+    return corpus_share * kept + list_share * in_list / in_list.sum() + unlisted * spelled, unlisted
+
+
+def _right_counts(sentences: Sequence[Sentence]) -> Counter[str]:
+    """How often each folded word was written, or given as a correction, and not marked."""
+    tokens: Counter[str] = Counter()
+    for sentence in sentences:
+        tokens.update(corrected_words(sentence))
+        tokens.subtract(
+            sentence.words[i] for i, meant in sentence.typos.items() if not meant.split()
+        )
+    counts: Counter[str] = Counter()
+    for token, count in tokens.items():
+        if count and is_word(token):
+            # A tokenizer may cut at the hyphens that the corpus kept.
+            word = fold(token)
+            for part in {word, *word.split("-")}:
+                counts[part] += count
+    return counts
+
+
+def _written_forms(sentences: Sequence[Sentence]) -> dict[str, Counter[str]]:
+    """How words are written where a capital is not called for: after a word in lower case."""
+    tokens: Counter[str] = Counter()
+    for words in map(corrected_words, sentences):
+        pairs = zip(words, words[1:], strict=False)
+        tokens.update(word for before, word in pairs if before.islower() or word.islower())
+    forms: dict[str, Counter[str]] = {}
+    for token, count in tokens.items():
+        if is_word(token):
+            forms.setdefault(fold(token), Counter())[normalize(token)] += count
+    return forms
+
+
+def _usual_form(seen: Counter[str]) -> str:
+    """Lower case, unless a capital is more than three times as common."""
+    if len(seen) == 1:
+        return next(iter(seen))
+    return max(
+        sorted(seen, reverse=True), key=lambda form: seen[form] * (3 if form.islower() else 1)
+    )

@@ -1,0 +1,4 @@
+from .model import Model
+
+class Records:
+    def __init__(self, model: Model, n_common: int) -> None: ...

@@ -1,0 +1,1 @@
+"""Words and labels: columns, the tag set, normalization and word features."""

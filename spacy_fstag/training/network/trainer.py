@@ -1,0 +1,143 @@
+"""Which sentences the network is trained on, with which lattices, and the models that result."""
+
+import warnings
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from functools import cached_property
+from itertools import chain, pairwise
+
+import numpy as np
+
+from ...search.costs import Scales
+from ...search.tables import Tables
+from ...tagging.model import Beam, Model
+from ..config import TrainingConfig
+from ..counts import Counts
+from ..folds import NO_CONTEXTS, Fold
+from ..labels import tag_ids
+from ..tuning import calibrate
+from .kernel import TrainingLattices
+from .learner import Learner, LearnerSettings
+from .word_types import WordTypes
+
+# A sentence, by its number among some lattices.
+SentenceLattice = tuple[TrainingLattices, int]
+
+NETWORK_BEAM = Beam(beam=3.0, max_states=6, margin=3.0)
+_MIN_FEATURE_COUNT = 4
+_UNSCALED = Scales(1, 1, 1, 1, 1)
+# The learner never sees every fifth sentence of some folds, so they can calibrate it.
+_CALIBRATION_FOLDS = slice(2, None, 5)
+_CALIBRATION_STRIDE = 5
+_MAX_CALIBRATION_SENTENCES = 250
+_MIN_SENTENCES_TO_HOLD_OUT = 500
+
+
+class Trainer:
+    def __init__(self, model: Model, learner: Learner, seed: int) -> None:
+        self.model, self.learner = model, learner
+        # By sentence of the counted corpus; None for one that is held out.
+        self.lattices: list[SentenceLattice | None] = []
+        self._held_out: list[tuple[Fold, np.ndarray]] = []
+        self._folds: Sequence[Fold] = ()
+        self._has_warned = False
+        self._tables: Tables | None = None
+        self._random = np.random.RandomState(seed)
+
+    @classmethod
+    def new(cls, model: Model, folds: Sequence[Fold], config: TrainingConfig) -> "Trainer":
+        assert config.learner is not None
+        types = [WordTypes(fold.model, fold.words, fold.sentence_starts) for fold in folds]
+        coefficients = (config.contexts or NO_CONTEXTS).coefficients
+        free = {"bigram", "trigram"} | {
+            name for name, value in coefficients.items() if value is None
+        }
+        size = sum(len(fold.sentences) for fold in folds)
+        keys, subtags = _common_keys(types), model.guesser.subtags
+        learner = Learner.new(config.learner, keys, subtags, model.scales, free, size, config.seed)
+        trainer = cls(model, learner, config.seed)
+        trainer._folds = folds
+        for fold, found in zip(folds, types, strict=True):
+            lattices = TrainingLattices(
+                found, fold.tags, fold.model.counted.tables(_UNSCALED), learner.index
+            )
+            listed: list[SentenceLattice | None] = [
+                (lattices, number) for number in range(len(lattices))
+            ]
+            if size >= _MIN_SENTENCES_TO_HOLD_OUT and fold in folds[_CALIBRATION_FOLDS]:
+                stride = max(_CALIBRATION_STRIDE, len(lattices) // _MAX_CALIBRATION_SENTENCES)
+                held_out = np.arange(0, len(lattices), stride)
+                trainer._held_out.append((fold, held_out))
+                listed[::stride] = [None] * len(held_out)
+            trainer.lattices += listed
+        return trainer
+
+    @classmethod
+    def resumed(cls, model: Model, settings: LearnerSettings, seed: int) -> "Trainer":
+        assert model.network is not None
+        return cls(model, Learner.resumed(settings, model.network, model.scales, seed), seed)
+
+    def lattices_of(self, counts: Counts) -> tuple[list[SentenceLattice | None], bool]:
+        """A lattice for each sentence, and whether all of them are from the counted corpus.
+
+        A counted sentence has the lattice of its fold. Any other has the whole model's.
+        """
+        tags, unknown = tag_ids(counts, self.model.tagset)
+        if unknown and not self._has_warned:
+            self._has_warned = True
+            label = " ".join(filter(None, unknown[0]))
+            warnings.warn(
+                f"the model lacks the label {label!r}, and skips tokens with labels that it "
+                "lacks. To add labels, train a new model",
+                stacklevel=2,
+            )
+        words = counts.words.values()
+        numbers = [self._numbers.get(key) for key in _keys(words, tags, counts.sentence_starts)]
+        if None not in numbers:
+            return [self.lattices[number] for number in numbers if number is not None], True
+        if self._tables is None:
+            self._tables = self.model.counted.tables(_UNSCALED)
+        types = WordTypes(self.model, words, counts.sentence_starts)
+        fresh = TrainingLattices(types, tags, self._tables, self.learner.index)
+        found = [(fresh, i) if n is None else self.lattices[n] for i, n in enumerate(numbers)]
+        return found, False
+
+    @cached_property
+    def _numbers(self) -> dict[int, int]:
+        keys = (_keys(fold.words, fold.tags, fold.sentence_starts) for fold in self._folds)
+        return {key: number for number, key in enumerate(chain.from_iterable(keys))}
+
+    def train_on(self, lattices: Iterable[SentenceLattice | None]) -> float:
+        """Learn from each, in a random order; returns the summed loss."""
+        listed = list(filter(None, lattices))
+        order = self._random.permutation(len(listed)).tolist()
+        return sum(self.learner.learn(*listed[place]) for place in order)
+
+    def run(self, epochs: int) -> None:
+        for _ in range(epochs):
+            self.train_on(self.lattices)
+
+    def snapshot(self) -> Model:
+        if not self.learner.steps:
+            return self.model
+        network, scales = self.learner.snapshot()
+        beam = NETWORK_BEAM if self.model.network is None else self.model.beam
+        return replace(self.model, network=network, scales=scales, beam=beam)
+
+    def calibrated(self, model: Model) -> Model:
+        if model.network is None or not self._held_out:
+            return model
+        held_out = [fold.held_out(model, chosen) for fold, chosen in self._held_out]
+        return replace(model, calibration=calibrate(held_out))
+
+
+def _common_keys(types: Sequence[WordTypes]) -> np.ndarray:
+    """The features that enough tokens have."""
+    uses = [np.repeat(np.bincount(p.of_tokens), np.diff(p.feature_starts)) for p in types]
+    keys, numbers = np.unique(np.concatenate([p.keys for p in types]), return_inverse=True)
+    return keys[np.bincount(numbers, np.concatenate(uses)) >= _MIN_FEATURE_COUNT]
+
+
+def _keys(words: list[str], tags: np.ndarray, starts: np.ndarray) -> Iterator[int]:
+    for a, b in pairwise(starts.tolist()):
+        yield hash((*words[a:b], tags[a:b].tobytes()))

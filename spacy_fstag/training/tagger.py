@@ -1,0 +1,125 @@
+"""From a corpus to a tagger: counting and tuning at once, then learning step by step."""
+
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import replace
+
+import numpy as np
+
+from ..errors import FstagError
+from ..factors.tokens import MISSING
+from ..formats.corpus.sentence import Sentence
+from ..lemmatizer.lemmatizer import Lemmatizer
+from ..lexicon.evidence import Evidence
+from ..tagging.model import Model
+from ..tagging.tagger import Tagger
+from ..text.tagset import TagSet
+from ..tokenizer.training import train_splitter
+from .config import TrainingConfig
+from .counts import Counts
+from .folds import NO_CONTEXTS, Estimator, Fold, make_folds
+from .guessers import train_guesser
+from .labels import choose_tagset, tag_ids
+from .mappings import learn_mapping, listed_tags
+from .network.trainer import Trainer
+from .tuning import HeldOut, calibrate, tune_coefficients
+from .vocabulary import Vocabulary
+
+EPOCHS = 9
+_EPOCHS_FOR_RULES = 6
+_TUNING_TOKENS = 100_000
+# The learner goes on to change the coefficients, and needs only a fair start.
+_TUNING_TOKENS_WITH_LEARNER = 20_000
+
+
+def train_tagger(
+    corpus: Counts | Iterable[Sentence], config: TrainingConfig | None = None, epochs: int = EPOCHS
+) -> Tagger:
+    """Count, tune, and learn for so many epochs."""
+    counts = corpus if isinstance(corpus, Counts) else Counts.from_sentences(corpus)
+    model, trainer = start_training(counts, config or TrainingConfig())
+    if trainer is not None:
+        trainer.run(epochs)
+        model = trainer.calibrated(trainer.snapshot())
+    return Tagger(model)
+
+
+def start_training(counts: Counts, config: TrainingConfig) -> tuple[Model, Trainer | None]:
+    """The counted model and, if the config has a network, what will learn it."""
+    tagset = choose_tagset(counts, config.columns)
+    if config.analyser is None and (config.strict or config.mapping):
+        raise FstagError("strict mode and a tag mapping need an analyser: give --paths.lexicon")
+    # What the user wrote is checked before anything takes time.
+    rules = None if config.rules is None else config.rules(tagset)
+    listed = listed_tags(config.mapping, tagset)
+
+    tags, _ = tag_ids(counts, tagset)
+    subtags = tagset.subtags(np.bincount(tags[tags != MISSING], minlength=len(tagset)))
+    evidence = Evidence(clusters=config.clusters)
+    vocabulary = Vocabulary.of(counts, tags, len(tagset), evidence)
+    mapping = None
+    if config.analyser is not None:
+        mapping, vocabulary = learn_mapping(vocabulary, tagset, config, listed)
+    guesser, guesses = train_guesser(
+        vocabulary, config.guesser, subtags, config.strict, config.seed
+    )
+    estimator = Estimator(vocabulary, tagset, guesser, guesses, config)
+    lexicon, counted = estimator()
+    model = Model(
+        tagset,
+        lexicon,
+        guesser,
+        train_splitter(vocabulary.words, vocabulary.tokens.words, vocabulary.sentence_starts),
+        counted,
+        lemmatizer=_train_lemmatizer(counts, tags, tagset) if "lemma" in config.columns else None,
+        analyser=config.analyser,
+        mapping=mapping,
+        clusters=config.clusters,
+        rules=rules,
+    )
+
+    if rules is not None:
+        rules.check_lemmatizer(model.lemmatizer)
+
+    folds = make_folds(estimator, model)
+    coefficients = (config.contexts or NO_CONTEXTS).coefficients
+    tuned = _sample(
+        folds, _TUNING_TOKENS if config.learner is None else _TUNING_TOKENS_WITH_LEARNER
+    )
+    parts = _held_out(model, tuned) if None in coefficients.values() else []
+    model = replace(model, scales=tune_coefficients(coefficients, parts))
+    parts = _held_out(model, _sample(folds, _TUNING_TOKENS_WITH_LEARNER))
+    model = replace(model, calibration=calibrate(parts))
+
+    trainer = None if config.learner is None else Trainer.new(model, folds, config)
+    if rules is not None and rules.needs_costs:
+        rules.learn_costs([part.gold_lattice for part in _held_out_for_rules(model, folds, config)])
+    return model, trainer
+
+
+def _held_out_for_rules(model: Model, folds: list[Fold], config: TrainingConfig) -> list[HeldOut]:
+    if config.learner is None or len(folds) < 5:
+        return _held_out(model, _sample(folds, _TUNING_TOKENS))
+    # A network knows its training sentences too well to show what a rule would add.
+    unseen = folds[1::3]
+    trainer = Trainer.new(model, [fold for fold in folds if fold not in unseen], config)
+    trainer.run(_EPOCHS_FOR_RULES)
+    return _held_out(trainer.snapshot(), unseen)
+
+
+def _sample(folds: list[Fold], tokens: int) -> list[Fold]:
+    """Enough folds for about so many tokens, spread over the corpus."""
+    count = min(len(folds), max(round(tokens / len(folds[0].tags)), 2))
+    return [folds[(2 * i + 1) * len(folds) // (2 * count)] for i in range(count)]
+
+
+def _held_out(tuned: Model, folds: list[Fold]) -> list[HeldOut]:
+    return [fold.held_out(tuned) for fold in folds]
+
+
+def _train_lemmatizer(counts: Counts, tags: np.ndarray, tagset: TagSet) -> Lemmatizer | None:
+    triples = zip(
+        counts.words.values(), tags.tolist(), counts.columns["lemma"].values(), strict=True
+    )
+    seen = Counter((word, tag, lemma) for word, tag, lemma in triples if tag != MISSING and lemma)
+    return Lemmatizer.train(seen, tagset) if seen else None

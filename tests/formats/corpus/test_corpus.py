@@ -1,0 +1,171 @@
+import gzip
+
+import pytest
+from corpus_samples import CONLLU, SAVED_AS, TWO_COLUMNS
+from support import ASSETS, treebank_file
+
+from spacy_fstag.errors import FormatError, FstagError
+from spacy_fstag.formats import text
+from spacy_fstag.formats.corpus.files import read_corpus, read_file
+from spacy_fstag.formats.corpus.sentence import Sentence
+
+SENTENCES = [
+    Sentence(
+        ["I", "do", "n't", "kno", ",", '"', "#"],
+        ["PRP", "VBP", "RB", "VB", ",", "``", "#"],
+        ["PRON", "AUX", "PART", "VERB", "PUNCT", "PUNCT", "SYM"],
+        ["Case=Nom", "_", "_", "Typo=Yes", "_", "_", "_"],
+        ["I", "do", "not", "know", ",", '"', "#"],
+        [True, False, True, False, True, False, True],
+        starts_paragraph=True,
+        typos={3: "know"},
+        heads=[4, 4, 4, 0, 4, 7, 4],
+        deps=["nsubj", "aux", "advmod", "root", "punct", "punct", "obj"],
+    ),
+    Sentence(
+        ["da", "la", "_"],
+        ["", "RD", "!"],
+        ["", "DET", "SYM"],
+        ["_", "_", "Typo=Yes"],
+        ["", "la", ""],
+        [True, False, True],
+        typos={2: ""},
+    ),
+]
+PAIRS = [
+    Sentence.from_words(["I", "say", ",", '"'], ["PRP", "", ",", "``"]),
+    Sentence.from_words(["#", ";", "word"], ["#", ":", "NN"]),
+]
+
+
+@pytest.fixture
+def read(tmp_path):
+    def read(content):
+        path = tmp_path / "corpus.txt"
+        path.write_text(content, encoding="utf-8")
+        return list(read_corpus(path))
+
+    return read
+
+
+@pytest.mark.parametrize("way", SAVED_AS)
+def test_files_as_people_save_them(read, way):
+    assert read(SAVED_AS[way](CONLLU)) == SENTENCES
+    assert read(SAVED_AS[way](TWO_COLUMNS)) == PAIRS
+
+
+def test_headers_are_skipped(read):
+    assert read("Word\tTag\n" + TWO_COLUMNS) == PAIRS
+    header = "ID FORM LEMMA UPOS XPOS FEATS HEAD DEPREL DEPS MISC\n"
+    assert read(header.replace(" ", "\t") + CONLLU) == SENTENCES
+
+
+def test_cells_that_a_spreadsheet_quoted_late_in_a_file(read):
+    [sentence] = read("a\tDT\n" * 300 + '""""\t``\n","\t","\n"1,000"\tCD\n')
+    assert (sentence.words[300:], sentence.tags[300:]) == (['"', ",", "1,000"], ["``", ",", "CD"])
+
+
+def test_a_comment_may_run_on(read):
+    assert (
+        read(CONLLU + CONLLU.replace("# text = I", "# text = I\n   and\n  12 more"))
+        == SENTENCES * 2
+    )
+
+
+def test_conllu_needs_no_blank_lines_and_no_capitals(read):
+    assert read(CONLLU.replace("\n\n", "\n")) == SENTENCES
+    assert read(CONLLU.replace("\n", "\n\n")) == SENTENCES
+    assert read(CONLLU.replace("PUNCT", "punct")) == SENTENCES
+
+
+def test_two_columns_with_odd_words_and_missing_tags(read):
+    [sentence] = read('100 000\tNUM\n"a"\tX\nb\t\n1\tNUM\n""\tX\n')
+    assert sentence.words == ["100 000", '"a"', "b", "1", '""']
+    assert sentence.tags == ["NUM", "X", "", "NUM", "X"]
+
+
+@pytest.mark.parametrize("chunk_bytes", [50, 700])
+def test_a_late_flaw_keeps_its_line_number(read, monkeypatch, chunk_bytes):
+    monkeypatch.setattr(text, "_CHUNK_BYTES", chunk_bytes)
+    assert read(CONLLU * 9 + CONLLU.replace("\t", "  ") + CONLLU) == SENTENCES * 11
+    with pytest.raises(FormatError, match=f"line {17 * 9 + 9}: 'DOT' is not a UPOS"):
+        read(CONLLU * 9 + CONLLU.replace("PUNCT", "DOT") + CONLLU)
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("", "the corpus is empty"),
+        ("# only a comment\n\n", "the corpus is empty"),
+        (CONLLU.replace("\taux\t", "\t"), "line 5: CoNLL-U has 10 columns.* has 9"),
+        (CONLLU.replace("\taux\t", "\t\t"), "line 5: column 8 is empty"),
+        (CONLLU.replace("1\tI\t", "x\tI\t"), "line 3: 'x' is not an ID"),
+        (CONLLU.replace("5\t,", "6\t,"), "line 9: the ID is 6 where word 5 is due"),
+        (CONLLU.replace("2-3", "2-1"), "line 4: the range 2-1"),
+        (CONLLU.replace("1-2", "1-999999999"), "line 16: the sentence ends early"),
+        (CONLLU.replace("Case=Nom", "Nom"), "line 3: FEATS is 'Nom'"),
+        (CONLLU[:-10], "line 16: CoNLL-U has 10 columns"),
+        (TWO_COLUMNS + "lost\n", "line 9: expected a word, a tab and a tag.* 1 column "),
+        (TWO_COLUMNS + "\tNN\n", "line 9: .* no word"),
+        (TWO_COLUMNS + "a\tb\tc\n", "line 9: .* 3 columns"),
+        ("lost\n" + TWO_COLUMNS, "line 1: expected a word"),
+        ("a\tb\tc\n" * 9, "line 1: neither CoNLL-U"),
+        ("This is plain text.\n", "line 1: neither CoNLL-U"),
+        ("Yes, it is plain text.\nWell, so is this.\n", "line 1: neither CoNLL-U"),
+        ("tag\tword\nDT\ta\n", "the columns seem swapped"),
+        ("NN\tcat\nNN\tdog\nNN\tfox\n", "the columns seem swapped"),
+        ("a\tDT\n\n" * 200, "a blank line follows every word"),
+    ],
+)
+def test_malformed_corpora_are_refused(read, content, message):
+    with pytest.raises(FormatError, match=f"corpus.txt.*{message}"):
+        read(content)
+
+
+@pytest.mark.parametrize("heads", ["7\tpunct", "0\troot"])
+@pytest.mark.parametrize("wrong", ["6\tdep", "99\tdep", "_\tdep", "7\t_"])
+def test_a_broken_tree_is_left_out(read, heads, wrong):
+    first = read(CONLLU.replace(heads, wrong))[0]
+    assert (first.tags, first.heads, first.deps) == (SENTENCES[0].tags, [], [])
+
+
+def test_a_folder_is_read_in_order_without_its_other_files(tmp_path):
+    (tmp_path / "b").mkdir()
+    (tmp_path / "b" / "c.tsv").write_text(TWO_COLUMNS)
+    (tmp_path / "a.CONLLU.gz").write_bytes(gzip.compress(CONLLU.encode()))
+    (tmp_path / "empty.conllu").touch()
+    for name in ("README.txt", "LICENSE", "stats.xml", "._a.conllu", "a.txt"):
+        (tmp_path / name).write_text("This is no corpus at all.\n")
+    assert list(read_corpus(tmp_path)) == SENTENCES + PAIRS
+
+
+def test_missing_corpora(tmp_path):
+    for path, message in [
+        (None, "--paths.train"),
+        (tmp_path / "none", "no such file"),
+        (tmp_path, "holds no corpus files"),
+    ]:
+        with pytest.raises(FstagError, match=message):
+            list(read_corpus(path))
+
+
+def test_the_valid_cases_of_the_ud_validator():
+    folder = treebank_file("conllu-valid")
+    words = {path.stem: [s.words for s in read_file(path)] for path in folder.iterdir()}
+    assert words["empty-file"] == []
+    assert words["whitespace"] == [["layered", "100 000", "50 000"]]
+    assert words["tanl"][1] == ["Gas", "da", "la", "statua", "."]
+    assert words["maximal-empty-node"] == words["minimal-empty-node"] == [["This", "holes"]]
+
+
+@pytest.mark.parametrize(
+    ("name", "size"), [("is/train.conllu.gz", 53_993), ("fi/upos.tsv.gz", 162_621)]
+)
+def test_real_treebanks(name, size):
+    assert sum(len(sentence.words) for sentence in read_corpus(treebank_file(name))) == size
+
+
+def test_the_sample_is_fully_labelled():
+    sentences = list(read_corpus(ASSETS / "sample"))
+    assert len(sentences) == 175
+    assert all(all(s.tags + s.pos + s.morphs + s.lemmas) for s in sentences)
