@@ -5,7 +5,9 @@ from dataclasses import replace
 import spacy
 from support import SAMPLE_DEV, SAMPLE_TRAIN
 
+from spacy_fstag.formats.bundle import bundle_from_bytes, bundle_to_bytes
 from spacy_fstag.pipeline.corpus_factory import create_corpus
+from spacy_fstag.tagging.model import Model
 from spacy_fstag.tagging.tagger import Tagger
 
 ALL_COLUMNS = ["tag", "pos", "morph", "lemma"]
@@ -24,6 +26,12 @@ def trained(epochs=3, path=SAMPLE_TRAIN, files=None, **settings):
     for _ in range(epochs):
         nlp.update(examples)
     return nlp
+
+
+def reloaded(tagger):
+    """A copy that has been through a model file's bytes."""
+    data = bundle_to_bytes("tagger", tagger.model.to_bundle())
+    return Tagger(Model.from_bundle(bundle_from_bytes("tagger", data)))
 
 
 def replaced(tagger, **parts):

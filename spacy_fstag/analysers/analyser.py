@@ -45,9 +45,6 @@ class TransducerAnalyser:
     def to_bundle(self) -> Bundle:
         return {"kind": self.KIND, **self.transducer.to_bundle()}
 
-    def __reduce__(self) -> tuple[type, tuple[Transducer]]:
-        return type(self), (self.transducer,)
-
     def __call__(self, word: str) -> tuple[Reading, ...]:
         read = self.notation.read
         return rank([read(*path) for path in find_any_spelling(self.lookup.outputs, word)])

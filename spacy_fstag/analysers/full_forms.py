@@ -77,9 +77,6 @@ class FullFormAnalyser:
     def to_bundle(self) -> Bundle:
         return dict(self._bundle)
 
-    def __reduce__(self) -> tuple[type, tuple[Bundle]]:
-        return type(self), (self._bundle,)
-
     def __call__(self, word: str) -> tuple[Reading, ...]:
         return rank(find_any_spelling(self._find, word))
 

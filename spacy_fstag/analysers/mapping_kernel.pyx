@@ -66,7 +66,9 @@ cdef class MappingKernel:
         softmax(priors, count)
         return count
 
-    cdef float score_reading(self, ReadingBatch batch, int32_t reading, float* shares) noexcept nogil:
+    cdef float score_reading(
+        self, ReadingBatch batch, int32_t reading, float* shares
+    ) noexcept nogil:
         cdef float sums[MAX_WIDTH]
         cdef int32_t listed = batch.listed[reading], i, tag
         memset(sums, 0, self.width * sizeof(float))
@@ -127,12 +129,12 @@ cdef class MappingKernel:
         cdef float gradients[MAX_WIDTH]
         cdef float* own
         cdef float total, explained, gradient
-        cdef int32_t word, count, i, j, tag
+        cdef int32_t word, first, count, i, j, tag
         cdef Py_ssize_t step
         with nogil:
             # The loss is -sum over tags of target(tag) * log(p(tag | word) + NOISE).
             for step in range(order.shape[0]):
-                word = order[step]
+                word, first = order[step], batch.word_starts[order[step]]
                 count = self.score(batch, word, priors, &shares[0])
                 total = 0
                 for j in range(starts[word], starts[word + 1]):
@@ -157,14 +159,15 @@ cdef class MappingKernel:
                         for j in range(self.part_starts[tag], self.part_starts[tag + 1]):
                             gradients[self.parts[j]] += gradient
                     gradient = priors[i] * (total - explained)
-                    self.update(batch, batch.word_starts[word] + i, gradients, gradient, &squares[0, 0])
+                    self.update(batch, first + i, gradients, gradient, &squares[0, 0])
                 for j in range(starts[word], starts[word + 1]):
                     wanted[tags[j]] = 0
 
     cdef void update(
-        self, ReadingBatch batch, int32_t reading, const float* gradients, float gradient, float* squares
+        self, ReadingBatch batch, int32_t reading, const float* gradients, float gradient,
+        float* squares,
     ) noexcept nogil:
-        # `gradients` is for the parts of tags and `gradient` for the reading; a row has a rate for each.
+        # `gradients` is for the parts of tags and `gradient` for the reading.
         cdef float size = dot(gradients, gradients, self.width)
         cdef float* weights
         cdef int32_t i, row

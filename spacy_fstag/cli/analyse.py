@@ -9,7 +9,7 @@ import typer
 
 from ..errors import FstagError
 from . import options
-from .app import app, reports_errors
+from .app import command
 from .reports.tables import Table, percent, printable, to_text
 
 if TYPE_CHECKING:
@@ -18,8 +18,7 @@ if TYPE_CHECKING:
 _CRITERIA = {"lemma": "lemma and split", "lemma_and_tag": "and the tag too"}
 
 
-@app.command("analyse")
-@reports_errors
+@command("analyse")
 def analyse(
     analyser: Annotated[
         str, typer.Argument(help="An analyser's file or registered name, or a pipeline with one.")

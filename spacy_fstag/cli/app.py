@@ -22,13 +22,16 @@ app = typer.Typer(
 spacy_app.add_typer(app)
 
 
-def reports_errors(command: Command) -> Command:
-    """End with one line on bad input, and quietly when the reader of the output has gone."""
+def command(name: str, group: typer.Typer = app, **settings: Any) -> Callable[[Command], Command]:
+    """Register a command that ends with one line on bad input, and quietly on a closed pipe."""
+    return lambda function: group.command(name, **settings)(_reporting_errors(function))
 
-    @functools.wraps(command)
+
+def _reporting_errors(function: Command) -> Command:
+    @functools.wraps(function)
     def run(*args: Any, **kwargs: Any) -> None:
         try:
-            command(*args, **kwargs)
+            function(*args, **kwargs)
             sys.stdout.flush()
         except BrokenPipeError:
             # Python flushes standard output once more at exit.

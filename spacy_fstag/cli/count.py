@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from ..errors import FstagError
-from .app import app, reports_errors
+from .app import command
 from .progress import progress_bar, size_of
 from .workers import Dask, Jobs, run_all
 
@@ -15,8 +15,7 @@ if TYPE_CHECKING:
     from ..training.counts import Counts
 
 
-@app.command("count")
-@reports_errors
+@command("count")
 def count(
     files: Annotated[
         list[Path],

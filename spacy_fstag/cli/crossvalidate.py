@@ -8,13 +8,12 @@ import typer
 
 from ..errors import FstagError
 from . import options
-from .app import app, reports_errors
+from .app import command
 
 
-@app.command(
+@command(
     "crossvalidate", context_settings={"allow_extra_args": True, "ignore_unknown_options": True}
 )
-@reports_errors
 def crossvalidate(
     context: typer.Context,
     config: Annotated[Path, typer.Argument(help="A training config.")],

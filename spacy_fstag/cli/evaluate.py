@@ -5,11 +5,10 @@ from typing import Annotated
 import typer
 
 from . import options
-from .app import app, reports_errors
+from .app import command
 
 
-@app.command("evaluate")
-@reports_errors
+@command("evaluate")
 def evaluate(
     model: options.ModelArgument,
     corpus: options.CorpusArgument,

@@ -6,13 +6,12 @@ import typer
 
 from ..errors import FstagError
 from . import options
-from .app import app, reports_errors
+from .app import command
 
 MAX_CHARACTERS = 20_000
 
 
-@app.command("explain")
-@reports_errors
+@command("explain")
 def explain(
     model: options.ModelArgument,
     text: Annotated[str, typer.Argument(help="A sentence or a few.")],

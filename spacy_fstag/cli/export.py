@@ -7,11 +7,10 @@ import typer
 
 from ..errors import FormatError, FstagError
 from . import options
-from .app import app, reports_errors
+from .app import command
 
 
-@app.command("export")
-@reports_errors
+@command("export")
 def export(
     model: options.ModelArgument,
     folder: Annotated[Path, typer.Argument(help="Where to write NAME.att and symbols.txt.")],

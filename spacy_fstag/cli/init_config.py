@@ -10,7 +10,7 @@ from spacy.util import get_lang_class
 
 from ..errors import FstagError
 from ..formats.atomic import write_atomically
-from .app import app, reports_errors
+from .app import command
 
 
 def bundled_configs() -> dict[str, Path]:
@@ -20,8 +20,7 @@ def bundled_configs() -> dict[str, Path]:
     return {path.stem: path for path in sorted(folder.glob("*.cfg"))}
 
 
-@app.command("init-config")
-@reports_errors
+@command("init-config")
 def init_config(
     name: Annotated[str, typer.Argument(help="Which config; --list shows them.")] = "tagger",
     output: Annotated[

@@ -14,11 +14,6 @@ def size_of(file: Path) -> int | None:
 def progress_bar(files: Iterable[Path], *, hidden: bool = False) -> tqdm:
     """It counts bytes as they are stored, and has no end if an input is a pipe."""
     sizes = list(map(size_of, files))
-    return tqdm(
-        total=None if None in sizes else sum(filter(None, sizes)),
-        unit="B",
-        unit_scale=True,
-        leave=False,
-        file=sys.stderr,
-        disable=hidden or not sys.stderr.isatty(),
-    )
+    total = None if None in sizes else sum(filter(None, sizes))
+    hidden = hidden or not sys.stderr.isatty()
+    return tqdm(total=total, unit="B", unit_scale=True, leave=False, disable=hidden)

@@ -8,7 +8,7 @@ import typer
 
 from ..errors import FstagError
 from . import options
-from .app import app, reports_errors
+from .app import app, command
 from .reports.tables import printable
 
 rules_app = typer.Typer(
@@ -22,8 +22,7 @@ SkipUnsupported = Annotated[
 ]
 
 
-@rules_app.command("check")
-@reports_errors
+@command("check", rules_app)
 def check(
     model: options.ModelArgument,
     rules: Annotated[Path, typer.Argument(help="A grammar; it takes the place of the model's.")],
@@ -63,8 +62,7 @@ def check(
     show(describe(check_rules(ruleset, held_out), held_out, tagged, examples))
 
 
-@rules_app.command("apply")
-@reports_errors
+@command("apply", rules_app)
 def apply(
     stream: Annotated[
         Path, typer.Argument(help="Text in the CG or Apertium stream format; - is standard input.")

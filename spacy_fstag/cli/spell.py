@@ -13,7 +13,7 @@ import typer
 
 from ..errors import FstagError
 from . import options
-from .app import app, reports_errors
+from .app import command
 
 if TYPE_CHECKING:
     from spacy.language import Language
@@ -34,8 +34,7 @@ class Format(str, Enum):
     corrected = "corrected"
 
 
-@app.command("spell")
-@reports_errors
+@command("spell")
 def spell(
     model: Annotated[str, typer.Argument(help="A pipeline with a fst_speller.")],
     files: Annotated[

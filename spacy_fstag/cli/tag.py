@@ -21,7 +21,7 @@ from ..formats.shards import Shard, find_sources, plan_shards, refuse_overwritin
 from ..formats.text import format_suffix
 from ..pipeline.streaming.outputs import OUTPUT_FORMATS, gzipped
 from . import options
-from .app import app, reports_errors
+from .app import command
 from .progress import progress_bar, size_of
 from .workers import Dask, Jobs, run_all
 
@@ -32,8 +32,7 @@ InputName: Any = options.choices(["auto", *INPUT_FORMATS])
 OutputName: Any = options.choices(OUTPUT_FORMATS)
 
 
-@app.command("tag")
-@reports_errors
+@command("tag")
 def tag(
     model: options.ModelArgument,
     files: Annotated[

@@ -6,14 +6,13 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from ..errors import FormatError, FstagError
-from .app import app, reports_errors
+from .app import command
 
 if TYPE_CHECKING:
     from ..analysers.weighting.correspondence import AnnotatedWord
 
 
-@app.command("weight")
-@reports_errors
+@command("weight")
 def weight(
     analyser: Annotated[
         Path, typer.Argument(help="AT&T text, HFST optimized lookup or a full-form list.")

@@ -85,6 +85,10 @@ cdef inline uint32_t key_of(uint64_t hash, uint64_t salt) noexcept nogil:
     return <uint32_t>(extend_hash(hash, salt) * 0xBF58476D1CE4E5B9ULL >> 32)
 
 
+cdef inline uint32_t pair_key(uint64_t first, uint64_t second, uint64_t salt) noexcept nogil:
+    return key_of(extend_hash(first, second), salt)
+
+
 cdef inline void prefetch_key(KeyIndex index, uint32_t key) noexcept nogil:
     prefetch(index.slots + (key & index.mask))
 

@@ -125,9 +125,6 @@ cdef class Memo(dict):
             self[key] = value
         return value
 
-    def __reduce__(self):
-        return Memo, (self.function, self.capacity)
-
 
 cdef inline bint is_long(value):
     return isinstance(value, str) and len(<str>value) > MAX_MEMO_STRING

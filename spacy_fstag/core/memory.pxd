@@ -25,3 +25,17 @@ cdef inline bint reserve(void* block, size_t* capacity, size_t count, size_t siz
 cdef inline int compare_int32(const void* first, const void* second) noexcept nogil:
     # For qsort, over numbers that are not negative.
     return (<const int32_t*>first)[0] - (<const int32_t*>second)[0]
+
+
+cdef inline int32_t lower_bound(
+    const int32_t* values, int32_t low, int32_t high, int32_t wanted
+) noexcept nogil:
+    # The first place from `low` on with `wanted` or more, or `high`. That stretch is sorted.
+    cdef int32_t middle
+    while low < high:
+        middle = low + ((high - low) >> 1)
+        if values[middle] < wanted:
+            low = middle + 1
+        else:
+            high = middle
+    return low

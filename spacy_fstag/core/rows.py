@@ -1,14 +1,15 @@
 """Sparse rows of weighted tags: the shape of nearly every table in a model."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike, DTypeLike
 
 from .validation import Bundle, get_array, get_indices, get_starts
 
 
-def starts_of(lengths: Any) -> np.ndarray:
+def starts_of(lengths: Sequence[int] | np.ndarray) -> np.ndarray:
     starts = np.zeros(len(lengths) + 1, np.int32)
     np.cumsum(lengths, out=starts[1:])
     return starts
@@ -31,7 +32,9 @@ class Rows:
     values: np.ndarray
 
     @classmethod
-    def summed(cls, size: int, rows: Any, tags: Any, values: Any = None) -> "Rows":
+    def summed(
+        cls, size: int, rows: ArrayLike, tags: ArrayLike, values: ArrayLike | None = None
+    ) -> "Rows":
         """Add up (row, tag, value) triples. Each row comes out in the order of its tags."""
         keys = np.asarray(rows, np.int64) << 16 | np.asarray(tags, np.int64)
         if values is None:
@@ -43,7 +46,7 @@ class Rows:
         return cls(starts, (keys & 0xFFFF).astype(np.int32), sums.astype(np.float32))
 
     @classmethod
-    def empty(cls, size: int, dtype: Any = np.float32) -> "Rows":
+    def empty(cls, size: int, dtype: DTypeLike = np.float32) -> "Rows":
         return cls(np.zeros(size + 1, np.int32), np.zeros(0, np.int32), np.zeros(0, dtype))
 
     @classmethod
@@ -95,7 +98,7 @@ class Rows:
         rows = np.concatenate([self.owners, other.owners])
         return Rows.summed(len(self), rows, both.tags, both.values)
 
-    def best(self, limit: Any, ratio: float = 0.0) -> "Rows":
+    def best(self, limit: ArrayLike, ratio: float = 0.0) -> "Rows":
         """Largest first: at most `limit` positive values a row, none under `ratio` of the top."""
         owners = self.owners
         # The bits of a positive float sort as it does, and one integer sort is the fastest.
@@ -118,7 +121,7 @@ class Rows:
         return {"starts": self.starts, "tags": self.tags.astype(np.uint16), "values": self.values}
 
     @classmethod
-    def from_bundle(cls, bundle: Bundle, size: int | None, n_tags: int, dtype: Any) -> "Rows":
+    def from_bundle(cls, bundle: Bundle, size: int | None, n_tags: int, dtype: DTypeLike) -> "Rows":
         tags = get_indices(bundle, "tags", np.uint16, n_tags).astype(np.int32)
         starts = get_starts(bundle, "starts", len(tags), size)
         return cls(starts, tags, get_array(bundle, "values", dtype, len(tags)))

@@ -87,16 +87,16 @@ FSTAG_VECTOR void fstag_adagrad(float *__restrict weights, float *__restrict squ
 /* y = scale * the sum of `count` (at most 256) rows of a matrix of bytes. */
 FSTAG_VECTOR void fstag_sum_rows(float *__restrict y, const int8_t *__restrict matrix,
                                  const int32_t *rows, int count, float scale, int n) {
-    for (int block = 0; block < n; block += FSTAG_VECTOR_WIDTH, matrix += FSTAG_VECTOR_WIDTH, y += FSTAG_VECTOR_WIDTH) {
+    for (int block = 0; block < n; block += FSTAG_VECTOR_WIDTH) {
         int16_t sums[FSTAG_VECTOR_WIDTH] = {0};
         for (int k = 0; k < count; k++) {
-            const int8_t *row = matrix + (size_t)rows[k] * n;
+            const int8_t *row = matrix + (size_t)rows[k] * n + block;
             for (int j = 0; j < FSTAG_VECTOR_WIDTH; j++) sums[j] += row[j];
 #if defined(__GNUC__)
             __asm__(""); /* or gcc 12 takes two rows at once, and then fails to vectorize */
 #endif
         }
-        for (int j = 0; j < FSTAG_VECTOR_WIDTH; j++) y[j] = scale * sums[j];
+        for (int j = 0; j < FSTAG_VECTOR_WIDTH; j++) y[block + j] = scale * sums[j];
     }
 }
 
@@ -164,11 +164,11 @@ FSTAG_VECTOR void fstag_decay_context(int16_t *__restrict y, const int8_t *__res
                                       const int16_t *__restrict decay, int n) {
     n &= -FSTAG_VECTOR_WIDTH;
     for (int j = 0; j < n; j++)
-        y[j] = (int16_t)(x[j] + (((((int32_t)before[j] * (int16_t)(decay[j] << 8)) >> 14) + 1) >> 1));
+        y[j] = (int16_t)(x[j] + ((((before[j] * (int16_t)(decay[j] << 8)) >> 14) + 1) >> 1));
 }
 
-/* Rectify the sum of two decayed contexts and three rows of bytes, and multiply it by each tag's row.
- * n is at most FSTAG_MAX_WIDTH. */
+/* Rectify the sum of two decayed contexts and three rows of bytes, and multiply it by each
+ * tag's row. n is at most FSTAG_MAX_WIDTH. */
 FSTAG_VECTOR void fstag_score_tags(int32_t *__restrict scores, const int32_t *tags, int count,
                                    const int16_t *left, const int16_t *right,
                                    const int8_t *const *window, const int16_t *__restrict outputs,

@@ -22,6 +22,7 @@ _MAGIC = b"FSTAG\r\n\x1a"
 _PREFIX = struct.Struct("<8sIIQQ")  # magic, version, CRC-32 of the rest, header size, file size
 _ALIGNMENT = 64
 _MAX_AXES = 8
+_DAMAGE = ValueError, TypeError, LookupError, AttributeError, ArithmeticError, RecursionError
 _DTYPES = {"|u1", "|i1", "<u2", "<i2", "<u4", "<i4", "<u8", "<i8", "<f2", "<f4", "<f8"}
 
 
@@ -119,12 +120,5 @@ def reading(source: StrPath) -> Iterator[None]:
         raise
     except FstagError as error:
         raise FormatError(source, None, f"damaged: {error}") from None
-    except (
-        ValueError,
-        TypeError,
-        LookupError,
-        AttributeError,
-        ArithmeticError,
-        RecursionError,
-    ) as error:
+    except _DAMAGE as error:
         raise FormatError(source, None, f"damaged: {error!r}") from None

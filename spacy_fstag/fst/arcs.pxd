@@ -1,5 +1,7 @@
 from libc.stdint cimport int32_t, uint8_t
 
+from ..core.memory cimport lower_bound
+
 
 cdef enum FlagOperator:
     FLAG_SET, FLAG_SET_NEGATIVE, FLAG_REQUIRE, FLAG_DISALLOW, FLAG_CLEAR, FLAG_UNIFY
@@ -28,14 +30,7 @@ cdef struct Graph:
 
 cdef inline int32_t first_arc(const Graph* graph, int32_t state, int32_t symbol) noexcept nogil:
     # The first arc of `state` whose input is `symbol` or greater; the end of its arcs if none.
-    cdef int32_t low = graph.starts[state], high = graph.starts[state + 1], middle
-    while low < high:
-        middle = low + ((high - low) >> 1)
-        if graph.inputs[middle] < symbol:
-            low = middle + 1
-        else:
-            high = middle
-    return low
+    return lower_bound(graph.inputs, graph.starts[state], graph.starts[state + 1], symbol)
 
 
 cdef inline bint pass_flag(const Flag* flag, int32_t* features) noexcept nogil:

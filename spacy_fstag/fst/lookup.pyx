@@ -1,9 +1,10 @@
 """All the paths of a transducer that read a word."""
 
 from libc.stdint cimport int32_t, int64_t, uint8_t, uint64_t
-from libc.stdlib cimport calloc, free, malloc, realloc
+from libc.stdlib cimport calloc, free, malloc
 from libc.string cimport memcmp, memcpy
 
+from ..core.memory cimport reserve
 from .arcs cimport Flag, Graph, first_arc, pass_flag
 
 import numpy as np
@@ -39,7 +40,8 @@ cdef struct Path:
 
 # The scratch memory of one lookup. A character outside the alphabet is held as ~code point.
 cdef struct Walk:
-    int32_t length, path_count, stored, capacity
+    int32_t length, path_count, stored
+    size_t capacity
     int32_t* features
     int32_t* store
     int32_t letters[MAX_WORD_LENGTH]
@@ -79,9 +81,6 @@ cdef class Arcs:
         self.graph.first_letter = <int32_t>flags.shape[0]
         self.graph.feature_count = transducer.flags[:, 1].max() + 1
         self.graph.state_count = <int32_t>accepting.shape[0]
-
-    def __reduce__(self):
-        return type(self), (self.transducer,)
 
 
 cdef class Lookup(Arcs):
@@ -338,7 +337,6 @@ cdef inline bint enter_without_reading(
 
 
 cdef bint record(const Graph* graph, Walk* walk, const Frame* frame) noexcept nogil:
-    cdef int32_t* grown
     cdef double weight = frame.weight + graph.final_weights[frame.state]
     cdef size_t size = frame.output_size * sizeof(int32_t)
     cdef uint64_t code = 0
@@ -352,12 +350,8 @@ cdef bint record(const Graph* graph, Walk* walk, const Frame* frame) noexcept no
             if memcmp(walk.store + path.start, walk.output, size) == 0:
                 path.weight = min(path.weight, weight)
                 return True
-    if walk.stored + frame.output_size > walk.capacity:
-        walk.capacity = 2 * (walk.stored + frame.output_size)
-        grown = <int32_t*>realloc(walk.store, walk.capacity * sizeof(int32_t))
-        if grown == NULL:
-            return False
-        walk.store = grown
+    if not reserve(&walk.store, &walk.capacity, walk.stored + frame.output_size, sizeof(int32_t)):
+        return False
     memcpy(walk.store + walk.stored, walk.output, size)
     walk.paths[walk.path_count] = Path(weight, code, walk.stored, frame.output_size)
     walk.stored += frame.output_size

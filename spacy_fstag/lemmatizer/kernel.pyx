@@ -33,7 +33,7 @@ cpdef enum:
 cdef float MARGIN = 3
 
 
-cdef struct EditChoice:
+cdef struct Option:
     float score
     int edit, strip, addition
     int count
@@ -123,9 +123,9 @@ cdef class LemmaKernel:
         return best if best_fit >= 4 else -1
 
     cdef str guess(self, const TaggedWord* word, str form):
-        cdef EditChoice fronts[CANDIDATES]
-        cdef EditChoice backs[CANDIDATES]
-        cdef EditChoice front, back
+        cdef Option fronts[CANDIDATES]
+        cdef Option backs[CANDIDATES]
+        cdef Option front, back
         cdef HashedText lemma
         cdef int i, j, count, rivals = keep_likely(fronts, self.list_edits(word, FRONT, 0, fronts))
         cdef float best = -1e30
@@ -147,7 +147,9 @@ cdef class LemmaKernel:
                 return self.lemma_strings[rows.values[3 * i + 1]]
         return self.spell(&lemma, word, form, &front, &back)
 
-    cdef str spell(self, HashedText* lemma, const TaggedWord* word, str form, EditChoice* front, EditChoice* back):
+    cdef str spell(
+        self, HashedText* lemma, const TaggedWord* word, str form, Option* front, Option* back
+    ):
         """The lemma with its capitals and marks."""
         cdef uint8_t marks[CAPACITY]
         cdef Py_UCS4 out[CAPACITY * (MAX_MARK_LENGTH + 1)]
@@ -175,7 +177,7 @@ cdef class LemmaKernel:
         return PyUnicode_FromKindAndData(PyUnicode_4BYTE_KIND, out, length)
 
     cdef inline void add_features(
-        self, EditChoice* choice, const uint64_t* features, int count, uint64_t label
+        self, Option* choice, const uint64_t* features, int count, uint64_t label
     ) noexcept:
         cdef int i, index
         cdef float total = 0
@@ -186,17 +188,18 @@ cdef class LemmaKernel:
         choice.count += count
         choice.score += total
 
-    cdef int list_edits(self, const TaggedWord* word, int side, int taken, EditChoice* out) noexcept:
+    cdef int list_edits(self, const TaggedWord* word, int side, int taken, Option* out) noexcept:
         """Score the edits that fit one end, by growing strip; the first changes nothing.
 
         `out` has CANDIDATES places, and `taken` letters at the other end are spoken for.
         """
         cdef const HashedText* text = &word.text
         cdef int n = text.length, count = 0, strip, i, j, reach
+        cdef int n_contexts = 10 if side == BACK else 6
         cdef uint64_t contexts[10]
         cdef uint64_t ends[5]
         cdef TableRows rows
-        cdef EditChoice* choice
+        cdef Option* choice
         for strip in range(min(n - taken, MAX_AFFIX + 1)):
             ends[0] = span(text, n - strip, n) if side == BACK else span(text, 0, strip)
             rows = self.edits.find(keyed(ends[0], 1 + 2 * word.word_class + side))
@@ -223,10 +226,10 @@ cdef class LemmaKernel:
                 choice.edit = rows.values[2 * i] if i >= 0 else 0
                 choice.addition = rows.values[2 * i + 1] if i >= 0 else 0
                 choice.strip, choice.score, choice.count = strip, 0, 0
-                self.add_features(choice, contexts, 10 if side == BACK else 6, keyed(choice.edit, side))
+                self.add_features(choice, contexts, n_contexts, keyed(choice.edit, side))
         return count
 
-    cdef int edit_front(self, HashedText* lemma, const TaggedWord* word, const EditChoice* front) except -1:
+    cdef int edit_front(self, HashedText* lemma, const TaggedWord* word, Option* front) except -1:
         cdef int i
         cdef Py_UCS4 letter
         lemma.length = 0
@@ -237,7 +240,9 @@ cdef class LemmaKernel:
             append(lemma, word.text.chars[i])
         return 0
 
-    cdef int edit_back(self, HashedText* lemma, const TaggedWord* word, EditChoice* front, EditChoice* back) except -1:
+    cdef int edit_back(
+        self, HashedText* lemma, const TaggedWord* word, Option* front, Option* back
+    ) except -1:
         """Follows `edit_front`, or an `edit_back` that stripped no more than this one does."""
         cdef Py_UCS4 letter
         lemma.length = len(<str>self.additions[front.addition])
@@ -247,7 +252,7 @@ cdef class LemmaKernel:
         return 0
 
     cdef void judge_lemma(
-        self, const HashedText* lemma, int word_class, int own, EditChoice* choice
+        self, const HashedText* lemma, int word_class, int own, Option* choice
     ) noexcept:
         """Add whether the result is a lemma, or ends like one; `own` forms do not count."""
         cdef TableRows rows = self.lemmas.find(whole_key(lemma))
@@ -264,7 +269,8 @@ cdef class LemmaKernel:
             shared = i if count > 0 else shared
             others = count if count > 0 else others
         features[0] = salted(shared + 16 * (others > 1) + 32 * (others > 4), LEMMA_SHARED_ENDING)
-        features[1] = salted(shared + 16 * len(<str>self.additions[choice.addition]), LEMMA_ENDING_AND_ADDITION)
+        count = len(<str>self.additions[choice.addition])
+        features[1] = salted(shared + 16 * count, LEMMA_ENDING_AND_ADDITION)
         features[2] = salted(known, LEMMA_KNOWN)
         features[3] = salted(known + 4 * min(n, 7), LEMMA_KNOWN_AND_LENGTH)
         for i in range(2, 5):
@@ -275,8 +281,8 @@ cdef class LemmaKernel:
     cdef void place_marks(
         self, const HashedText* lemma, int word_class, uint8_t* marks, float* learned, float rate
     ) noexcept:
-        """Choose the mark (0 for none) before each character; with `learned`, learn from `marks`."""
-        cdef EditChoice options[MAX_MARKS + 1]
+        """Choose the mark (or 0) before each character; with `learned`, learn from `marks`."""
+        cdef Option options[MAX_MARKS + 1]
         cdef uint64_t contexts[13]
         cdef int n = lemma.length, start = 0, last = 0, i, mark, left, right
         if learned:
@@ -319,8 +325,8 @@ cdef class LemmaKernel:
 
     def learn_edits(self, list examples, float[::1] weights, float rate):
         """One pass over (form, tag, front edit, back edit). `weights` is the kernel's own array."""
-        cdef EditChoice fronts[CANDIDATES]
-        cdef EditChoice backs[CANDIDATES]
+        cdef Option fronts[CANDIDATES]
+        cdef Option backs[CANDIDATES]
         cdef TaggedWord word
         cdef HashedText lemma
         cdef int front, back, count, i
@@ -360,7 +366,7 @@ cdef bint is_plain(const TaggedWord* word, str form) except -1:
     return not word.flags & BEYOND_LATIN or is_normalized("NFC", form)
 
 
-cdef inline int best_of(const EditChoice* choices, int count) noexcept:
+cdef inline int best_of(const Option* choices, int count) noexcept:
     cdef int i, best = 0
     for i in range(1, count):
         if choices[i].score > choices[best].score:
@@ -368,7 +374,7 @@ cdef inline int best_of(const EditChoice* choices, int count) noexcept:
     return best
 
 
-cdef int keep_likely(EditChoice* choices, int count) noexcept:
+cdef int keep_likely(Option* choices, int count) noexcept:
     """Move the choices within `MARGIN` of the best to the start, in order, and count them."""
     cdef float floor = choices[best_of(choices, count)].score - MARGIN
     cdef int i, kept = 0
@@ -378,7 +384,7 @@ cdef int keep_likely(EditChoice* choices, int count) noexcept:
     return kept
 
 
-cdef int index_of(const EditChoice* choices, int count, int edit) noexcept:
+cdef int index_of(const Option* choices, int count, int edit) noexcept:
     cdef int i
     for i in range(count):
         if choices[i].edit == edit:
@@ -386,7 +392,7 @@ cdef int index_of(const EditChoice* choices, int count, int edit) noexcept:
     return -1
 
 
-cdef void sgd_step(const EditChoice* choices, int count, int gold, float* weights, float rate) noexcept:
+cdef void sgd_step(const Option* choices, int count, int gold, float* weights, float rate) noexcept:
     """One step down the gradient of the softmax loss."""
     cdef float odds[CANDIDATES]
     cdef float step, total = 0, top = choices[best_of(choices, count)].score

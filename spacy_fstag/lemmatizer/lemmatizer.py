@@ -2,17 +2,14 @@
 
 import random
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ..core.validation import Bundle, get_array, get_indices, get_starts, get_strings, require
 from ..errors import FstagError
+from ..text.tagset import TagSet
 from .kernel import CASINGS, MAX_AFFIX, MAX_MARK_LENGTH, MAX_MARKS, SHAPES, LemmaKernel
 from .training import TABLE_WIDTHS, build_tables
-
-if TYPE_CHECKING:
-    from ..text.tagset import TagSet
 
 _LEARNING_RATES = (0.06, 0.05, 0.04, 0.03, 0.02, 0.01)
 _MAX_WEIGHT = 1e4
@@ -27,7 +24,7 @@ class Lemmatizer:
         self._kernel = _checked_kernel(bundle, classes)
 
     @classmethod
-    def train(cls, counts: Mapping[tuple[str, int, str], int], tagset: "TagSet") -> "Lemmatizer":
+    def train(cls, counts: Mapping[tuple[str, int, str], int], tagset: TagSet) -> "Lemmatizer":
         """Learn from how often each (word, tag id, lemma) was seen; empty lemmas are skipped."""
         classes = _word_classes(tagset)
         bundle, examples = build_tables(counts, classes)
@@ -51,14 +48,11 @@ class Lemmatizer:
         return self._bundle
 
     @classmethod
-    def from_bundle(cls, bundle: Bundle, tagset: "TagSet") -> "Lemmatizer":
+    def from_bundle(cls, bundle: Bundle, tagset: TagSet) -> "Lemmatizer":
         return cls(bundle, _word_classes(tagset))
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        return Lemmatizer, (self._bundle, self._classes)
 
-
-def _word_classes(tagset: "TagSet") -> np.ndarray:
+def _word_classes(tagset: TagSet) -> np.ndarray:
     ids: dict[str, int] = {}
     names = (tagset.parts(tag)[0] for tag in range(len(tagset.labels)))
     return np.array([ids.setdefault(name, len(ids)) for name in names], np.int32)

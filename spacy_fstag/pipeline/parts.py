@@ -72,9 +72,8 @@ def make_discriminative_guesser(
     """A learned ranking of the tags that suffixes, stems and compound heads propose."""
     from ..lexicon.guesser.guesser import GuesserSettings
 
-    return GuesserSettings(
-        "witten-bell", True, max_guesses, max_suffix, max_count, widen_count, 1.0
-    )
+    counts = max_count, widen_count
+    return GuesserSettings("witten-bell", True, max_guesses, max_suffix, *counts, widen_weight=1.0)
 
 
 @registry.misc("spacy_fstag.Learner.v1")

@@ -38,6 +38,7 @@ def make_tagger(
     nlp: Language,
     name: str,
     columns: list[str],
+    # spaCy resolves these annotations on import, so `TrainingConfig` checks the types instead.
     guesser: Any,
     ngrams: Any,
     contexts: Any,

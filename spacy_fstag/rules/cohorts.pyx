@@ -81,7 +81,7 @@ cdef class Cohorts:
 
 
 def number_strings(list strings, dict known, number_new):
-    """`known[string]` for each. `number_new` gets the list of those that it lacks, and numbers them."""
+    """`known[string]` for each. `number_new` numbers the list of those that it lacks."""
     result = np.empty(len(strings), np.int32)
     cdef int32_t[::1] numbers = result
     cdef dict new = {}

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import astuple, dataclass
 from functools import partial
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -116,9 +116,6 @@ class RuleSet:
             require(((costs >= 0) & (costs <= MAX_COST)).all(), "a rule's cost is out of range")
             rules._set_costs(costs, np.ones(len(costs), bool))
         return rules
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return RuleSet.from_bundle, (self.to_bundle(), self.tagset)
 
     @property
     def needs_costs(self) -> bool:

@@ -1,6 +1,6 @@
 """Costs are negative log probabilities in fixed point, so that sums are exact."""
 
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,6 +11,8 @@ UNIT = 1 << 16  # one nat on a path or a lattice candidate
 TABLE_UNIT = 1 << 8  # one nat in a table; a table cost times a scale in this unit is in UNITs
 HARD = 1 << 36  # breaking one hard rule; dearer than any sentence
 MAX_SCALE = 16
+# In a model file, in the order of the fields of Scales.
+_SCALE_KEYS = ("bigram", "trigram", "left", "right", "surround")
 
 
 def to_table_units(nats: ArrayLike) -> np.ndarray:
@@ -28,16 +30,10 @@ class Scales:
     surround: float = 0.0
 
     def to_bundle(self) -> Bundle:
-        return {
-            "bigram": self.bigram,
-            "trigram": self.trigram,
-            "left": self.left,
-            "right": self.right,
-            "surround": self.surround,
-        }
+        return dict(zip(_SCALE_KEYS, astuple(self), strict=True))
 
     @classmethod
     def from_bundle(cls, bundle: Bundle) -> "Scales":
-        scales = [bundle[key] for key in ("bigram", "trigram", "left", "right", "surround")]
+        scales = [bundle[key] for key in _SCALE_KEYS]
         require(all(0 <= scale <= MAX_SCALE for scale in scales), "a scale is wrong")
         return cls(*scales)

@@ -71,22 +71,19 @@ def search(
             sentence.length = starts[i + 1] - starts[i]
             sentence.token_starts = &token_starts[starts[i]]
             fine = usual.run(&tables.c, &sentence, automaton, &best[starts[i]])
-            if not fine:
-                break
-            totals[i] = usual.nodes[usual.n_nodes - 1].cost
-            rescued = rescues and totals[i] > broken
+            rescued = fine and rescues and usual.nodes[usual.n_nodes - 1].cost > broken
             if rescued:
                 fine = wide.run(&tables.c, &sentence, automaton, &best[starts[i]])
-                if not fine:
-                    break
+            if not fine:
+                break
+            if rescued:
                 totals[i] = wide.nodes[wide.n_nodes - 1].cost
-            if keeps_arcs:
-                if rescued:
-                    fine = passes.forward_backward(wide, &shares[0])
-                else:
-                    fine = passes.forward_backward(usual, &shares[0])
-                if not fine:
-                    break
+                fine = not keeps_arcs or passes.forward_backward(wide, &shares[0])
+            else:
+                totals[i] = usual.nodes[usual.n_nodes - 1].cost
+                fine = not keeps_arcs or passes.forward_backward(usual, &shares[0])
+            if not fine:
+                break
             if n_best:
                 with gil:
                     ranked.append(passes.rank(wide if rescued else usual, sentence.length, n_best))
@@ -176,7 +173,8 @@ cdef class ArcPasses:
     cdef list rank(self, Viterbi found, int32_t length, int32_t n):
         # Each node keeps its n cheapest paths. `forward_backward` must have run.
         cdef size_t size = <size_t>found.n_nodes * n, i
-        if size >= 1U << 31 or not reserve(&self.ranks, &self.rank_capacity, size, sizeof(RankedPath)):
+        cdef bint fits = size < 1U << 31
+        if not (fits and reserve(&self.ranks, &self.rank_capacity, size, sizeof(RankedPath))):
             raise MemoryError("the n-best search ran out of memory; set a beam or lower n_best")
         cdef RankedPath* target
         cdef const Arc* arc

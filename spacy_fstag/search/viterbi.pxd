@@ -63,6 +63,6 @@ cdef class Viterbi:
     cdef bint _extend_plainly(
         self, const Costs* c, const SentenceView* sentence, int32_t token
     ) noexcept nogil
-    cdef bint _prune(self, const Costs* c, const SentenceView* sentence, int32_t first) noexcept nogil
+    cdef bint _prune(self, int32_t first) noexcept nogil
     cdef void _look_ahead(self, const Costs* c, const SentenceView* sentence) noexcept nogil
     cdef bint _finish(self, const Costs* c, Automaton automaton) noexcept nogil

@@ -124,7 +124,7 @@ cdef class Viterbi:
                     return False
             elif not self._extend(c, sentence, token, automaton):
                 return False
-            if not self._prune(c, sentence, first):
+            if not self._prune(first):
                 return False
         self._look_ahead(c, sentence)
         if not self._finish(c, automaton):
@@ -233,9 +233,7 @@ cdef class Viterbi:
         self.n_nodes = <int32_t>(node + 1 - self.nodes)
         return True
 
-    cdef inline bint _prune(
-        self, const Costs* c, const SentenceView* sentence, int32_t first
-    ) noexcept nogil:
+    cdef inline bint _prune(self, int32_t first) noexcept nogil:
         # Keeps as the beam's items those nodes from `first` on that are within both limits.
         cdef const Node* nodes = self.nodes
         cdef int32_t count = self.n_nodes - first, ties = INT32_MAX, kept = 0, i

@@ -55,7 +55,7 @@ class Windows:
     edges: list[tuple[bool, bool]] = field(default_factory=list)  # is it the sentence's start, end
     initial: list[int] = field(default_factory=list)  # the tokens that start a sentence
     choices: list[int] = field(default_factory=list)  # of each token
-    ambiguous_tokens: list[int] = field(default_factory=list)  # the tokens that were given choices
+    undecided: list[int] = field(default_factory=list)  # the tokens that were given choices
     forms: list[str] = field(default_factory=list)
     labels: list[int] = field(default_factory=list)
     second_labels: dict[int, int] = field(default_factory=dict)  # by choice, for two words
@@ -72,7 +72,7 @@ class Windows:
             forms, labels, costs, second_labels, _ = ambiguous.choices[place]
             for choice, label in second_labels.items():
                 self.second_labels[len(self.forms) + choice] = label
-            self.ambiguous_tokens.append(len(self.choices))
+            self.undecided.append(len(self.choices))
             self.choices.append(len(forms))
             self.forms += forms
             self.labels += labels

@@ -1,6 +1,8 @@
 """What a speller says of a text, and the text that follows from it."""
 
 from collections.abc import Iterable, Sequence
+from itertools import compress
+from operator import not_
 from typing import NamedTuple
 
 NON_WORD = "non-word"  # the dictionary lacks it
@@ -29,6 +31,8 @@ def corrected_text(
             for index in range(finding.start, finding.end - 1):
                 words[index], spaces[index] = "", False
             words[finding.end - 1] = correction
-    pieces = [""] * (2 * len(words))
-    pieces[::2], pieces[1::2] = words, [" " if space else "" for space in spaces]
+    pieces = [" "] * (2 * len(words))
+    pieces[::2] = words
+    for index in compress(range(1, len(pieces), 2), map(not_, spaces)):
+        pieces[index] = ""
     return "".join(pieces)

@@ -7,14 +7,14 @@ from functools import cached_property
 from ..formats.corpus.sentence import SentenceMark, sentence_marks
 from .detection import chunk_around, code_spans, is_technical
 
-_INSIDE = SentenceMark.INSIDE  # a member of an enum is slow to look up
+_START = SentenceMark.START  # a member of an enum is slow to look up
 _SENTENCE_END = re.compile(r"[.!?…。！？؟।։።]+")
 _OPENING = frozenset("\"'“‘«„([")
 _BLANK_LINE = re.compile(r"\n[^\n]*\n|\r\r|[\f\u2029]")
 
 
 class Passage:
-    """`starts` has a `SentenceMark` for each token.
+    """`starts` has a `SentenceMark` for each token; any other number stands for INSIDE.
 
     Whitespace tokens are dropped; `places` leads from the tokens that are left to the given ones.
     """
@@ -59,7 +59,7 @@ class Passage:
         if index == 0 or index == len(self.words):
             return True
         if start := self.starts[index]:
-            return start != _INSIDE
+            return start == _START
         return bool(self.spaces[index - 1] and _SENTENCE_END.fullmatch(self.words[index - 1]))
 
     def is_single_space(self, index: int) -> bool:

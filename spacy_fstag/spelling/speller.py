@@ -50,9 +50,6 @@ class Speller:
         self._corrections = Memo(self._correct, _CACHED_CHOICES)
         self._rivals = Memo(self._rival, _CACHED_CHOICES)
 
-    def __reduce__(self) -> tuple[type, tuple[SpellerModel, Options]]:
-        return type(self), (self.model, self.options)
-
     def check(self, passages: Sequence[Passage]) -> list[list[Finding]]:
         """The findings of each text, in order. They index the tokens that it was given."""
         found: list[list[Finding]] = [[] for _ in passages]
@@ -87,8 +84,8 @@ class Speller:
         model = self.model
         for windows in cut_windows(texts):
             costs = choice_costs(windows, model.tagger, model.word_model, self.tuning.scales)
-            starts, items = gather(starts_of(windows.choices), np.array(windows.ambiguous_tokens))
-            owners = np.repeat(np.arange(len(windows.ambiguous_tokens)), np.diff(starts))
+            starts, items = gather(starts_of(windows.choices), np.array(windows.undecided))
+            owners = np.repeat(np.arange(len(windows.undecided)), np.diff(starts))
             # The sort is stable, so what the beam dropped keeps the order that it came in.
             items = items[np.lexsort((costs[items], owners))]
             costs = costs[items]
@@ -117,18 +114,18 @@ class Speller:
                 i for i, word in enumerate(words) if labels[i] == SUSPECT or self._rivals[word]
             ]
         else:
-            places = [i for i, label in enumerate(labels) if label == SUSPECT]
+            places = list(_places_of(labels, SUSPECT))
         if self.options.spacing:
             joined = self._join(passage, labels, findings)
             places = [place for place in places if place not in joined]
-        ambiguous_tokens = {}
+        undecided = {}
         for place in places:
             word = words[place]
             if not passage.is_prose(place):
                 continue
             if labels[place] != SUSPECT:
                 if rivals := self._rivals[word]:
-                    ambiguous_tokens[place] = rivals
+                    undecided[place] = rivals
             elif self._is_piece(passage, place):
                 continue
             elif not (choices := self._corrections[word]).forms:
@@ -138,10 +135,10 @@ class Speller:
                     findings.append(Finding(start, start + 1, NAME if is_name else NON_WORD, []))
             elif word[0].isupper():
                 margin = self.tuning.name_margin - _INITIAL_CAPITAL * passage.is_initial(place)
-                ambiguous_tokens[place] = self._keeping(choices, word, UNKNOWN, margin)
+                undecided[place] = self._keeping(choices, word, UNKNOWN, margin)
             else:
-                ambiguous_tokens[place] = choices
-        return AmbiguousText(passage, labels, ambiguous_tokens)
+                undecided[place] = choices
+        return AmbiguousText(passage, labels, undecided)
 
     def _join(self, passage: Passage, labels: list[int], findings: list[Finding]) -> set[int]:
         joined: set[int] = set()
@@ -202,6 +199,13 @@ class Speller:
             labels=[*choices.labels, label],
             costs=[*choices.costs, self._own_cost(word) - margin],
         )
+
+
+def _places_of(labels: list[int], wanted: int) -> Iterator[int]:
+    # Several times as fast as a loop over all the labels.
+    place = -1
+    for _ in range(labels.count(wanted)):
+        yield (place := labels.index(wanted, place + 1))
 
 
 def as_choices(candidates: Sequence[Correction], typed: str, reach: float = math.inf) -> Choices:

@@ -27,7 +27,7 @@ class _Builder:
 
     def __init__(self, start: Hashable) -> None:
         self._states, self._symbols = {start: 0}, {"": 0}
-        self._arcs: list[tuple[int, int, int, int, float]] = []
+        self._arcs: list[list[float]] = []
         self._finals: dict[int, float] = {}
 
     def arc(
@@ -39,15 +39,9 @@ class _Builder:
         output: str | None = None,
     ) -> None:
         states, symbols = self._states, self._symbols
-        self._arcs.append(
-            (
-                states.setdefault(source, len(states)),
-                states.setdefault(target, len(states)),
-                symbols.setdefault(symbol, len(symbols)),
-                symbols.setdefault(symbol if output is None else output, len(symbols)),
-                cost,
-            )
-        )
+        ends = [states.setdefault(state, len(states)) for state in (source, target)]
+        sides = symbol, symbol if output is None else output
+        self._arcs.append([*ends, *(symbols.setdefault(s, len(symbols)) for s in sides), cost])
 
     def final(self, state: Hashable, cost: float = 0.0) -> None:
         self._finals[self._states.setdefault(state, len(self._states))] = cost

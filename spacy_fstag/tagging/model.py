@@ -84,14 +84,8 @@ class Model:
             "rules": self.rules,
         }
         bundle = {name: None if part is None else part.to_bundle() for name, part in parts.items()}
-        return (
-            bundle
-            | save_analyser(self.analyser)
-            | {
-                "beam": dict(zip(_BEAM_KEYS, astuple(self.beam), strict=True)),
-                "units": self.guesser.subtags,
-            }
-        )
+        beam = dict(zip(_BEAM_KEYS, astuple(self.beam), strict=True))
+        return bundle | save_analyser(self.analyser) | {"beam": beam, "units": self.guesser.subtags}
 
     @classmethod
     def from_bundle(cls, bundle: Bundle, analyser: Analyser | None = None) -> "Model":
@@ -100,10 +94,8 @@ class Model:
         n_tags = len(tagset)
         subtags = get_array(bundle, "units", np.int32, n_tags + 1, None)
         sound = 0 < subtags.shape[1] <= MAX_SUBTAGS_OF_A_TAG and subtags.min() >= -1
-        require(
-            sound and 0 <= subtags[-1, 0] == subtags.max() < MAX_SUBTAGS,
-            "the tags' parts are wrong",
-        )
+        sound = sound and 0 <= subtags[-1, 0] == subtags.max() < MAX_SUBTAGS
+        require(sound, "the subtags are wrong")
         counted = CountedFactors.from_bundle(bundle["counted"], n_tags)
 
         def optional(key: str, read: Callable[..., Part], *arguments: object) -> Part | None:

@@ -155,8 +155,8 @@ cdef class Records:
             kept = min(self.feature_starts[number + 1] - self.feature_starts[number], MAX_EVIDENCE)
         elif self.evidence is not None and not is_space:
             evidence = self.evidence(text)
-        cdef size_t size = (spelling_size(text, evidence) + kept) * sizeof(uint32_t)
-        cdef WordRecord* word = <WordRecord*>store.allocate(sizeof(WordRecord) + size, sizeof(void*))
+        cdef size_t size = sizeof(WordRecord) + (spelling_size(text, evidence) + kept) * 4
+        cdef WordRecord* word = <WordRecord*>store.allocate(size, sizeof(void*))
         if word == NULL:
             raise MemoryError
         memset(word, 0, sizeof(WordRecord))

@@ -4,22 +4,18 @@ import threading
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import chain
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..analysers.analyser import StoredAnalyser
-from ..analysers.reading import Analyser
 from ..core.rows import Rows, starts_of
-from ..formats.bundle import bundle_from_bytes, bundle_to_bytes
 from ..formats.corpus.sentence import sentence_marks
 from ..search.automaton import Automaton
 from ..search.lattice import Lattice, Paths
 from ..search.paths import search
 from ..text.normalize import normalize
 from .decoder import Decoder
-from .model import KIND, Beam, Model
+from .model import Beam, Model
 from .records import Records
 
 # The records of this many of the commonest words are built when a model is opened.
@@ -160,14 +156,6 @@ class Tagger:
         decoder = self.decoder
         decoder.read_words(words, None if marks is None else np.ascontiguousarray(marks, np.int8))
         return decoder
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        function = None if isinstance(self.analyser, StoredAnalyser) else self.analyser
-        return _unpickle, (bundle_to_bytes(KIND, self.model.to_bundle()), function)
-
-
-def _unpickle(data: bytes, analyser: Analyser | None) -> Tagger:
-    return Tagger(Model.from_bundle(bundle_from_bytes(KIND, data), analyser))
 
 
 def _input_starts(starts: np.ndarray, positions: np.ndarray, size: int) -> np.ndarray:

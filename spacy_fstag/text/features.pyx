@@ -1,10 +1,10 @@
-"""A word as the guesser, the network and the splitter see it: case, shape and affixes, in any script.
+"""A word as the guesser, the network and the splitter see it. Saved models depend on that.
 
-Saved models depend on these features.
+The features are its case, shape and affixes, in any script.
 """
 
 cimport cython
-from ..core.maps cimport extend_hash, key_of
+from ..core.maps cimport extend_hash, key_of, pair_key
 from .salts cimport Salt
 
 import numpy as np
@@ -131,15 +131,7 @@ cdef class Forms:
 
 def capitals(words):
     """Which words start with a capital, and so are told apart at the start of a sentence."""
-    marks = np.zeros(len(words), bool)
-    cdef Py_UCS4 char
-    cdef str word
-    for i, word in enumerate(words):
-        if word:
-            char = word[0]
-            if lower(<uint32_t>char) != <uint32_t>char:
-                marks[i] = True
-    return marks
+    return np.array([bool(w) and lower(ord(w[0])) != ord(w[0]) for w in words], bool)
 
 
 cpdef int32_t frequency_bucket(int32_t count) noexcept nogil:
@@ -151,14 +143,14 @@ cpdef int32_t frequency_bucket(int32_t count) noexcept nogil:
 
 cdef int32_t word_features(const Form* form, int32_t count, uint32_t* keys) noexcept nogil:
     cdef int32_t n = 5, i
-    keys[0] = key_of(extend_hash(frequency_bucket(count), form.kind), Salt.NETWORK_FREQUENCY)
-    keys[1] = key_of(extend_hash(form.shape, form.case), Salt.NETWORK_SHAPE)
-    keys[2] = key_of(extend_hash(form.suffixes[min(form.length, 2)], form.kind), Salt.NETWORK_SUFFIX_AND_KIND)
+    keys[0] = pair_key(frequency_bucket(count), form.kind, Salt.NETWORK_FREQUENCY)
+    keys[1] = pair_key(form.shape, form.case, Salt.NETWORK_SHAPE)
+    keys[2] = pair_key(form.suffixes[min(form.length, 2)], form.kind, Salt.NETWORK_SUFFIX_AND_KIND)
     keys[3] = key_of(form.prefixes[min(form.length, 1)], Salt.NETWORK_FIRST_LETTER)
     keys[4] = key_of(form.prefixes[min(form.length, 5)], Salt.NETWORK_LONG_PREFIX)
     if count:
         keys[n] = key_of(form.suffixes[form.length], Salt.NETWORK_WORD)
-        keys[n + 1] = key_of(extend_hash(form.suffixes[form.length], form.case), Salt.NETWORK_WORD_AND_CASE)
+        keys[n + 1] = pair_key(form.suffixes[form.length], form.case, Salt.NETWORK_WORD_AND_CASE)
         n += 2
     for i in range(1, min(form.length, 4) + 1):
         keys[n] = key_of(form.suffixes[i], Salt.NETWORK_SUFFIX)
@@ -175,7 +167,7 @@ cdef void boundary_features(const Form* form, uint32_t* keys) noexcept nogil:
     keys[0] = key_of(form.kind, Salt.SPLITTER_KIND)
     keys[1] = key_of(form.shape, Salt.SPLITTER_SHAPE)
     keys[2] = key_of(form.suffixes[min(form.length, 1)], Salt.SPLITTER_LAST_LETTER)
-    keys[3] = key_of(extend_hash(form.suffixes[form.length], form.case), Salt.SPLITTER_WORD_AND_CASE)
+    keys[3] = pair_key(form.suffixes[form.length], form.case, Salt.SPLITTER_WORD_AND_CASE)
 
 
 def all_word_features(Forms forms, const int32_t[::1] counts):

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from types import UnionType
 
 from ..analysers.reading import Analyser
 from ..errors import FstagError
@@ -22,6 +23,8 @@ DISCRIMINATIVE_GUESSER = GuesserSettings(
     widen_count=50,
     widen_weight=1.0,
 )
+_KINDS: dict[str, type | UnionType] = {"guesser": GuesserSettings, "ngrams": TagNgrams}
+_KINDS |= {"contexts": WordContexts | None, "learner": LearnerSettings | None}
 
 
 @dataclass(frozen=True)
@@ -43,15 +46,10 @@ class TrainingConfig:
     seed: int = 0
 
     def __post_init__(self) -> None:
-        kinds = {"guesser": GuesserSettings, "learner": LearnerSettings | None}
-        for name in "guesser", "ngrams", "contexts", "learner":
-            part = getattr(self, name)
-            # Any factor that can estimate its costs will do.
-            fits = isinstance(part, kinds[name]) if name in kinds else hasattr(part, "estimate")
-            if not fits and (name, part) != ("contexts", None):
-                raise FstagError(
-                    f"{name} must be a block that names a registered {name}, not {part!r:.80}"
-                )
+        for name, kind in _KINDS.items():
+            if not isinstance(part := getattr(self, name), kind):
+                cause = f"must be a block that names a registered {name}, not {part!r:.80}"
+                raise FstagError(f"{name} {cause}")
         columns = set(self.columns)
         if not columns & set(LABEL_COLUMNS) or columns - set(COLUMNS):
             raise FstagError(

@@ -73,8 +73,6 @@ class Counts:
 
     @classmethod
     def merged(cls, parts: Sequence["Counts"]) -> "Counts":
-        if not parts:
-            return cls.from_sentences([])
         columns = {}
         for name in _FIELDS:
             numbers = Numbering()

@@ -79,7 +79,8 @@ def train_ranker(RankerExamples examples, forms, seed):
 
 
 cdef void learn(
-    RankerExamples examples, int32_t form, float* weights, float* row_squares, float* scalars, float* squares
+    RankerExamples examples, int32_t form, float* weights, float* row_squares, float* scalars,
+    float* squares,
 ) noexcept nogil:
     # One step. The gradient of a proposal's score is its softmax share less its share of the
     # form's tokens, among the tokens whose tag was proposed.

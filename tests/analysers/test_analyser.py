@@ -1,5 +1,4 @@
 import itertools
-import pickle
 
 import pytest
 from analyser_samples import KINSHIP
@@ -37,8 +36,7 @@ def test_a_transducer_splits_compounds_and_survives_saving():
     found = analyser("Isänisälle")
     assert {reading.segments for reading in found} == {("isä", "isä"), ("isä", "nisä")}
     assert {reading.tags for reading in found} == {("N", "Sg", "All")}
-    for copy in analyser_from_bundle(analyser.to_bundle()), pickle.loads(pickle.dumps(analyser)):
-        assert copy("Isänisälle") == found
+    assert analyser_from_bundle(analyser.to_bundle())("Isänisälle") == found
 
 
 @pytest.mark.parametrize(

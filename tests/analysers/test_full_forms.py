@@ -1,5 +1,3 @@
-import pickle
-
 import pytest
 from analyser_samples import ENGLISH
 from hypothesis import given
@@ -109,8 +107,8 @@ def test_the_readings_of_a_form_are_capped():
 def test_saved_and_converted_lists_read_the_same():
     analyser = read_analyser(ENGLISH)
     bundle = bundle_from_bytes("list", bundle_to_bytes("list", analyser.to_bundle()))
-    copies = analyser_from_bundle(bundle), pickle.loads(pickle.dumps(analyser))
+    loaded = analyser_from_bundle(bundle)
     for form, reading in analyser.entries():
         assert reading in analyser(form)
-        for copy in (*copies, TransducerAnalyser(analyser.transducer)):
+        for copy in (loaded, TransducerAnalyser(analyser.transducer)):
             assert set(copy(form)) == set(analyser(form))

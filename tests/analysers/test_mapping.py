@@ -1,13 +1,13 @@
 """An analyser as the tagger's lexicon, in a language whose spelling gives nothing away."""
 
 import os
-import pickle
 import random
 from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 import pytest
+from pipelines import reloaded
 
 from spacy_fstag.analysers.full_forms import FullFormAnalyser
 from spacy_fstag.analysers.mapping import TagMapping
@@ -50,7 +50,7 @@ def candidates(tagger, word):
 @pytest.mark.parametrize("learner", [None, TrainingConfig().learner], ids=["counted", "learned"])
 def test_the_mapping_is_learned_and_saved(learner):
     tagger = train(learner=learner)
-    copy = pickle.loads(pickle.dumps(tagger))
+    copy = reloaded(tagger)
     assert tags_of(tagger, UNSEEN) == tags_of(copy, UNSEEN) == [TAGS[WORDS[w]] for w in UNSEEN]
 
 

@@ -1,11 +1,10 @@
-import pickle
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 from analyser_samples import cheapest, enumerate_paths, random_arcs, random_words, transducer_of
 
 from spacy_fstag.fst.lookup import MAX_PATHS, MAX_WORD_LENGTH, Lookup
-from spacy_fstag.fst.transducer import IDENTITY
+from spacy_fstag.fst.transducer import IDENTITY, Transducer
 
 
 def outputs(arcs, finals, word):
@@ -83,6 +82,6 @@ def test_a_transducer_without_arcs():
 
 def test_threads_and_copies_agree():
     lookup, words = Lookup(transducer_of(*random_arcs(3))), random_words(3) * 20
-    copy = pickle.loads(pickle.dumps(lookup))
+    copy = Lookup(Transducer.from_bundle(lookup.transducer.to_bundle()))
     with ThreadPoolExecutor(4) as pool:
         assert list(pool.map(lookup.outputs, words)) == list(map(copy.outputs, words))

@@ -1,4 +1,3 @@
-import pickle
 import random
 import unicodedata
 from collections import Counter
@@ -134,9 +133,9 @@ def test_training_does_not_depend_on_order():
     assert first == second
 
 
-def test_saving_and_pickling(english):
+def test_saving(english):
     bundle = bundle_from_bytes("x", bundle_to_bytes("x", english.to_bundle()))
-    copy = pickle.loads(pickle.dumps(Lemmatizer.from_bundle(bundle, TAGSET)))
+    copy = Lemmatizer.from_bundle(bundle, TAGSET)
     assert copy.lemmatize(("mice", "berries"), np.full(2, PLURAL)) == ["mouse", "berry"]
 
 

@@ -1,10 +1,9 @@
-import pickle
 from concurrent.futures import ThreadPoolExecutor
 from random import Random
 
 import numpy as np
 import pytest
-from pipelines import replaced
+from pipelines import reloaded, replaced
 from rule_support import sample_tagger, sentence, tags_of, train, with_rules
 
 from spacy_fstag.errors import FormatError, FstagError
@@ -143,7 +142,7 @@ def test_costs_are_learned_for_good_rules_and_not_for_bad_ones():
     good, bad, given = ruled.rules.costs
     assert (good > 1, bad, given) == (True, 0, 0.25)
     assert (tags_of(tagger, "q x x w"), tags_of(ruled, "q x x w")) == ("Q X X A", "Q X X B")
-    copy = pickle.loads(pickle.dumps(ruled))
+    copy = reloaded(ruled)
     assert copy.rules.costs.tolist() == [good, bad, given]
     assert tags_of(copy, "q x x w") == "Q X X B"
 

@@ -14,25 +14,13 @@ import numpy as np
 
 from ...errors import FormatError
 from ..text import Chunks, lines_of
-from .layout import (
-    CONLLU_COLUMNS,
-    DEPREL,
-    FEATS,
-    FORM,
-    HEAD,
-    ID,
-    LEMMA,
-    MAX_TITLE_LINES,
-    MISC,
-    TOKEN_ID,
-    UPOS,
-    XPOS,
-    Layout,
-)
+from .layout import CONLLU_COLUMNS, MAX_TITLE_LINES, TOKEN_ID, Layout
 from .sentence import Sentence
 
 if TYPE_CHECKING:
     from .conllu_block import ConlluBlock
+
+ID, FORM, LEMMA, UPOS, XPOS, FEATS, HEAD, DEPREL, DEPS, MISC = range(CONLLU_COLUMNS)
 
 UNIVERSAL_TAGS = frozenset(
     {"ADJ", "ADP", "ADV", "AUX", "CCONJ", "DET", "INTJ", "NOUN", "NUM", "PART", "PRON", "PROPN"}

@@ -83,7 +83,7 @@ cdef class ConlluBlock:
         cdef list lists = [list(columns[key]) for key in order]
         cdef int[COLUMNS] places
         cdef Py_ssize_t count = len(order), index, word, length, start, copied = 0, used = 0
-        cdef Py_ssize_t room = len(self.data)
+        cdef Py_ssize_t capacity = len(self.data)
         if count > COLUMNS:
             raise IndexError("too many columns")
         for index in range(count):
@@ -93,10 +93,10 @@ cdef class ConlluBlock:
                 raise ValueError("a column needs one cell for each word")
             for value in <list>lists[index]:
                 PyUnicode_AsUTF8AndSize(value, &length)
-                room += length + 1
+                capacity += length + 1
         cdef const char* text = self.data
         cdef const char* cell
-        cdef char* out = <char*>PyMem_Malloc(room + 1)
+        cdef char* out = <char*>PyMem_Malloc(capacity + 1)
         if out == NULL:
             raise MemoryError
         try:

@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 from ...errors import FormatError
 from ..text import Chunks, StrPath, display_name, format_suffix, lines_of, read_chunks
 from .batch import Batch, Record
-from .conllu import read_blocks
-from .layout import CONLLU_COLUMNS, FORM, MAX_TITLE_LINES, Layout, peek_lines, sniff_layout
+from .conllu import FORM, read_blocks
+from .layout import CONLLU_COLUMNS, MAX_TITLE_LINES, Layout, peek_lines, sniff_layout
 from .sentence import SentenceMark, sentence_marks
 from .two_columns import read_two_columns
 

@@ -9,7 +9,6 @@ from itertools import chain, islice
 from ..text import Chunks, lines_of
 
 CONLLU_COLUMNS = 10
-ID, FORM, LEMMA, UPOS, XPOS, FEATS, HEAD, DEPREL, DEPS, MISC = range(CONLLU_COLUMNS)
 TOKEN_ID = re.compile(r"[0-9]{1,9}(?:[-.][0-9]{1,9})?")
 MAX_TITLE_LINES = 3
 

@@ -3,7 +3,6 @@
 import zlib
 from bisect import bisect_left
 from collections.abc import Iterable, Sequence
-from typing import Any
 
 import numpy as np
 
@@ -43,7 +42,11 @@ class WordClusters:
 
     @classmethod
     def from_vectors(
-        cls, words: Sequence[str], vectors: Any, seed: int = 0, rows: Sequence[int] | None = None
+        cls,
+        words: Sequence[str],
+        vectors: np.ndarray,
+        seed: int = 0,
+        rows: Sequence[int] | None = None,
     ) -> "WordClusters":
         """Cluster the first `MAX_WORDS` words. `vectors` has the commonest first.
 
@@ -98,9 +101,6 @@ class WordClusters:
         capitals = get_indices(bundle, "capitals", np.uint8, len(_CAPITALS), len(keys))
         leaves = get_indices(bundle, "leaves", np.uint8, _COARSE * _FINE, len(keys), _TREES)
         return cls(keys, capitals, leaves)
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return WordClusters, tuple(self._arrays.values())
 
 
 def _leaves(vectors: np.ndarray, seed: int) -> np.ndarray:

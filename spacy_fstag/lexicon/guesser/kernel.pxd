@@ -22,7 +22,8 @@ cdef struct RankerWeights:
     const int32_t* columns  # for each tag; padded with the last column, which stays zero
     int32_t columns_of_a_tag
     const float* biases
-    const float* source_weights  # by source and grade: the weight of a share's logarithm, and of any share
+    # By source and grade: the weight of a share's logarithm, and of any share.
+    const float* source_weights
 
 
 @cython.final

@@ -5,7 +5,7 @@ from libc.math cimport expf, sqrtf
 from libc.stdint cimport uint64_t
 from libc.string cimport memset
 
-from ...core.maps cimport extend_hash, find_all, key_of, prefetch_keys
+from ...core.maps cimport extend_hash, find_all, key_of, pair_key, prefetch_keys
 from ...core.memory cimport prefetch
 from ...core.vector cimport MAX_WIDTH, sum_rows
 from ...text.features cimport INITIAL, Forms
@@ -77,10 +77,10 @@ cdef class GuessKernel:
             return
         cdef const int32_t[:, ::1] columns = ranker.columns(guesser.subtags)
         cdef const float[::1] biases = ranker.biases
-        cdef const float[:, :, ::1] source_weights = ranker.source_weights
+        cdef const float[:, :, ::1] sources = ranker.source_weights
         cdef const int8_t[:, ::1] weights = ranker.weights
-        self.arrays = columns, biases, source_weights, weights
-        self.ranker = RankerWeights(&columns[0, 0], columns.shape[1], &biases[0], &source_weights[0, 0, 0])
+        self.arrays = columns, biases, sources, weights
+        self.ranker = RankerWeights(&columns[0, 0], columns.shape[1], &biases[0], &sources[0, 0, 0])
         self.features = KeyIndex(ranker.keys)
         self.weights, self.width, self.weight_scale = &weights[0, 0], weights.shape[1], ranker.scale
 
@@ -112,12 +112,13 @@ cdef class GuessKernel:
         # Features from the known words that resemble this one. Saved models depend on them.
         # `keys` has room for these after those of `own_keys`: MAX_GUESS_FEATURES in all.
         cdef int32_t length = form.length, n = 0, i, ending, subtag
+        cdef int32_t same = found.likeliest[<int>SAME], head = found.likeliest[<int>HEAD]
         cdef uint64_t inner
-        if found.likeliest[<int>SAME] >= 0:
-            keys[n] = key_of(extend_hash(found.likeliest[<int>SAME], form.kind), Salt.GUESS_OTHER_CASE_TAG)
+        if same >= 0:
+            keys[n] = pair_key(same, form.kind, Salt.GUESS_OTHER_CASE_TAG)
             n += 1
-        if found.likeliest[<int>HEAD] >= 0:
-            keys[n] = key_of(extend_hash(found.likeliest[<int>HEAD], found.grades[<int>HEAD] > 2), Salt.GUESS_HEAD_TAG)
+        if head >= 0:
+            keys[n] = pair_key(head, found.grades[<int>HEAD] > 2, Salt.GUESS_HEAD_TAG)
             n += 1
         if found.stem_tag >= 0:
             ending = length - found.stem_length
@@ -125,11 +126,12 @@ cdef class GuessKernel:
             for i in range(min(self.subtags.shape[1], 8)):
                 subtag = self.subtags[found.stem_tag, i]
                 if subtag >= 0:
-                    keys[n] = key_of(extend_hash(subtag, inner), Salt.GUESS_STEM_SUBTAG)
+                    keys[n] = pair_key(subtag, inner, Salt.GUESS_STEM_SUBTAG)
                     n += 1
             if ending <= 6:
-                keys[n] = key_of(extend_hash(form.suffixes[ending], self.subtags[found.stem_tag, 0]), Salt.GUESS_ENDING_AND_STEM_CLASS)
-                keys[n + 1] = key_of(extend_hash(form.suffixes[ending], found.stem_tag), Salt.GUESS_ENDING_AND_STEM_TAG)
+                inner, subtag = form.suffixes[ending], self.subtags[found.stem_tag, 0]
+                keys[n] = pair_key(inner, subtag, Salt.GUESS_ENDING_AND_STEM_CLASS)
+                keys[n + 1] = pair_key(inner, found.stem_tag, Salt.GUESS_ENDING_AND_STEM_TAG)
                 n += 2
         return n
 
@@ -215,12 +217,10 @@ cdef class GuessKernel:
             tags += (<char*>found.tags)[: found.count * sizeof(int32_t)]
             shares += (<char*>found.shares)[: found.count * sizeof(found.shares[0])]
             all_keys += (<char*>keys)[: sizes[1, i] * sizeof(uint32_t)]
-        proposals = Rows(
-            starts_of(sizes[0]),
-            np.frombuffer(tags, np.int32),
-            np.frombuffer(shares, np.float32).reshape(-1, N_SOURCES),
-        )
-        return proposals, np.asarray(grades), starts_of(sizes[1]), np.frombuffer(all_keys, np.uint32)
+        by_source = np.frombuffer(shares, np.float32).reshape(-1, N_SOURCES)
+        proposals = Rows(starts_of(sizes[0]), np.frombuffer(tags, np.int32), by_source)
+        features = starts_of(sizes[1]), np.frombuffer(all_keys, np.uint32)
+        return proposals, np.asarray(grades), *features
 
 
 cdef int32_t own_keys(const Form* form, uint32_t* keys) noexcept nogil:
@@ -228,14 +228,14 @@ cdef int32_t own_keys(const Form* form, uint32_t* keys) noexcept nogil:
     cdef int32_t length = form.length, n, i, j
     cdef uint64_t inner
     keys[0] = key_of(form.kind, Salt.GUESS_KIND)
-    keys[1] = key_of(extend_hash(form.shape, form.case), Salt.GUESS_SHAPE)
-    keys[2] = key_of(extend_hash(min(length, 12), form.kind), Salt.GUESS_LENGTH)
+    keys[1] = pair_key(form.shape, form.case, Salt.GUESS_SHAPE)
+    keys[2] = pair_key(min(length, 12), form.kind, Salt.GUESS_LENGTH)
     n = 3
     for i in range(1, min(length, 6) + 1):
         keys[n] = key_of(form.suffixes[i], Salt.GUESS_SUFFIX)
         n += 1
     for i in range(1, min(length, 3) + 1):
-        keys[n] = key_of(extend_hash(form.suffixes[i], form.kind), Salt.GUESS_SUFFIX_AND_KIND)
+        keys[n] = pair_key(form.suffixes[i], form.kind, Salt.GUESS_SUFFIX_AND_KIND)
         n += 1
     for i in range(1, min(length, 4) + 1):
         keys[n] = key_of(form.prefixes[i], Salt.GUESS_PREFIX)

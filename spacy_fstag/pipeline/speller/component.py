@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 
-import numpy as np
 from spacy import attrs
 from spacy.language import Language
 from spacy.tokens import Doc
@@ -83,10 +82,9 @@ class FstSpeller(Component):
             self._write(doc, words, spaces, findings)
 
     def _read(self, doc: Doc) -> tuple[list[str], list[bool], list[int]]:
-        table = doc.to_array(_COLUMNS).view(np.int64)
+        ids, spaces, starts = doc.to_array(_COLUMNS).T.tolist()
         strings = self._strings if doc.vocab is self.vocab else strings_of(doc.vocab)
-        words = list(map(strings.__getitem__, table[:, 0].view(np.uint64).tolist()))
-        return words, (table[:, 1] != 0).tolist(), table[:, 2].tolist()
+        return list(map(strings.__getitem__, ids)), spaces, starts
 
     def _write(
         self, doc: Doc, words: list[str], spaces: list[bool], findings: list[Finding]

@@ -10,7 +10,7 @@ from operator import add
 from typing import NamedTuple
 
 from ...formats.corpus.batch import Batch, Record
-from ...formats.corpus.layout import FEATS, LEMMA, UPOS, XPOS
+from ...formats.corpus.conllu import FEATS, LEMMA, UPOS, XPOS
 from ...formats.corpus.sentence import SentenceMark
 from ...text.columns import COLUMNS
 from .docbin import to_docbin

@@ -19,7 +19,7 @@ _MAX_ROW_BYTES = 64 << 20
 
 
 class CandidateClasses(ReadingClasses):
-    """`states` has the nfa's row beside each row of `members`. For one thread at a time."""
+    """`states` has the automaton's row beside each row of `members`. For one thread at a time."""
 
     def __init__(self, grammar: Grammar, by_tag: list[frozenset[int]], nfa: RuleNfa) -> None:
         self.states, self._nfa = GrowingRows(), nfa

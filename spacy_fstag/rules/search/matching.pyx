@@ -12,7 +12,7 @@ from libc.stdint cimport INT32_MAX, int32_t, int64_t, uint8_t, uint64_t
 from libc.stdlib cimport free, qsort
 from libc.string cimport memcpy
 
-from ...core.memory cimport compare_int32, lowest_bit, reserve
+from ...core.memory cimport compare_int32, lower_bound, lowest_bit, reserve
 from ...search.automaton cimport Automaton
 from ..cohorts cimport Cohorts, has_bit
 
@@ -69,7 +69,8 @@ cdef class Matcher(Automaton):
     cdef int32_t* taken
     cdef int32_t* fired  # as threads, but with the rule in place of the state
     cdef KnownState* known  # the states that the current candidate has led to
-    cdef size_t viable_capacity, pool_capacity, old_pool_capacity, taken_capacity, fired_capacity, known_capacity
+    cdef size_t viable_capacity, pool_capacity, old_pool_capacity
+    cdef size_t taken_capacity, fired_capacity, known_capacity
     cdef int32_t pool_end, n_fired, n_known, n_entry_words, n_entered
     cdef uint64_t clock
     cdef int32_t first, token, candidate
@@ -89,7 +90,8 @@ cdef class Matcher(Automaton):
             raise ValueError("the rows or the sentences are not those of the cohorts")
         flags = np.asarray(costs)[nfa.cells["rule"]] != 0
         self.active = np.packbits(flags, bitorder="little").view("<u8").astype(np.uint64)
-        self.offered, self.may_complete, self.must_complete = np.zeros((3, self.rows.shape[1] + 1), np.uint64)
+        scratch = np.zeros((3, self.rows.shape[1] + 1), np.uint64)
+        self.offered, self.may_complete, self.must_complete = scratch
         self.entry_words = np.zeros(self.width, np.int32)
         self.entered = np.zeros(64 * self.width, np.int32)
         self.row_places = np.zeros(np.diff(cohorts.token_starts).max(initial=1), np.uint64)
@@ -410,11 +412,5 @@ cdef inline int32_t make_unique(int32_t* values, int32_t count) noexcept nogil:
 
 
 cdef inline bint contains(const int32_t* values, int32_t count, int32_t value) noexcept nogil:
-    cdef int32_t low = 0, high = count, middle
-    while low < high:
-        middle = (low + high) // 2
-        if values[middle] < value:
-            low = middle + 1
-        else:
-            high = middle
+    cdef int32_t low = lower_bound(values, 0, count, value)
     return low < count and values[low] == value

@@ -231,9 +231,6 @@ cdef class AcceptorSearch:
         self.folded = np.array([0] * first + folded, np.uint32)
         self.mark = symbols.index(COMPOUND_MARK) if COMPOUND_MARK in symbols else -1
 
-    def __reduce__(self):
-        return AcceptorSearch, (self.acceptor,)
-
     def accepts(self, str word not None):
         """Whether the acceptor has the folded `word`, in any case."""
         return bool(self.run(_AcceptorWalk.__new__(_AcceptorWalk), word, 0))
@@ -249,7 +246,7 @@ cdef class AcceptorSearch:
         Each is a tuple of cost, folded word, form, distance, unscaled costs of the edits and of
         the spelling, and compound joins. None costs more than `ceiling`, or than the cheapest
         and `beam`. Words near those limits may be missed, the more the higher `letter_cap` is.
-        For each edit after the first, the limits are lower by `far_cost`. EvidenceScales must not be
+        For each edit after the first, the limits are lower by `far_cost`. Scales must not be
         negative.
         """
         cdef _AcceptorWalk walk = _AcceptorWalk.__new__(_AcceptorWalk)

@@ -42,9 +42,6 @@ cdef class EditCosts:
         classes[codes] = np.arange(2, size)
         self._tables, self._classes = self.tables, classes
 
-    def __reduce__(self):
-        return EditCosts, (self.letters, self.tables, self.first_letter)
-
     def to_bundle(self):
         return {"letters": self.letters, "tables": self.tables, "first_letter": self.first_letter}
 
@@ -72,6 +69,7 @@ cdef class EditCosts:
         cdef float* row = rows[0]
         cdef float* above = rows[1]
         cdef float* two_above = rows[2]
+        cdef bint swaps
         cdef float best, deleting, surcharge
         cdef int i, j, low, high, before, current = START
         typed_classes[0] = START
@@ -98,7 +96,8 @@ cdef class EditCosts:
                 best = above[j - 1]
                 if word[i - 1] != typed[j - 1]:
                     best += self._tables[REPLACE, current, typed_classes[j]] + surcharge
-                    if min(i, j) > 1 and word[i - 1] == typed[j - 2] and word[i - 2] == typed[j - 1]:
+                    swaps = i > 1 and j > 1 and word[i - 1] == typed[j - 2]
+                    if swaps and word[i - 2] == typed[j - 1]:
                         best = min(best, two_above[j - 2] + self._tables[SWAP, before, current])
                 row[j] = min(best, above[j] + deleting, row[j - 1] + inserting[j])
         return row[typed_length]

@@ -2,6 +2,7 @@
 
 from libc.stdint cimport int32_t, int64_t, uint32_t
 
+from ...core.memory cimport lower_bound
 from ...search.automaton cimport Automaton
 
 import numpy as np
@@ -36,9 +37,6 @@ cdef class NgramModel:
         self.size = starts[1] - 1
         self.arrays = dict(arrays)
 
-    def __reduce__(self):
-        return NgramModel, (self.arrays,)
-
     def to_bundle(self):
         return self.arrays
 
@@ -47,16 +45,11 @@ cdef class NgramModel:
         #   cost(label | history) = its own, if the n-gram was seen,
         #                           or else backoff(history) + cost(label | shorter history)
         # The caller ensures that `state` is 0 or came from `step`.
-        cdef int32_t low, high, middle
+        cdef int32_t low, high
         while state:
-            low, high = self.starts[state], self.starts[state + 1]
-            while low < high:
-                middle = low + (high - low) // 2
-                if self.labels[middle] < label:
-                    low = middle + 1
-                else:
-                    high = middle
-            if low < self.starts[state + 1] and self.labels[low] == label:
+            high = self.starts[state + 1]
+            low = lower_bound(&self.labels[0], self.starts[state], high, label)
+            if low < high and self.labels[low] == label:
                 break
             cost[0] += self.backoffs[state]
             state = self.suffixes[state]
@@ -90,9 +83,6 @@ cdef class LetterModel:
         labels[codes] = np.arange(1, len(codes) + 1)
         self.alphabet, self.ngrams, self.labels = alphabet, ngrams, labels
         self.start = ngrams.step(0, ngrams.size - 1, &unused)
-
-    def __reduce__(self):
-        return LetterModel, (self.alphabet, self.ngrams)
 
     def to_bundle(self):
         return {"alphabet": self.alphabet, "ngrams": self.ngrams.to_bundle()}

@@ -205,9 +205,6 @@ cdef class WordTries:
                 nodes[node].next_letters |= letter_bit(nodes[child].letter)
                 nodes[node].least = min(nodes[node].least, nodes[child].least)
 
-    def __reduce__(self):
-        return WordTries, (self.words, self.costs, self.suggestable)
-
     cpdef int find(self, str word) except -2:
         """The index of a word, or -1."""
         cdef const TrieNode* nodes = <const TrieNode*>&self.forward[0, 0]
@@ -245,7 +242,7 @@ cdef class WordTries:
         """The `limit` cheapest other words within `max_distance` edits, cheapest first.
 
         Each is a tuple of cost, index, distance and unscaled edit cost, and costs less than
-        `ceiling`. A word that would keep no letter of `typed` is left out. EvidenceScales must not be
+        `ceiling`. A word that would keep no letter of `typed` is left out. Scales must not be
         negative.
         """
         cdef _TrieWalk walk = _TrieWalk.__new__(_TrieWalk)

@@ -12,6 +12,7 @@ from ...analysers.analyser import TransducerAnalyser
 from ...analysers.full_forms import FullFormAnalyser
 from ...analysers.notation import is_boundary
 from ...analysers.reading import Analyser
+from ...core.maps import Memo
 from ...core.validation import require
 from ...errors import FstagError
 from ...formats.corpus.sentence import Sentence
@@ -41,19 +42,6 @@ _AUTHORITY_COVERAGE = 0.8
 _TYPO_RATIO = 10
 
 
-class _TokenNumbers(dict[str, int]):
-    """Numbers tokens by their keys, in the order in which they are met."""
-
-    def __init__(self) -> None:
-        self.keys_met: dict[str, int] = {}
-
-    def __missing__(self, token: str) -> int:
-        key = token_key(token)
-        key = key if 0 < len(key) <= MAX_WORD_LENGTH else _OTHER
-        number = self[token] = self.keys_met.setdefault(key, len(self.keys_met))
-        return number
-
-
 class WordSources:
     """What lies outside the corpus. It is read once, and serves several dictionaries."""
 
@@ -68,9 +56,15 @@ class WordSources:
         self.acceptor = _acceptor_of(analyser)
         self.analyser = analyser
         self.analyser_accepts = cache(lambda word: analyser_accepts(self.acceptor, analyser, word))
-        self.vocabulary = _TokenNumbers()
+        self.key_numbers: dict[str, int] = {}  # in the order in which the keys are met
+        self.vocabulary = Memo(self._number)
         self.text = _numbered(texts, self.vocabulary)
         self.ngrams = [table for rows in ngram_lists for table in self._ngram_tables(rows)]
+
+    def _number(self, token: str) -> int:
+        key = token_key(token)
+        key = key if 0 < len(key) <= MAX_WORD_LENGTH else _OTHER
+        return self.key_numbers.setdefault(key, len(self.key_numbers))
 
     def _ngram_tables(
         self, rows: Iterable[tuple[Sequence[str], int]]
@@ -92,7 +86,7 @@ class WordSources:
 
 
 def _numbered(
-    texts: Iterable[Sequence[str]], vocabulary: _TokenNumbers
+    texts: Iterable[Sequence[str]], vocabulary: Memo[str, int]
 ) -> tuple[np.ndarray, np.ndarray]:
     numbers, lengths = array("i"), array("i")
     for words in texts:
@@ -151,7 +145,7 @@ def count_words(
     _check_direction(errors, lambda word: word in right or word in listed)
     corrections = {word for _, meant in errors for word in meant.split() if is_word(word)}
 
-    met = list(vocabulary.keys_met)
+    met = list(sources.key_numbers)
     used = np.unique(
         np.concatenate([corpus[0], sources.text[0], *(t.ravel() for t, _ in sources.ngrams)])
     )

@@ -150,7 +150,3 @@ def align(typed: str, meant: str) -> Iterator[tuple[int, str, str, int]]:
             if meant[i - 1] != typed[j - 1]:
                 yield REPLACE, meant[i - 1], typed[j - 1], i - 1
             i, j = i - 1, j - 1
-
-
-def count_letters(words: Iterable[str]) -> Counter[str]:
-    return Counter("".join(words))

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import compress
 from random import Random
 
 from ...errors import FstagError
@@ -21,7 +22,7 @@ from ..passage import Passage
 from ..scales import RANKINGS, Tuning
 from ..search.word_tries import MAX_WORD_LENGTH
 from .dictionary import WordSources, count_words
-from .edits import count_letters, learn_error_model, uniform_error_model
+from .edits import learn_error_model, uniform_error_model
 from .tuning import TypoExample, tune
 from .typos import learned_typos, misspell, uniform_typos, without_typos
 
@@ -67,9 +68,7 @@ def train_speller(
     def build(part: Sequence[Sentence]) -> tuple[SpellerModel, Counter[str]]:
         dictionary, word_model = count_words(part, sources, listed, config.min_count)
         tries = dictionary.tries
-        letters = count_letters(
-            w for w, ok in zip(tries.words, tries.suggestable, strict=True) if ok
-        )
+        letters = Counter("".join(compress(tries.words, tries.suggestable)))
         errors = _error_model([*listed, *_pairs(sentences)], dictionary, letters, config)
         tagger = _train_tagger(list(map(without_typos, part)))
         tunings = {ranking: Tuning.initial(ranking) for ranking in RANKINGS}
@@ -147,9 +146,8 @@ def _generated_examples(
     model: SpellerModel, passages: Sequence[Passage], letters: Counter[str], config: SpellerConfig
 ) -> Iterator[TypoExample]:
     random, errors = Random(config.seed), model.errors
-    make_typo = (
-        learned_typos(errors.edits) if len(errors.seen) >= _MIN_PAIRS else uniform_typos(letters)
-    )
+    has_learned = len(errors.seen) >= _MIN_PAIRS
+    make_typo = learned_typos(errors.edits) if has_learned else uniform_typos(letters)
     places = [(passage, place) for passage in passages for place in range(len(passage.words))]
     random.shuffle(places)
     count = 0

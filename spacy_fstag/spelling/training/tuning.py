@@ -87,9 +87,7 @@ def _gather_evidence(model: SpellerModel, examples: Iterable[TypoExample]) -> _S
         for windows in cut_windows(texts):
             scales = nothing._replace(**{name: 1.0})
             costs = choice_costs(windows, model.tagger, model.word_model, scales, exact=True)
-            parts.append(
-                costs[gather(starts_of(windows.choices), np.array(windows.ambiguous_tokens))[1]]
-            )
+            parts.append(costs[gather(starts_of(windows.choices), np.array(windows.undecided))[1]])
         values[:, EvidenceScales._fields.index(name)] = np.minimum(
             np.concatenate(parts), _MAX_EVIDENCE
         )

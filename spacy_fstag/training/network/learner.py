@@ -123,16 +123,8 @@ class Learner:
             np.zeros((n_subtags, n_subtags)),
         )
         decay = np.repeat(np.array(_CONTEXT_DECAYS, np.int16), hidden // len(_CONTEXT_DECAYS))
-        return cls(
-            weights,
-            keys,
-            subtags,
-            decay,
-            settings,
-            free_scales,
-            max(n_sentences // _AVERAGES_AN_EPOCH, 16),
-            seed,
-        )
+        every = max(n_sentences // _AVERAGES_AN_EPOCH, 16)
+        return cls(weights, keys, subtags, decay, settings, free_scales, every, seed)
 
     @classmethod
     def resumed(

@@ -1,5 +1,4 @@
 import itertools
-import pickle
 import random
 import unicodedata
 
@@ -44,7 +43,7 @@ def test_case_and_composition_do_not_matter(classes):
 def test_the_same_seed_gives_the_same_bytes_and_they_load(classes):
     data = bundle_to_bytes("x", classes.to_bundle())
     assert data == bundle_to_bytes("x", WordClusters.from_text(sentences(), 0).to_bundle())
-    copy = pickle.loads(pickle.dumps(WordClusters.from_bundle(bundle_from_bytes("x", data))))
+    copy = WordClusters.from_bundle(bundle_from_bytes("x", data))
     assert list(map(copy, NOUNS + NAMES)) == list(map(classes, NOUNS + NAMES))
 
 

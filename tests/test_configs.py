@@ -1,0 +1,35 @@
+"""tagger.cfg is the template of the bundled configs: they differ only where their models do."""
+
+import inspect
+
+import pytest
+from spacy.util import load_config
+from support import ROOT
+
+from spacy_fstag.pipeline.speller.component import FstSpeller
+from spacy_fstag.pipeline.tagger.component import FstTagger
+
+CONFIGS = sorted((ROOT / "configs").glob("*.cfg"))
+ONE_STEP = {"max_epochs": 1, "max_steps": 1, "eval_frequency": 1, "patience": 0}
+OWN_SETTINGS = {"rule_mode", "word_class_pass", "rule_finish"}
+
+
+@pytest.mark.parametrize("path", CONFIGS, ids=lambda path: path.stem)
+def test_a_config_follows_the_template(path):
+    config, expected = load_config(path), load_config(ROOT / "configs" / "tagger.cfg")
+    (name,) = config["nlp"]["pipeline"]
+    component, files = config["components"][name], config["initialize"]["components"][name]
+    expected["components"] = {name: component}
+    expected["training"]["score_weights"] = config["training"]["score_weights"]
+    if not component.get("learner"):
+        expected["training"] |= ONE_STEP
+    if name == "fst_speller":
+        expected["nlp"]["pipeline"], expected["paths"] = [name], config["paths"]
+        expected["initialize"] |= {"vectors": None, "components": {name: files}}
+    else:
+        expected["initialize"]["components"][name] |= {key: files[key] for key in OWN_SETTINGS}
+    assert config == expected
+
+    initialize = {"fst_tagger": FstTagger, "fst_speller": FstSpeller}[name].initialize
+    settings = set(inspect.signature(initialize).parameters)
+    assert settings - set(files) <= {"self", "get_examples", "nlp", "use_vectors"}
