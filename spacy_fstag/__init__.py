@@ -1,5 +1,8 @@
 """A weighted finite-state tagger and speller for spaCy."""
 
+__version__ = "0.1.1"
+__all__ = ["CandidateSource", "Factor", "FormatError", "FstagError", "__version__"]
+
 
 def _built_copy() -> str:
     """After `pip install .`, Python still finds the unbuilt checkout first when run inside it."""
@@ -16,3 +19,7 @@ def _built_copy() -> str:
 
 
 __path__ = [_built_copy()]
+
+# spaCy imports this package for every user, so these two modules import nothing of size.
+from .errors import FormatError, FstagError  # noqa: E402
+from .tagging.protocols import CandidateSource, Factor  # noqa: E402

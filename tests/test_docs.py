@@ -14,7 +14,7 @@ from typer.testing import CliRunner
 import spacy_fstag.cli  # noqa: F401 (registers the commands)
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-VECTOR_WIDTH = re.compile(r"^```(python|console)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+BLOCK = re.compile(r"^```(python|console)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 
 
 def run_command(line):
@@ -32,7 +32,7 @@ def run_command(line):
 
 @pytest.mark.parametrize(
     "page",
-    [page for page in PAGES if VECTOR_WIDTH.search(page.read_text("utf-8"))],
+    [page for page in PAGES if BLOCK.search(page.read_text("utf-8"))],
     ids=lambda p: p.stem,
 )
 def test_examples(page, tagger_model, morphology_model, tmp_path, monkeypatch):
@@ -42,7 +42,7 @@ def test_examples(page, tagger_model, morphology_model, tmp_path, monkeypatch):
     shutil.copytree(morphology_model, tmp_path / "morph" / "model-best")
     monkeypatch.chdir(tmp_path)
     names = {}
-    for kind, code in VECTOR_WIDTH.findall(page.read_text("utf-8")):
+    for kind, code in BLOCK.findall(page.read_text("utf-8")):
         if kind == "python":
             exec(compile(code, page.name, "exec"), names)
         else:

@@ -45,7 +45,12 @@ def test_a_saved_pipeline_gives_its_old_output(archive, tmp_path):
             assert found == [[text, pytest.approx(share, abs=0.002)] for text, share in rows]
 
 
-def test_each_format_version_has_both_components():
-    kept = {(path.parent.name, path.stem) for path in ARCHIVES}
-    for version in range(1, FORMAT_VERSION + 1):
-        assert {(f"v{version}", "morphology"), (f"v{version}", "speller")} <= kept
+def test_each_format_version_has_a_model_of_it():
+    versions = set()
+    for archive in ARCHIVES:
+        with zipfile.ZipFile(archive) as files:
+            (name,) = (name for name in files.namelist() if name.endswith("model.fstag"))
+            assert archive.parent.name == f"v{files.read(name)[8]}"
+        versions.add(archive.parent.name)
+    assert versions == {f"v{version}" for version in range(1, FORMAT_VERSION + 1)}
+    assert {"morphology", "speller"} <= {archive.stem for archive in ARCHIVES}

@@ -8,6 +8,7 @@ import spacy
 import typer
 from support import ROOT
 
+import spacy_fstag
 from spacy_fstag import errors
 from spacy_fstag.cli import app
 
@@ -46,6 +47,12 @@ def public_lines():
         elif point.group != "spacy_cli":
             yield f"{point.group}: {point.name}{signature(point.load())}"
     yield from command_lines("spacy fstag", typer.main.get_command(app))
+    for name in spacy_fstag.__all__:
+        yield f"spacy_fstag.{name}"
+    for protocol in spacy_fstag.CandidateSource, spacy_fstag.Factor:
+        for name, method in inspect.getmembers(protocol, inspect.isfunction):
+            if method.__module__ == protocol.__module__:
+                yield f"spacy_fstag.{protocol.__name__}.{name}{signature(method)}"
     yield f"errors.FstagError({errors.FstagError.__base__.__name__})"
     yield f"errors.FormatError{signature(errors.FormatError.__init__)}"
 

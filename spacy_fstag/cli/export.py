@@ -37,7 +37,7 @@ def export(
     tagger = find_tagger(nlp, model, component)
     exporter = Exporter(tagger)
     files = exporter.counted()
-    notes = ["The model's rules are not exported."] if tagger.rules is not None else []
+    notes = [] if tagger.is_plain else ["The model's rules and added factors are not exported."]
     if sentence is not None:
         text = sentence.encode("utf-8", "replace").decode()
         words = [token.text for token in nlp.make_doc(text) if not token.is_space]

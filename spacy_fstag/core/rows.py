@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import chain
 
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
@@ -48,6 +49,12 @@ class Rows:
     @classmethod
     def empty(cls, size: int, dtype: DTypeLike = np.float32) -> "Rows":
         return cls(np.zeros(size + 1, np.int32), np.zeros(0, np.int32), np.zeros(0, dtype))
+
+    @classmethod
+    def of_lists(cls, lists: Sequence[Sequence[int]]) -> "Rows":
+        """Each item has the value 1."""
+        items = np.fromiter(chain.from_iterable(lists), np.int32)
+        return cls(starts_of([len(row) for row in lists]), items, np.ones(len(items), np.float32))
 
     @classmethod
     def stacked(cls, *parts: "Rows") -> "Rows":

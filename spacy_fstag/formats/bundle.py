@@ -17,7 +17,10 @@ from ..errors import FormatError, FstagError
 from .atomic import write_atomically
 from .text import StrPath
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+# The version that added each key. A file gets the lowest version that has all of its keys, so no
+# release opens a file of which it would ignore a part.
+_ADDED_KEYS = {"factors": 2}
 _MAGIC = b"FSTAG\r\n\x1a"
 _PREFIX = struct.Struct("<8sIIQQ")  # magic, version, CRC-32 of the rest, header size, file size
 _ALIGNMENT = 64
@@ -54,7 +57,8 @@ def bundle_to_bytes(kind: str, bundle: Bundle) -> bytes:
     for chunk in chunks:
         checksum = zlib.crc32(chunk, checksum)
     size = _PREFIX.size + len(header) + offset
-    prefix = _PREFIX.pack(_MAGIC, FORMAT_VERSION, checksum, len(header), size)
+    version = max((_ADDED_KEYS.get(key, 1) for key in bundle), default=1)
+    prefix = _PREFIX.pack(_MAGIC, version, checksum, len(header), size)
     return b"".join([prefix, header, *chunks])
 
 
@@ -63,8 +67,8 @@ def bundle_from_bytes(kind: str, data: bytes | mmap.mmap, source: StrPath = "the
     if len(data) < _PREFIX.size or data[: len(_MAGIC)] != _MAGIC:
         raise FormatError(source, None, "not a spacy-fstag file, or cut off at its start")
     _, version, checksum, header_size, size = _PREFIX.unpack_from(data)
-    if version != FORMAT_VERSION:
-        cause = f"format version {version}; this release reads {FORMAT_VERSION}. Upgrade it"
+    if not 1 <= version <= FORMAT_VERSION:
+        cause = f"format version {version}; this release reads 1 to {FORMAT_VERSION}. Upgrade it"
         raise FormatError(source, None, cause)
     if size != len(data):
         raise FormatError(source, None, f"truncated or extended: {len(data):,} of {size:,} bytes")

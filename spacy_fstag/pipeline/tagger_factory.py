@@ -22,6 +22,8 @@ from spacy.util import registry
         "learner": {"@misc": "spacy_fstag.Learner.v1"},
         "analyser": None,
         "fill_gaps": False,
+        "candidate_sources": {},
+        "factors": {},
         "beam": None,
         "max_states": None,
         "margin": None,
@@ -45,6 +47,8 @@ def make_tagger(
     learner: Any,
     analyser: Any,
     fill_gaps: bool,
+    candidate_sources: dict[str, Any],
+    factors: dict[str, Any],
     beam: float | None,
     max_states: int | None,
     margin: float | None,
@@ -56,6 +60,7 @@ def make_tagger(
     scorer: Callable | None,
 ) -> Pipe:
     from ..analysers.analyser import guard_callable
+    from ..tagging.plugins import Plugins
     from ..training.config import TrainingConfig
     from .tagger.annotation import OutputOptions
     from .tagger.component import FstTagger
@@ -64,7 +69,9 @@ def make_tagger(
     config = TrainingConfig(tuple(columns), guesser, ngrams, contexts, learner, fill_gaps, analyser)
     limits = {"beam": beam, "max_states": max_states, "margin": margin}
     options = OutputOptions(overwrite, keep_tags, confidence, n_best, extension_prefix)
-    return FstTagger(nlp.vocab, name, config, limits, options, scorer)
+    return FstTagger(
+        nlp.vocab, name, config, Plugins(candidate_sources, factors), limits, options, scorer
+    )
 
 
 @registry.scorers("spacy_fstag.tagger_scorer.v1")

@@ -19,6 +19,12 @@ def to_table_units(nats: ArrayLike) -> np.ndarray:
     return np.clip(np.rint(np.asarray(nats) * TABLE_UNIT), -32767, 32767).astype(np.int16)
 
 
+def to_path_units(nats: ArrayLike) -> np.ndarray:
+    """Infinity, like anything else that dear, becomes HARD."""
+    limit = HARD / UNIT
+    return np.rint(np.clip(np.asarray(nats, np.float64), -limit, limit) * UNIT).astype(np.int64)
+
+
 @dataclass(frozen=True)
 class Scales:
     """How much each counted factor weighs."""

@@ -87,6 +87,8 @@ def search(
             if n_best:
                 with gil:
                     ranked.append(passes.rank(wide if rescued else usual, sentence.length, n_best))
+    if automaton is not None:
+        automaton.report()
     if not fine:
         raise MemoryError("the search ran out of memory; set a beam or lower max_states")
     return Paths(best_array, total_array, share_array if marginals else None, ranked)

@@ -69,6 +69,7 @@ cdef class Decoder:
     cdef readonly int32_t n_inputs
     cdef readonly bint has_annotations
     cdef int32_t n_tokens, n_sentences
+    cdef bint is_adding  # a word, which may call the user's code
 
     def __init__(self, Records records, Tables tables, limits):
         cdef double margin = limits.margin
@@ -207,6 +208,8 @@ cdef class Decoder:
         return copy(self.sentence_starts, self.n_sentences + 1), *np.asarray(table)
 
     cdef int _begin(self, Py_ssize_t total) except -1:
+        if self.is_adding:
+            raise FstagError("an analyser or a candidate source cannot run its own tagger")
         if total > MAX_TOKENS:
             raise FstagError(f"{total:,} tokens at once; the limit is {MAX_TOKENS:,}")
         self.n_inputs = self.n_tokens = self.n_sentences = 0
@@ -243,7 +246,11 @@ cdef class Decoder:
         return token.word == NULL
 
     cdef int _add(self, InputToken* token, str text) except -1:
-        token.word = self.records.new_word(self.store, text)
+        self.is_adding = True
+        try:
+            token.word = self.records.new_word(self.store, text)
+        finally:
+            self.is_adding = False
         return self.store.put(token.key, token.word)
 
     cdef void _split(self, bint skips_spaces) noexcept nogil:

@@ -58,9 +58,8 @@ class ReadingChooser:
         marks = np.full(len(words), inside, np.int8)
         marks[window_starts[:-1]] = SentenceMark.START
         offers = [list(dict.fromkeys(t for _, tags in each for t in tags)) for each in readings]
-        lattice, automaton = self._restricted(self._tagger.lattice(words, marks), offers), None
-        if self._tagger.rules is not None:
-            lattice, automaton = self._tagger.rules.apply(lattice, words, self._tagger)
+        lattice = self._restricted(self._tagger.lattice(words, marks), offers)
+        lattice, automaton = self._tagger.rescore(lattice, words)
         chosen = lattice.tags[self._tagger.search(lattice, automaton).best].tolist()
         for cohort, options, tag in zip(cohorts, readings, chosen, strict=True):
             if len(options) > 1:

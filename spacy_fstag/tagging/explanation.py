@@ -13,7 +13,7 @@ from ..formats.corpus.sentence import sentence_marks
 from ..rules.notes import Note
 from ..rules.ruleset import RuleSet
 from ..rules.search.matching import Matcher
-from ..search.costs import TABLE_UNIT, UNIT
+from ..search.costs import HARD, TABLE_UNIT, UNIT
 from ..search.lattice import Lattice
 from .tagger import Tagger
 
@@ -24,7 +24,7 @@ class ExplainedCandidate:
     chosen: bool
     probability: float
     # Nats by factor, if this candidate stood in the best path. Only differences matter.
-    # Breaking a hard rule is infinite.
+    # What a hard rule or a factor forbids is infinite.
     charges: dict[str, float]
     removed: bool  # by rules, before the search
 
@@ -51,7 +51,9 @@ def explain(
     starts = tagger.tag(words, marks).sentence_starts.tolist()
     sentences = ([word for word in words[a:b] if not word.isspace()] for a, b in pairwise(starts))
     # Without the network, a candidate costs what the lexicon says.
-    plain = Tagger(replace(tagger.model, network=None), 0) if tagger.model.network else tagger
+    plain = tagger
+    if tagger.model.network is not None:
+        plain = Tagger(replace(tagger.model, network=None), 0, tagger.plugins)
     return [_explain_sentence(tagger, plain, sentence) for sentence in sentences if sentence]
 
 
@@ -70,6 +72,7 @@ def _explain_sentence(tagger: Tagger, plain: Tagger, words: list[str]) -> Explai
     if tagger.rules is not None and matcher is not None:
         by_rules = _rule_charges(tagger.rules, matcher, left, tagging.tags)
     surviving = Rows(left.token_starts, left.tags, by_rules)
+    by_factor = _factor_charges(tagger, left, words, tagging.tags)
     best = np.flatnonzero(lattice.tags == tagging.tags[lattice.owners])
     boundary = len(tagger.tagset)
     tags = [boundary, boundary, *lattice.tags[best].tolist(), boundary]
@@ -93,6 +96,7 @@ def _explain_sentence(tagger: Tagger, plain: Tagger, words: list[str]) -> Explai
                 )
             if matcher is not None:
                 charges["rules"] = kept.get(tag, np.inf)
+            charges |= {name: costs[token].get(tag, 0.0) for name, costs in by_factor.items()}
             chosen = bool(candidate == best[token])
             candidates.append(
                 ExplainedCandidate(
@@ -118,6 +122,22 @@ def _rule_charges(
         soft = rules.costs[broken[~is_hard[broken]]].sum()
         charges[candidate] = np.inf if is_hard[broken].sum() > unavoidable else soft
     return charges
+
+
+def _factor_charges(
+    tagger: Tagger, lattice: Lattice, words: list[str], tags: np.ndarray
+) -> dict[str, list[dict[int, float]]]:
+    """The same for each added factor, by token and tag, counted from the token's cheapest."""
+    best = np.flatnonzero(lattice.tags == tags[lattice.owners]).astype(np.int32)
+    found: dict[str, list[dict[int, float]]] = {}
+    for number, automaton in enumerate(tagger.automata(lattice, words), 1):
+        costs = automaton.swap_costs(best)
+        costs -= np.minimum.reduceat(costs, lattice.token_starts[:-1])[lattice.owners]
+        nats = np.where(costs > HARD // 2, np.inf, costs / UNIT)
+        charges, name = Rows(lattice.token_starts, lattice.tags, nats), f"factor {automaton.name}"
+        name += f" {number}" * (name in found)
+        found[name] = [charges.row(token) for token in range(len(words))]
+    return found
 
 
 def _context_charges(tagger: Tagger, tags: list[int], rows: list[int]) -> dict[str, float]:

@@ -13,12 +13,11 @@ import numpy as np
 from ..core.rows import Rows
 from ..factors.contexts import MODELS
 from ..formats.transducer.arc_list import ArcList
+from ..formats.transducer.factor import OTHER
 from ..search.costs import TABLE_UNIT, UNIT
 from ..search.lattice import Lattice
 from .tagger import Tagger
 
-# The word of a candidate that the corpus lacks, which the context models do not charge.
-OTHER = "<other>"
 _ROOT = "root"
 
 
@@ -79,6 +78,7 @@ class Exporter:
         built = _Builder(0)
         columns = (lattice.owners, lattice.tags, lattice.costs, lattice.rows)
         for token, tag, cost, row in zip(*(column.tolist() for column in columns), strict=True):
+            # The context models charge nothing for a pair that the corpus lacks.
             word = self._seen[row - 1][0] if row else OTHER
             built.arc(token, (token, tag), _symbol(words[token]), cost / UNIT, self._tags[tag])
             built.arc((token, tag), token + 1, "", output=word)

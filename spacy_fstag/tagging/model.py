@@ -13,6 +13,7 @@ from ..core.validation import Bundle, Saved, get_array, require
 from ..errors import FstagError
 from ..factors.counted import CountedFactors
 from ..factors.network import NetworkFactor
+from ..factors.transducer import TransducerFactor
 from ..lemmatizer.lemmatizer import Lemmatizer
 from ..lexicon.clusters.word_clusters import WordClusters
 from ..lexicon.evidence import Evidence
@@ -63,6 +64,7 @@ class Model:
     mapping: TagMapping | None = None  # from the analyser's tags
     clusters: WordClusters | None = None
     rules: RuleSet | None = None
+    factors: tuple[TransducerFactor, ...] = ()
 
     @property
     def evidence(self) -> Evidence:
@@ -84,6 +86,8 @@ class Model:
             "rules": self.rules,
         }
         bundle = {name: None if part is None else part.to_bundle() for name, part in parts.items()}
+        if self.factors:
+            bundle["factors"] = {str(i): each.to_bundle() for i, each in enumerate(self.factors)}
         beam = dict(zip(_BEAM_KEYS, astuple(self.beam), strict=True))
         return bundle | save_analyser(self.analyser) | {"beam": beam, "units": self.guesser.subtags}
 
@@ -97,6 +101,8 @@ class Model:
         sound = sound and 0 <= subtags[-1, 0] == subtags.max() < MAX_SUBTAGS
         require(sound, "the subtags are wrong")
         counted = CountedFactors.from_bundle(bundle["counted"], n_tags)
+        saved = bundle.get("factors", {})
+        factors = [saved[str(i)] for i in range(len(saved))]
 
         def optional(key: str, read: Callable[..., Part], *arguments: object) -> Part | None:
             return None if bundle[key] is None else read(bundle[key], *arguments)
@@ -116,4 +122,5 @@ class Model:
             optional("mapping", TagMapping.from_bundle, n_tags),
             optional("word_classes", WordClusters.from_bundle),
             optional("rules", RuleSet.from_bundle, tagset),
+            tuple(TransducerFactor.from_bundle(each, tagset) for each in factors),
         )

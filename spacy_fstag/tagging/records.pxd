@@ -3,7 +3,7 @@ from libc.stdint cimport int8_t, int16_t, int32_t, uint8_t, uint32_t, uint64_t
 
 from ..core.maps cimport HashTable, KeyIndex, get
 from ..core.vector cimport MAX_WIDTH
-from ..lexicon.guesser.kernel cimport GuessKernel
+from ..lexicon.guesser.kernel cimport GuessKernel, Guesses
 from ..text.features cimport SPLITTER_WINDOW, Spelling
 
 cdef enum:
@@ -25,6 +25,7 @@ cdef struct Profile:
 cdef struct WordRecord:
     Profile* profiles[2]  # inside a sentence and at its start; NULL until needed
     int16_t boundary[SPLITTER_WINDOW]  # the splitter's weight at each place; if `is_described`
+    const Guesses* proposed  # by the user's candidate sources, or NULL
     int32_t number  # in the lexicon, or -1
     uint8_t is_space
     uint8_t is_capital
@@ -56,7 +57,7 @@ cdef class RecordStore:
 @cython.final
 cdef class Records:
     cdef readonly RecordStore common
-    cdef object lexicon, evidence
+    cdef object lexicon, evidence, sources
     cdef bint all_are_common
     cdef int32_t n_tags
     cdef GuessKernel guesser
@@ -82,6 +83,7 @@ cdef class Records:
 
     cdef WordRecord* new_word(self, RecordStore store, str text) except NULL
     cdef WordRecord* _spell(self, RecordStore store, str text, int32_t number) except NULL
+    cdef const Guesses* _ask_sources(self, RecordStore store, str text) except? NULL
     cdef bint complete(
         self, RecordStore store, WordRecord* word, bint initial, unsigned char* places
     ) noexcept nogil

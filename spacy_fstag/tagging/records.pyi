@@ -1,4 +1,5 @@
 from .model import Model
+from .plugins import SourceMixer
 
 class Records:
-    def __init__(self, model: Model, n_common: int) -> None: ...
+    def __init__(self, model: Model, n_common: int, sources: SourceMixer | None) -> None: ...

@@ -13,6 +13,7 @@ from ..core.maps cimport find_all, prefetch_keys
 from ..core.memory cimport CACHE_LINE, HUGE_PAGE, allocate_table, prefetch
 from ..core.vector cimport MAX_HIDDEN, VECTOR_WIDTH, add_scaled, project, quantize, sum_rows
 from ..lexicon.guesser.kernel cimport Guesses
+from ..lexicon.guesser.proposals cimport MAX_PROPOSALS
 from ..text.features cimport (
     MAX_EVIDENCE, MAX_WORD_FEATURES, N_BOUNDARY_FEATURES, WINDOW, Form, boundary_features, describe,
     frequency_bucket, is_capital, spell, spelling_size, word_features,
@@ -31,6 +32,7 @@ cdef float NAT = UNIT, TABLE_NAT = TABLE_UNIT
 # The fixed point of the network's hidden layer. That of the outputs makes their product a cost.
 cdef float HIDDEN_ONE = 24
 cdef float VECTOR_ONE = 512
+cdef float ROUNDING_ERROR = 1e-5
 
 
 @cython.final
@@ -73,6 +75,25 @@ cdef class RecordStore:
         return 0
 
 
+cdef void mix_in(const Guesses* proposed, Guesses* guesses) noexcept nogil:
+    # p(tag) = proposed(tag) + (1 - the sum of all that is proposed) * guessed(tag)
+    cdef Guesses mixed = proposed[0]
+    cdef float rest = 1
+    cdef int32_t i, place
+    for i in range(proposed.count):
+        rest -= proposed.shares[i]
+    if rest > ROUNDING_ERROR:
+        for i in range(guesses.count):
+            place = 0
+            while place < mixed.count and mixed.tags[place] != guesses.tags[i]:
+                place += 1
+            if place == mixed.count:
+                mixed.tags[place], mixed.shares[place] = guesses.tags[i], 0
+                mixed.count += place < MAX_PROPOSALS
+            mixed.shares[place] += rest * guesses.shares[i]
+    guesses[0] = mixed
+
+
 cdef void free_blocks(void* block) noexcept:
     cdef void* following
     while block != NULL:
@@ -85,10 +106,10 @@ cdef void free_blocks(void* block) noexcept:
 cdef class Records:
     """Builds records from a validated model. Read-only once made, so threads share it."""
 
-    def __init__(self, model, Py_ssize_t n_common):
+    def __init__(self, model, Py_ssize_t n_common, sources):
         lexicon, guesser, splitter = model.lexicon, model.guesser, model.splitter
         self.lexicon, self.all_are_common = lexicon, n_common >= len(lexicon.words)
-        self.evidence = model.evidence or None
+        self.evidence, self.sources = model.evidence or None, sources
         self.n_tags = len(guesser.subtags) - 1
         self.guesser = guesser.kernel
         self.counts, self.entries = lexicon.counts, lexicon.entries
@@ -170,7 +191,22 @@ cdef class Records:
             )
             word.spelling.n_features = kept
         word.number, word.is_space, word.is_capital = number, is_space, is_capital(&word.spelling)
+        if self.sources is not None and number < 0 and not is_space:
+            word.proposed = self._ask_sources(store, text)
         return word
+
+    cdef const Guesses* _ask_sources(self, RecordStore store, str text) except? NULL:
+        # `sources` gives at most MAX_PROPOSALS distinct tags of the model.
+        cdef list pairs = self.sources(text)
+        if not pairs:
+            return NULL
+        cdef Guesses* proposed = <Guesses*>store.allocate(sizeof(Guesses), sizeof(void*))
+        if proposed == NULL:
+            raise MemoryError
+        proposed.count = len(pairs)
+        for i, (tag, share) in enumerate(pairs):
+            proposed.tags[i], proposed.shares[i] = tag, share
+        return proposed
 
     cdef void describe_word(self, WordRecord* word) noexcept nogil:
         cdef Form form
@@ -214,6 +250,8 @@ cdef class Records:
             prefetch(store.free_start + self.projection_size + CACHE_LINE)
         if word.number < 0:
             self.guesser.guess(&form, NULL, places, &guesses)
+            if word.proposed != NULL:
+                mix_in(word.proposed, &guesses)
             count = guesses.count
         if self.hidden:
             n_rows = find_all(self.feature_index, keys, n_keys, rows)

@@ -10,17 +10,19 @@ from numpy.typing import ArrayLike
 
 from ..core.rows import Rows, starts_of
 from ..formats.corpus.sentence import sentence_marks
-from ..search.automaton import Automaton
+from ..search.automaton import Automaton, product
+from ..search.composition import Composition
 from ..search.lattice import Lattice, Paths
 from ..search.paths import search
 from ..text.normalize import normalize
 from .decoder import Decoder
 from .model import Beam, Model
+from .plugins import Plugins, SourceMixer, factor_automaton
 from .records import Records
 
 # The records of this many of the commonest words are built when a model is opened.
 COMMON_WORDS = 25_000
-# Probabilities need the paths that a search for the best one drops.
+# Probabilities, and factors that training never met, need the paths that the usual beam drops.
 _WIDE = Beam(beam=12.0, max_states=64)
 
 
@@ -40,12 +42,19 @@ class Tagging:
 class Tagger:
     """Never changes, so threads share it. Each thread has its own scratch memory and cache."""
 
-    def __init__(self, model: Model, common_words: int = COMMON_WORDS) -> None:
-        self.model = model
+    def __init__(
+        self, model: Model, common_words: int = COMMON_WORDS, plugins: Plugins | None = None
+    ) -> None:
+        self.model, self.plugins = model, plugins or Plugins()
         self.tagset, self.rules = model.tagset, model.rules
         self.analyser, self.lemmatizer = model.analyser, model.lemmatizer
         self.tables = model.counted.tables(model.scales, model.network)
-        self._records = Records(model, common_words)
+        sources = self.plugins.sources
+        self._records = Records(
+            model, common_words, SourceMixer(sources, model) if sources else None
+        )
+        # Whether the built-in factors are all, so that the decoder can search by itself.
+        self.is_plain = self.rules is None and not (model.factors or self.plugins.factors)
         self._threads = threading.local()
 
     @property
@@ -73,6 +82,20 @@ class Tagger:
         """
         return self._read(words, marks).lattice()
 
+    def automata(self, lattice: Lattice, words: Sequence[str]) -> list[Composition]:
+        """Those of the model's transducers and of the config's factors, for one lattice."""
+        found: list[Composition] = [each.automaton(lattice, words) for each in self.model.factors]
+        for name, factor in self.plugins.factors.items():
+            found.append(factor_automaton(name, factor, self.tagset, lattice, words))
+        return found
+
+    def rescore(self, lattice: Lattice, words: Sequence[str]) -> tuple[Lattice, Automaton | None]:
+        """What the rules leave of a lattice, and all that its search must pay beside the tables."""
+        matcher = None
+        if self.rules is not None:
+            lattice, matcher = self.rules.apply(lattice, words, self)
+        return lattice, product([matcher, *self.automata(lattice, words)])
+
     def search(
         self,
         lattice: Lattice,
@@ -81,7 +104,7 @@ class Tagger:
         n_best: int = 0,
     ) -> Paths:
         beam, max_states, margin = vars(self.model.beam).values()
-        if marginals or n_best:
+        if marginals or n_best or (automaton is not None and automaton.needs_wide_search):
             beam, margin = beam and max(beam, _WIDE.beam), 0
             max_states = max_states and max(max_states, _WIDE.max_states)
         # A soft rule can only act on what the search keeps.
@@ -116,7 +139,7 @@ class Tagger:
         allowed: Mapping[int, Sequence[int]] | None = None,
     ) -> Tagging:
         """Tag what `decoder` has read. `allowed` has the only tags of some positions."""
-        plain = self.rules is None and not allowed
+        plain = self.is_plain and not allowed
         tags = decoder.best_tags() if plain else None
         if tags is not None and not (confidence or n_best):
             starts, positions, _ = decoder.layout()
@@ -125,11 +148,11 @@ class Tagger:
         lattice = _constrained(decoder, allowed) if allowed else decoder.lattice(None, True)
         starts, positions, counts = decoder.layout()
         size, automaton = decoder.n_inputs, None
-        if self.rules is not None:
+        if not self.is_plain:
             texts = words()
             if len(positions) < size:
                 texts = [texts[position] for position in positions.tolist()]
-            lattice, automaton = self.rules.apply(lattice, texts, self)
+            lattice, automaton = self.rescore(lattice, texts)
         wide = self.search(lattice, automaton, confidence, n_best) if confidence or n_best else None
         if tags is None or n_best:
             tags = np.full(size, -1, np.int32)
@@ -137,7 +160,8 @@ class Tagger:
             tags[positions] = lattice.tags[paths.best]
         tagging = Tagging(tags, _input_starts(starts, positions, size))
         if wide is not None and wide.n_best is not None:
-            ranked = [[(p, lattice.tags[path]) for p, path in found] for found in wide.n_best]
+            # A forbidden path has no probability at all.
+            ranked = [[(p, lattice.tags[path]) for p, path in found if p] for found in wide.n_best]
             tagging = replace(tagging, n_best=ranked)
         if wide is not None and wide.marginals is not None:
             shares = Rows(lattice.token_starts, lattice.tags, wide.marginals)

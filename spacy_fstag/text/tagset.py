@@ -2,7 +2,9 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from difflib import get_close_matches
 from functools import cached_property
+from itertools import chain
 
 import numpy as np
 
@@ -44,12 +46,25 @@ class TagSet:
 
     def matching(self, name: str) -> list[int]:
         """The label of that name or, failing that, those with it in a column."""
-        if name in self.index:
-            return [self.index[name]]
+        return list(self._by_name.get(name, ()))
+
+    @cached_property
+    def _by_name(self) -> dict[str, list[int]]:
+        found = {label: [tag] for label, tag in self.index.items()}
         for values in self.columns.values():
-            if name and name in values:
-                return [tag for tag, value in enumerate(values) if value == name]
-        return []
+            column: dict[str, list[int]] = {}
+            for tag, value in enumerate(values):
+                if value:
+                    column.setdefault(value, []).append(tag)
+            found = column | found
+        return found
+
+    def advice_on(self, name: str) -> str:
+        """The error message for a name that `matching` finds nothing for."""
+        names = {each.lower(): each for each in chain(self.labels, *self.columns.values())}
+        close = get_close_matches(name[:100].lower(), names, n=1)
+        advice = f"; did you mean {names[close[0]]!r}?" if close else ""
+        return f"the model has no tag {name!r:.60}{advice}"
 
     def parts(self, tag: int) -> tuple[str, ...]:
         """The word class, then features ("Case=Ine") or positional letters ("n1=k")."""

@@ -8,6 +8,7 @@ from ..analysers.reading import Analyser
 from ..errors import FstagError
 from ..factors.contexts import WordContexts
 from ..factors.ngrams import TagNgrams
+from ..formats.text import StrPath
 from ..lexicon.clusters.word_clusters import WordClusters
 from ..lexicon.guesser.guesser import GuesserSettings
 from ..rules.ruleset import RuleSet
@@ -43,6 +44,7 @@ class TrainingConfig:
     strict: bool = False
     clusters: WordClusters | None = None
     rules: Callable[[TagSet], RuleSet] | None = None
+    factors: Sequence[tuple[StrPath, float]] = ()  # transducers, each with its weight
     seed: int = 0
 
     def __post_init__(self) -> None:

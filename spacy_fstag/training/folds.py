@@ -64,7 +64,7 @@ class Fold:
     @cached_property
     def model(self) -> Model:
         lexicon, counted = self._estimator(self._span)
-        return replace(self._whole, lexicon=lexicon, counted=counted, rules=None)
+        return replace(self._whole, lexicon=lexicon, counted=counted, rules=None, factors=())
 
     @property
     def words(self) -> list[str]:

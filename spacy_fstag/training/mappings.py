@@ -12,7 +12,7 @@ from ..analysers.mapping import Described, TagMapping, describe, make_batch, rea
 from ..analysers.mapping_kernel import MappingKernel
 from ..analysers.notation import split_tags
 from ..core.maps import KeyIndex
-from ..core.rows import Rows, starts_of
+from ..core.rows import Rows
 from ..core.vector import WIDTHS, padded_width, quantize_to_bytes
 from ..errors import FstagError
 from ..lexicon.evidence import reading_features
@@ -73,7 +73,7 @@ def _train(
 ) -> tuple[TagMapping, list[list[int]]]:
     """The mapping, and what it would say of each word had it not seen it. `counts` is by word."""
     columns = _columns(tagset, np.bincount(counts.tags, minlength=len(tagset)))
-    parts = _rows(
+    parts = Rows.of_lists(
         [[columns[p] for p in tagset.parts(t) if p in columns] for t in range(len(tagset))]
     )
     named = {tag_key(part): [column] for part, column in columns.items()}
@@ -85,7 +85,10 @@ def _train(
     start = np.zeros((len(keys), padded_width(len(columns))), np.float32)
     for key, places in named.items():
         start[np.searchsorted(keys, key), places] = _SAME_NAME
-    listed_keys, listed_rows = np.array(list(listed), np.uint32), _rows(list(listed.values()))
+    listed_keys, listed_rows = (
+        np.array(list(listed), np.uint32),
+        Rows.of_lists(list(listed.values())),
+    )
     batch = make_batch(words, KeyIndex(keys), KeyIndex(listed_keys))
     targets = counts.normalized()
     training_words = np.flatnonzero((counts.lengths > 0) & np.array(list(map(bool, words))))
@@ -115,8 +118,3 @@ def _columns(tagset: TagSet, counts: np.ndarray) -> dict[str, int]:
     for tag, count in enumerate(counts.tolist()):
         totals.update(dict.fromkeys(tagset.parts(tag), count))
     return {part: column for column, (part, _) in enumerate(totals.most_common(WIDTHS[-1] - 1))}
-
-
-def _rows(lists: Sequence[Sequence[int]]) -> Rows:
-    items = np.fromiter(chain.from_iterable(lists), np.int32)
-    return Rows(starts_of([len(row) for row in lists]), items, np.ones(len(items), np.float32))

@@ -8,6 +8,7 @@ import numpy as np
 
 from ..errors import FstagError
 from ..factors.tokens import MISSING
+from ..factors.transducer import TransducerFactor
 from ..formats.corpus.sentence import Sentence
 from ..lemmatizer.lemmatizer import Lemmatizer
 from ..lexicon.evidence import Evidence
@@ -51,6 +52,7 @@ def start_training(counts: Counts, config: TrainingConfig) -> tuple[Model, Train
         raise FstagError("strict mode and a tag mapping need an analyser: give --paths.lexicon")
     # What the user wrote is checked before anything takes time.
     rules = None if config.rules is None else config.rules(tagset)
+    factors = tuple(TransducerFactor.from_file(*each, tagset) for each in config.factors)
     listed = listed_tags(config.mapping, tagset)
 
     tags, _ = tag_ids(counts, tagset)
@@ -76,6 +78,7 @@ def start_training(counts: Counts, config: TrainingConfig) -> tuple[Model, Train
         mapping=mapping,
         clusters=config.clusters,
         rules=rules,
+        factors=factors,
     )
 
     if rules is not None:

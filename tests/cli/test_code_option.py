@@ -11,14 +11,14 @@ import spacy
 def make_analyser():
     return lambda word: [(word[:-1], ["N", "Pl"])] if word.endswith("s") else []
 """
-VECTOR_WIDTH = '\n[components.fst_tagger.analyser]\n@misc = "tests.OwnPlurals.v1"\n'
+BLOCK = '\n[components.fst_tagger.analyser]\n@misc = "tests.OwnPlurals.v1"\n'
 
 
 @pytest.fixture(scope="module")
 def folder(tmp_path_factory):
     folder = tmp_path_factory.mktemp("code")
     (folder / "own.py").write_text(CODE)
-    (folder / "own.cfg").write_text((ROOT / "configs" / "hmm2.cfg").read_text() + VECTOR_WIDTH)
+    (folder / "own.cfg").write_text((ROOT / "configs" / "hmm2.cfg").read_text() + BLOCK)
     (folder / "own.cg3").write_text("REMOVE (VB) IF (-1 (DT)) ;")
     for name in "a.txt", "b.txt":
         (folder / name).write_text("The blicks sleep.")

@@ -5,6 +5,7 @@ import random
 import numpy as np
 import pytest
 import spacy
+from openfst import compile_all, shortest_path
 from support import SAMPLE_DEV, SAMPLE_TRAIN, train_on_sample
 from typer.testing import CliRunner
 
@@ -21,29 +22,6 @@ from spacy_fstag.training.config import TrainingConfig
 from spacy_fstag.training.tagger import train_tagger
 
 AWKWARD = ["@0@", "<other>", "\\<other>", "New York", "@P.x.y@", "NN"]
-
-
-def compile_all(folder, names):
-    fst = pytest.importorskip("pywrapfst", reason="pynini is not installed")
-    symbols = fst.SymbolTable.read_text(str(folder / "symbols.txt"))
-    compiled = []
-    for name in names:
-        compiler = fst.Compiler(isymbols=symbols, osymbols=symbols)
-        compiler.write((folder / name).read_text(encoding="utf-8"))
-        compiled.append(compiler.compile().arcsort("ilabel"))
-    return compiled, symbols
-
-
-def shortest_path(transducers, symbols):
-    import pywrapfst as fst
-
-    composed = transducers[0]
-    for factor in transducers[1:]:
-        composed = fst.compose(composed, factor).rmepsilon()
-    path = fst.shortestpath(composed).topsort()
-    labels = [arc.olabel for state in path.states() for arc in path.arcs(state) if arc.olabel]
-    cost = float(fst.shortestdistance(path, reverse=True)[path.start()])
-    return [symbols.find(label) for label in labels], cost
 
 
 @pytest.mark.parametrize(

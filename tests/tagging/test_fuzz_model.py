@@ -65,6 +65,28 @@ def test_altered_models(morphology_model, settings):
     assert 0 < refused < ROUNDS
 
 
+@pytest.mark.filterwarnings("ignore::RuntimeWarning", "ignore:.*accepts no tagging")
+def test_altered_factors(tagger_model, tmp_path):
+    arcs = (
+        "0 1 Blick JJ 1\n0 0 <other> <other> 0\n1 2 <eps> NN -1\n2 0 was <eps> 2\n1 0 <eps> <eps>\n"
+    )
+    (tmp_path / "own.att").write_text(arcs + "0\n")
+    nlp, rng, refused = spacy.blank("en"), random.Random(0), 0
+    component = nlp.add_pipe("fst_tagger", config={"confidence": True})
+    component.from_disk(tagger_model / "fst_tagger").add_factor(tmp_path / "own.att")
+    original = bundle_from_bytes("tagger", component.to_bytes())
+    for _ in range(ROUNDS):
+        altered = {"factors": copy.deepcopy(original["factors"])}
+        mutate(altered, rng)
+        try:
+            component.from_bytes(bundle_to_bytes("tagger", original | altered))
+        except FstagError:
+            refused += 1
+            continue
+        assert nlp("The Blick was zorping.")[0].tag_
+    assert 0 < refused < ROUNDS
+
+
 def test_altered_counts(tmp_path):
     path, rng, refused = tmp_path / "a.counts", random.Random(0), 0
     Counts.from_sentences(list(read_corpus(SAMPLE_TRAIN))[:5]).to_disk(path)

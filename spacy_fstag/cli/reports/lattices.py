@@ -27,7 +27,7 @@ def _notes(sentence: ExplainedSentence) -> str:
 def _table(tagger: Tagger, sentence: ExplainedSentence, limit: int) -> Table:
     factors = list(sentence.tokens[0].candidates[0].charges)
     rows = [row for token in sentence.tokens for row in _rows(tagger, token, factors, limit)]
-    headings = [name.replace(" ", "\n") for name in factors]
+    headings = [printable(name).replace(" ", "\n") for name in factors]
     title = " ".join(token.word for token in sentence.tokens)
     return Table("lattice", title, ["word", "seen", "", "tag", "%", *headings, "total", ""], rows)
 

@@ -2,6 +2,7 @@
 
 import math
 import re
+import warnings
 from array import array
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
@@ -30,10 +31,20 @@ def looks_like_att(path: StrPath) -> bool:
 
 def read_att(path: StrPath) -> ArcList:
     """Read a transducer, or the union of several that lines of `--` separate."""
+    return parse_att(path, read_lines(path, keep_ends=True))
+
+
+def parse_att(
+    path: StrPath, lines: Iterable[tuple[int, str]], *, like_openfst: bool = False
+) -> ArcList:
+    """The same from a file's numbered lines, with their ends.
+
+    With `like_openfst`, the first arc starts, and what only suggests a cut-off file is a warning.
+    """
     name = display_name(path)
     sections = [_Section(name)]
     number, whole_line, is_printed = 0, "\n", True
-    for number, whole_line in read_lines(path, keep_ends=True):
+    for number, whole_line in lines:
         line = whole_line.rstrip("\r\n")
         if is_printed and line != whole_line and len(line.split()) in (3, 4):
             is_printed = line.count("\t") > 3
@@ -45,7 +56,7 @@ def read_att(path: StrPath) -> ArcList:
     is_doubtful = 0 < len(whole_line.split()) < 3 and whole_line[-1] not in "\r\n"
     if is_doubtful and (is_printed or number > 1000):
         cause = "the last line has no line break, so the file may be cut off; if not, add one"
-        raise FormatError(name, number, cause)
+        _doubt(FormatError(name, number, cause), like_openfst)
     sections = [section for section in sections if section.states]
     if not any(section.arcs for section in sections):
         raise FormatError(name, None, "has no arcs")
@@ -58,7 +69,22 @@ def read_att(path: StrPath) -> ArcList:
     is_greek = any(len(symbol) == 1 and "α" <= symbol <= "ω" for symbol in written - {"ε"})
     if not epsilons and (sections[0].has_trailing_tabs or not is_greek):
         epsilons = {"ε"}
-    return unite([section.finish(epsilons) for section in sections])
+    return unite([section.finish(epsilons, like_openfst) for section in sections])
+
+
+def _doubt(error: FormatError, only_warn: bool) -> None:
+    if not only_warn:
+        raise error
+    warnings.warn(str(error), stacklevel=2)
+
+
+def cells_of(line: str) -> list[str]:
+    """Of a line that is not blank. Between tabs, a space is a symbol."""
+    cells = line.split("\t") if "\t" in line else [cell for cell in line.split(" ") if cell]
+    while not cells[-1] or (len(cells) not in (3, 4) and cells[-1].isspace()):
+        cells.pop()
+    cells[-1] = cells[-1].rstrip(" ") or " "
+    return cells
 
 
 class _Section:
@@ -74,11 +100,8 @@ class _Section:
         self.has_trailing_tabs = False
 
     def add(self, number: int, line: str) -> None:
-        cells = line.split("\t") if "\t" in line else [cell for cell in line.split(" ") if cell]
-        while not cells[-1] or (len(cells) not in (3, 4) and cells[-1].isspace()):
-            self.has_trailing_tabs = len(cells) == 6 or self.has_trailing_tabs
-            cells.pop()
-        cells[-1] = cells[-1].rstrip(" ") or " "
+        cells = cells_of(line)
+        self.has_trailing_tabs |= len(cells) < 6 <= line.count("\t") + 1
         if len(cells) > 5 or "" in cells:
             cause = "expected `source target input output [weight]` or `state [weight]`"
             raise FormatError(self.name, number, f"{cause}, found {line[:60]!r}")
@@ -100,7 +123,8 @@ class _Section:
             return state
         digits = text.strip()
         if not (digits.isascii() and digits.isdigit()):
-            raise FormatError(self.name, number, f"the state {text[:40]!r} is not a number")
+            advice = "; put tabs between the columns" * bool(re.match("[0-9]+[,; ][0-9]+.", digits))
+            raise FormatError(self.name, number, f"the state {text[:40]!r} is not a number{advice}")
         return self.states.setdefault(digits.lstrip("0") or "0", len(self.states))
 
     def _weight(self, text: str, number: int) -> float:
@@ -113,7 +137,7 @@ class _Section:
             raise FormatError(self.name, number, cause)
         return weight
 
-    def finish(self, epsilons: set[str]) -> ArcList:
+    def finish(self, epsilons: set[str], like_openfst: bool) -> ArcList:
         lines, sources, targets, inputs, outputs = np.array(self.arcs, np.int32).reshape(-1, 5).T
         if not self.finals:
             raise FormatError(self.name, None, "no state is final; is the file cut off?")
@@ -125,9 +149,9 @@ class _Section:
                 f"the arc leads to state {list(self.states)[targets[arc]]}, which has no arcs and "
                 "is not final. The file is cut off, or needs trimming (hfst-minimize, fstconnect)"
             )
-            raise FormatError(self.name, int(lines[arc]), cause)
+            _doubt(FormatError(self.name, int(lines[arc]), cause), like_openfst)
         # HFST starts at state 0 wherever it stands, and OpenFst at the first line's state.
-        first_is_entry = len(sources) and sources[0] == 0 and not (targets == 0).any()
+        first_is_entry = len(sources) and sources[0] == 0 and (like_openfst or 0 not in targets)
         start = 0 if first_is_entry else self.states.get("0", 0)
         renumber = np.arange(len(self.states), dtype=np.int32)
         renumber[[0, start]] = start, 0
@@ -136,7 +160,7 @@ class _Section:
         weights = np.array(self.weights, np.float32)
         usable = np.isfinite(weights)
         return ArcList(
-            ["" if symbol in epsilons else _unescape(symbol) for symbol in self.symbols],
+            ["" if symbol in epsilons else unescape(symbol) for symbol in self.symbols],
             renumber[sources[usable]],
             renumber[targets[usable]],
             inputs[usable],
@@ -146,7 +170,7 @@ class _Section:
         )
 
 
-def _unescape(symbol: str) -> str:
+def unescape(symbol: str) -> str:
     for escape, character in _ESCAPES.items():
         symbol = symbol.replace(escape, character)
     return symbol

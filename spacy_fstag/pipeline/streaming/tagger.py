@@ -3,12 +3,12 @@
 import hashlib
 import json
 from collections.abc import Iterable, Iterator
-from importlib.metadata import version
 from itertools import accumulate, compress
 from pathlib import Path
 
 import numpy as np
 
+from ... import __version__
 from ...formats.corpus.batch import Batch, Record
 from ...formats.corpus.sentence import SentenceMark
 from ...text.columns import COLUMNS, LABEL_COLUMNS
@@ -41,7 +41,7 @@ class BatchTagger:
         if hasattr(tokenizer := self._nlp.tokenizer, "to_bytes"):
             digest.update(tokenizer.to_bytes(exclude=["vocab"]))
         settings = self._nlp.config["components"][self._pipe.name]
-        digest.update(json.dumps([settings, version("spacy-fstag")], sort_keys=True).encode())
+        digest.update(json.dumps([settings, __version__], sort_keys=True).encode())
         return digest.hexdigest()
 
     def __call__(self, batches: Iterable[Batch], output_format: str) -> Iterator[bytes]:

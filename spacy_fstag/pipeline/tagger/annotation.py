@@ -56,7 +56,7 @@ class Annotator:
             self._ids[:, place] = [ids[value] for value in rows]
         self._lemmas = LemmaIds(tagger.lemmatizer, vocab) if tagger.lemmatizer else None
         extras = options.keep_tags or options.confidence or options.n_best
-        self._is_plain = not extras and tagger.rules is None
+        self._is_plain = not extras and tagger.is_plain
 
     def annotate(self, docs: Sequence[Doc]) -> None:
         arrays = self.read(docs)

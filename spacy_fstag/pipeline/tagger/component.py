@@ -13,12 +13,14 @@ from spacy.training import Example
 from spacy.vocab import Vocab
 
 from ...core.validation import Bundle
-from ...errors import FormatError
+from ...errors import FormatError, FstagError
+from ...factors.transducer import TransducerFactor
 from ...formats.lists.table import read_tag_mapping
 from ...formats.text import StrPath
 from ...lexicon.terms import resolve_terms
 from ...rules.ruleset import RuleSet, RuleSettings
 from ...tagging.model import KIND, Beam, Model
+from ...tagging.plugins import Plugins
 from ...tagging.tagger import COMMON_WORDS, Tagger, Tagging
 from ...text.tagset import TagSet
 from ...training.config import TrainingConfig
@@ -45,14 +47,17 @@ class FstTagger(Component):
         vocab: Vocab,
         name: str,
         config: TrainingConfig,
-        limits: Mapping[str, Any],
+        plugins: Plugins,
+        limits: Mapping[str, float | None],
         options: OutputOptions,
         scorer: ScoreFunction | None,
     ) -> None:
         super().__init__(vocab, name, config.analyser, scorer)
-        self._arguments = vocab, name, config, limits, options, scorer
-        self.training_config, self._options = config, options
-        self._limits = {key: value for key, value in limits.items() if value is not None}
+        self._arguments = vocab, name, config, plugins, limits, options, scorer
+        self.training_config, self._plugins, self._options = config, plugins, options
+        self._limits: dict[str, Any] = {
+            key: value for key, value in limits.items() if value is not None
+        }
         Beam(**self._limits)
         self._model: Model | None = None
         self._examples: ExampleCache | None = None
@@ -120,6 +125,8 @@ class FstTagger(Component):
         word_class_pass: bool = False,
         rule_finish: str = "search",
         skip_unsupported: bool = False,
+        factor: Path | list[Path] | None = None,
+        factor_weight: float | list[float] = 1.0,
     ) -> None:
         """Count the corpus and tune. The component changes only if all of that succeeds.
 
@@ -133,6 +140,8 @@ class FstTagger(Component):
         use_vectors (bool): Without such text, cluster words by the pipeline's vectors.
         rules (Optional[Path]): A Constraint Grammar.
         rule_mode, word_class_pass, rule_finish, skip_unsupported: As in `add_rules`.
+        factor (Optional[Path / List[Path]]): One transducer or several, as in `add_factor`.
+        factor_weight (float / List[float]): The weight of them all, or of each.
         """
         analyser, seed = self._choose_analyser(lexicon), training_seed(nlp) % 2**32
         if corpus is None:
@@ -148,6 +157,7 @@ class FstTagger(Component):
             strict=strict,
             clusters=find_clusters(text, use_vectors, self.vocab, nlp, seed),
             rules=partial(_read_rules, rules, settings) if has_rules else None,
+            factors=_weighted_paths(factor, factor_weight),
             seed=seed,
         )
         model, trainer = start_training(counts, config)
@@ -221,6 +231,16 @@ class FstTagger(Component):
             rules.learn_costs([HeldOut.of(self.tagger, counts).gold_lattice])
         self._change(rules=rules)
 
+    def add_factor(self, path: StrPath, weight: float = 1.0) -> None:
+        """Add a weighted automaton to the search, and to the saved model, without retraining.
+
+        path (str / Path): AT&T text: an acceptor over tags, or a transducer from words to tags.
+        weight (float): What its weights, which are costs in nats, are multiplied by.
+        """
+        model = self._require_trained(self._model)
+        factor = TransducerFactor.from_file(path, weight, model.tagset)
+        self._change(factors=(*model.factors, factor))
+
     def _annotate(self, docs: Sequence[Doc]) -> None:
         (self._annotator or self._ready()).annotate(docs)
 
@@ -232,7 +252,8 @@ class FstTagger(Component):
 
     def _adopt(self, model: Model, common_words: int = COMMON_WORDS) -> Annotator:
         # The saved model keeps its own limits, so that a setting can be taken back.
-        tagger = Tagger(replace(model, beam=replace(model.beam, **self._limits)), common_words)
+        limited = replace(model, beam=replace(model.beam, **self._limits))
+        tagger = Tagger(limited, common_words, self._plugins)
         annotator = Annotator(tagger, self.vocab, self._options)
         self._model, self._annotator, self._file = model, annotator, None
         return annotator
@@ -271,3 +292,13 @@ def _read_rules(path: StrPath | None, settings: RuleSettings, tagset: TagSet) ->
     if rules.warnings:
         warnings.warn("\n".join(rules.warnings), stacklevel=2)
     return rules
+
+
+def _weighted_paths(
+    factor: Path | list[Path] | None, weight: float | list[float]
+) -> list[tuple[Path, float]]:
+    paths = [] if factor is None else factor if isinstance(factor, list) else [factor]
+    weights = weight if isinstance(weight, list) else [weight] * len(paths)
+    if len(weights) != len(paths):
+        raise FstagError(f"factor_weight has {len(weights)} weights for {len(paths)} factors")
+    return list(zip(paths, weights, strict=True))
