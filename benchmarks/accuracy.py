@@ -58,7 +58,7 @@ def tagger(options: Any) -> None:
 
 
 def rivals(options: Any) -> None:
-    """The peers as they are cached, on the test set, and as an earlier full run found them."""
+    """The peers as they are cached, on the test set, and as recorded when trained in full."""
     rows = []
     for treebank in options.treebanks:
         trained = common.train_spacy_component("tagger", treebank)
@@ -68,7 +68,7 @@ def rivals(options: Any) -> None:
             passes = peer.passes(treebank)
             results = peer.accuracy(treebank, passes), peer.trained(treebank, passes)
             found.append((peer.name, f"{passes} of {peer.full_passes}", *results))
-        earlier = peers.earlier_accuracy(treebank)
+        recorded = peers.recorded_accuracy(treebank)
         rows += [
             [
                 treebank.language,
@@ -76,11 +76,11 @@ def rivals(options: Any) -> None:
                 length,
                 round(run.cpu_seconds),
                 *right,
-                earlier.get(name, "-"),
+                recorded.get(name, "-"),
             ]
             for name, length, right, run in found
         ]
-    header = ["treebank", "peer", "passes", "CPU s", *Accuracy._fields, "earlier full run"]
+    header = ["treebank", "peer", "passes", "CPU s", *Accuracy._fields, "trained in full"]
     print_table(header, rows, "Peers")
 
 

@@ -199,8 +199,8 @@ def _remembered(model: Path, measure: Callable[[], Accuracy]) -> Accuracy:
     return Accuracy(*json.loads(saved.read_text()))
 
 
-def earlier_accuracy(treebank: Treebank) -> dict[str, float]:
-    """What each peer reached in an earlier, full run on just these files, if there was one."""
+def recorded_accuracy(treebank: Treebank) -> dict[str, float]:
+    """What each peer reaches when trained in full on just these files, if that is on record."""
     runs = json.loads(Path(__file__).with_name("fully_trained.json").read_text())
     return runs.get(treebank.cache("").name, {})
 
@@ -209,8 +209,8 @@ def best_accuracy(treebank: Treebank) -> dict[str, float]:
     """The better of that and the cached model's figure, so that a short run cannot flatter us."""
     measured = {peer.name: peer.accuracy(treebank, peer.passes(treebank)) for peer in PEERS}
     measured[SPACY] = spacy_accuracy(treebank)
-    earlier = earlier_accuracy(treebank)
-    return {name: max(score.overall, earlier.get(name, 0)) for name, score in measured.items()}
+    recorded = recorded_accuracy(treebank)
+    return {name: max(score.overall, recorded.get(name, 0)) for name, score in measured.items()}
 
 
 def main() -> None:

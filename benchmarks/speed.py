@@ -5,9 +5,10 @@ import random
 import sys
 import time
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from functools import partial
+from itertools import pairwise
 from pathlib import Path
 from statistics import median
 from typing import Any
@@ -29,6 +30,8 @@ from common import (
 )
 from spacy.language import Language
 from spacy.tokens import Doc
+
+from spacy_fstag import Factor
 
 COMPONENT = "fst_tagger"
 CONFIGS = {"en": ("tagger", "augmented"), "fi": ("tagger", "augmented", "morphology")}
@@ -146,6 +149,64 @@ def calls(options: Any) -> None:
         "the same, warm",
     ]
     print_table(header, rows, "Share of the batch speed, tagger.cfg")
+
+
+class RepeatedTags(Factor):
+    """Charges each pair of equal neighbours."""
+
+    def pair_costs(
+        self, words: Sequence[str], candidates: Sequence[Sequence[str]]
+    ) -> Iterator[tuple[int, str, str, float]]:
+        for i, (left, right) in enumerate(pairwise(candidates)):
+            yield from ((i, tag, tag, 0.1) for tag in left if tag in right)
+
+
+def bigram_acceptor(sentences: Sequence[Sentence]) -> str:
+    """AT&T text with a state for each tag, the bigrams that occur, and a back-off state."""
+    pairs = Counter(pair for sentence in sentences for pair in pairwise(sentence.tags))
+    tags = sorted({tag for sentence in sentences for tag in sentence.tags})
+    states = {tag: state for state, tag in enumerate(tags, 1)}
+    lines = [f"0\t{state}\t{tag}\t0" for tag, state in states.items()]
+    lines += [f"{state}\t0\t<eps>\t1\n{state}" for state in states.values()]
+    lines += [f"{states[a]}\t{states[b]}\t{b}\t{1 / n:.3f}" for (a, b), n in pairs.items()]
+    return "\n".join(lines) + "\n"
+
+
+def factors(options: Any) -> None:
+    """The price of a candidate source, a transducer and a factor in Python."""
+    spacy.registry.misc("benchmarks.NoProposals.v1", func=lambda: lambda word: {})
+    spacy.registry.misc("benchmarks.RepeatedTags.v1", func=lambda: RepeatedTags())
+    rows = []
+    for treebank in options.treebanks:
+        model = train_ours(options, "tagger", treebank).path
+        with_acceptor, acceptor = treebank.cache("with-acceptor"), treebank.cache("bigrams.att")
+        acceptor.write_text(bigram_acceptor(treebank.sentences("train")), encoding="utf-8")
+        nlp = spacy.load(model)
+        nlp.get_pipe(COMPONENT).add_factor(acceptor)
+        nlp.to_disk(with_acceptor)
+        speed = partial(
+            pipeline_speed, sentences=treebank.sentences(options.split), clock=options.clock
+        )
+
+        rounds: dict[str, Round] = {
+            "nothing": partial(speed, model),
+            "a candidate source": partial(
+                speed, model, config=_naming("candidate_sources", "NoProposals")
+            ),
+            "a transducer": partial(speed, with_acceptor),
+            "a factor in Python": partial(speed, model, config=_naming("factors", "RepeatedTags")),
+        }
+        speeds = race(rounds, options.repeats)
+        plain = speeds.pop("nothing")
+        for name, (first_pass, warm) in speeds.items():
+            rows.append([treebank.language, name, first_pass / plain.first_pass, warm / plain.warm])
+    print_table(
+        ["treebank", "added", "first pass", "warm"], rows, "Share of the speed of tagger.cfg"
+    )
+
+
+def _naming(setting: str, name: str) -> dict[str, Any]:
+    return {f"components.{COMPONENT}.{setting}": {name: {"@misc": f"benchmarks.{name}.v1"}}}
 
 
 def threads(options: Any) -> None:
@@ -288,7 +349,7 @@ def main() -> None:
         default=time.perf_counter,
         help="count CPU time, which suffers less on a busy machine",
     )
-    common.run_parts(parser, [tagging, calls, threads, loading, training, scaling])
+    common.run_parts(parser, [tagging, calls, factors, threads, loading, training, scaling])
 
 
 if __name__ == "__main__":
