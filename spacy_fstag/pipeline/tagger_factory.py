@@ -41,14 +41,15 @@ def make_tagger(
     name: str,
     columns: list[str],
     # spaCy resolves these annotations on import, so `TrainingConfig` checks the types instead.
+    # spaCy evaluates these annotations on import, so our own types are checked further in.
     guesser: Any,
     ngrams: Any,
     contexts: Any,
     learner: Any,
     analyser: Any,
     fill_gaps: bool,
-    candidate_sources: dict[str, Any],
-    factors: dict[str, Any],
+    candidate_sources: Any,
+    factors: Any,
     beam: float | None,
     max_states: int | None,
     margin: float | None,
@@ -69,9 +70,8 @@ def make_tagger(
     config = TrainingConfig(tuple(columns), guesser, ngrams, contexts, learner, fill_gaps, analyser)
     limits = {"beam": beam, "max_states": max_states, "margin": margin}
     options = OutputOptions(overwrite, keep_tags, confidence, n_best, extension_prefix)
-    return FstTagger(
-        nlp.vocab, name, config, Plugins(candidate_sources, factors), limits, options, scorer
-    )
+    plugins = Plugins.from_settings(candidate_sources, factors)
+    return FstTagger(nlp.vocab, name, config, plugins, limits, options, scorer)
 
 
 @registry.scorers("spacy_fstag.tagger_scorer.v1")

@@ -28,6 +28,19 @@ class Plugins:
     sources: Mapping[str, CandidateSource] = field(default_factory=dict)
     factors: Mapping[str, Factor] = field(default_factory=dict)
 
+    @classmethod
+    def from_settings(
+        cls,
+        sources: Mapping[str, CandidateSource] | CandidateSource | None,
+        factors: Mapping[str, Factor] | Factor | None,
+    ) -> "Plugins":
+        """A block that is a plugin itself, with no name of its own, is called "own"."""
+        sources, factors = {} if sources is None else sources, {} if factors is None else factors
+        return cls(
+            sources if isinstance(sources, Mapping) else {"own": sources},
+            factors if isinstance(factors, Mapping) else {"own": factors},
+        )
+
     def __post_init__(self) -> None:
         for name, source in self.sources.items():
             if not callable(source) or isinstance(source, type):

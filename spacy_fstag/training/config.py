@@ -51,7 +51,8 @@ class TrainingConfig:
         for name, kind in _KINDS.items():
             if not isinstance(part := getattr(self, name), kind):
                 cause = f"must be a block that names a registered {name}, not {part!r:.80}"
-                raise FstagError(f"{name} {cause}")
+                advice = "; one of your own goes under candidate_sources" * (name == "guesser")
+                raise FstagError(f"{name} {cause}{advice}")
         columns = set(self.columns)
         if not columns & set(LABEL_COLUMNS) or columns - set(COLUMNS):
             raise FstagError(

@@ -166,6 +166,15 @@ def test_what_is_no_plugin_is_refused_at_once(with_factor, with_source):
         with_source(Listed())
 
 
+def test_a_single_plugin_needs_no_name(tagger_model):
+    nlp = load_with(tagger_model, factors=block(BlickIsAnAdjective())["own"])
+    assert nlp(TEXT)[1].tag_ == "JJ"
+    source = block(lambda word: {"CC": 1})["own"]
+    assert load_with(tagger_model, candidate_sources=source)(TEXT)[1].tag_ == "CC"
+    with pytest.raises(FstagError, match="goes under candidate_sources"):
+        spacy.blank("en").add_pipe("fst_tagger", config={"guesser": source})
+
+
 def alternatives(nlp, text=TEXT):
     return dict(nlp(text)[1]._.tag_alternatives)
 

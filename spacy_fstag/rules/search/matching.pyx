@@ -285,7 +285,7 @@ cdef class Matcher(Automaton):
             fired[n_fired] = cell.rule << PLACE_BITS | thread & PLACE_MASK
             n_fired += fires
             cost += costs[cell.rule] * fires
-            # A thread that enters a loop may prepare its twin there.
+            # A thread that enters a loop may meet its twin there.
             stamp = clock | thread & PLACE_MASK
             kept = (stamps[thread >> PLACE_BITS] != stamp) & (1 - fires)
             stamps[thread >> PLACE_BITS] = stamp
