@@ -1,4 +1,4 @@
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import TypeVar
 
 import numpy as np
@@ -17,5 +17,6 @@ class KeyIndex:
 
 class Memo(dict[_Key, _Value]):
     def __init__(self, function: Callable[[_Key], _Value], capacity: int = ...) -> None: ...
+    def get_all(self, keys: Iterable[_Key]) -> list[_Value]: ...
 
 def text_key(text: str) -> int: ...

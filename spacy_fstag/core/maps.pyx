@@ -1,6 +1,8 @@
 """Maps from keys to values: the hash table of the kernels, and a memo for Python."""
 
 cimport cython
+from cpython.dict cimport PyDict_GetItem
+from cpython.object cimport PyObject
 from libc.stdlib cimport free
 from libc.string cimport memset
 
@@ -115,6 +117,15 @@ cdef class Memo(dict):
 
     def __init__(self, function, Py_ssize_t capacity=200_000):
         self.function, self.capacity = function, capacity
+
+    def get_all(self, keys):
+        """The value of each key, without a Python call for those that it has."""
+        cdef list values = []
+        cdef PyObject* value
+        for key in keys:
+            value = PyDict_GetItem(self, key)
+            values.append(<object>value if value else self.__missing__(key))
+        return values
 
     def __missing__(self, key):
         value = self.function(key)

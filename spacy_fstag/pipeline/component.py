@@ -18,8 +18,6 @@ from ..formats.bundle import bundle_from_bytes, bundle_to_bytes, read_bundle, re
 from ..formats.text import StrPath
 
 FILE_NAME = "model.fstag"
-# Docs are annotated in runs that stay in the processor's cache.
-_TOKENS_AT_ONCE = 8192
 
 Self = TypeVar("Self", bound="Component")
 Trained = TypeVar("Trained")
@@ -31,6 +29,7 @@ class Component(Pipe):
 
     _KIND: str  # of its model file
     _arguments: tuple[object, ...]  # those that it was made with
+    _TOKENS_AT_ONCE = 8192  # docs are annotated in runs that stay in the processor's cache
 
     def __init__(
         self, vocab: Vocab, name: str, analyser: Analyser | None, scorer: ScoreFunction | None
@@ -59,7 +58,7 @@ class Component(Pipe):
         batch_size (int): The most docs to take at once.
         YIELDS (Doc): The same docs, in order.
         """
-        for docs in _runs(stream, batch_size):
+        for docs in _runs(stream, batch_size, self._TOKENS_AT_ONCE):
             try:
                 self._annotate(docs)
             except Exception as error:
@@ -161,12 +160,12 @@ class Component(Pipe):
         return self._analyser if lexicon is None else read_analyser(lexicon)
 
 
-def _runs(docs: Iterable[Doc], batch_size: int) -> Iterator[list[Doc]]:
+def _runs(docs: Iterable[Doc], batch_size: int, max_tokens: int) -> Iterator[list[Doc]]:
     run, tokens = [], 0
     for doc in docs:
         run.append(doc)
         tokens += len(doc)
-        if tokens >= _TOKENS_AT_ONCE or len(run) >= batch_size:
+        if tokens >= max_tokens or len(run) >= batch_size:
             yield run
             run, tokens = [], 0
     if run:

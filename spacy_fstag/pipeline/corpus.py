@@ -99,7 +99,7 @@ class DocMaker:
         firsts = np.cumsum(sizes) - sizes
         starts = sentence_marks([*firsts, len(doc)]).astype(np.int64)
         values: dict[int, Any] = {
-            attribute: list(map(self._ids[name].__getitem__, column(field)))
+            attribute: self._ids[name].get_all(column(field))
             for name, (field, attribute, *_) in COLUMNS.items()
         }
         values[attrs.SENT_START] = starts.view(np.uint64)
@@ -107,7 +107,7 @@ class DocMaker:
             heads = np.fromiter(column("heads"), np.int64)
             offsets = heads - 1 + np.repeat(firsts, sizes) - np.arange(len(doc))
             values[attrs.HEAD] = np.where(heads == 0, 0, offsets).view(np.uint64)
-            values[attrs.DEP] = list(map(self._dep.__getitem__, column("deps")))
+            values[attrs.DEP] = self._dep.get_all(column("deps"))
         if typos := [
             [first + word, correction]
             for first, sentence in zip(firsts.tolist(), sentences, strict=True)

@@ -1,9 +1,9 @@
 """What a speller says of a text, and the text that follows from it."""
 
 from collections.abc import Iterable, Sequence
-from itertools import compress
-from operator import not_
 from typing import NamedTuple
+
+from .token_loops import join_tokens
 
 NON_WORD = "non-word"  # the dictionary lacks it
 NAME = "name"  # the same, but likelier a name than a misspelling
@@ -31,8 +31,4 @@ def corrected_text(
             for index in range(finding.start, finding.end - 1):
                 words[index], spaces[index] = "", False
             words[finding.end - 1] = correction
-    pieces = [" "] * (2 * len(words))
-    pieces[::2] = words
-    for index in compress(range(1, len(pieces), 2), map(not_, spaces)):
-        pieces[index] = ""
-    return "".join(pieces)
+    return join_tokens(words, spaces)

@@ -14,7 +14,7 @@ _BLANK_LINE = re.compile(r"\n[^\n]*\n|\r\r|[\f\u2029]")
 
 
 class Passage:
-    """`starts` has a `SentenceMark` for each token; any other number stands for INSIDE.
+    """`starts` has a `SentenceMark` for each token.
 
     Whitespace tokens are dropped; `places` leads from the tokens that are left to the given ones.
     """

@@ -23,6 +23,7 @@ from .passage import Passage
 from .scales import CONTEXT_RANKINGS
 from .search.ngrams import ONE_WORD
 from .suggester import Correction, Suggester
+from .token_loops import places_of
 
 SUSPECT = -3  # the label of a word that the dictionary lacks
 
@@ -77,7 +78,7 @@ class Speller:
         return found
 
     def labels(self, passage: Passage) -> list[int]:
-        return list(map(self._labels.__getitem__, passage.words))
+        return self._labels.get_all(passage.words)
 
     def rank(self, texts: Iterable[AmbiguousText]) -> Iterator[RankedChoices]:
         """The choices of every ambiguous token, in the order of the texts."""
@@ -114,7 +115,7 @@ class Speller:
                 i for i, word in enumerate(words) if labels[i] == SUSPECT or self._rivals[word]
             ]
         else:
-            places = list(_places_of(labels, SUSPECT))
+            places = places_of(labels, SUSPECT)
         if self.options.spacing:
             joined = self._join(passage, labels, findings)
             places = [place for place in places if place not in joined]
@@ -199,13 +200,6 @@ class Speller:
             labels=[*choices.labels, label],
             costs=[*choices.costs, self._own_cost(word) - margin],
         )
-
-
-def _places_of(labels: list[int], wanted: int) -> Iterator[int]:
-    # Several times as fast as a loop over all the labels.
-    place = -1
-    for _ in range(labels.count(wanted)):
-        yield (place := labels.index(wanted, place + 1))
 
 
 def as_choices(candidates: Sequence[Correction], typed: str, reach: float = math.inf) -> Choices:

@@ -33,5 +33,6 @@ def test_a_memo_computes_once_and_stays_bounded():
     asked = []
     memo = Memo(lambda word: asked.append(word) or len(word), 3)
     assert [memo[word] for word in ("a", "bb", "a")] == [1, 2, 1] and asked == ["a", "bb"]
+    assert memo.get_all(["bb", "ccc", "a"]) == [2, 3, 1] and asked == ["a", "bb", "ccc"]
     assert memo["x" * 1000] == 1000 and "x" * 1000 not in memo
     assert all(memo[str(n)] == len(str(n)) and len(memo) <= 3 for n in range(20))

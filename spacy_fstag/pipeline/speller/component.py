@@ -20,6 +20,7 @@ from ...spelling.model import KIND, SpellerModel
 from ...spelling.options import Options
 from ...spelling.passage import Passage
 from ...spelling.speller import Speller
+from ...spelling.token_loops import read_tokens
 from ...spelling.training.dictionary import WordSources
 from ...spelling.training.speller import SpellerConfig, train_speller
 from ..component import Component, ScoreFunction
@@ -36,6 +37,7 @@ class FstSpeller(Component):
     """Made by `nlp.add_pipe("fst_speller")`; docs/spelling.md lists its settings."""
 
     _KIND = KIND
+    _TOKENS_AT_ONCE = 32_768  # each run has a fixed cost in numpy calls
 
     def __init__(
         self,
@@ -82,9 +84,8 @@ class FstSpeller(Component):
             self._write(doc, words, spaces, findings)
 
     def _read(self, doc: Doc) -> tuple[list[str], list[bool], list[int]]:
-        ids, spaces, starts = doc.to_array(_COLUMNS).T.tolist()
         strings = self._strings if doc.vocab is self.vocab else strings_of(doc.vocab)
-        return list(map(strings.__getitem__, ids)), spaces, starts
+        return read_tokens(doc.to_array(_COLUMNS), strings)
 
     def _write(
         self, doc: Doc, words: list[str], spaces: list[bool], findings: list[Finding]

@@ -111,7 +111,7 @@ class StreamPass:
         return kinds
 
     def _kind(self, strings: Iterable[str]) -> int:
-        symbols = itertools.chain.from_iterable(map(self._strings.__getitem__, strings))
+        symbols = itertools.chain.from_iterable(self._strings.get_all(strings))
         return self._classes.kinds.number(symbols)
 
     def _forget(self) -> None:
