@@ -10,13 +10,14 @@ from random import Random
 import pytest
 from random_grammars import random_grammar, random_stream
 from rule_support import ROUNDS
+from support import ROOT
 
 from spacy_fstag.formats.cg.cohort import Cohort
 from spacy_fstag.formats.cg.streams import open_stream
 from spacy_fstag.rules.pruning.stream import StreamPass
 from spacy_fstag.rules.syntax.parser import read_grammar
 
-ICELANDIC = Path(__file__).parents[3] / "shared" / "data" / "is"
+ICELANDIC = ROOT.parent / "shared" / "data" / "is"
 ANALYSER = Path("/usr/share/apertium/apertium-isl-eng/isl-eng.automorf.bin")
 
 
