@@ -86,7 +86,7 @@ def main() -> None:
 
     rows: list[list[Any]] = []
     for system in SYSTEMS[:1] + [s for s in SYSTEMS[1:] if re.search(arguments.only, str(s))]:
-        results = [judge(system, *run) for run in trials]
+        results = [judge(system, *trial) for trial in trials]
         right, known = np.concatenate(results).T
         scores = [100 * float(part.mean()) for part in (right, right[known], right[~known])]
         saved = 100 * (1 - (100 - scores[0]) / (100 - (rows[0][1] if rows else scores[0])))

@@ -33,9 +33,8 @@ class NetworkFactor:
     hidden_bias: np.ndarray
     decay: np.ndarray  # by hidden unit, in 128ths: how much of the context a word passes on
     subtag_outputs: np.ndarray
-    buckets: (
-        np.ndarray
-    )  # by `frequency_bucket`: the weight of the lexical cost, and the cost of a seen pair
+    # By `frequency_bucket`: the weight of the lexical cost, and the cost of a seen pair.
+    buckets: np.ndarray
     weight: float  # of all the above on a path
     subtag_pairs: np.ndarray  # table units
 

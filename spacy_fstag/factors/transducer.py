@@ -47,14 +47,14 @@ class TransducerFactor:
 
     @classmethod
     def from_file(cls, path: StrPath, weight: float, tagset: TagSet) -> "TransducerFactor":
-        _checked_weight(weight)
+        _checked_weight(weight)  # here, so that the file is not blamed for it
         arcs = read_factor(path, tagset.matching, tagset.advice_on)
         # Words are looked up in their plain form, and tags as they are written.
         symbols = [*map(normalize, arcs.symbols), *arcs.symbols]
         arcs = arcs._replace(symbols=symbols, outputs=arcs.outputs + len(arcs.symbols))
         try:
             factor = cls(Path(path).name, _sorted(Transducer.from_arcs(*arcs)), weight, tagset)
-            factor._try(min(len(tagset), _TRIAL_TAGS))
+            factor._check_size(min(len(tagset), _TRIAL_TAGS))
         except FstagError as error:
             raise FormatError(path, None, str(error)) from None
         return factor
@@ -89,7 +89,7 @@ class TransducerFactor:
             f"{_MAX_NEGATIVE_EPSILONS}; remove the epsilons"
         )
 
-    def _try(self, n_tags: int) -> None:
+    def _check_size(self, n_tags: int) -> None:
         """Run on a made-up sentence, so that most automata that are too large fail at once."""
         words = list(islice(cycle([OTHER, *self._words]), _TRIAL_TOKENS))
         tags = np.tile(np.arange(n_tags, dtype=np.int32), len(words))
@@ -123,7 +123,10 @@ def _symbols_of_tags(outputs: dict[str, int], tagset: TagSet) -> Rows:
 
 
 def _sorted(transducer: Transducer) -> Transducer:
-    """With the arcs of each state and input in the order of their outputs."""
+    """With the arcs of each state and input in the order of their outputs.
+
+    That order is known only once `from_arcs` has numbered the symbols, so it runs a second time.
+    """
     symbols, *columns, final_weights = transducer.to_arcs()
     order = np.argsort(transducer.outputs, kind="stable")
     sources, targets, inputs, outputs, weights = (np.asarray(each)[order] for each in columns)

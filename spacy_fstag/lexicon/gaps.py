@@ -115,13 +115,13 @@ class _Paradigms:
         return ((keys * self._n_tags + classes[firsts]) * self._n_tags + classes[seconds])[inverse]
 
 
-def _fit_lifts(propose: _Proposed, totals: np.ndarray) -> list[tuple[np.ndarray, np.ndarray]]:
+def _fit_lifts(proposals: _Proposed, totals: np.ndarray) -> list[tuple[np.ndarray, np.ndarray]]:
     """For each kind of feature: its keys in order, and what each multiplies a rate by."""
-    proposed, owners, rates, _ = propose
+    proposed, owners, rates, _ = proposals
     seen, total = proposed.values[owners], totals[proposed.owners][owners]
     # A tag is new to the rest of its word at every token if it is absent, at one if seen once.
     expected = rates * np.select([seen == 0, seen == 1], [total, 1], 0) / (total - 1)
-    numbered = [np.unique(keys, return_inverse=True) for keys in propose.features]
+    numbered = [np.unique(keys, return_inverse=True) for keys in proposals.features]
     factors = [np.ones(len(keys)) for keys, _ in numbered]
     for _ in range(_ROUNDS):
         for index, (_, places) in enumerate(numbered):

@@ -40,8 +40,7 @@ def make_tagger(
     nlp: Language,
     name: str,
     columns: list[str],
-    # spaCy resolves these annotations on import, so `TrainingConfig` checks the types instead.
-    # spaCy evaluates these annotations on import, so our own types are checked further in.
+    # spaCy resolves these annotations on import, so `TrainingConfig` and `Plugins` check types.
     guesser: Any,
     ngrams: Any,
     contexts: Any,

@@ -30,7 +30,7 @@ class GrowingRows:
 
 
 class Kinds:
-    """Numbers groups of symbols. SetKind 0 has none, like most strings."""
+    """Numbers groups of symbols. Kind 0 has none, like most strings."""
 
     def __init__(self) -> None:
         self.symbols: list[frozenset[int]] = [frozenset()]

@@ -1,7 +1,7 @@
 """Any weighted automaton as a factor, by composing it with one sentence's lattice at a time.
 
 The result is a graph whose arcs read candidates. Its weights are pushed towards the start, which
-makes them all positive, trims dead ends, and shows the beam at once what a choice will cost later.
+leaves none negative, trims dead ends, and charges each choice its least later cost before pruning.
 The search then walks it as a deterministic automaton whose states are weighted subsets of nodes,
 so each path of the lattice pays for its cheapest way through, once.
 """
@@ -35,7 +35,7 @@ cdef class Composition(Automaton):
     """A subclass gives `compose`. A sentence of which it accepts no path is charged nothing."""
 
     def __init__(self, str name not None, lattice):
-        """The caller ensures that the search is given this same lattice, which it checks."""
+        """The caller ensures that `search` gets this same lattice; `search` checks its arrays."""
         self.name, self.numbers, self.needs_wide_search = name, HashTable(), True
         self.sentence_starts, self.token_starts = lattice.sentence_starts, lattice.token_starts
 
@@ -115,7 +115,7 @@ cdef class Composition(Automaton):
         for i in range(self.n_nodes):
             self.nodes[i].to_end = self.nodes[i].final
         while end:
-            # One token's run of arcs. Epsilon arcs lead into each other, so theirs is repeated.
+            # One arc, or a run of epsilon arcs, which lead into each other and so are repeated.
             first, is_epsilon, changed = end - 1, self.arcs[end - 1].candidate == EPSILON, True
             while first and is_epsilon and self.arcs[first - 1].candidate == EPSILON:
                 first -= 1

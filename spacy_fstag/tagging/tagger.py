@@ -53,7 +53,7 @@ class Tagger:
         self._records = Records(
             model, common_words, SourceMixer(sources, model) if sources else None
         )
-        # Whether the built-in factors are all, so that the decoder can search by itself.
+        # Without rules or added factors, the decoder searches by itself and builds no Lattice.
         self.is_plain = self.rules is None and not (model.factors or self.plugins.factors)
         self._threads = threading.local()
 

@@ -51,14 +51,14 @@ cdef class RankerExamples:
 
 
 def train_ranker(RankerExamples examples, forms, seed):
-    """Learn from the forms that `forms` numbers."""
+    """`forms` has the numbers of the examples to learn from."""
     cdef int32_t width = examples.width, n_source_weights = 2 * N_SOURCES * N_GRADES
     cdef float[:, ::1] weights = np.zeros((len(examples.keys), width), np.float32)
     cdef float[::1] row_squares = np.ones(len(examples.keys), np.float32)
     source_weights = np.zeros(SOURCE_WEIGHTS_SHAPE, np.float32)
     source_weights[:, :, 0] = 0.2
     source_weights[<int>SUFFIXES, :, 0] = 0.5
-    # The source_weights, then a bias for each tag.
+    # The weights of the sources, then a bias for each tag.
     cdef float[::1] scalars = np.append(source_weights, np.zeros(examples.n_tags, np.float32))
     cdef float[::1] squares = np.ones(len(scalars), np.float32)
     cdef const int32_t[::1] order

@@ -56,7 +56,7 @@ def parse_att(
     is_doubtful = 0 < len(whole_line.split()) < 3 and whole_line[-1] not in "\r\n"
     if is_doubtful and (is_printed or number > 1000):
         cause = "the last line has no line break, so the file may be cut off; if not, add one"
-        _doubt(FormatError(name, number, cause), like_openfst)
+        _raise_or_warn(FormatError(name, number, cause), like_openfst)
     sections = [section for section in sections if section.states]
     if not any(section.arcs for section in sections):
         raise FormatError(name, None, "has no arcs")
@@ -72,7 +72,7 @@ def parse_att(
     return unite([section.finish(epsilons, like_openfst) for section in sections])
 
 
-def _doubt(error: FormatError, only_warn: bool) -> None:
+def _raise_or_warn(error: FormatError, only_warn: bool) -> None:
     if not only_warn:
         raise error
     warnings.warn(str(error), stacklevel=2)
@@ -149,7 +149,7 @@ class _Section:
                 f"the arc leads to state {list(self.states)[targets[arc]]}, which has no arcs and "
                 "is not final. The file is cut off, or needs trimming (hfst-minimize, fstconnect)"
             )
-            _doubt(FormatError(self.name, int(lines[arc]), cause), like_openfst)
+            _raise_or_warn(FormatError(self.name, int(lines[arc]), cause), like_openfst)
         # HFST starts at state 0 wherever it stands, and OpenFst at the first line's state.
         first_is_entry = len(sources) and sources[0] == 0 and (like_openfst or 0 not in targets)
         start = 0 if first_is_entry else self.states.get("0", 0)

@@ -40,7 +40,7 @@ class RuleNfa:
     ) -> None:
         self.skipped: list[tuple[int, str]] = []
         self._tag_sets = TagSets(grammar, by_tag)
-        self._states: list[tuple[int, ...]] = []  # a NFA_STATE, then its bit in each further mask
+        self._states: list[tuple[int, ...]] = []  # an NFA_STATE, then its bit in each further mask
         self._gates: dict[tuple[int, bool], dict[tuple[bool, int], int]] = {}
         self._tables: list[np.ndarray] = []
         self._questions: list[list[int]] = []

@@ -82,8 +82,10 @@ def fit_costs(examples: Sequence[CostExample], costs: np.ndarray, learns: np.nda
         return costs
     halves, gain = (examples[0::2], examples[1::2]), 0
     for trained, tested in (halves, halves[::-1]) if halves[1] else ():
-        run = _descend(trained, costs, learns)
-        gain += sum(_right_tags(example, run) - _right_tags(example, costs) for example in tested)
+        fitted = _descend(trained, costs, learns)
+        gain += sum(
+            _right_tags(example, fitted) - _right_tags(example, costs) for example in tested
+        )
     return costs if gain < 0 else _descend(examples, costs, learns)
 
 
