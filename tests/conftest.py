@@ -23,3 +23,14 @@ def tagger_model(tmp_path_factory):
 def morphology_model(tmp_path_factory):
     """The same with morphology.cfg."""
     return train_on_sample("morphology", tmp_path_factory.mktemp("morphology"))
+
+
+@pytest.fixture
+def saved(tmp_path):
+    """A function that writes a text to a file, byte for byte, and returns its path."""
+
+    def save(text):
+        (tmp_path / "list.txt").write_bytes(text.encode())
+        return tmp_path / "list.txt"
+
+    return save

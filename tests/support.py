@@ -20,6 +20,11 @@ def treebank_file(name):
     return path
 
 
+def format_version(data):
+    """Of a model file: the four bytes after its magic number."""
+    return int.from_bytes(data[8:12], "little")
+
+
 def run_spacy(*args, stdin=None, cwd=None, check=True):
     """Run `python -m spacy ...` as a user would."""
     command = [sys.executable, "-m", "spacy", *map(str, args)]

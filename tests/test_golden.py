@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pytest
 import spacy
+from support import format_version
 
 from spacy_fstag.formats.bundle import FORMAT_VERSION
 
@@ -50,7 +51,7 @@ def test_each_format_version_has_a_model_of_it():
     for archive in ARCHIVES:
         with zipfile.ZipFile(archive) as files:
             (name,) = (name for name in files.namelist() if name.endswith("model.fstag"))
-            assert archive.parent.name == f"v{files.read(name)[8]}"
+            assert archive.parent.name == f"v{format_version(files.read(name))}"
         versions.add(archive.parent.name)
     assert versions == {f"v{version}" for version in range(1, FORMAT_VERSION + 1)}
     assert {"morphology", "speller"} <= {archive.stem for archive in ARCHIVES}

@@ -1,7 +1,6 @@
 """Morphological analysers from files and from Python functions, behind one interface."""
 
 import math
-import os
 from collections.abc import Callable, Iterable, Mapping
 from itertools import islice
 from typing import Any
@@ -10,13 +9,14 @@ import numpy as np
 
 from ..core.maps import Memo
 from ..core.validation import Bundle, require
-from ..errors import FormatError, FstagError
+from ..errors import FstagError
 from ..formats.lists.full_forms import read_full_forms
-from ..formats.text import STDIN, StrPath, display_name
+from ..formats.text import StrPath, require_regular_file
+from ..formats.transducer.arc_list import IDENTITY, UNKNOWN
 from ..formats.transducer.att import looks_like_att, read_att, write_att
 from ..formats.transducer.hfstol import looks_like_hfst, read_hfstol, write_hfstol
 from ..fst.lookup import Lookup
-from ..fst.transducer import IDENTITY, UNKNOWN, Transducer
+from ..fst.transducer import Transducer
 from .full_forms import FullFormAnalyser
 from .notation import Notation, split_compound, split_tags
 from .reading import MAX_READINGS, Analyser, Reading, find_any_spelling, rank
@@ -55,8 +55,7 @@ StoredAnalyser = TransducerAnalyser | FullFormAnalyser
 
 def read_analyser(path: StrPath) -> StoredAnalyser:
     """Read a full-form list, AT&T text or HFST optimized lookup, whichever the file holds."""
-    if str(path) == STDIN or (os.path.exists(path) and not os.path.isfile(path)):
-        raise FormatError(display_name(path), None, "an analyser must be a regular file")
+    require_regular_file(path, "an analyser")
     if looks_like_hfst(path):
         return TransducerAnalyser(Transducer.from_arcs(*read_hfstol(path)))
     if looks_like_att(path):

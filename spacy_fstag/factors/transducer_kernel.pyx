@@ -10,6 +10,9 @@ from ..fst.arcs cimport Graph, first_arc
 from ..fst.lookup cimport Arcs
 from ..search.composition cimport EPSILON, Composition
 
+cdef enum:
+    LOOKUP_STEPS = 4  # what searching one state's arcs counts for, even if none matches
+
 
 cdef struct Configuration:
     # What a node stands for: the transducer's state, and how many words it has read.
@@ -41,8 +44,9 @@ cdef class TransducerComposition(Composition):
         # The nodes from `low` on have read `token` candidates. Words and tags need not stand on
         # the same arc, so a node may be ahead in the words, or behind.
         cdef const int32_t* words = &self.words[first]
+        cdef const int32_t* starts = &self.token_starts[first]
         cdef int32_t n_words = length if self.reads_words else 0, low = 0
-        cdef int32_t token, node, high, candidate, item
+        cdef int32_t token, node, high, candidate
         cdef Configuration at
         if self._node(0, 0, 0) < 0:
             return False
@@ -56,22 +60,24 @@ cdef class TransducerComposition(Composition):
                 break
             high = self.n_nodes
             for node in range(low, high):
-                for candidate in range(
-                    self.token_starts[first + token], self.token_starts[first + token + 1]
-                ):
-                    for item in range(
-                        self.symbol_starts[self.tags[candidate]],
-                        self.symbol_starts[self.tags[candidate] + 1],
-                    ):
-                        if not self._follow(
-                            node, words, n_words, token + 1, candidate, self.symbols[item]
-                        ):
-                            return False
+                for candidate in range(starts[token], starts[token + 1]):
+                    if not self._read(node, words, n_words, token + 1, candidate):
+                        return False
             low = high
         for node in range(low, self.n_nodes):
             at = self.configurations[node]
             if at.position == n_words and self.transducer.graph.accepting[at.state]:
                 self.nodes[node].final = self.final_costs[at.state]
+        return True
+
+    cdef bint _read(
+        self, int32_t node, const int32_t* words, int32_t n_words, int32_t token, int32_t candidate
+    ) noexcept nogil:
+        # `_follow` for each output symbol that names the candidate's tag.
+        cdef int32_t tag = self.tags[candidate], item
+        for item in range(self.symbol_starts[tag], self.symbol_starts[tag + 1]):
+            if not self._follow(node, words, n_words, token, candidate, self.symbols[item]):
+                return False
         return True
 
     cdef bint _follow(
@@ -92,7 +98,7 @@ cdef class TransducerComposition(Composition):
                 if not self.add_arc(node, target, candidate, self.costs[arc]):
                     return False
                 arc += 1
-        return self.spend(4, 0)
+        return self.spend(LOOKUP_STEPS, 0)
 
     cdef int32_t _node(self, int32_t token, int32_t state, int32_t position) noexcept nogil:
         # Made if it is new; -1 if that fails. A sentence has fewer than 2**16 tokens.

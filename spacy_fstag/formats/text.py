@@ -3,6 +3,7 @@
 import codecs
 import gzip
 import io
+import os
 import re
 import sys
 import zlib
@@ -37,6 +38,12 @@ _LINE = re.compile(r"[^\r\n]*(?:\r?\r?\n|\r)|[^\r\n]+")
 
 def display_name(path: StrPath) -> str:
     return "standard input" if str(path) == STDIN else str(path)
+
+
+def require_regular_file(path: StrPath, kind: str) -> None:
+    """Refuse a pipe, for a file that is opened more than once. A missing one fails when read."""
+    if str(path) == STDIN or (os.path.exists(path) and not os.path.isfile(path)):
+        raise FormatError(display_name(path), None, f"{kind} must be a regular file")
 
 
 def format_suffix(path: StrPath) -> str:

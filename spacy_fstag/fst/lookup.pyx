@@ -9,7 +9,7 @@ from .arcs cimport Flag, Graph, first_arc, pass_flag
 
 import numpy as np
 
-from .transducer import IDENTITY, UNKNOWN
+from ..formats.transducer.arc_list import IDENTITY, UNKNOWN
 
 
 cpdef enum:

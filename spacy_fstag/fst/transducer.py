@@ -18,10 +18,6 @@ from ..core.validation import (
 )
 from ..formats.transducer.arc_list import ArcList
 
-# Both stand for any character that the alphabet lacks; on the output side they copy it.
-IDENTITY = "@_IDENTITY_SYMBOL_@"
-UNKNOWN = "@_UNKNOWN_SYMBOL_@"
-
 FLAG_OPERATORS = "PNRDCU"  # in the order of `FlagOperator` in arcs.pxd
 _FLAG = re.compile(rf"@([{FLAG_OPERATORS}])\.([^.]+)(?:\.(.*))?@", re.DOTALL)
 

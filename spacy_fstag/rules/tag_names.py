@@ -1,10 +1,9 @@
 """The names by which a grammar refers to a model's tags."""
 
-import difflib
 import re
 
 from ..core.maps import Memo
-from ..text.tagset import TagSet
+from ..text.tagset import TagSet, closest_name
 from .syntax.grammar import Grammar
 from .syntax.symbols import WINDOW_END, WINDOW_START
 
@@ -44,9 +43,8 @@ def unknown_tags(grammar: Grammar, by_tag: list[frozenset[int]]) -> list[int]:
 
 def advice_on(text: str, tagset: TagSet) -> str:
     names = {name for tag in range(len(tagset)) for name in _names(tagset, tag)}
-    by_lower = {name.lower(): name for name in sorted(names)}
-    if close := difflib.get_close_matches(text[:100].lower(), by_lower, n=1):
-        return f"did you mean {by_lower[close[0]]}?"
+    if close := closest_name(text, sorted(names)):
+        return f"did you mean {close}?"
     return f'for a word, write "<{text[:40]}>"'
 
 

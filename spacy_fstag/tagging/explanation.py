@@ -68,11 +68,12 @@ def _explain_sentence(tagger: Tagger, plain: Tagger, words: list[str]) -> Explai
     if tagger.rules is not None:
         left, matcher = tagger.rules.apply(lattice, words, tagger)
         notes = tagger.rules.explain(lattice, words, tagger)
+    best_left = np.flatnonzero(left.tags == tagging.tags[left.owners]).astype(np.int32)
     by_rules = np.zeros(len(left.tags))
     if tagger.rules is not None and matcher is not None:
-        by_rules = _rule_charges(tagger.rules, matcher, left, tagging.tags)
+        by_rules = _rule_charges(tagger.rules, matcher, left, best_left)
     surviving = Rows(left.token_starts, left.tags, by_rules)
-    by_factor = _factor_charges(tagger, left, words, tagging.tags)
+    by_factor = _factor_charges(tagger, left, words, best_left)
     best = np.flatnonzero(lattice.tags == tagging.tags[lattice.owners])
     boundary = len(tagger.tagset)
     tags = [boundary, boundary, *lattice.tags[best].tolist(), boundary]
@@ -108,11 +109,10 @@ def _explain_sentence(tagger: Tagger, plain: Tagger, words: list[str]) -> Explai
 
 
 def _rule_charges(
-    rules: RuleSet, matcher: Matcher, lattice: Lattice, tags: np.ndarray
+    rules: RuleSet, matcher: Matcher, lattice: Lattice, best: np.ndarray
 ) -> np.ndarray:
     """What the best path pays to the rules with each candidate in turn standing in it."""
     is_hard = np.array([not rule.is_soft for rule in rules.grammar.rules])
-    best = np.flatnonzero(lattice.tags == tags[lattice.owners]).astype(np.int32)
     unavoidable = is_hard[matcher.breaches(best)[:, 1]].sum()
     charges = np.zeros(len(lattice.tags))
     for candidate, token in enumerate(lattice.owners):
@@ -125,10 +125,9 @@ def _rule_charges(
 
 
 def _factor_charges(
-    tagger: Tagger, lattice: Lattice, words: list[str], tags: np.ndarray
+    tagger: Tagger, lattice: Lattice, words: list[str], best: np.ndarray
 ) -> dict[str, list[dict[int, float]]]:
     """The same for each added factor, by token and tag, counted from the token's cheapest."""
-    best = np.flatnonzero(lattice.tags == tags[lattice.owners]).astype(np.int32)
     found: dict[str, list[dict[int, float]]] = {}
     for number, automaton in enumerate(tagger.automata(lattice, words), 1):
         costs = automaton.swap_costs(best)

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from itertools import pairwise, product
+from typing import TypeVar
 
 import numpy as np
 
@@ -18,6 +19,9 @@ from ..text.tagset import TagSet
 from .model import Model
 from .protocols import CandidateSource, Factor
 
+Plugin = TypeVar("Plugin")
+
+_MAX_WEIGHT = 1e30  # so that sums of weights stay finite
 _METHODS = ("candidate_costs", "pair_costs")
 
 
@@ -34,12 +38,7 @@ class Plugins:
         sources: Mapping[str, CandidateSource] | CandidateSource | None,
         factors: Mapping[str, Factor] | Factor | None,
     ) -> "Plugins":
-        """A block that is a plugin itself, with no name of its own, is called "own"."""
-        sources, factors = {} if sources is None else sources, {} if factors is None else factors
-        return cls(
-            sources if isinstance(sources, Mapping) else {"own": sources},
-            factors if isinstance(factors, Mapping) else {"own": factors},
-        )
+        return cls(_by_name(sources), _by_name(factors))
 
     def __post_init__(self) -> None:
         for name, source in self.sources.items():
@@ -50,6 +49,13 @@ class Plugins:
             if not any(hasattr(factor, method) for method in _METHODS) or isinstance(factor, type):
                 cause = f"must be an object with {' or '.join(_METHODS)}, not {factor!r:.80}"
                 raise FstagError(f"the factor {name!r} {cause}")
+
+
+def _by_name(setting: Mapping[str, Plugin] | Plugin | None) -> Mapping[str, Plugin]:
+    """A block that is a plugin itself, with no name of its own, is called "own"."""
+    if setting is None:
+        return {}
+    return setting if isinstance(setting, Mapping) else {"own": setting}
 
 
 class SourceMixer:
@@ -67,9 +73,9 @@ class SourceMixer:
                 if not isinstance(proposed, Mapping):
                     raise FstagError(f"expected tags mapped to weights, not {proposed!r:.80}")
                 for label, weight in proposed.items():
-                    if not 0 <= weight < 1e30:
+                    if not 0 <= weight < _MAX_WEIGHT:
                         raise FstagError(f"the weight of {label!r:.60} is {weight!r:.40}")
-                    # A name that stands for several labels is shared as they are in the corpus.
+                    # The labels of one name share its weight by their frequency in the corpus.
                     tags = _tags_named(label, self._tagset)
                     scale = float(weight) / sum(self._priors[tag] for tag in tags)
                     for tag in tags:
@@ -99,12 +105,14 @@ def factor_automaton(
         with _naming_errors(f"the factor {name!r}", sentence):
             if hasattr(factor, "candidate_costs"):
                 for index, label, cost in factor.candidate_costs(sentence, labels) or ():
-                    token = first + _checked_index(index, end - first, cost)
+                    _check_charge(index, end - first, cost)
+                    token = first + index
                     for place in places(token, label):
                         own[starts[token] + place] += cost
             if hasattr(factor, "pair_costs"):
                 for index, left, right, cost in factor.pair_costs(sentence, labels) or ():
-                    token = first + _checked_index(index, end - first - 1, cost)
+                    _check_charge(index, end - first - 1, cost)
+                    token = first + index
                     for row, column in product(places(token, left), places(token + 1, right)):
                         pairs[pair_starts[token] + row * len(offered[token + 1]) + column] += cost
     return PairCosts(name, lattice, to_path_units(own), to_path_units(pairs), pair_starts)
@@ -118,12 +126,11 @@ def _tags_named(label: str, tagset: TagSet) -> list[int]:
     return tags
 
 
-def _checked_index(index: int, count: int, cost: float) -> int:
+def _check_charge(index: int, count: int, cost: float) -> None:
     if not 0 <= index < count:
         raise FstagError(f"the index {index!r} is out of range")
     if not cost > -math.inf:
         raise FstagError(f"a cost is a number or math.inf, not {cost!r}")
-    return index
 
 
 @contextmanager

@@ -1,7 +1,7 @@
 """The labels that the search chooses between, and the parts that they are made of."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from difflib import get_close_matches
 from functools import cached_property
 from itertools import chain
@@ -61,9 +61,8 @@ class TagSet:
 
     def advice_on(self, name: str) -> str:
         """The error message for a name that `matching` finds nothing for."""
-        names = {each.lower(): each for each in chain(self.labels, *self.columns.values())}
-        close = get_close_matches(name[:100].lower(), names, n=1)
-        advice = f"; did you mean {names[close[0]]!r}?" if close else ""
+        close = closest_name(name, chain(self.labels, *self.columns.values()))
+        advice = "" if close is None else f"; did you mean {close!r}?"
         return f"the model has no tag {name!r:.60}{advice}"
 
     def parts(self, tag: int) -> tuple[str, ...]:
@@ -152,3 +151,10 @@ def _split_tags(tags: list[str]) -> list[list[str]]:
 
 def _fields(tag: str) -> list[str]:
     return [field for field in _FIELD_SEPARATORS.split(tag) if field]
+
+
+def closest_name(name: str, names: Iterable[str]) -> str | None:
+    """The one that a misspelt name probably stands for, in any letter case."""
+    by_lower = {each.lower(): each for each in names}
+    close = get_close_matches(name[:100].lower(), by_lower, n=1)
+    return by_lower[close[0]] if close else None

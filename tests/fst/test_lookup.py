@@ -3,8 +3,9 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 from analyser_samples import cheapest, enumerate_paths, random_arcs, random_words, transducer_of
 
+from spacy_fstag.formats.transducer.arc_list import IDENTITY
 from spacy_fstag.fst.lookup import MAX_PATHS, MAX_WORD_LENGTH, Lookup
-from spacy_fstag.fst.transducer import IDENTITY, Transducer
+from spacy_fstag.fst.transducer import Transducer
 
 
 def outputs(arcs, finals, word):

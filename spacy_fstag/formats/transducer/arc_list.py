@@ -5,6 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+# Both stand for any character that the alphabet lacks; on the output side they copy it.
+IDENTITY = "@_IDENTITY_SYMBOL_@"
+UNKNOWN = "@_UNKNOWN_SYMBOL_@"
+
 
 class ArcList(NamedTuple):
     """State 0 is the start, and the symbol "" is epsilon."""

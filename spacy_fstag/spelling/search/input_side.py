@@ -4,8 +4,9 @@ from collections.abc import Collection
 
 import numpy as np
 
+from ...formats.transducer.arc_list import IDENTITY, UNKNOWN
 from ...fst.algorithms import determinize
-from ...fst.transducer import IDENTITY, UNKNOWN, Transducer, is_flag
+from ...fst.transducer import Transducer, is_flag
 from ...text.normalize import normalize
 from ..detection import is_word_part
 from .acceptor import COMPOUND_MARK

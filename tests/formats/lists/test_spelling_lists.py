@@ -7,15 +7,6 @@ from spacy_fstag.formats.lists.misspellings import read_error_pairs, read_marked
 from spacy_fstag.formats.lists.ngram_counts import read_ngram_counts
 
 
-@pytest.fixture
-def written(tmp_path):
-    def write(text):
-        (tmp_path / "list.txt").write_bytes(text.encode())
-        return tmp_path / "list.txt"
-
-    return write
-
-
 @pytest.mark.parametrize(
     "text",
     [
@@ -27,12 +18,12 @@ def written(tmp_path):
         '{"i": 1, "correct": "a lot"}]}\n\n',
     ],
 )
-def test_error_pairs(written, text):
-    assert read_error_pairs(written(text)) == [("teh", "the"), ("alot", "a lot")]
+def test_error_pairs(saved, text):
+    assert read_error_pairs(saved(text)) == [("teh", "the"), ("alot", "a lot")]
 
 
-def test_an_arrow_may_lead_to_several_corrections(written):
-    assert read_error_pairs(written("wich->which, witch")) == [("wich", "which"), ("wich", "witch")]
+def test_an_arrow_may_lead_to_several_corrections(saved):
+    assert read_error_pairs(saved("wich->which, witch")) == [("wich", "which"), ("wich", "witch")]
 
 
 @pytest.mark.parametrize(
@@ -47,14 +38,14 @@ def test_an_arrow_may_lead_to_several_corrections(written):
         ('{"words": ["a"], "errors": [{"i": 1, "correct": "b"}]}', "from 0 to 0, not 1"),
     ],
 )
-def test_bad_error_lists(written, text, message):
+def test_bad_error_lists(saved, text, message):
     with pytest.raises(FormatError, match=message):
-        read_error_pairs(written(text))
+        read_error_pairs(saved(text))
 
 
-def test_marked_sentences(written):
+def test_marked_sentences(saved):
     text = '{"words": ["a", "cta"], "errors": [{"i": 1, "correct": "cat"}]}'
-    [sentence] = read_marked_sentences(written(text))
+    [sentence] = read_marked_sentences(saved(text))
     assert (sentence.words, sentence.typos) == (["a", "cta"], {1: "cat"})
 
 
@@ -70,9 +61,9 @@ def test_marked_sentences(written):
         "of\tthe\t\t1200.0\nin\t1999\twe\t3.0\n",
     ],
 )
-def test_ngram_counts(written, text):
+def test_ngram_counts(saved, text):
     expected = [(["of", "the"], 1200), (["in", "1999", "we"], 3)]
-    assert list(read_ngram_counts(written(text))) == expected
+    assert list(read_ngram_counts(saved(text))) == expected
 
 
 @pytest.mark.parametrize(
@@ -87,6 +78,6 @@ def test_ngram_counts(written, text):
         ("of the 3\na b c d 2\n", "line 2: expected 1 to 3 words"),
     ],
 )
-def test_bad_ngram_counts(written, text, message):
+def test_bad_ngram_counts(saved, text, message):
     with pytest.raises(FormatError, match=message):
-        list(read_ngram_counts(written(text)))
+        list(read_ngram_counts(saved(text)))

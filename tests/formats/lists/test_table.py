@@ -4,15 +4,6 @@ from spacy_fstag.errors import FormatError
 from spacy_fstag.formats.lists.table import read_frequency_list, read_tag_mapping
 
 
-@pytest.fixture
-def saved(tmp_path):
-    def save(text):
-        (tmp_path / "list").write_bytes(text.encode())
-        return tmp_path / "list"
-
-    return save
-
-
 @pytest.mark.parametrize(
     "text",
     [
