@@ -17,15 +17,19 @@ from spacy.util import minibatch
 from spacy.vocab import Vocab
 
 from ..core.maps import Memo
+from ..core.rows import starts_of
 from ..errors import FormatError, FstagError
 from ..formats.corpus.files import list_files, read_each, read_file
 from ..formats.corpus.layout import peek_lines, sniff_layout
-from ..formats.corpus.sentence import Sentence, SentenceMark, sentence_marks
+from ..formats.corpus.sentence import Multiword, Sentence, SentenceMark, sentence_marks
 from ..formats.text import StrPath, format_suffix, lines_of, read_chunks
 from ..text.columns import COLUMNS
+from .multiword import WordValues, multiwords_of, set_multiword
 
 # In a reference Doc's `user_data`: pairs of a token's index and its correct form or "".
 TYPOS_KEY = "fstag_typos"
+# And the indices of the tokens that start paragraphs.
+PARAGRAPHS_KEY = "fstag_paragraphs"
 
 # A larger corpus is read again on each pass, so that it can be streamed.
 MAX_CACHED_TOKENS = 5_000_000
@@ -41,29 +45,42 @@ def strings_of(vocab: Vocab) -> Memo[int, str]:
 
 
 def doc_to_sentences(doc: Doc) -> list[Sentence]:
-    """The annotations of a Doc, cut where it has sentence starts, without whitespace tokens."""
+    """The words of a Doc, cut where it has sentence starts, without whitespace tokens."""
     columns = [attrs.ORTH, *(column.attribute for column in COLUMNS.values())]
     array = doc.to_array([*columns, attrs.SPACY, attrs.SENT_START])
     string = strings_of(doc.vocab).__getitem__
-    words = list(map(string, array[:, 0].tolist()))
+    is_word = np.array([not string(key).isspace() for key in array[:, 0].tolist()], bool)
     spaces = array[:, -2] != 0
-    sentence_numbers = np.cumsum(array[:, -1] == SentenceMark.START)
-    places = np.arange(len(doc))
-    if any(map(str.isspace, set(words))):
-        kept = np.array([not word.isspace() for word in words])
-        spaces[:-1] |= ~kept[1:]
-        words = [word for word in words if not word.isspace()]
-        array, spaces, places = array[kept], spaces[kept], places[kept]
-    if not words:
+    spaces[:-1] |= ~is_word[1:]
+    multiwords, sizes = multiwords_of(doc), is_word.astype(np.intp)
+    for span, _, inner in multiwords:
+        sizes[span.start] = len(inner) or 1
+    # The token of each word, and the first word of each token.
+    places, firsts = np.repeat(np.arange(len(doc)), sizes), starts_of(sizes).tolist()
+    if not len(places):
         return []
-    values = zip(COLUMNS.values(), array[:, 1:-2].T.tolist(), strict=True)
-    fields: dict[str, Any] = {column.field: list(map(string, ids)) for column, ids in values}
-    starts = [0, *(np.flatnonzero(np.diff(sentence_numbers[places])) + 1).tolist()]
-    fields |= {"words": words, "spaces": spaces.tolist()}
+    names = ["words", *(column.field for column in COLUMNS.values())]
+    values = zip(names, array[places, :-2].T.tolist(), strict=True)
+    fields: dict[str, Any] = {name: list(map(string, ids)) for name, ids in values}
+    fields["spaces"] = spaces[places].tolist()
+    for span, _, inner in multiwords:
+        _fill_in_words(fields, firsts[span.start], inner)
+    numbers = np.cumsum(array[:, -1] == SentenceMark.START)[places]
+    starts = [0, *(np.flatnonzero(np.diff(numbers)) + 1).tolist(), len(places)]
+    paragraphs = set(doc.user_data.get(PARAGRAPHS_KEY, ()))
     sentences = [
-        Sentence(**{name: each[a:b] for name, each in fields.items()}, starts_paragraph=a == 0)
-        for a, b in pairwise([*starts, len(words)])
+        Sentence(
+            **{name: each[a:b] for name, each in fields.items()},
+            starts_paragraph=int(places[a]) in paragraphs,
+        )
+        for a, b in pairwise(starts)
     ]
+    for span, text, _ in multiwords:
+        start, end = firsts[span.start], firsts[span.end]
+        number = bisect_right(starts, start) - 1
+        if start + 1 < end <= starts[number + 1]:
+            first = starts[number]
+            sentences[number].multiwords.append(Multiword(start - first, end - first, text))
     corrections, morphs = dict(doc.user_data.get(TYPOS_KEY, ())), fields["morphs"]
     if corrections or any("Typo=Yes" in features for features in set(morphs)):
         for word, place in enumerate(places.tolist()):
@@ -71,6 +88,16 @@ def doc_to_sentences(doc: Doc) -> list[Sentence]:
                 number = bisect_right(starts, word) - 1
                 sentences[number].typos[word - starts[number]] = corrections.get(place, "")
     return sentences
+
+
+def _fill_in_words(fields: dict[str, Any], first: int, words: Sequence[WordValues]) -> None:
+    """The first word keeps its token's annotations, which another component may have changed."""
+    for place, word in enumerate(words, first):
+        fields["words"][place] = word["text"]
+        if place > first:
+            fields["spaces"][place - 1] = True
+            for name, column in COLUMNS.items():
+                fields[column.field][place] = word[name]
 
 
 def annotation_id(vocab: Vocab, column: str, value: str) -> int:
@@ -115,7 +142,31 @@ class DocMaker:
         ]:
             doc.user_data[TYPOS_KEY] = typos
         array: Any = np.stack([np.asarray(ids, np.uint64) for ids in values.values()], axis=1)
+        if paragraphs := [
+            int(a) for a, s in zip(firsts, sentences, strict=True) if s.starts_paragraph
+        ]:
+            doc.user_data[PARAGRAPHS_KEY] = paragraphs
+        for first, sentence in zip(firsts.tolist(), sentences, strict=True):
+            for start, end, text in sentence.multiwords:
+                span = doc[first + start : first + end]
+                set_multiword(doc, span.start_char, span.end_char, text)
         return doc.from_array(list(values), array)
+
+    def as_written(self, sentences: Sequence[Sentence]) -> Doc:
+        """A Doc of the sentences' own text, in which *au* is one token that keeps its words."""
+        doc, first = self([x.as_written() if x.multiwords else x for x in sentences]), 0
+        for sentence in sentences:
+            for start, end, text in sentence.unspelt():
+                words = [
+                    {"text": sentence.words[place]}
+                    | {name: getattr(sentence, x.field)[place] for name, x in COLUMNS.items()}
+                    for place in range(start, end)
+                ]
+                offset = doc[first + start].idx
+                set_multiword(doc, offset, offset + len(text), text, words)
+                first -= end - start - 1
+            first += len(sentence.words)
+        return doc
 
 
 def read_docs(path: StrPath, vocab: Vocab) -> Iterator[Doc]:
@@ -197,7 +248,7 @@ class Corpus:
             yield from docs
             return
         cache = _references.setdefault(nlp, {})
-        key = (str(self.path), self.sentences_per_doc, self.limit)
+        key = (str(self.path), self.sentences_per_doc, self.gold_tokens, self.limit)
         stats = [file.stat() for file in files if file.exists()]
         version = [(stat.st_ino, stat.st_size, stat.st_mtime_ns) for stat in stats]
         if key in cache and cache[key][0] == version:
@@ -216,4 +267,5 @@ class Corpus:
     def _references_of(self, make_doc: DocMaker, file: Path) -> Iterator[Doc]:
         if format_suffix(file) == ".spacy":
             return filter(len, read_docs(file, make_doc.vocab))
-        return filter(len, map(make_doc, minibatch(read_file(file), self.sentences_per_doc)))
+        make = make_doc if self.gold_tokens else make_doc.as_written
+        return filter(len, map(make, minibatch(read_file(file), self.sentences_per_doc)))

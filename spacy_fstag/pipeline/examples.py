@@ -13,11 +13,15 @@ from .corpus import doc_to_sentences
 
 # With a streamed corpus, spaCy shows `initialize` this many examples.
 _STREAMED_SAMPLE = 100
+_OF_COMPONENT = "[initialize.components.NAME] (--paths.counts in the tagger's configs)"
 
 
 def example_sentences(
-    get_examples: Callable[[], Iterable[Example]], nlp: Language | None
+    get_examples: Callable[[], Iterable[Example]],
+    nlp: Language | None,
+    section: str = _OF_COMPONENT,
 ) -> Iterator[Sentence]:
+    """`section` is where a config would name the whole corpus instead."""
     if not callable(get_examples):
         raise FstagError("initialize needs a function that returns examples: lambda: examples")
     seen = 0
@@ -27,8 +31,7 @@ def example_sentences(
     if seen == _STREAMED_SAMPLE and _training_setting(nlp, "max_epochs") == -1:
         raise FstagError(
             f"with max_epochs = -1, spaCy shows a component only {_STREAMED_SAMPLE} examples to "
-            "count. Name the whole corpus as `corpus` under [initialize.components.NAME] "
-            "(--paths.counts in the tagger's configs)"
+            f"count. Name the whole corpus as `corpus` under {section}"
         )
 
 

@@ -29,6 +29,7 @@ from spacy.util import registry
         "margin": None,
         "overwrite": False,
         "keep_tags": False,
+        "set_sentences": False,
         "confidence": False,
         "n_best": 0,
         "extension_prefix": "tag",
@@ -54,6 +55,7 @@ def make_tagger(
     margin: float | None,
     overwrite: bool,
     keep_tags: bool,
+    set_sentences: bool,
     confidence: bool,
     n_best: int,
     extension_prefix: str,
@@ -68,7 +70,9 @@ def make_tagger(
     analyser = None if analyser is None else guard_callable(analyser)
     config = TrainingConfig(tuple(columns), guesser, ngrams, contexts, learner, fill_gaps, analyser)
     limits = {"beam": beam, "max_states": max_states, "margin": margin}
-    options = OutputOptions(overwrite, keep_tags, confidence, n_best, extension_prefix)
+    options = OutputOptions(
+        overwrite, keep_tags, confidence, n_best, extension_prefix, set_sentences
+    )
     plugins = Plugins.from_settings(candidate_sources, factors)
     return FstTagger(nlp.vocab, name, config, plugins, limits, options, scorer)
 

@@ -1,1 +1,1 @@
-"""Cutting text into sentences, and learning to."""
+"""Cutting text into sentences, tokens and words."""

@@ -15,7 +15,7 @@ from ..lexicon.evidence import Evidence
 from ..tagging.model import Model
 from ..tagging.tagger import Tagger
 from ..text.tagset import TagSet
-from ..tokenizer.training import train_splitter
+from ..tokenizer.training.splitter import train_splitter
 from .config import TrainingConfig
 from .counts import Counts
 from .folds import NO_CONTEXTS, Estimator, Fold, make_folds

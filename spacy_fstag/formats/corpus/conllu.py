@@ -15,7 +15,7 @@ import numpy as np
 from ...errors import FormatError
 from ..text import Chunks, lines_of
 from .layout import CONLLU_COLUMNS, MAX_TITLE_LINES, TOKEN_ID, Layout
-from .sentence import Sentence
+from .sentence import Multiword, Sentence
 
 if TYPE_CHECKING:
     from .conllu_block import ConlluBlock
@@ -182,7 +182,7 @@ def read_conllu(chunks: Chunks, name: str, layout: Layout) -> Iterator[Sentence]
 def _sentences(block: "ConlluBlock") -> list[Sentence]:
     words, morphs, misc = map(block.column, (FORM, FEATS, MISC))
     tags, pos, lemmas, deps = (block.column(key, "") for key in (XPOS, UPOS, LEMMA, DEPREL))
-    spaces = read_spaces(block, words)
+    spaces, multiwords = read_spacing(block, words)
     heads, is_tree = _read_trees(block)
     paragraphs = {word for word, at in block.notes if _NEW_PARAGRAPH.match(block.data, at)}
     sentences = []
@@ -196,6 +196,10 @@ def _sentences(block: "ConlluBlock") -> list[Sentence]:
     for word, correction in _find_typos(morphs, deps, misc).items():
         number = bisect_right(block.starts, word) - 1
         sentences[number].typos[word - block.starts[number]] = correction
+    for start, end, text in multiwords:
+        number = bisect_right(block.starts, start) - 1
+        first = block.starts[number]
+        sentences[number].multiwords.append(Multiword(start - first, end - first, text))
     return sentences
 
 
@@ -210,11 +214,11 @@ def _find_typos(morphs: list[str], deps: list[str], misc: list[str]) -> dict[int
     return dict(sorted(typos.items()))
 
 
-def read_spaces(block: "ConlluBlock", words: list[str]) -> list[bool]:
-    """Whether a space follows each word."""
+def read_spacing(block: "ConlluBlock", words: list[str]) -> tuple[list[bool], list[Multiword]]:
+    """Whether a space follows each word, and the multiword tokens."""
     misc = block.column(MISC)
     spaces = list(map({notes: _has_space_after(notes) for notes in set(misc)}.__getitem__, misc))
-    data = block.data
+    data, multiwords = block.data, []
     for start, offset in block.notes:
         if not data.startswith(b"#", offset):
             row = data[offset : data.index(b"\n", offset)].decode().split("\t")
@@ -223,7 +227,9 @@ def read_spaces(block: "ConlluBlock", words: list[str]) -> list[bool]:
             # "do" + "n't" spell their token; "da" + "la" for "dalla" must stay apart.
             apart = "".join(words[start:end]) != row[FORM]
             spaces[start:end] = [apart] * (last - first) + [_has_space_after(row[MISC])]
-    return spaces
+            if end - start > 1:
+                multiwords.append(Multiword(start, end, row[FORM]))
+    return spaces, multiwords
 
 
 def _has_space_after(misc: str) -> bool:

@@ -26,6 +26,7 @@ from ...spelling.training.speller import SpellerConfig, train_speller
 from ..component import Component, ScoreFunction
 from ..corpus import read_sentences, read_token_lists, strings_of
 from ..examples import example_sentences, training_seed
+from ..raw_text import checking_tokenizer
 from . import extensions
 
 _COLUMNS = [attrs.ORTH, attrs.SPACY, attrs.SENT_START]
@@ -131,7 +132,7 @@ class FstSpeller(Component):
         analyser = self._choose_analyser(lexicon)
         config = SpellerConfig(edit_costs, min_count, false_alarms, training_seed(nlp))
         if corpus is None:
-            sentences = list(example_sentences(get_examples, nlp))
+            sentences = list(checking_tokenizer(example_sentences(get_examples, nlp), nlp))
         else:
             sentences = list(read_sentences(corpus, self.vocab))
         if [sentence.words for sentence in sentences[:2]] in ([], [_DUMMY_WORDS]):

@@ -3,7 +3,7 @@
 from itertools import pairwise
 
 from ...formats.corpus.batch import Batch, Record
-from ...formats.corpus.conllu import read_spaces
+from ...formats.corpus.conllu import read_spacing
 from ...formats.corpus.sentence import SentenceMark
 from ...text.columns import SPACE_LABELS
 
@@ -12,7 +12,7 @@ def to_records(batch: Batch) -> list[Record]:
     """An object for each document or sentence, with the names of `Doc`'s arguments as keys."""
     columns: Record = {"words": batch.words, **batch.labels}
     if batch.block is not None:
-        columns["spaces"] = read_spaces(batch.block, batch.words)
+        columns["spaces"] = read_spacing(batch.block, batch.words)[0]
     elif batch.spaces is not None:
         columns["spaces"] = batch.spaces
     if batch.records:

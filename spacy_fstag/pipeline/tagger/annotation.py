@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from spacy import attrs
@@ -11,12 +11,15 @@ from spacy.tokens import Doc
 from spacy.vocab import Vocab
 
 from ...errors import FstagError
+from ...formats.corpus.sentence import SentenceMark
 from ...search.paths import MAX_N_BEST
 from ...tagging.decoder import rows_of
 from ...tagging.tagger import Tagger, Tagging
 from ...text.columns import COLUMNS, LABEL_COLUMNS
+from ..multiword import multiwords_of
 from .extensions import write_confidence, write_n_best
 from .lemmas import LemmaIds
+from .words import WordRows, of_first_words
 
 
 @dataclass(frozen=True)
@@ -28,6 +31,7 @@ class OutputOptions:
     confidence: bool = False
     n_best: int = 0
     extension_prefix: str = "tag"
+    set_sentences: bool = False
 
     def __post_init__(self) -> None:
         if not 0 <= self.n_best <= MAX_N_BEST:
@@ -36,6 +40,13 @@ class OutputOptions:
             raise FstagError(f"extension_prefix must be a name, not {self.extension_prefix!r}")
         if self.overwrite and self.keep_tags:
             raise FstagError("overwrite and keep_tags exclude each other; set only one")
+
+
+class DocArrays(NamedTuple):
+    """ORTH, SENT_START and perhaps annotations, with a row for each word."""
+
+    arrays: list[np.ndarray]
+    expanded: dict[int, WordRows]  # by the number of a doc whose words are not all tokens
 
 
 class Annotator:
@@ -55,23 +66,29 @@ class Annotator:
             ids = {value: _id_of(vocab, name, value) for value in dict.fromkeys(rows)}
             self._ids[:, place] = [ids[value] for value in rows]
         self._lemmas = LemmaIds(tagger.lemmatizer, vocab) if tagger.lemmatizer else None
-        extras = options.keep_tags or options.confidence or options.n_best
+        extras = options.keep_tags or options.confidence or options.n_best or options.set_sentences
         self._is_plain = not extras and tagger.is_plain
 
     def annotate(self, docs: Sequence[Doc]) -> None:
-        arrays = self.read(docs)
+        read = self.read(docs)
         if self._is_plain:
             decoder = self.tagger.decoder
-            decoder.read_ids(arrays, lambda number: docs[number].vocab.strings)
-            self._write_columns(docs, arrays, decoder.best_tags(), decoder.has_annotations)
+            decoder.read_ids(read.arrays, lambda number: docs[number].vocab.strings)
+            self._write_columns(docs, read, decoder.best_tags(), decoder.has_annotations)
         else:
-            self.write(docs, arrays, self.predict(docs, arrays))
+            self.write(docs, read, self.predict(docs, read))
 
-    def read(self, docs: Sequence[Doc]) -> list[np.ndarray]:
-        return [doc.to_array(self._read) for doc in docs]
+    def read(self, docs: Sequence[Doc]) -> DocArrays:
+        arrays: list[np.ndarray] = [doc.to_array(self._read) for doc in docs]
+        expanded = {}
+        for number, doc in enumerate(docs):
+            if doc.user_data and (multiwords := multiwords_of(doc, only_with_words=True)):
+                expanded[number] = WordRows(doc, arrays[number], multiwords)
+                arrays[number] = expanded[number].array
+        return DocArrays(arrays, expanded)
 
-    def predict(self, docs: Sequence[Doc], arrays: list[np.ndarray]) -> Tagging:
-        decoder, options = self.tagger.decoder, self.options
+    def predict(self, docs: Sequence[Doc], read: DocArrays) -> Tagging:
+        decoder, options, arrays = self.tagger.decoder, self.options, read.arrays
         decoder.read_ids(arrays, lambda number: docs[number].vocab.strings)
         return self.tagger.decode(
             decoder,
@@ -81,21 +98,28 @@ class Annotator:
             allowed=self._allowed(np.concatenate(arrays)) if options.keep_tags and docs else None,
         )
 
-    def write(self, docs: Sequence[Doc], arrays: list[np.ndarray], tagging: Tagging) -> None:
-        if len(tagging.tags) != sum(map(len, docs)):
+    def write(self, docs: Sequence[Doc], read: DocArrays, tagging: Tagging) -> None:
+        if len(tagging.tags) != sum(map(len, read.arrays)):
             raise FstagError("these predictions are not those of these docs")
         if not docs:
             return
-        ids = self._write_columns(docs, arrays, tagging.tags, not self.options.overwrite)
+        ids = self._write_columns(docs, read, tagging.tags, not self.options.overwrite)
+        if tagging.alternatives is not None:
+            tagging = self._as_written(tagging, ids)
+        if read.expanded:
+            tagging = of_first_words(tagging, _first_words(read))
         labels, prefix = self.tagger.tagset.labels, self.options.extension_prefix
         if tagging.alternatives is not None:
-            write_confidence(docs, self._as_written(tagging, ids), labels, prefix)
+            write_confidence(docs, tagging, labels, prefix)
         if tagging.n_best is not None:
             write_n_best(docs, tagging, labels, prefix)
+        if self.options.set_sentences:
+            _write_sentences(docs, tagging)
 
     def _write_columns(
-        self, docs: Sequence[Doc], arrays: list[np.ndarray], tags: np.ndarray, merges: bool
+        self, docs: Sequence[Doc], read: DocArrays, tags: np.ndarray, merges: bool
     ) -> np.ndarray:
+        arrays, expanded = read
         ids: Any = rows_of(self._ids, tags)
         if self._lemmas is not None and docs:
             ids[:, -1] = self._lemmas(docs, arrays, tags)
@@ -103,14 +127,17 @@ class Annotator:
             present = np.concatenate(arrays)[:, 2:]
             ids = np.where(present != 0, present, ids)
         # Setting up the loop below would add a seventh to the time of a one-sentence call.
-        if len(docs) == 1 and docs[0].vocab is self.vocab:
+        if len(docs) == 1 and docs[0].vocab is self.vocab and not expanded:
             docs[0].from_array(self._written, ids)
             return ids
         start = 0
-        for doc, array in zip(docs, arrays, strict=True):
+        for number, doc in enumerate(docs):
+            own = ids[start : (start := start + len(arrays[number]))]
             if doc.vocab is not self.vocab:
-                self._lend_strings(doc.vocab, ids[start : start + len(array)])
-            doc.from_array(self._written, ids[start : (start := start + len(array))])
+                self._lend_strings(doc.vocab, own)
+            if number in expanded:
+                own = expanded[number].write(self.columns, own, self.options.overwrite)
+            doc.from_array(self._written, own)
         return ids
 
     def _lend_strings(self, vocab: Vocab, ids: np.ndarray) -> None:
@@ -152,6 +179,30 @@ def _id_of(vocab: Vocab, column: str, value: str) -> int:
     if column == "morph":
         return vocab.morphology.add(value)
     return vocab.strings.add(value, allow_transient=False)  # type: ignore[call-arg]
+
+
+def _first_words(read: DocArrays) -> np.ndarray:
+    parts, start = [], 0
+    for number, array in enumerate(read.arrays):
+        rows = read.expanded.get(number)
+        parts.append(start + (np.arange(len(array)) if rows is None else rows.firsts))
+        start += len(array)
+    return np.concatenate(parts)
+
+
+def _write_sentences(docs: Sequence[Doc], tagging: Tagging) -> None:
+    """Only where a doc has no mark yet."""
+    marks = np.full(len(tagging.tags) + 1, SentenceMark.INSIDE, np.int64)
+    marks[tagging.sentence_starts] = SentenceMark.START
+    start = 0
+    for doc in filter(len, docs):
+        own = marks[start : start + len(doc)]
+        # Leading whitespace belongs to the first sentence.
+        own[np.argmax(own == SentenceMark.START)] = SentenceMark.INSIDE
+        own[0] = SentenceMark.START
+        present = doc.to_array("SENT_START")
+        doc.from_array(["SENT_START"], np.where(present != 0, present, own.view(np.uint64)))  # type: ignore[arg-type]
+        start += len(doc)
 
 
 def _words(docs: Sequence[Doc], arrays: list[np.ndarray]) -> list[Any]:

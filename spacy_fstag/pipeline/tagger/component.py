@@ -15,6 +15,7 @@ from spacy.vocab import Vocab
 from ...core.validation import Bundle
 from ...errors import FormatError, FstagError
 from ...factors.transducer import TransducerFactor
+from ...formats.corpus.sentence import Sentence
 from ...formats.lists.table import read_tag_mapping
 from ...formats.text import StrPath
 from ...lexicon.terms import resolve_terms
@@ -30,9 +31,12 @@ from ...training.tagger import start_training
 from ...training.tuning import HeldOut
 from ..component import Component, ScoreFunction
 from ..examples import example_sentences, training_seed
+from ..raw_text import checking_tokenizer
+from ..tokenizer.component import FstTokenizer
 from .annotation import Annotator, OutputOptions
 from .extensions import register_extensions
-from .inputs import ExampleCache, count_corpus, find_clusters
+from .inputs import ExampleCache, Preparation, count_corpus, find_clusters
+from .words import WrittenForms
 
 
 class FstTagger(Component):
@@ -84,7 +88,7 @@ class FstTagger(Component):
         """Tag docs without changing them.
 
         docs (Iterable[Doc]): The docs to tag.
-        RETURNS (Tagging): The tags of all their tokens, end to end, for `set_annotations`.
+        RETURNS (Tagging): The tags of all their words, end to end, for `set_annotations`.
         """
         annotator, docs = self._ready(), list(docs)
         return annotator.predict(docs, annotator.read(docs))
@@ -144,10 +148,16 @@ class FstTagger(Component):
         factor_weight (float / List[float]): The weight of them all, or of each.
         """
         analyser, seed = self._choose_analyser(lexicon), training_seed(nlp) % 2**32
+        gives_words = nlp is not None and isinstance(nlp.tokenizer, FstTokenizer)
+        with_forms: Preparation = iter if gives_words else WrittenForms()
+
+        def prepare(sentences: Iterable[Sentence]) -> Iterable[Sentence]:
+            return with_forms(checking_tokenizer(sentences, nlp))
+
         if corpus is None:
-            counts = Counts.from_sentences(example_sentences(get_examples, nlp))
+            counts = Counts.from_sentences(prepare(example_sentences(get_examples, nlp)))
         else:
-            counts = count_corpus(corpus, self.vocab)
+            counts = count_corpus(corpus, self.vocab, prepare)
         has_rules = rules is not None or word_class_pass or rule_finish != "search"
         settings = RuleSettings(rule_mode, word_class_pass, rule_finish, skip_unsupported)
         config = replace(
@@ -162,7 +172,7 @@ class FstTagger(Component):
         )
         model, trainer = start_training(counts, config)
         self._adopt(model, 0 if trainer else COMMON_WORDS)
-        self._examples = ExampleCache(trainer) if trainer else None
+        self._examples = ExampleCache(trainer, with_forms) if trainer else None
 
     def update(
         self,
@@ -273,7 +283,8 @@ class FstTagger(Component):
             message = f"{self.name} was saved before it had learned; initialize it to go on"
             warnings.warn(message, stacklevel=3)
             return None
-        self._examples = ExampleCache(Trainer.resumed(model, self.training_config.learner, 0))
+        trainer = Trainer.resumed(model, self.training_config.learner, 0)
+        self._examples = ExampleCache(trainer, iter)
         return self._examples
 
     def _to_bundle(self) -> Bundle:

@@ -1,7 +1,7 @@
 """What training reads beside the examples: corpora, counts, vectors and untagged text."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from itertools import chain
 from pathlib import Path
 from typing import Any
@@ -14,6 +14,7 @@ from spacy.vocab import Vocab
 
 from ...errors import FstagError
 from ...formats.corpus.files import empty_corpus_error, list_files
+from ...formats.corpus.sentence import Sentence
 from ...formats.text import format_suffix
 from ...lexicon.clusters.word_clusters import WordClusters
 from ...search.lattice import MAX_SENTENCE_LENGTH
@@ -23,15 +24,18 @@ from ...training.network.trainer import SentenceLattice, Trainer
 from ..corpus import doc_to_sentences, read_sentences, read_token_lists
 from ..examples import reference_of
 
+# What is done to a corpus's sentences before they are learned from.
+Preparation = Callable[[Iterable[Sentence]], Iterable[Sentence]]
+
 _IDENTIFYING = [attrs.ORTH, attrs.SENT_START, *(COLUMNS[name].attribute for name in LABEL_COLUMNS)]
 
 
-def count_corpus(path: Path, vocab: Vocab) -> Counts:
+def count_corpus(path: Path, vocab: Vocab, prepare: Preparation) -> Counts:
     """A corpus, or counts that `spacy fstag count` wrote; a file or a folder."""
     files = list_files(path, (SUFFIX,))
     saved = [file for file in files if format_suffix(file) == SUFFIX]
     if not saved:
-        return Counts.from_sentences(read_sentences(path, vocab))
+        return Counts.from_sentences(prepare(read_sentences(path, vocab)))
     if len(saved) < len(files):
         raise FstagError(f"{path} holds both corpora and {SUFFIX} files; keep them apart")
     counts = Counts.merged([Counts.from_disk(file) for file in saved])
@@ -60,8 +64,8 @@ def find_clusters(
 class ExampleCache:
     """Finds the lattices of examples, and remembers them for the next epoch."""
 
-    def __init__(self, trainer: Trainer) -> None:
-        self.trainer = trainer
+    def __init__(self, trainer: Trainer, prepare: Preparation) -> None:
+        self.trainer, self._prepare = trainer, prepare
         self._by_doc: dict[int, list[SentenceLattice | None]] = {}
 
     def lattices(self, examples: Iterable[Example]) -> list[SentenceLattice | None]:
@@ -72,7 +76,7 @@ class ExampleCache:
         return [lattice for key in keys for lattice in found.get(key, self._by_doc.get(key, ()))]
 
     def _look_up(self, docs: dict[int, Doc]) -> dict[int, list[SentenceLattice | None]]:
-        sentences = {key: doc_to_sentences(doc) for key, doc in docs.items()}
+        sentences = {key: list(self._prepare(doc_to_sentences(doc))) for key, doc in docs.items()}
         counts = Counts.from_sentences(chain.from_iterable(sentences.values()))
         lattices, are_counted = self.trainer.lattices_of(counts)
         found, start = {}, 0

@@ -1,11 +1,11 @@
-"""Training the model of sentence boundaries."""
+"""Training the tagger's own model of sentence boundaries."""
 
 import numpy as np
 
-from ..core.adagrad import adagrad_step
-from ..search.costs import TABLE_UNIT, to_table_units
-from ..text.features import Forms, all_boundary_features
-from .splitter import SPLITTER_WINDOW, Splitter
+from ...core.adagrad import adagrad_step
+from ...search.costs import TABLE_UNIT, to_table_units
+from ...text.features import Forms, all_boundary_features
+from ..splitter import SPLITTER_WINDOW, Splitter
 
 _MAX_GAPS = 250_000
 _MIN_COUNT = 3

@@ -1,0 +1,66 @@
+"""Multiword tokens on a Doc, as plain data that survives `DocBin`, workers and `Doc.from_docs`.
+
+A token whose words are its pieces is several spaCy tokens. Any other is one, and keeps its words
+beside it: each is a dict of "text" and the columns of `COLUMNS`.
+"""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+from spacy.tokens import Doc, Span, Token
+
+from ..text.columns import COLUMNS
+
+WordValues = dict[str, str]
+
+# spaCy moves what is kept under the key of a token's extension along with the token.
+_NAME = "fstag_multiword"
+
+
+class DocMultiword(NamedTuple):
+    span: Span
+    text: str
+    words: Sequence[WordValues]  # none if they are the tokens of the span
+
+
+def new_word(text: str) -> WordValues:
+    return {"text": text} | dict.fromkeys(COLUMNS, "")
+
+
+def set_multiword(
+    doc: Doc, start_char: int, end_char: int, text: str, words: Sequence[WordValues] = ()
+) -> None:
+    key: Any = "._.", _NAME, start_char, None
+    doc.user_data[key] = [end_char - start_char, text, list(words)]
+
+
+def multiwords_of(doc: Doc, only_with_words: bool = False) -> list[DocMultiword]:
+    """In the order of the text, without those whose tokens have since been merged or split."""
+    found: list[DocMultiword] = []
+    data: dict[Any, Any] = doc.user_data
+    for key, value in data.items():
+        if isinstance(key, tuple) and key[1:2] == (_NAME,) and (value[2] or not only_with_words):
+            span = doc.char_span(key[2], key[2] + value[0])
+            if span is not None and (len(span) == 1) == bool(value[2]):
+                found.append(DocMultiword(span, value[1], value[2]))
+    return sorted(found, key=lambda each: each.span.start)
+
+
+def register_extensions() -> None:
+    if not Token.has_extension("words"):
+        Token.set_extension("words", getter=_words)
+    if not Doc.has_extension("multiword_tokens"):
+        Doc.set_extension("multiword_tokens", getter=_multiword_tokens)
+
+
+def _words(token: Token) -> list[WordValues]:
+    key: Any = "._.", _NAME, token.idx, None
+    length, _, words = token.doc.user_data.get(key, (0, "", ()))
+    if words and length == len(token):
+        return [dict(word) for word in words]
+    values = {"tag": token.tag_, "pos": token.pos_, "morph": str(token.morph)}
+    return [{"text": token.text, **values, "lemma": token.lemma_}]
+
+
+def _multiword_tokens(doc: Doc) -> list[Span]:
+    return [span for span, _, words in multiwords_of(doc) if len(words) != 1]

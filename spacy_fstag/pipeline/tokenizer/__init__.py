@@ -1,0 +1,1 @@
+"""The learned tokenizer, as spaCy uses it."""

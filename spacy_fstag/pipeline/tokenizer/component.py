@@ -1,0 +1,222 @@
+"""The tokenizer `spacy_fstag.Tokenizer.v1`: training, making Docs and saving."""
+
+import threading
+import warnings
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from spacy import attrs
+from spacy.language import Language
+from spacy.scorer import Scorer
+from spacy.tokens import Doc
+from spacy.training import Example
+from spacy.vocab import Vocab
+
+from ...core.validation import Bundle
+from ...errors import FstagError
+from ...formats.bundle import bundle_from_bytes, bundle_to_bytes, read_bundle, reading, write_bundle
+from ...formats.text import StrPath
+from ...tokenizer.model import KIND, TokenizerModel
+from ...tokenizer.scanner import Scanner
+from ...tokenizer.training.tokenizer import train_tokenizer
+from ..corpus import read_sentences
+from ..examples import example_sentences, training_seed
+from ..multiword import new_word, register_extensions, set_multiword
+from .fallback import RuleBasedCutter
+from .lexemes import speed_up_lexemes
+from .special_cases import SpecialCase, SpecialCases, checked_case
+
+# What `nlp.initialize()` passes when it is given no examples.
+_DUMMY = [["x", "y", "z"]]
+_SENT_START: Any = [int(attrs.SENT_START)]
+
+
+class FstTokenizer:
+    """Until it is trained, it cuts by spaCy's rules for the language and sets no sentences."""
+
+    def __init__(self, vocab: Vocab, lang: str, sentences: bool) -> None:
+        self.vocab, self._lang, self._sentences = vocab, lang, sentences
+        self._model: TokenizerModel | None = None
+        self._special = SpecialCases({})
+        self._threads = threading.local()
+        speed_up_lexemes(vocab.lex_attr_getters)  # type: ignore[attr-defined]
+        register_extensions()
+
+    def __call__(self, text: str) -> Doc:
+        """Cut a text into tokens and sentences.
+
+        text (str): Any text; `doc.text` is the same, character for character.
+        RETURNS (Doc): The tokens.
+        """
+        special = self._special
+        found = special.find(text)
+        scanner = self._scan(text, found)
+        try:
+            # A string that is added inside a memory zone vanishes with it.
+            words: Any = scanner.ids(self.vocab.strings, not self.vocab.in_memory_zone)  # type: ignore[attr-defined]
+            doc = Doc(self.vocab, words, scanner.spaces)
+        except UnicodeEncodeError:
+            cause = "the text holds half a surrogate pair, which spaCy cannot store"
+            raise FstagError(f"{cause}; decode it with errors='replace'") from None
+        if self.sets_sentences:
+            doc.from_array(_SENT_START, scanner.marks().view(np.uint64))  # type: ignore[arg-type]
+        for _, _, start, end, inner in scanner.multiwords:
+            set_multiword(doc, start, end, text[start:end], list(map(new_word, inner)))
+        for start, pieces in found if special.has_norms else ():
+            string = "".join(pieces)
+            span: Any = doc.char_span(start, start + len(string))
+            for token, values in zip(span, special.cases[string], strict=True):
+                token.norm_ = values.get("NORM", token.norm_)
+        return doc
+
+    def pipe(self, texts: Iterable[str], batch_size: int = 1000) -> Iterator[Doc]:
+        """Cut a stream of texts, as they are asked for.
+
+        texts (Iterable[str]): The texts.
+        batch_size (int): Unused.
+        YIELDS (Doc): A doc for each text, in order.
+        """
+        return map(self, texts)
+
+    @property
+    def sets_sentences(self) -> bool:
+        """RETURNS (bool): Whether its docs have sentence boundaries."""
+        return self._sentences and self._model is not None
+
+    @property
+    def rules(self) -> dict[str, SpecialCase]:
+        """RETURNS (Dict[str, List[dict]]): A copy of the special cases."""
+        return {string: list(map(dict, case)) for string, case in self._special.cases.items()}
+
+    def add_special_case(self, string: str, substrings: Iterable[Mapping[Any, str]]) -> None:
+        """Cut a string in this way wherever it stands as a word. It is saved with the pipeline.
+
+        string (str): The text, in its exact letter case.
+        substrings (Iterable[dict]): For each token, its ORTH and perhaps its NORM.
+        """
+        self._special = self._special.with_case(string, checked_case(string, substrings))
+
+    def initialize(
+        self,
+        get_examples: Callable[[], Iterable[Example]],
+        *,
+        nlp: Language | None = None,
+        corpus: Path | None = None,
+    ) -> None:
+        """Learn from the corpus. One that `before_init` has copied from a pipeline stays as it is.
+
+        get_examples (Callable[[], Iterable[Example]]): Returns the training examples.
+        nlp (Optional[Language]): The pipeline, for its seed.
+        corpus (Optional[Path]): A corpus to learn from instead of the examples.
+        """
+        if self._model is not None and nlp is not None and nlp.config["initialize"]["before_init"]:
+            return
+        if corpus is None:
+            sentences = list(example_sentences(get_examples, nlp, "[initialize.tokenizer]"))
+        else:
+            sentences = list(read_sentences(corpus, self.vocab))
+        if [sentence.words for sentence in sentences[:2]] in ([], _DUMMY):
+            raise FstagError(
+                "the tokenizer needs text to learn from: nlp.initialize(lambda: examples), "
+                "or --paths.train"
+            )
+        model = train_tokenizer(sentences, training_seed(nlp) % 2**32)
+        if model.cutter is None:
+            warnings.warn(
+                "the corpus records no spacing (it has no SpaceAfter=No), so words are cut by "
+                f"spaCy's tokenizer for {self._lang!r}, and only sentences are learned",
+                stacklevel=2,
+            )
+        self._model, self._threads = model, threading.local()
+
+    def score(self, examples: Iterable[Example], **settings: Any) -> dict[str, Any]:
+        """Score tokens and sentences.
+
+        examples (Iterable[Example]): Examples whose predicted docs this tokenizer has made.
+        **settings: Passed on to spaCy's scorer.
+        RETURNS (Dict[str, Any]): The scores, such as "token_f" and "sents_f".
+        """
+        examples = list(examples)
+        scores = Scorer.score_tokenization(examples, **settings)
+        if self.sets_sentences:
+            scores |= Scorer.score_spans(examples, "sents", has_annotation=_has_sentences)
+            del scores["sents_per_type"]
+        return scores
+
+    def to_bytes(self, *, exclude: Iterable[str] = ()) -> bytes:
+        """Serialize the tokenizer, without the vocabulary.
+
+        exclude (Iterable[str]): Unused.
+        RETURNS (bytes): The contents of its file.
+        """
+        return bundle_to_bytes(KIND, self._to_bundle())
+
+    def from_bytes(self, data: bytes, *, exclude: Iterable[str] = ()) -> "FstTokenizer":
+        """Load the tokenizer from bytes.
+
+        data (bytes): What `to_bytes` returned.
+        exclude (Iterable[str]): Unused.
+        RETURNS (FstTokenizer): The tokenizer itself.
+        """
+        source = "the bytes of the tokenizer"
+        return self._load(bundle_from_bytes(KIND, bytes(data), source), source)
+
+    def to_disk(self, path: StrPath, *, exclude: Iterable[str] = ()) -> None:
+        """Save the tokenizer, whole or not at all.
+
+        path (str / Path): A file.
+        exclude (Iterable[str]): Unused.
+        """
+        write_bundle(path, KIND, self._to_bundle())
+
+    def from_disk(self, path: StrPath, *, exclude: Iterable[str] = ()) -> "FstTokenizer":
+        """Load the tokenizer from a file.
+
+        path (str / Path): The file that `to_disk` wrote.
+        exclude (Iterable[str]): Unused.
+        RETURNS (FstTokenizer): The tokenizer itself.
+        """
+        return self._load(read_bundle(path, KIND), path)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (self.vocab, self._lang, self._sentences), self.to_bytes()
+
+    def __setstate__(self, data: bytes) -> None:
+        self.from_bytes(data)
+
+    def scan(self, text: str) -> Scanner:
+        """The calling thread's scanner, with the text's tokens in it: for use without Docs."""
+        return self._scan(text, self._special.find(text))
+
+    def _scan(self, text: str, special: list[tuple[int, list[str]]]) -> Scanner:
+        threads = self._threads
+        scanner = getattr(threads, "scanner", None)
+        if scanner is None or scanner.is_full:
+            model = self._model or _untrained_model()
+            scanner = threads.scanner = Scanner(model, RuleBasedCutter(self._lang))
+        scanner.scan(text, special, self.sets_sentences)
+        return scanner
+
+    def _to_bundle(self) -> Bundle:
+        model = None if self._model is None else self._model.to_bundle()
+        return {"tokenizer": model, "special_cases": list(self._special.cases.items())}
+
+    def _load(self, bundle: Bundle, source: StrPath) -> "FstTokenizer":
+        with reading(source):
+            saved = bundle["tokenizer"]
+            model = None if saved is None else TokenizerModel.from_bundle(saved)
+            cases = {text: checked_case(text, case) for text, case in bundle["special_cases"]}
+        self._model, self._special, self._threads = model, SpecialCases(cases), threading.local()
+        return self
+
+
+@cache
+def _untrained_model() -> TokenizerModel:
+    return train_tokenizer([])
+
+
+def _has_sentences(doc: Doc) -> bool:
+    return doc.has_annotation("SENT_START")

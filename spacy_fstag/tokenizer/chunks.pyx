@@ -1,0 +1,173 @@
+"""Cutting a chunk, the text between two spaces, into tokens. Most chunks come from a cache."""
+
+cimport cython
+from libc.stdint cimport uint32_t, uint64_t
+from libc.stdlib cimport free
+from libc.string cimport memset
+
+from ..core.maps cimport extend_hash, find, get
+from ..core.memory cimport reserve
+from .forms cimport CONTINUES_TOKEN, TextToken
+from .graphemes cimport DIGIT, EMOJI, PAD, Units, is_alphanumeric, is_mark, read_graphemes
+from .linear cimport score_of
+from .segmenter cimport FREE, MUST_CUT, MUST_KEEP, N_GAP_FEATURES
+
+from .patterns import find_addresses
+
+cdef enum:
+    MAX_CACHED_LENGTH = 64
+    HEADER = 3
+
+
+@cython.final
+cdef class ChunkCutter:
+    """For one thread. `fallback` cuts a chunk into strings where the model has no cutter."""
+
+    def __cinit__(self, model, fallback, TokenSequence sequence not None):
+        self.segmenter, self.inner_cuts = model.cutter, model.inner_cuts
+        self.marks, self.keeps_numbers = KeyIndex(model.marks), model.keeps_numbers
+        self.expander, self.fallback = model.expander, fallback
+        self.work, self.sequence, self.index = Segmentation(), sequence, HashTable()
+        self.cache_size = 1  # since the index takes 0 for nothing
+
+    def __dealloc__(self):
+        free(self.cache)
+
+    cdef int cut(self, str text, Py_ssize_t start, Py_ssize_t end, int32_t following) except -1:
+        # Appends the tokens of 1 to MAX_UNITS characters to the sequence.
+        cdef Py_ssize_t length = end - start, first = self.sequence.count, i
+        if length > MAX_CACHED_LENGTH:
+            return self._cut_anew(text, start, end, following)
+        cdef uint64_t key = following
+        for i in range(start, end):
+            key = extend_hash(key, <uint32_t>text[i])
+        cdef size_t place = get(self.index, key)
+        if not place:
+            self._cut_anew(text, start, end, following)
+            place = self.cache_size
+            self._remember(text, start, end, following, first)
+            if not self.index.put(key, place):
+                raise MemoryError
+            return 0
+        cdef const int32_t* record = self.cache + place
+        # Two chunks with one hash must not swap their text.
+        cdef bint same = record[0] == length and record[1] == following
+        for i in range(length * same):
+            same &= <uint32_t>record[HEADER + i] == <uint32_t>text[start + i]
+        if not same:
+            return self._cut_anew(text, start, end, following)
+        cdef const int32_t* pairs = record + HEADER + length
+        for i in range(record[2]):
+            end = start + self.sequence.table.forms[pairs[2 * i]].length
+            self.sequence.append(TextToken(start, end, pairs[2 * i], pairs[2 * i + 1]))
+            start = end
+        return 0
+
+    cdef int _remember(
+        self, str text, Py_ssize_t start, Py_ssize_t end, int32_t following, Py_ssize_t first
+    ) except -1:
+        cdef Py_ssize_t length = end - start, count = self.sequence.count - first, i
+        cdef size_t size = self.cache_size + HEADER + length + 2 * count
+        if not reserve(&self.cache, &self.cache_capacity, size, sizeof(int32_t)):
+            raise MemoryError
+        cdef int32_t* record = self.cache + self.cache_size
+        record[0], record[1], record[2] = length, following, count
+        for i in range(length):
+            record[HEADER + i] = <uint32_t>text[start + i]
+        record += HEADER + length
+        for i in range(count):
+            record[2 * i] = self.sequence.tokens[first + i].form
+            record[2 * i + 1] = self.sequence.tokens[first + i].flags
+        self.cache_size = size
+        return 0
+
+    cdef int _cut_anew(
+        self, str text, Py_ssize_t start, Py_ssize_t end, int32_t following
+    ) except -1:
+        if self.segmenter is None:
+            for piece in self.fallback(text[start:end]):
+                self._add_token([piece], start)
+                start += len(piece)
+            return 0
+        cdef Units* units = &self.work.units
+        cdef int32_t gap, last = 0
+        cdef list segments = []
+        read_graphemes(text, start, end, following, units)
+        self._set_rules(text)
+        self.segmenter.score_gaps(self.work)
+        self.segmenter.search(self.work, 0)
+        for gap in range(1, units.count + 1):
+            if self.work.cuts[gap]:
+                segments.append(text[units.offsets[last] : units.offsets[gap]])
+                last = gap
+                if not self._is_inside_token(gap):
+                    self._add_token(segments, start)
+                    segments, start = [], units.offsets[gap]
+        return 0
+
+    cdef int _set_rules(self, str text) except -1:
+        cdef const Units* units = &self.work.units
+        cdef const uint32_t* keys = units.keys + PAD
+        cdef const uint32_t* kinds = units.kinds + PAD
+        cdef int32_t i
+        cdef bint is_inside, may_have_address = False
+        cdef Py_UCS4 char
+        memset(self.work.rules, FREE, units.count + 1)
+        for i in range(units.count):
+            if kinds[i] == DIGIT and kinds[i - 1] == DIGIT:
+                self.work.rules[i] = MUST_KEEP
+            if is_alphanumeric(kinds[i]):
+                continue
+            char = text[units.offsets[i]]
+            is_inside = is_alphanumeric(kinds[i - 1]) and is_alphanumeric(kinds[i + 1])
+            may_have_address |= char in "@/" or (char in ".:" and is_inside)
+            if kinds[i - 1] == DIGIT == kinds[i + 1] and char in ".,\u066b\u066c":
+                if self.keeps_numbers:
+                    self.work.rules[i] = self.work.rules[i + 1] = MUST_KEEP
+            elif kinds[i] == EMOJI:
+                if kinds[i - 1] != EMOJI or keys[i - 1] != keys[i]:
+                    self.work.rules[i] = MUST_CUT
+                if kinds[i + 1] != EMOJI:
+                    self.work.rules[i + 1] = MUST_CUT
+            elif find(self.marks, keys[i]) < 0 and not (is_inside and char in "-'\u2019_"):
+                if keys[i - 1] != keys[i]:
+                    self.work.rules[i] = MUST_CUT
+                if keys[i + 1] != keys[i]:
+                    self.work.rules[i + 1] = MUST_CUT
+        return self._keep_addresses(text) if may_have_address else 0
+
+    cdef int _keep_addresses(self, str text) except -1:
+        cdef const Units* units = &self.work.units
+        cdef const uint32_t* kinds = units.kinds + PAD
+        cdef Py_ssize_t base = units.offsets[0], start, end
+        cdef int32_t gap = 0
+        for start, end in find_addresses(text[base : units.offsets[units.count]]):
+            while units.offsets[gap] < base + start:
+                gap += 1
+            self.work.rules[gap] = MUST_CUT
+            while units.offsets[gap] < base + end:
+                gap += 1
+                self.work.rules[gap] = MUST_KEEP
+            # An ending after an apostrophe or a colon is the treebank's matter.
+            if is_mark(kinds[gap]) and is_alphanumeric(kinds[gap + 1]):
+                self.work.rules[gap] = FREE
+            else:
+                self.work.rules[gap] = MUST_CUT
+        return 0
+
+    cdef bint _is_inside_token(self, int32_t gap) noexcept:
+        cdef uint32_t keys[N_GAP_FEATURES]
+        if self.inner_cuts is None or self.work.rules[gap] != FREE:
+            return False
+        self.work.gap_features(gap, keys)
+        return score_of(self.inner_cuts, keys, N_GAP_FEATURES) > 0
+
+    cdef int _add_token(self, list segments, Py_ssize_t start) except -1:
+        cdef tuple analyses = () if self.expander is None else self.expander(segments)
+        cdef int32_t form, flags = 0
+        cdef str segment
+        for segment in ["".join(segments)] if analyses else segments:
+            form = self.sequence.table.add(segment, analyses)
+            self.sequence.append(TextToken(start, start + len(segment), form, flags))
+            start, flags = start + len(segment), CONTINUES_TOKEN
+        return 0

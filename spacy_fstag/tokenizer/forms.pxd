@@ -1,0 +1,85 @@
+cimport cython
+from libc.stdint cimport int32_t, uint8_t, uint32_t
+
+from ..core.maps cimport KeyIndex
+from .graphemes cimport PAD, Units, feature
+
+
+# Saved models depend on the values.
+cdef enum FormShape:
+    SMALL_WORD = 16
+    CAPITALIZED_WORD = 17
+    CAPITALS_WORD = 18
+    CAPITAL_LETTER = 19
+    UNCASED_WORD = 20
+    MIXED_WORD = 21  # letters with digits or punctuation
+    MIXED_CAPITALIZED_WORD = 22
+    # A token without letters has the `UnitKind` of its first grapheme.
+
+
+cpdef enum TokenFlag:
+    AFTER_SPACE = 1
+    STARTS_SENTENCE = 2
+    STARTS_PARAGRAPH = 4
+    CONTINUES_TOKEN = 8  # a later piece of a multiword token
+    IS_SPECIAL = 16  # a user's special case
+
+
+cdef struct TokenForm:
+    # What the tokenizer knows of a token's text.
+    uint32_t key
+    uint32_t suffix
+    uint32_t look  # its shape or, for punctuation, its key
+    int32_t length
+    int32_t n_analyses
+    uint8_t shape
+    # From the corpus, and 0 for an unknown word:
+    uint8_t word_class
+    uint8_t label
+    uint8_t usual_case
+
+
+cdef struct TextToken:
+    Py_ssize_t start
+    Py_ssize_t end
+    int32_t form
+    int32_t flags
+
+
+@cython.final
+cdef class FormTable:
+    cdef KeyIndex index
+    cdef const uint8_t[:, ::1] traits
+    cdef TokenForm* forms  # the first stands for the edge of a paragraph
+    cdef size_t capacity
+    cdef dict numbers
+    cdef list texts, analyses
+    cdef Py_ssize_t characters
+    cdef Units units
+
+    cdef int32_t add(self, str text, tuple analyses) except -1
+
+
+@cython.final
+cdef class TokenSequence:
+    cdef FormTable table
+    cdef TextToken* tokens
+    cdef size_t capacity
+    cdef Py_ssize_t count
+
+    cdef int append(self, TextToken token) except -1
+    cdef void read_run(self, Py_ssize_t start, Py_ssize_t end, Units* units) noexcept
+    cdef Py_ssize_t run_end(self, Py_ssize_t start, KeyIndex joinable) noexcept
+
+
+cdef inline const TokenForm* form_at(TokenSequence sequence, Py_ssize_t place) noexcept:
+    return sequence.table.forms + sequence.tokens[place].form
+
+
+cdef inline uint32_t join_key(const TokenForm* left, const TokenForm* right) noexcept nogil:
+    # The kind of gap, for telling whether a word may run on over a space there.
+    return feature(0, letters_alike(left), letters_alike(right))
+
+
+cdef inline uint32_t letters_alike(const TokenForm* form) noexcept nogil:
+    return SMALL_WORD if SMALL_WORD <= form.shape <= UNCASED_WORD else form.look

@@ -1,0 +1,84 @@
+from libc.stdint cimport int32_t, uint8_t, uint32_t, uint64_t
+
+cpdef enum:
+    MAX_UNITS = 2048  # of a sequence, and the most characters of a chunk
+
+cdef enum:
+    PAD = 3  # units of context on either side of a sequence
+
+
+# Saved models depend on the values of these two.
+cdef enum UnitKind:
+    EDGE = 0  # past the sequence; the four values from here add a `Following`
+    DIGIT = 5
+    FULL_STOP = 6  # may end a sentence
+    PUNCTUATION = 7
+    OPENING = 8
+    CLOSING = 9
+    QUOTE = 10
+    DASH = 11
+    SYMBOL = 12
+    EMOJI = 13
+    EXTENDER = 14  # a combining mark or an invisible character; never a unit's kind
+    LETTER = 16
+    INNER_CAPITAL = 17  # after a small letter, so that capitals change no other kind
+    UNCASED = 18  # and up, by script
+
+
+cdef enum Following:
+    # What comes after a chunk that ends in punctuation.
+    FOLLOWED_BY_NOTHING = 1
+    FOLLOWED_BY_SMALL = 2
+    FOLLOWED_BY_CAPITAL = 3
+    FOLLOWED_BY_OTHER = 4
+
+
+cdef struct Character:
+    uint32_t key
+    uint8_t kind  # 0 until it is first met
+    uint8_t is_small
+    uint8_t is_capital
+
+
+cdef struct Units:
+    # What a segmenter cuts between: graphemes or, for words with spaces, tokens.
+    # Unit i is at i + PAD of `keys` and `kinds`.
+    int32_t count
+    uint32_t keys[MAX_UNITS + 2 * PAD]
+    uint32_t kinds[MAX_UNITS + 2 * PAD]
+    Py_ssize_t offsets[MAX_UNITS + 1]  # of graphemes, in the text
+
+
+cdef const Character* character(Py_UCS4 char) except NULL
+cdef int read_graphemes(
+    str text, Py_ssize_t start, Py_ssize_t end, int32_t following, Units* units
+) except -1
+cdef int32_t what_follows(str text, Py_ssize_t end, Py_ssize_t next_start) except -1
+
+
+cdef inline bint is_mark(uint32_t kind) noexcept nogil:
+    return FULL_STOP <= kind <= SYMBOL
+
+
+cdef inline bint is_alphanumeric(uint32_t kind) noexcept nogil:
+    return kind >= LETTER or kind == DIGIT
+
+
+cdef inline uint32_t feature(
+    uint64_t number, uint64_t a, uint64_t b=0, uint64_t c=0, uint64_t d=0
+) noexcept nogil:
+    # The key of up to four values under a template's number. Saved models depend on it.
+    cdef uint64_t hash = (
+        (number + 1) * 0x9E3779B97F4A7C15ULL + a * 0xBF58476D1CE4E5B9ULL
+        + b * 0x94D049BB133111EBULL + c * 0xD6E8FEB86659FD93ULL + d * 0xA0761D6478BD642FULL
+    )
+    return <uint32_t>((hash ^ hash >> 31) * 0xE7037ED1A0B428DBULL >> 32)
+
+
+cdef inline uint32_t word_key(const uint32_t* keys, int32_t count) noexcept nogil:
+    # From the last unit back, as the segmenter's search meets them.
+    cdef uint32_t key = 0
+    while count:
+        count -= 1
+        key = feature(0, key, keys[count])
+    return key

@@ -1,0 +1,3 @@
+MAX_UNITS: int
+
+def fold(text: str) -> str: ...

@@ -1,0 +1,1 @@
+"""Learning to cut text as a treebank does."""

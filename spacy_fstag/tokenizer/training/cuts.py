@@ -1,0 +1,183 @@
+"""Training the two segmenters: the one that cuts chunks, and the one that joins tokens."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ...core.maps import KeyIndex
+from ...core.rows import Rows
+from ..forms import FormTable, TokenSequence
+from ..linear import HashedWeights, fit_choices
+from ..model import N_TRAITS
+from ..segmenter import MAX_WORD_UNITS, N_CLASSES, N_ENDINGS, Segmenter
+from .multiword import Multiwords
+from .sequences import CutSequences
+from .tokens import (
+    AFTER_SPACE,
+    FOLDS,
+    STARTS_PARAGRAPH,
+    CorpusToken,
+    in_capitals,
+)
+
+_MAX_WORDS = 60_000
+_MAX_WEIGHTS = 150_000
+_MAX_JOINER_WEIGHTS = 50_000
+_MAX_INNER_WEIGHTS = 20_000
+_COUNT_BUCKETS = (1, 2, 3, 5, 10, 30, 100)
+_MIN_JOINS, _MIN_JOIN_SHARE = 2, 0.005
+_NUMBER_GAP = re.compile(r"\d[.,]\d")
+_MIN_SPLIT_NUMBERS = 10
+# This share of each fold is also shown in capitals.
+CAPITALS_SHARE = 12
+
+
+class ChunkPiece(NamedTuple):
+    text: str
+    word_class: int
+    continues_token: bool
+
+
+class CorpusChunk(NamedTuple):
+    pieces: tuple[ChunkPiece, ...]
+    following: str  # stands for the start of the next chunk
+
+
+class CutterParts(NamedTuple):
+    cutter: Segmenter | None
+    marks: np.ndarray
+    keeps_numbers: bool
+    inner_cuts: HashedWeights | None
+
+
+def train_cutter(
+    folds: Sequence[Sequence[CorpusToken]], multiwords: Multiwords, seed: int
+) -> CutterParts:
+    sequences = CutSequences()
+    pieces: list[ChunkPiece] = []
+    counts: list[int] = []
+    inner: list[bool] = []
+    whole_numbers = all_numbers = 0
+    for fold, tokens in enumerate(folds):
+        for (chunk, following), count in Counter(_chunks(tokens, multiwords)).items():
+            texts = [piece.text for piece in chunk]
+            if sequences.add_chunk(texts, following, fold):
+                pieces += chunk
+                counts += [count] * len(chunk)
+                inner += [piece.continues_token for piece in chunk[1:]]
+            if found := len(_NUMBER_GAP.findall("".join(texts))):
+                all_numbers += found
+                whole_numbers += len(_NUMBER_GAP.findall(" ".join(texts)))
+    classes = np.array([piece.word_class for piece in pieces], np.int64)
+    cutter = _fit(sequences, classes, np.array(counts), _MAX_WEIGHTS, seed)
+    inner_cuts = None
+    if any(inner):
+        starts, chosen = np.arange(len(inner) + 1, dtype=np.int32), np.array(inner, np.int32) - 1
+        inner_cuts = fit_choices(sequences.cut_features(), starts, chosen, _MAX_INNER_WEIGHTS, seed)
+    splits_numbers = all_numbers - whole_numbers >= max(whole_numbers, _MIN_SPLIT_NUMBERS)
+    return CutterParts(cutter, sequences.marks(), not splits_numbers, inner_cuts)
+
+
+def _chunks(tokens: Sequence[CorpusToken], multiwords: Multiwords) -> Iterator[CorpusChunk]:
+    pieces: list[ChunkPiece] = []
+    for token in tokens:
+        if token.flags & AFTER_SPACE and pieces:
+            yield _chunk(pieces, "" if token.flags & STARTS_PARAGRAPH else token.text)
+            pieces = []
+        if len(token.words) > 1 and len(multiwords.analyses(token)) < 2:
+            segments = multiwords.segments(token)
+            if segments and len(token.text.split()) == 1:
+                for place, (text, word, _) in enumerate(segments):
+                    pieces.append(ChunkPiece(text, token.classes[word], place > 0))
+                continue
+        for place, text in enumerate(token.text.split()):
+            if place:
+                yield _chunk(pieces, text)
+                pieces = []
+            pieces.append(ChunkPiece(text, token.classes[0], False))
+    if pieces:
+        yield _chunk(pieces, "")
+
+
+def _chunk(pieces: list[ChunkPiece], following: str) -> CorpusChunk:
+    if pieces[-1].text[-1].isalnum() or not following:
+        return CorpusChunk(tuple(pieces), "")
+    first = following[0]
+    return CorpusChunk(tuple(pieces), "A" if first.isupper() else "a" if first.islower() else "0")
+
+
+def train_joiner(
+    folds: Sequence[Sequence[CorpusToken]], seed: int
+) -> tuple[Segmenter | None, np.ndarray]:
+    """The segmenter that finds words with spaces, and the kinds of gap that it is asked about."""
+    table = FormTable(np.zeros(0, np.uint32), np.zeros((0, N_TRAITS), np.uint8))
+    if not any(" " in token.text for tokens in folds for token in tokens):
+        return None, np.zeros(0, np.uint32)
+    parts = [
+        _split_at_spaces([*tokens, *in_capitals(tokens[: len(tokens) // CAPITALS_SHARE])], table)
+        for tokens in folds
+    ]
+    kinds, of_gaps = np.unique(
+        np.concatenate([sequence.join_keys() for sequence, _, _ in parts]), return_inverse=True
+    )
+    joins = np.bincount(of_gaps, np.concatenate([starts for _, starts, _ in parts]) == 0)
+    joinable = kinds[joins >= np.maximum(_MIN_JOINS, _MIN_JOIN_SHARE * np.bincount(of_gaps))]
+    sequences, index = CutSequences(), KeyIndex(joinable)
+    classes = np.concatenate(
+        [
+            of_tokens[sequences.add_runs(sequence, index, starts, fold)]
+            for fold, (sequence, starts, of_tokens) in enumerate(parts)
+        ]
+    )
+    if not len(sequences):
+        return None, joinable[:0]
+    return _fit(sequences, classes, np.ones(len(classes)), _MAX_JOINER_WEIGHTS, seed), joinable
+
+
+def _split_at_spaces(
+    tokens: Sequence[CorpusToken], table: FormTable
+) -> tuple[TokenSequence, np.ndarray, np.ndarray]:
+    """Tokens as chunks alone would give them; whether each starts a word; and its class."""
+    rows = [
+        (text, AFTER_SPACE if place else token.flags, not place, token.classes[0])
+        for token in tokens
+        for place, text in enumerate(token.text.split())
+    ]
+    sequence = TokenSequence(table)
+    sequence.extend([row[0] for row in rows], [row[1] for row in rows])
+    return sequence, np.array([r[2] for r in rows], np.uint8), np.array([r[3] for r in rows], int)
+
+
+def _fit(
+    sequences: CutSequences, classes: np.ndarray, counts: np.ndarray, capacity: int, seed: int
+) -> Segmenter:
+    """`classes` and `counts` have a value for each word of the sequences."""
+    rows = sequences.words()
+    fits = rows[:, 2] <= MAX_WORD_UNITS
+    (word_keys, endings, sizes, folds), classes, counts = rows[fits].T, classes[fits], counts[fits]
+    keys, words = np.unique(word_keys, return_inverse=True)
+    # A column for each fold, counted from the others, and the last from all.
+    entries = np.zeros((len(keys), FOLDS + 1), np.uint8)
+    for fold in range(FOLDS + 1):
+        outside = counts * (folds != fold)
+        totals = np.bincount(words, outside, len(keys))
+        buckets = np.searchsorted(_COUNT_BUCKETS, totals, "right")
+        usual = commonest(words, classes, outside, len(keys))
+        entries[:, fold] = (buckets * N_CLASSES + usual) * (totals > 0)
+    kept = np.sort(np.argsort(-totals, kind="stable")[:_MAX_WORDS])
+    lengths = np.zeros(N_ENDINGS, np.uint32)
+    np.bitwise_or.at(lengths, endings, (1 << sizes).astype(np.uint32))
+    keys, entries = keys[kept].astype(np.uint32), entries[kept]
+    weights = sequences.learn(keys, entries, lengths, capacity, seed)
+    return Segmenter(weights, keys, entries[:, FOLDS:].copy(), lengths)
+
+
+def commonest(words: np.ndarray, values: np.ndarray, counts: np.ndarray, size: int) -> np.ndarray:
+    """For each of `size` words, the value that has most counts; 0 for a word without any."""
+    summed = Rows.summed(size, words[counts > 0], values[counts > 0], counts[counts > 0]).best(1)
+    found = np.zeros(size, np.int64)
+    found[summed.owners] = summed.tags
+    return found

@@ -1,0 +1,246 @@
+"""Sequences with their right cuts, and a segmenter's weights from them by the hinge loss."""
+
+cimport cython
+from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t
+from libc.stdlib cimport free
+from libc.string cimport memcmp, memset
+
+from ...core.maps cimport KeyIndex
+from ...core.memory cimport reserve
+from ..forms cimport TokenSequence
+from ..graphemes cimport MAX_UNITS, PAD, Units, is_mark, read_graphemes, what_follows, word_key
+from ..linear cimport AveragedAdaGrad
+from ..segmenter cimport (
+    FREE, N_EDGE_FEATURES, N_GAP_FEATURES, N_WORD_FEATURES, Segmentation, Segmenter, edge_features,
+    ending_of, length_feature, transition_feature, word_features,
+)
+
+import numpy as np
+
+cdef int EPOCHS = 8
+cdef float RATE = 0.05
+cdef float MARGIN = 1
+
+
+cdef struct StoredUnit:
+    uint32_t key
+    uint32_t kind
+    uint8_t starts_word
+
+
+cdef struct StoredSequence:
+    size_t first  # of its padded units
+    int32_t count
+    int32_t fold
+
+
+@cython.final
+cdef class CutSequences:
+    cdef StoredUnit* units
+    cdef StoredSequence* sequences
+    cdef size_t n_units, n_sequences, n_words, unit_capacity, sequence_capacity
+    cdef Segmentation work
+    cdef uint8_t gold[MAX_UNITS + 1]
+
+    def __cinit__(self):
+        self.work = Segmentation()
+
+    def __dealloc__(self):
+        free(self.units)
+        free(self.sequences)
+
+    def __len__(self):
+        return self.n_sequences
+
+    def add_chunk(self, pieces, str following, int32_t fold):
+        """Add a chunk of at most MAX_UNITS characters, and return whether its cuts are possible.
+
+        `following` starts the next chunk, or is "" at the end of a paragraph.
+        """
+        cdef str text = "".join(pieces)
+        cdef Units* units = &self.work.units
+        cdef Py_ssize_t size = len(text), offset = 0
+        cdef int32_t gap = 0
+        if not 0 < size <= MAX_UNITS or not all(pieces):
+            return False
+        cdef int32_t kind = what_follows(text + following, size, size if following else -1)
+        read_graphemes(text, 0, size, kind, units)
+        memset(self.gold, 0, units.count)
+        for piece in pieces:
+            while units.offsets[gap] < offset:
+                gap += 1
+            if units.offsets[gap] != offset:
+                return False
+            self.gold[gap] = True
+            offset += len(piece)
+        self._store(fold)
+        return True
+
+    def add_runs(
+        self, TokenSequence sequence not None, KeyIndex joinable not None,
+        const uint8_t[::1] starts_word, int32_t fold,
+    ):
+        """Add the runs of tokens that might be joined; return the places of their words."""
+        cdef Py_ssize_t start = 0, end, i
+        cdef list places = []
+        if starts_word.shape[0] != sequence.count:
+            raise ValueError("each token needs a flag")
+        while start < sequence.count:
+            end = sequence.run_end(start, joinable)
+            if end - start > 1:
+                sequence.read_run(start, end, &self.work.units)
+                for i in range(start, end):
+                    self.gold[i - start] = i == start or starts_word[i]
+                    if self.gold[i - start]:
+                        places.append(i)
+                self._store(fold)
+            start = end
+        return np.array(places, np.int64)
+
+    def words(self):
+        """A row for each word, in order: its key, ending, number of units and fold."""
+        cdef int64_t[:, ::1] rows = np.zeros((self.n_words, 4), np.int64)
+        cdef const Units* units = &self.work.units
+        cdef size_t number, row = 0
+        cdef int32_t start, end
+        for number in range(self.n_sequences):
+            self._load(number)
+            start = 0
+            for end in range(1, units.count + 1):
+                if self.gold[end]:
+                    rows[row, 0] = word_key(units.keys + PAD + start, end - start)
+                    rows[row, 1], rows[row, 2] = ending_of(units, end), end - start
+                    rows[row, 3] = self.sequences[number].fold
+                    row, start = row + 1, end
+        return np.asarray(rows)
+
+    def marks(self):
+        """The keys of the punctuation and symbols that stand beside something else."""
+        cdef const uint32_t* keys = self.work.units.keys + PAD
+        cdef size_t number
+        cdef int32_t i
+        cdef set found = set()
+        for number in range(self.n_sequences):
+            self._load(number)
+            for i in range(self.work.units.count):
+                if is_mark(self.work.units.kinds[PAD + i]):
+                    if keys[i - 1] not in (0, keys[i]) or keys[i + 1] not in (0, keys[i]):
+                        found.add(keys[i])
+        return np.array(sorted(found), np.uint32)
+
+    def cut_features(self):
+        """A row for each cut, in order."""
+        cdef size_t number, row = 0, count = self.n_words - self.n_sequences
+        cdef uint32_t[:, ::1] keys = np.zeros((count, N_GAP_FEATURES), np.uint32)
+        cdef int32_t gap
+        for number in range(self.n_sequences):
+            self._load(number)
+            self.work.describe_sides()
+            for gap in range(1, self.work.units.count):
+                if self.gold[gap]:
+                    self.work.gap_features(gap, &keys[row, 0])
+                    row += 1
+        return np.asarray(keys)
+
+    def learn(self, keys, entries, lengths, Py_ssize_t capacity, seed):
+        """`entries` has a column for each fold: the dictionary without that fold's words."""
+        cdef size_t size = 8 * (self.n_units - 2 * PAD * self.n_sequences)
+        cdef AveragedAdaGrad learner = AveragedAdaGrad(size, RATE)
+        cdef Segmenter segmenter = Segmenter(learner.weights, keys, entries, lengths)
+        cdef const int64_t[::1] order
+        cdef Py_ssize_t step
+        random = np.random.RandomState(seed)
+        for _ in range(EPOCHS):
+            order = random.permutation(self.n_sequences).astype(np.int64)
+            for step in range(order.shape[0]):
+                if self.sequences[order[step]].count > 1:
+                    self._learn_from(order[step], segmenter, learner)
+                    learner.steps += 1
+        return learner.averaged(capacity)
+
+    cdef int _store(self, int32_t fold) except -1:
+        cdef const Units* units = &self.work.units
+        cdef size_t size = self.n_units + units.count + 2 * PAD
+        cdef int32_t i
+        cdef bint starts_word
+        if not (
+            reserve(&self.units, &self.unit_capacity, size, sizeof(StoredUnit))
+            and reserve(
+                &self.sequences, &self.sequence_capacity, self.n_sequences + 1,
+                sizeof(StoredSequence),
+            )
+        ):
+            raise MemoryError
+        for i in range(units.count + 2 * PAD):
+            starts_word = PAD <= i < PAD + units.count and self.gold[i - PAD]
+            self.units[self.n_units + i] = StoredUnit(units.keys[i], units.kinds[i], starts_word)
+            self.n_words += starts_word
+        self.sequences[self.n_sequences] = StoredSequence(self.n_units, units.count, fold)
+        self.n_units, self.n_sequences = size, self.n_sequences + 1
+        return 0
+
+    cdef void _load(self, size_t number) noexcept:
+        cdef const StoredUnit* stored = self.units + self.sequences[number].first
+        cdef int32_t count = self.sequences[number].count, i
+        self.work.units.count = count
+        for i in range(count + 2 * PAD):
+            self.work.units.keys[i], self.work.units.kinds[i] = stored[i].key, stored[i].kind
+        for i in range(count):
+            self.gold[i] = stored[PAD + i].starts_word
+        self.gold[count] = True
+
+    cdef void _learn_from(
+        self, size_t number, Segmenter segmenter, AveragedAdaGrad learner
+    ) noexcept:
+        # Searches with a bonus for each wrong gap, and moves from that path towards the right one.
+        cdef Segmentation work = self.work
+        cdef uint32_t keys[N_GAP_FEATURES]
+        cdef int32_t fold = self.sequences[number].fold, gap
+        self._load(number)
+        memset(work.rules, FREE, work.units.count + 1)
+        segmenter.score_gaps(work)
+        for gap in range(1, work.units.count):
+            work.gap_scores[gap] += -MARGIN if self.gold[gap] else MARGIN
+        segmenter.search(work, fold)
+        if not memcmp(work.cuts, self.gold, work.units.count):
+            return
+        for gap in range(1, work.units.count):
+            if work.cuts[gap] != self.gold[gap]:
+                work.gap_features(gap, keys)
+                learner.update(keys, N_GAP_FEATURES, 1 if work.cuts[gap] else -1)
+        update_words(&work.units, self.gold, work.cuts, segmenter, fold, learner, -1)
+        update_words(&work.units, work.cuts, self.gold, segmenter, fold, learner, 1)
+
+
+cdef void update_words(
+    const Units* units, const uint8_t* cuts, const uint8_t* other_cuts, Segmenter segmenter,
+    int32_t fold, AveragedAdaGrad learner, float gradient,
+) noexcept:
+    # For the words of one path that the other path lacks, and the transitions beside them.
+    cdef uint32_t keys[N_WORD_FEATURES]
+    cdef uint32_t key
+    cdef int32_t start = 0, previous = -1, end, entry
+    cdef bint differs, previous_differs = False
+    for end in range(1, units.count + 1):
+        if not cuts[end]:
+            continue
+        key = word_key(units.keys + PAD + start, end - start)
+        entry = segmenter.look_up(key, fold)
+        differs = memcmp(cuts + start, other_cuts + start, end - start + 1) != 0
+        if differs or previous_differs:
+            keys[0] = transition_feature(previous, entry)
+            learner.update(keys, 1, gradient)
+        if differs and entry:
+            word_features(units, start, end, key, entry, keys)
+            learner.update(keys, N_WORD_FEATURES, gradient)
+        elif differs:
+            edge_features(units, start, False, keys)
+            learner.update(keys, N_EDGE_FEATURES, gradient)
+            edge_features(units, end, True, keys)
+            learner.update(keys, N_EDGE_FEATURES, gradient)
+            keys[0] = length_feature(units, start, end)
+            learner.update(keys, 1, gradient)
+        start, previous, previous_differs = end, entry, differs
+    if previous_differs:
+        keys[0] = transition_feature(previous, -1)
+        learner.update(keys, 1, gradient)

@@ -1,0 +1,94 @@
+"""A corpus as the tokens of its text, in folds."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain
+from typing import NamedTuple
+
+from ...formats.corpus.sentence import Sentence
+from ..forms import TokenFlag
+from ..segmenter import N_CLASSES
+
+FOLDS = 10
+# More than this teaches a tokenizer next to nothing.
+MAX_TOKENS = 500_000
+_N_LABELS = 256
+
+AFTER_SPACE, STARTS_SENTENCE = int(TokenFlag.AFTER_SPACE), int(TokenFlag.STARTS_SENTENCE)
+STARTS_PARAGRAPH, CONTINUES_TOKEN = int(TokenFlag.STARTS_PARAGRAPH), int(TokenFlag.CONTINUES_TOKEN)
+
+
+class CorpusToken(NamedTuple):
+    text: str
+    flags: int
+    words: tuple[str, ...]
+    # By word. Both are numbered from 1, commonest first, and rare ones share the last number.
+    classes: tuple[int, ...]
+    labels: tuple[int, ...]
+
+
+def records_spacing(sentences: Sequence[Sentence]) -> bool:
+    return any(each.multiwords or not all(each.spaces[:-1]) for each in sentences)
+
+
+def split_into_folds(sentences: Sequence[Sentence]) -> list[list[CorpusToken]]:
+    """Runs of sentences, which keep a document's new words together."""
+    classes = _ranks(chain.from_iterable(map(_classes, sentences)), N_CLASSES)
+    labels = _ranks(chain.from_iterable(map(_labels, sentences)), _N_LABELS)
+    folds: list[list[CorpusToken]] = []
+    for fold in range(FOLDS):
+        tokens: list[CorpusToken] = []
+        previous = None
+        for number in range(fold * len(sentences) // FOLDS, (fold + 1) * len(sentences) // FOLDS):
+            sentence = sentences[number]
+            flags = STARTS_SENTENCE | AFTER_SPACE
+            if previous is None or sentence.starts_paragraph:
+                flags |= STARTS_PARAGRAPH
+            # Treebanks also write SpaceAfter=No where a text merely ends, so both ways are shown.
+            elif number % 2 and not previous.spaces[-1] and not previous.words[-1][-1].isalnum():
+                flags = STARTS_SENTENCE
+            of_words = [classes[each] for each in _classes(sentence)]
+            tokens += _tokens(sentence, flags, of_words, [labels[x] for x in _labels(sentence)])
+            previous = sentence
+            if len(tokens) > MAX_TOKENS // FOLDS:
+                break
+        folds.append(tokens)
+    return folds
+
+
+def _classes(sentence: Sentence) -> list[str]:
+    return [pos or tag[:1] for pos, tag in zip(sentence.pos, sentence.tags, strict=True)]
+
+
+def _labels(sentence: Sentence) -> Iterator[tuple[str, str, str]]:
+    return zip(sentence.pos, sentence.tags, sentence.morphs, strict=True)
+
+
+def _ranks(values: Iterable[object], limit: int) -> dict[object, int]:
+    ranked = Counter(values).most_common()
+    return {value: min(rank, limit - 1) for rank, (value, _) in enumerate(ranked, 1)}
+
+
+def _tokens(
+    sentence: Sentence, flags: int, classes: list[int], labels: list[int]
+) -> Iterator[CorpusToken]:
+    for start, end, text in sentence.tokens():
+        words = tuple(sentence.words[start:end])
+        yield CorpusToken(text, flags, words, tuple(classes[start:end]), tuple(labels[start:end]))
+        flags = AFTER_SPACE * sentence.spaces[end - 1]
+
+
+def with_attached_punctuation(tokens: list[CorpusToken]) -> list[CorpusToken]:
+    """For a corpus that spaces all its punctuation out: every other stop, as people write it."""
+    return [
+        token._replace(flags=0) if place % 2 and token.text in ".,;:!?)" and not starts else token
+        for place, token in enumerate(tokens)
+        for starts in [token.flags & STARTS_SENTENCE]
+    ]
+
+
+def in_capitals(tokens: Sequence[CorpusToken]) -> list[CorpusToken]:
+    return [
+        token._replace(text=token.text.upper(), words=tuple(map(str.upper, token.words)))
+        for token in tokens
+    ]
