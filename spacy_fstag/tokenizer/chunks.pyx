@@ -125,7 +125,7 @@ cdef class ChunkCutter:
                 if self.keeps_numbers:
                     self.work.rules[i] = self.work.rules[i + 1] = MUST_KEEP
             elif kinds[i] == EMOJI:
-                if kinds[i - 1] != EMOJI or keys[i - 1] != keys[i]:
+                if kinds[i - 1] != EMOJI or find(self.marks, EMOJI) < 0:
                     self.work.rules[i] = MUST_CUT
                 if kinds[i + 1] != EMOJI:
                     self.work.rules[i + 1] = MUST_CUT

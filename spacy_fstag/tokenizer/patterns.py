@@ -16,7 +16,7 @@ _ADDRESS = re.compile(
             |(?:{_LABEL}\.){{1,6}}[a-z]{{2,6}}(?::\d+)?/{_IN_URL}+)
         |{_LETTER}(?:{_LETTER}|[.+'%-]){{0,63}}@{_LABEL}(?:\.{_LABEL}){{0,6}}
         |(?:{_LABEL}\.){{1,6}}(?:com|org|net|edu|gov|info|(?:co|ac|gov|org)\.[a-z]{{2}})(?!{_LETTER})
-        |@{_LETTER}+
+        |@{_LETTER}+(?:-{_LETTER}+)*
     )""",
     re.IGNORECASE | re.VERBOSE,
 )

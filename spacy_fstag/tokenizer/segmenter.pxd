@@ -14,6 +14,7 @@ cdef enum:
     N_GAP_FEATURES = 36
     N_WORD_FEATURES = 4
     N_EDGE_FEATURES = 3
+    N_TRANSITION_FEATURES = 4
 
 
 cdef enum GapRule:
@@ -27,7 +28,10 @@ cdef struct Segment:
     float score
     int32_t start
     int32_t back
-    int32_t entry  # of the dictionary, or 0
+    # The word's frequency bucket times N_CLASSES, plus its class; 0 if it is unknown, and -1 for
+    # the edge of the sequence. Those two have the key 0.
+    int32_t entry
+    uint32_t key
 
 
 @cython.final
@@ -58,7 +62,9 @@ cdef class Segmenter:
     cdef int32_t look_up(self, uint32_t key, int32_t fold) noexcept nogil
     cdef void score_gaps(self, Segmentation work) noexcept nogil
     cdef void search(self, Segmentation work, int32_t fold) noexcept nogil
-    cdef Segment _enter(self, Segmentation work, int32_t start, int32_t entry) noexcept nogil
+    cdef Segment _enter(
+        self, Segmentation work, int32_t start, int32_t entry, uint32_t key
+    ) noexcept nogil
     cdef Segment _best_unknown(
         self, Segmentation work, int32_t end, int32_t floor, uint32_t known, Segment long
     ) noexcept nogil
@@ -71,9 +77,13 @@ cdef void edge_features(const Units* units, int32_t gap, bint ends, uint32_t* ke
 cdef uint32_t length_feature(const Units* units, int32_t start, int32_t end) noexcept nogil
 
 
-cdef inline uint32_t transition_feature(int32_t entry, int32_t next_entry) noexcept nogil:
-    # An entry is a word's frequency bucket times N_CLASSES, plus its class; -1 is the edge.
-    return feature(50, entry % N_CLASSES, next_entry % N_CLASSES)
+cdef inline void transition_features(
+    const Segment* previous, int32_t entry, uint32_t key, uint32_t* keys
+) noexcept nogil:
+    keys[0] = feature(50, previous.entry % N_CLASSES, entry % N_CLASSES)
+    keys[1] = feature(51, previous.key, entry % N_CLASSES)
+    keys[2] = feature(52, previous.entry % N_CLASSES, key)
+    keys[3] = feature(53, previous.key, key)
 
 
 cdef inline uint32_t ending_of(const Units* units, int32_t end) noexcept nogil:

@@ -163,12 +163,12 @@ cdef class Segmenter:
         cdef uint32_t keys[N_WORD_FEATURES]
         cdef int32_t count = 1, floor = 0, end, length, entry
         cdef uint32_t key, lengths, known
-        cdef Segment segment, long = Segment(IMPOSSIBLE, 0, 0, 0)
-        work.segments[0] = Segment(0, 0, -1, -1)
+        cdef Segment segment, long = Segment(IMPOSSIBLE, 0, 0, 0, 0)
+        work.segments[0] = Segment(0, 0, -1, -1, 0)
         work.firsts[0], work.firsts[1] = 0, 1
         work.rules[units.count] = MUST_CUT
         for end in range(1, units.count + 1):
-            segment = self._enter(work, end - 1, 0)
+            segment = self._enter(work, end - 1, 0, 0)
             edge_features(units, end - 1, False, keys)
             segment.score += score_of(self.weights, keys, N_EDGE_FEATURES)
             work.unknown_starts[end - 1] = segment
@@ -183,7 +183,7 @@ cdef class Segmenter:
                     entry = self.look_up(key, fold) if lengths >> length & 1 else 0
                     if entry and (length == end or work.rules[end - length] != MUST_KEEP):
                         known |= 1 << length
-                        segment = self._enter(work, end - length, entry)
+                        segment = self._enter(work, end - length, entry, key)
                         word_features(units, end - length, end, key, entry, keys)
                         segment.score += score_of(self.weights, keys, N_WORD_FEATURES)
                         work.segments[count] = segment
@@ -195,21 +195,24 @@ cdef class Segmenter:
             if work.rules[end] == MUST_CUT:
                 floor, long.score = end, IMPOSSIBLE
             work.firsts[end + 1] = count
-        count = self._enter(work, units.count, -1).back
+        count = self._enter(work, units.count, -1, 0).back
         memset(work.cuts, 0, units.count)
         work.cuts[units.count] = True
         while count > 0:
             work.cuts[work.segments[count].start] = True
             count = work.segments[count].back
 
-    cdef Segment _enter(self, Segmentation work, int32_t start, int32_t entry) noexcept nogil:
+    cdef Segment _enter(
+        self, Segmentation work, int32_t start, int32_t entry, uint32_t key
+    ) noexcept nogil:
         # The best way to begin a word with this entry at `start`.
-        cdef Segment best = Segment(IMPOSSIBLE, start, 0, entry)
+        cdef Segment best = Segment(IMPOSSIBLE, start, 0, entry, key)
+        cdef uint32_t keys[N_TRANSITION_FEATURES]
         cdef int32_t i
         cdef float score
         for i in range(work.firsts[start], work.firsts[start + 1]):
-            score = work.segments[i].score
-            score += weight_of(self.weights, transition_feature(work.segments[i].entry, entry))
+            transition_features(work.segments + i, entry, key, keys)
+            score = work.segments[i].score + score_of(self.weights, keys, N_TRANSITION_FEATURES)
             if score > best.score:
                 best.score, best.back = score, i
         if start < work.units.count:

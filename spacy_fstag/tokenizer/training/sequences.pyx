@@ -8,11 +8,14 @@ from libc.string cimport memcmp, memset
 from ...core.maps cimport KeyIndex
 from ...core.memory cimport reserve
 from ..forms cimport TokenSequence
-from ..graphemes cimport MAX_UNITS, PAD, Units, is_mark, read_graphemes, what_follows, word_key
+from ..graphemes cimport (
+    EMOJI, MAX_UNITS, PAD, Units, is_mark, read_graphemes, what_follows, word_key,
+)
 from ..linear cimport AveragedAdaGrad
 from ..segmenter cimport (
-    FREE, N_EDGE_FEATURES, N_GAP_FEATURES, N_WORD_FEATURES, Segmentation, Segmenter, edge_features,
-    ending_of, length_feature, transition_feature, word_features,
+    FREE, N_EDGE_FEATURES, N_GAP_FEATURES, N_TRANSITION_FEATURES, N_WORD_FEATURES, Segment,
+    Segmentation, Segmenter, edge_features, ending_of, length_feature, transition_features,
+    word_features,
 )
 
 import numpy as np
@@ -115,7 +118,10 @@ cdef class CutSequences:
         return np.asarray(rows)
 
     def marks(self):
-        """The keys of the punctuation and symbols that stand beside something else."""
+        """The keys of the punctuation and symbols that stand beside something else.
+
+        EMOJI stands for any two emoji side by side.
+        """
         cdef const uint32_t* keys = self.work.units.keys + PAD
         cdef size_t number
         cdef int32_t i
@@ -126,6 +132,8 @@ cdef class CutSequences:
                 if is_mark(self.work.units.kinds[PAD + i]):
                     if keys[i - 1] not in (0, keys[i]) or keys[i + 1] not in (0, keys[i]):
                         found.add(keys[i])
+                elif self.work.units.kinds[PAD + i] == EMOJI == self.work.units.kinds[PAD + i - 1]:
+                    found.add(EMOJI)
         return np.array(sorted(found), np.uint32)
 
     def cut_features(self):
@@ -217,9 +225,10 @@ cdef void update_words(
     int32_t fold, AveragedAdaGrad learner, float gradient,
 ) noexcept:
     # For the words of one path that the other path lacks, and the transitions beside them.
-    cdef uint32_t keys[N_WORD_FEATURES]
+    cdef uint32_t keys[N_WORD_FEATURES + N_TRANSITION_FEATURES]
     cdef uint32_t key
-    cdef int32_t start = 0, previous = -1, end, entry
+    cdef Segment previous = Segment(0, 0, 0, -1, 0)
+    cdef int32_t start = 0, end, entry
     cdef bint differs, previous_differs = False
     for end in range(1, units.count + 1):
         if not cuts[end]:
@@ -228,8 +237,8 @@ cdef void update_words(
         entry = segmenter.look_up(key, fold)
         differs = memcmp(cuts + start, other_cuts + start, end - start + 1) != 0
         if differs or previous_differs:
-            keys[0] = transition_feature(previous, entry)
-            learner.update(keys, 1, gradient)
+            transition_features(&previous, entry, key if entry else 0, keys)
+            learner.update(keys, N_TRANSITION_FEATURES, gradient)
         if differs and entry:
             word_features(units, start, end, key, entry, keys)
             learner.update(keys, N_WORD_FEATURES, gradient)
@@ -240,7 +249,8 @@ cdef void update_words(
             learner.update(keys, N_EDGE_FEATURES, gradient)
             keys[0] = length_feature(units, start, end)
             learner.update(keys, 1, gradient)
-        start, previous, previous_differs = end, entry, differs
+        previous.entry, previous.key = entry, key if entry else 0
+        start, previous_differs = end, differs
     if previous_differs:
-        keys[0] = transition_feature(previous, -1)
-        learner.update(keys, 1, gradient)
+        transition_features(&previous, -1, 0, keys)
+        learner.update(keys, N_TRANSITION_FEATURES, gradient)
