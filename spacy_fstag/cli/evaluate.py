@@ -1,9 +1,11 @@
 """`spacy fstag evaluate`: how right a model is on a corpus, and where it is wrong."""
 
-from typing import Annotated
+from pathlib import Path
+from typing import Annotated, Any
 
 import typer
 
+from ..errors import FstagError
 from . import options
 from .app import command
 
@@ -22,13 +24,22 @@ def evaluate(
     confusions: options.ConfusionsOption = 10,
     component: options.ComponentOption = None,
     code: options.CodeOption = None,
+    raw: Annotated[
+        bool, typer.Option("--raw", help="Start from the corpus's text, as the UD scorer does.")
+    ] = False,
 ) -> None:
-    """Score a tagger on a corpus's own tokens and sentences."""
+    """Score a tagger on a corpus's own tokens and sentences, or a pipeline on its text."""
     from ..pipeline.corpus import read_sentences
     from ..pipeline.loading import load_pipeline, load_tagger
     from .reports import collect, measures, publish
 
     publish.check_outputs(json_path, html_path, [corpus, mapping])
+    if raw:
+        others = {"--mapping": mapping, "--column": columns, "--component": component}
+        if given := [name for name, value in others.items() if value]:
+            raise FstagError(f"--raw scores the whole pipeline as it is; leave out {given[0]}")
+        publish.publish(_raw_report(model, compare, corpus, code), json_path, html_path)
+        return
     tagger = load_tagger(model, component, code)
     sentences = list(read_sentences(corpus))
     wanted = [column.value for column in columns or ()]
@@ -47,3 +58,17 @@ def evaluate(
         rival = collect.run_rival(load_pipeline(compare), compare, sentences, scoring)
         report["comparison"] = {"model": compare} | measures.compare(outcome, rival)
     publish.publish(report, json_path, html_path)
+
+
+def _raw_report(model: str, rival: str | None, corpus: Path, code: Path | None) -> dict[str, Any]:
+    from ..pipeline.corpus import read_sentences
+    from ..pipeline.loading import load_with_sentences
+    from ..pipeline.raw_text import score_pipeline
+
+    sentences = list(read_sentences(corpus))
+    report: dict[str, Any] = {"model": model, "corpus": str(corpus)}
+    report["raw"] = score_pipeline(load_with_sentences(model, code), sentences)
+    if rival is not None:
+        scores = score_pipeline(load_with_sentences(rival, code), sentences)
+        report["comparison"] = {"model": rival, "raw": scores}
+    return report

@@ -28,8 +28,6 @@ from .multiword import WordValues, multiwords_of, set_multiword
 
 # In a reference Doc's `user_data`: pairs of a token's index and its correct form or "".
 TYPOS_KEY = "fstag_typos"
-# And the indices of the tokens that start paragraphs.
-PARAGRAPHS_KEY = "fstag_paragraphs"
 
 # A larger corpus is read again on each pass, so that it can be streamed.
 MAX_CACHED_TOKENS = 5_000_000
@@ -67,12 +65,8 @@ def doc_to_sentences(doc: Doc) -> list[Sentence]:
         _fill_in_words(fields, firsts[span.start], inner)
     numbers = np.cumsum(array[:, -1] == SentenceMark.START)[places]
     starts = [0, *(np.flatnonzero(np.diff(numbers)) + 1).tolist(), len(places)]
-    paragraphs = set(doc.user_data.get(PARAGRAPHS_KEY, ()))
     sentences = [
-        Sentence(
-            **{name: each[a:b] for name, each in fields.items()},
-            starts_paragraph=int(places[a]) in paragraphs,
-        )
+        Sentence(**{name: each[a:b] for name, each in fields.items()}, starts_paragraph=a == 0)
         for a, b in pairwise(starts)
     ]
     for span, text, _ in multiwords:
@@ -142,10 +136,6 @@ class DocMaker:
         ]:
             doc.user_data[TYPOS_KEY] = typos
         array: Any = np.stack([np.asarray(ids, np.uint64) for ids in values.values()], axis=1)
-        if paragraphs := [
-            int(a) for a, s in zip(firsts, sentences, strict=True) if s.starts_paragraph
-        ]:
-            doc.user_data[PARAGRAPHS_KEY] = paragraphs
         for first, sentence in zip(firsts.tolist(), sentences, strict=True):
             for start, end, text in sentence.multiwords:
                 span = doc[first + start : first + end]

@@ -2,7 +2,7 @@
 
 from functools import cache
 from pathlib import Path
-from typing import TypeVar, cast
+from typing import Any, TypeVar, cast
 
 import spacy
 from catalogue import RegistryError
@@ -32,10 +32,10 @@ def _import_file(path: Path) -> None:
         raise FormatError(path, None, f"cannot be imported: {error!r}") from None
 
 
-def load_pipeline(model: str, code: Path | None = None) -> Language:
+def load_pipeline(model: str, code: Path | None = None, **overrides: Any) -> Language:
     import_code(code)
     try:
-        return spacy.load(model)
+        return spacy.load(model, config=overrides)
     except FstagError:
         raise
     except RegistryError as error:
@@ -43,6 +43,15 @@ def load_pipeline(model: str, code: Path | None = None) -> Language:
         raise FstagError(f"{cause}. {str(error).splitlines()[0]}") from None
     except (OSError, ValueError) as error:
         raise FstagError(f"{model} is no trained pipeline: {error}") from None
+
+
+def load_with_sentences(model: str, code: Path | None = None) -> Language:
+    """If nothing else in the pipeline finds sentences, its last tagger writes its own."""
+    nlp = load_pipeline(model, code)
+    taggers = names_of(nlp, FstTagger)
+    if not taggers or nlp("a b").has_annotation("SENT_START"):
+        return nlp
+    return load_pipeline(model, code, components={taggers[-1]: {"set_sentences": True}})
 
 
 def names_of(nlp: Language, kind: type[Component]) -> list[str]:

@@ -21,7 +21,10 @@ cdef enum:
     N_ANALYSIS_FEATURES = 16
 
 # Log odds. Below even, since a missed boundary spoils two sentences and a false one only one.
-cdef float THRESHOLD = -0.3
+cdef float THRESHOLD = -0.6
+# It falls with each token of a long sentence, for text with less punctuation than the corpus has.
+cdef float THRESHOLD_STEP = 0.01
+cdef int32_t USUAL_LENGTH = 10, LONGEST_LENGTH = 200
 
 
 cdef struct Window:
@@ -144,6 +147,10 @@ cdef inline bint is_open(TokenSequence sequence, Py_ssize_t place, KeyIndex safe
     return find(safe, gap_kind(sequence, place)) < 0
 
 
+cdef inline float threshold(const SentenceSoFar* sentence) noexcept:
+    return THRESHOLD - THRESHOLD_STEP * max(min(sentence.length, LONGEST_LENGTH) - USUAL_LENGTH, 0)
+
+
 cdef void mark_sentences(TokenSequence sequence, HashedWeights weights, KeyIndex safe) noexcept:
     # From left to right. `safe` has the kinds of gap at which sentences hardly ever start.
     cdef uint32_t keys[N_SENTENCE_FEATURES]
@@ -154,7 +161,7 @@ cdef void mark_sentences(TokenSequence sequence, HashedWeights weights, KeyIndex
         starts = not place or sequence.tokens[place].flags & STARTS_PARAGRAPH
         if is_open(sequence, place, safe):
             sentence_features(sequence, place, &sentence, keys)
-            starts = score_of(weights, keys, N_SENTENCE_FEATURES) > THRESHOLD
+            starts = score_of(weights, keys, N_SENTENCE_FEATURES) > threshold(&sentence)
         sequence.tokens[place].flags |= STARTS_SENTENCE * starts
         follow(&sentence, form_at(sequence, place), starts)
 

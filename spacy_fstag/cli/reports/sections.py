@@ -17,10 +17,12 @@ def sources(report: Report) -> list[tuple[str, str]]:
     named = [(name, report[name]) for name in names if report.get(name)]
     if "comparison" in report:
         named.append(("second model", report["comparison"]["model"]))
-    return [*named, ("scored", " + ".join(report["columns"]))]
+    return [*named, ("scored", " + ".join(report.get("columns", ["from raw text"])))]
 
 
 def tables(report: Report) -> list[Table]:
+    if "raw" in report:
+        return [raw_scores(report)]
     found = [_accuracy(report)]
     if "comparison" in report:
         found.append(_comparison(report))
@@ -28,6 +30,14 @@ def tables(report: Report) -> list[Table]:
         found.append(_folds(report["crossvalidation"]))
     found += [_coverage(report["confidence"]), _features(report), _confusions(report)]
     return [table for table in found if table.rows]
+
+
+def raw_scores(report: Report) -> Table:
+    models = [report, *([report["comparison"]] if "comparison" in report else [])]
+    rows = [[name, *(percent(each["raw"][name]) for each in models)] for name in report["raw"]]
+    header = ["", "F1, %", "second model"][: len(models) + 1]
+    note = "A word that is cut wrongly is wrong in every row below Words."
+    return Table("raw", "From raw text", header, rows, note)
 
 
 def _row(name: str, values: dict[str, Any], show: Callable[[Any], Number] = percent) -> list[str]:

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .sentence import SentenceMark
+from .sentence import Multiword, SentenceMark
 
 if TYPE_CHECKING:
     from .conllu_block import ConlluBlock
@@ -21,7 +21,8 @@ class Batch:
     `marks` has a `SentenceMark` for each word.
     `labels` gets the predicted columns by their fields in `Sentence`. A reader
     gives either `words` and `marks`, or `records`, whose words are filled in later and cut by
-    `record_starts`.
+    `record_starts`. `multiwords` are those that the tokenizer found; one of a single word is a
+    word with spaces that the text wraps or spaces otherwise.
     """
 
     words: list[str] = field(default_factory=list)
@@ -32,6 +33,7 @@ class Batch:
     records: list[Record] = field(default_factory=list)
     record_starts: list[int] = field(default_factory=list)
     one_sentence_each: bool = False
+    multiwords: list[Multiword] = field(default_factory=list)
 
     def sentence_starts(self) -> list[int]:
         """The offsets that cut the words into sentences, the end included."""

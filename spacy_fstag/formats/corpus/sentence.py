@@ -32,6 +32,9 @@ class Multiword(NamedTuple):
     end: int
     text: str
 
+    def is_spelt_by(self, words: Sequence[str]) -> bool:
+        return "".join(words[self.start : self.end]) == self.text
+
 
 @dataclass(slots=True)
 class Sentence:
@@ -79,7 +82,7 @@ class Sentence:
 
     def unspelt(self) -> list[Multiword]:
         """The multiword tokens whose words are not their pieces, such as *au*."""
-        return [x for x in self.multiwords if "".join(self.words[x.start : x.end]) != x.text]
+        return [each for each in self.multiwords if not each.is_spelt_by(self.words)]
 
     def as_written(self) -> "Sentence":
         """With each of `unspelt` as one word, which has the annotations of its first."""

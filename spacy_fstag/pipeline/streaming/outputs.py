@@ -55,12 +55,20 @@ def _new_conllu(batch: Batch, labels: dict[int, list[str]], written: int) -> str
     # SpaceAfter=No would join a text to the next one.
     for end in filter(None, batch.record_starts):
         ends[end - 1] = _LINE_ENDS[True]
+    tokens, spaces = list(words), list(spaces)
+    for start, end, token in batch.multiwords:
+        if end - start > 1:
+            numbered = f"{ids[start][:-1]}-{ids[end - 1]}"
+            ids[start] = f"{numbered}{token}\t_\t_\t_\t_\t{ends[end - 1]}{ids[start]}"
+            ends[start:end] = [_LINE_ENDS[True]] * (end - start)
+            tokens[start:end] = [""] * (end - start - 1) + [token]
+            spaces[start : end - 1] = [False] * (end - start - 1)
     for number, (start, end) in enumerate(pairwise(starts), written + 1):
         if all(spaces[start:end]):
-            text = " ".join(words[start:end])
+            text = " ".join(tokens[start:end])
         else:
             gaps = map(("", " ").__getitem__, spaces[start:end])
-            text = "".join(map(add, words[start:end], gaps))
+            text = "".join(map(add, tokens[start:end], gaps))
         comments = f"{headings.get(start, '')}# sent_id = {number}\n# text = {text.rstrip()}\n"
         ids[start] = comments + ids[start]
         ends[end - 1] += "\n"

@@ -1,10 +1,11 @@
 """Tagged batches as objects, for JSONL and for Docs."""
 
-from itertools import pairwise
+from bisect import bisect_right
+from itertools import groupby, pairwise
 
 from ...formats.corpus.batch import Batch, Record
 from ...formats.corpus.conllu import read_spacing
-from ...formats.corpus.sentence import SentenceMark
+from ...formats.corpus.sentence import Multiword, SentenceMark, merge_words
 from ...text.columns import SPACE_LABELS
 
 
@@ -19,7 +20,29 @@ def to_records(batch: Batch) -> list[Record]:
         columns["sent_starts"] = (batch.marks == SentenceMark.START).tolist()
     starts = batch.record_starts or batch.sentence_starts()
     records = [{key: x[a:b] for key, x in columns.items()} for a, b in pairwise(starts)]
+    for number, group in groupby(batch.multiwords, lambda x: bisect_right(starts, x.start) - 1):
+        first = starts[number]
+        multiwords = [Multiword(start - first, end - first, text) for start, end, text in group]
+        records[number] = _as_written(records[number], multiwords)
     return list(map(_merge, batch.records, records)) if batch.records else records
+
+
+def _as_written(record: Record, multiwords: list[Multiword]) -> Record:
+    """With the tokens of a Doc, and a list of the multiword tokens and their words."""
+    merged = [each for each in multiwords if not each.is_spelt_by(record["words"])]
+    kept, owners = merge_words(merged, len(record["words"]))
+    written = {key: [column[place] for place in kept] for key, column in record.items()}
+    for start, end, text in merged:
+        written["words"][owners[start]] = text
+        written["spaces"][owners[start]] = record["spaces"][end - 1]
+    keys = [key for key in record if key not in ("spaces", "sent_starts")]
+    listed = [
+        {"start": owners[start], "end": owners[end - 1] + 1}
+        | {key: record[key][start:end] for key in keys}
+        for start, end, _ in multiwords
+        if end - start > 1
+    ]
+    return written | {"multiword_tokens": listed} if listed else written
 
 
 def _merge(given: Record, found: Record) -> Record:

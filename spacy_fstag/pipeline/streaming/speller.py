@@ -55,7 +55,7 @@ def check_lines(
 ) -> Iterator[CheckedBlock]:
     """`lines` are numbered and keep their ends."""
     for number, text in lines if by_line else _blocks(lines):
-        words, spaces, _ = cut([text])
+        words, spaces, *_ = cut([text])
         yield CheckedBlock(number, words, spaces, speller.check([Passage(words, spaces)])[0])
 
 

@@ -3,19 +3,19 @@
 import hashlib
 import json
 from collections.abc import Iterable, Iterator
-from itertools import accumulate, compress
 from pathlib import Path
 
 import numpy as np
 
 from ... import __version__
+from ...core.rows import starts_of
 from ...formats.corpus.batch import Batch, Record
-from ...formats.corpus.sentence import SentenceMark
+from ...formats.corpus.sentence import Multiword, SentenceMark
 from ...text.columns import COLUMNS, LABEL_COLUMNS
 from ..loading import find_component, load_pipeline
 from ..tagger.component import FstTagger
 from .outputs import OUTPUT_FORMATS
-from .tokenizer import StreamTokenizer
+from .tokenizer import CutTexts, StreamTokenizer
 
 _MARKS = {True: SentenceMark.START, False: SentenceMark.INSIDE, None: SentenceMark.UNKNOWN}
 
@@ -63,37 +63,44 @@ class BatchTagger:
         return batch
 
     def _find_words(self, batch: Batch) -> None:
-        texts = [record["text"] for record in batch.records if "words" not in record]
-        words, spaces, sizes = self._cut(texts) if texts else ([], [], [])
-        if len(texts) < len(batch.records):
-            words, spaces, sizes, marks = _with_given_words(batch.records, words, spaces, sizes)
-        else:
-            mark = SentenceMark.INSIDE if batch.one_sentence_each else SentenceMark.UNKNOWN
-            marks = np.full(len(words), mark, np.int8)
-        starts = np.array([0, *accumulate(sizes)])
-        if gaps := set(filter(str.isspace, set(words))):
-            kept = ~np.fromiter(map(gaps.__contains__, words), bool, len(words))
+        cut = self._cut([record["text"] for record in batch.records if "words" not in record])
+        if len(cut.sizes) < len(batch.records):
+            cut = _with_given_words(batch.records, cut)
+        elif batch.one_sentence_each:
+            cut.marks[:] = SentenceMark.INSIDE
+        words, spaces, marks = cut.words, cut.spaces, cut.marks
+        starts = starts_of(cut.sizes)
+        gaps = set(filter(str.isspace, set(words)))
+        if gaps or cut.multiwords:
+            # How many words each token has, and how many come before it.
+            sizes = 1 - np.fromiter(map(gaps.__contains__, words), np.intp, len(words))
+            for multiword, inner in cut.multiwords:
+                sizes[multiword.start] = len(inner) or 1
+            before, places = starts_of(sizes), np.repeat(np.arange(len(words)), sizes)
             spaced = np.array(spaces)
-            spaced[:-1] |= ~kept[1:] & ~np.isin(np.arange(1, len(words)), starts)
-            before = np.concatenate([[0], np.cumsum(kept)])
+            spaced[:-1] |= (sizes[1:] == 0) & ~np.isin(np.arange(1, len(words)), starts)
             # A sentence that starts with whitespace starts at its first word.
             given = before[:-1][marks == SentenceMark.START]
-            words, spaces, marks = list(compress(words, kept)), spaced[kept].tolist(), marks[kept]
+            words = list(map(words.__getitem__, places.tolist()))
+            spaces, marks, starts = spaced[places].tolist(), marks[places], before[starts]
+            for (first, last, text), inner in cut.multiwords:
+                start, end = int(before[first]), int(before[last])
+                batch.multiwords.append(Multiword(start, end, text))
+                if inner:
+                    words[start:end], marks[start + 1 : end] = inner, SentenceMark.INSIDE
             marks[given[given < len(words)]] = SentenceMark.START
-            starts = before[starts]
         batch.words, batch.spaces, batch.marks = words, spaces, marks
         batch.record_starts = starts.tolist()
 
 
-def _with_given_words(
-    records: list[Record], cut_words: list[str], cut_spaces: list[bool], cut_sizes: list[int]
-) -> tuple[list[str], list[bool], list[int], np.ndarray]:
+def _with_given_words(records: list[Record], cut: CutTexts) -> CutTexts:
     """The tokens of all records: those that they bring, or else the tokenizer's."""
     words: list[str] = []
     spaces: list[bool] = []
     marks: list[int] = []
-    sizes = []
-    remaining, position = iter(cut_sizes), 0
+    sizes: list[int] = []
+    places: list[int] = []  # the new place of each token that was cut
+    remaining = iter(cut.sizes)
     for record in records:
         if "words" in record:
             size = len(record["words"])
@@ -102,9 +109,14 @@ def _with_given_words(
             marks += map(_MARKS.__getitem__, record.get("sent_starts", [None] * size))
         else:
             size = next(remaining)
-            words += cut_words[position : position + size]
-            spaces += cut_spaces[position : position + size]
-            marks += [SentenceMark.UNKNOWN] * size
-            position += size
+            span = slice(len(places), len(places) + size)
+            places += range(len(words), len(words) + size)
+            words += cut.words[span]
+            spaces += cut.spaces[span]
+            marks += cut.marks[span].tolist()
         sizes.append(size)
-    return words, spaces, sizes, np.array(marks, np.int8)
+    multiwords = [
+        (Multiword(places[start], places[end - 1] + 1, text), inner)
+        for (start, end, text), inner in cut.multiwords
+    ]
+    return CutTexts(words, spaces, sizes, np.array(marks, np.int8), multiwords)

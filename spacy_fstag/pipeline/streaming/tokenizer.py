@@ -7,7 +7,7 @@ from bisect import bisect_left
 from collections.abc import Callable
 from functools import partial
 from itertools import accumulate, pairwise
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import spacy
@@ -16,8 +16,9 @@ from spacy.language import Language
 from spacy.tokenizer import Tokenizer
 from spacy.vocab import Vocab
 
-# A longer run without whitespace is one token: peeling its affixes takes quadratic time.
-MAX_WORD_LENGTH = 1000
+from ...formats.corpus.sentence import Multiword, SentenceMark
+from ..tokenizer.component import FstTokenizer
+from ..tokenizer.fallback import MAX_WORD_LENGTH
 
 # A vocabulary only grows, and a memory zone would switch off the tokenizer's cache. So both are
 # thrown away after this many different words or this much text.
@@ -27,11 +28,23 @@ _MAX_CHARACTERS = 30_000_000
 _PIECE = re.compile(r"\S{1,256}")
 
 
+class CutTexts(NamedTuple):
+    """The tokens of some texts, end to end."""
+
+    words: list[str]
+    spaces: list[bool]
+    sizes: list[int]  # by text
+    marks: np.ndarray
+    # Each multiword token, and its words unless they are the tokens that it spans.
+    multiwords: list[tuple[Multiword, tuple[str, ...]]]
+
+
 class StreamTokenizer:
     """`reload` makes a tokenizer of another class than spaCy's own anew, with a new vocabulary."""
 
     def __init__(self, tokenizer: Any, reload: Callable[[], Any]) -> None:
         self._make = partial(_bare_copy, tokenizer) if type(tokenizer) is Tokenizer else reload
+        self._learned = tokenizer if isinstance(tokenizer, FstTokenizer) else None
         self._tokenizer: Any = None
         self._words: dict[int, str] = {}
         self._characters = 0
@@ -42,8 +55,12 @@ class StreamTokenizer:
         parts = [*nlp.component_names, "vocab"]
         return cls(nlp.tokenizer, lambda: spacy.load(model, exclude=parts).tokenizer)
 
-    def __call__(self, texts: list[str]) -> tuple[list[str], list[bool], list[int]]:
-        """All tokens, whether a space follows each, and how many each text has."""
+    def __call__(self, texts: list[str]) -> CutTexts:
+        if not texts:
+            return CutTexts([], [], [], np.zeros(0, np.int8), [])
+        return self._through_docs(texts) if self._learned is None else _scan(self._learned, texts)
+
+    def _through_docs(self, texts: list[str]) -> CutTexts:
         full = len(self._words) > _MAX_WORDS or self._characters > _MAX_CHARACTERS
         if full or self._tokenizer is None:
             self._renew()
@@ -61,13 +78,33 @@ class StreamTokenizer:
         for text, plain, (a, b) in zip(texts, composed, bounds, strict=True):
             if text != plain:
                 words[a:b] = _as_written(words[a:b], spaces[a:b], text)
-        return words, spaces, sizes
+        return CutTexts(words, spaces, sizes, _unknown(len(words)), [])
 
     def _renew(self) -> None:
         if self._tokenizer is not None:
             self._tokenizer = None
             gc.collect()
         self._tokenizer, self._words, self._characters = self._make(), {}, 0
+
+
+def _unknown(size: int) -> np.ndarray:
+    return np.full(size, SentenceMark.UNKNOWN, np.int8)
+
+
+def _scan(tokenizer: FstTokenizer, texts: list[str]) -> CutTexts:
+    words: list[str] = []
+    spaces: list[bool] = []
+    sizes, marks, multiwords = [], [], []
+    for text in texts:
+        scanner, first = tokenizer.scan(text), len(words)
+        words += scanner.words()
+        spaces += scanner.spaces
+        sizes.append(len(words) - first)
+        marks.append(scanner.marks() if tokenizer.sets_sentences else _unknown(sizes[-1]))
+        for start, end, start_char, end_char, inner in scanner.multiwords:
+            multiword = Multiword(first + start, first + end, text[start_char:end_char])
+            multiwords.append((multiword, inner))
+    return CutTexts(words, spaces, sizes, np.concatenate(marks).astype(np.int8), multiwords)
 
 
 def _bare_copy(tokenizer: Any) -> Tokenizer:

@@ -18,7 +18,7 @@ from .sequences import CutSequences
 from .tokens import (
     AFTER_SPACE,
     FOLDS,
-    STARTS_PARAGRAPH,
+    STARTS_SENTENCE,
     CorpusToken,
     in_capitals,
 )
@@ -31,6 +31,8 @@ _COUNT_BUCKETS = (1, 2, 3, 5, 10, 30, 100)
 _MIN_JOINS, _MIN_JOIN_SHARE = 2, 0.005
 _NUMBER_GAP = re.compile(r"\d[.,]\d")
 _MIN_SPLIT_NUMBERS = 10
+# One sentence in so many is shown as the last of its text.
+_SENTENCES_OF_A_TEXT = 3
 # This share of each fold is also shown in capitals.
 CAPITALS_SHARE = 12
 
@@ -83,9 +85,10 @@ def train_cutter(
 
 def _chunks(tokens: Sequence[CorpusToken], multiwords: Multiwords) -> Iterator[CorpusChunk]:
     pieces: list[ChunkPiece] = []
-    for token in tokens:
+    for number, token in enumerate(tokens):
         if token.flags & AFTER_SPACE and pieces:
-            yield _chunk(pieces, "" if token.flags & STARTS_PARAGRAPH else token.text)
+            ends_text = token.flags & STARTS_SENTENCE and number % _SENTENCES_OF_A_TEXT == 0
+            yield _chunk(pieces, "" if ends_text else token.text)
             pieces = []
         if len(token.words) > 1 and len(multiwords.analyses(token)) < 2:
             segments = multiwords.segments(token)

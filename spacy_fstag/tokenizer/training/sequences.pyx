@@ -21,7 +21,7 @@ from ..segmenter cimport (
 import numpy as np
 
 cdef int EPOCHS = 8
-cdef float RATE = 0.05
+cdef float RATE = 0.07
 cdef float MARGIN = 1
 
 

@@ -32,7 +32,10 @@ def records_spacing(sentences: Sequence[Sentence]) -> bool:
 
 
 def split_into_folds(sentences: Sequence[Sentence]) -> list[list[CorpusToken]]:
-    """Runs of sentences, which keep a document's new words together."""
+    """Runs of sentences, which keep a document's new words together.
+
+    The corpus's paragraphs are ignored, since their ends are examples of sentences' ends too.
+    """
     classes = _ranks(chain.from_iterable(map(_classes, sentences)), N_CLASSES)
     labels = _ranks(chain.from_iterable(map(_labels, sentences)), _N_LABELS)
     folds: list[list[CorpusToken]] = []
@@ -42,7 +45,7 @@ def split_into_folds(sentences: Sequence[Sentence]) -> list[list[CorpusToken]]:
         for number in range(fold * len(sentences) // FOLDS, (fold + 1) * len(sentences) // FOLDS):
             sentence = sentences[number]
             flags = STARTS_SENTENCE | AFTER_SPACE
-            if previous is None or sentence.starts_paragraph:
+            if previous is None:
                 flags |= STARTS_PARAGRAPH
             # Treebanks also write SpaceAfter=No where a text merely ends, so both ways are shown.
             elif number % 2 and not previous.spaces[-1] and not previous.words[-1][-1].isalnum():
