@@ -11,14 +11,14 @@ from .segmenter cimport Segmentation, Segmenter
 cdef class ChunkCutter:
     cdef Segmenter segmenter
     cdef HashedWeights inner_cuts
-    cdef KeyIndex marks
+    cdef KeyIndex marks, letter_cuts
     cdef bint keeps_numbers
     cdef object expander, fallback
     cdef Segmentation work
     cdef TokenSequence sequence
     cdef HashTable index
     # For each cached chunk: its length, what follows it, its number of tokens, its characters,
-    # and each token's form and flags.
+    # and each token's form, and its length times 256 plus its flags.
     cdef int32_t* cache
     cdef size_t cache_size, cache_capacity
 
@@ -32,4 +32,5 @@ cdef class ChunkCutter:
     cdef int _set_rules(self, str text) except -1
     cdef int _keep_addresses(self, str text) except -1
     cdef bint _is_inside_token(self, int32_t gap) noexcept
+    cdef bint _may_expand(self, list segments) except -1
     cdef int _add_token(self, list segments, Py_ssize_t start) except -1

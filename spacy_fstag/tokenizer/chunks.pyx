@@ -3,12 +3,11 @@
 cimport cython
 from libc.stdint cimport uint32_t, uint64_t
 from libc.stdlib cimport free
-from libc.string cimport memset
 
-from ..core.maps cimport extend_hash, find, get
+from ..core.maps cimport find, get
 from ..core.memory cimport reserve
 from .forms cimport CONTINUES_TOKEN, TextToken
-from .graphemes cimport DIGIT, EMOJI, PAD, Units, is_alphanumeric, is_mark, read_graphemes
+from .graphemes cimport DIGIT, EMOJI, PAD, Units, fold, is_alphanumeric, is_mark, read_graphemes
 from .linear cimport score_of
 from .segmenter cimport FREE, MUST_CUT, MUST_KEEP, N_GAP_FEATURES
 
@@ -26,6 +25,7 @@ cdef class ChunkCutter:
     def __cinit__(self, model, fallback, TokenSequence sequence not None):
         self.segmenter, self.inner_cuts = model.cutter, model.inner_cuts
         self.marks, self.keeps_numbers = KeyIndex(model.marks), model.keeps_numbers
+        self.letter_cuts = None if model.letter_cuts is None else KeyIndex(model.letter_cuts)
         self.expander, self.fallback = model.expander, fallback
         self.work, self.sequence, self.index = Segmentation(), sequence, HashTable()
         self.cache_size = 1  # since the index takes 0 for nothing
@@ -40,7 +40,7 @@ cdef class ChunkCutter:
             return self._cut_anew(text, start, end, following)
         cdef uint64_t key = following
         for i in range(start, end):
-            key = extend_hash(key, <uint32_t>text[i])
+            key = key * 0x100000001B3ULL + <uint32_t>text[i]
         cdef size_t place = get(self.index, key)
         if not place:
             self._cut_anew(text, start, end, following)
@@ -58,8 +58,8 @@ cdef class ChunkCutter:
             return self._cut_anew(text, start, end, following)
         cdef const int32_t* pairs = record + HEADER + length
         for i in range(record[2]):
-            end = start + self.sequence.table.forms[pairs[2 * i]].length
-            self.sequence.append(TextToken(start, end, pairs[2 * i], pairs[2 * i + 1]))
+            end = start + (pairs[2 * i + 1] >> 8)
+            self.sequence.append(TextToken(start, end, pairs[2 * i], pairs[2 * i + 1] & 255))
             start = end
         return 0
 
@@ -71,13 +71,15 @@ cdef class ChunkCutter:
         if not reserve(&self.cache, &self.cache_capacity, size, sizeof(int32_t)):
             raise MemoryError
         cdef int32_t* record = self.cache + self.cache_size
+        cdef TextToken token
         record[0], record[1], record[2] = length, following, count
         for i in range(length):
             record[HEADER + i] = <uint32_t>text[start + i]
         record += HEADER + length
         for i in range(count):
-            record[2 * i] = self.sequence.tokens[first + i].form
-            record[2 * i + 1] = self.sequence.tokens[first + i].flags
+            token = self.sequence.tokens[first + i]
+            record[2 * i] = token.form
+            record[2 * i + 1] = <int32_t>(token.end - token.start) << 8 | token.flags
         self.cache_size = size
         return 0
 
@@ -94,8 +96,13 @@ cdef class ChunkCutter:
         cdef list segments = []
         read_graphemes(text, start, end, following, units)
         self._set_rules(text)
-        self.segmenter.score_gaps(self.work)
-        self.segmenter.search(self.work, 0)
+        self.work.rules[units.count] = MUST_CUT
+        if self.work.has_free_gap():
+            self.segmenter.score_gaps(self.work)
+            self.segmenter.search(self.work, 0)
+        else:
+            for gap in range(1, units.count + 1):
+                self.work.cuts[gap] = self.work.rules[gap] == MUST_CUT
         for gap in range(1, units.count + 1):
             if self.work.cuts[gap]:
                 segments.append(text[units.offsets[last] : units.offsets[gap]])
@@ -112,7 +119,7 @@ cdef class ChunkCutter:
         cdef int32_t i
         cdef bint is_inside, may_have_address = False
         cdef Py_UCS4 char
-        memset(self.work.rules, FREE, units.count + 1)
+        self.work.free_gaps(self.letter_cuts)
         for i in range(units.count):
             if kinds[i] == DIGIT and kinds[i - 1] == DIGIT:
                 self.work.rules[i] = MUST_KEEP
@@ -162,8 +169,21 @@ cdef class ChunkCutter:
         self.work.gap_features(gap, keys)
         return score_of(self.inner_cuts, keys, N_GAP_FEATURES) > 0
 
+    cdef bint _may_expand(self, list segments) except -1:
+        # Spares most tokens a call of Python code.
+        if self.expander is None:
+            return False
+        cdef str token = "", folded
+        cdef tuple beginnings = self.expander.beginnings, endings = self.expander.endings
+        for segment in segments:
+            folded = fold(segment)
+            if folded.endswith(endings) or folded.startswith(beginnings):
+                return True
+            token += folded
+        return token in self.expander.table
+
     cdef int _add_token(self, list segments, Py_ssize_t start) except -1:
-        cdef tuple analyses = () if self.expander is None else self.expander(segments)
+        cdef tuple analyses = self.expander(segments) if self._may_expand(segments) else ()
         cdef int32_t form, flags = 0
         cdef str segment
         for segment in ["".join(segments)] if analyses else segments:

@@ -2,6 +2,7 @@ cimport cython
 from libc.stdint cimport int32_t, uint8_t, uint32_t
 
 from ..core.maps cimport KeyIndex
+from ..core.memory cimport reserve
 from .graphemes cimport PAD, Units, feature
 
 
@@ -67,7 +68,13 @@ cdef class TokenSequence:
     cdef size_t capacity
     cdef Py_ssize_t count
 
-    cdef int append(self, TextToken token) except -1
+    cdef inline int append(self, TextToken token) except -1:
+        if not reserve(&self.tokens, &self.capacity, self.count + 1, sizeof(TextToken)):
+            raise MemoryError
+        self.tokens[self.count] = token
+        self.count += 1
+        return 0
+
     cdef void read_run(self, Py_ssize_t start, Py_ssize_t end, Units* units) noexcept
     cdef Py_ssize_t run_end(self, Py_ssize_t start, KeyIndex joinable) noexcept
 

@@ -110,13 +110,6 @@ cdef class TokenSequence:
             keys[i] = join_key(form_at(self, i - 1), form_at(self, i))
         return np.asarray(keys)
 
-    cdef int append(self, TextToken token) except -1:
-        if not reserve(&self.tokens, &self.capacity, self.count + 1, sizeof(TextToken)):
-            raise MemoryError
-        self.tokens[self.count] = token
-        self.count += 1
-        return 0
-
     cdef Py_ssize_t run_end(self, Py_ssize_t start, KeyIndex joinable) noexcept:
         # The end of the tokens from `start` on that might be one word with spaces.
         cdef Py_ssize_t end = start + 1, length = form_at(self, start).length

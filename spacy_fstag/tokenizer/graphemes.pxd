@@ -49,6 +49,7 @@ cdef struct Units:
     Py_ssize_t offsets[MAX_UNITS + 1]  # of graphemes, in the text
 
 
+cpdef str fold(str text)
 cdef const Character* character(Py_UCS4 char) except NULL
 cdef int read_graphemes(
     str text, Py_ssize_t start, Py_ssize_t end, int32_t following, Units* units
@@ -73,6 +74,16 @@ cdef inline uint32_t feature(
         + b * 0x94D049BB133111EBULL + c * 0xD6E8FEB86659FD93ULL + d * 0xA0761D6478BD642FULL
     )
     return <uint32_t>((hash ^ hash >> 31) * 0xE7037ED1A0B428DBULL >> 32)
+
+
+cdef inline bint is_between_letters(const Units* units, int32_t gap) noexcept nogil:
+    cdef uint32_t left = units.kinds[PAD + gap - 1], right = units.kinds[PAD + gap]
+    return left >= LETTER and (right == LETTER or right == left)
+
+
+cdef inline uint32_t letter_gap_key(const Units* units, int32_t gap) noexcept nogil:
+    cdef const uint32_t* keys = units.keys + PAD + gap
+    return feature(0, keys[-1], keys[0], keys[1] * (units.kinds[PAD + gap + 1] >= LETTER))
 
 
 cdef inline uint32_t word_key(const uint32_t* keys, int32_t count) noexcept nogil:

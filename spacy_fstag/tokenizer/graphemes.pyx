@@ -32,9 +32,9 @@ cdef tuple STOP_NAMES = (
 )
 
 
-def fold(str text):
+cpdef str fold(str text):
     """The form under which a token's words are looked up."""
-    return normalize(text).lower()
+    return (text if text.isascii() else <str>normalize(text)).lower()
 
 
 cdef inline bint is_flag_letter(uint32_t code) noexcept:

@@ -86,7 +86,7 @@ def fit_choices(
     example also has a default candidate, -1, whose score is 0.
     """
     cdef int32_t width = keys.shape[1], example, candidate, first, count, i
-    cdef AveragedAdaGrad learner = AveragedAdaGrad(2 * keys.shape[0] * width, CHOICE_RATE)
+    cdef AveragedAdaGrad learner = AveragedAdaGrad(keys.shape[0] * width, CHOICE_RATE)
     cdef float[::1] shares = np.zeros(np.diff(starts).max(initial=0) + 1, np.float32)
     cdef uint32_t[:, ::1] kept = np.zeros((len(shares), width), np.uint32)
     cdef const int32_t[::1] order

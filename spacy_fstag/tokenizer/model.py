@@ -20,6 +20,8 @@ class TokenizerModel:
     # Cuts chunks, the texts between whitespace. Without it, spaCy's tokenizer does.
     cutter: Segmenter | None
     marks: np.ndarray  # the punctuation that the corpus has in chunks; any other is cut off
+    # Where words are seldom cut between letters: the only such gaps that `cutter` is asked about.
+    letter_cuts: np.ndarray | None
     keeps_numbers: bool  # whether 3.14 and 14,250 are one token whatever `cutter` says
     inner_cuts: HashedWeights | None  # whether a cut lies inside a multiword token
     expander: Expander | None
@@ -46,6 +48,7 @@ class TokenizerModel:
         return cls(
             None if cutter is None else Segmenter.from_bundle(cutter),
             get_array(bundle, "marks", np.uint32),
+            None if bundle["letter_cuts"] is None else get_array(bundle, "letter_cuts", np.uint32),
             bool(bundle["keeps_numbers"]),
             None if inner_cuts is None else HashedWeights.from_bundle(inner_cuts),
             None if expander is None else Expander.from_bundle(expander),

@@ -92,16 +92,16 @@ class Expander:
         weights: HashedWeights,
         classes: Mapping[int, int],
     ) -> None:
-        self._table, self._weights, self._classes = table, weights, classes
+        self.table, self._weights, self._classes = table, weights, classes
+        self.beginnings = tuple(each.old for each in rewrites if each.at_start)
+        self.endings = tuple(each.old for each in rewrites if not each.at_start)
         self._fitting = RewriteIndex(rewrites)
 
     def __call__(self, segments: list[str]) -> tuple[Analysis, ...]:
         """The analyses of the token that `segments` spell; none if they are its words."""
         token = "".join(segments)
-        if listed := self._table.get(fold(token)):
+        if listed := self.table.get(fold(token)):
             return tuple(_written_as(token, analysis) for analysis in listed)
-        if not self._fitting.rewrites:
-            return ()
         folded = list(map(fold, segments))
         words: list[str] = []
         for place, segment in enumerate(segments):
@@ -125,10 +125,10 @@ class Expander:
         rewrites = self._fitting.rewrites
         analyses = [
             _BETWEEN_ANALYSES.join(map(_BETWEEN_WORDS.join, listed))
-            for listed in self._table.values()
+            for listed in self.table.values()
         ]
         return {
-            "tokens": pack_strings(list(self._table)),
+            "tokens": pack_strings(list(self.table)),
             "analyses": pack_strings(analyses),
             "at_start": np.array([each.at_start for each in rewrites], np.uint8),
             "old": pack_strings([each.old for each in rewrites]),

@@ -3,7 +3,6 @@
 cimport cython
 from cpython.unicode cimport Py_UNICODE_ISSPACE
 from libc.stdint cimport int32_t, int64_t
-from libc.string cimport memset
 
 from ..core.maps cimport KeyIndex
 from .chunks cimport ChunkCutter
@@ -14,7 +13,7 @@ from .forms cimport (
 )
 from .graphemes cimport EXTENDER, MAX_UNITS, character, is_mark, what_follows
 from .linear cimport HashedWeights
-from .segmenter cimport FREE, Segmentation, Segmenter
+from .segmenter cimport Segmentation, Segmenter
 
 import numpy as np
 
@@ -190,7 +189,7 @@ cdef class Scanner:
             self.work.cuts[1] = True
             if end - start > 1:
                 self.sequence.read_run(start, end, &self.work.units)
-                memset(self.work.rules, FREE, end - start + 1)
+                self.work.free_gaps(None)
                 self.joiner.score_gaps(self.work)
                 self.joiner.search(self.work, 0)
             for i in range(start + 1, end + 1):

@@ -47,6 +47,8 @@ cdef class Segmentation:
     cdef int32_t firsts[MAX_UNITS + 2]  # into `segments`, by their end
     cdef Segment unknown_starts[MAX_UNITS + 1]
 
+    cdef void free_gaps(self, KeyIndex letter_cuts) noexcept nogil
+    cdef bint has_free_gap(self) noexcept nogil
     cdef void describe_sides(self) noexcept nogil
     cdef void gap_features(self, int32_t gap, uint32_t* keys) noexcept nogil
 

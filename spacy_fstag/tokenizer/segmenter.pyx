@@ -6,10 +6,10 @@ Saved models depend on the numbers of the features.
 """
 
 cimport cython
-from libc.string cimport memset
+from libc.string cimport memchr, memset
 
 from ..core.maps cimport find
-from .graphemes cimport DIGIT, LETTER, PUNCTUATION, is_mark
+from .graphemes cimport DIGIT, LETTER, PUNCTUATION, is_between_letters, is_mark, letter_gap_key
 from .linear cimport score_of, weight_of
 
 import numpy as np
@@ -31,6 +31,20 @@ cdef inline uint32_t coarse(uint32_t kind) noexcept nogil:
 
 @cython.final
 cdef class Segmentation:
+    cdef void free_gaps(self, KeyIndex letter_cuts) noexcept nogil:
+        # Between two letters, only the gaps that `letter_cuts` has, unless it is None.
+        cdef int32_t gap
+        memset(self.rules, FREE, self.units.count + 1)
+        if letter_cuts is None:
+            return
+        for gap in range(1, self.units.count):
+            if is_between_letters(&self.units, gap):
+                if find(letter_cuts, letter_gap_key(&self.units, gap)) < 0:
+                    self.rules[gap] = MUST_KEEP
+
+    cdef bint has_free_gap(self) noexcept nogil:
+        return memchr(self.rules + 1, FREE, self.units.count - 1) != NULL
+
     cdef void describe_sides(self) noexcept nogil:
         cdef const uint32_t* keys = self.units.keys + PAD
         cdef const uint32_t* kinds = self.units.kinds + PAD
@@ -163,14 +177,16 @@ cdef class Segmenter:
         cdef uint32_t keys[N_WORD_FEATURES]
         cdef int32_t count = 1, floor = 0, end, length, entry
         cdef uint32_t key, lengths, known
-        cdef Segment segment, long = Segment(IMPOSSIBLE, 0, 0, 0, 0)
+        cdef Segment long = Segment(IMPOSSIBLE, 0, 0, 0, 0), segment = long
         work.segments[0] = Segment(0, 0, -1, -1, 0)
         work.firsts[0], work.firsts[1] = 0, 1
-        work.rules[units.count] = MUST_CUT
+        work.rules[0] = work.rules[units.count] = MUST_CUT
         for end in range(1, units.count + 1):
-            segment = self._enter(work, end - 1, 0, 0)
-            edge_features(units, end - 1, False, keys)
-            segment.score += score_of(self.weights, keys, N_EDGE_FEATURES)
+            segment.score = IMPOSSIBLE
+            if work.rules[end - 1] != MUST_KEEP:
+                segment = self._enter(work, end - 1, 0, 0)
+                edge_features(units, end - 1, False, keys)
+                segment.score += score_of(self.weights, keys, N_EDGE_FEATURES)
             work.unknown_starts[end - 1] = segment
             if end - LONG_WORD >= floor and work.unknown_starts[end - LONG_WORD].score > long.score:
                 long = work.unknown_starts[end - LONG_WORD]
@@ -180,8 +196,10 @@ cdef class Segmenter:
                     if not lengths >> length:
                         break
                     key = feature(0, key, units.keys[PAD + end - length])
-                    entry = self.look_up(key, fold) if lengths >> length & 1 else 0
-                    if entry and (length == end or work.rules[end - length] != MUST_KEEP):
+                    if not lengths >> length & 1 or work.rules[end - length] == MUST_KEEP:
+                        continue
+                    entry = self.look_up(key, fold)
+                    if entry:
                         known |= 1 << length
                         segment = self._enter(work, end - length, entry, key)
                         word_features(units, end - length, end, key, entry, keys)
@@ -227,7 +245,7 @@ cdef class Segmenter:
         cdef int32_t start
         best.score += weight_of(self.weights, length_feature(&work.units, end - LONG_WORD, end))
         for start in range(max(floor, end - LONG_WORD + 1), end):
-            if not known >> (end - start) & 1:
+            if not known >> (end - start) & 1 and work.rules[start] != MUST_KEEP:
                 segment = work.unknown_starts[start]
                 segment.score += weight_of(self.weights, length_feature(&work.units, start, end))
                 if segment.score > best.score:

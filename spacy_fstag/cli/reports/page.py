@@ -53,9 +53,11 @@ circle, .right { fill: var(--main) }
 
 
 def to_html(report: Report) -> str:
-    title = (
-        f"{percent(report['accuracy']['overall'])}% of {report['tokens']['overall']:,} tokens right"
-    )
+    if "raw" in report:
+        title = f"{percent(report['raw']['AllTags'])}% AllTags from raw text"
+    else:
+        share, tokens = report["accuracy"]["overall"], report["tokens"]["overall"]
+        title = f"{percent(share)}% of {tokens:,} tokens right"
     named = "".join(f"<dt>{name}</dt><dd>{_text(value)}</dd>" for name, value in sources(report))
     sections = "\n".join(_section(table, report) for table in tables(report))
     return f"""<!DOCTYPE html>

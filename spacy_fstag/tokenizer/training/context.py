@@ -1,6 +1,7 @@
 """Training the decisions by context: sentence boundaries, and the analyses of ambiguous tokens."""
 
 from collections.abc import Sequence
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -20,10 +21,13 @@ from .tokens import (
     STARTS_PARAGRAPH,
     STARTS_SENTENCE,
     CorpusToken,
+    has_emoji,
     in_capitals,
+    with_emoji,
 )
 
 _MAX_WORDS = 40_000
+_MAX_EMOJI_TOKENS = 100  # of a fold
 _MAX_SENTENCE_WEIGHTS = 70_000
 _MAX_ANALYSIS_WEIGHTS = 15_000
 # A kind of gap is safe if it is this common, and this seldom a boundary.
@@ -73,18 +77,22 @@ def train_context(
     """Each fold is seen through what the others say of its words, as new text will be."""
     parts = [ScannedTokens(tokens, multiwords, spaced) for tokens in folds]
     words, traits = _traits(parts)
-    sequences, flags = [], []
+    lacks_emoji = not has_emoji(chain.from_iterable(folds))
+    sequences: list[TokenSequence] = []
+    flags = []
     features, sizes, chosen = [], [], []
     for number, (part, tokens) in enumerate(zip(parts, folds, strict=True)):
         table = FormTable(words, traits[number])
-        loud = ScannedTokens(
-            in_capitals(tokens[: len(tokens) // CAPITALS_SHARE]), multiwords, spaced
-        )
-        for each in part, loud:
+        size = len(tokens) // CAPITALS_SHARE
+        changed = [in_capitals(tokens[:size])]
+        if lacks_emoji:
+            changed.append(with_emoji(tokens[-min(size, _MAX_EMOJI_TOKENS) :]))
+        own = len(sequences)
+        for each in part, *(ScannedTokens(copy, multiwords, spaced) for copy in changed):
             sequences.append(each.sequence(table))
             flags.append(each.values[:, 0])
         for place, count, right in part.ambiguous:
-            features.append(analysis_features(sequences[-2], place, count))
+            features.append(analysis_features(sequences[own], place, count))
             sizes.append(count - 1)
             chosen.append(right - 1)
     keys = np.concatenate(features) if features else np.zeros((0, 1), np.uint32)

@@ -28,6 +28,7 @@ _MAX_WEIGHTS = 150_000
 _MAX_JOINER_WEIGHTS = 50_000
 _MAX_INNER_WEIGHTS = 20_000
 _COUNT_BUCKETS = (1, 2, 3, 5, 10, 30, 100)
+_MAX_UNSEEN_CUTS = 0.0006  # of all words
 _MIN_JOINS, _MIN_JOIN_SHARE = 2, 0.005
 _NUMBER_GAP = re.compile(r"\d[.,]\d")
 _MIN_SPLIT_NUMBERS = 10
@@ -51,6 +52,7 @@ class CorpusChunk(NamedTuple):
 class CutterParts(NamedTuple):
     cutter: Segmenter | None
     marks: np.ndarray
+    letter_cuts: np.ndarray | None
     keeps_numbers: bool
     inner_cuts: HashedWeights | None
 
@@ -74,13 +76,16 @@ def train_cutter(
                 all_numbers += found
                 whole_numbers += len(_NUMBER_GAP.findall(" ".join(texts)))
     classes = np.array([piece.word_class for piece in pieces], np.int64)
-    cutter = _fit(sequences, classes, np.array(counts), _MAX_WEIGHTS, seed)
+    # Cuts that were seen once tell how often new text has one that was never seen (Good-Turing).
+    keys, seen = np.unique(sequences.letter_cuts(), return_counts=True)
+    letter_cuts = keys if (seen == 1).sum() <= _MAX_UNSEEN_CUTS * sum(counts) else None
+    cutter = _fit(sequences, classes, np.array(counts), letter_cuts, _MAX_WEIGHTS, seed)
     inner_cuts = None
     if any(inner):
         starts, chosen = np.arange(len(inner) + 1, dtype=np.int32), np.array(inner, np.int32) - 1
         inner_cuts = fit_choices(sequences.cut_features(), starts, chosen, _MAX_INNER_WEIGHTS, seed)
     splits_numbers = all_numbers - whole_numbers >= max(whole_numbers, _MIN_SPLIT_NUMBERS)
-    return CutterParts(cutter, sequences.marks(), not splits_numbers, inner_cuts)
+    return CutterParts(cutter, sequences.marks(), letter_cuts, not splits_numbers, inner_cuts)
 
 
 def _chunks(tokens: Sequence[CorpusToken], multiwords: Multiwords) -> Iterator[CorpusChunk]:
@@ -137,7 +142,9 @@ def train_joiner(
     )
     if not len(sequences):
         return None, joinable[:0]
-    return _fit(sequences, classes, np.ones(len(classes)), _MAX_JOINER_WEIGHTS, seed), joinable
+    return _fit(
+        sequences, classes, np.ones(len(classes)), None, _MAX_JOINER_WEIGHTS, seed
+    ), joinable
 
 
 def _split_at_spaces(
@@ -155,7 +162,12 @@ def _split_at_spaces(
 
 
 def _fit(
-    sequences: CutSequences, classes: np.ndarray, counts: np.ndarray, capacity: int, seed: int
+    sequences: CutSequences,
+    classes: np.ndarray,
+    counts: np.ndarray,
+    letter_cuts: np.ndarray | None,
+    capacity: int,
+    seed: int,
 ) -> Segmenter:
     """`classes` and `counts` have a value for each word of the sequences."""
     rows = sequences.words()
@@ -174,7 +186,8 @@ def _fit(
     lengths = np.zeros(N_ENDINGS, np.uint32)
     np.bitwise_or.at(lengths, endings, (1 << sizes).astype(np.uint32))
     keys, entries = keys[kept].astype(np.uint32), entries[kept]
-    weights = sequences.learn(keys, entries, lengths, capacity, seed)
+    index = None if letter_cuts is None else KeyIndex(letter_cuts)
+    weights = sequences.learn(keys, entries, lengths, index, capacity, seed)
     return Segmenter(weights, keys, entries[:, FOLDS:].copy(), lengths)
 
 

@@ -9,7 +9,8 @@ from ...core.maps cimport KeyIndex
 from ...core.memory cimport reserve
 from ..forms cimport TokenSequence
 from ..graphemes cimport (
-    EMOJI, MAX_UNITS, PAD, Units, is_mark, read_graphemes, what_follows, word_key,
+    EMOJI, MAX_UNITS, PAD, Units, is_between_letters, is_mark, letter_gap_key, read_graphemes,
+    what_follows, word_key,
 )
 from ..linear cimport AveragedAdaGrad
 from ..segmenter cimport (
@@ -23,6 +24,7 @@ import numpy as np
 cdef int EPOCHS = 8
 cdef float RATE = 0.07
 cdef float MARGIN = 1
+cdef size_t FEATURES_OF_A_GAP = 6  # that no other gap has, and that get a weight
 
 
 cdef struct StoredUnit:
@@ -150,20 +152,43 @@ cdef class CutSequences:
                     row += 1
         return np.asarray(keys)
 
-    def learn(self, keys, entries, lengths, Py_ssize_t capacity, seed):
+    def letter_cuts(self):
+        """The key of each cut between two letters."""
+        cdef const Units* units = &self.work.units
+        cdef size_t number
+        cdef int32_t gap
+        cdef list found = []
+        for number in range(self.n_sequences):
+            self._load(number)
+            for gap in range(1, units.count):
+                if self.gold[gap] and is_between_letters(units, gap):
+                    found.append(letter_gap_key(units, gap))
+        return np.array(found, np.uint32)
+
+    def learn(self, keys, entries, lengths, KeyIndex letter_cuts, Py_ssize_t capacity, seed):
         """`entries` has a column for each fold: the dictionary without that fold's words."""
-        cdef size_t size = 8 * (self.n_units - 2 * PAD * self.n_sequences)
-        cdef AveragedAdaGrad learner = AveragedAdaGrad(size, RATE)
+        cdef size_t n_gaps = 0, number
+        cdef int32_t gap
+        cdef list undecided = []
+        for number in range(self.n_sequences):
+            self._load(number)
+            self.work.free_gaps(letter_cuts)
+            if self.work.has_free_gap():
+                undecided.append(number)
+                for gap in range(1, self.work.units.count):
+                    n_gaps += self.work.rules[gap] == FREE
+        cdef AveragedAdaGrad learner = AveragedAdaGrad(FEATURES_OF_A_GAP * n_gaps, RATE)
         cdef Segmenter segmenter = Segmenter(learner.weights, keys, entries, lengths)
         cdef const int64_t[::1] order
         cdef Py_ssize_t step
         random = np.random.RandomState(seed)
         for _ in range(EPOCHS):
-            order = random.permutation(self.n_sequences).astype(np.int64)
+            order = random.permutation(np.array(undecided, np.int64))
             for step in range(order.shape[0]):
-                if self.sequences[order[step]].count > 1:
-                    self._learn_from(order[step], segmenter, learner)
-                    learner.steps += 1
+                self._load(order[step])
+                self.work.free_gaps(letter_cuts)
+                self._learn_from(self.sequences[order[step]].fold, segmenter, learner)
+                learner.steps += 1
         return learner.averaged(capacity)
 
     cdef int _store(self, int32_t fold) except -1:
@@ -198,14 +223,12 @@ cdef class CutSequences:
         self.gold[count] = True
 
     cdef void _learn_from(
-        self, size_t number, Segmenter segmenter, AveragedAdaGrad learner
+        self, int32_t fold, Segmenter segmenter, AveragedAdaGrad learner
     ) noexcept:
         # Searches with a bonus for each wrong gap, and moves from that path towards the right one.
         cdef Segmentation work = self.work
         cdef uint32_t keys[N_GAP_FEATURES]
-        cdef int32_t fold = self.sequences[number].fold, gap
-        self._load(number)
-        memset(work.rules, FREE, work.units.count + 1)
+        cdef int32_t gap
         segmenter.score_gaps(work)
         for gap in range(1, work.units.count):
             work.gap_scores[gap] += -MARGIN if self.gold[gap] else MARGIN

@@ -13,6 +13,7 @@ FOLDS = 10
 # More than this teaches a tokenizer next to nothing.
 MAX_TOKENS = 500_000
 _N_LABELS = 256
+_EMOJI, _MIN_EMOJI = "\U0001f642", 20
 
 AFTER_SPACE, STARTS_SENTENCE = int(TokenFlag.AFTER_SPACE), int(TokenFlag.STARTS_SENTENCE)
 STARTS_PARAGRAPH, CONTINUES_TOKEN = int(TokenFlag.STARTS_PARAGRAPH), int(TokenFlag.CONTINUES_TOKEN)
@@ -95,3 +96,20 @@ def in_capitals(tokens: Sequence[CorpusToken]) -> list[CorpusToken]:
         token._replace(text=token.text.upper(), words=tuple(map(str.upper, token.words)))
         for token in tokens
     ]
+
+
+def with_emoji(tokens: Sequence[CorpusToken]) -> list[CorpusToken]:
+    """For a corpus that has none: runs of them in sentences and after them, but not before."""
+    emoji = CorpusToken(_EMOJI, AFTER_SPACE, (_EMOJI,), (0,), (0,))
+    shown = []
+    for place, token in enumerate(tokens):
+        stride = 2 if token.flags & STARTS_SENTENCE else 7
+        if place and place % stride == 0 and token.flags & AFTER_SPACE:
+            shown.append(emoji._replace(flags=AFTER_SPACE * (place % 3 > 0)))
+            shown += [emoji._replace(flags=AFTER_SPACE * (place % 4 > 0))] * (place % 5 // 2)
+        shown.append(token)
+    return shown
+
+
+def has_emoji(tokens: Iterable[CorpusToken]) -> bool:
+    return sum("\U0001f300" <= token.text[0] <= "\U0001faff" for token in tokens) >= _MIN_EMOJI
