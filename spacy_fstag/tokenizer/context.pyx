@@ -16,8 +16,9 @@ import numpy as np
 
 cdef enum:
     REACH = 3  # tokens on each side
+    LONGEST_QUOTATION = 100  # tokens, so that one stray mark does not turn all later ones
     LOOK_AHEAD = 12  # tokens, for the next full stop
-    N_SENTENCE_FEATURES = 56
+    N_SENTENCE_FEATURES = 63
     N_ANALYSIS_FEATURES = 16
 
 # Log odds. Below even, since a missed boundary spoils two sentences and a false one only one.
@@ -39,6 +40,7 @@ cdef struct SentenceSoFar:
     uint32_t classes  # a bit for each word class in it
     int32_t open_brackets
     uint32_t open_quotes
+    int32_t quoted  # tokens since a quotation opened, in this sentence or an earlier one; or 0
 
 
 cdef void read_window(TokenSequence sequence, Py_ssize_t place, Window* window) noexcept:
@@ -58,10 +60,14 @@ cdef void read_window(TokenSequence sequence, Py_ssize_t place, Window* window) 
 
 cdef inline void follow(SentenceSoFar* sentence, const TokenForm* form, bint starts) noexcept:
     if starts:
-        sentence[0] = SentenceSoFar(form, 0, 0, 0, 0)
+        sentence[0] = SentenceSoFar(form, 0, 0, 0, 0, sentence.quoted)
     sentence.length += 1
     sentence.classes |= 1u << (form.word_class & 31)
     sentence.open_quotes ^= form.shape == QUOTE
+    if form.shape == QUOTE:
+        sentence.quoted = not sentence.quoted
+    elif sentence.quoted:
+        sentence.quoted = (sentence.quoted + 1) % LONGEST_QUOTATION
     if form.shape == OPENING:
         sentence.open_brackets += 1
     elif form.shape == CLOSING and sentence.open_brackets:
@@ -138,6 +144,13 @@ cdef void sentence_features(
     keys[53] = feature(53, sentence.classes >> (w[0].word_class & 31) & 1, next_word)
     keys[54] = feature(54, sentence.first.key, coarse_gap)
     keys[55] = feature(55, sentence.first.shape, sentence.first.word_class, length, coarse_gap)
+    keys[56] = feature(56, sentence.quoted > 0, coarse_gap)
+    keys[57] = feature(57, sentence.quoted > 0, coarse_gap, w[-2].shape, w[1].shape)
+    keys[58] = feature(58, w[-1].shape)
+    keys[59] = feature(59, w[-1].shape, w[0].shape)
+    keys[60] = feature(60, w[0].key)
+    keys[61] = feature(61, w[0].label)
+    keys[62] = feature(62, w[-1].shape, w[-2].shape, w[-2].word_class > 0, min(w[-2].length, 4))
 
 
 cdef inline bint is_open(TokenSequence sequence, Py_ssize_t place, KeyIndex safe) noexcept:
@@ -154,7 +167,7 @@ cdef inline float threshold(const SentenceSoFar* sentence) noexcept:
 cdef void mark_sentences(TokenSequence sequence, HashedWeights weights, KeyIndex safe) noexcept:
     # From left to right. `safe` has the kinds of gap at which sentences hardly ever start.
     cdef uint32_t keys[N_SENTENCE_FEATURES]
-    cdef SentenceSoFar sentence
+    cdef SentenceSoFar sentence = SentenceSoFar(NULL, 0, 0, 0, 0, 0)
     cdef Py_ssize_t place
     cdef bint starts
     for place in range(sequence.count):
@@ -162,6 +175,8 @@ cdef void mark_sentences(TokenSequence sequence, HashedWeights weights, KeyIndex
         if is_open(sequence, place, safe):
             sentence_features(sequence, place, &sentence, keys)
             starts = score_of(weights, keys, N_SENTENCE_FEATURES) > threshold(&sentence)
+        elif starts:
+            sentence.quoted = 0
         sequence.tokens[place].flags |= STARTS_SENTENCE * starts
         follow(&sentence, form_at(sequence, place), starts)
 
@@ -179,7 +194,7 @@ def sentence_examples(TokenSequence sequence not None, KeyIndex safe not None):
     """The features of the gaps that the model is asked about, and whether each is a boundary."""
     cdef uint32_t[:, ::1] keys = np.empty((sequence.count, N_SENTENCE_FEATURES), np.uint32)
     cdef uint8_t[::1] answers = np.empty(sequence.count, np.uint8)
-    cdef SentenceSoFar sentence
+    cdef SentenceSoFar sentence = SentenceSoFar(NULL, 0, 0, 0, 0, 0)
     cdef Py_ssize_t count = 0, place
     cdef bint starts
     for place in range(sequence.count):

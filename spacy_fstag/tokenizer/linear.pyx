@@ -10,7 +10,7 @@ import numpy as np
 from ..core.validation import get_array, get_indices, require
 
 cdef int MIN_BITS = 10, MAX_BITS = 22
-cdef int CHOICE_EPOCHS = 6
+cdef int CHOICE_EPOCHS = 12
 cdef float CHOICE_RATE = 0.08
 # So many of a candidate's features are left out at each step, against learning names by heart.
 cdef int CHOICE_DROPOUT = 4
