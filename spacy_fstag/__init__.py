@@ -1,6 +1,6 @@
 """A weighted finite-state tagger and speller for spaCy."""
 
-__version__ = "0.1.1"
+__version__ = "0.1.2"
 __all__ = ["CandidateSource", "Factor", "FormatError", "FstagError", "__version__"]
 
 

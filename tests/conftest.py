@@ -1,6 +1,7 @@
 import pytest
 from hypothesis import HealthCheck, settings
 from support import train_on_sample
+from treebanks import french, write_treebank
 
 settings.register_profile(
     "seeded",
@@ -23,6 +24,24 @@ def tagger_model(tmp_path_factory):
 def morphology_model(tmp_path_factory):
     """The same with morphology.cfg."""
     return train_on_sample("morphology", tmp_path_factory.mktemp("morphology"))
+
+
+@pytest.fixture(scope="session")
+def pipeline_model(tmp_path_factory):
+    """The same with pipeline.cfg."""
+    return train_on_sample("pipeline", tmp_path_factory.mktemp("pipeline"))
+
+
+@pytest.fixture(scope="session")
+def french_corpus(tmp_path_factory):
+    """A made-up treebank with multiword tokens of each kind, and words with spaces."""
+    return write_treebank(tmp_path_factory.mktemp("french") / "train.conllu", french(400))
+
+
+@pytest.fixture(scope="session")
+def french_model(tmp_path_factory, french_corpus):
+    paths = {"paths__train": french_corpus, "paths__dev": french_corpus, "nlp__lang": "fr"}
+    return train_on_sample("pipeline", tmp_path_factory.mktemp("french_model"), **paths)
 
 
 @pytest.fixture

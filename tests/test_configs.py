@@ -23,6 +23,10 @@ def test_a_config_follows_the_template(path):
     expected["training"]["score_weights"] = config["training"]["score_weights"]
     if not component.get("learner"):
         expected["training"] |= ONE_STEP
+    if path.stem == "pipeline":
+        expected["nlp"]["tokenizer"] = config["nlp"]["tokenizer"]
+        expected["initialize"]["tokenizer"] = {"corpus": None}
+        expected["corpora"]["dev"]["gold_tokens"] = False
     if name == "fst_speller":
         expected["nlp"]["pipeline"], expected["paths"] = [name], config["paths"]
         expected["initialize"] |= {"vectors": None, "components": {name: files}}

@@ -23,6 +23,14 @@ def output_of(folder, texts):
     return [[_tagging(token) for token in doc] for doc in docs]
 
 
+def own_files(archive):
+    with zipfile.ZipFile(archive) as files:
+        contents = {name: files.read(name) for name in files.namelist()}
+    found = {name: data for name, data in contents.items() if data.startswith(b"FSTAG")}
+    assert found
+    return found
+
+
 def _spelling(token):
     word, share = token._.suggestions[0] if token._.suggestions else ("", 0)
     return [f"{token.text} {token._.is_misspelled} {word}", share]
@@ -30,6 +38,9 @@ def _spelling(token):
 
 def _tagging(token):
     columns = token.text, token.tag_, token.pos_, str(token.morph), token.lemma_
+    if token.doc.has_annotation("SENT_START"):
+        words = "+".join(f"{word['text']}/{word['pos']}" for word in token._.words)
+        columns += words, "¶" * token.is_sent_start
     return [" ".join(filter(None, columns)), token._.tag_confidence]
 
 
@@ -39,8 +50,8 @@ def test_a_saved_pipeline_gives_its_old_output(archive, tmp_path):
     with zipfile.ZipFile(archive) as files:
         files.extractall(tmp_path / "old")
     spacy.load(tmp_path / "old").to_disk(tmp_path / "saved again")
-    (file,) = (tmp_path / "old").glob("*/model.fstag")
-    assert file.read_bytes() == next((tmp_path / "saved again").glob("*/model.fstag")).read_bytes()
+    for name, data in own_files(archive).items():
+        assert (tmp_path / "saved again" / name).read_bytes() == data
     for folder in tmp_path.iterdir():
         for found, rows in zip(output_of(folder, expected), expected.values(), strict=True):
             assert found == [[text, pytest.approx(share, abs=0.002)] for text, share in rows]
@@ -49,9 +60,7 @@ def test_a_saved_pipeline_gives_its_old_output(archive, tmp_path):
 def test_each_format_version_has_a_model_of_it():
     versions = set()
     for archive in ARCHIVES:
-        with zipfile.ZipFile(archive) as files:
-            (name,) = (name for name in files.namelist() if name.endswith("model.fstag"))
-            assert archive.parent.name == f"v{format_version(files.read(name))}"
+        assert archive.parent.name == f"v{max(map(format_version, own_files(archive).values()))}"
         versions.add(archive.parent.name)
     assert versions == {f"v{version}" for version in range(1, FORMAT_VERSION + 1)}
     assert {"morphology", "speller"} <= {archive.stem for archive in ARCHIVES}

@@ -11,6 +11,7 @@ from support import ROOT
 import spacy_fstag
 from spacy_fstag import errors
 from spacy_fstag.cli import app
+from spacy_fstag.pipeline.tokenizer.component import FstTokenizer
 
 
 def signature(function):
@@ -46,6 +47,9 @@ def public_lines():
                     yield f"{point.name}.{name}{signature(member) if callable(member) else ''}"
         elif point.group != "spacy_cli":
             yield f"{point.group}: {point.name}{signature(point.load())}"
+    for name, member in vars(FstTokenizer).items():
+        if not name.startswith("_") and name != "scan":
+            yield f"tokenizer.{name}{signature(member) if callable(member) else ''}"
     yield from command_lines("spacy fstag", typer.main.get_command(app))
     for name in spacy_fstag.__all__:
         yield f"spacy_fstag.{name}"

@@ -24,6 +24,7 @@ from ..formats.corpus.layout import peek_lines, sniff_layout
 from ..formats.corpus.sentence import Multiword, Sentence, SentenceMark, sentence_marks
 from ..formats.text import StrPath, format_suffix, lines_of, read_chunks
 from ..text.columns import COLUMNS
+from .held_out import RUN_LENGTH, HeldOutPart, select_part
 from .multiword import WordValues, multiwords_of, set_multiword
 
 # In a reference Doc's `user_data`: pairs of a token's index and its correct form or "".
@@ -208,7 +209,12 @@ class Corpus:
     """Yields Examples. Their reference Docs are shared between passes; the predicted are new."""
 
     def __init__(
-        self, path: StrPath | None, sentences_per_doc: int, gold_tokens: bool, limit: int
+        self,
+        path: StrPath | None,
+        sentences_per_doc: int,
+        gold_tokens: bool,
+        limit: int,
+        part: HeldOutPart | None = None,
     ) -> None:
         if sentences_per_doc < 1:
             raise FstagError(f"sentences_per_doc must be at least 1, not {sentences_per_doc}")
@@ -218,6 +224,7 @@ class Corpus:
         self.sentences_per_doc = sentences_per_doc
         self.gold_tokens = gold_tokens
         self.limit = limit
+        self.part = part
 
     def __call__(self, nlp: Language) -> Iterator[Example]:
         for reference in self._cached_references(nlp):
@@ -232,13 +239,12 @@ class Corpus:
 
     def _cached_references(self, nlp: Language) -> Iterator[Doc]:
         files = list_files(self.path)
-        every = read_each(self.path, partial(self._references_of, DocMaker(nlp.vocab)))
-        docs = islice(every, self.limit or None)
+        docs = islice(self._references(DocMaker(nlp.vocab)), self.limit or None)
         if nlp.vocab.in_memory_zone:  # type: ignore[attr-defined]
             yield from docs
             return
         cache = _references.setdefault(nlp, {})
-        key = (str(self.path), self.sentences_per_doc, self.gold_tokens, self.limit)
+        key = (str(self.path), self.sentences_per_doc, self.gold_tokens, self.limit, self.part)
         stats = [file.stat() for file in files if file.exists()]
         version = [(stat.st_ino, stat.st_size, stat.st_mtime_ns) for stat in stats]
         if key in cache and cache[key][0] == version:
@@ -254,8 +260,19 @@ class Corpus:
         if kept:
             cache[key] = (version, kept)
 
-    def _references_of(self, make_doc: DocMaker, file: Path) -> Iterator[Doc]:
-        if format_suffix(file) == ".spacy":
-            return filter(len, read_docs(file, make_doc.vocab))
+    def _references(self, make_doc: DocMaker) -> Iterator[Doc]:
         make = make_doc if self.gold_tokens else make_doc.as_written
-        return filter(len, map(make, minibatch(read_file(file), self.sentences_per_doc)))
+        # Both parts must be cut alike, whatever their docs' sizes.
+        size = self.sentences_per_doc if self.part is None else RUN_LENGTH
+
+        def runs_of(file: Path) -> Iterator[Doc | list[Sentence]]:
+            if format_suffix(file) == ".spacy":
+                return filter(len, read_docs(file, make_doc.vocab))
+            return minibatch(read_file(file), size)
+
+        runs = read_each(self.path, runs_of)
+        for run in runs if self.part is None else select_part(runs, self.part):
+            if isinstance(run, Doc):
+                yield run
+            else:
+                yield from filter(len, map(make, minibatch(run, self.sentences_per_doc)))

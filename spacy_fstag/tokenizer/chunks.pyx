@@ -7,7 +7,9 @@ from libc.stdlib cimport free
 from ..core.maps cimport find, get
 from ..core.memory cimport reserve
 from .forms cimport CONTINUES_TOKEN, TextToken
-from .graphemes cimport DIGIT, EMOJI, PAD, Units, fold, is_alphanumeric, is_mark, read_graphemes
+from .graphemes cimport (
+    CLOSING, DIGIT, EMOJI, PAD, Units, fold, is_alphanumeric, is_mark, read_graphemes,
+)
 from .linear cimport score_of
 from .segmenter cimport FREE, MUST_CUT, MUST_KEEP, N_GAP_FEATURES
 
@@ -117,7 +119,7 @@ cdef class ChunkCutter:
         cdef const uint32_t* keys = units.keys + PAD
         cdef const uint32_t* kinds = units.kinds + PAD
         cdef int32_t i
-        cdef bint is_inside, may_have_address = False
+        cdef bint is_inside, may_have_address = False, after_long_number = False
         cdef Py_UCS4 char
         self.work.free_gaps(self.letter_cuts)
         for i in range(units.count):
@@ -131,6 +133,10 @@ cdef class ChunkCutter:
             if kinds[i - 1] == DIGIT == kinds[i + 1] and char in ".,\u066b\u066c":
                 if self.keeps_numbers:
                     self.work.rules[i] = self.work.rules[i + 1] = MUST_KEEP
+                    after_long_number = True
+            elif after_long_number and kinds[i] == CLOSING:
+                # Treebanks have 1) as a token, which must not spread to 3.14).
+                self.work.rules[i] = self.work.rules[i + 1] = MUST_CUT
             elif kinds[i] == EMOJI:
                 if kinds[i - 1] != EMOJI or find(self.marks, EMOJI) < 0:
                     self.work.rules[i] = MUST_CUT

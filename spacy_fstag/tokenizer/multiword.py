@@ -11,7 +11,7 @@ from .graphemes import fold
 from .linear import HashedWeights
 
 # A token's words. Those that spell the token become spaCy tokens.
-Analysis = tuple[str, ...]
+TokenAnalysis = tuple[str, ...]
 
 MAX_REWRITTEN = 8  # characters
 _BETWEEN_WORDS, _BETWEEN_ANALYSES = "\t", "\n"
@@ -87,7 +87,7 @@ class Expander:
 
     def __init__(
         self,
-        table: Mapping[str, Sequence[Analysis]],
+        table: Mapping[str, Sequence[TokenAnalysis]],
         rewrites: Sequence[Rewrite],
         weights: HashedWeights,
         classes: Mapping[int, int],
@@ -97,7 +97,7 @@ class Expander:
         self.endings = tuple(each.old for each in rewrites if not each.at_start)
         self._fitting = RewriteIndex(rewrites)
 
-    def __call__(self, segments: list[str]) -> tuple[Analysis, ...]:
+    def __call__(self, segments: list[str]) -> tuple[TokenAnalysis, ...]:
         """The analyses of the token that `segments` spell; none if they are its words."""
         token = "".join(segments)
         if listed := self.table.get(fold(token)):
@@ -158,7 +158,7 @@ class Expander:
         )
 
 
-def _written_as(token: str, words: Analysis) -> Analysis:
+def _written_as(token: str, words: TokenAnalysis) -> TokenAnalysis:
     """Folded words in the token's letter case, or as its very pieces if they spell it."""
     if len(words) == 1:
         return (token,)

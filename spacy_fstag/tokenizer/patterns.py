@@ -10,12 +10,14 @@ _UNSPACED = "\u0e00-\u109f\u1780-\u17ff\u2e80-\u9fff\uf900-\ufaff\uff00-\uffef"
 _LETTER = rf"[^\W{_UNSPACED}]"
 _IN_URL = rf"[^<>\"«»“”‘’…{_UNSPACED}\U0001f000-\U0001faff]"
 _LABEL = rf"{_LETTER}(?:{_LETTER}|-){{0,62}}"
+# Without a scheme or a path, other endings could as well be words after a full stop.
+_DOMAINS = r"com|org|net|edu|gov|info|(?:co|ac|gov|org)\.[a-z]{2}"
 _ADDRESS = re.compile(
     rf"""(?<!{_LETTER})(?:
         (?P<url>(?:[a-z]{{2,12}}://|www\.|mailto:){_IN_URL}+
             |(?:{_LABEL}\.){{1,6}}[a-z]{{2,6}}(?::\d+)?/{_IN_URL}+)
         |{_LETTER}(?:{_LETTER}|[.+'%-]){{0,63}}@{_LABEL}(?:\.{_LABEL}){{0,6}}
-        |(?:{_LABEL}\.){{1,6}}(?:com|org|net|edu|gov|info|(?:co|ac|gov|org)\.[a-z]{{2}})(?!{_LETTER})
+        |(?:{_LABEL}\.){{1,6}}(?:{_DOMAINS})(?!{_LETTER})
         |@{_LETTER}+(?:-{_LETTER}+)*
     )""",
     re.IGNORECASE | re.VERBOSE,
@@ -50,7 +52,7 @@ def special_case_pattern(strings: Iterable[str]) -> re.Pattern[str]:
     # An emoticon may touch a word.
     words = [string for string in ordered if re.match(_LETTER, string)]
     others = [string for string in ordered if not re.match(_LETTER, string)]
-    choices = [before + _trie(words)] * bool(words) + [_trie(others)] * bool(others)
+    choices = [start + _trie(group) for start, group in [(before, words), ("", others)] if group]
     return re.compile(rf"(?:{'|'.join(choices)})(?:(?<=[{_UNSPACED}])|{after})")
 
 

@@ -4,11 +4,11 @@ import numpy as np
 from spacy.strings import StringStore
 
 from .model import TokenizerModel
-from .multiword import Analysis
+from .multiword import TokenAnalysis
 
-class Scanner:
+class TextScanner:
     spaces: list[bool]
-    multiwords: list[tuple[int, int, int, int, Analysis]]
+    multiwords: list[tuple[int, int, int, int, TokenAnalysis]]
     def __init__(self, model: TokenizerModel, fallback: Callable[[str], list[str]]) -> None: ...
     @property
     def is_full(self) -> bool: ...

@@ -32,14 +32,15 @@ cdef inline bint is_space(str text, Py_ssize_t place) noexcept:
     return Py_UNICODE_ISSPACE(text[place])
 
 
-cdef Py_ssize_t skip_space(str text, Py_ssize_t place, bint* ends_paragraph) noexcept:
+cdef Py_ssize_t skip_space(str text, Py_ssize_t place, bint* ends_paragraph) except -1:
     # A blank line, a paragraph separator or the text's end ends a paragraph.
     cdef Py_ssize_t size = len(text), line_ends = 0
     cdef Py_UCS4 char
     while place < size and is_space(text, place):
         char = text[place]
         if char == "\r":
-            line_ends += place + 1 == size or text[place + 1] not in "\r\n"
+            # Some programs end a line with two of these before the line feed.
+            line_ends += not text.startswith(("\n", "\r\n"), place + 1)
         else:
             line_ends += (char in "\n\x85\u2028") + 2 * (char == "\u2029")
         place += 1
@@ -64,7 +65,7 @@ cdef Py_ssize_t chunk_end(str text, Py_ssize_t start, Py_ssize_t limit) except -
 
 
 @cython.final
-cdef class Scanner:
+cdef class TextScanner:
     """After `scan`, the other methods and attributes describe the text's spaCy tokens.
 
     `multiwords` has, for each multiword token: its first spaCy token, the one after its last, its
@@ -162,7 +163,7 @@ cdef class Scanner:
             start = following
         return 0
 
-    cdef void _note_whitespace(self, str text) noexcept:
+    cdef int _note_whitespace(self, str text) except -1:
         cdef TextToken* tokens = self.sequence.tokens
         cdef Py_ssize_t i
         cdef bint ends_paragraph
@@ -172,6 +173,7 @@ cdef class Scanner:
                 tokens[i].flags |= AFTER_SPACE | STARTS_PARAGRAPH * ends_paragraph
         if self.sequence.count:
             tokens[0].flags |= AFTER_SPACE | STARTS_PARAGRAPH
+        return 0
 
     cdef void _ignore_spacing(self) noexcept:
         # A corpus without spacing has shown the model a space before every token.

@@ -29,7 +29,7 @@ CORPUS_SUFFIXES = _TREEBANK_SUFFIXES.union(*_SUFFIXES.values())
 def list_files(path: StrPath | None, extra_suffixes: tuple[str, ...] = ()) -> list[Path]:
     """The file itself, or the corpus files under a folder in the order of their names."""
     if path is None or not str(path):
-        raise FstagError("no corpus was named: give --paths.train and --paths.dev")
+        raise FstagError("no corpus was named: give --paths.train")
     root = Path(path)
     if str(path) != STDIN and not os.path.exists(root):
         raise FormatError(root, None, "no such file or folder")

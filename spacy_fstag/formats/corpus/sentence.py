@@ -92,7 +92,8 @@ class Sentence:
         for start, end, text in merged:
             words[start], spaces[start] = text, spaces[end - 1]
         columns: list[Any] = [words, self.tags, self.pos, self.morphs, self.lemmas, spaces]
-        written = Sentence(*([column[place] for place in kept] for column in columns))  # type: ignore[arg-type]
+        columns = [[column[place] for place in kept] for column in columns]
+        written = Sentence(*columns)
         written.starts_paragraph = self.starts_paragraph
         written.typos = {owners[place]: correction for place, correction in self.typos.items()}
         written.multiwords = [

@@ -21,6 +21,8 @@ from .extensions import write_confidence, write_n_best
 from .lemmas import LemmaIds
 from .words import WordRows, of_first_words
 
+_SENT_START: Any = [int(attrs.SENT_START)]
+
 
 @dataclass(frozen=True)
 class OutputOptions:
@@ -200,8 +202,9 @@ def _write_sentences(docs: Sequence[Doc], tagging: Tagging) -> None:
         # Leading whitespace belongs to the first sentence.
         own[np.argmax(own == SentenceMark.START)] = SentenceMark.INSIDE
         own[0] = SentenceMark.START
-        present = doc.to_array("SENT_START")
-        doc.from_array(["SENT_START"], np.where(present != 0, present, own.view(np.uint64)))  # type: ignore[arg-type]
+        present: Any = doc.to_array(_SENT_START)
+        present[present == 0] = own.view(np.uint64)[present == 0]
+        doc.from_array(_SENT_START, present)
         start += len(doc)
 
 

@@ -5,7 +5,7 @@ import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from spacy import attrs
@@ -20,7 +20,7 @@ from ...errors import FstagError
 from ...formats.bundle import bundle_from_bytes, bundle_to_bytes, read_bundle, reading, write_bundle
 from ...formats.text import StrPath
 from ...tokenizer.model import KIND, TokenizerModel
-from ...tokenizer.scanner import Scanner
+from ...tokenizer.scanner import TextScanner
 from ...tokenizer.training.tokenizer import train_tokenizer
 from ..corpus import read_sentences
 from ..examples import example_sentences, training_seed
@@ -53,16 +53,16 @@ class FstTokenizer:
         """
         special = self._special
         found = special.find(text)
-        scanner = self._scan(text, found)
+        scanner, vocab = self._scan(text, found), cast(Any, self.vocab)
         try:
             # A string that is added inside a memory zone vanishes with it.
-            words: Any = scanner.ids(self.vocab.strings, not self.vocab.in_memory_zone)  # type: ignore[attr-defined]
-            doc = Doc(self.vocab, words, scanner.spaces)
+            words: Any = scanner.ids(vocab.strings, not vocab.in_memory_zone)
+            doc: Any = Doc(vocab, words, scanner.spaces)
         except UnicodeEncodeError:
             cause = "the text holds half a surrogate pair, which spaCy cannot store"
             raise FstagError(f"{cause}; decode it with errors='replace'") from None
         if self.sets_sentences:
-            doc.from_array(_SENT_START, scanner.marks().view(np.uint64))  # type: ignore[arg-type]
+            doc.from_array(_SENT_START, scanner.marks().view(np.uint64))
         for _, _, start, end, inner in scanner.multiwords:
             set_multiword(doc, start, end, text[start:end], list(map(new_word, inner)))
         for start, pieces in found if special.has_norms else ():
@@ -105,12 +105,15 @@ class FstTokenizer:
         *,
         nlp: Language | None = None,
         corpus: Path | None = None,
+        pkuseg_model: str | None = None,
+        pkuseg_user_dict: str | None = None,
     ) -> None:
         """Learn from the corpus. One that `before_init` has copied from a pipeline stays as it is.
 
         get_examples (Callable[[], Iterable[Example]]): Returns the training examples.
         nlp (Optional[Language]): The pipeline, for its seed.
         corpus (Optional[Path]): A corpus to learn from instead of the examples.
+        pkuseg_model, pkuseg_user_dict: Unused; spaCy passes them to any tokenizer of Chinese.
         """
         if self._model is not None and nlp is not None and nlp.config["initialize"]["before_init"]:
             return
@@ -187,16 +190,16 @@ class FstTokenizer:
     def __setstate__(self, data: bytes) -> None:
         self.from_bytes(data)
 
-    def scan(self, text: str) -> Scanner:
+    def scan(self, text: str) -> TextScanner:
         """The calling thread's scanner, with the text's tokens in it: for use without Docs."""
         return self._scan(text, self._special.find(text))
 
-    def _scan(self, text: str, special: list[tuple[int, list[str]]]) -> Scanner:
+    def _scan(self, text: str, special: list[tuple[int, list[str]]]) -> TextScanner:
         threads = self._threads
         scanner = getattr(threads, "scanner", None)
         if scanner is None or scanner.is_full:
             model = self._model or _untrained_model()
-            scanner = threads.scanner = Scanner(model, RuleBasedCutter(self._lang))
+            scanner = threads.scanner = TextScanner(model, RuleBasedCutter(self._lang))
         scanner.scan(text, special, self.sets_sentences)
         return scanner
 

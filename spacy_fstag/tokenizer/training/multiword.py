@@ -12,7 +12,14 @@ from ...core.maps import text_key
 from ...core.rows import starts_of
 from ..graphemes import fold
 from ..linear import fit_choices
-from ..multiword import MAX_REWRITTEN, Analysis, Expander, Rewrite, RewriteIndex, rewrite_features
+from ..multiword import (
+    MAX_REWRITTEN,
+    Expander,
+    Rewrite,
+    RewriteIndex,
+    TokenAnalysis,
+    rewrite_features,
+)
 from .tokens import CorpusToken
 
 _MAX_TABLE = 12_000
@@ -37,7 +44,7 @@ class Multiwords:
         self._folds = folds
         pairs = Counter((token.text, token.words) for tokens in folds for token in tokens)
         self.exist = any(len(words) > 1 for _, words in pairs)
-        counts: dict[str, Counter[Analysis]] = defaultdict(Counter)
+        counts: dict[str, Counter[TokenAnalysis]] = defaultdict(Counter)
         for (text, words), count in pairs.items() if self.exist else ():
             counts[fold(text)][tuple(map(fold, words))] += count
         self.table = _choose_table(counts)
@@ -53,7 +60,7 @@ class Multiwords:
         self.rewrites = [each for each, count in common if count >= _MIN_TOKENS_OF_A_REWRITE]
         self._usable = {None, *self.rewrites}
 
-    def analyses(self, token: CorpusToken) -> Sequence[Analysis]:
+    def analyses(self, token: CorpusToken) -> Sequence[TokenAnalysis]:
         return self.table.get(fold(token.text), ()) if self.table else ()
 
     def segments(self, token: CorpusToken) -> list[AlignedSegment] | None:
@@ -106,9 +113,9 @@ class Multiwords:
         return Expander(self.table, self.rewrites, weights, known)
 
 
-def _choose_table(counts: dict[str, Counter[Analysis]]) -> dict[str, list[Analysis]]:
+def _choose_table(counts: dict[str, Counter[TokenAnalysis]]) -> dict[str, list[TokenAnalysis]]:
     """The commonest tokens that cutting alone cannot explain, or that context must decide."""
-    table: dict[str, list[Analysis]] = {}
+    table: dict[str, list[TokenAnalysis]] = {}
     for text, analyses in sorted(counts.items(), key=lambda item: -item[1].total()):
         (first, _), *others = analyses.most_common(_MAX_ANALYSES)
         listed = [first, *(words for words, count in others if count > 1)]
@@ -123,7 +130,7 @@ def _is_general(rewrite: Rewrite) -> bool:
     return 0 < len(rewrite.old) <= MAX_REWRITTEN and plain.isprintable() and bool(plain.strip())
 
 
-def align(text: str, words: Analysis) -> list[AlignedSegment]:
+def align(text: str, words: TokenAnalysis) -> list[AlignedSegment]:
     """Cut a token where one of its words can be seen to start, from the last word back."""
     segments, end, last = [], len(text), len(words)
     for place in range(len(words) - 1, 0, -1):
@@ -148,7 +155,7 @@ def align(text: str, words: Analysis) -> list[AlignedSegment]:
     return front + segments[::-1]
 
 
-def _segment(text: str, words: Analysis, first: int, last: int) -> AlignedSegment:
+def _segment(text: str, words: TokenAnalysis, first: int, last: int) -> AlignedSegment:
     target = "\t".join(words[first:last])
     if target == text:
         return AlignedSegment(text, first, None)

@@ -7,7 +7,7 @@ from support import ASSETS, treebank_file
 from spacy_fstag.errors import FormatError, FstagError
 from spacy_fstag.formats import text
 from spacy_fstag.formats.corpus.files import read_corpus, read_file
-from spacy_fstag.formats.corpus.sentence import Sentence
+from spacy_fstag.formats.corpus.sentence import Multiword, Sentence
 
 SENTENCES = [
     Sentence(
@@ -21,6 +21,7 @@ SENTENCES = [
         typos={3: "know"},
         heads=[4, 4, 4, 0, 4, 7, 4],
         deps=["nsubj", "aux", "advmod", "root", "punct", "punct", "obj"],
+        multiwords=[Multiword(1, 3, "don't")],
     ),
     Sentence(
         ["da", "la", "_"],
@@ -30,6 +31,7 @@ SENTENCES = [
         ["", "la", ""],
         [True, False, True],
         typos={2: ""},
+        multiwords=[Multiword(0, 2, "dalla")],
     ),
 ]
 PAIRS = [

@@ -26,12 +26,12 @@ def test_words_are_those_of_the_pipeline(nlp, cut, texts):
     docs = list(map(nlp.tokenizer, texts))
     tokens = [token for doc in docs for token in doc]
     expected = [t.text for t in tokens], [bool(t.whitespace_) for t in tokens], list(map(len, docs))
-    assert cut(texts) == expected
+    assert cut(texts)[:3] == expected
 
 
 def test_decomposed_text_is_cut_like_composed_text_and_stays_as_written(cut):
     text = "A café.  Naïve-Åland, 한글."
-    words, spaces, _ = cut([text])
+    words, spaces, *_ = cut([text])
     assert words[1:3] == ["café", "."]
     expected = [unicodedata.normalize("NFD", word) for word in words]
     assert cut([unicodedata.normalize("NFD", text)])[:2] == (expected, spaces)

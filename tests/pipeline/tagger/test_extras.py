@@ -145,3 +145,17 @@ def test_an_analyser_function_is_named_in_the_config(tmp_path):
     assert nlp("The blick")[0].tag_ == "DT"
     with pytest.raises(FormatError, match="trained with an analyser function"):
         load_with(tmp_path, analyser=None)
+
+
+def test_set_sentences_writes_the_boundaries_that_a_doc_lacks(tagger_model):
+    nlp = load_with(tagger_model, set_sentences=True)
+    texts = ["\nThe dog sleeps. She reads a book.\nHe swims.", "", " ", "He swims."]
+    assert [[sentence.text.strip() for sentence in doc.sents] for doc in nlp.pipe(texts)] == [
+        ["The dog sleeps.", "She reads a book.", "He swims."],
+        [],
+        [""],
+        ["He swims."],
+    ]
+    doc = nlp.make_doc("The dog sleeps. She reads.")
+    doc[2].is_sent_start, doc[4].is_sent_start = True, False
+    assert [sentence.text for sentence in nlp(doc).sents] == ["The dog", "sleeps. She reads."]

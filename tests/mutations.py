@@ -1,0 +1,31 @@
+"""Random damage to a bundle, for the fuzz tests."""
+
+import numpy as np
+
+ODD_VALUES = [None, -1, 0, 1, 2**31, 2**70, -1e30, 1e30, float("nan"), "", "x", [], [[]], {}, True]
+
+
+def leaves(node):
+    for key, value in node.items():
+        yield node, key
+        if isinstance(value, dict):
+            yield from leaves(value)
+
+
+def mutate(bundle, rng):
+    node, key = rng.choice(list(leaves(bundle)))
+    value = node[key]
+    if isinstance(value, np.ndarray) and value.size and rng.random() < 0.9:
+        if rng.random() < 0.3:
+            node[key] = rng.choice([value[:-1], value[:0], value[::-1], value[..., :-1], value.T])
+            return
+        raw = np.array(value).reshape(-1).view(np.uint8)
+        for _ in range(rng.choice([1, 3, 50])):
+            raw[rng.randrange(len(raw))] = rng.choice([0, 1, 127, 128, 255, rng.randrange(256)])
+        node[key] = raw.view(value.dtype).reshape(value.shape)
+    elif isinstance(value, list) and value and rng.random() < 0.7:
+        value[rng.randrange(len(value))] = rng.choice(ODD_VALUES)
+    elif rng.random() < 0.2:
+        del node[key]
+    else:
+        node[key] = rng.choice(ODD_VALUES)

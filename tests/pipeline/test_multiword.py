@@ -1,0 +1,167 @@
+"""Multiword tokens in Docs, in training and in what `tag` writes."""
+
+import json
+
+import pytest
+import spacy
+from commands import invoke_fstag
+from pipelines import load_with
+from spacy.tokens import Doc, DocBin
+from support import train_on_sample
+from treebanks import words_of
+
+from spacy_fstag.formats.corpus.files import read_corpus
+from spacy_fstag.pipeline.corpus import doc_to_sentences
+from spacy_fstag.pipeline.corpus_factory import create_corpus
+
+TEXT = "Le chat voit le livre au jardin. Gavaezle vite!"
+
+
+@pytest.fixture(scope="module")
+def nlp(french_model):
+    return spacy.load(french_model)
+
+
+def analysis(token):
+    return [(word["text"], word["pos"]) for word in token._.words]
+
+
+def test_a_token_that_its_words_do_not_spell_stays_one(nlp):
+    doc = nlp(TEXT)
+    assert doc.text == TEXT
+    assert (doc[5].text, doc[5].pos_, doc[5].lemma_) == ("au", "ADP", "à")
+    assert doc[5]._.words == [
+        {"text": "à", "tag": "", "pos": "ADP", "morph": "", "lemma": "à"},
+        {"text": "le", "tag": "", "pos": "DET", "morph": "", "lemma": "le"},
+    ]
+    assert analysis(doc[1]) == [("chat", "NOUN")]
+
+
+def test_pieces_are_tokens(nlp):
+    doc = nlp(TEXT)
+    assert [(token.text, token.pos_) for token in doc[8:10]] == [("Gavaez", "VERB"), ("le", "PRON")]
+    assert [span.text for span in doc._.multiword_tokens] == ["au", "Gavaezle"]
+
+
+def test_context_decides_between_one_word_and_two(nlp):
+    assert analysis(nlp("Le chat voit des livres.")[3]) == [("des", "DET")]
+    assert analysis(nlp("Le chat voit le pain des lacs.")[5]) == [("de", "ADP"), ("les", "DET")]
+
+
+def test_an_unseen_token_is_rewritten_by_its_ending(nlp):
+    assert analysis(nlp("Zuzuzony vite.")[0]) == [("Zuzuzons", "VERB"), ("y", "PRON")]
+
+
+@pytest.mark.parametrize(("form", "words"), [("Au", "À le"), ("AU", "À LE"), ("au", "à le")])
+def test_words_take_the_letter_case_of_their_token(nlp, form, words):
+    assert [word["text"] for word in nlp(f"{form} lac, il dort.")[0]._.words] == words.split()
+
+
+def test_words_survive_docbin_workers_and_merging_docs(nlp):
+    doc = nlp(TEXT)
+    data = DocBin(docs=[doc], store_user_data=True).to_bytes()
+    (stored,) = DocBin(store_user_data=True).from_bytes(data).get_docs(nlp.vocab)
+    (worked,) = nlp.pipe([TEXT], n_process=2)
+    merged = Doc.from_docs([nlp("Il dort."), doc])
+    assert stored[5]._.words == worked[5]._.words == merged[8]._.words == doc[5]._.words
+
+
+def test_a_retokenized_token_is_its_own_word(nlp):
+    doc = nlp.make_doc(TEXT)
+    with doc.retokenize() as retokenizer:
+        retokenizer.merge(doc[5:7])
+    assert [word["text"] for word in nlp(doc)[5]._.words] == ["au jardin"]
+    assert [span.text for span in doc._.multiword_tokens] == ["Gavaezle"]
+
+
+def test_confidence_and_n_best_are_by_token(french_model):
+    nlp = load_with(french_model, confidence=True, n_best=2)
+    for doc in nlp.pipe(["Il dort.", "\n" + TEXT, "", TEXT]):
+        for token in doc:
+            assert token._.tag_alternatives[0][0] == ("_SP" if token.is_space else token.pos_)
+            assert token._.tag_confidence > 0.5
+        for start, end, paths in doc._.tag_n_best:
+            assert paths[0][1] == [token.pos_ for token in doc[start:end]]
+    assert analysis(doc[5]) == [("à", "ADP"), ("le", "DET")]
+
+
+@pytest.mark.parametrize("settings", [{}, {"keep_tags": True}])
+def test_an_annotation_on_the_token_is_kept_for_its_first_word(french_model, settings):
+    nlp = load_with(french_model, **settings)
+    doc = nlp.make_doc(TEXT)
+    doc[5].pos_ = "ADV"
+    assert analysis(nlp(doc)[5]) == [("à", "ADV"), ("le", "DET")]
+
+
+def test_predict_and_set_annotations_agree_with_calling(nlp):
+    tagger, docs = nlp.get_pipe("fst_tagger"), [nlp.make_doc(TEXT)]
+    tagger.set_annotations(docs, tagger.predict(docs))
+    assert list(map(analysis, docs[0])) == list(map(analysis, nlp(TEXT)))
+
+
+@pytest.mark.parametrize("gold_tokens", [True, False])
+def test_a_reference_gives_back_the_corpus(nlp, french_corpus, gold_tokens):
+    examples = list(create_corpus(french_corpus, gold_tokens=gold_tokens)(nlp))
+    found = [sentence for each in examples for sentence in doc_to_sentences(each.reference)]
+    corpus = list(read_corpus(french_corpus))
+    assert [(s.words, s.pos, s.multiwords, s.text) for s in found] == [
+        (s.words, s.pos, s.multiwords, s.text) for s in corpus
+    ]
+    assert (
+        "au" in words_of(examples[1].reference) + words_of(examples[0].reference)
+    ) != gold_tokens
+    assert [len(list(each.reference.sents)) for each in examples] == [10] * len(examples)
+
+
+@pytest.mark.filterwarnings("ignore:the tokenizer finds only")
+def test_a_model_with_spacys_tokenizer_learns_both_ways(french_corpus, tmp_path):
+    paths = {"paths__train": french_corpus, "paths__dev": french_corpus}
+    nlp = spacy.load(train_on_sample("morphology", tmp_path, nlp__lang="fr", **paths))
+    assert (nlp(TEXT)[5].pos_, nlp(TEXT)[5].lemma_) == ("ADP", "à")
+    words = Doc(nlp.vocab, ["Le", "chat", "voit", "le", "livre", "à", "le", "jardin", "."])
+    assert [token.pos_ for token in nlp(words)[5:7]] == ["ADP", "DET"]
+
+
+def tag(model, tmp_path, text, *flags, name="a.txt"):
+    (tmp_path / name).write_text(text, "utf-8")
+    done = invoke_fstag("tag", model, tmp_path / name, *flags)
+    assert done.exit_code == 0, done.output
+    return done.stdout
+
+
+def test_conllu_has_the_ranges(french_model, tmp_path):
+    text = "Au  lac, il voit 12\n500 chats. Gavaezle!"
+    lines = tag(french_model, tmp_path, text, "--input-format", "text").splitlines()
+    assert [line for line in lines if line.startswith("# text")] == [
+        "# text = Au lac, il voit 12 500 chats.",
+        "# text = Gavaezle!",
+    ]
+    rows = [line.split("\t") for line in lines if line[:1].isdigit()]
+    assert [(row[0], row[1], row[3], row[9]) for row in rows[:4] + rows[-4:]] == [
+        ("1-2", "Au", "_", "_"),
+        ("1", "À", "ADP", "_"),
+        ("2", "le", "DET", "_"),
+        ("3", "lac", "NOUN", "SpaceAfter=No"),
+        ("1-2", "Gavaezle", "_", "SpaceAfter=No"),
+        ("1", "Gavaez", "VERB", "_"),
+        ("2", "le", "PRON", "_"),
+        ("3", "!", "PUNCT", "_"),
+    ]
+
+
+def test_jsonl_and_docbin_have_the_tokens_of_a_doc(nlp, french_model, tmp_path):
+    text = "Le chat voit 12\n500 livres.  " + TEXT
+    lines = f'{{"words": ["Il", "dort"]}}\n{json.dumps({"text": text})}\n'
+    output = tag(french_model, tmp_path, lines, "--output-format", "jsonl", name="a.jsonl")
+    record, doc = json.loads(output.splitlines()[1]), nlp(text)
+    tokens = [token for token in doc if not token.is_space]
+    assert (record["words"], record["pos"]) == (words_of(tokens), [t.pos_ for t in tokens])
+    assert [(x["start"], x["end"], x["words"], x["pos"]) for x in record["multiword_tokens"]] == [
+        (11, 12, ["à", "le"], ["ADP", "DET"]),
+        (14, 16, ["Gavaez", "le"], ["VERB", "PRON"]),
+    ]
+    tag(french_model, tmp_path, lines, "-o", tmp_path / "a.spacy", name="a.jsonl")
+    stored = list(DocBin().from_disk(tmp_path / "a.spacy").get_docs(nlp.vocab))[1]
+    assert [(t.text_with_ws, t.pos_, t.is_sent_start) for t in stored] == [
+        (t.text_with_ws, t.pos_, t.is_sent_start) for t in doc
+    ]
