@@ -1,7 +1,19 @@
 """A weighted finite-state tagger and speller for spaCy."""
 
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from .building.build import build_pipeline
+
 __version__ = "0.1.2"
-__all__ = ["CandidateSource", "Factor", "FormatError", "FstagError", "__version__"]
+__all__ = [
+    "CandidateSource",
+    "Factor",
+    "FormatError",
+    "FstagError",
+    "__version__",
+    "build_pipeline",
+]
 
 
 def _built_copy() -> str:
@@ -23,3 +35,11 @@ __path__ = [_built_copy()]
 # spaCy imports this package for every user, so these two modules import nothing of size.
 from .errors import FormatError, FstagError  # noqa: E402
 from .tagging.protocols import CandidateSource, Factor  # noqa: E402
+
+
+def __getattr__(name: str) -> object:
+    if name != "build_pipeline":
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    from .building.build import build_pipeline
+
+    return build_pipeline

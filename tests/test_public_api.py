@@ -53,6 +53,7 @@ def public_lines():
     yield from command_lines("spacy fstag", typer.main.get_command(app))
     for name in spacy_fstag.__all__:
         yield f"spacy_fstag.{name}"
+    yield f"spacy_fstag.build_pipeline{signature(spacy_fstag.build_pipeline)}"
     for protocol in spacy_fstag.CandidateSource, spacy_fstag.Factor:
         for name, method in inspect.getmembers(protocol, inspect.isfunction):
             if method.__module__ == protocol.__module__:

@@ -6,7 +6,7 @@ what does the work inside its functions.
 
 # Importing a module registers its commands, and `--help` lists them in this order.
 # isort: off
-from . import init_config, tag, count, evaluate, crossvalidate, explain  # noqa: F401
+from . import build, init_config, tag, count, evaluate, crossvalidate, explain  # noqa: F401
 from . import analyse, weight, export, rules, spell  # noqa: F401
 
 # isort: on

@@ -10,14 +10,8 @@ from spacy.util import get_lang_class
 
 from ..errors import FstagError
 from ..formats.atomic import write_atomically
+from ..pipeline.configs import bundled_configs
 from .app import command
-
-
-def bundled_configs() -> dict[str, Path]:
-    package = Path(__file__).resolve().parent.parent
-    # A wheel has them inside the package, and a checkout beside it.
-    folder = package / "configs" if (package / "configs").is_dir() else package.parent / "configs"
-    return {path.stem: path for path in sorted(folder.glob("*.cfg"))}
 
 
 @command("init-config")

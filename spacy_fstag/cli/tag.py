@@ -55,6 +55,13 @@ def tag(
     code: options.CodeOption = None,
     jobs: Jobs = 1,
     dask: Dask = None,
+    confidence: Annotated[
+        bool, typer.Option("--confidence", help="Write how likely each word's tag is right.")
+    ] = False,
+    select: Annotated[
+        int | None,
+        typer.Option(min=1, help="Write only so many sentences: those worth correcting."),
+    ] = None,
 ) -> None:
     """Tag raw text, one token a line, JSONL or CoNLL-U, in constant memory."""
     if output is not None and output_dir is not None:
@@ -68,9 +75,24 @@ def tag(
     chosen = output_format.value if output_format else _format_of(output)
     if chosen == "spacy" and gzip:
         raise FstagError("a .spacy file is compressed already, and spaCy cannot read it gzipped")
+    if confidence and chosen == "spacy":
+        raise FstagError("a .spacy file has no place for --confidence; choose another format")
+    if select is not None and (chosen != "conllu" or output_dir is not None):
+        raise FstagError(
+            "--select writes one CoNLL-U file; leave out --output-dir and other formats"
+        )
     # Workers have other working folders.
     model = os.path.abspath(model) if os.path.exists(model) else model
-    job = Job(model, component, code and code.absolute(), input_format.value, chosen, gzip)
+    job = Job(
+        model,
+        component,
+        code and code.absolute(),
+        input_format.value,
+        chosen,
+        gzip,
+        confidence,
+        select,
+    )
     if output_dir is None:
         _tag_to_stream(job, files or [Path("-")], output)
     else:
@@ -92,6 +114,8 @@ class Job:
     input_format: str
     output_format: str
     gzip: bool
+    confidence: bool = False
+    select: int | None = None
 
     def load(self) -> "BatchTagger":
         from ..pipeline.streaming.tagger import BatchTagger
@@ -102,12 +126,17 @@ class Job:
         self, tagger: "BatchTagger", files: list[Path], on_read: Callable[[int], Any] | None
     ) -> Iterator[bytes]:
         batches = chain.from_iterable(read_batches(f, self.input_format, on_read) for f in files)
-        pieces = tagger(batches, self.output_format)
+        if self.select is None:
+            pieces = tagger(batches, self.output_format, self.confidence)
+        else:
+            from ..pipeline.streaming.selection import select_sentences
+
+            pieces = select_sentences(tagger, batches, self.select)
         return gzipped(pieces) if self.gzip else pieces
 
     def name(self, fingerprint: str) -> str:
         """What an output depends on, besides its input."""
-        return f"{fingerprint} {self.input_format} {self.output_format}"
+        return f"{fingerprint} {self.input_format} {self.output_format}" + " sure" * self.confidence
 
 
 def _load_with_notice(job: Job) -> "BatchTagger":

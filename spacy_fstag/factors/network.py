@@ -9,7 +9,7 @@
 Projections depend on the word alone and are computed once, which leaves a few additions a token.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -50,6 +50,12 @@ class NetworkFactor:
         """The cost of each tag (columns) after each tag (rows), in table units."""
         by_second = self.by_tag(self.subtag_pairs.T.astype(np.int32))
         return self.by_tag(np.ascontiguousarray(by_second.T))
+
+    def with_features(self, keys: np.ndarray) -> "NetworkFactor":
+        """With a vector of zeros for each of the keys that it lacks."""
+        new = np.setdiff1d(keys, self.keys)
+        embeddings = np.pad(self.embeddings, ((0, len(new)), (0, 0)))
+        return replace(self, keys=np.append(self.keys, new), embeddings=embeddings)
 
     def to_bundle(self) -> Bundle:
         return {

@@ -46,6 +46,33 @@ def _replacing(target: Path) -> Iterator[BinaryIO]:
         partial.unlink(missing_ok=True)
 
 
+def refuse_existing(path: StrPath) -> None:
+    if os.path.lexists(path):
+        raise FormatError(path, None, "exists already; remove it, or name another output")
+
+
+@contextmanager
+def write_folder_atomically(path: StrPath) -> Iterator[Path]:
+    """Yield an empty folder that becomes the new folder `path` once the block has succeeded."""
+    refuse_existing(path)
+    target = Path(os.path.abspath(path))
+    # Beside the nearest folder that exists, so that a failure leaves no empty parents either.
+    place = next(parent for parent in target.parents if parent.exists())
+    partial = place / f".{target.name}.{uuid.uuid4().hex[:8]}.partial"
+    try:
+        partial.mkdir()
+        yield partial
+        refuse_existing(path)
+        target.parent.mkdir(parents=True, exist_ok=True)
+        partial.rename(target)
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        raise FormatError(path, None, f"cannot be written ({error.strerror or error})") from None
+    finally:
+        shutil.rmtree(partial, ignore_errors=True)
+
+
 def remove_partial_files(targets: Iterable[Path]) -> None:
     """Delete what killed writers of these files have left."""
     real = {Path(os.path.realpath(target)) for target in targets}

@@ -20,7 +20,7 @@ from .text import StrPath
 FORMAT_VERSION = 3
 # The version that added each key. A file gets the lowest version that has all of its keys, so no
 # release opens a file of which it would ignore a part.
-_ADDED_KEYS = {"factors": 2, "tokenizer": 3}
+_ADDED_KEYS = {"factors": 2, "tokenizer": 3, "listed_lemmas": 3}
 _MAGIC = b"FSTAG\r\n\x1a"
 _PREFIX = struct.Struct("<8sIIQQ")  # magic, version, CRC-32 of the rest, header size, file size
 _ALIGNMENT = 64

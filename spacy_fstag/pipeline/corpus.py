@@ -183,6 +183,13 @@ def file_sentences(file: Path, vocab: Vocab | None = None) -> Iterator[Sentence]
     return chain.from_iterable(map(doc_to_sentences, docs))
 
 
+def sentence_runs(file: Path) -> Iterator[list[Sentence]]:
+    """A file in the runs that a dev corpus is held out by."""
+    if format_suffix(file) == ".spacy":
+        return map(doc_to_sentences, filter(len, read_docs(file, Vocab())))
+    return minibatch(read_file(file), RUN_LENGTH)
+
+
 def read_token_lists(path: StrPath, nlp: Language | None) -> Iterator[list[str]]:
     """The words of untagged text, a list for each line, cut by the pipeline's tokenizer.
 

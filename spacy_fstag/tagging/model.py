@@ -85,9 +85,13 @@ class Model:
             "word_classes": self.clusters,
             "rules": self.rules,
         }
-        bundle = {name: None if part is None else part.to_bundle() for name, part in parts.items()}
+        bundle: Bundle = {
+            name: None if part is None else part.to_bundle() for name, part in parts.items()
+        }
         if self.factors:
             bundle["factors"] = {str(i): each.to_bundle() for i, each in enumerate(self.factors)}
+        if self.lemmatizer is not None and self.lemmatizer.listed:
+            bundle["listed_lemmas"] = self.lemmatizer.listed_entries()
         beam = dict(zip(_BEAM_KEYS, astuple(self.beam), strict=True))
         return bundle | save_analyser(self.analyser) | {"beam": beam, "units": self.guesser.subtags}
 
@@ -117,7 +121,7 @@ class Model:
             Beam(*(bundle["beam"][key] for key in _BEAM_KEYS)),
             optional("learned", NetworkFactor.from_bundle, subtags),
             Calibration.from_bundle(bundle["calibration"]),
-            optional("lemmatizer", Lemmatizer.from_bundle, tagset),
+            optional("lemmatizer", Lemmatizer.from_bundle, tagset, bundle.get("listed_lemmas", ())),
             load_analyser(bundle, analyser),
             optional("mapping", TagMapping.from_bundle, n_tags),
             optional("word_classes", WordClusters.from_bundle),

@@ -27,19 +27,24 @@ def choose_tagset(counts: Counts, wanted: Sequence[str]) -> TagSet:
             else "Give it tagged text: nlp.initialize(lambda: examples), or --paths.train"
         )
         raise FstagError(f"the training corpus has no {missing}. {advice}")
-    if "pos" in names and (wrong := sorted(set(counts.columns["pos"].strings) - set(UPOS))):
-        raise FstagError(f"the corpus's UPOS column holds {wrong[0][:40]!r}, which is no UPOS tag")
-    labels, ids = _distinct(counts, names)
+    if "pos" in names:
+        check_upos(counts)
+    labels, ids = distinct_labels(counts, names)
     totals = np.bincount(ids, minlength=len(labels))
     ranked = sorted(range(len(labels)), key=lambda label: (-totals[label], labels[label]))
     kept = [labels[label] for label in ranked if any(labels[label])]
     return TagSet({name: [label[i] for label in kept] for i, name in enumerate(names)})
 
 
+def check_upos(counts: Counts) -> None:
+    if wrong := sorted(set(counts.columns["pos"].strings) - set(UPOS)):
+        raise FstagError(f"the corpus's UPOS column holds {wrong[0][:40]!r}, which is no UPOS tag")
+
+
 def tag_ids(counts: Counts, tagset: TagSet) -> tuple[np.ndarray, list[Label]]:
     """Each token's tag or MISSING, and the corpus's labels that the tag set lacks."""
     index = {label: tag for tag, label in enumerate(zip(*tagset.columns.values(), strict=True))}
-    labels, ids = _distinct(counts, list(tagset.columns))
+    labels, ids = distinct_labels(counts, list(tagset.columns))
     tags = np.array([index.get(label, MISSING) for label in labels], np.int32)
     return tags[ids], [label for label in labels if any(label) and label not in index]
 
@@ -56,7 +61,7 @@ def _plain(name: str, value: str) -> str:
     return "|".join(sorted(value.split("|"))) if name == "morph" else value
 
 
-def _distinct(counts: Counts, names: list[str]) -> tuple[list[Label], np.ndarray]:
+def distinct_labels(counts: Counts, names: list[str]) -> tuple[list[Label], np.ndarray]:
     labels: list[Label] = [()]
     ids = np.zeros(len(counts), np.int64)
     for name in names:

@@ -138,7 +138,8 @@ def run_rival(
     tagged = [part for doc in nlp.pipe(docs, batch_size=256) for part in doc_to_sentences(doc)]
     if sum(len(part.words) for part in tagged) != sum(len(part.words) for part in sentences):
         raise FstagError(f"{name} changes the corpus's tokens, so it cannot be compared")
-    for column in scoring.columns:
-        if not any(_values(tagged, column)):
-            raise FstagError(f"{name} sets no {column}; choose what to score with --column")
-    return scoring.read(tagged, scoring.columns)
+    columns = [column for column in scoring.columns if any(_values(tagged, column))]
+    if not columns:
+        lacking = " or ".join(scoring.columns)
+        raise FstagError(f"{name} sets no {lacking}; choose what to score with --column")
+    return scoring.read(tagged, columns + ["lemma"] * any(_values(tagged, "lemma")))

@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter, defaultdict
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -14,7 +15,20 @@ WORD_CLASS = "word class"
 
 _EXAMPLES = 3
 _CONTEXT = 12  # words either side of an example
+_POSITIONAL_SHARE = 0.25
 _LETTER = re.compile(r"(.??)([0-9]+)")
+
+
+def is_positional(tags: Iterable[str]) -> bool:
+    """Whether a tag's letters vary by themselves, as gender, number and case do.
+
+    Then many tags have, at two or more of their places, another tag that differs only there.
+    """
+    distinct = set(tags)
+    blanked = [(tag, (tag[:i], tag[i + 1 :])) for tag in distinct for i in range(1, len(tag))]
+    sizes = Counter(pattern for _, pattern in blanked)
+    varying = Counter(tag for tag, pattern in blanked if sizes[pattern] > 1)
+    return sum(places > 1 for places in varying.values()) > _POSITIONAL_SHARE * len(distinct)
 
 
 class Errors:
@@ -34,6 +48,7 @@ class Errors:
             pair = ids.setdefault(gold, len(ids)), ids.setdefault(guess, len(ids))
             self._tokens[pair].append(token)
         self._tagset = TagSet(dict(zip(outcome.columns, zip(*ids, strict=True), strict=True)))
+        self._is_positional = is_positional(self._tagset.columns.get("tag", ()))
 
     def confusions(self, limit: int) -> list[dict[str, Any]]:
         labels = self._tagset.labels
@@ -86,6 +101,11 @@ class Errors:
 
     def _features(self, label: int) -> dict[str, str]:
         word_class, *parts = self._tagset.parts(label)
+        if not self._is_positional and self._is_split_into_letters(label):
+            # The model may split Penn's tags so, but to a reader they are wholes.
+            values = {name: column[label] for name, column in self._tagset.columns.items()}
+            word_class = values.get("pos") or values["tag"]
+            parts = [feature for feature in values.get("morph", "").split("|") if "=" in feature]
         features = {WORD_CLASS: word_class}
         for part in parts:
             name, _, value = part.partition("=")
@@ -93,3 +113,41 @@ class Errors:
                 name = f"letter {int(letter[2]) + 1}" + (f" of {letter[1]}…" if letter[1] else "")
             features[name] = value
         return features
+
+    def _is_split_into_letters(self, label: int) -> bool:
+        tag = self._tagset.columns["tag"][label] if "tag" in self._tagset.columns else ""
+        return len(tag) > 1 and tag[0] in self._tagset.parts(label)
+
+
+def tag_scores(outcome: Outcome, column: str) -> list[dict[str, Any]]:
+    """Precision, recall and F1 of each value of a column, commonest first."""
+    values = zip(outcome.gold[column], outcome.predicted[column], strict=True)
+    pairs = [(gold, predicted) for gold, predicted in values if gold]
+    golds, guesses = Counter(gold for gold, _ in pairs), Counter(guess for _, guess in pairs)
+    right = Counter(gold for gold, guess in pairs if gold == guess)
+    return [
+        {
+            "tag": tag,
+            "tokens": golds[tag],
+            "precision": right[tag] / guesses[tag] if guesses[tag] else None,
+            "recall": right[tag] / golds[tag] if golds[tag] else None,
+            "f1": 2 * right[tag] / (golds[tag] + guesses[tag]),
+        }
+        for tag in sorted(filter(None, golds | guesses), key=lambda tag: (-golds[tag], tag))
+    ]
+
+
+def lemma_errors(outcome: Outcome, limit: int) -> list[dict[str, Any]]:
+    """The commonest, each with how often the word's tag was wrong too."""
+    if "lemma" not in outcome.gold:
+        return []
+    words = (word for sentence in outcome.sentences for word in sentence)
+    triples = list(zip(words, outcome.gold["lemma"], outcome.predicted["lemma"], strict=True))
+    wrong = [place for place, (_, gold, lemma) in enumerate(triples) if gold not in ("", lemma)]
+    is_right = outcome.right()
+    mistagged = Counter(triples[place] for place in wrong if not is_right[place])
+    return [
+        dict(zip(("word", "gold", "predicted"), triple, strict=True))
+        | {"errors": count, "mistagged": mistagged[triple]}
+        for triple, count in Counter(triples[place] for place in wrong).most_common(limit)
+    ]

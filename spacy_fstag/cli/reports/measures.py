@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from . import statistics
-from .errors import Errors
+from .errors import Errors, lemma_errors, tag_scores
 from .outcome import ColumnValues, Outcome
 
 Report = dict[str, Any]
@@ -34,15 +34,26 @@ def measure(outcome: Outcome, confusions: int) -> Report:
         },
         "confusions": errors.confusions(confusions),
         "features": errors.features(),
+        "tags": {name: tag_scores(outcome, name) for name in outcome.columns},
+        "lemma_errors": lemma_errors(outcome, confusions),
         "confidence": _confidence(confidence, right[scored]),
     }
 
 
 def compare(outcome: Outcome, rival: ColumnValues) -> Report:
-    """A second model on the same tokens, which are seen or unseen as for the first."""
-    first, second = outcome.right(), outcome.right(predicted=rival)
-    tests = {}
-    for name, members in _groups(outcome, outcome.scored()).items():
+    """A second model on the same tokens, which are seen or unseen as for the first.
+
+    Each column that both have is compared by itself, and those of `columns` together too.
+    """
+    shared = [name for name in outcome.columns if name in rival]
+    by_column = {name: _compare(outcome, rival, [name]) for name in outcome.gold if name in rival}
+    return _compare(outcome, rival, shared) | {"columns": shared, "by_column": by_column}
+
+
+def _compare(outcome: Outcome, rival: ColumnValues, columns: list[str]) -> Report:
+    first, second = outcome.right(columns), outcome.right(columns, rival)
+    scored, tests = outcome.scored(columns), {}
+    for name, members in _groups(outcome, scored).items():
         wins, losses = (
             int((members & a & ~b).sum()) for a, b in [(first, second), (second, first)]
         )
@@ -51,7 +62,11 @@ def compare(outcome: Outcome, rival: ColumnValues) -> Report:
             "only_second": losses,
             "p": statistics.mcnemar(wins, losses),
         }
-    return {"accuracy": _means(outcome, second), "mcnemar": tests}
+    accuracies = {
+        "first": _means(outcome, first, scored),
+        "accuracy": _means(outcome, second, scored),
+    }
+    return accuracies | {"mcnemar": tests}
 
 
 def summarize_folds(outcomes: Sequence[Outcome]) -> Report:

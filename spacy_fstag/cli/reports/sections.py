@@ -8,6 +8,7 @@ from .tables import Number, Table, WordInContext, count, decimal, percent
 
 _COVERAGES = (0.5, 0.7, 0.8, 0.9, 0.95, 1.0)
 _MAX_FEATURES = 20
+_MAX_TAGS = 60
 _SIGNIFICANCE = 0.05
 
 
@@ -25,10 +26,11 @@ def tables(report: Report) -> list[Table]:
         return [raw_scores(report)]
     found = [_accuracy(report)]
     if "comparison" in report:
-        found.append(_comparison(report))
+        found += _comparisons(report["comparison"])
     if "crossvalidation" in report:
         found.append(_folds(report["crossvalidation"]))
     found += [_coverage(report["confidence"]), _features(report), _confusions(report)]
+    found += [_lemma_errors(report), *(_tags(*each) for each in report["tags"].items())]
     return [table for table in found if table.rows]
 
 
@@ -57,15 +59,23 @@ def _accuracy(report: Report) -> Table:
     return Table("accuracy", "Accuracy", ["", *GROUPS], rows, note)
 
 
-def _comparison(report: Report) -> Table:
-    tests = report["comparison"]["mcnemar"]
+def _comparisons(comparison: Report) -> list[Table]:
+    """Two pipelines seldom share the conventions of every column, so each has its own table."""
+    parts = dict(comparison["by_column"])
+    if len(comparison["columns"]) > 1:
+        parts[" + ".join(comparison["columns"])] = comparison
+    return [_comparison(name, part) for name, part in parts.items()]
+
+
+def _comparison(column: str, part: Report) -> Table:
+    tests = part["mcnemar"]
 
     def row(name: str, key: str, show: Callable[[Any], Number]) -> list[str]:
         return _row(name, {group: tests[group][key] for group in GROUPS}, show)
 
     rows = [
-        _row("first model, %", report["accuracy"]),
-        _row("second model, %", report["comparison"]["accuracy"]),
+        _row("first model, %", part["first"]),
+        _row("second model, %", part["accuracy"]),
         row("only the first right", "only_first", count),
         row("only the second right", "only_second", count),
         row("McNemar's p", "p", lambda p: Number("<0.0001") if p < 1e-4 else decimal(p, 4)),
@@ -76,7 +86,8 @@ def _comparison(report: Report) -> Table:
     if overall["p"] >= _SIGNIFICANCE:
         verdict = "The difference is not significant"
     note = f"{verdict} at the {_SIGNIFICANCE:.0%} level."
-    return Table("comparison", "Against the second model", ["", *GROUPS], rows, note)
+    key = "comparison-" + column.replace(" + ", "-")
+    return Table(key, f"Against the second model: {column}", ["", *GROUPS], rows, note)
 
 
 def _folds(summary: Report) -> Table:
@@ -134,3 +145,24 @@ def _confusions(report: Report) -> Table:
     ]
     header = ["gold", "predicted", "errors", "% of all", "unseen", "example"]
     return Table("confusions", "Commonest confusions", header, rows)
+
+
+def _lemma_errors(report: Report) -> Table:
+    rows = [
+        [x["word"], x["gold"], x["predicted"], count(x["errors"]), count(x["mistagged"])]
+        for x in report["lemma_errors"]
+    ]
+    header = ["word", "gold", "predicted", "errors", "with a wrong tag"]
+    return Table("lemma-errors", "Commonest lemma errors", header, rows)
+
+
+def _tags(column: str, scores: list[Report]) -> Table:
+    rows = [
+        [x["tag"], count(x["tokens"]), *(percent(x[key]) for key in ("precision", "recall", "f1"))]
+        for x in scores[:_MAX_TAGS]
+    ]
+    header = [column, "tokens", "precision, %", "recall, %", "F1, %"]
+    note = f"The {_MAX_TAGS} commonest of {len(scores):,}; --json has all." * (
+        len(rows) < len(scores)
+    )
+    return Table(f"tags-{column}", f"Scores by {column}", header, rows, note)

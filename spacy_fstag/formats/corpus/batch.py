@@ -29,6 +29,7 @@ class Batch:
     marks: np.ndarray = field(default_factory=lambda: np.zeros(0, np.int8))
     spaces: list[bool] | None = None
     labels: dict[str, list[str]] = field(default_factory=dict)
+    confidence: list[float] | None = None
     block: "ConlluBlock | None" = None
     records: list[Record] = field(default_factory=list)
     record_starts: list[int] = field(default_factory=list)

@@ -24,14 +24,13 @@ from ...spelling.token_loops import read_tokens
 from ...spelling.training.dictionary import WordSources
 from ...spelling.training.speller import SpellerConfig, train_speller
 from ..component import Component, ScoreFunction
+from ..configs import note_requirements
 from ..corpus import read_sentences, read_token_lists, strings_of
-from ..examples import example_sentences, training_seed
+from ..examples import DUMMY_WORDS, example_sentences, training_seed
 from ..raw_text import checking_tokenizer
 from . import extensions
 
 _COLUMNS = [attrs.ORTH, attrs.SPACY, attrs.SENT_START]
-# What `nlp.initialize()` passes when it is given no examples.
-_DUMMY_WORDS = ["x", "y", "z"]
 
 
 class FstSpeller(Component):
@@ -131,13 +130,17 @@ class FstSpeller(Component):
         """
         analyser = self._choose_analyser(lexicon)
         config = SpellerConfig(edit_costs, min_count, false_alarms, training_seed(nlp))
-        if corpus is None:
-            sentences = list(checking_tokenizer(example_sentences(get_examples, nlp), nlp))
-        else:
-            sentences = list(read_sentences(corpus, self.vocab))
-        if [sentence.words for sentence in sentences[:2]] in ([], [_DUMMY_WORDS]):
+        given = (
+            example_sentences(get_examples, nlp)
+            if corpus is None
+            else read_sentences(corpus, self.vocab)
+        )
+        sentences = list(checking_tokenizer(given, nlp))
+        if [sentence.words for sentence in sentences[:2]] in ([], [DUMMY_WORDS]):
             advice = "nlp.initialize(lambda: examples), or --paths.train"
             raise FstagError(f"the speller needs text to train on: {advice}")
+        if nlp is not None:
+            note_requirements(nlp)
         pairs = [] if errors is None else read_error_pairs(errors)
         ngram_files = [] if ngrams is None else ngrams if isinstance(ngrams, list) else [ngrams]
         sources = WordSources(

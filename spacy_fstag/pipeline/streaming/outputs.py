@@ -10,7 +10,7 @@ from operator import add
 from typing import NamedTuple
 
 from ...formats.corpus.batch import Batch, Record
-from ...formats.corpus.conllu import FEATS, LEMMA, UPOS, XPOS
+from ...formats.corpus.conllu import FEATS, LEMMA, MISC, UPOS, XPOS
 from ...formats.corpus.sentence import SentenceMark
 from ...text.columns import COLUMNS
 from .docbin import to_docbin
@@ -30,10 +30,19 @@ def to_conllu(batches: Iterable[Batch]) -> Iterator[bytes]:
         if FEATS in labels:
             labels[FEATS] = list(map(_in_ud_order, labels[FEATS]))
         if batch.block is not None:
+            if batch.confidence is not None:
+                labels[MISC] = list(
+                    map(_with_confidence, batch.block.column(MISC), batch.confidence)
+                )
             yield batch.block.replace(labels)
         else:
             yield _new_conllu(batch, labels, written).encode()
         written += int((batch.marks == SentenceMark.START).sum())
+
+
+def _with_confidence(misc: str, confidence: float) -> str:
+    kept = [note for note in misc.split("|") if note != "_" and not note.startswith("Confidence=")]
+    return "|".join([f"Confidence={confidence:.3f}", *kept])
 
 
 @lru_cache(maxsize=1 << 14)
@@ -63,6 +72,9 @@ def _new_conllu(batch: Batch, labels: dict[int, list[str]], written: int) -> str
             ends[start:end] = [_LINE_ENDS[True]] * (end - start)
             tokens[start:end] = [""] * (end - start - 1) + [token]
             spaces[start : end - 1] = [False] * (end - start - 1)
+    for place, sure in enumerate(batch.confidence or ()):
+        empty, _, misc = ends[place].rstrip().rpartition("\t")
+        ends[place] = f"{empty}\t{_with_confidence(misc, sure)}\n"
     for number, (start, end) in enumerate(pairwise(starts), written + 1):
         if all(spaces[start:end]):
             text = " ".join(tokens[start:end])
@@ -90,6 +102,8 @@ def to_vertical(batches: Iterable[Batch]) -> Iterator[bytes]:
         pieces: list[list[str] | str] = [_cells(batch.words)]
         for values in batch.labels.values():
             pieces += ["\t", _cells(values)]
+        if batch.confidence is not None:
+            pieces += ["\t", [f"{sure:.3f}" for sure in batch.confidence]]
         ends = ["\n"] * len(batch.words)
         for end in batch.sentence_starts()[1:]:
             ends[end - 1] = "\n\n"

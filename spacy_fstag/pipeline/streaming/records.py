@@ -8,10 +8,14 @@ from ...formats.corpus.conllu import read_spacing
 from ...formats.corpus.sentence import Multiword, SentenceMark, merge_words
 from ...text.columns import SPACE_LABELS
 
+_OF_WHITESPACE = {**SPACE_LABELS, "sent_starts": False, "confidence": 1.0}
+
 
 def to_records(batch: Batch) -> list[Record]:
     """An object for each document or sentence, with the names of `Doc`'s arguments as keys."""
     columns: Record = {"words": batch.words, **batch.labels}
+    if batch.confidence is not None:
+        columns["confidence"] = batch.confidence
     if batch.block is not None:
         columns["spaces"] = read_spacing(batch.block, batch.words)[0]
     elif batch.spaces is not None:
@@ -54,7 +58,7 @@ def _merge(given: Record, found: Record) -> Record:
     for key, column in found.items():
         if key not in ("words", "spaces"):
             values = iter(column)
-            filler = False if key == "sent_starts" else SPACE_LABELS.get(key)
+            filler = _OF_WHITESPACE.get(key)
             merged[key] = [
                 (word if filler is None else filler) if word.isspace() else next(values)
                 for word in words

@@ -44,17 +44,24 @@ class BatchTagger:
         digest.update(json.dumps([settings, __version__], sort_keys=True).encode())
         return digest.hexdigest()
 
-    def __call__(self, batches: Iterable[Batch], output_format: str) -> Iterator[bytes]:
-        return OUTPUT_FORMATS[output_format].write(map(self._annotate, batches))
+    def __call__(
+        self, batches: Iterable[Batch], output_format: str, confidence: bool = False
+    ) -> Iterator[bytes]:
+        return OUTPUT_FORMATS[output_format].write(self.annotate(x, confidence) for x in batches)
 
-    def _annotate(self, batch: Batch) -> Batch:
+    def is_known(self, word: str) -> bool:
+        return self._tagger.is_known(word)
+
+    def annotate(self, batch: Batch, confidence: bool = False) -> Batch:
         if batch.records:
             self._find_words(batch)
         marks = batch.marks.copy()
         # So that no document's tags depend on its neighbours in the batch.
         firsts = np.unique(batch.record_starts or batch.sentence_starts())[:-1]
         marks[firsts] = SentenceMark.TEXT_START
-        tagging = self._tagger.tag(batch.words, marks)
+        tagging = self._tagger.tag(batch.words, marks, confidence=confidence)
+        if tagging.confidence is not None:
+            batch.confidence = tagging.confidence.round(3).tolist()
         batch.labels = {key: values[tagging.tags].tolist() for key, values in self._labels.items()}
         if tagging.lemmas is not None:
             batch.labels["lemmas"] = tagging.lemmas

@@ -24,13 +24,16 @@ from ...tagging.model import KIND, Beam, Model
 from ...tagging.plugins import Plugins
 from ...tagging.tagger import COMMON_WORDS, Tagger, Tagging
 from ...text.tagset import TagSet
+from ...training.adaptation.adapt import adapt_model
 from ...training.config import TrainingConfig
 from ...training.counts import Counts
 from ...training.network.trainer import Trainer
 from ...training.tagger import start_training
 from ...training.tuning import HeldOut
 from ..component import Component, ScoreFunction
-from ..examples import example_sentences, training_seed
+from ..configs import note_requirements
+from ..corpus import doc_to_sentences
+from ..examples import example_sentences, reference_of, training_seed
 from ..raw_text import checking_tokenizer
 from ..tokenizer.component import FstTokenizer
 from .annotation import Annotator, OutputOptions
@@ -172,6 +175,8 @@ class FstTagger(Component):
         )
         model, trainer = start_training(counts, config)
         self._adopt(model, 0 if trainer else COMMON_WORDS)
+        if nlp is not None:
+            note_requirements(nlp)
         self._examples = ExampleCache(trainer, with_forms) if trainer else None
 
     def update(
@@ -202,6 +207,19 @@ class FstTagger(Component):
 
         sgd (Optimizer): Unused.
         """
+
+    def adapt(self, examples: Iterable[Example | Doc]) -> None:
+        """Learn words, lemmas, labels and contexts from corrections, without the treebank.
+
+        examples (Iterable[Example / Doc]): Corrected docs. What is left empty teaches nothing.
+        """
+        docs = (each if isinstance(each, Doc) else reference_of(each) for each in examples)
+        sentences = (sentence for doc in docs for sentence in doc_to_sentences(doc))
+        # With the model's own limits on the search, which are what is saved.
+        self._ready()
+        tagger = Tagger(self._require_trained(self._model), 0)
+        self._adopt(adapt_model(tagger, sentences, self.training_config.learner))
+        self._examples = None
 
     def add_terms(self, terms: Mapping[str, str | Sequence[str]] | StrPath) -> None:
         """Give words these tags and no others, without retraining.

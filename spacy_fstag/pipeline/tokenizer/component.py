@@ -23,14 +23,12 @@ from ...tokenizer.model import KIND, TokenizerModel
 from ...tokenizer.scanner import TextScanner
 from ...tokenizer.training.tokenizer import train_tokenizer
 from ..corpus import read_sentences
-from ..examples import example_sentences, training_seed
+from ..examples import DUMMY_WORDS, example_sentences, training_seed
 from ..multiword import new_word, register_extensions, set_multiword
 from .fallback import RuleBasedCutter
 from .lexemes import speed_up_lexemes
 from .special_cases import SpecialCase, SpecialCases, checked_case
 
-# What `nlp.initialize()` passes when it is given no examples.
-_DUMMY = [["x", "y", "z"]]
 _SENT_START: Any = [int(attrs.SENT_START)]
 
 
@@ -121,7 +119,7 @@ class FstTokenizer:
             sentences = list(example_sentences(get_examples, nlp, "[initialize.tokenizer]"))
         else:
             sentences = list(read_sentences(corpus, self.vocab))
-        if [sentence.words for sentence in sentences[:2]] in ([], _DUMMY):
+        if [sentence.words for sentence in sentences[:2]] in ([], [DUMMY_WORDS]):
             raise FstagError(
                 "the tokenizer needs text to learn from: nlp.initialize(lambda: examples), "
                 "or --paths.train"

@@ -41,7 +41,6 @@ class Trainer:
         self._held_out: list[tuple[Fold, np.ndarray]] = []
         self._folds: Sequence[Fold] = ()
         self._has_warned = False
-        self._tables: Tables | None = None
         self._random = np.random.RandomState(seed)
 
     @classmethod
@@ -73,9 +72,22 @@ class Trainer:
         return trainer
 
     @classmethod
-    def resumed(cls, model: Model, settings: LearnerSettings, seed: int) -> "Trainer":
+    def resumed(
+        cls,
+        model: Model,
+        settings: LearnerSettings,
+        seed: int,
+        folds: Sequence[tuple[WordTypes, np.ndarray]] = (),
+    ) -> "Trainer":
+        """`folds` has the sentences that `run` learns from, with their tags."""
         assert model.network is not None
-        return cls(model, Learner.resumed(settings, model.network, model.scales, seed), seed)
+        new_keys = _common_keys([types for types, _ in folds]) if folds else model.network.keys
+        network = model.network.with_features(new_keys)
+        trainer = cls(model, Learner.resumed(settings, network, model.scales, seed), seed)
+        for types, tags in folds:
+            lattices = TrainingLattices(types, tags, trainer._tables, trainer.learner.index)
+            trainer.lattices += [(lattices, number) for number in range(len(lattices))]
+        return trainer
 
     def lattices_of(self, counts: Counts) -> tuple[list[SentenceLattice | None], bool]:
         """A lattice for each sentence, and whether all of them are from the counted corpus.
@@ -88,19 +100,21 @@ class Trainer:
             label = " ".join(filter(None, unknown[0]))
             warnings.warn(
                 f"the model lacks the label {label!r}, and skips tokens with labels that it "
-                "lacks. To add labels, train a new model",
+                "lacks. `adapt` adds labels",
                 stacklevel=2,
             )
         words = counts.words.values()
         numbers = [self._numbers.get(key) for key in _keys(words, tags, counts.sentence_starts)]
         if None not in numbers:
             return [self.lattices[number] for number in numbers if number is not None], True
-        if self._tables is None:
-            self._tables = self.model.counted.tables(_UNSCALED)
         types = WordTypes(self.model, words, counts.sentence_starts)
         fresh = TrainingLattices(types, tags, self._tables, self.learner.index)
         found = [(fresh, i) if n is None else self.lattices[n] for i, n in enumerate(numbers)]
         return found, False
+
+    @cached_property
+    def _tables(self) -> Tables:
+        return self.model.counted.tables(_UNSCALED)
 
     @cached_property
     def _numbers(self) -> dict[int, int]:

@@ -1,0 +1,102 @@
+"""Running pipeline.cfg through spaCy's own loop."""
+
+import io
+import os
+import shutil
+import threading
+from collections.abc import Callable, Mapping
+from itertools import chain
+from pathlib import Path
+from typing import Any
+
+import spacy
+from spacy.language import Language
+from spacy.training.initialize import init_nlp
+from spacy.training.loop import DIR_MODEL_BEST, train
+from spacy.util import load_config, registry
+
+from ..errors import FormatError
+from ..formats.corpus.sentence import Sentence
+from ..formats.text import StrPath, format_suffix, read_chunks
+from ..pipeline.configs import bundled_configs
+from ..pipeline.corpus import read_sentences, sentence_runs
+from ..pipeline.held_out import HeldOutPart, select_part
+from .treebank import LocalTreebank
+
+# A large treebank gets fewer epochs than the config's: past this many lines they add little.
+_MAX_LINES_LEARNED = 1_200_000
+_MIN_EPOCHS = 4
+# Enough to choose between checkpoints.
+_DEV_DOCS = 100
+_ANNOUNCER = "spacy_fstag.announce_epoch"
+_listeners = threading.local()
+
+
+def train_pipeline(
+    treebank: LocalTreebank,
+    lang: str,
+    files: Mapping[str, StrPath | None],
+    work: Path,
+    say: Callable[[str], None],
+) -> Language:
+    """`files` has the config's other paths by name, and `work` is a folder to use."""
+    config = load_config(bundled_configs()["pipeline"])
+    config["nlp"]["lang"] = lang
+    paths = {name: None if path is None else str(path) for name, path in files.items()}
+    if (name := paths["lexicon"]) and not os.path.exists(name) and registry.has("misc", name):
+        config["components"]["fst_tagger"]["analyser"], paths["lexicon"] = {"@misc": name}, None
+    if missing := [path for path in paths.values() if path and not os.path.exists(path)]:
+        raise FormatError(missing[0], None, "no such file or folder")
+    paths["train"] = _as_one_path(treebank.train, work / "train")
+    paths["dev"] = _as_one_path(treebank.dev, work / "dev")
+    config["paths"].update(paths)
+    config["corpora"]["dev"]["limit"] = _DEV_DOCS
+    epochs = max(_MAX_LINES_LEARNED // _count_lines(treebank.train), _MIN_EPOCHS)
+    # spaCy counts steps from 0, and evaluates at the first and at each `eval_frequency`.
+    last = min(epochs - 1, config["training"]["max_steps"])
+    config["training"].update(max_steps=last, eval_frequency=last, patience=0)
+    say("  learning to cut text, and counting")
+    nlp = init_nlp(config)
+    _train_announcing(nlp, work, lambda step: say(f"  epoch {step + 1} of {last + 1}"))
+    nlp = spacy.load(work / DIR_MODEL_BEST)
+    # The saved config should not name the folders of this machine.
+    nlp.config["paths"] = dict.fromkeys(nlp.config["paths"])
+    nlp.config["training"]["before_update"] = None
+    return nlp
+
+
+def _train_announcing(nlp: Language, output: Path, announce: Callable[[int], None]) -> None:
+    """spaCy takes its callbacks from the config, so this thread's is found by a name."""
+    _listeners.announce = announce
+    nlp.config["training"]["before_update"] = {"@callbacks": _ANNOUNCER}
+    train(nlp, output, stdout=io.StringIO(), stderr=io.StringIO())
+
+
+@registry.callbacks(_ANNOUNCER)
+def _make_announcer() -> Callable[[Language, dict[str, Any]], None]:
+    return lambda nlp, state: _listeners.announce(state["step"])
+
+
+def _as_one_path(files: list[Path], folder: Path) -> str | None:
+    if len(files) < 2:
+        return str(files[0]) if files else None
+    folder.mkdir()
+    for number, file in enumerate(files):
+        shutil.copyfile(file, folder / f"{number:06}-{file.name}")
+    return str(folder)
+
+
+def _count_lines(files: list[Path]) -> int:
+    """At least 1. A .spacy file is not counted."""
+    texts = (file for file in files if format_suffix(file) != ".spacy")
+    return 1 + sum(text.count("\n") for file in texts for _, text in read_chunks(file))
+
+
+def scored_sentences(treebank: LocalTreebank) -> tuple[str, list[Sentence]]:
+    """The test set or, failing that, the dev set or what training held out; and which it is."""
+    for split, files in ("test", treebank.test), ("dev", treebank.dev):
+        if files:
+            return split, list(chain.from_iterable(map(read_sentences, files)))
+    runs = [run for file in treebank.train for run in sentence_runs(file)]
+    held_out = list(select_part(runs, HeldOutPart.HELD_OUT))
+    return "train" if len(held_out) == len(runs) else "held-out", list(chain(*held_out))

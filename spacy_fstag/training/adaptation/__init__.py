@@ -1,0 +1,1 @@
+"""Teaching a saved model from a few corrected sentences, without its treebank."""

@@ -1,0 +1,88 @@
+"""From a model and corrected sentences to a model that has learned from both."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable
+from dataclasses import replace
+from itertools import pairwise
+
+import numpy as np
+
+from ...errors import FstagError
+from ...factors.tokens import MISSING
+from ...formats.corpus.sentence import Sentence
+from ...lemmatizer.lemmatizer import Lemmatizer
+from ...tagging.model import Model
+from ...tagging.tagger import Tagger
+from ..counts import Counts
+from ..folds import FOLDS
+from ..network.learner import LearnerSettings
+from ..network.trainer import Trainer
+from ..network.word_types import WordTypes
+from .corrections import resolve_corrections
+from .new_labels import with_labels
+from .words import with_seen_row, with_words
+
+EPOCHS = 4
+
+
+def adapt_model(
+    tagger: Tagger, sentences: Iterable[Sentence], settings: LearnerSettings | None
+) -> Model:
+    """New labels, then the network, the words and their lemmas."""
+    counts = Counts.from_sentences(map(_without_lemmas_of_typos, sentences))
+    if not len(counts):
+        raise FstagError("there are no sentences to learn from")
+    words, corrected = counts.words.values(), resolve_corrections(tagger, counts)
+    lemmas = counts.columns["lemma"].values()
+    if (corrected.tags == MISSING).all() and not (tagger.lemmatizer and any(lemmas)):
+        columns = [*tagger.tagset.columns, *["lemma"] * bool(tagger.lemmatizer)]
+        raise FstagError(f"no word has any of the model's columns ({', '.join(columns)}) filled in")
+    model = with_seen_row(with_labels(tagger.model, corrected.new_labels))
+    if model.network is not None and settings is not None:
+        model = _with_trained_network(model, counts, corrected.tags, settings)
+    model = with_words(model, words, corrected.tags)
+    if model.lemmatizer is None:
+        return model
+    lemmatizer = _with_lemmas(model.lemmatizer, words, corrected.likeliest, lemmas)
+    return replace(model, lemmatizer=lemmatizer)
+
+
+def _without_lemmas_of_typos(sentence: Sentence) -> Sentence:
+    lemmas = ["" if place in sentence.typos else x for place, x in enumerate(sentence.lemmas)]
+    return replace(sentence, lemmas=lemmas)
+
+
+def _with_trained_network(
+    model: Model, counts: Counts, tags: np.ndarray, settings: LearnerSettings
+) -> Model:
+    """On jackknifed lattices, as in training: each tenth is seen through the other nine."""
+    words, starts = counts.words.values(), counts.sentence_starts
+    cuts = np.unique(np.linspace(0, counts.n_sentences, FOLDS + 1).astype(int)).tolist()
+    folds = []
+    for first, last in pairwise(cuts):
+        span, others = slice(starts[first], starts[last]), tags.copy()
+        others[span] = MISSING
+        own_starts = starts[first : last + 1] - span.start
+        types = WordTypes(with_words(model, words, others), words[span], own_starts)
+        folds.append((types, tags[span]))
+    trainer = Trainer.resumed(model, settings, 0, folds)
+    trainer.run(EPOCHS)
+    return trainer.snapshot()
+
+
+def _with_lemmas(
+    lemmatizer: Lemmatizer, words: list[str], tags: np.ndarray, lemmas: list[str]
+) -> Lemmatizer:
+    """Each word's commonest lemma for its word class, where the model gives another."""
+    votes: dict[tuple[str, int], Counter[str]] = defaultdict(Counter)
+    mistaken = {}
+    found = lemmatizer.lemmatize(words, tags)
+    for word, tag, lemma, guess in zip(words, tags.tolist(), lemmas, found, strict=True):
+        if lemma:
+            key = word, lemmatizer.word_class(tag)
+            votes[key][lemma] += 1
+            if lemma != guess:
+                mistaken[key] = tag
+    return lemmatizer.with_lemmas(
+        (key[0], tag, votes[key].most_common(1)[0][0]) for key, tag in mistaken.items()
+    )

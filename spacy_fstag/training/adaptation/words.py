@@ -1,0 +1,84 @@
+"""A model whose lexicon has also counted some corrected words."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ...core.rows import Rows, gather, starts_of
+from ...factors.contexts import ContextCosts
+from ...factors.counted import CountedFactors
+from ...factors.tokens import MISSING
+from ...lexicon.lexicon import Lexicon
+from ...search.costs import TABLE_UNIT, to_table_units
+from ...search.lattice import MAX_CANDIDATES
+from ...tagging.model import Model
+from ..network.word_types import WordTypes
+
+# A correction counts as so many sightings, since it is from the text that matters.
+CORRECTION_WEIGHT = 2.0
+# The least probability of a tag that a word was corrected to.
+_MIN_SHARE = 0.02
+
+
+def with_seen_row(model: Model) -> Model:
+    """With a last row of word contexts that is empty: that of a pair seen only in corrections."""
+    old = model.counted.contexts
+    if len(old.misses) and not (old.misses[-1].any() or old.left.lengths[-1:].any()):
+        return model
+    empty = Rows.empty(1, np.int16)
+    left, right = Rows.stacked(old.left, empty), Rows.stacked(old.right, empty)
+    contexts = ContextCosts(np.pad(old.misses, ((0, 1), (0, 0))), left, right, old.surround)
+    return replace(model, counted=CountedFactors(model.counted.ngrams, contexts))
+
+
+def with_words(model: Model, words: list[str], tags: np.ndarray) -> Model:
+    """Mixes each word's tags into those that it had or was guessed. After `with_seen_row`."""
+    numbers: dict[str, int] = {}
+    places = np.flatnonzero(tags != MISSING)
+    if not len(places):
+        return model
+    owners = [numbers.setdefault(words[place], len(numbers)) for place in places.tolist()]
+    texts, seen = list(numbers), Rows.summed(len(numbers), owners, tags[places])
+    # Each word as a sentence's first word and as its second, which gives both of its entries.
+    doubled = [text for text in texts for _ in range(2)]
+    types = WordTypes(model, doubled, np.arange(0, len(doubled) + 1, 2))
+    order = types.of_tokens.reshape(-1, 2)[:, ::-1].ravel()
+    old = types.candidates.take(order)
+    old_rows = types.rows[gather(types.candidates.starts, order)[1]]
+    shares = old.with_values(np.exp(old.values / -TABLE_UNIT)).scaled(types.counts[order] + 1)
+    added = seen.take(np.repeat(np.arange(len(texts)), 2))
+    weights = np.maximum(
+        added.values * CORRECTION_WEIGHT, _MIN_SHARE * shares.totals()[added.owners]
+    )
+    mixed = shares.plus(added.with_values(weights)).best(MAX_CANDIDATES).normalized()
+    rows = Rows.summed(len(old), old.owners, old.tags, old_rows)
+    rows_of = np.append(rows.values, 0)[rows.find(mixed.owners, mixed.tags)].astype(np.int32)
+    is_new = (rows_of == 0) & (added.find(mixed.owners, mixed.tags) >= 0)
+    rows_of[is_new] = len(model.counted.contexts.misses)
+    costs = mixed.with_values(np.maximum(to_table_units(-np.log(mixed.values)), 0))
+    return replace(model, lexicon=_lexicon(model, texts, seen.totals(), costs, rows_of))
+
+
+def _lexicon(
+    model: Model, texts: list[str], counts: np.ndarray, candidates: Rows, rows: np.ndarray
+) -> Lexicon:
+    """`candidates` has two entries for each text."""
+    old, evidence = model.lexicon, model.evidence
+    new = [text for text in texts if text not in old.index]
+    index = {text: len(old.words) + number for number, text in enumerate(new)}
+    numbers = [index[text] if text in index else old.index[text] for text in texts]
+    all_counts = np.pad(old.counts, (0, len(new)))
+    all_counts[numbers] += counts.astype(np.int32)
+    entries = np.pad(old.entries, ((0, len(new)), (0, 0)))
+    entries[numbers] = len(old.candidates) + np.arange(len(candidates)).reshape(-1, 2)
+    features = [evidence(text)[1] if evidence else () for text in new]
+    feature_starts = old.feature_starts[-1] + starts_of([len(keys) for keys in features])[1:]
+    return Lexicon(
+        [*old.words, *new],
+        all_counts,
+        entries,
+        Rows.stacked(old.candidates, candidates),
+        np.append(old.context_rows, rows),
+        np.append(old.feature_starts, feature_starts),
+        np.append(old.features, np.array([key for keys in features for key in keys], np.uint32)),
+    )
