@@ -51,7 +51,12 @@ def init_config(
 
 
 def _language_code(lang: str) -> str | None:
+    from ..building.catalogue import look_up
+
     try:
         return get_lang_class(lang).lang
     except (ImportError, ValueError, AttributeError):
-        raise FstagError(f"spaCy has no language {lang!r}; xx serves any language") from None
+        if look_up(lang) is None:
+            raise FstagError(f"spaCy has no language {lang!r}; xx serves any language") from None
+    print(f"note: spaCy has no class for {lang!r}, so the config has xx", file=sys.stderr)
+    return "xx"

@@ -23,12 +23,14 @@ def is_positional(tags: Iterable[str]) -> bool:
     """Whether a tag's letters vary by themselves, as gender, number and case do.
 
     Then many tags have, at two or more of their places, another tag that differs only there.
+    One place is enough for a long tag with small letters, which is no abbreviation like VBZ.
     """
     distinct = set(tags)
     blanked = [(tag, (tag[:i], tag[i + 1 :])) for tag in distinct for i in range(1, len(tag))]
     sizes = Counter(pattern for _, pattern in blanked)
     varying = Counter(tag for tag, pattern in blanked if sizes[pattern] > 1)
-    return sum(places > 1 for places in varying.values()) > _POSITIONAL_SHARE * len(distinct)
+    positional = sum(places > (len(tag) < 4 or tag.isupper()) for tag, places in varying.items())
+    return positional > _POSITIONAL_SHARE * len(distinct)
 
 
 class Errors:
@@ -115,8 +117,8 @@ class Errors:
         return features
 
     def _is_split_into_letters(self, label: int) -> bool:
-        tag = self._tagset.columns["tag"][label] if "tag" in self._tagset.columns else ""
-        return len(tag) > 1 and tag[0] in self._tagset.parts(label)
+        names = (part.partition("=")[0] for part in self._tagset.parts(label) if "=" in part)
+        return "tag" in self._tagset.columns and any(map(_LETTER.fullmatch, names))
 
 
 def tag_scores(outcome: Outcome, column: str) -> list[dict[str, Any]]:

@@ -22,7 +22,7 @@ from .corrections import resolve_corrections
 from .new_labels import with_labels
 from .words import with_seen_row, with_words
 
-EPOCHS = 4
+EPOCHS = 2
 
 
 def adapt_model(

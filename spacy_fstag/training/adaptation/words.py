@@ -14,10 +14,10 @@ from ...search.lattice import MAX_CANDIDATES
 from ...tagging.model import Model
 from ..network.word_types import WordTypes
 
-# A correction counts as so many sightings, since it is from the text that matters.
-CORRECTION_WEIGHT = 2.0
-# The least probability of a tag that a word was corrected to.
-_MIN_SHARE = 0.02
+# Corrections overrule the treebank where so many of a word's, and most of them, have a tag that
+# was this unlikely: they follow another convention.
+_MIN_OVERRULING, _UNLIKELY = 2, 0.005
+_OVERRULED_WEIGHT = 0.02  # of the word's old tags together, in sightings
 
 
 def with_seen_row(model: Model) -> Model:
@@ -45,12 +45,13 @@ def with_words(model: Model, words: list[str], tags: np.ndarray) -> Model:
     order = types.of_tokens.reshape(-1, 2)[:, ::-1].ravel()
     old = types.candidates.take(order)
     old_rows = types.rows[gather(types.candidates.starts, order)[1]]
-    shares = old.with_values(np.exp(old.values / -TABLE_UNIT)).scaled(types.counts[order] + 1)
     added = seen.take(np.repeat(np.arange(len(texts)), 2))
-    weights = np.maximum(
-        added.values * CORRECTION_WEIGHT, _MIN_SHARE * shares.totals()[added.owners]
-    )
-    mixed = shares.plus(added.with_values(weights)).best(MAX_CANDIDATES).normalized()
+    shares = Rows.summed(len(old), old.owners, old.tags, np.exp(old.values / -TABLE_UNIT))
+    is_unlikely = np.append(shares.values, 0)[shares.find(added.owners, added.tags)] < _UNLIKELY
+    unlikely = added.where(is_unlikely).totals()
+    is_overruled = (unlikely >= _MIN_OVERRULING) & (2 * unlikely > added.totals())
+    weights = np.where(is_overruled, _OVERRULED_WEIGHT, types.counts[order] + 1)
+    mixed = shares.scaled(weights).plus(added).best(MAX_CANDIDATES).normalized()
     rows = Rows.summed(len(old), old.owners, old.tags, old_rows)
     rows_of = np.append(rows.values, 0)[rows.find(mixed.owners, mixed.tags)].astype(np.int32)
     is_new = (rows_of == 0) & (added.find(mixed.owners, mixed.tags) >= 0)

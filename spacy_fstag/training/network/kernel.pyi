@@ -1,4 +1,5 @@
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ...core.maps import KeyIndex
 from ...search.tables import Tables
@@ -21,7 +22,7 @@ class Network:
         settings: LearnerSettings,
         decay: np.ndarray,
         scale_rate: float,
-        squares: tuple[float, float],
+        squares: tuple[ArrayLike, float],
         seed: int,
     ) -> None: ...
     def learn(self, lattices: TrainingLattices, sentence: int) -> float: ...

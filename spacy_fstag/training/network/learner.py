@@ -22,8 +22,10 @@ _CONTEXT_DECAYS = (0, 64, 96, 112)
 _AVERAGES_AN_EPOCH = 8
 _RECENCY = 3
 # Where AdaGrad's sums of squares start, for the inputs and for the layers. A model that has been
-# saved goes on as if it had already taken large steps.
-_FIRST_SQUARES, _RESUMED_SQUARES = (0.1, 0.1), (1, 100)
+# saved goes on as if it had taken its steps: a feature's sum grows with its uses in the treebank.
+_FIRST_SQUARES = 0.1, 0.1
+_RESUMED_INPUT_SQUARES, _SQUARES_OF_A_USE, _RESUMED_LAYER_SQUARES = 0.5, 0.05, 2e4
+_RESUMED_PAIR_RATE = 0.02
 
 
 @dataclass(frozen=True)
@@ -74,6 +76,7 @@ class Learner:
         free_scales: set[str] | None,
         average_every: int,
         seed: int,
+        squares: tuple[ArrayLike, float] = _FIRST_SQUARES,
     ) -> None:
         """Use `new` or `resumed`. `free_scales` is None if the model has been saved before."""
         self.keys, self.index, self.subtags = keys, KeyIndex(keys), subtags
@@ -88,10 +91,10 @@ class Learner:
             SparseAdaGrad(weights.scales, scale_rate),
             np.array([name in (free_scales or ()) for name in SCALES], np.float32),
             SparseAdaGrad(
-                weights.subtag_pairs, _PAIR_RATE * settings.learn_rate * (0.3 if resumed else 1)
+                weights.subtag_pairs,
+                _PAIR_RATE * settings.learn_rate * (_RESUMED_PAIR_RATE if resumed else 1),
             ),
         )
-        squares = _RESUMED_SQUARES if resumed else _FIRST_SQUARES
         decays = decay / np.float32(DECAY_UNIT)
         self._network = Network(weights, crf, settings, decays, scale_rate, squares, seed)
 
@@ -128,9 +131,14 @@ class Learner:
 
     @classmethod
     def resumed(
-        cls, settings: LearnerSettings, factor: NetworkFactor, scales: Scales, seed: int
+        cls,
+        settings: LearnerSettings,
+        factor: NetworkFactor,
+        scales: Scales,
+        uses: np.ndarray,
+        seed: int,
     ) -> "Learner":
-        """Goes on from a saved model, gently."""
+        """Goes on from a saved model, gently. `uses` counts each of its inputs in its treebank."""
         weights = Weights.of(
             np.concatenate([factor.embeddings * factor.embedding_scale, factor.subtag_inputs]),
             np.concatenate(np.split(factor.projection, WINDOW, axis=1)),
@@ -141,7 +149,10 @@ class Learner:
             [getattr(scales, name) for name in SCALES],
             factor.subtag_pairs / TABLE_UNIT,
         )
-        return cls(weights, factor.keys, factor.subtags, factor.decay, settings, None, 200, seed)
+        squares = _RESUMED_INPUT_SQUARES + _SQUARES_OF_A_USE * uses, _RESUMED_LAYER_SQUARES
+        return cls(
+            weights, factor.keys, factor.subtags, factor.decay, settings, None, 200, seed, squares
+        )
 
     def learn(self, lattices: TrainingLattices, sentence: int) -> float:
         """One step; returns the sentence's loss."""

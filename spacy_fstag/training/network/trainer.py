@@ -8,7 +8,9 @@ from itertools import chain, pairwise
 
 import numpy as np
 
-from ...search.costs import Scales
+from ...core.maps import KeyIndex
+from ...factors.network import NetworkFactor
+from ...search.costs import TABLE_UNIT, Scales
 from ...search.tables import Tables
 from ...tagging.model import Beam, Model
 from ..config import TrainingConfig
@@ -25,6 +27,7 @@ SentenceLattice = tuple[TrainingLattices, int]
 
 NETWORK_BEAM = Beam(beam=3.0, max_states=6, margin=3.0)
 _MIN_FEATURE_COUNT = 4
+_WORDS_COUNTED_FOR_USES = 50_000
 _UNSCALED = Scales(1, 1, 1, 1, 1)
 # The learner never sees every fifth sentence of some folds, so they can calibrate it.
 _CALIBRATION_FOLDS = slice(2, None, 5)
@@ -83,7 +86,8 @@ class Trainer:
         assert model.network is not None
         new_keys = _common_keys([types for types, _ in folds]) if folds else model.network.keys
         network = model.network.with_features(new_keys)
-        trainer = cls(model, Learner.resumed(settings, network, model.scales, seed), seed)
+        learner = Learner.resumed(settings, network, model.scales, _uses(model, network), seed)
+        trainer = cls(model, learner, seed)
         for types, tags in folds:
             lattices = TrainingLattices(types, tags, trainer._tables, trainer.learner.index)
             trainer.lattices += [(lattices, number) for number in range(len(lattices))]
@@ -143,6 +147,21 @@ class Trainer:
             return model
         held_out = [fold.held_out(model, chosen) for fold, chosen in self._held_out]
         return replace(model, calibration=calibrate(held_out))
+
+
+def _uses(model: Model, network: NetworkFactor) -> np.ndarray:
+    """How many tokens of the counted corpus have each feature, and then each subtag."""
+    words = model.lexicon.words[:_WORDS_COUNTED_FOR_USES]
+    types = WordTypes(model, words, np.array([0, len(words)]))
+    rows = KeyIndex(network.keys).positions(types.keys)
+    counts = np.repeat(types.counts, np.diff(types.feature_starts))
+    features = np.bincount(rows[rows >= 0], counts[rows >= 0], len(network.keys))
+    shares = np.exp(types.candidates.values / -TABLE_UNIT) * types.counts[types.candidates.owners]
+    tags = np.bincount(types.candidates.tags, shares, len(network.subtags))
+    tags[-1] = types.counts.sum()
+    is_set = network.subtags >= 0
+    subtags = np.bincount(network.subtags[is_set], np.repeat(tags, is_set.sum(axis=1)))
+    return np.append(features, subtags)
 
 
 def _common_keys(types: Sequence[WordTypes]) -> np.ndarray:

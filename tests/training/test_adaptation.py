@@ -1,0 +1,137 @@
+import numpy as np
+import pytest
+import spacy
+from commands import invoke_fstag
+from pipelines import accuracy, examples_of, tags_of, trained
+from spacy.tokens import Doc
+from spacy.training import Example
+from support import ASSETS, SAMPLE_DEV, format_version, train_on_sample
+
+from spacy_fstag.errors import FstagError
+from spacy_fstag.formats.corpus.files import read_corpus
+from spacy_fstag.tagging.tagger import Tagger
+from spacy_fstag.training.adaptation.new_labels import with_labels
+
+WORDS = ["We", "like", "zorbs", "."]
+
+
+@pytest.fixture
+def nlp(pipeline_model):
+    return spacy.load(pipeline_model)
+
+
+def adapt(nlp, words, times=1, **columns):
+    nlp.get_pipe("fst_tagger").adapt([Doc(nlp.vocab, words, **columns)] * times)
+
+
+def test_a_new_word_and_its_lemma_are_learned_and_saved(nlp, tmp_path):
+    assert nlp("We like zorbs.")[2].tag_ != "UH"
+    adapt(nlp, WORDS, 2, tags=["PRP", "VBP", "UH", "."], lemmas=["we", "like", "zorbus", "."])
+    nlp.to_disk(tmp_path)
+    for each in nlp, spacy.load(tmp_path):
+        token = each("They like zorbs.")[2]
+        assert (token.tag_, token.pos_, token.lemma_) == ("UH", "INTJ", "zorbus")
+    assert format_version((tmp_path / "fst_tagger" / "model.fstag").read_bytes()) == 3
+
+
+def test_one_column_of_one_token_is_enough(nlp):
+    labels = nlp.get_pipe("fst_tagger").labels
+    doc = nlp.make_doc("We like zorbs.")
+    doc[2].pos_ = "ADV"
+    nlp.get_pipe("fst_tagger").adapt([Example(doc, doc)] * 2)
+    assert tags_of(nlp("We like zorbs."))[1:3] == ["VBP", "RB"]
+    assert nlp.get_pipe("fst_tagger").labels == labels
+
+
+def test_a_lemma_alone_is_learned_for_any_letter_case(nlp):
+    adapt(nlp, WORDS, lemmas=["", "", "zorbus", ""])
+    assert nlp("We like zorbs.")[2].lemma_ == "zorbus"
+    lemmatizer = nlp.get_pipe("fst_tagger").tagger.lemmatizer
+    (tag,) = {tag for _, tag, _ in lemmatizer.listed_entries()}
+    assert lemmatizer.lemmatize(["Zorbs", "zorbs"], np.array([tag, -1])) == ["zorbus", "zorbs"]
+
+
+def test_a_new_label_is_learned_even_for_a_common_word(nlp, tmp_path):
+    before = accuracy(nlp)
+    adapt(nlp, WORDS, 2, tags=["", "", "PRODUCT", ""])
+    assert nlp("They like zorbs.")[2].tag_ == "PRODUCT" and accuracy(nlp) >= before - 0.01
+    adapt(nlp, ["He", "reads", "the", "book"], 3, tags=["", "", "ARTICLE", ""])
+    nlp.to_disk(tmp_path)
+    doc = spacy.load(tmp_path)("She likes the zorbs.")
+    assert (doc[2].tag_, doc[2].pos_, doc[3].tag_) == ("ARTICLE", "DET", "PRODUCT")
+
+
+def test_new_labels_alone_change_no_tag_or_probability(nlp):
+    tagger = nlp.get_pipe("fst_tagger").tagger
+    grown = Tagger(with_labels(tagger.model, {("A", "X", "_"): 0, ("B", "NOUN", "_"): 3}))
+    sentences = [sentence.words for sentence in read_corpus(SAMPLE_DEV)]
+    old, new = (each.tag_sentences(sentences, confidence=True) for each in (tagger, grown))
+    assert (old.tags.tolist(), old.lemmas) == (new.tags.tolist(), new.lemmas)
+    assert new.confidence == pytest.approx(old.confidence, abs=1e-5)
+
+
+@pytest.mark.parametrize("config", ["hmm2", "augmented", "unigram"])
+def test_a_counted_model_adapts(config, tmp_path):
+    nlp = spacy.load(train_on_sample(config, tmp_path))
+    adapt(nlp, WORDS, 3, tags=["PRP", "VBP", "PRODUCT", "."])
+    assert tags_of(nlp("We like zorbs.")) == ["PRP", "VBP", "PRODUCT", "."]
+
+
+def test_an_analyser_rules_and_a_factor_survive_a_new_label(tmp_path):
+    (tmp_path / "a.cg3").write_text('SELECT (VB) IF (0 ("<man>")) ;\n')
+    (tmp_path / "a.att").write_text("0 0 <other> <other> 0\n0\n")
+    files = {"lexicon": ASSETS / "lexicons" / "english.tsv", "rules": tmp_path / "a.cg3"}
+    nlp = trained(files=files | {"factor": tmp_path / "a.att"})
+    texts = ["The man sleeps.", *(sentence.text for sentence in read_corpus(SAMPLE_DEV))]
+    adapt(nlp, WORDS, 2, tags=["PRP", "VBP", "PRODUCT", "."])
+    nlp.to_disk(tmp_path / "out")
+    nlp = spacy.load(tmp_path / "out")
+    assert nlp("We like zorbs.")[2].tag_ == "PRODUCT"
+    assert not any("PRODUCT" in tags_of(doc) for doc in nlp.pipe(texts))
+    model = nlp.get_pipe("fst_tagger").tagger.model
+    assert model.rules and model.factors and model.mapping
+
+
+def test_nothing_to_learn_leaves_the_model_alone(nlp):
+    before = nlp.get_pipe("fst_tagger").to_bytes()
+    for docs in [], [nlp.make_doc("No tags here.")], ["a string"]:
+        with pytest.raises(FstagError):
+            nlp.get_pipe("fst_tagger").adapt(docs)
+    assert nlp.get_pipe("fst_tagger").to_bytes() == before
+
+
+def test_update_on_a_loaded_model_hardly_moves_it(morphology_model):
+    nlp = spacy.load(morphology_model)
+    before, few = accuracy(nlp), examples_of(nlp)[:1]
+    nlp.resume_training()
+    for _ in range(20):
+        nlp.update(few)
+    assert accuracy(nlp) >= before - 0.005
+
+
+def test_from_picking_sentences_to_an_adapted_pipeline(pipeline_model, tmp_path):
+    easy, hard = "The dog sleeps.", "Blick zorbs quux the frobbing gnarl."
+    (tmp_path / "a.txt").write_text(f"{easy}\n{hard}\n{hard}\n{easy}\nShe wugs a blen.\n")
+    flags = "--input-format", "lines", "--select", 2
+    picked = invoke_fstag("tag", pipeline_model, tmp_path / "a.txt", *flags).stdout
+    texts = [line[9:] for line in picked.splitlines() if line.startswith("# text")]
+    assert texts == [hard, "She wugs a blen."]
+    rows = [line.split("\t") for line in picked.splitlines()]
+    for row in (row for row in rows if row[1:2] == ["quux"]):
+        row[2:6] = ["quuxus", "SYM", "NEW", "_"]
+    (tmp_path / "a.conllu").write_text("".join("\t".join(row) + "\n" for row in rows * 2))
+    arguments = "adapt", pipeline_model, tmp_path / "a.conllu", "-o", tmp_path / "out"
+    done = invoke_fstag(*arguments)
+    assert done.exit_code == 0 and "1 new labels\n  'NEW|SYM'" in done.stderr, done.output
+    token = spacy.load(tmp_path / "out")(hard)[2]
+    assert (token.tag_, token.pos_, token.lemma_) == ("NEW", "SYM", "quuxus")
+    assert "exists already" in invoke_fstag(*arguments).stderr
+
+
+def test_a_corpus_with_upos_alone_makes_no_label_without_features(pipeline_model, tmp_path):
+    rows = [line.split("\t") for line in SAMPLE_DEV.read_text("utf-8").splitlines()]
+    for row in (row for row in rows if row[0].isdigit()):
+        row[2], row[4], row[5] = "___"
+    (tmp_path / "a.conllu").write_text("".join("\t".join(row) + "\n" for row in rows), "utf-8")
+    done = invoke_fstag("adapt", pipeline_model, tmp_path / "a.conllu", "-o", tmp_path / "out")
+    assert " 0 new labels" in done.stderr
