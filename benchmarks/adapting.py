@@ -100,7 +100,7 @@ def genres(options: Any) -> list[Genre]:
 def with_means(rows: list[list[Any]]) -> list[list[Any]]:
     for size in SIZES:
         columns = zip(*(row[2:] for row in rows if row[1] == size), strict=True)
-        rows.append(["mean", size, *(float(mean(column)) for column in columns)])
+        rows.append(["mean", size, *(type(x[0])(mean(x)) for x in columns)])
     return rows
 
 

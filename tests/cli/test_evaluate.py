@@ -99,7 +99,8 @@ def test_any_pipeline_can_be_the_second_model(tagger_model):
 def test_columns_that_cannot_be_scored_are_named(tagger_model, morphology_model):
     assert "cannot score pos" in refusal(tagger_model, SAMPLE_DEV, "--column", "pos")
     both = morphology_model, SAMPLE_DEV, "--compare", tagger_model
-    assert "sets no pos" in refusal(*both)
+    assert "sets no pos" in refusal(*both, "--column", "pos")
+    assert list(report(*both)["comparison"]["by_column"]) == ["tag"]
     assert report(*both, "--column", "tag")["columns"] == ["tag"]
 
 

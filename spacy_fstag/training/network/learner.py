@@ -24,8 +24,7 @@ _RECENCY = 3
 # Where AdaGrad's sums of squares start, for the inputs and for the layers. A model that has been
 # saved goes on as if it had taken its steps: a feature's sum grows with its uses in the treebank.
 _FIRST_SQUARES = 0.1, 0.1
-_RESUMED_INPUT_SQUARES, _SQUARES_OF_A_USE, _RESUMED_LAYER_SQUARES = 0.5, 0.05, 2e4
-_RESUMED_PAIR_RATE = 0.02
+_RESUMED_INPUT_SQUARES, _SQUARES_OF_A_USE, _RESUMED_LAYER_SQUARES = 0.2, 0.2, 3e5
 
 
 @dataclass(frozen=True)
@@ -90,10 +89,7 @@ class Learner:
             subtags,
             SparseAdaGrad(weights.scales, scale_rate),
             np.array([name in (free_scales or ()) for name in SCALES], np.float32),
-            SparseAdaGrad(
-                weights.subtag_pairs,
-                _PAIR_RATE * settings.learn_rate * (_RESUMED_PAIR_RATE if resumed else 1),
-            ),
+            SparseAdaGrad(weights.subtag_pairs, 0 if resumed else _PAIR_RATE * settings.learn_rate),
         )
         decays = decay / np.float32(DECAY_UNIT)
         self._network = Network(weights, crf, settings, decays, scale_rate, squares, seed)

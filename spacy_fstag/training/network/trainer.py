@@ -152,13 +152,16 @@ class Trainer:
 def _uses(model: Model, network: NetworkFactor) -> np.ndarray:
     """How many tokens of the counted corpus have each feature, and then each subtag."""
     words = model.lexicon.words[:_WORDS_COUNTED_FOR_USES]
-    types = WordTypes(model, words, np.array([0, len(words)]))
+    # In training, a word that was seen once was unknown to its fold.
+    lexicon = replace(model.lexicon, counts=np.maximum(model.lexicon.counts - 1, 0))
+    types = WordTypes(replace(model, lexicon=lexicon), words, np.array([0, len(words)]))
+    seen = types.counts + 1
     rows = KeyIndex(network.keys).positions(types.keys)
-    counts = np.repeat(types.counts, np.diff(types.feature_starts))
+    counts = np.repeat(seen, np.diff(types.feature_starts))
     features = np.bincount(rows[rows >= 0], counts[rows >= 0], len(network.keys))
-    shares = np.exp(types.candidates.values / -TABLE_UNIT) * types.counts[types.candidates.owners]
+    shares = np.exp(types.candidates.values / -TABLE_UNIT) * seen[types.candidates.owners]
     tags = np.bincount(types.candidates.tags, shares, len(network.subtags))
-    tags[-1] = types.counts.sum()
+    tags[-1] = seen.sum()
     is_set = network.subtags >= 0
     subtags = np.bincount(network.subtags[is_set], np.repeat(tags, is_set.sum(axis=1)))
     return np.append(features, subtags)
