@@ -3,6 +3,7 @@ from libc.stdint cimport int32_t
 
 from ..core.maps cimport HashTable, KeyIndex
 from .forms cimport TokenSequence
+from .graphemes cimport Chunk, TextView
 from .linear cimport HashedWeights
 from .segmenter cimport Segmentation, Segmenter
 
@@ -22,7 +23,8 @@ cdef class ChunkCutter:
     cdef int32_t* cache
     cdef size_t cache_size, cache_capacity
 
-    cdef int cut(self, str text, Py_ssize_t start, Py_ssize_t end, int32_t following) except -1
+    cdef int cut(self, str text, Chunk* chunks, int32_t count) except -1
+    cdef int _cut_one(self, str text, const TextView* view, const Chunk* chunk) except -1
     cdef int _remember(
         self, str text, Py_ssize_t start, Py_ssize_t end, int32_t following, Py_ssize_t first
     ) except -1

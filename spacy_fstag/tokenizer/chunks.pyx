@@ -4,11 +4,12 @@ cimport cython
 from libc.stdint cimport uint32_t, uint64_t
 from libc.stdlib cimport free
 
-from ..core.maps cimport find, get
-from ..core.memory cimport reserve
+from ..core.maps cimport find, get, prefetch_slot
+from ..core.memory cimport prefetch, reserve
 from .forms cimport CONTINUES_TOKEN, TextToken
 from .graphemes cimport (
-    CLOSING, DIGIT, EMOJI, PAD, Units, fold, is_alphanumeric, is_mark, read_graphemes,
+    CLOSING, DIGIT, EMOJI, PAD, Units, char_at, fold, is_alphanumeric, is_mark, read_graphemes,
+    view_of,
 )
 from .linear cimport score_of
 from .segmenter cimport FREE, MUST_CUT, MUST_KEEP, N_GAP_FEATURES
@@ -31,37 +32,57 @@ cdef class ChunkCutter:
         self.expander, self.fallback = model.expander, fallback
         self.work, self.sequence, self.index = Segmentation(), sequence, HashTable()
         self.cache_size = 1  # since the index takes 0 for nothing
+        if not reserve(&self.cache, &self.cache_capacity, 1, sizeof(int32_t)):
+            raise MemoryError
 
     def __dealloc__(self):
         free(self.cache)
 
-    cdef int cut(self, str text, Py_ssize_t start, Py_ssize_t end, int32_t following) except -1:
-        # Appends the tokens of 1 to MAX_UNITS characters to the sequence.
+    cdef int cut(self, str text, Chunk* chunks, int32_t count) except -1:
+        # Appends the tokens of chunks of 1 to MAX_UNITS characters to the sequence.
+        # In three passes, so that the memory of many chunks is on its way at once.
+        cdef TextView view = view_of(text)
+        cdef Py_ssize_t place
+        cdef uint64_t key
+        cdef int32_t i
+        for i in range(count):
+            key = chunks[i].following
+            for place in range(chunks[i].start, chunks[i].end):
+                key = key * 0x100000001B3ULL + <uint32_t>char_at(&view, place)
+            chunks[i].key = key
+            prefetch_slot(self.index, key)
+        for i in range(count):
+            prefetch(self.cache + get(self.index, chunks[i].key))
+        for i in range(count):
+            self._cut_one(text, &view, chunks + i)
+        return 0
+
+    cdef int _cut_one(self, str text, const TextView* view, const Chunk* chunk) except -1:
+        cdef Py_ssize_t start = chunk.start, end = chunk.end
         cdef Py_ssize_t length = end - start, first = self.sequence.count, i
+        cdef int32_t following = chunk.following
         if length > MAX_CACHED_LENGTH:
             return self._cut_anew(text, start, end, following)
-        cdef uint64_t key = following
-        for i in range(start, end):
-            key = key * 0x100000001B3ULL + <uint32_t>text[i]
-        cdef size_t place = get(self.index, key)
+        cdef size_t place = get(self.index, chunk.key)
         if not place:
             self._cut_anew(text, start, end, following)
             place = self.cache_size
             self._remember(text, start, end, following, first)
-            if not self.index.put(key, place):
+            if not self.index.put(chunk.key, place):
                 raise MemoryError
             return 0
         cdef const int32_t* record = self.cache + place
         # Two chunks with one hash must not swap their text.
         cdef bint same = record[0] == length and record[1] == following
         for i in range(length * same):
-            same &= <uint32_t>record[HEADER + i] == <uint32_t>text[start + i]
+            same &= <uint32_t>record[HEADER + i] == <uint32_t>char_at(view, start + i)
         if not same:
             return self._cut_anew(text, start, end, following)
         cdef const int32_t* pairs = record + HEADER + length
         for i in range(record[2]):
             end = start + (pairs[2 * i + 1] >> 8)
             self.sequence.append(TextToken(start, end, pairs[2 * i], pairs[2 * i + 1] & 255))
+            prefetch(self.sequence.table.forms + pairs[2 * i])
             start = end
         return 0
 

@@ -1,3 +1,4 @@
+from cpython.unicode cimport PyUnicode_DATA, PyUnicode_KIND, PyUnicode_READ
 from libc.stdint cimport int32_t, uint8_t, uint32_t, uint64_t
 
 cpdef enum:
@@ -40,6 +41,21 @@ cdef struct Character:
     uint8_t is_capital
 
 
+cdef struct TextView:
+    # A string's characters, to be read without the checks of indexing.
+    const void* data
+    int kind
+    Py_ssize_t size
+
+
+cdef struct Chunk:
+    # The text between two spaces.
+    Py_ssize_t start
+    Py_ssize_t end
+    int32_t following
+    uint64_t key
+
+
 cdef struct Units:
     # What a segmenter cuts between: graphemes or, for words with spaces, tokens.
     # Unit i is at i + PAD of `keys` and `kinds`.
@@ -54,7 +70,15 @@ cdef const Character* character(Py_UCS4 char) except NULL
 cdef int read_graphemes(
     str text, Py_ssize_t start, Py_ssize_t end, int32_t following, Units* units
 ) except -1
-cdef int32_t what_follows(str text, Py_ssize_t end, Py_ssize_t next_start) except -1
+cdef int32_t what_follows(const TextView* text, Py_ssize_t end, Py_ssize_t next_start) except -1
+
+
+cdef inline TextView view_of(str text) noexcept:
+    return TextView(PyUnicode_DATA(text), PyUnicode_KIND(text), len(text))
+
+
+cdef inline Py_UCS4 char_at(const TextView* text, Py_ssize_t place) noexcept:
+    return PyUnicode_READ(text.kind, <void*>text.data, place)
 
 
 cdef inline bint is_mark(uint32_t kind) noexcept nogil:

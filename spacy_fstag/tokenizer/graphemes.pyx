@@ -121,14 +121,14 @@ cdef int read_graphemes(
     return 0
 
 
-cdef int32_t what_follows(str text, Py_ssize_t end, Py_ssize_t next_start) except -1:
+cdef int32_t what_follows(const TextView* text, Py_ssize_t end, Py_ssize_t next_start) except -1:
     # For the chunk before `end`. `next_start` is -1 at the end of a paragraph.
     # Most chunks get 0, and so are cut alike wherever they stand.
-    if character(text[end - 1]).kind != FULL_STOP:
+    if character(char_at(text, end - 1)).kind != FULL_STOP:
         return 0
     if next_start < 0:
         return FOLLOWED_BY_NOTHING
-    cdef const Character* found = character(text[next_start])
+    cdef const Character* found = character(char_at(text, next_start))
     if found.is_capital:
         return FOLLOWED_BY_CAPITAL
     return FOLLOWED_BY_SMALL if found.is_small else FOLLOWED_BY_OTHER

@@ -8,6 +8,7 @@ from ..core.adagrad cimport update_weight
 import numpy as np
 
 from ..core.validation import get_array, get_indices, require
+from ..core.vector import table_of_zeros
 
 cdef int MIN_BITS = 10, MAX_BITS = 22
 cdef int CHOICE_EPOCHS = 12
@@ -23,7 +24,7 @@ cdef class HashedWeights:
 
     def __cinit__(self, int bits):
         require(MIN_BITS <= bits <= MAX_BITS, "a table of weights has a wrong size")
-        self.values, self.mask = np.zeros(1 << bits, np.float32), (1 << bits) - 1
+        self.values, self.mask = table_of_zeros(1 << bits, np.float32), (1 << bits) - 1
 
     def score(self, keys):
         cdef float total = 0

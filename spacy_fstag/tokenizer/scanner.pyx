@@ -1,17 +1,22 @@
 """One thread's way from a text to its tokens: chunks, words with spaces, sentences, analyses."""
 
 cimport cython
-from cpython.unicode cimport Py_UNICODE_ISSPACE
+from cpython.list cimport PyList_GET_ITEM
+from cpython.unicode cimport Py_UNICODE_ISSPACE, PyUnicode_READ_CHAR
 from libc.stdint cimport int32_t, int64_t
 
 from ..core.maps cimport KeyIndex
+from ..core.memory cimport prefetch
 from .chunks cimport ChunkCutter
 from .context cimport choose_analysis, mark_sentences
 from .forms cimport (
     AFTER_SPACE, CONTINUES_TOKEN, IS_SPECIAL, STARTS_PARAGRAPH, STARTS_SENTENCE, FormTable,
     TextToken, TokenSequence, form_at,
 )
-from .graphemes cimport EXTENDER, MAX_UNITS, character, is_mark, what_follows
+from .graphemes cimport (
+    EXTENDER, MAX_UNITS, UNCASED, Chunk, TextView, char_at, character, is_mark, view_of,
+    what_follows,
+)
 from .linear cimport HashedWeights
 from .segmenter cimport Segmentation, Segmenter
 
@@ -24,44 +29,53 @@ MAX_FORMS = 200_000
 cdef Py_ssize_t MAX_CHARACTERS = 4_000_000
 cdef size_t MAX_CACHE_SIZE = 6_000_000
 
+cdef enum:
+    CHUNKS_AT_ONCE = 32
+
 cdef int64_t START = SentenceMark.START, INSIDE = SentenceMark.INSIDE
 cdef object INT64 = np.dtype(np.int64)
 
 
-cdef inline bint is_space(str text, Py_ssize_t place) noexcept:
-    return Py_UNICODE_ISSPACE(text[place])
+cdef inline bint is_space(const TextView* text, Py_ssize_t place) noexcept:
+    return Py_UNICODE_ISSPACE(char_at(text, place))
 
 
-cdef Py_ssize_t skip_space(str text, Py_ssize_t place, bint* ends_paragraph) except -1:
+cdef inline Py_ssize_t skip_space(
+    const TextView* text, Py_ssize_t place, bint* ends_paragraph
+) noexcept:
     # A blank line, a paragraph separator or the text's end ends a paragraph.
-    cdef Py_ssize_t size = len(text), line_ends = 0
+    cdef Py_ssize_t line_ends = 0, returns = 0
     cdef Py_UCS4 char
-    while place < size and is_space(text, place):
-        char = text[place]
-        if char == "\r":
-            # Some programs end a line with two of these before the line feed.
-            line_ends += not text.startswith(("\n", "\r\n"), place + 1)
+    while place < text.size and is_space(text, place):
+        char = char_at(text, place)
+        if char == "\n":
+            # Some programs put two carriage returns before it.
+            line_ends += 1 - min(returns, 2)
         else:
-            line_ends += (char in "\n\x85\u2028") + 2 * (char == "\u2029")
+            line_ends += (char in "\r\x85\u2028") + 2 * (char == "\u2029")
+        returns = returns + 1 if char == "\r" else 0
         place += 1
-    ends_paragraph[0] = line_ends > 1 or place == size
+    ends_paragraph[0] = line_ends > 1 or place == text.size
     return place
 
 
-cdef Py_ssize_t chunk_end(str text, Py_ssize_t start, Py_ssize_t limit) except -1:
+cdef Py_ssize_t chunk_end(const TextView* text, Py_ssize_t start, Py_ssize_t limit) except -1:
     # An overlong chunk ends after its last punctuation, or else before a whole grapheme.
-    cdef Py_ssize_t end = start, place
-    while end < min(limit, start + MAX_UNITS) and not is_space(text, end):
+    cdef Py_ssize_t end = start, last = min(limit, start + MAX_UNITS), place
+    while end < last and not is_space(text, end):
         end += 1
     if end < limit and not is_space(text, end):
         for place in range(end, start + MAX_UNITS // 2, -1):
-            if is_mark(character(text[place - 1]).kind) and <Py_UCS4>text[place] > 127:
-                if character(text[place]).kind != EXTENDER:
-                    return place
+            if is_mark(kind_at(text, place - 1)) and kind_at(text, place) >= UNCASED:
+                return place
         for place in range(end, start + MAX_UNITS // 2, -1):
-            if EXTENDER not in (character(text[place]).kind, character(text[place - 1]).kind):
+            if EXTENDER not in (kind_at(text, place - 1), kind_at(text, place)):
                 return place
     return end
+
+
+cdef inline int kind_at(const TextView* text, Py_ssize_t place) except -1:
+    return character(char_at(text, place)).kind
 
 
 @cython.final
@@ -131,14 +145,18 @@ cdef class TextScanner:
 
     def ids(self, strings, bint may_add):
         """As `words`, with ids in `strings` where they are lasting: a Doc takes those faster."""
-        cdef list texts = self.table.texts, ids = self.string_ids, found = []
+        cdef list texts = self.table.texts, ids = self.string_ids
+        cdef list found = [None] * self.output.count
         cdef Py_ssize_t i, form
-        ids += [None] * (len(texts) - len(ids))
+        for i in range(len(ids), len(texts)):
+            ids.append(None)
+        for i in range(self.output.count):
+            prefetch(PyList_GET_ITEM(ids, self.output.tokens[i].form))
         for i in range(self.output.count):
             form = self.output.tokens[i].form
             if ids[form] is None and may_add:
                 ids[form] = strings.add(texts[form])
-            found.append(texts[form] if ids[form] is None else ids[form])
+            found[i] = texts[form] if ids[form] is None else ids[form]
         return found
 
     def marks(self):
@@ -151,29 +169,34 @@ cdef class TextScanner:
         return found
 
     cdef int _cut(self, str text, Py_ssize_t start, Py_ssize_t limit) except -1:
-        cdef Py_ssize_t end, following
+        cdef TextView view = view_of(text)
+        cdef Chunk chunks[CHUNKS_AT_ONCE]
+        cdef Py_ssize_t end, next_start
+        cdef int32_t count = 0, following
         cdef bint ends_paragraph
-        start = skip_space(text, start, &ends_paragraph)
+        start = skip_space(&view, start, &ends_paragraph)
         while start < limit:
-            end = chunk_end(text, start, limit)
-            following = skip_space(text, end, &ends_paragraph)
-            self.cutter.cut(
-                text, start, end, what_follows(text, end, -1 if ends_paragraph else following)
-            )
-            start = following
+            end = chunk_end(&view, start, limit)
+            next_start = skip_space(&view, end, &ends_paragraph)
+            following = what_follows(&view, end, -1 if ends_paragraph else next_start)
+            chunks[count] = Chunk(start, end, following, 0)
+            start, count = next_start, count + 1
+            if count == CHUNKS_AT_ONCE or start >= limit:
+                self.cutter.cut(text, chunks, count)
+                count = 0
         return 0
 
-    cdef int _note_whitespace(self, str text) except -1:
+    cdef void _note_whitespace(self, str text) noexcept:
+        cdef TextView view = view_of(text)
         cdef TextToken* tokens = self.sequence.tokens
         cdef Py_ssize_t i
         cdef bint ends_paragraph
         for i in range(1, self.sequence.count):
             if tokens[i - 1].end < tokens[i].start:
-                skip_space(text, tokens[i - 1].end, &ends_paragraph)
+                skip_space(&view, tokens[i - 1].end, &ends_paragraph)
                 tokens[i].flags |= AFTER_SPACE | STARTS_PARAGRAPH * ends_paragraph
         if self.sequence.count:
             tokens[0].flags |= AFTER_SPACE | STARTS_PARAGRAPH
-        return 0
 
     cdef void _ignore_spacing(self) noexcept:
         # A corpus without spacing has shown the model a space before every token.
@@ -244,7 +267,7 @@ cdef class TextScanner:
         return self.output.append(token)
 
     cdef inline int _write_space(self, str text, Py_ssize_t start, Py_ssize_t end) except -1:
-        if start < end and self.output.count and text[start] == " ":
+        if start < end and self.output.count and PyUnicode_READ_CHAR(text, start) == " ":
             self.spaces[self.output.count - 1] = True
             start += 1
         if start < end:

@@ -9,8 +9,8 @@ from ...core.maps cimport KeyIndex
 from ...core.memory cimport reserve
 from ..forms cimport TokenSequence
 from ..graphemes cimport (
-    EMOJI, MAX_UNITS, PAD, Units, is_between_letters, is_mark, letter_gap_key, read_graphemes,
-    what_follows, word_key,
+    EMOJI, MAX_UNITS, PAD, TextView, Units, is_between_letters, is_mark, letter_gap_key,
+    read_graphemes, view_of, what_follows, word_key,
 )
 from ..linear cimport AveragedAdaGrad
 from ..segmenter cimport (
@@ -68,8 +68,9 @@ cdef class CutSequences:
         cdef int32_t gap = 0
         if not 0 < size <= MAX_UNITS or not all(pieces):
             return False
-        cdef int32_t kind = what_follows(text + following, size, size if following else -1)
-        read_graphemes(text, 0, size, kind, units)
+        text += following
+        cdef TextView view = view_of(text)
+        read_graphemes(text, 0, size, what_follows(&view, size, size if following else -1), units)
         memset(self.gold, 0, units.count)
         for piece in pieces:
             while units.offsets[gap] < offset:
