@@ -5,7 +5,7 @@ from commands import invoke_fstag
 from pipelines import accuracy, examples_of, tags_of, trained
 from spacy.tokens import Doc
 from spacy.training import Example
-from support import ASSETS, SAMPLE_DEV, format_version, train_on_sample
+from support import ASSETS, SAMPLE_DEV, format_version, train_on_sample, treebank_file
 
 from spacy_fstag.errors import FstagError
 from spacy_fstag.formats.corpus.files import read_corpus
@@ -100,13 +100,20 @@ def test_nothing_to_learn_leaves_the_model_alone(nlp):
     assert nlp.get_pipe("fst_tagger").to_bytes() == before
 
 
-def test_update_on_a_loaded_model_hardly_moves_it(morphology_model):
-    nlp = spacy.load(morphology_model)
-    before, few = accuracy(nlp), examples_of(nlp)[:1]
-    nlp.resume_training()
-    for _ in range(20):
-        nlp.update(few)
-    assert accuracy(nlp) >= before - 0.005
+def test_a_loaded_model_gains_from_adapt_and_loses_nothing_by_update(tmp_path):
+    train, dev = (treebank_file(f"ud-2.5/Wolof-WTB/{x}.conllu.gz") for x in ("train", "dev"))
+    model = train_on_sample("pipeline", tmp_path, paths__train=train, paths__dev=None)
+    scores = {}
+    for way in "none", "update", "adapt":
+        nlp = spacy.load(model)
+        examples = examples_of(nlp, dev)
+        few = examples[::9]
+        if way == "adapt":
+            nlp.get_pipe("fst_tagger").adapt(few)
+        for _ in range(10 if way == "update" else 0):
+            nlp.update(few)
+        scores[way] = nlp.evaluate([x for i, x in enumerate(examples) if i % 9])["pos_acc"]
+    assert scores["adapt"] > scores["none"] and scores["update"] >= scores["none"]
 
 
 def test_from_picking_sentences_to_an_adapted_pipeline(pipeline_model, tmp_path):
