@@ -35,11 +35,12 @@ def run_command(line):
     [page for page in PAGES if BLOCK.search(page.read_text("utf-8"))],
     ids=lambda p: p.stem,
 )
-def test_examples(page, tagger_model, morphology_model, tmp_path, monkeypatch):
+def test_examples(page, tagger_model, morphology_model, french_model, tmp_path, monkeypatch):
     for name in "assets", "configs":
         shutil.copytree(ROOT / name, tmp_path / name)
     shutil.copytree(tagger_model, tmp_path / "out" / "model-best")
     shutil.copytree(morphology_model, tmp_path / "morph" / "model-best")
+    shutil.copytree(french_model, tmp_path / "fr_sequoia")
     monkeypatch.chdir(tmp_path)
     names = {}
     for kind, code in BLOCK.findall(page.read_text("utf-8")):

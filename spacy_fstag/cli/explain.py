@@ -1,6 +1,6 @@
 """`spacy fstag explain`: a text's lattice, and what each factor charged each candidate."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -26,7 +26,9 @@ def explain(
     code: options.CodeOption = None,
 ) -> None:
     """Show each word's candidate tags, and what each factor charged them."""
+    from ..core.rows import starts_of
     from ..formats.corpus.sentence import sentence_marks
+    from ..pipeline.corpus import doc_to_sentences
     from ..pipeline.loading import find_tagger, load_pipeline
     from ..tagging.explanation import explain as explain_text
     from .reports.lattices import describe
@@ -40,6 +42,13 @@ def explain(
         raise FstagError("the text is not valid Unicode; set the terminal's encoding to UTF-8")
     nlp = load_pipeline(model, code)
     tagger = find_tagger(nlp, model, component)
-    words = text.split() if tokenized else [token.text for token in nlp.make_doc(text)]
-    marks = sentence_marks([0, len(words)]) if tokenized else None
+    marks: Any
+    if tokenized:
+        words, marks = text.split(), sentence_marks([0, len(text.split())])
+    else:
+        doc = nlp.make_doc(text)
+        sentences = [sentence.words for sentence in doc_to_sentences(doc)]
+        words = [word for sentence in sentences for word in sentence]
+        starts = starts_of(list(map(len, sentences)))
+        marks = sentence_marks(starts) if doc.has_annotation("SENT_START") else None
     show(describe(tagger, explain_text(tagger, words, marks), candidates))

@@ -165,3 +165,8 @@ def test_jsonl_and_docbin_have_the_tokens_of_a_doc(nlp, french_model, tmp_path):
     assert [(t.text_with_ws, t.pos_, t.is_sent_start) for t in stored] == [
         (t.text_with_ws, t.pos_, t.is_sent_start) for t in doc
     ]
+
+
+def test_explain_shows_the_words(french_model):
+    shown = invoke_fstag("explain", french_model, "Au lac, il dort.").stdout.split()
+    assert "À" in shown and "le" in shown and "Au" not in shown
