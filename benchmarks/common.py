@@ -212,6 +212,9 @@ def train_config(
         "nlp.lang": treebank.spacy_language,
         **(overrides or {}),
     }
+    # A tagger that is scored on a treebank's own words never meets the French *au*.
+    if "[initialize.components.fst_tagger]" in path.read_text("utf-8"):
+        settings["initialize.components.fst_tagger.written_forms"] = False
     flags = [part for name, value in settings.items() for part in (f"--{name}", _flag(value))]
     named_files = [Path(flag).read_bytes() for flag in flags if os.path.isfile(flag)]
     key = digest([path.read_bytes(), repr(overrides or {}).encode(), *named_files])

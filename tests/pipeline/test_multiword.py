@@ -5,7 +5,7 @@ import json
 import pytest
 import spacy
 from commands import invoke_fstag
-from pipelines import load_with
+from pipelines import load_with, trained
 from spacy.tokens import Doc, DocBin
 from support import train_on_sample
 from treebanks import words_of
@@ -170,3 +170,10 @@ def test_jsonl_and_docbin_have_the_tokens_of_a_doc(nlp, french_model, tmp_path):
 def test_explain_shows_the_words(french_model):
     shown = invoke_fstag("explain", french_model, "Au lac, il dort.").stdout.split()
     assert "À" in shown and "le" in shown and "Au" not in shown
+
+
+@pytest.mark.filterwarnings("ignore:the tokenizer finds only")
+def test_written_forms_can_be_left_out(french_corpus):
+    for wanted in True, False:
+        nlp = trained(0, french_corpus, {"written_forms": wanted}, columns=["pos"])
+        assert nlp.get_pipe("fst_tagger").tagger.is_known("au") == wanted

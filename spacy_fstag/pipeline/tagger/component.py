@@ -134,6 +134,7 @@ class FstTagger(Component):
         skip_unsupported: bool = False,
         factor: Path | list[Path] | None = None,
         factor_weight: float | list[float] = 1.0,
+        written_forms: bool = True,
     ) -> None:
         """Count the corpus and tune. The component changes only if all of that succeeds.
 
@@ -149,10 +150,11 @@ class FstTagger(Component):
         rule_mode, word_class_pass, rule_finish, skip_unsupported: As in `add_rules`.
         factor (Optional[Path / List[Path]]): One transducer or several, as in `add_factor`.
         factor_weight (float / List[float]): The weight of them all, or of each.
+        written_forms (bool): Unless the tokenizer gives its words, also learn *au* as one word.
         """
         analyser, seed = self._choose_analyser(lexicon), training_seed(nlp) % 2**32
         gives_words = nlp is not None and isinstance(nlp.tokenizer, FstTokenizer)
-        with_forms: Preparation = iter if gives_words else WrittenForms()
+        with_forms: Preparation = WrittenForms() if written_forms and not gives_words else iter
 
         def prepare(sentences: Iterable[Sentence]) -> Iterable[Sentence]:
             return with_forms(checking_tokenizer(sentences, nlp))
