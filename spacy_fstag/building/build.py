@@ -71,7 +71,7 @@ def build_pipeline(
     with tempfile.TemporaryDirectory() as name:
         work = Path(name)
         # A pipeline that was built here has the name of its treebank.
-        if str(source) and os.path.exists(path) and not (path / "config.cfg").exists():
+        if str(source) and os.path.exists(path) and not (path / "vocab").is_dir():
             if is_archive(path):
                 (work / "unpacked").mkdir()
                 path = unpack(path, work / "unpacked", str(source))

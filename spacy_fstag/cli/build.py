@@ -1,6 +1,10 @@
 """`spacy fstag build` and `adapt`: a pipeline from a treebank, and one from corrections."""
 
+import functools
 import sys
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated
 
@@ -54,22 +58,36 @@ def build(
         return show(_list_treebanks())
     if source is None:
         raise FstagError("name a language, a treebank or a file; --list shows the treebanks")
-    nlp = build_pipeline(
-        source,
-        output,
-        lang=lang,
-        lexicon=lexicon,
-        rules=rules,
-        text=text,
-        wheel=wheel,
-        release=release,
-        mirror=mirror,
-        cache=cache,
-        progress=lambda line: print(line, file=sys.stderr, flush=True),
-    )
+    with _warnings_as_lines():
+        nlp = build_pipeline(
+            source,
+            output,
+            lang=lang,
+            lexicon=lexicon,
+            rules=rules,
+            text=text,
+            wheel=wheel,
+            release=release,
+            mirror=mirror,
+            cache=cache,
+            progress=_say,
+        )
     treebank = nlp.meta["treebank"]
     show("\n" + to_text(raw_scores({"raw": treebank["scores"]})))
     show(f"The scores are on {_SPLITS[treebank['scored_on']]}.\n")
+
+
+def _say(line: str) -> None:
+    print(line, file=sys.stderr, flush=True)
+
+
+@contextmanager
+def _warnings_as_lines() -> Iterator[None]:
+    """Each once, and without the line of source that Python would show."""
+    say_once = functools.cache(_say)
+    with warnings.catch_warnings():
+        warnings.showwarning = lambda message, *_, **__: say_once(f"warning: {message}")
+        yield
 
 
 def _list_treebanks() -> str:

@@ -177,3 +177,9 @@ def test_written_forms_can_be_left_out(french_corpus):
     for wanted in True, False:
         nlp = trained(0, french_corpus, {"written_forms": wanted}, columns=["pos"])
         assert nlp.get_pipe("fst_tagger").tagger.is_known("au") == wanted
+
+
+def test_a_range_stays_in_one_sentence_where_the_search_cuts_it(french_model, tmp_path):
+    output = tag(french_model, tmp_path, "chat " + "au " * 600, "--input-format", "lines")
+    (tmp_path / "out.conllu").write_text(output, "utf-8")
+    assert sum(len(each.multiwords) for each in read_corpus(tmp_path / "out.conllu")) == 600

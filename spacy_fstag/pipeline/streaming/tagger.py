@@ -67,6 +67,9 @@ class BatchTagger:
             batch.labels["lemmas"] = tagging.lemmas
         batch.marks = np.full(len(marks), SentenceMark.INSIDE, np.int8)
         batch.marks[firsts] = batch.marks[tagging.sentence_starts[:-1]] = SentenceMark.START
+        # The search cuts a very long sentence anywhere, but a range must lie in one.
+        for start, end, _ in batch.multiwords:
+            batch.marks[start + 1 : end] = SentenceMark.INSIDE
         return batch
 
     def _find_words(self, batch: Batch) -> None:
