@@ -18,6 +18,8 @@ from spacy_fstag.formats.transducer.att import write_att, write_symbols
 from spacy_fstag.search.costs import UNIT
 from spacy_fstag.search.paths import search
 from spacy_fstag.tagging.export import Exporter
+from spacy_fstag.tagging.tagger import Tagger
+from spacy_fstag.training.adaptation.adapt import adapt_model
 from spacy_fstag.training.config import TrainingConfig
 from spacy_fstag.training.tagger import train_tagger
 
@@ -35,9 +37,12 @@ AWKWARD = ["@0@", "<other>", "\\<other>", "New York", "@P.x.y@", "NN"]
     ],
     ids=["unigram", "hmm1", "augmented", "floor", "learned"],
 )
-def test_openfst_finds_our_path_and_cost(training, tmp_path):
+@pytest.mark.parametrize("is_adapted", [False, True], ids=["trained", "adapted"])
+def test_openfst_finds_our_path_and_cost(training, is_adapted, tmp_path):
     train = [*read_corpus(SAMPLE_TRAIN), Sentence.from_words(AWKWARD, ["NN", "DT"] * 3)]
     tagger = train_tagger(train, training, epochs=2)
+    if is_adapted:
+        tagger = Tagger(adapt_model(tagger, read_corpus(SAMPLE_DEV), training.learner))
     exporter = Exporter(tagger)
     sentences = [s.words for s in [*list(read_corpus(SAMPLE_DEV))[:5], *train[:3], train[-1]]]
     sentences += [random.Random(0).sample(words, len(words)) for words in sentences[5:]] + [["a"]]

@@ -20,7 +20,7 @@ from ..network.trainer import Trainer
 from ..network.word_types import WordTypes
 from .corrections import resolve_corrections
 from .new_labels import with_labels
-from .words import with_seen_row, with_words
+from .words import with_words
 
 EPOCHS = 2
 
@@ -37,10 +37,18 @@ def adapt_model(
     if (corrected.tags == MISSING).all() and not (tagger.lemmatizer and any(lemmas)):
         columns = [*tagger.tagset.columns, *["lemma"] * bool(tagger.lemmatizer)]
         raise FstagError(f"no word has any of the model's columns ({', '.join(columns)}) filled in")
-    model = with_seen_row(with_labels(tagger.model, corrected.new_labels))
+    grown = with_labels(tagger.model, corrected.new_labels)
+    model = with_words(grown, words, corrected.tags)
     if model.network is not None and settings is not None:
-        model = _with_trained_network(model, counts, corrected.tags, settings)
-    model = with_words(model, words, corrected.tags)
+        # The whole model's tables serve every fold, whose new rows are fewer and as empty.
+        trainer = Trainer.resumed(
+            replace(grown, counted=model.counted),
+            settings,
+            0,
+            _folds(grown, counts, corrected.tags),
+        )
+        trainer.run(EPOCHS)
+        model = replace(model, network=trainer.snapshot().network)
     if model.lemmatizer is None:
         return model
     lemmatizer = _with_lemmas(model.lemmatizer, words, corrected.likeliest, lemmas)
@@ -52,10 +60,8 @@ def _without_lemmas_of_typos(sentence: Sentence) -> Sentence:
     return replace(sentence, lemmas=lemmas)
 
 
-def _with_trained_network(
-    model: Model, counts: Counts, tags: np.ndarray, settings: LearnerSettings
-) -> Model:
-    """On jackknifed lattices, as in training: each tenth is seen through the other nine."""
+def _folds(model: Model, counts: Counts, tags: np.ndarray) -> list[tuple[WordTypes, np.ndarray]]:
+    """Jackknifed, as in training: each tenth is seen through the other nine."""
     words, starts = counts.words.values(), counts.sentence_starts
     cuts = np.unique(np.linspace(0, counts.n_sentences, FOLDS + 1).astype(int)).tolist()
     folds = []
@@ -65,9 +71,7 @@ def _with_trained_network(
         own_starts = starts[first : last + 1] - span.start
         types = WordTypes(with_words(model, words, others), words[span], own_starts)
         folds.append((types, tags[span]))
-    trainer = Trainer.resumed(model, settings, 0, folds)
-    trainer.run(EPOCHS)
-    return trainer.snapshot()
+    return folds
 
 
 def _with_lemmas(

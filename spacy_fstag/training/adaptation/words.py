@@ -20,19 +20,8 @@ _MIN_OVERRULING, _UNLIKELY = 2, 0.005
 _OVERRULED_WEIGHT = 0.02  # of the word's old tags together, in sightings
 
 
-def with_seen_row(model: Model) -> Model:
-    """With a last row of word contexts that is empty: that of a pair seen only in corrections."""
-    old = model.counted.contexts
-    if len(old.misses) and not (old.misses[-1].any() or old.left.lengths[-1:].any()):
-        return model
-    empty = Rows.empty(1, np.int16)
-    left, right = Rows.stacked(old.left, empty), Rows.stacked(old.right, empty)
-    contexts = ContextCosts(np.pad(old.misses, ((0, 1), (0, 0))), left, right, old.surround)
-    return replace(model, counted=CountedFactors(model.counted.ngrams, contexts))
-
-
 def with_words(model: Model, words: list[str], tags: np.ndarray) -> Model:
-    """Mixes each word's tags into those that it had or was guessed. After `with_seen_row`."""
+    """Mixes each word's tags into those that it had or was guessed."""
     numbers: dict[str, int] = {}
     places = np.flatnonzero(tags != MISSING)
     if not len(places):
@@ -55,9 +44,19 @@ def with_words(model: Model, words: list[str], tags: np.ndarray) -> Model:
     rows = Rows.summed(len(old), old.owners, old.tags, old_rows)
     rows_of = np.append(rows.values, 0)[rows.find(mixed.owners, mixed.tags)].astype(np.int32)
     is_new = (rows_of == 0) & (added.find(mixed.owners, mixed.tags) >= 0)
-    rows_of[is_new] = len(model.counted.contexts.misses)
+    # A pair that was seen has a row of word contexts, and these have empty ones.
+    pairs, order = np.unique(seen.find(mixed.owners // 2, mixed.tags)[is_new], return_inverse=True)
+    rows_of[is_new] = len(model.counted.contexts.misses) + 1 + order
     costs = mixed.with_values(np.maximum(to_table_units(-np.log(mixed.values)), 0))
-    return replace(model, lexicon=_lexicon(model, texts, seen.totals(), costs, rows_of))
+    lexicon = _lexicon(model, texts, seen.totals(), costs, rows_of)
+    return replace(model, lexicon=lexicon, counted=_with_empty_rows(model.counted, len(pairs)))
+
+
+def _with_empty_rows(counted: CountedFactors, count: int) -> CountedFactors:
+    old, empty = counted.contexts, Rows.empty(count, np.int16)
+    left, right = Rows.stacked(old.left, empty), Rows.stacked(old.right, empty)
+    misses = np.pad(old.misses, ((0, count), (0, 0)))
+    return CountedFactors(counted.ngrams, ContextCosts(misses, left, right, old.surround))
 
 
 def _lexicon(
