@@ -8,7 +8,7 @@ import typer
 
 from ..errors import FstagError
 from .app import command
-from .progress import progress_bar, size_of
+from .reports.progress import progress_bar, size_of
 from .workers import Dask, Jobs, run_all
 
 if TYPE_CHECKING:

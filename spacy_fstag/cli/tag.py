@@ -22,7 +22,7 @@ from ..formats.text import format_suffix
 from ..pipeline.streaming.outputs import OUTPUT_FORMATS, gzipped
 from . import options
 from .app import command
-from .progress import progress_bar, size_of
+from .reports.progress import progress_bar, size_of
 from .workers import Dask, Jobs, run_all
 
 if TYPE_CHECKING:

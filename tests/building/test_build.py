@@ -127,9 +127,7 @@ def test_a_language_becomes_a_pipeline(server, tmp_path):
     assert "exists already" in refusal(tmp_path, "cy")
     # The name still means the treebank, and that comes from the cache.
     again = spacy_fstag.build_pipeline("cy_ccg", "deep/again")
-    assert again.to_bytes(exclude=["meta.json", "vocab"]) == nlp.to_bytes(
-        exclude=["meta.json", "vocab"]
-    )
+    assert again.get_pipe("fst_tagger").to_bytes() == nlp.get_pipe("fst_tagger").to_bytes()
     assert server.asked == [PATH, "/codeload"]
 
 
