@@ -12,7 +12,7 @@ from ..tokenizer.scoring import ScoredText, score_raw
 from .corpus import doc_to_sentences
 
 _SAMPLE_SENTENCES = 300
-# Below this F1 over tokens, training warns.
+# Below this F1 over words, training warns.
 _MIN_AGREEMENT = 0.97
 
 

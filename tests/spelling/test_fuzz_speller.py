@@ -6,6 +6,7 @@ from random import Random
 
 import numpy as np
 import pytest
+from mutations import leaves
 from spelling_support import shared_nlp, toy_nlp, toy_sentences, train
 from support import ASSETS
 
@@ -18,13 +19,6 @@ from spacy_fstag.spelling.model import KIND
 
 ROUNDS = int(os.environ.get("FSTAG_FUZZ", 1))
 VALUES = [None, -1, 0, 1, 2**40, 1e30, -1e30, float("nan"), "", "x", "abc" * 99, [], {}, True]
-
-
-def leaves(node):
-    for key, value in node.items():
-        yield node, key
-        if isinstance(value, dict):
-            yield from leaves(value)
 
 
 def damaged(value, random):

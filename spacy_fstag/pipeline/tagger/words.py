@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 from spacy.tokens import Doc
 
-from ...core.rows import Rows, gather, starts_of
+from ...core.rows import starts_of
 from ...formats.corpus.sentence import Sentence, SentenceMark
 from ...tagging.tagger import Tagging
 from ..multiword import DocMultiword, set_multiword
@@ -49,8 +49,7 @@ def of_first_words(tagging: Tagging, firsts: np.ndarray) -> Tagging:
     """A tagging of words as one of tokens; `firsts` has the first word of each."""
     tokens = Tagging(tagging.tags[firsts], np.searchsorted(firsts, tagging.sentence_starts))
     if tagging.alternatives is not None and tagging.confidence is not None:
-        starts, items = gather(tagging.alternatives.starts, firsts)
-        rows = Rows(starts, tagging.alternatives.tags[items], tagging.alternatives.values[items])
+        rows = tagging.alternatives.take(firsts)
         tokens = replace(tokens, confidence=tagging.confidence[firsts], alternatives=rows)
     if tagging.n_best is not None:
         is_first, ranked = np.isin(np.arange(len(tagging.tags)), firsts), []

@@ -34,7 +34,7 @@ _NUMBER_GAP = re.compile(r"\d[.,]\d")
 _MIN_SPLIT_NUMBERS = 10
 # One sentence in so many is shown as the last of its text.
 _SENTENCES_OF_A_TEXT = 3
-# This share of each fold is also shown in capitals.
+# One part in so many of each fold is also shown in capitals.
 CAPITALS_SHARE = 12
 
 
