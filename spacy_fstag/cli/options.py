@@ -28,6 +28,9 @@ ComponentOption = Annotated[str | None, typer.Option(help="The tagger, if there 
 CodeOption = Annotated[
     Path | None, typer.Option("--code", "-c", help="A Python file that registers functions.")
 ]
+EncodingOption = Annotated[
+    str | None, typer.Option(help="Of the files that are not Unicode, such as cp1252 or latin-1.")
+]
 JsonOption = Annotated[
     Path | None, typer.Option("--json", help="Write JSON here; - is standard output.")
 ]

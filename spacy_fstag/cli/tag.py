@@ -14,12 +14,13 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from ..errors import FormatError, FstagError
-from ..formats.atomic import remove_partial_files, write_atomically
+from ..formats.atomic import open_output
+from ..formats.compression import compression_suffix
 from ..formats.corpus.files import files_under
 from ..formats.corpus.inputs import INPUT_FORMATS, INPUT_SUFFIXES, read_batches
 from ..formats.shards import Shard, find_sources, plan_shards, refuse_overwriting, remove_leftovers
 from ..formats.text import format_suffix
-from ..pipeline.streaming.outputs import OUTPUT_FORMATS, gzipped
+from ..pipeline.streaming.outputs import OUTPUT_FORMATS
 from . import options
 from .app import command
 from .reports.progress import progress_bar, size_of
@@ -71,10 +72,10 @@ def tag(
     if not files and sys.stdin.isatty() and input_format is InputName.auto:
         input_format = InputName.lines
     output = None if str(output) == "-" else output
-    gzip = gzip or (output is not None and output.suffix.lower() == ".gz")
+    compression = compression_suffix(output or "") or ".gz" * gzip
     chosen = output_format.value if output_format else _format_of(output)
-    if chosen == "spacy" and gzip:
-        raise FstagError("a .spacy file is compressed already, and spaCy cannot read it gzipped")
+    if chosen == "spacy" and compression:
+        raise FstagError("a .spacy file is compressed already, and spaCy cannot unpack it")
     if confidence and chosen == "spacy":
         raise FstagError("a .spacy file has no place for --confidence; choose another format")
     if select is not None and (chosen != "conllu" or output_dir is not None):
@@ -89,7 +90,7 @@ def tag(
         code and code.absolute(),
         input_format.value,
         chosen,
-        gzip,
+        compression,
         confidence,
         select,
     )
@@ -113,7 +114,7 @@ class Job:
     code: Path | None
     input_format: str
     output_format: str
-    gzip: bool
+    compression: str
     confidence: bool = False
     select: int | None = None
 
@@ -127,12 +128,10 @@ class Job:
     ) -> Iterator[bytes]:
         batches = chain.from_iterable(read_batches(f, self.input_format, on_read) for f in files)
         if self.select is None:
-            pieces = tagger(batches, self.output_format, self.confidence)
-        else:
-            from ..pipeline.streaming.selection import select_sentences
+            return tagger(batches, self.output_format, self.confidence)
+        from ..pipeline.streaming.selection import select_sentences
 
-            pieces = select_sentences(tagger, batches, self.select)
-        return gzipped(pieces) if self.gzip else pieces
+        return select_sentences(tagger, batches, self.select)
 
     def name(self, fingerprint: str) -> str:
         """What an output depends on, besides its input."""
@@ -161,15 +160,12 @@ def _tag_to_stream(job: Job, paths: list[Path], output: Path | None) -> None:
     files = list(find_sources(paths, INPUT_SUFFIXES))
     _report_left_out(paths, files)
     on_screen = output is None and sys.stdout.isatty()
-    if on_screen and (job.gzip or job.output_format == "spacy"):
+    if on_screen and (job.compression or job.output_format == "spacy"):
         raise FstagError("this output is binary; name a file with --output")
     tagger = _load_with_notice(job)
     with ExitStack() as stack:
-        stream = sys.stdout.buffer
-        if output is not None:
-            refuse_overwriting(files, [output])
-            remove_partial_files([output])
-            stream = stack.enter_context(write_atomically(output))
+        refuse_overwriting(files, [output] if output else [])
+        stream = stack.enter_context(open_output(output, job.compression))
         bar = stack.enter_context(progress_bar(files, hidden=on_screen))
         for piece in job.run(tagger, files, bar.update):
             try:
@@ -182,7 +178,7 @@ def _tag_to_stream(job: Job, paths: list[Path], output: Path | None) -> None:
 
 
 def _tag_to_folder(job: Job, paths: list[Path], folder: Path, jobs: int, dask: str | None) -> None:
-    suffix = OUTPUT_FORMATS[job.output_format].suffixes[0] + ".gz" * job.gzip
+    suffix = OUTPUT_FORMATS[job.output_format].suffixes[0] + job.compression
     shards = plan_shards(paths, folder, suffix, INPUT_SUFFIXES)
     _report_left_out(paths, (shard.source for shard in shards))
     tagger = _load_with_notice(job)

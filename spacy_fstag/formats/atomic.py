@@ -1,40 +1,67 @@
-"""Writing a file whole or not at all."""
+"""Writing a file or a folder whole or not at all."""
 
 import os
+import re
 import shutil
+import sys
+import time
 import uuid
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
 from ..errors import FormatError
-from .text import StrPath
+from .compression import STDIN, StrPath, compressing, compression_suffix
 
-_PARTIAL_SUFFIX = "." + "[0-9a-f]" * 8 + ".partial"
+if sys.platform != "win32":
+    import fcntl
+
+_PARTIAL = re.compile(r"\.(.+)\.[0-9a-f]{8}\.partial", re.DOTALL)
+# Leaves room for the rest of a partial name among the 255 bytes that file systems allow.
+_MAX_NAME_BYTES = 230
+# Where nothing can be locked, a partial file is a leftover once it has lain untouched so long.
+_STALE_SECONDS = 24 * 3600
 
 
 @contextmanager
-def write_atomically(path: StrPath) -> Iterator[BinaryIO]:
-    """Yield a binary stream that replaces `path` only once the block has succeeded."""
-    try:
+def open_output(path: StrPath | None, compression: str | None = None) -> Iterator[BinaryIO]:
+    """`write_atomically`, or standard output for None and "-"."""
+    if path is None or str(path) == STDIN:
+        with compressing(sys.stdout.buffer, compression or "", "standard output") as stream:
+            yield stream
+    else:
+        with write_atomically(path, compression) as stream:
+            yield stream
+
+
+@contextmanager
+def write_atomically(
+    path: StrPath, compression: str | None = None, *, tidy: bool = True
+) -> Iterator[BinaryIO]:
+    """Yield a binary stream that replaces `path` only once the block has succeeded.
+
+    It is compressed as `compression` or else the name says: ".gz", ".bz2" or ".xz". `tidy` lists
+    the folder for `remove_partial_files`, which a writer of many files does once instead.
+    """
+    with _reporting(path), ExitStack() as stack:
         if os.path.isdir(path):
             raise FormatError(path, None, "is a folder; name a file")
         # A device or a named pipe must be written to, not replaced.
-        special = os.path.exists(path) and not os.path.isfile(path)
-        with open(path, "wb") if special else _replacing(Path(os.path.realpath(path))) as stream:
-            yield stream
-    except BrokenPipeError:
-        raise
-    except OSError as error:
-        raise FormatError(path, None, f"cannot be written ({error.strerror or error})") from None
+        if os.path.exists(path) and not os.path.isfile(path):
+            stream: BinaryIO = stack.enter_context(open(path, "wb"))
+        else:
+            stream = stack.enter_context(_replacing(Path(os.path.realpath(path)), tidy))
+        chosen = compression or compression_suffix(path)
+        yield stack.enter_context(compressing(stream, chosen, path))
 
 
 @contextmanager
-def _replacing(target: Path) -> Iterator[BinaryIO]:
-    partial = target.with_name(f".{target.name}.{uuid.uuid4().hex[:8]}.partial")
+def _replacing(target: Path, tidy: bool) -> Iterator[BinaryIO]:
     target.parent.mkdir(parents=True, exist_ok=True)
-    try:
+    if tidy:
+        remove_partial_files([target])
+    with _partial(target, is_folder=False) as partial:
         with partial.open("wb") as stream:
             with suppress(OSError):
                 shutil.copymode(target, partial)
@@ -42,8 +69,6 @@ def _replacing(target: Path) -> Iterator[BinaryIO]:
             stream.flush()
             os.fsync(stream.fileno())
         os.replace(partial, target)
-    finally:
-        partial.unlink(missing_ok=True)
 
 
 def refuse_existing(path: StrPath) -> None:
@@ -58,25 +83,89 @@ def write_folder_atomically(path: StrPath) -> Iterator[Path]:
     target = Path(os.path.abspath(path))
     # Beside the nearest folder that exists, so that a failure leaves no empty parents either.
     place = next(parent for parent in target.parents if parent.exists())
-    partial = place / f".{target.name}.{uuid.uuid4().hex[:8]}.partial"
-    try:
-        partial.mkdir()
+    beside = Path(os.path.realpath(place)) / target.name
+    # A killed writer may have found fewer of the parents.
+    remove_partial_files(parent / target.name for parent in beside.parents[: len(Path(path).parts)])
+    with _reporting(path), _partial(beside, is_folder=True) as partial:
         yield partial
         refuse_existing(path)
         target.parent.mkdir(parents=True, exist_ok=True)
         partial.rename(target)
+
+
+@contextmanager
+def _reporting(path: StrPath) -> Iterator[None]:
+    try:
+        yield
     except BrokenPipeError:
         raise
     except OSError as error:
         raise FormatError(path, None, f"cannot be written ({error.strerror or error})") from None
-    finally:
+
+
+@contextmanager
+def _partial(target: Path, is_folder: bool) -> Iterator[Path]:
+    """A new hidden file or folder beside `target`, locked for as long as its writer lives."""
+    while True:
+        partial = target.with_name(f".{_short_name(target)}.{uuid.uuid4().hex[:8]}.partial")
+        partial.mkdir() if is_folder else partial.touch(exist_ok=False)
+        with _locking(partial) as locked:
+            # Another writer may take it for a leftover in the moment before it is locked.
+            if locked is False or not partial.exists():
+                continue
+            try:
+                yield partial
+            finally:
+                _remove(partial)
+            return
+
+
+def _short_name(target: Path) -> str:
+    return os.fsencode(target.name)[:_MAX_NAME_BYTES].decode(errors="ignore") or "_"
+
+
+@contextmanager
+def _locking(path: Path) -> Iterator[bool | None]:
+    """Whether the lock was free; None where there are no locks. A killed process loses its own."""
+    locked = None
+    with ExitStack() as stack:
+        if sys.platform != "win32":
+            try:
+                handle = os.open(
+                    path, os.O_NONBLOCK | (os.O_RDONLY if path.is_dir() else os.O_RDWR)
+                )
+                stack.callback(os.close, handle)
+                fcntl.flock(handle, fcntl.LOCK_EX | fcntl.LOCK_NB)
+                locked = True
+            except BlockingIOError:
+                locked = False
+            except OSError:
+                pass
+        yield locked
+
+
+def _remove(partial: Path) -> None:
+    if partial.is_dir():
         shutil.rmtree(partial, ignore_errors=True)
+    else:
+        # Windows refuses while the file's writer has it open.
+        with suppress(OSError):
+            partial.unlink()
 
 
 def remove_partial_files(targets: Iterable[Path]) -> None:
-    """Delete what killed writers of these files have left."""
-    real = {Path(os.path.realpath(target)) for target in targets}
-    for folder in {target.parent for target in real}:
-        for partial in folder.glob(".*" + _PARTIAL_SUFFIX):
-            if folder / partial.name[1:].rsplit(".", 2)[0] in real:
-                partial.unlink(missing_ok=True)
+    """Delete what killed writers of these files or folders have left, but no live writer's."""
+    names: dict[Path, set[str]] = {}
+    for target in map(Path, map(os.path.realpath, targets)):
+        names.setdefault(target.parent, set()).add(_short_name(target))
+    for folder, wanted in names.items():
+        with suppress(OSError):
+            for name in os.listdir(folder):
+                if (found := _PARTIAL.fullmatch(name)) and found[1] in wanted:
+                    _remove_if_abandoned(folder / name)
+
+
+def _remove_if_abandoned(partial: Path) -> None:
+    with _locking(partial) as locked, suppress(OSError):
+        if locked or (locked is None and time.time() - partial.stat().st_mtime > _STALE_SECONDS):
+            _remove(partial)

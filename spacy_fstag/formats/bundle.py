@@ -2,7 +2,6 @@
 
 import json
 import math
-import mmap
 import os
 import struct
 import zlib
@@ -15,7 +14,7 @@ import numpy as np
 from ..core.validation import Bundle, require
 from ..errors import FormatError, FstagError
 from .atomic import write_atomically
-from .text import StrPath
+from .compression import STDIN, StrPath, open_input
 
 FORMAT_VERSION = 3
 # The version that added each key. A file gets the lowest version that has all of its keys, so no
@@ -62,7 +61,7 @@ def bundle_to_bytes(kind: str, bundle: Bundle) -> bytes:
     return b"".join([prefix, header, *chunks])
 
 
-def bundle_from_bytes(kind: str, data: bytes | mmap.mmap, source: StrPath = "the bytes") -> Bundle:
+def bundle_from_bytes(kind: str, data: bytes, source: StrPath = "the bytes") -> Bundle:
     """Parse a bundle; its arrays are read-only views of `data`."""
     if len(data) < _PREFIX.size or data[: len(_MAGIC)] != _MAGIC:
         raise FormatError(source, None, "not a spacy-fstag file, or cut off at its start")
@@ -101,17 +100,9 @@ def write_bundle(path: StrPath, kind: str, bundle: Bundle) -> None:
 
 
 def read_bundle(path: StrPath, kind: str) -> Bundle:
-    """Map a bundle, so that all processes that open it share its pages."""
-    data: bytes | mmap.mmap
-    try:
-        with open(path, "rb") as stream:
-            # Windows could not replace a mapped file, and an empty one cannot be mapped.
-            if os.name == "nt" or not os.fstat(stream.fileno()).st_size:
-                data = stream.read()
-            else:
-                data = mmap.mmap(stream.fileno(), 0, access=mmap.ACCESS_READ)
-    except OSError as error:
-        raise FormatError(path, None, f"cannot be read ({error.strerror})") from None
+    """Read a copy: a mapped file that is overwritten would change or crash a loaded model."""
+    with open_input(os.path.abspath(path) if str(path) == STDIN else path) as (stream, _, _):
+        data = stream.read()
     return bundle_from_bytes(kind, data, path)
 
 

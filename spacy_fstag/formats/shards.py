@@ -3,13 +3,14 @@
 import json
 import os
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import BinaryIO
 
 from ..errors import FormatError, FstagError
 from .atomic import remove_partial_files, write_atomically
+from .compression import without_compression
 from .corpus.files import CORPUS_SUFFIXES, list_files
 from .text import STDIN, format_suffix
 
@@ -38,12 +39,11 @@ class Shard:
     @contextmanager
     def writing(self, job: str) -> Iterator[BinaryIO]:
         origin = self._origin(job)
-        with write_atomically(self.target) as stream:
+        with write_atomically(self.target, tidy=False) as stream:
             yield stream
-            size = stream.tell()
             self.receipt.unlink(missing_ok=True)
-        with write_atomically(self.receipt) as stream:
-            stream.write(json.dumps([*origin, size]).encode())
+        with write_atomically(self.receipt, tidy=False) as stream:
+            stream.write(json.dumps([*origin, self.target.stat().st_size]).encode())
 
     def _origin(self, job: str) -> list[str | int]:
         try:
@@ -81,8 +81,7 @@ def plan_shards(
     known = CORPUS_SUFFIXES.union(input_suffixes)
     shards: dict[str, Shard] = {}
     for source, name in find_sources(paths, known).items():
-        if name.suffix.lower() == ".gz":
-            name = name.with_suffix("")
+        name = without_compression(name)
         stem = name.stem if format_suffix(name) in known else name.name
         name = name.with_name(stem + suffix)
         shard = Shard(source.absolute(), folder / name, folder / _RECEIPTS / f"{name}.done")
@@ -106,5 +105,4 @@ def refuse_overwriting(sources: Iterable[Path], targets: Iterable[Path]) -> None
 
 
 def remove_leftovers(shards: Sequence[Shard]) -> None:
-    with suppress(OSError):
-        remove_partial_files(path for shard in shards for path in (shard.target, shard.receipt))
+    remove_partial_files(path for shard in shards for path in (shard.target, shard.receipt))

@@ -1,43 +1,37 @@
 """The one place where a text file becomes lines, however it was saved."""
 
 import codecs
-import gzip
-import io
 import os
 import re
-import sys
-import zlib
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import ExitStack
-from os import PathLike
-from pathlib import Path
 from typing import Any
 
-from ..errors import FormatError
+from ..errors import FormatError, FstagError
+from .compression import STDIN as STDIN
+from .compression import StrPath as StrPath
+from .compression import display_name as display_name
+from .compression import open_input, without_compression
 
-StrPath = str | PathLike[str]
 # Pieces of whole lines, each with the number of its first line.
 Chunks = Iterable[tuple[int, str]]
 
-STDIN = "-"
 MAX_LINE_LENGTH = 20_000_000
+# Stands for the `encoding` of any reader that is given none.
+ENCODING_VARIABLE = "FSTAG_ENCODING"
 
 _CHUNK_BYTES = 1 << 18
 # UTF-32 first: its little-endian mark starts with that of UTF-16.
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
-_ARCHIVE = re.compile(rb"PK\x03\x04|\xfd7zXZ\x00|BZh[1-9]1AY&SY|\x28\xb5\x2f\xfd")
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32-le",
+    codecs.BOM_UTF32_BE: "utf-32-be",
+    codecs.BOM_UTF16_LE: "utf-16-le",
+    codecs.BOM_UTF16_BE: "utf-16-be",
+    codecs.BOM_UTF8: "utf-8",
+}
+_ARCHIVE = re.compile(rb"PK\x03\x04|\x28\xb5\x2f\xfd|7z\xbc\xaf|\xd0\xcf\x11\xe0\xa1\xb1")
 # Files joined with `cat` carry a mark on later lines too.
 _LEADING_MARKS = re.compile(r"(?<![^\r\n])\ufeff+")
 _LINE = re.compile(r"[^\r\n]*(?:\r?\r?\n|\r)|[^\r\n]+")
-
-
-def display_name(path: StrPath) -> str:
-    return "standard input" if str(path) == STDIN else str(path)
 
 
 def require_regular_file(path: StrPath, kind: str) -> None:
@@ -48,23 +42,105 @@ def require_regular_file(path: StrPath, kind: str) -> None:
 
 def format_suffix(path: StrPath) -> str:
     """The suffix that names a file's format: ".conllu" for "Train.CONLLU.gz"."""
-    return Path(Path(path).name.lower().removesuffix(".gz")).suffix
+    return without_compression(path).suffix.lower()
 
 
-def read_lines(path: StrPath, *, keep_ends: bool = False) -> Iterator[tuple[int, str]]:
-    """Yield numbered lines of a plain or gzipped Unicode file; "-" is standard input."""
-    if keep_ends:
-        for number, text in _read_whole_lines(path, None):
+def check_encoding(encoding: str) -> str:
+    """Python's name for an encoding of text."""
+    try:
+        "a".encode(encoding)
+        return codecs.lookup(encoding).name
+    except (LookupError, ValueError):
+        cause = f"{encoding!r:.60} is no encoding; some are utf-8, latin-1, cp1252 and koi8-r"
+        raise FstagError(cause) from None
+
+
+class TextFile:
+    """A file to read once; "-" is standard input. It then knows how it was saved.
+
+    `encoding` is for a file that is not Unicode: a byte order mark, or text that is valid UTF-8,
+    overrules it, so one setting serves a mixed set of files.
+    """
+
+    def __init__(self, path: StrPath, encoding: str | None = None) -> None:
+        self.path = path
+        self.encoding = check_encoding(encoding or os.environ.get(ENCODING_VARIABLE) or "utf-8")
+        self.mark = b""
+        self.compression = ""
+
+    def lines(self) -> Iterator[tuple[int, str]]:
+        """Numbered lines, each with the end that it has in the file."""
+        for number, text in _read_whole_lines(self, None):
             yield from enumerate(_LINE.findall(text), number)
-    else:
-        yield from lines_of(read_chunks(path))
+
+    def encode(self, texts: Iterable[str]) -> Iterator[bytes]:
+        """Texts that are made from `lines`, with the file's own byte order mark and encoding."""
+        mark = None
+        for text in texts:
+            mark = self.mark if mark is None else b""
+            try:
+                yield mark + text.encode(self.encoding)
+            except UnicodeEncodeError as error:
+                cause = f"{self.encoding} has no {text[error.start]!r}; save the file as UTF-8"
+                raise FormatError(display_name(self.path), None, cause) from None
+        if mark is None:
+            yield self.mark
+
+    def _decode(self, on_read: Callable[[int], Any] | None) -> Iterator[str]:
+        with open_input(self.path) as (stream, raw, self.compression):
+            self._sniff(stream.peek(256)[:256])
+            decoder = codecs.getincrementaldecoder(self.encoding)()
+            undecided = not self.encoding.startswith("utf-")
+            # A pipe's lines are passed on as they come.
+            seekable = raw.seekable()
+            read = stream.read if seekable else stream.read1
+            position = 0
+            while data := read(_CHUNK_BYTES):
+                if on_read:
+                    step = raw.tell() - position if seekable else len(data)
+                    position += step
+                    on_read(step)
+                if undecided and not data.isascii():
+                    undecided = False
+                    data += stream.readline(_CHUNK_BYTES) if data[-1] > 127 else b""
+                    if _is_utf8(data):
+                        self.encoding, decoder = "utf-8", codecs.getincrementaldecoder("utf-8")()
+                yield decoder.decode(data)
+            yield decoder.decode(b"", True)
+
+    def _sniff(self, head: bytes) -> None:
+        if _ARCHIVE.match(head):
+            cause = "a workbook or an archive other than gzip, bzip2 or xz; unpack it or save it"
+            raise FormatError(display_name(self.path), None, f"{cause} as text")
+        self.mark = next(filter(head.startswith, _MARKS), b"")
+        # Without a mark, spaces, tabs and line ends still leave zeros on one side.
+        even, odd = head[0::2].count(0), head[1::2].count(0)
+        if self.mark:
+            self.encoding = _MARKS[self.mark]
+        elif odd > even * 4 and odd * 16 >= len(head):
+            self.encoding = "utf-16-le"
+        elif even > odd * 4 and even * 16 >= len(head):
+            self.encoding = "utf-16-be"
+        else:
+            # These three codecs would demand a mark, or write one.
+            unmarked = {"utf-8-sig": "utf-8", "utf-16": "utf-16-le", "utf-32": "utf-32-le"}
+            self.encoding = unmarked.get(self.encoding, self.encoding)
+
+
+def read_lines(
+    path: StrPath, *, keep_ends: bool = False, encoding: str | None = None
+) -> Iterator[tuple[int, str]]:
+    """The numbered lines of a `TextFile`, which may be compressed."""
+    if keep_ends:
+        return TextFile(path, encoding).lines()
+    return lines_of(read_chunks(path, encoding=encoding))
 
 
 def read_chunks(
-    path: StrPath, on_read: Callable[[int], Any] | None = None
+    path: StrPath, on_read: Callable[[int], Any] | None = None, encoding: str | None = None
 ) -> Iterator[tuple[int, str]]:
     """The same lines in bulk, each ended by "\\n". `on_read` is told of the bytes consumed."""
-    for number, text in _read_whole_lines(path, on_read):
+    for number, text in _read_whole_lines(TextFile(path, encoding), on_read):
         text = _unify_line_ends(text)
         yield number, text if text.endswith("\n") else text + "\n"
 
@@ -86,14 +162,14 @@ def _count_lines(text: str) -> int:
 
 
 def _read_whole_lines(
-    path: StrPath, on_read: Callable[[int], Any] | None
+    file: TextFile, on_read: Callable[[int], Any] | None
 ) -> Iterator[tuple[int, str]]:
-    name = display_name(path)
+    name = display_name(file.path)
     number = 1
     unfinished: list[str] = []
     length = 0
     try:
-        for text in _decode(path, on_read):
+        for text in file._decode(on_read):
             # A CR at the very end may be the first half of a line end.
             body = text[:-2] + text[-2:].rstrip("\r") if text.endswith("\r") else text
             end = max(body.rfind("\n"), body.rfind("\r")) + 1
@@ -115,63 +191,23 @@ def _read_whole_lines(
         if last := _LEADING_MARKS.sub("", "".join(unfinished)):
             yield number, last
     except UnicodeDecodeError as error:
-        before = error.object[: error.start].decode(error.encoding, "replace")
+        before = error.object[: error.start].decode(file.encoding, "replace")
         number += _count_lines("".join(unfinished) + before)
-        raise FormatError(name, number, _describe(error)) from None
-    except (EOFError, zlib.error, gzip.BadGzipFile) as error:
-        raise FormatError(name, number, f"damaged gzip data ({error})") from None
-    except OSError as error:
-        raise FormatError(name, None, f"cannot be read ({error.strerror or error})") from None
+        raise FormatError(name, number, _describe(error, file.encoding)) from None
 
 
-def _decode(path: StrPath, on_read: Callable[[int], Any] | None) -> Iterator[str]:
-    with ExitStack() as stack:
-        raw: Any
-        if str(path) != STDIN:
-            raw = stack.enter_context(open(path, "rb"))
-        elif hasattr(sys.stdin.buffer, "peek"):
-            raw = sys.stdin.buffer
-        else:
-            raw = io.BufferedReader(sys.stdin.buffer)  # type: ignore[type-var]
-            stack.callback(raw.detach)
-        stream = raw
-        if raw.peek(2)[:2] == b"\x1f\x8b":
-            stream = stack.enter_context(gzip.GzipFile(fileobj=raw))
-        head = stream.peek(256)[:256]
-        if _ARCHIVE.match(head):
-            cause = "a workbook or an archive other than gzip; unpack it or save it as text"
-            raise FormatError(display_name(path), None, cause)
-        decoder = codecs.getincrementaldecoder(_sniff_encoding(head))()
-        # A pipe's lines are passed on as they come.
-        seekable = raw.seekable()
-        read = stream.read if seekable else stream.read1
-        position = 0
-        while data := read(_CHUNK_BYTES):
-            if on_read:
-                step = raw.tell() - position if seekable else len(data)
-                position += step
-                on_read(step)
-            yield decoder.decode(data)
-        yield decoder.decode(b"", True)
+def _is_utf8(data: bytes) -> bool:
+    try:
+        return not codecs.getincrementaldecoder("utf-8")().decode(data).isascii()
+    except UnicodeDecodeError:
+        return False
 
 
-def _sniff_encoding(head: bytes) -> str:
-    for mark, encoding in _MARKS:
-        if head.startswith(mark):
-            return encoding
-    # Without a mark, spaces, tabs and line ends still leave zeros on one side.
-    even, odd = head[0::2].count(0), head[1::2].count(0)
-    if odd > even * 4 and odd * 16 >= len(head):
-        return "utf-16-le"
-    if even > odd * 4 and even * 16 >= len(head):
-        return "utf-16-be"
-    return "utf-8"
-
-
-def _describe(error: UnicodeDecodeError) -> str:
-    if error.encoding != "utf-8":
+def _describe(error: UnicodeDecodeError, encoding: str) -> str:
+    if encoding.startswith(("utf-16", "utf-32")):
         return f"broken UTF-16 or UTF-32 text ({error.reason})"
     return (
-        f"byte 0x{error.object[error.start]:02X} is not UTF-8; the file may be Latin-1 or another "
-        "legacy encoding, which cannot be told apart. Save it as UTF-8"
+        f"byte 0x{error.object[error.start]:02X} is not {encoding.upper()}. Name the file's "
+        "encoding, such as cp1252 or latin-1, with --encoding, the corpus reader's `encoding` or "
+        f"the variable {ENCODING_VARIABLE}; or save it as UTF-8"
     )

@@ -1,10 +1,19 @@
+import bz2
 import errno
+import gzip
+import lzma
 import os
 
 import pytest
 
 from spacy_fstag.errors import FormatError
-from spacy_fstag.formats.atomic import remove_partial_files, write_atomically
+from spacy_fstag.formats.atomic import (
+    remove_partial_files,
+    write_atomically,
+    write_folder_atomically,
+)
+
+needs_locks = pytest.mark.skipif(os.name == "nt", reason="without locks, leftovers stay for a day")
 
 
 def test_the_file_changes_only_at_the_end(tmp_path):
@@ -59,9 +68,36 @@ def test_links_modes_and_pipes_survive(tmp_path):
     os.close(reader)
 
 
+@needs_locks
 def test_only_leftovers_of_the_named_files_are_removed(tmp_path):
     kept = {".b.0123abcd.partial", ".a.notes.partial", "a"}
     for name in (*kept, ".a.0123abcd.partial"):
         (tmp_path / name).touch()
     remove_partial_files([tmp_path / "a", tmp_path / "missing" / "a"])
     assert {path.name for path in tmp_path.iterdir()} == kept
+
+
+@needs_locks
+def test_a_writer_removes_what_a_killed_one_left_but_not_a_live_one_s_work(tmp_path):
+    (tmp_path / ".file.0123abcd.partial").touch()
+    (tmp_path / ".model.0123abcd.partial" / "vocab").mkdir(parents=True)
+    with write_atomically(tmp_path / "file") as slow:
+        with write_atomically(tmp_path / "file") as quick:
+            quick.write(b"quick")
+        slow.write(b"slow")
+    with write_folder_atomically(tmp_path / "new" / "model") as folder:
+        (folder / "meta").touch()
+        with pytest.raises(KeyError), write_folder_atomically(tmp_path / "new" / "model"):
+            raise KeyError
+    assert (tmp_path / "file").read_bytes() == b"slow"
+    left = {path.relative_to(tmp_path).as_posix() for path in tmp_path.rglob("*")}
+    assert left == {"file", "new", "new/model", "new/model/meta"}
+
+
+@pytest.mark.parametrize(
+    ("module", "name"), [(gzip, "a.GZ"), (bz2, "a.bz2"), (lzma, "é" * 120 + ".xz")]
+)
+def test_the_name_says_how_a_file_is_compressed(tmp_path, module, name):
+    with write_atomically(tmp_path / name) as stream:
+        stream.writelines([b"one ", b"two"])
+    assert module.decompress((tmp_path / name).read_bytes()) == b"one two"

@@ -1,14 +1,16 @@
+import bz2
 import gzip
 import io
+import lzma
 import sys
 
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from spacy_fstag.errors import FormatError
+from spacy_fstag.errors import FormatError, FstagError
 from spacy_fstag.formats import text
-from spacy_fstag.formats.text import read_chunks, read_lines
+from spacy_fstag.formats.text import TextFile, read_chunks, read_lines
 
 LINES = ["Þetta\tfahen", "", "日本語 😀", "form\x0cfeed\u2028stays"]
 
@@ -35,6 +37,45 @@ def test_every_way_of_saving_gives_the_same_lines(
             assert list(read_lines(path)) == list(enumerate(LINES, 1))
             kept = [line for _, line in read_lines(path, keep_ends=True)]
             assert kept == [line + end for line in LINES[:-1]] + [LINES[-1] + last]
+
+
+@pytest.mark.parametrize(("module", "suffix"), [(gzip, ".gz"), (bz2, ".bz2"), (lzma, ".xz")])
+def test_compressed_files_are_told_by_content(tmp_path, module, suffix):
+    file = TextFile(save(tmp_path, module.compress(b"a\n") + module.compress(b"b\n")))
+    assert list(file.lines()) == [(1, "a\n"), (2, "b\n")] and file.compression == suffix
+    assert list(read_lines(save(tmp_path, module.compress(b"")))) == []
+    whole = module.compress(bytes(range(32, 127)) * 50)
+    for damaged in (whole[:-9], whole[:30] + bytes(20) + whole[50:]):
+        with pytest.raises(FormatError, match="file.txt: damaged (gzip|bzip2|xz) data"):
+            list(read_lines(save(tmp_path, damaged)))
+
+
+@pytest.mark.parametrize("chunk_bytes", [1, 1 << 18])
+@pytest.mark.parametrize("saved", ["cp1252", "utf-8", "utf-8-sig", "utf-16", "utf-16-be"])
+def test_a_named_encoding_yields_to_unicode_and_a_file_is_written_back_as_it_was(
+    tmp_path, monkeypatch, saved, chunk_bytes
+):
+    monkeypatch.setattr(text, "_CHUNK_BYTES", chunk_bytes)
+    data = "plain\r\ncafé “so”\nend".encode(saved)
+    path = save(tmp_path, data)
+    assert list(read_lines(path, encoding="Windows-1252"))[1] == (2, "café “so”")
+    file = TextFile(path, "cp1252")
+    assert b"".join(file.encode(line for _, line in file.lines())) == data
+    monkeypatch.setenv("FSTAG_ENCODING", "cp1252")
+    assert list(read_lines(path))[1] == (2, "café “so”")
+
+
+def test_a_wrong_encoding_is_named(tmp_path):
+    path = save(tmp_path, b"caf\xe9\n\x81\n")
+    with pytest.raises(FormatError, match="line 1: byte 0xE9 is not UTF-8.*--encoding"):
+        list(read_lines(path))
+    with pytest.raises(FormatError, match="line 2: byte 0x81 is not CP1252"):
+        list(read_lines(path, encoding="cp1252"))
+    for name in ("klingon", "hex"):
+        with pytest.raises(FstagError, match="is no encoding"):
+            list(read_lines(path, encoding=name))
+    with pytest.raises(FormatError, match="has no 'ő'"):
+        list(TextFile(path, "latin-1").encode(["ő"]))
 
 
 def test_marks_of_joined_files_are_dropped(tmp_path):

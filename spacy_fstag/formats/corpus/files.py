@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import TypeVar
 
 from ...errors import FormatError, FstagError
+from ..compression import without_compression
 from ..text import STDIN, StrPath, display_name, format_suffix, read_chunks
 from .conllu import read_conllu
 from .inputs import INPUT_FORMATS
@@ -64,7 +65,7 @@ def files_under(folder: Path) -> list[Path]:
 
 
 def _without_suffix(file: Path) -> Path:
-    return file.with_name(file.name.removesuffix(".gz")).with_suffix("")
+    return without_compression(file).with_suffix("")
 
 
 def read_file(path: StrPath) -> Iterator[Sentence]:

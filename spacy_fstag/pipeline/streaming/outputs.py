@@ -2,7 +2,6 @@
 
 import json
 import re
-import zlib
 from collections.abc import Callable, Iterable, Iterator
 from functools import lru_cache
 from itertools import chain, pairwise
@@ -17,7 +16,6 @@ from .docbin import to_docbin
 from .records import to_records
 
 _CONLLU_COLUMNS = {column.field: column.conllu for column in COLUMNS.values()}
-_GZIP_LEVEL = 3
 _BREAKS = re.compile(r"\s+")
 _LINE_ENDS = ("_\t_\t_\tSpaceAfter=No\n", "_\t_\t_\t_\n")
 
@@ -132,13 +130,6 @@ def to_jsonl(batches: Iterable[Batch]) -> Iterator[bytes]:
     for batch in batches:
         # A lone surrogate under the user's own keys goes back as the escape that it came as.
         yield "\n".join([*map(dump, to_records(batch)), ""]).encode("utf-8", "backslashreplace")
-
-
-def gzipped(pieces: Iterable[bytes]) -> Iterator[bytes]:
-    """Without a name or a time in the header, so that equal text gives equal files."""
-    compressor = zlib.compressobj(_GZIP_LEVEL, wbits=zlib.MAX_WBITS + 16)
-    yield from map(compressor.compress, pieces)
-    yield compressor.flush()
 
 
 class OutputFormat(NamedTuple):
