@@ -17,8 +17,8 @@ from real_analysers import real_analyser
 
 from spacy_fstag.formats.bundle import bundle_from_bytes, bundle_to_bytes
 from spacy_fstag.formats.corpus.sentence import Sentence
+from spacy_fstag.formats.lists.frequencies import read_frequency_list
 from spacy_fstag.formats.lists.misspellings import read_marked_sentences
-from spacy_fstag.formats.lists.table import read_frequency_list
 from spacy_fstag.spelling.casing import fold
 from spacy_fstag.spelling.dictionary import Dictionary
 from spacy_fstag.spelling.evaluation import RANKS, Tally, marked_tokens

@@ -52,7 +52,7 @@ def weight(
 def _count(corpora: list[Path], lists: list[Path]) -> "dict[AnnotatedWord, float]":
     from ..analysers.weighting.correspondence import AnnotatedWord, count_tokens
     from ..formats.corpus.files import read_corpus
-    from ..formats.lists.table import read_frequency_list
+    from ..formats.lists.frequencies import read_frequency_list
 
     tokens = count_tokens(sentence for path in corpora for sentence in read_corpus(path))
     if 2 * sum("".join(token.tag_parts[:1]).isdigit() for token in tokens) > len(tokens):

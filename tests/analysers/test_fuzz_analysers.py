@@ -18,7 +18,8 @@ from analyser_samples import (
 from spacy_fstag.analysers.analyser import analyser_from_bundle, read_analyser, write_transducer
 from spacy_fstag.errors import FstagError
 from spacy_fstag.formats.bundle import reading
-from spacy_fstag.formats.lists.table import read_frequency_list, read_tag_mapping
+from spacy_fstag.formats.lists.frequencies import read_frequency_list
+from spacy_fstag.formats.lists.table import read_tag_mapping
 
 ROUNDS = 250 * int(os.environ.get("FSTAG_FUZZ", 1))
 WORDS = ["", "Isänisälle", "walks", "\0", *random_words(0, 8)]

@@ -1,6 +1,5 @@
 """Delimited lists, as editors, scripts and spreadsheets save them."""
 
-import math
 import re
 from collections import Counter
 from collections.abc import Callable, Collection, Iterator, Mapping
@@ -17,10 +16,6 @@ _MAX_TITLE_ROWS = 10
 _QUOTED = re.compile(r'"(?:[^"]|"")+"')
 _SPACES = re.compile(r"[ \t]+")
 
-_FREQUENCY_HEADINGS = {
-    "word": {"word", "words", "form", "wordform", "token", "term", "type"},
-    "count": {"count", "counts", "frequency", "freq", "n", "occurrences", "total"},
-}
 _EITHER_SIDE = {
     "tag",
     "tags",
@@ -39,10 +34,6 @@ _MAPPING_HEADINGS = {
     "first": _EITHER_SIDE,
     "second": _EITHER_SIDE,
 }
-_NUMBER = re.compile(r"[-+]?[0-9][0-9.,' \u00a0\u202f]*(?:[eE][-+]?[0-9]+)?")
-_GROUPED = re.compile(r"\+?[1-9][0-9]{0,2}(?:([.,])[0-9]{3})(?:\1[0-9]{3})*")
-_GROUP_MARKS = str.maketrans("", "", "' \u00a0\u202f")
-_MAX_COUNT = 1e18
 
 
 @dataclass
@@ -113,93 +104,6 @@ def read_tag_mapping(path: StrPath) -> list[tuple[str, str]]:
     if not pairs:
         raise FormatError(display_name(path), None, "has no rows")
     return list(pairs)
-
-
-def read_frequency_list(path: StrPath) -> dict[str, float]:
-    """Words with their counts, in either order; repeated words add up.
-
-    In a list of bare words, each row counts once.
-    """
-    name = display_name(path)
-    table = read_table(path, _FREQUENCY_HEADINGS)
-    head = list(islice(table.rows, 200))
-    if not head:
-        raise FormatError(name, None, "has no words")
-    if table.columns:
-        word_place, count_place = table.columns["word"], table.columns["count"]
-    elif all(len(cells) == 1 for _, cells in head):
-        word_place, count_place = 0, None
-    else:
-        word_place, count_place = _guess_places(head)
-        head = _without_unknown_header(head, count_place)
-    counts: dict[str, float] = {}
-    marked: list[tuple[int, str, str]] = []
-    for number, cells in chain(head, table.rows):
-        if count_place is None:
-            word, text = " ".join(cells), "1"
-        elif len(cells) > max(word_place, count_place) and (table.columns or len(cells) == 2):
-            word, text = cells[word_place], cells[count_place]
-        else:
-            cause = f"expected a word and its count, found {len(cells)} cell(s): {cells[:4]!r:.80}"
-            raise FormatError(name, number, f"{cause}. A header can name the two columns")
-        if not word:
-            raise FormatError(name, number, "the word is empty")
-        if not _NUMBER.fullmatch(text):
-            raise FormatError(name, number, f"the count {text[:40]!r} is not a number")
-        if "." in text or "," in text:
-            marked.append((number, word, text.translate(_GROUP_MARKS)))
-            counts.setdefault(word, 0.0)
-        else:
-            counts[word] = counts.get(word, 0.0) + _to_count(text, name, number)
-    decimal = _decimal_mark(marked, any(counts.values()), name)
-    for number, word, text in marked:
-        whole, mark, fraction = text.rpartition(decimal) if decimal in text else (text, "", "")
-        if _GROUPED.fullmatch(whole) and decimal not in whole:
-            whole = whole.replace(",", "").replace(".", "")
-        elif not whole.lstrip("+-").isdigit():
-            raise FormatError(name, number, f"the count {text[:40]!r} is not a number")
-        counts[word] += _to_count(f"{whole}.{fraction}" if mark else whole, name, number)
-    return counts
-
-
-def _guess_places(head: list[Row]) -> tuple[int, int]:
-    first, last = (
-        sum(bool(_NUMBER.fullmatch(cells[place])) for _, cells in head) for place in (0, -1)
-    )
-    return (1, 0) if first > last else (0, 1)
-
-
-def _without_unknown_header(head: list[Row], count_place: int) -> list[Row]:
-    """Drop a title that spaces cut into cells, and a header in any language."""
-    for index, (_, cells) in enumerate(head[:5]):
-        if len(cells) == 2 and any(character.isdigit() for character in cells[count_place]):
-            return head[index:]
-    return head
-
-
-def _decimal_mark(marked: list[tuple[int, str, str]], has_whole_counts: bool, name: str) -> str:
-    """Which of "." and "," starts a fraction in this file; the other groups thousands."""
-    for _, _, text in marked:
-        if not _GROUPED.fullmatch(text):
-            return "." if text.rfind(".") > text.rfind(",") else ","
-    if not marked:
-        return "."
-    number, _, text = marked[0]
-    group = "." if "." in text else ","
-    if not has_whole_counts and all(text.count(group) < 2 for _, _, text in marked):
-        cause = f"{text!r} may be a fraction or thousands; write counts without group marks"
-        raise FormatError(name, number, cause)
-    return "," if group == "." else "."
-
-
-def _to_count(text: str, name: str, number: int) -> float:
-    try:
-        count = float(text.translate(_GROUP_MARKS))
-    except ValueError:
-        count = math.nan
-    if not 0 <= count <= _MAX_COUNT:
-        raise FormatError(name, number, f"the count {text[:40]!r} is not between 0 and 10^18")
-    return count
 
 
 def _describe(cells: list[str]) -> str:

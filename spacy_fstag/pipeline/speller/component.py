@@ -12,9 +12,9 @@ from spacy.vocab import Vocab
 from ...analysers.reading import Analyser
 from ...core.validation import Bundle
 from ...errors import FstagError
+from ...formats.lists.frequencies import read_frequency_list
 from ...formats.lists.misspellings import read_error_pairs
 from ...formats.lists.ngram_counts import read_ngram_counts
-from ...formats.lists.table import read_frequency_list
 from ...spelling.findings import Finding, corrected_text
 from ...spelling.model import KIND, SpellerModel
 from ...spelling.options import Options
