@@ -5,8 +5,6 @@ lemmas have, such as compound boundaries. Strings are compared in lower case, by
 The caller has validated every array (see lemmatizer.py).
 """
 
-from unicodedata import is_normalized
-
 cimport cython
 from cpython.unicode cimport PyUnicode_4BYTE_KIND, PyUnicode_FromKindAndData
 from libc.math cimport expf
@@ -95,7 +93,7 @@ cdef class LemmaKernel:
                 continue
             self.read(&word, form, tags[i])
             lemma = self.known_lemma(&word)
-            if lemma < 0 and not is_plain(&word, form):
+            if lemma < 0 and word.flags & UNUSUAL:
                 form = normalize(form)
                 if len(form) > MAX_LENGTH:
                     continue
@@ -357,13 +355,6 @@ cdef class LemmaKernel:
             read_folded(&lemma, plain)
             memcpy(marks, <const char*><bytes>gold, min(len(gold), lemma.length))
             self.place_marks(&lemma, word_class, marks, &weights[0], rate)
-
-
-cdef bint is_plain(const TaggedWord* word, str form) except -1:
-    """True only if `normalize` would not change the form, and much quicker to ask."""
-    if word.flags & UNUSUAL:
-        return False
-    return not word.flags & BEYOND_LATIN or is_normalized("NFC", form)
 
 
 cdef inline int best_of(const Option* choices, int count) noexcept:

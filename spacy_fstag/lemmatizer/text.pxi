@@ -17,8 +17,8 @@ cpdef enum:
 cdef enum:
     LOWER, TITLE, UPPER, MIXED
     SHAPE_MASK = 3
-    BEYOND_LATIN = 4
-    UNUSUAL = 8
+    UNUSUAL = 4  # `normalize` might change it
+    SOFT_HYPHEN = 0xAD
 
 # The kinds of feature. Saved models depend on the values: add, and never renumber.
 cdef enum:
@@ -119,9 +119,10 @@ cdef int read_folded(HashedText* text, str string) except -1:
         letter = string[i]
         if letter < 256:
             lower = LATIN_LOWER[<int>letter]
+            flags |= UNUSUAL * (letter == SOFT_HYPHEN)
         else:
             lower = Py_UNICODE_TOLOWER(letter)
-            flags |= BEYOND_LATIN if Py_UNICODE_ISLOWER(lower) else UNUSUAL
+            flags |= UNUSUAL
         capitals += lower != letter
         total = total * BASE + <uint64_t>lower + 1
         text.chars[i], text.sums[i + 1] = lower, total

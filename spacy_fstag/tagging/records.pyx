@@ -165,7 +165,12 @@ cdef class Records:
         cdef WordRecord* known = lookup(self.common, word_key(plain)) if plain is not text else NULL
         if known != NULL:
             return self._spell(store, plain, known.number)
-        number = -1 if self.all_are_common else self.lexicon.index.get(plain, -1)
+        cdef int32_t number = -1
+        if not self.all_are_common:
+            # An older model may list a word with a ligature or an invisible character.
+            number = self.lexicon.index.get(text, -1)
+            if number < 0 and plain is not text:
+                number = self.lexicon.index.get(plain, -1)
         return self._spell(store, plain, number)
 
     cdef WordRecord* _spell(self, RecordStore store, str text, int32_t number) except NULL:

@@ -3,17 +3,62 @@
 import re
 import unicodedata
 
-_PLAIN_QUOTES = str.maketrans({**dict.fromkeys("‘’‚‛ʼ", "'"), **dict.fromkeys("“”„‟", '"')})
-_CURLY_QUOTE = re.compile(f"[{''.join(map(chr, _PLAIN_QUOTES))}]")
+_QUOTES = {**dict.fromkeys("‘’‚‛ʼ", "'"), **dict.fromkeys("“”„‟", '"')}
+# Unicode's default ignorable characters that no spelling depends on: the soft hyphen, zero-width
+# spaces, marks of direction, the byte order mark, and the choice between a symbol and its emoji.
+_INVISIBLE = [
+    *(0xAD, 0x61C, 0x200B, 0x200E, 0x200F, 0xFE0E, 0xFE0F, 0xFEFF),
+    *range(0x202A, 0x202F),
+    *range(0x2060, 0x2070),
+]
+# Latin digraphs, and the ligatures and positional shapes of Latin, Armenian, Hebrew and Arabic.
+_PRESENTATION_FORMS = [
+    *(0x132, 0x133, *range(0x1C4, 0x1CD), *range(0x1F1, 0x1F4)),
+    *range(0xFB00, 0xFDF0),
+    *range(0xFE80, 0xFEFD),
+]
+_LETTERS = {chr(code): unicodedata.normalize("NFKC", chr(code)) for code in _PRESENTATION_FORMS}
+_PLAIN = {
+    **{char: letters for char, letters in _LETTERS.items() if " " not in letters},
+    **dict.fromkeys(map(chr, _INVISIBLE), ""),
+    **_QUOTES,
+}
+_TO_PLAIN = str.maketrans(_PLAIN)
+_JOINERS = re.compile("[\u200c\u200d]+")
+_UNUSUAL = re.compile(f"[{''.join(_PLAIN)}\u200c\u200d]")
+# Letters of scripts without case, their marks, and emoji.
+_JOINING_CATEGORIES = frozenset({"Lo", "Mn", "Mc", "So", "Sk"})
 
 # Composing a long run of combining marks takes quadratic time.
 _MAX_COMPOSED_LENGTH = 256
 
 
 def normalize(word: str) -> str:
-    """Composed Unicode with straight quotes."""
+    """Composed Unicode with straight quotes, and without ligatures or invisible characters.
+
+    Joiners stay where a script needs them. A word of invisible characters alone stays as it is.
+    """
     if word.isascii():
         return word
-    if len(word) <= _MAX_COMPOSED_LENGTH:
-        word = unicodedata.normalize("NFC", word)
-    return word.translate(_PLAIN_QUOTES) if _CURLY_QUOTE.search(word) else word
+    if _UNUSUAL.search(word):
+        plain = _JOINERS.sub(_needed_joiner, _composed(word.translate(_TO_PLAIN)))
+        word = plain if plain.strip() else word
+    return _composed(word)
+
+
+def fold_case(word: str) -> str:
+    """What a plain word shares with its spellings in capitals, in any language."""
+    if word.isascii():
+        return word.lower()
+    # Through capitals, so that ß meets ss, and the dotless ı meets i.
+    return word.upper().replace("İ", "I").lower()
+
+
+def _composed(word: str) -> str:
+    return unicodedata.normalize("NFC", word) if len(word) <= _MAX_COMPOSED_LENGTH else word
+
+
+def _needed_joiner(found: re.Match[str]) -> str:
+    start, end = found.span()
+    neighbours = found.string[max(start - 1, 0) : start] + found.string[end : end + 1]
+    return "" if _JOINING_CATEGORIES.isdisjoint(map(unicodedata.category, neighbours)) else found[0]
