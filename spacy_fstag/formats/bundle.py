@@ -1,4 +1,4 @@
-"""The model file: a JSON header, then flat arrays that can be mapped, under one checksum."""
+"""The model file: a JSON header, then flat arrays that need no parsing, under one checksum."""
 
 import json
 import math
@@ -16,10 +16,16 @@ from ..errors import FormatError, FstagError
 from .atomic import write_atomically
 from .compression import STDIN, StrPath, open_input
 
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 # The version that added each key. A file gets the lowest version that has all of its keys, so no
 # release opens a file of which it would ignore a part.
-_ADDED_KEYS = {"factors": 2, "tokenizer": 3, "listed_lemmas": 3}
+_ADDED_KEYS = {
+    "factors": 2,
+    "tokenizer": 3,
+    "listed_lemmas": 3,
+    "rewriting": 4,
+    "personal_words": 4,
+}
 _MAGIC = b"FSTAG\r\n\x1a"
 _PREFIX = struct.Struct("<8sIIQQ")  # magic, version, CRC-32 of the rest, header size, file size
 _ALIGNMENT = 64

@@ -208,6 +208,6 @@ def _describe(error: UnicodeDecodeError, encoding: str) -> str:
         return f"broken UTF-16 or UTF-32 text ({error.reason})"
     return (
         f"byte 0x{error.object[error.start]:02X} is not {encoding.upper()}. Name the file's "
-        "encoding, such as cp1252 or latin-1, with --encoding, the corpus reader's `encoding` or "
+        "encoding, such as Latin-1 or cp1252, with --encoding, the corpus reader's `encoding` or "
         f"the variable {ENCODING_VARIABLE}; or save it as UTF-8"
     )

@@ -42,13 +42,13 @@ class _Layout(NamedTuple):
     width: int | None = None  # the cells of a row, unless a header allows any
 
 
-def read_frequency_list(path: StrPath) -> dict[str, float]:
+def read_frequency_list(path: StrPath, encoding: str | None = None) -> dict[str, float]:
     """Words with their counts, in either order; repeated words add up.
 
     In a list of bare words, each row counts once. Ranks become counts by Zipf's law.
     """
     name = display_name(path)
-    table = read_table(path, _HEADINGS)
+    table = read_table(path, _HEADINGS, encoding=encoding)
     head = list(islice(table.rows, 200))
     if not head:
         raise FormatError(name, None, "has no words")

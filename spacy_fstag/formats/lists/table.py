@@ -1,17 +1,21 @@
 """Delimited lists, as editors, scripts and spreadsheets save them."""
 
 import re
+import warnings
 from collections import Counter
 from collections.abc import Callable, Collection, Iterator, Mapping
-from dataclasses import dataclass
-from itertools import chain, islice
+from dataclasses import dataclass, field
+from itertools import chain, islice, pairwise
 
 from ...errors import FormatError
 from ..text import StrPath, display_name, read_lines
 
 Row = tuple[int, list[str]]  # line number, cells
 
+TITLE_ADVICE = ". If that line is a title, put # before it or a blank line after it"
+
 _SAMPLE_LINES = 200
+_MIN_TITLE_WORDS = 4
 _MAX_TITLE_ROWS = 10
 _QUOTED = re.compile(r'"(?:[^"]|"")+"')
 _SPACES = re.compile(r"[ \t]+")
@@ -42,16 +46,19 @@ class ListRows:
 
     rows: Iterator[Row]
     columns: dict[str, int]
+    header: list[str] = field(default_factory=list)
 
 
-def read_rows(path: StrPath, *, phrases: bool = False) -> Iterator[Row]:
+def read_rows(
+    path: StrPath, *, phrases: bool = False, encoding: str | None = None
+) -> Iterator[Row]:
     """Yield the rows that are not blank, cut at tabs, semicolons, commas or spaces.
 
     Cells lose their quotes and surrounding spaces, and a row its empty cells at the end.
     A line that starts with "#" and has one cell is a comment. With `phrases`, spaces in the
     first cells do not speak against a semicolon or a comma.
     """
-    lines = (entry for entry in read_lines(path) if entry[1].strip())
+    lines = (entry for entry in read_lines(path, encoding=encoding) if entry[1].strip())
     sample = list(islice(lines, _SAMPLE_LINES))
     split = _choose_splitter([line for _, line in sample], phrases)
     for number, line in chain(sample, lines):
@@ -63,13 +70,17 @@ def read_rows(path: StrPath, *, phrases: bool = False) -> Iterator[Row]:
 
 
 def read_table(
-    path: StrPath, headings: Mapping[str, Collection[str]], *, phrases: bool = False
+    path: StrPath,
+    headings: Mapping[str, Collection[str]],
+    *,
+    phrases: bool = False,
+    encoding: str | None = None,
 ) -> ListRows:
     """Read rows without the title and the header.
 
     `headings` gives, for each column that the caller knows, its names in lower case.
     """
-    rows = read_rows(path, phrases=phrases)
+    rows = read_rows(path, phrases=phrases, encoding=encoding)
     head = list(islice(rows, _SAMPLE_LINES))
     for index, (_, cells) in enumerate(head[:_MAX_TITLE_ROWS]):
         if columns := _named_columns(cells, headings):
@@ -78,12 +89,27 @@ def read_table(
                 index and all(len(earlier) == len(cells) for _, earlier in head[:index])
             ):
                 break
-            return ListRows(chain(head[index + 1 :], rows), columns)
-    titles = 0
-    if any(len(cells) > 1 for _, cells in head):
-        while titles < _MAX_TITLE_ROWS and len(head[titles][1]) == 1:
-            titles += 1
+            return ListRows(chain(head[index + 1 :], rows), columns, cells)
+    if titles := _count_titles(head):
+        cause = f"{head[0][1][0]!r:.60} is taken for a title, and {titles} line(s) are skipped"
+        warnings.warn(str(FormatError(display_name(path), head[0][0], cause)), stacklevel=2)
     return ListRows(chain(head[titles:], rows), {})
+
+
+def _count_titles(head: list[Row]) -> int:
+    """The first rows of one cell, as far as they cannot be rows that have lost a cell."""
+    lone = next((index for index, (_, cells) in enumerate(head) if len(cells) > 1), 0)
+    body = head[lone:]
+    if not 0 < lone <= _MAX_TITLE_ROWS or 2 * sum(len(cells) > 1 for _, cells in body) <= len(body):
+        return 0
+    gaps = [after - before - 1 for (before, _), (after, _) in pairwise(head)]
+    usual_gap = min(gaps[lone:], default=0)
+    longest = max(_MIN_TITLE_WORDS - 1, *(len(" ".join(cells).split()) for _, cells in body))
+    titles = 0
+    for index, (_, [cell]) in enumerate(head[:lone]):
+        if gaps[index] > usual_gap or (index == titles and len(cell.split()) > longest):
+            titles = index + 1
+    return titles
 
 
 def read_tag_mapping(path: StrPath) -> list[tuple[str, str]]:
@@ -99,6 +125,7 @@ def read_tag_mapping(path: StrPath) -> list[tuple[str, str]]:
             cells = [cells[place] for place in places if place < len(cells)]
         if len(cells) != 2 or not all(cells):
             cause = f"expected a tag and what it maps to, found {_describe(cells)}"
+            cause += TITLE_ADVICE * (not pairs and len(cells) == 1)
             raise FormatError(display_name(path), number, cause)
         pairs[cells[0], cells[1]] = None
     if not pairs:
