@@ -168,13 +168,8 @@ def _tag_to_stream(job: Job, paths: list[Path], output: Path | None) -> None:
         stream = stack.enter_context(open_output(output, job.compression))
         bar = stack.enter_context(progress_bar(files, hidden=on_screen))
         for piece in job.run(tagger, files, bar.update):
-            try:
-                stream.write(piece)
-                stream.flush()
-            except OSError as error:
-                if output is not None or isinstance(error, BrokenPipeError):
-                    raise
-                raise FstagError(f"standard output cannot be written ({error.strerror})") from None
+            stream.write(piece)
+            stream.flush()
 
 
 def _tag_to_folder(job: Job, paths: list[Path], folder: Path, jobs: int, dask: str | None) -> None:

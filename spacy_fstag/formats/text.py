@@ -31,6 +31,7 @@ _MARKS = {
 _ARCHIVE = re.compile(rb"PK\x03\x04|\x28\xb5\x2f\xfd|7z\xbc\xaf|\xd0\xcf\x11\xe0\xa1\xb1")
 # Files joined with `cat` carry a mark on later lines too.
 _LEADING_MARKS = re.compile(r"(?<![^\r\n])\ufeff+")
+_LINE_OR_BLOCK = re.compile(r"[^\r\n\0]*(?:\r?\r?\n|\r|\0)|[^\r\n\0]+")
 _LINE = re.compile(r"[^\r\n]*(?:\r?\r?\n|\r)|[^\r\n]+")
 
 
@@ -59,19 +60,28 @@ class TextFile:
     """A file to read once; "-" is standard input. It then knows how it was saved.
 
     `encoding` is for a file that is not Unicode: a byte order mark, or text that is valid UTF-8,
-    overrules it, so one setting serves a mixed set of files.
+    overrules it, so one setting serves a mixed set of files. `nul_ends_line` is for the streams
+    of programs that a NUL tells to flush.
     """
 
-    def __init__(self, path: StrPath, encoding: str | None = None) -> None:
-        self.path = path
+    def __init__(
+        self, path: StrPath, encoding: str | None = None, *, nul_ends_line: bool = False
+    ) -> None:
+        self.path, self.nul_ends_line = path, nul_ends_line
         self.encoding = check_encoding(encoding or os.environ.get(ENCODING_VARIABLE) or "utf-8")
         self.mark = b""
         self.compression = ""
 
-    def lines(self) -> Iterator[tuple[int, str]]:
-        """Numbered lines, each with the end that it has in the file."""
+    def lines(self, *, keep_marks: bool = True) -> Iterator[tuple[int, str]]:
+        """Numbered lines with their ends, and with the marks of joined files but the first."""
         for number, text in _read_whole_lines(self, None):
-            yield from enumerate(_LINE.findall(text), number)
+            text = text if keep_marks else _without_marks(text)
+            if not self.nul_ends_line:
+                yield from enumerate(_LINE.findall(text), number)
+                continue
+            for line in _LINE_OR_BLOCK.findall(text):
+                yield number, line
+                number += line[-1] != "\0"
 
     def encode(self, texts: Iterable[str]) -> Iterator[bytes]:
         """Texts that are made from `lines`, with the file's own byte order mark and encoding."""
@@ -94,11 +104,11 @@ class TextFile:
             # A pipe's lines are passed on as they come.
             seekable = raw.seekable()
             read = stream.read if seekable else stream.read1
-            position = 0
+            position, mark = 0, len(stream.read(len(self.mark)))
             while data := read(_CHUNK_BYTES):
                 if on_read:
-                    step = raw.tell() - position if seekable else len(data)
-                    position += step
+                    step = raw.tell() - position if seekable else len(data) + mark
+                    position, mark = position + step, 0
                     on_read(step)
                 if undecided and not data.isascii():
                     undecided = False
@@ -114,7 +124,7 @@ class TextFile:
             raise FormatError(display_name(self.path), None, f"{cause} as text")
         self.mark = next(filter(head.startswith, _MARKS), b"")
         # Without a mark, spaces, tabs and line ends still leave zeros on one side.
-        even, odd = head[0::2].count(0), head[1::2].count(0)
+        even, odd = (0, 0) if self.nul_ends_line else (head[0::2].count(0), head[1::2].count(0))
         if self.mark:
             self.encoding = _MARKS[self.mark]
         elif odd > even * 4 and odd * 16 >= len(head):
@@ -128,11 +138,15 @@ class TextFile:
 
 
 def read_lines(
-    path: StrPath, *, keep_ends: bool = False, encoding: str | None = None
+    path: StrPath,
+    *,
+    keep_ends: bool = False,
+    encoding: str | None = None,
+    nul_ends_line: bool = False,
 ) -> Iterator[tuple[int, str]]:
     """The numbered lines of a `TextFile`, which may be compressed."""
     if keep_ends:
-        return TextFile(path, encoding).lines()
+        return TextFile(path, encoding, nul_ends_line=nul_ends_line).lines(keep_marks=False)
     return lines_of(read_chunks(path, encoding=encoding))
 
 
@@ -141,13 +155,17 @@ def read_chunks(
 ) -> Iterator[tuple[int, str]]:
     """The same lines in bulk, each ended by "\\n". `on_read` is told of the bytes consumed."""
     for number, text in _read_whole_lines(TextFile(path, encoding), on_read):
-        text = _unify_line_ends(text)
-        yield number, text if text.endswith("\n") else text + "\n"
+        if text := _unify_line_ends(_without_marks(text)):
+            yield number, text if text.endswith("\n") else text + "\n"
 
 
 def lines_of(chunks: Chunks) -> Iterator[tuple[int, str]]:
     for number, text in chunks:
         yield from enumerate(text.split("\n")[:-1], number)
+
+
+def _without_marks(text: str) -> str:
+    return _LEADING_MARKS.sub("", text) if "\ufeff" in text else text
 
 
 def _unify_line_ends(text: str) -> str:
@@ -172,23 +190,23 @@ def _read_whole_lines(
         for text in file._decode(on_read):
             # A CR at the very end may be the first half of a line end.
             body = text[:-2] + text[-2:].rstrip("\r") if text.endswith("\r") else text
-            end = max(body.rfind("\n"), body.rfind("\r")) + 1
+            end = max(body.rfind("\n"), body.rfind("\r"), text.rfind("\0")) + 1
             if length + len(text) > MAX_LINE_LENGTH:
-                rest = re.split("[\r\n]", text, maxsplit=1)[0]
+                rest = re.split("[\r\n\0]", text, maxsplit=1)[0]
                 if not rest and not end or length + len(rest) > MAX_LINE_LENGTH:
                     cause = f"the line is longer than {MAX_LINE_LENGTH:,} characters"
                     raise FormatError(name, number, cause)
-            if "\0" in text:
+            if "\0" in text and not file.nul_ends_line:
                 number += _count_lines("".join(unfinished) + text[: text.index("\0")])
                 raise FormatError(name, number, "a NUL character: this is not a text file")
             if end:
                 lines = "".join([*unfinished, text[:end]])
                 unfinished, length = [], 0
-                yield number, _LEADING_MARKS.sub("", lines) if "\ufeff" in lines else lines
+                yield number, lines
                 number += _count_lines(lines)
             unfinished.append(text[end:])
             length += len(text) - end
-        if last := _LEADING_MARKS.sub("", "".join(unfinished)):
+        if last := "".join(unfinished):
             yield number, last
     except UnicodeDecodeError as error:
         before = error.object[: error.start].decode(file.encoding, "replace")

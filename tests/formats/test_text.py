@@ -83,6 +83,17 @@ def test_marks_of_joined_files_are_dropped(tmp_path):
     assert list(read_lines(path)) == [(1, "a"), (2, "b\ufeffc")]
 
 
+def test_a_file_to_write_back_keeps_later_marks(tmp_path):
+    data = "a\n".encode("utf-8-sig") * 2
+    file = TextFile(save(tmp_path, data))
+    assert b"".join(file.encode(line for _, line in file.lines())) == data
+
+
+def test_a_nul_may_end_a_line(tmp_path):
+    lines = read_lines(save(tmp_path, b"a\0b\n\0c"), keep_ends=True, nul_ends_line=True)
+    assert list(lines) == [(1, "a\0"), (1, "b\n"), (2, "\0"), (2, "c")]
+
+
 def test_standard_input_is_read_and_left_open(monkeypatch):
     monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(b"a\nb")))
     assert list(read_lines("-")) == [(1, "a"), (2, "b")]
