@@ -10,6 +10,7 @@ import numpy as np
 from ..core.maps import Memo
 from ..core.validation import Bundle, require
 from ..errors import FstagError
+from ..formats.hunspell.files import is_hunspell
 from ..formats.lists.full_forms import read_full_forms
 from ..formats.text import StrPath, require_regular_file
 from ..formats.transducer.arc_list import IDENTITY, UNKNOWN
@@ -18,6 +19,7 @@ from ..formats.transducer.hfstol import looks_like_hfst, read_hfstol, write_hfst
 from ..fst.lookup import Lookup
 from ..fst.transducer import Transducer
 from .full_forms import FullFormAnalyser
+from .hunspell.analyser import HunspellAnalyser
 from .notation import Notation, split_compound, split_tags
 from .reading import MAX_READINGS, Analyser, Reading, find_any_spelling, rank
 
@@ -50,12 +52,14 @@ class TransducerAnalyser:
         return rank([read(*path) for path in find_any_spelling(self.lookup.outputs, word)])
 
 
-StoredAnalyser = TransducerAnalyser | FullFormAnalyser
+StoredAnalyser = TransducerAnalyser | FullFormAnalyser | HunspellAnalyser
 
 
 def read_analyser(path: StrPath) -> StoredAnalyser:
     """Read a full-form list, AT&T text or HFST optimized lookup, whichever the file holds."""
     require_regular_file(path, "an analyser")
+    if is_hunspell(path):
+        return HunspellAnalyser.from_file(path)
     if looks_like_hfst(path):
         return TransducerAnalyser(Transducer.from_arcs(*read_hfstol(path)))
     if looks_like_att(path):
@@ -75,6 +79,8 @@ def write_transducer(path: StrPath, transducer: Transducer) -> None:
 def analyser_from_bundle(bundle: Bundle) -> StoredAnalyser:
     if bundle["kind"] == FullFormAnalyser.KIND:
         return FullFormAnalyser(bundle)
+    if bundle["kind"] == HunspellAnalyser.KIND:
+        return HunspellAnalyser(bundle)
     require(bundle["kind"] == TransducerAnalyser.KIND, "the analyser is of an unknown kind")
     return TransducerAnalyser(Transducer.from_bundle(bundle))
 
@@ -82,7 +88,9 @@ def analyser_from_bundle(bundle: Bundle) -> StoredAnalyser:
 def save_analyser(analyser: Analyser | None) -> Bundle:
     """The analyser's part of a model. Of a function, only that it is needed can be saved."""
     stored = analyser.to_bundle() if isinstance(analyser, StoredAnalyser) else None
-    return {"analyser": stored, "calls_analyser": analyser is not None and stored is None}
+    saved: Bundle = {"analyser": stored, "calls_analyser": analyser is not None and stored is None}
+    # This key raises the file's version, so that no earlier release misreads the analyser.
+    return saved | {"analyser_revision": 2} if isinstance(analyser, HunspellAnalyser) else saved
 
 
 def load_analyser(model: Bundle, function: Analyser | None) -> Analyser | None:
@@ -95,7 +103,7 @@ def guard_callable(function: Callable[[str], Any]) -> Analyser:
     """Make an analyser of a user's function: cached, checked, and named in its errors."""
     if not callable(function):
         raise FstagError(f"an analyser must be a function of a word, not {function!r:.80}")
-    is_ready = isinstance(function, _GuardedCallable | TransducerAnalyser | FullFormAnalyser)
+    is_ready = isinstance(function, _GuardedCallable | StoredAnalyser)
     return function if is_ready else _GuardedCallable(function)
 
 

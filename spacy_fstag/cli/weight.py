@@ -32,6 +32,7 @@ def weight(
 ) -> None:
     """Rank an analyser's readings by tagged corpora or frequency lists, which may repeat."""
     from ..analysers.analyser import read_analyser, write_transducer
+    from ..analysers.hunspell.analyser import HunspellAnalyser
     from ..analysers.weighting.segments import weight_analyser
 
     corpora, lists = corpus or [], frequencies or []
@@ -42,8 +43,12 @@ def weight(
             raise FormatError(output, None, "is also an input; name another --output")
     if output.suffix.lower() in (".gz", ".hfst", ".fst"):
         raise FormatError(output, None, "the output is NAME.hfstol or plain AT&T text, NAME.att")
+    found = read_analyser(analyser)
+    if isinstance(found, HunspellAnalyser):
+        cause = "a Hunspell dictionary is no transducer; give it to training as --paths.lexicon"
+        raise FormatError(analyser, None, cause)
     tokens = _count(corpora, lists)
-    weighted = weight_analyser(read_analyser(analyser).transducer, tokens, refine=not counts_only)
+    weighted = weight_analyser(found.transducer, tokens, refine=not counts_only)
     write_transducer(output, weighted)
     sizes = f"{len(weighted.accepting):,} states, {len(weighted.inputs):,} arcs"
     print(f"Wrote {output}: {sizes}, weighted by {sum(tokens.values()):,.0f} tokens")

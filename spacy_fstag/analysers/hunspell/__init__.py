@@ -1,0 +1,1 @@
+"""A Hunspell dictionary as an analyser and as a judge of spelling."""

@@ -1,0 +1,1 @@
+"""Hunspell dictionaries, as `man 5 hunspell` describes them."""
