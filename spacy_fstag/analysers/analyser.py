@@ -1,7 +1,9 @@
 """Morphological analysers from files and from Python functions, behind one interface."""
 
 import math
+import warnings
 from collections.abc import Callable, Iterable, Mapping
+from functools import partial
 from itertools import islice
 from typing import Any
 
@@ -14,14 +16,17 @@ from ..formats.hunspell.files import is_hunspell
 from ..formats.lists.full_forms import read_full_forms
 from ..formats.text import StrPath, require_regular_file
 from ..formats.transducer.arc_list import IDENTITY, UNKNOWN
-from ..formats.transducer.att import looks_like_att, read_att, write_att
-from ..formats.transducer.hfstol import looks_like_hfst, read_hfstol, write_hfstol
+from ..formats.transducer.att import write_att
+from ..formats.transducer.files import read_transducer
+from ..formats.transducer.hfstol import write_hfstol
+from ..fst.direction import invert, is_generator, without_open_outputs
 from ..fst.lookup import Lookup
 from ..fst.transducer import Transducer
+from .compounding import EARLIER_PART, find_compounds
 from .full_forms import FullFormAnalyser
 from .hunspell.analyser import HunspellAnalyser
 from .notation import Notation, split_compound, split_tags
-from .reading import MAX_READINGS, Analyser, Reading, find_any_spelling, rank
+from .reading import MAX_READINGS, REVISION, Analyser, Reading, find_any_spelling, rank
 
 CACHED_WORDS = 20_000
 
@@ -31,8 +36,8 @@ class TransducerAnalyser:
 
     KIND = "transducer"
 
-    def __init__(self, transducer: Transducer) -> None:
-        self.transducer = transducer
+    def __init__(self, transducer: Transducer, revision: int = REVISION) -> None:
+        self.transducer, self.revision = transducer, revision
         self.lookup = Lookup(transducer)
         # A symbol that is also read, such as a digraph, is a letter and not a tag.
         is_read = np.zeros(len(transducer.symbols), bool)
@@ -42,29 +47,37 @@ class TransducerAnalyser:
             for symbol, read in zip(transducer.symbols, is_read.tolist(), strict=True)
             if len(symbol) > 1 and (not read or symbol[0] in "[<+")
         } - {IDENTITY, UNKNOWN}
-        self.notation = Notation(self.tag_symbols)
+        self.notation = Notation(self.tag_symbols, joins=revision > 1)
+        self._compounds = revision > 1 and EARLIER_PART in self.tag_symbols
 
     def to_bundle(self) -> Bundle:
-        return {"kind": self.KIND, **self.transducer.to_bundle()}
+        return {"kind": self.KIND, "revision": self.revision, **self.transducer.to_bundle()}
 
     def __call__(self, word: str) -> tuple[Reading, ...]:
         read = self.notation.read
-        return rank([read(*path) for path in find_any_spelling(self.lookup.outputs, word)])
+        paths = find_any_spelling(self.lookup.outputs, word)
+        if paths or not self._compounds:
+            return rank([read(*path) for path in paths])
+        paths = find_any_spelling(partial(find_compounds, self.lookup.outputs), word)
+        return rank([read(*path, is_compound=True) for path in paths])
 
 
 StoredAnalyser = TransducerAnalyser | FullFormAnalyser | HunspellAnalyser
 
 
 def read_analyser(path: StrPath) -> StoredAnalyser:
-    """Read a full-form list, AT&T text or HFST optimized lookup, whichever the file holds."""
+    """Read a Hunspell dictionary, a transducer or a full-form list, whichever the file holds."""
     require_regular_file(path, "an analyser")
     if is_hunspell(path):
         return HunspellAnalyser.from_file(path)
-    if looks_like_hfst(path):
-        return TransducerAnalyser(Transducer.from_arcs(*read_hfstol(path)))
-    if looks_like_att(path):
-        return TransducerAnalyser(Transducer.from_arcs(*read_att(path)))
-    return FullFormAnalyser.build(read_full_forms(path))
+    arcs = read_transducer(path)
+    if arcs is None:
+        return FullFormAnalyser.build(read_full_forms(path))
+    if is_generator(arcs):
+        note = "reads tags and writes words, as a generator does, so it is turned round"
+        warnings.warn(f"{path}: {note}", stacklevel=2)
+        arcs = invert(arcs)
+    return TransducerAnalyser(Transducer.from_arcs(*without_open_outputs(arcs)))
 
 
 def write_transducer(path: StrPath, transducer: Transducer) -> None:
@@ -82,15 +95,17 @@ def analyser_from_bundle(bundle: Bundle) -> StoredAnalyser:
     if bundle["kind"] == HunspellAnalyser.KIND:
         return HunspellAnalyser(bundle)
     require(bundle["kind"] == TransducerAnalyser.KIND, "the analyser is of an unknown kind")
-    return TransducerAnalyser(Transducer.from_bundle(bundle))
+    return TransducerAnalyser(Transducer.from_bundle(bundle), int(bundle.get("revision", 1)))
 
 
 def save_analyser(analyser: Analyser | None) -> Bundle:
     """The analyser's part of a model. Of a function, only that it is needed can be saved."""
     stored = analyser.to_bundle() if isinstance(analyser, StoredAnalyser) else None
     saved: Bundle = {"analyser": stored, "calls_analyser": analyser is not None and stored is None}
-    # This key raises the file's version, so that no earlier release misreads the analyser.
-    return saved | {"analyser_revision": 2} if isinstance(analyser, HunspellAnalyser) else saved
+    if stored is not None and stored.get("revision", 1) != 1:
+        # This key raises the file's version, so that no earlier release misreads the analyser.
+        saved["analyser_revision"] = stored["revision"]
+    return saved
 
 
 def load_analyser(model: Bundle, function: Analyser | None) -> Analyser | None:

@@ -15,10 +15,12 @@ from ..fst.build import build_transducer
 from ..fst.transducer import Transducer
 from ..text.normalize import normalize
 from .notation import Notation, split_compound, split_tags
-from .reading import BOUNDARY, MAX_READINGS, Reading, find_any_spelling, rank
+from .reading import BOUNDARY, MAX_READINGS, REVISION, Reading, find_any_spelling, rank
 
 # UTF-8 never uses these bytes. A row is the form, the lemma and the number of an ending.
 _ROW, _CELL = b"\xff", b"\xfe"
+# Starts each tag of a reading whose tags `split_tags` would cut further.
+_TAG_START = "\x1f"
 _BLOCK_SIZE = 1500
 _MAX_BLOCK_SIZE = 1 << 24
 
@@ -50,6 +52,8 @@ class FullFormAnalyser:
             if lemma is None:
                 reading = notation.read(tag)
                 lemma, tag = reading.lemma, " ".join(reading.tags)
+                if "+" in tag:
+                    tag = _TAG_START + _TAG_START.join(reading.tags)
             ending = endings.get((tag, weight))
             if ending is None:
                 ending = endings[tag, weight] = b"%x" % len(endings)
@@ -66,6 +70,7 @@ class FullFormAnalyser:
         return cls(
             {
                 "kind": cls.KIND,
+                "revision": REVISION if any(_TAG_START in tag for tag, _ in endings) else 1,
                 "blocks": np.frombuffer(b"".join(blocks), np.uint8),
                 "starts": starts.astype(np.int32),
                 "first_keys": np.frombuffer(_ROW.join(first_keys), np.uint8),
@@ -120,6 +125,8 @@ class FullFormAnalyser:
 
 @lru_cache(maxsize=1 << 14)
 def _list_tags(text: str) -> tuple[str, ...]:
+    if text.startswith(_TAG_START):
+        return tuple(text.split(_TAG_START)[1:])
     # In a column of features, "_" stands for none.
     return split_tags(text.removesuffix(" _"))
 

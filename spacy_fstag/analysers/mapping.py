@@ -39,11 +39,17 @@ def _tag_keys(tags: tuple[str, ...]) -> list[int]:
     return [reading_key(tags), text_key("any"), *map(tag_key, some), *pairs]
 
 
+def _best(readings: Sequence[Reading]) -> list[int]:
+    """The places of the readings that are weighed."""
+    keys = [(found.weight, len(found.segments)) for found in readings]
+    return sorted(range(len(keys)), key=keys.__getitem__)[:MAX_READINGS]
+
+
 def describe(word: str, readings: Sequence[Reading]) -> Described:
     """Saved models depend on these keys."""
     if not readings:
         return []
-    chosen = sorted(readings, key=lambda found: (found.weight, len(found.segments)))[:MAX_READINGS]
+    chosen = [readings[place] for place in _best(readings)]
     least, fewest = chosen[0].weight, min(len(found.segments) or 1 for found in chosen)
     case = "upper" if word[1:].isupper() else "capital" if word[:1].isupper() else "lower"
     described = []
@@ -97,6 +103,15 @@ class TagMapping:
         kernel, features, listed = self._kernel
         batch = make_batch([describe(word, readings)], features, listed)
         return kernel.predict(batch, 0, self.strict)
+
+    def joint(self, word: str, readings: Sequence[Reading]) -> np.ndarray:
+        """p(reading, tag | word), a row for each reading. Those that are not weighed get zeros."""
+        result = np.zeros((len(readings), len(self.biases)), np.float32)
+        if readings:
+            kernel, features, listed = self._kernel
+            batch = make_batch([describe(word, readings)], features, listed)
+            result[_best(readings)] = kernel.joint(batch, 0)
+        return result
 
     def to_bundle(self) -> Bundle:
         return {

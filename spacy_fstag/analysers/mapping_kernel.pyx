@@ -117,6 +117,15 @@ cdef class MappingKernel:
         ranked = sorted([(-mixed[tag], tag) for tag in licensed])[:MAX_TAGS]
         return [tag << 16 | min(max(int(-65535 * share), 1), 65535) for share, tag in ranked]
 
+    def joint(self, ReadingBatch batch, int32_t word):
+        """p(reading, tag | word), with a row for each reading."""
+        count = min(batch.word_starts[word + 1] - batch.word_starts[word], MAX_READINGS)
+        result = np.zeros((count, self.n_tags), np.float32)
+        cdef float[:, ::1] shares = result
+        cdef float[::1] priors = np.zeros(count, np.float32)
+        self.score(batch, word, &priors[0], &shares[0, 0])
+        return result * np.asarray(priors)[:, None]
+
     def learn(self, ReadingBatch batch, const int32_t[::1] order, targets):
         """One AdaGrad step for each word of `order`; `targets` has rows of weighted tags."""
         cdef const int32_t[::1] starts = targets.starts, tags = targets.tags

@@ -3,6 +3,10 @@
 Analysers write tags as `+Tag` (Xerox, foma, Giella), `<tag>` (Apertium, SFST) or `[Tag]`
 (Omorfi, Voikko). What is not a tag is the lemma, and a new compound part starts at a "#" or
 where the lemma resumes after tags.
+
+Apertium's "+" joins words, as in `dar<v>+me<prn>`. The reading has the first word's lemma and tags,
+and then a tag for each other word: `+me<prn>`. Where a tag says that the parts form a compound, the
+last one leads, and an earlier one becomes the tag `hus<n><cmp>+`.
 """
 
 import re
@@ -17,16 +21,26 @@ _TAG = {opener: re.compile(f"({pattern})") for opener, pattern in _TAG_PATTERNS.
 _LEMMA_FIELD = re.compile(r"\[(?:WORD_ID|LEMMA)=(.+?)(?:_[0-9]+)?\](?=\[|$)", re.DOTALL)
 _TAG_SEPARATORS = re.compile(r"[|;+\s]+")
 _VOIKKO_FIELD = re.compile(r"\[X([pjrs])\]([^\[]*)\[X\]")
+# A "+" after tags, or after the invariable rest of a lemma that follows them.
+_JOIN = re.compile(r"(?:(?<=>)|(?<=>)(#[^<>+]*))\+(?=.)", re.DOTALL)
+_WORD = re.compile(r"(.*?)((?:<[^<>]+>)*)(#[^<>]*)?", re.DOTALL)
+_COMPOUND_TAG = re.compile(r"<(?:cmp|cmp[-_][^<>]*|compound-only-L)>", re.IGNORECASE)
+_MAX_JOINED_LENGTH = 2000
 
 
 class Notation:
-    """How one analyser writes its readings, told from its multi-character output symbols."""
+    """How one analyser writes its readings, told from its multi-character output symbols.
 
-    def __init__(self, symbols: Collection[str] = ()) -> None:
+    Without `joins`, "+" is a compound boundary, as the analysers of old models need.
+    """
+
+    def __init__(self, symbols: Collection[str] = (), joins: bool = True) -> None:
+        self._joins = joins
         openers = Counter(symbol[0] for symbol in symbols if symbol[0] in _TAG_PATTERNS)
         self._tag: re.Pattern[str] | None = None
         if symbols:
             opener = max(sorted(openers), key=openers.__getitem__, default="+")
+            self._joins = joins and opener == "<"
             usual = re.compile(rf"(?:{_TAG_PATTERNS[opener]})+|\[[^\[\]]*")
             others = [symbol for symbol in symbols if not usual.fullmatch(symbol)]
             if openers:
@@ -37,7 +51,11 @@ class Notation:
             self._tag = re.compile(f"({'|'.join(patterns)})")
         self._names = Memo(_tag_names, 20_000)
 
-    def read(self, text: str, weight: float = 0.0) -> Reading:
+    def read(self, text: str, weight: float = 0.0, is_compound: bool = False) -> Reading:
+        if self._joins and ("+" in text or "# " in text) and len(text) < _MAX_JOINED_LENGTH:
+            words = _split_words(text)
+            if len(words) > 1 or words[0][1]:
+                return _join_words(words, weight, is_compound)
         pieces = self._cut(text)
         parts: list[str] = []
         first_tag = 1
@@ -69,6 +87,48 @@ class Notation:
             pieces[-1] += lemma
             pieces += tag.split(rest)[1:]
         return pieces
+
+
+def _split_words(text: str) -> list[tuple[str, str]]:
+    """The lemma of each of Apertium's joined words, and its tags as they are written."""
+    pieces = _JOIN.split(text)
+    words = []
+    for word, rest in zip(pieces[::2], [*pieces[1::2], None], strict=True):
+        match = _WORD.fullmatch(word + (rest or ""))
+        assert match is not None
+        words.append([match[1].replace("# ", " "), match[2]])
+        # In `darse<v>+se<prn># cuenta`, the invariable rest belongs to the first word.
+        words[0][0] += (match[3] or "")[1:]
+    return [(lemma, tags) for lemma, tags in words]
+
+
+def _join_words(words: list[tuple[str, str]], weight: float, is_compound: bool) -> Reading:
+    head = len(words) - 1 if is_compound else 0
+    while head < len(words) - 1 and _COMPOUND_TAG.search(words[head][1]):
+        head += 1
+    tags = [*split_tags(words[head][1])]
+    tags += [f"{lemma}{own}+" for lemma, own in words[:head]]
+    tags += [f"+{lemma}{own}" for lemma, own in words[head + 1 :]]
+    parts = [part for lemma, _ in words[: head + 1] for part in split_compound(lemma)]
+    return Reading(BOUNDARY.join(parts), tuple(tags), weight, tuple(parts) * (len(parts) > 1))
+
+
+def is_earlier_word(tag: str) -> bool:
+    return tag.endswith(">+")
+
+
+def is_later_word(tag: str) -> bool:
+    return tag.startswith("+") and bool(tag.strip("+"))
+
+
+def words_of(reading: Reading) -> list[tuple[str, tuple[str, ...]]]:
+    """The lemma and the tags of each word that "+" joins, in the order of writing."""
+    earlier = [tag[:-1] for tag in reading.tags if is_earlier_word(tag)]
+    later = [tag[1:] for tag in reading.tags if is_later_word(tag)]
+    own = reading.tags[: len(reading.tags) - len(earlier) - len(later)]
+    others = [(a, split_tags(b)) for text in earlier + later for a, b in _split_words(text)[:1]]
+    lemma = reading.segments[-1] if earlier and reading.segments else reading.lemma
+    return [*others[: len(earlier)], (lemma, own), *others[len(earlier) :]]
 
 
 def is_boundary(symbol: str) -> bool:

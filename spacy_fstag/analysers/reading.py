@@ -9,6 +9,8 @@ from ..text.normalize import normalize
 
 MAX_READINGS = 1000
 BOUNDARY = "#"
+# Of a stored analyser. In the first, Apertium's "+" was a compound boundary.
+REVISION = 2
 
 Found = TypeVar("Found")
 

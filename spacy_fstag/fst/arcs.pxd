@@ -4,7 +4,7 @@ from ..core.memory cimport lower_bound
 
 
 cdef enum FlagOperator:
-    FLAG_SET, FLAG_SET_NEGATIVE, FLAG_REQUIRE, FLAG_DISALLOW, FLAG_CLEAR, FLAG_UNIFY
+    FLAG_SET, FLAG_SET_NEGATIVE, FLAG_REQUIRE, FLAG_DISALLOW, FLAG_CLEAR, FLAG_UNIFY, FLAG_EQUAL
 
 
 cdef struct Flag:
@@ -37,6 +37,8 @@ cdef inline bint pass_flag(const Flag* flag, int32_t* features) noexcept nogil:
     # `features` has `feature_count` values, 0 at the start; -v means "anything but v".
     # Only features[flag.feature] changes, and only on success: restore it to backtrack.
     cdef int32_t held = features[flag.feature]
+    if flag.operation == FLAG_EQUAL:
+        return held == features[flag.value]
     if flag.operation == FLAG_REQUIRE:
         return held == flag.value if flag.value else held != 0
     if flag.operation == FLAG_DISALLOW:

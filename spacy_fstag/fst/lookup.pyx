@@ -79,7 +79,7 @@ cdef class Arcs:
         self.graph.final_weights = &final_weights[0]
         self.graph.flags = <const Flag*>&flags[0, 0]
         self.graph.first_letter = <int32_t>flags.shape[0]
-        self.graph.feature_count = transducer.flags[:, 1].max() + 1
+        self.graph.feature_count = transducer.feature_count
         self.graph.state_count = <int32_t>accepting.shape[0]
 
 

@@ -18,7 +18,7 @@ from ..core.validation import (
 )
 from ..formats.transducer.arc_list import ArcList
 
-FLAG_OPERATORS = "PNRDCU"  # in the order of `FlagOperator` in arcs.pxd
+FLAG_OPERATORS = "PNRDCUE"  # in the order of `FlagOperator` in arcs.pxd
 _FLAG = re.compile(rf"@([{FLAG_OPERATORS}])\.([^.]+)(?:\.(.*))?@", re.DOTALL)
 
 
@@ -88,7 +88,10 @@ class Transducer:
 
     @cached_property
     def flags(self) -> np.ndarray:
-        """int32 [first_letter, 3]: operator, feature, and value (0 for none) of each flag."""
+        """int32 [first_letter, 3]: operator, feature, and value (0 for none) of each flag.
+
+        The value of foma's `E` is the feature that it compares with.
+        """
         features: dict[str, int] = {}
         values = {"": 0}
         rows = [(0, 0, 0)]
@@ -96,9 +99,16 @@ class Transducer:
             if not (match := _FLAG.fullmatch(symbol)):
                 break
             feature = features.setdefault(match[2], len(features))
-            value = values.setdefault(match[3] or "", len(values))
+            names = features if match[1] == "E" else values
+            value = names.setdefault(match[3] or "", len(names))
             rows.append((FLAG_OPERATORS.index(match[1]), feature, value))
         return np.array(rows, np.int32)
+
+    @property
+    def feature_count(self) -> int:
+        operators, features, values = self.flags.T
+        compared = values[operators == FLAG_OPERATORS.index("E")]
+        return int(max(features.max(), compared.max(initial=0))) + 1
 
     @property
     def first_letter(self) -> int:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from ...core.validation import Bundle
 from ...formats.text import StrPath
 from ...text.normalize import normalize
-from ..reading import Reading, rank
+from ..reading import REVISION, Reading, rank
 from .building import read_dictionary
 from .checker import WordChecker
 from .conversion import Conversion
@@ -41,7 +41,7 @@ class HunspellAnalyser:
 
     @classmethod
     def from_file(cls, path: StrPath) -> "HunspellAnalyser":
-        return cls({"kind": cls.KIND, **read_dictionary(path)})
+        return cls({"kind": cls.KIND, "revision": REVISION, **read_dictionary(path)})
 
     def to_bundle(self) -> Bundle:
         return dict(self._bundle)

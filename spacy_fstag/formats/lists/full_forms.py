@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from ...errors import FormatError
 from ..text import StrPath, display_name
+from .lt_expand import looks_like_lt_expand, read_lt_expand
 from .table import Row, read_table
 
 _HEADINGS = {
@@ -23,6 +24,7 @@ _SAMPLE_ROWS = 2000
 _MAX_CELL_LENGTH = 1000
 _NUMBER = re.compile(r"[-+]?[0-9]+(?:[.,][0-9]+)?")
 _ANALYSIS = re.compile(r"[^+<\[]+(?:\+[^+]|<.*>|\[.*\])|\[WORD_ID=")
+_UNIMORPH_FEATURES = re.compile(r"[A-Z0-9][^\s;]*(?:;[^\s;]*)*")
 
 
 class Entry(NamedTuple):
@@ -36,12 +38,16 @@ class Entry(NamedTuple):
 
 def read_full_forms(path: StrPath) -> Iterator[Entry]:
     name = display_name(path)
+    if looks_like_lt_expand(path):
+        return (Entry(form, None, analysis, 0.0) for form, analysis in read_lt_expand(path))
     table = read_table(path, _HEADINGS)
     head = list(islice(table.rows, _SAMPLE_ROWS))
     if not head:
         raise FormatError(name, None, "has no entries")
-    columns = table.columns or _guess_columns([cells for _, cells in head], name)
     rows = chain(head, table.rows)
+    if not table.columns and _is_unimorph([cells for _, cells in head]):
+        return _entries(rows, {"lemma": 0, "form": 1, "features": 2}, True, name)
+    columns = table.columns or _guess_columns([cells for _, cells in head], name)
     if "form" not in columns:
         raise FormatError(name, None, "the header names no column `form`")
     return _entries(rows, columns, bool(table.columns), name)
@@ -89,6 +95,17 @@ def _weight(text: str, name: str, number: int) -> float:
     raise FormatError(name, number, f"the weight {text[:40]!r} is not a number")
 
 
+def _is_unimorph(rows: list[list[str]]) -> bool:
+    """Whether the rows are lemma, form and UniMorph's features. A list may have those too."""
+    rows = [cells for cells in rows if len(cells) > 2]
+    marked = [cells for cells in rows if _UNIMORPH_FEATURES.fullmatch(cells[2])]
+    if 2 * len(marked) <= len(rows) or not any(";" in cells[2] for cells in marked):
+        return False
+    # Lemmas are fewer than forms, or else shorter.
+    firsts, seconds = ({cells[place] for cells in marked} for place in (0, 1))
+    return (len(firsts), sum(map(len, firsts))) <= (len(seconds), sum(map(len, seconds)))
+
+
 def _guess_columns(rows: list[list[str]], name: str) -> dict[str, int]:
     wide = [cells for cells in rows if len(cells) > 1]
     if not wide or all(len(cells) == 2 and _NUMBER.fullmatch(cells[1]) for cells in wide):
@@ -107,7 +124,7 @@ def _guess_columns(rows: list[list[str]], name: str) -> dict[str, int]:
     recur = bool(seconds & {cells[2] for cells in longer}) or len(longer) < len(wide)
     if not longer or (recur and not related):
         return {"form": 0, "tag": 1}
-    # Forms outnumber lemmas, so this is a list like UniMorph's.
+    # Forms outnumber lemmas.
     if len(seconds) > 1.5 * len({cells[0] for cells in wide}) and len(wide) >= 20:
         cause = "the first column looks like lemmas; name the columns, as in `lemma form tag`"
         raise FormatError(name, None, cause)

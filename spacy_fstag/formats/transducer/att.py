@@ -67,9 +67,32 @@ def parse_att(
     epsilons = written & _EPSILONS
     # lttoolbox writes epsilon as the Greek letter, and ends each line with a tab.
     is_greek = any(len(symbol) == 1 and "α" <= symbol <= "ω" for symbol in written - {"ε"})
-    if not epsilons and (sections[0].has_trailing_tabs or not is_greek):
+    if not epsilons and is_greek and sections[0].has_trailing_tabs:
+        return _read_greek(name, sections, like_openfst)
+    if not epsilons and not is_greek:
         epsilons = {"ε"}
     return unite([section.finish(epsilons, like_openfst) for section in sections])
+
+
+def _read_greek(name: str, sections: "list[_Section]", like_openfst: bool) -> ArcList:
+    """What lt-print made of a dictionary with Greek letters, where ε may be one of them."""
+    parts = []
+    for section in sections:
+        arcs = section.finish(set(), like_openfst)
+        is_epsilon = np.array([symbol == "ε" for symbol in arcs.symbols])
+        is_greek = np.array(["α" <= symbol <= "ω" for symbol in arcs.symbols]) & ~is_epsilon
+        if is_greek[arcs.inputs].sum() > max(len(arcs.inputs) / 4, 20):
+            cause = "lt-print writes the letter ε like epsilon; give the binary, or use lt-print -H"
+            raise FormatError(name, None, cause)
+        # Only the arcs by which lt-print joins the final states have epsilon on both sides.
+        is_letter = is_epsilon[arcs.inputs] & is_epsilon[arcs.outputs]
+        is_letter &= np.isin(arcs.targets, arcs.sources)
+        inputs, outputs = (
+            np.where(is_epsilon[side] & ~is_letter, len(arcs.symbols), side)
+            for side in (arcs.inputs, arcs.outputs)
+        )
+        parts.append(arcs._replace(symbols=[*arcs.symbols, ""], inputs=inputs, outputs=outputs))
+    return unite(parts)
 
 
 def _raise_or_warn(error: FormatError, only_warn: bool) -> None:

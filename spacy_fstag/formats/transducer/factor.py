@@ -11,7 +11,7 @@ from ..corpus.layout import MAX_TITLE_LINES
 from ..text import StrPath, read_lines, require_regular_file
 from .arc_list import IDENTITY, UNKNOWN, ArcList
 from .att import cells_of, parse_att, unescape
-from .hfstol import looks_like_hfst
+from .files import looks_like_hfst
 
 MAX_LINES = 1_000_000
 # Any word, or any tag, that the file does not name on that side.

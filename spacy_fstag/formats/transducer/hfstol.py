@@ -6,9 +6,7 @@ reached through the index instead: entry `state` tells whether it is final, and 
 `state + 1 + symbol`, if it names that symbol, points into the state's block.
 """
 
-import gzip
 import struct
-import zlib
 from collections.abc import Collection
 
 import numpy as np
@@ -20,7 +18,7 @@ from ..text import StrPath
 from .arc_list import ArcList, unite
 from .att import MAX_WEIGHT
 
-_MAGIC = b"HFST\0"
+MAGIC = b"HFST\0"
 _PROPERTIES_SIZE = struct.Struct("<5xHx")
 _PROPERTIES = b"version\x003.3\0type\0HFST_OLW\0name\0\0"
 # Input symbols, symbols, index entries, arc entries, states, arcs, whether weighted.
@@ -30,55 +28,40 @@ _ARC_FIELDS = [("input", "<u2"), ("output", "<u2"), ("target", "<u4"), ("weight"
 _NO_SYMBOL = 0xFFFF
 _NO_TARGET = 0xFFFFFFFF
 _ARC_TABLE = 1 << 31  # added to a target that is a place in the table of arcs
-_MAX_FILE_SIZE = (1 << 31) - 1
+_TYPES = ("HFST_OL", "HFST_OLW")
 
 
-def looks_like_hfst(path: StrPath) -> bool:
-    return _read_bytes(path, len(_MAGIC)) == _MAGIC
+def is_other_type(head: bytes) -> bool:
+    """Whether a file with HFST's header holds another of its formats."""
+    try:
+        return _read_properties(head, 0)[0] not in _TYPES
+    except FstagError:
+        return False
 
 
-def read_hfstol(path: StrPath) -> ArcList:
-    """Read a transducer, or the union of those in an archive."""
-    data = _read_bytes(path, _MAX_FILE_SIZE + 1)
+def parse_hfstol(data: bytes) -> ArcList:
+    """A transducer, or the union of those in an archive."""
     parts: list[ArcList] = []
     offset = 0
-    try:
-        require(len(data) <= _MAX_FILE_SIZE, "it is larger than 2 GB")
-        while offset < len(data) or not parts:
-            part, offset = _parse(data, _skip_properties(data, offset))
-            parts.append(part)
-    except FstagError as error:
-        raise FormatError(path, None, f"not a usable HFST transducer: {error}") from None
+    while offset < len(data) or not parts:
+        kind, offset = _read_properties(data, offset)
+        cause = f"its type is {kind[:40]!r}, not optimized lookup"
+        require(kind in _TYPES, f"{cause}. Convert it with `hfst-fst2fst -w`")
+        require(offset + _SIZES.size <= len(data), "it is cut off in its header")
+        part, offset = _parse(data, offset)
+        parts.append(part)
     return unite(parts)
 
 
-def _read_bytes(path: StrPath, limit: int) -> bytes:
-    try:
-        with open(path, "rb") as file:
-            stream = gzip.GzipFile(fileobj=file) if file.peek(2)[:2] == b"\x1f\x8b" else file
-            data = bytearray()
-            while chunk := stream.read(min(limit - len(data), 1 << 24)):
-                data += chunk
-            return bytes(data)
-    except (EOFError, zlib.error, gzip.BadGzipFile) as error:
-        raise FormatError(path, None, f"damaged gzip data ({error})") from None
-    except OSError as error:
-        raise FormatError(path, None, f"cannot be read ({error.strerror})") from None
-
-
-def _skip_properties(data: bytes, offset: int) -> int:
-    require(data.startswith(_MAGIC, offset), f"no HFST header at byte {offset:,}")
+def _read_properties(data: bytes, offset: int) -> tuple[str, int]:
+    """The type that the header names, and where the header ends."""
+    require(data.startswith(MAGIC, offset), f"no HFST header at byte {offset:,}")
     start = offset + _PROPERTIES_SIZE.size
     require(start <= len(data), "it is cut off in its header")
     end = start + _PROPERTIES_SIZE.unpack_from(data, offset)[0]
-    require(end + _SIZES.size <= len(data), "it is cut off in its header")
+    require(end <= len(data), "it is cut off in its header")
     fields = data[start:end].decode("utf-8", "replace").split("\0")
-    kind = dict(zip(fields[::2], fields[1::2], strict=False)).get("type", "")
-    require(
-        kind in ("HFST_OL", "HFST_OLW"),
-        f"its type is {kind[:40]!r}, not optimized lookup. Convert it with `hfst-fst2fst -w`",
-    )
-    return end
+    return dict(zip(fields[::2], fields[1::2], strict=False)).get("type", ""), end
 
 
 def _parse(data: bytes, offset: int) -> tuple[ArcList, int]:
@@ -167,7 +150,7 @@ def write_hfstol(path: StrPath, arcs: ArcList, flags: Collection[str]) -> None:
     sizes = (len(index), len(table), len(arcs.final_weights), len(arcs.inputs))
     names = [arcs.symbols[symbol] or "@_EPSILON_SYMBOL_@" for symbol in order.tolist()]
     with write_atomically(path) as stream:
-        stream.write(_MAGIC + struct.pack("<Hx", len(_PROPERTIES)) + _PROPERTIES)
+        stream.write(MAGIC + struct.pack("<Hx", len(_PROPERTIES)) + _PROPERTIES)
         stream.write(_SIZES.pack(input_count, len(names), *sizes, True))
         stream.write("".join(f"{name}\0" for name in names).encode("utf-8"))
         stream.write(index.tobytes())

@@ -62,11 +62,6 @@ def test_unweighted_gzipped_and_joined_hfst_files(tmp_path):
     assert found == {"äidin": {"äiti+N+Sg+Gen": 0}, "c": {"c+N": 1.75}}
 
 
-def test_another_hfst_format_says_how_to_convert(tmp_path):
-    with pytest.raises(FormatError, match="hfst-fst2fst -w"):
-        read_analyser(saved(tmp_path, run_hfst("hfst-txt2fst", KINSHIP)))
-
-
 @pytest.mark.parametrize(
     "text",
     [
