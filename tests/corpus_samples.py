@@ -63,3 +63,33 @@ SAVED_AS = {
     "tabs of a sheet": lambda x: spreadsheet(x, delimiter="\t"),
     "all quoted": lambda x: spreadsheet(x, delimiter="\t", quoting=csv.QUOTE_ALL),
 }
+
+
+def _tagged(row, first="", between="\n"):
+    """Two sentences, whose rows are filled in from number, word, tag, lemma and sentence."""
+    sentences = ["The/DT cats/NNS cost/VBP #/# ./.", "Add/VB 1/2/CD ./."]
+    blocks = []
+    for s, sentence in enumerate(sentences, 1):
+        pairs = enumerate((token.rsplit("/", 1) for token in sentence.split()), 1)
+        rows = (row.format(n=n, w=w, t=t, l=w.lower().rstrip("s"), s=s) for n, (w, t) in pairs)
+        blocks.append("".join(rows) + between)
+    return first + "".join(blocks)
+
+
+NUMBERED = _tagged("{n}\t{w}\t{t}\n")
+TAGGED_AS = {
+    "numbered": NUMBERED,
+    "numbered without gaps": _tagged("{n}\t{w}\t{t}\n", between=""),
+    "numbered twice": _tagged("s{s}\t{n}\t{w}\t{t}\n", between=""),
+    "CoNLL-2000": _tagged("{w} {t} B-NP\n"),
+    "CoNLL-2003": _tagged("{w}\t{t}\tI-NP\tO\n", "-DOCSTART-\t-X-\t-X-\tO\n\n"),
+    "CoNLL-2009": _tagged("{n}\t{w}\t{l}\t{l}\t{t}\t{t}\t_\t_\t0\t0\tROOT\tROOT\t_\t_\n"),
+    "with lemmas": _tagged("{w}\t{t}\t{l}\n"),
+    "lemmas first": _tagged("{w} {l} {t} I-NC O\n"),
+    "header": _tagged("Sentence: {s},I-per,{w},{t}\n", "Sentence #,Tag,Word,POS\n", ""),
+    "tag first": _tagged("{t}\t{w}\n", "tag\tword\n"),
+    "Plus": _tagged("{w}\tO\t{t}\n", "# global.columns = FORM NER XPOS\n"),
+    "word/TAG": _tagged("{w}/{t} "),
+    "word_TAG": _tagged("{w}_{t} "),
+    "word/TAG in a column": _tagged("{w}/{t}\n"),
+}

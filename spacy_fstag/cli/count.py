@@ -1,12 +1,15 @@
 """`spacy fstag count`: the shards of a tagged corpus, read in parallel into one counts file."""
 
 import sys
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from ..errors import FstagError
+from ..formats.text import STDIN, format_suffix
+from . import options
 from .app import command
 from .reports.progress import progress_bar, size_of
 from .workers import Dask, Jobs, run_all
@@ -24,14 +27,14 @@ def count(
     output: Annotated[Path, typer.Option("--output", "-o", help="The .counts file to write.")],
     jobs: Jobs = 1,
     dask: Dask = None,
+    encoding: options.EncodingOption = None,
 ) -> None:
     """Count shards of a corpus and merge them, in order, into what one pass would count."""
     from ..formats.corpus.files import empty_corpus_error, list_files
     from ..formats.shards import refuse_overwriting
-    from ..formats.text import STDIN
     from ..training.counts import SUFFIX, Counts
 
-    if output.suffix != SUFFIX:
+    if format_suffix(output) != SUFFIX:
         raise FstagError(f"training knows counts by their suffix; end {output} with {SUFFIX}")
     if STDIN in map(str, files) and (jobs > 1 or dask is not None):
         raise FstagError("workers cannot read standard input; name files")
@@ -43,7 +46,7 @@ def count(
     distinct = list(dict.fromkeys(shards))
     parts = {}
     with progress_bar(distinct) as bar:
-        for shard, part in run_all(_count_shard, distinct, jobs, dask):
+        for shard, part in run_all(partial(_count_shard, encoding), distinct, jobs, dask):
             parts[shard] = part
             bar.update(size_of(shard) or 0)
     counts = Counts.merged([parts[shard] for shard in shards])
@@ -53,10 +56,10 @@ def count(
     print(f"{output}: {len(counts):,} tokens in {counts.n_sentences:,} sentences", file=sys.stderr)
 
 
-def _count_shard(path: Path) -> "Counts":
+def _count_shard(encoding: str | None, path: Path) -> "Counts":
     from ..pipeline.corpus import file_sentences
     from ..training.counts import SUFFIX, Counts
 
-    if path.suffix == SUFFIX:
+    if format_suffix(path) == SUFFIX:
         return Counts.from_disk(path)
-    return Counts.from_sentences(file_sentences(path))
+    return Counts.from_sentences(file_sentences(path, encoding=encoding))

@@ -26,6 +26,7 @@ def crossvalidate(
     confusions: options.ConfusionsOption = 10,
     component: options.ComponentOption = None,
     code: options.CodeOption = None,
+    encoding: options.EncodingOption = None,
 ) -> None:
     """Score a config by k-fold cross-validation. Settings are overridden as in `spacy train`."""
     from spacy.cli._util import parse_config_overrides
@@ -41,8 +42,8 @@ def crossvalidate(
     overrides = parse_config_overrides(context.args)
     publish.check_outputs(json_path, html_path, [config, corpus, mapping])
     import_code(code)
-    sentences = list(read_sentences(corpus))
-    replacements = collect.read_mapping(mapping, sentences)
+    sentences = list(read_sentences(corpus, encoding=encoding))
+    replacements = collect.read_mapping(mapping, sentences, encoding)
     wanted = [column.value for column in columns or ()]
     outcomes, lemmas = [], False
     for number, fold in enumerate(split_folds(sentences, folds), 1):

@@ -27,6 +27,7 @@ def evaluate(
     raw: Annotated[
         bool, typer.Option("--raw", help="Start from the corpus's text, as the UD scorer does.")
     ] = False,
+    encoding: options.EncodingOption = None,
 ) -> None:
     """Score a tagger on a corpus's own tokens and sentences, or a pipeline on its text."""
     from ..pipeline.corpus import read_sentences
@@ -38,14 +39,14 @@ def evaluate(
         others = {"--mapping": mapping, "--column": columns, "--component": component}
         if given := [name for name, value in others.items() if value]:
             raise FstagError(f"--raw scores the whole pipeline as it is; leave out {given[0]}")
-        publish.publish(_raw_report(model, compare, corpus, code), json_path, html_path)
+        publish.publish(_raw_report(model, compare, corpus, code, encoding), json_path, html_path)
         return
     tagger = load_tagger(model, component, code)
-    sentences = list(read_sentences(corpus))
+    sentences = list(read_sentences(corpus, encoding=encoding))
     wanted = [column.value for column in columns or ()]
     scoring = collect.Scoring(
         collect.choose_columns(tagger, sentences, wanted, corpus),
-        collect.read_mapping(mapping, sentences),
+        collect.read_mapping(mapping, sentences, encoding),
     )
     outcome = collect.run_tagger(tagger, sentences, scoring, collect.has_lemmas(tagger, sentences))
     report: measures.Report = {
@@ -60,12 +61,14 @@ def evaluate(
     publish.publish(report, json_path, html_path)
 
 
-def _raw_report(model: str, rival: str | None, corpus: Path, code: Path | None) -> dict[str, Any]:
+def _raw_report(
+    model: str, rival: str | None, corpus: Path, code: Path | None, encoding: str | None
+) -> dict[str, Any]:
     from ..pipeline.corpus import read_sentences
     from ..pipeline.loading import load_with_sentences
     from ..pipeline.raw_text import score_pipeline
 
-    sentences = list(read_sentences(corpus))
+    sentences = list(read_sentences(corpus, encoding=encoding))
     report: dict[str, Any] = {"model": model, "corpus": str(corpus)}
     report["raw"] = score_pipeline(load_with_sentences(model, code), sentences)
     if rival is not None:

@@ -22,7 +22,7 @@ ModelArgument = Annotated[
     str, typer.Argument(help="A trained pipeline: its folder or package name.")
 ]
 CorpusArgument = Annotated[
-    Path, typer.Argument(help="A CoNLL-U, two-column or .spacy file, or a folder of them.")
+    Path, typer.Argument(help="CoNLL-U, other tagged text, a .spacy file, or a folder.")
 ]
 ComponentOption = Annotated[str | None, typer.Option(help="The tagger, if there are several.")]
 CodeOption = Annotated[

@@ -3,6 +3,7 @@
 import os
 import sys
 import threading
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack
 from dataclasses import dataclass
@@ -16,10 +17,12 @@ import typer
 from ..errors import FormatError, FstagError
 from ..formats.atomic import open_output
 from ..formats.compression import compression_suffix
+from ..formats.corpus.detection import FormatGuess
 from ..formats.corpus.files import files_under
 from ..formats.corpus.inputs import INPUT_FORMATS, INPUT_SUFFIXES, read_batches
+from ..formats.corpus.source import SourceFile
 from ..formats.shards import Shard, find_sources, plan_shards, refuse_overwriting, remove_leftovers
-from ..formats.text import format_suffix
+from ..formats.text import check_encoding, format_suffix
 from ..pipeline.streaming.outputs import OUTPUT_FORMATS
 from . import options
 from .app import command
@@ -46,7 +49,11 @@ def tag(
         Path | None, typer.Option(help="A file for each input; a stopped run resumes here.")
     ] = None,
     input_format: Annotated[
-        InputName, typer.Option(help="text: paragraphs. lines: a sentence on each line.")
+        InputName,
+        typer.Option(
+            help="text: paragraphs. lines: a sentence on each line. table: a text on each row. "
+            "tokens: a word on each line. tagged: word/TAG."
+        ),
     ] = InputName.auto,
     output_format: Annotated[
         OutputName | None, typer.Option(help="By default what --output's suffix says, or conllu.")
@@ -63,13 +70,23 @@ def tag(
         int | None,
         typer.Option(min=1, help="Write only so many sentences: those worth correcting."),
     ] = None,
+    text_column: Annotated[
+        str | None, typer.Option(help="A table's column to tag, by name or number; a key of JSONL.")
+    ] = None,
+    encoding: options.EncodingOption = None,
 ) -> None:
-    """Tag raw text, one token a line, JSONL or CoNLL-U, in constant memory."""
+    """Tag raw text, a table of texts, tokens, JSONL or CoNLL-U, in constant memory."""
     if output is not None and output_dir is not None:
         raise FstagError("give --output or --output-dir, not both")
     if output_dir is None and (jobs > 1 or dask is not None):
         raise FstagError("--jobs and --dask give each worker its own files; add --output-dir")
-    if not files and sys.stdin.isatty() and input_format is InputName.auto:
+    if (
+        not files
+        and sys.stdin
+        and sys.stdin.isatty()
+        and input_format is InputName.auto
+        and not text_column
+    ):
         input_format = InputName.lines
     output = None if str(output) == "-" else output
     compression = compression_suffix(output or "") or ".gz" * gzip
@@ -93,6 +110,8 @@ def tag(
         compression,
         confidence,
         select,
+        text_column,
+        encoding and check_encoding(encoding),
     )
     if output_dir is None:
         _tag_to_stream(job, files or [Path("-")], output)
@@ -117,6 +136,8 @@ class Job:
     compression: str
     confidence: bool = False
     select: int | None = None
+    text_column: str | None = None
+    encoding: str | None = None
 
     def load(self) -> "BatchTagger":
         from ..pipeline.streaming.tagger import BatchTagger
@@ -124,9 +145,17 @@ class Job:
         return BatchTagger(self.model, self.component, self.code)
 
     def run(
-        self, tagger: "BatchTagger", files: list[Path], on_read: Callable[[int], Any] | None
+        self,
+        tagger: "BatchTagger",
+        files: list[Path],
+        on_read: Callable[[int], Any] | None,
+        notify: Callable[["Notice"], Any],
     ) -> Iterator[bytes]:
-        batches = chain.from_iterable(read_batches(f, self.input_format, on_read) for f in files)
+        sources = (SourceFile(f, self.encoding, on_read, notify, self.text_column) for f in files)
+        batches = chain.from_iterable(
+            read_batches(source, self.input_format, lambda *guess: notify(guess))
+            for source in sources
+        )
         if self.select is None:
             return tagger(batches, self.output_format, self.confidence)
         from ..pipeline.streaming.selection import select_sentences
@@ -135,7 +164,36 @@ class Job:
 
     def name(self, fingerprint: str) -> str:
         """What an output depends on, besides its input."""
-        return f"{fingerprint} {self.input_format} {self.output_format}" + " sure" * self.confidence
+        name = f"{fingerprint} {self.input_format} {self.output_format}" + " sure" * self.confidence
+        reading = (self.text_column, self.encoding)
+        return f"{name} {reading}" if any(reading) else name
+
+
+# What a reader has skipped, or a file's name and the format that was guessed.
+Notice = str | tuple[str, FormatGuess]
+
+
+class _Notices:
+    """Prints all that is skipped, and each guess for the first file of which it is made."""
+
+    def __init__(self, bar: Any) -> None:
+        self._write = partial(bar.write, file=sys.stderr)
+        self._guesses: Counter[str] = Counter()
+
+    def __call__(self, notice: Notice) -> None:
+        if not isinstance(notice, str):
+            name, guess = notice
+            reading = f"{guess.name} ({guess.detail})" if guess.detail else guess.name
+            self._guesses[reading] += 1
+            if self._guesses[reading] > 1:
+                return
+            notice = f"{name}: read as {reading}"
+        self._write(f"note: {notice}")
+
+    def finish(self) -> None:
+        for reading, files in self._guesses.items():
+            if files > 1:
+                self._write(f"note: {files - 1:,} more read as {reading}")
 
 
 def _load_with_notice(job: Job) -> "BatchTagger":
@@ -167,9 +225,11 @@ def _tag_to_stream(job: Job, paths: list[Path], output: Path | None) -> None:
         refuse_overwriting(files, [output] if output else [])
         stream = stack.enter_context(open_output(output, job.compression))
         bar = stack.enter_context(progress_bar(files, hidden=on_screen))
-        for piece in job.run(tagger, files, bar.update):
+        notices = _Notices(bar)
+        for piece in job.run(tagger, files, bar.update, notices):
             stream.write(piece)
             stream.flush()
+        notices.finish()
 
 
 def _tag_to_folder(job: Job, paths: list[Path], folder: Path, jobs: int, dask: str | None) -> None:
@@ -188,12 +248,16 @@ def _tag_to_folder(job: Job, paths: list[Path], folder: Path, jobs: int, dask: s
     with progress_bar(shard.source for shard in due) as bar:
         here = dask is None and min(jobs, len(due)) == 1
         work = partial(_tag_shard, job, fingerprint, bar.update if here else None)
+        notices = _Notices(bar)
         try:
-            for shard, problem in run_all(work, due, jobs, dask):
+            for shard, (told, problem) in run_all(work, due, jobs, dask):
+                for notice in told:
+                    notices(notice)
                 bar.update(0 if here else sizes[shard])
                 if problem:
                     bar.write(f"error: {problem}", file=sys.stderr)
                     failed += 1
+            notices.finish()
         finally:
             _loaded.last = None
             remove_leftovers(due)
@@ -209,17 +273,18 @@ _loaded = threading.local()
 
 def _tag_shard(
     job: Job, fingerprint: str, on_read: Callable[[int], Any] | None, shard: Shard
-) -> str | None:
-    """What is wrong with this shard, if anything. A fault that all share is raised."""
+) -> tuple[list[Notice], str | None]:
+    """The notices, and what is wrong with the shard. A fault that all share is raised."""
     last = getattr(_loaded, "last", None)
     if last is None or last[:2] != (job, fingerprint):
         tagger = job.load()
         if tagger.fingerprint() != fingerprint:
             raise FstagError(f"a worker has another version of {job.model} or of spacy-fstag")
         last = _loaded.last = (job, fingerprint, tagger)
+    told: list[Notice] = []
     try:
         with shard.writing(job.name(fingerprint)) as stream:
-            stream.writelines(job.run(last[2], [shard.source], on_read))
+            stream.writelines(job.run(last[2], [shard.source], on_read, told.append))
     except FstagError as error:
-        return str(error) if isinstance(error, FormatError) else f"{shard.source}: {error}"
-    return None
+        return told, str(error) if isinstance(error, FormatError) else f"{shard.source}: {error}"
+    return told, None

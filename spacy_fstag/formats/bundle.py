@@ -25,6 +25,7 @@ _ADDED_KEYS = {
     "listed_lemmas": 3,
     "rewriting": 4,
     "personal_words": 4,
+    "analyser_revision": 4,
 }
 _MAGIC = b"FSTAG\r\n\x1a"
 _PREFIX = struct.Struct("<8sIIQQ")  # magic, version, CRC-32 of the rest, header size, file size

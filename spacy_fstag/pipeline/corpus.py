@@ -19,10 +19,12 @@ from spacy.vocab import Vocab
 from ..core.maps import Memo
 from ..core.rows import starts_of
 from ..errors import FormatError, FstagError
+from ..formats.corpus.detection import FormatGuess, guess_format
 from ..formats.corpus.files import list_files, read_each, read_file
-from ..formats.corpus.layout import peek_lines, sniff_layout
+from ..formats.corpus.inputs import read_batches
 from ..formats.corpus.sentence import Multiword, Sentence, SentenceMark, sentence_marks
-from ..formats.text import StrPath, format_suffix, lines_of, read_chunks
+from ..formats.corpus.source import AmbiguousFormatError, SourceFile
+from ..formats.text import StrPath, check_encoding, format_suffix, lines_of
 from ..text.columns import COLUMNS
 from .held_out import RUN_LENGTH, HeldOutPart, select_part
 from .multiword import WordValues, multiwords_of, set_multiword
@@ -170,24 +172,28 @@ def read_docs(path: StrPath, vocab: Vocab) -> Iterator[Doc]:
         raise FormatError(path, None, f"not a .spacy file, or damaged ({error})") from None
 
 
-def read_sentences(path: StrPath | None, vocab: Vocab | None = None) -> Iterator[Sentence]:
-    """The sentences of a CoNLL-U, two-column or .spacy file, or of a folder of them."""
-    return read_each(path, partial(file_sentences, vocab=vocab))
+def read_sentences(
+    path: StrPath | None, vocab: Vocab | None = None, encoding: str | None = None
+) -> Iterator[Sentence]:
+    """The sentences of a tagged text file or a .spacy file, or of a folder of them."""
+    return read_each(path, partial(file_sentences, vocab=vocab, encoding=encoding))
 
 
-def file_sentences(file: Path, vocab: Vocab | None = None) -> Iterator[Sentence]:
+def file_sentences(
+    file: Path, vocab: Vocab | None = None, encoding: str | None = None
+) -> Iterator[Sentence]:
     """The sentences of one file, which may have none."""
     if format_suffix(file) != ".spacy":
-        return read_file(file)
+        return read_file(file, encoding)
     docs = read_docs(file, Vocab() if vocab is None else vocab)
     return chain.from_iterable(map(doc_to_sentences, docs))
 
 
-def sentence_runs(file: Path) -> Iterator[list[Sentence]]:
+def sentence_runs(file: Path, encoding: str | None = None) -> Iterator[list[Sentence]]:
     """A file in the runs that a dev corpus is held out by."""
     if format_suffix(file) == ".spacy":
         return map(doc_to_sentences, filter(len, read_docs(file, Vocab())))
-    return minibatch(read_file(file), RUN_LENGTH)
+    return minibatch(read_file(file, encoding), RUN_LENGTH)
 
 
 def read_token_lists(path: StrPath, nlp: Language | None) -> Iterator[list[str]]:
@@ -201,15 +207,24 @@ def read_token_lists(path: StrPath, nlp: Language | None) -> Iterator[list[str]]
 
 
 def _file_token_lists(file: Path, nlp: Language) -> Iterator[list[str]]:
-    if format_suffix(file) != ".spacy":
-        sample, chunks = peek_lines(read_chunks(file))
-        layout = sniff_layout(sample)
-        if layout is None or not (layout.is_conllu or layout.separator == "\t"):
-            for _, line in lines_of(chunks):
-                yield [token.text for token in nlp.tokenizer(line) if not token.is_space]
-            return
-    for sentence in file_sentences(file, nlp.vocab):
-        yield sentence.words
+    if format_suffix(file) == ".spacy":
+        yield from (sentence.words for sentence in file_sentences(file, nlp.vocab))
+        return
+    source = SourceFile(file)
+    try:
+        guess = guess_format(source)
+    except AmbiguousFormatError:
+        guess = FormatGuess("text")
+    if guess.name == "text":
+        yield from (_words_of(nlp, line) for _, line in lines_of(source.chunks()))
+        return
+    for batch in read_batches(source):
+        yield from (x.get("words") or _words_of(nlp, x.get("text", "")) for x in batch.records)
+        yield from (batch.words[start:end] for start, end in pairwise(batch.sentence_starts()))
+
+
+def _words_of(nlp: Language, text: str) -> list[str]:
+    return [token.text for token in nlp.tokenizer(text) if not token.is_space]
 
 
 class Corpus:
@@ -222,6 +237,7 @@ class Corpus:
         gold_tokens: bool,
         limit: int,
         part: HeldOutPart | None = None,
+        encoding: str | None = None,
     ) -> None:
         if sentences_per_doc < 1:
             raise FstagError(f"sentences_per_doc must be at least 1, not {sentences_per_doc}")
@@ -232,6 +248,7 @@ class Corpus:
         self.gold_tokens = gold_tokens
         self.limit = limit
         self.part = part
+        self.encoding = encoding and check_encoding(encoding)
 
     def __call__(self, nlp: Language) -> Iterator[Example]:
         for reference in self._cached_references(nlp):
@@ -251,7 +268,8 @@ class Corpus:
             yield from docs
             return
         cache = _references.setdefault(nlp, {})
-        key = (str(self.path), self.sentences_per_doc, self.gold_tokens, self.limit, self.part)
+        settings = (self.sentences_per_doc, self.gold_tokens, self.limit, self.part, self.encoding)
+        key = (str(self.path), *settings)
         stats = [file.stat() for file in files if file.exists()]
         version = [(stat.st_ino, stat.st_size, stat.st_mtime_ns) for stat in stats]
         if key in cache and cache[key][0] == version:
@@ -275,7 +293,7 @@ class Corpus:
         def runs_of(file: Path) -> Iterator[Doc | list[Sentence]]:
             if format_suffix(file) == ".spacy":
                 return filter(len, read_docs(file, make_doc.vocab))
-            return minibatch(read_file(file), size)
+            return minibatch(read_file(file, self.encoding), size)
 
         runs = read_each(self.path, runs_of)
         for run in runs if self.part is None else select_part(runs, self.part):

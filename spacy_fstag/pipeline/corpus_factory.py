@@ -18,8 +18,9 @@ def create_corpus(
     limit: int = 0,
     split: str | None = None,
     other_path: Path | None = None,
+    encoding: str | None = None,
 ) -> Callable[[Language], Iterable[Example]]:
-    """A reader of CoNLL-U, two-column and .spacy files for `[corpora]`.
+    """A reader of CoNLL-U, other tagged text and .spacy files for `[corpora]`.
 
     With `split` "train" or "dev", and the other corpus as `other_path`, a missing dev corpus is
     held out from the training corpus.
@@ -34,4 +35,4 @@ def create_corpus(
         part = HeldOutPart.REST
     elif split == "dev" and path is None:
         path, part = other_path, HeldOutPart.HELD_OUT
-    return Corpus(path, sentences_per_doc, gold_tokens, limit, part)
+    return Corpus(path, sentences_per_doc, gold_tokens, limit, part, encoding)

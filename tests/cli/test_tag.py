@@ -1,11 +1,13 @@
 import gzip
 import json
+import lzma
 import shutil
 import subprocess
 import unicodedata
 
 import pytest
 import spacy
+from commands import invoke_fstag
 from corpus_samples import CONLLU, JSONL, TEXT
 from spacy.tokens import DocBin
 from support import ASSETS, treebank_file
@@ -140,10 +142,29 @@ def test_several_files_make_one_gzipped_output(tagger_model, tmp_path):
     assert gzip.decompress((tmp_path / "all.conllu.gz").read_bytes()).decode() == expected
 
 
+def test_the_guess_and_what_it_skips_are_told(tagger_model, tmp_path):
+    for name in ("a.csv", "b.csv"):
+        (tmp_path / name).write_text("Reviews\n\nid;text\n7;A café.\n", encoding="cp1252")
+    assert "--encoding" in tag(tagger_model, "a.csv", fails=True)
+    for output in (["-o", "a.conllu.xz"], ["--output-dir", "out"]):
+        result = invoke_fstag("tag", tagger_model, "a.csv", "b.csv", "--encoding", "cp1252", *output)
+        assert "a.csv: read as table (text in column 'text' of 2)" in result.stderr
+        assert "b.csv, line 1: skipped as a title: 'Reviews'" in result.stderr
+        assert "1 more read as table" in result.stderr
+    written = (tmp_path / "out" / "a.conllu").read_bytes()
+    assert written.decode().startswith("# newdoc id = 7\n# sent_id = 1\n# text = A café.\n")
+    assert lzma.decompress((tmp_path / "a.conllu.xz").read_bytes()).startswith(written)
+
+
+def test_the_other_columns_of_conllu_plus_are_kept(tagger_model):
+    output = tag(tagger_model, stdin="# global.columns = FORM UPOS NER\nThe\tDET\tB-X|y\n")
+    assert rows(output) == [["1", "The", "_", "DET", "DT", "_", "_", "_", "_", "NER=B-X\\py"]]
+
+
 def test_bad_input_leaves_the_old_output(tagger_model, tmp_path):
     (tmp_path / "out.jsonl").write_text("old")
     message = tag(tagger_model, "-o", "out.jsonl", stdin=JSONL + "{cut", fails=True)
-    assert message.startswith("error: standard input, line 5")
+    assert "\nerror: standard input, line 5" in message
     assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]
 
 

@@ -49,11 +49,13 @@ def _values(sentences: Sequence[Sentence], name: str) -> Iterator[str]:
     return chain.from_iterable(getattr(sentence, COLUMNS[name].field) for sentence in sentences)
 
 
-def read_mapping(path: StrPath | None, sentences: Sequence[Sentence]) -> dict[str, str]:
+def read_mapping(
+    path: StrPath | None, sentences: Sequence[Sentence], encoding: str | None = None
+) -> dict[str, str]:
     mapping: dict[str, str] = {}
     if path is None:
         return mapping
-    for old, new in read_tag_mapping(path):
+    for old, new in read_tag_mapping(path, encoding):
         if mapping.setdefault(old, new) != new:
             raise FormatError(path, None, f"{old!r} is mapped to {mapping[old]!r} and to {new!r}")
     present = {_sorted(value) for name in LABEL_COLUMNS for value in set(_values(sentences, name))}

@@ -12,10 +12,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ...errors import FormatError
 from ..text import Chunks, lines_of
 from .layout import CONLLU_COLUMNS, MAX_TITLE_LINES, TOKEN_ID, Layout
 from .sentence import Multiword, Sentence
+from .source import SourceFile
 
 if TYPE_CHECKING:
     from .conllu_block import ConlluBlock
@@ -27,9 +27,9 @@ UNIVERSAL_TAGS = frozenset(
     | {"PUNCT", "SCONJ", "SYM", "VERB", "X"}
 )
 # With CONJ of UD 1, and what spaCy writes for whitespace.
-_UPOS_VALUES = UNIVERSAL_TAGS | {"CONJ", "SPACE", "_"}
-_FEATURES = re.compile(r"_|[^=|]+=[^=|]+(?:\|[^=|]+=[^=|]+)*")
-_NEW_PARAGRAPH = re.compile(rb"#[ \t]*new(?:par|doc)\b", re.IGNORECASE)
+UPOS_VALUES = UNIVERSAL_TAGS | {"CONJ", "SPACE", "_"}
+FEATURES = re.compile(r"_|[^=|]+=[^=|]+(?:\|[^=|]+=[^=|]+)*")
+NEW_PARAGRAPH = re.compile(rb"#[ \t]*new(?:par|doc)\b", re.IGNORECASE)
 _CORRECT_FORM = re.compile(r"(?:^|\|)CorrectForm=([^|]*)")
 _MAX_UNSCANNED = 1 << 20
 _MENDED_LINES = 4000
@@ -38,7 +38,7 @@ ConlluRow = list[str]
 
 
 def read_blocks(
-    chunks: Chunks, name: str, layout: Layout, *, check_labels: bool
+    chunks: Chunks, source: SourceFile, layout: Layout, *, check_labels: bool
 ) -> Iterator["ConlluBlock"]:
     """Runs of whole sentences. `check_labels` also demands valid UPOS and FEATS."""
     chunks = iter(chunks)
@@ -58,7 +58,7 @@ def read_blocks(
         number += pending.count("\n", 0, cut)
         pending = pending[cut:]
     lines: list[str] = []
-    for sentence in _mend(chain([(number, pending)], chunks), name, layout, check_labels):
+    for sentence in _mend(chain([(number, pending)], chunks), source, layout, check_labels):
         lines += sentence
         if len(lines) >= _MENDED_LINES:
             yield _scan_mended(lines)
@@ -76,7 +76,7 @@ def _scan(text: str) -> "ConlluBlock | None":
 
 def _has_valid_labels(block: "ConlluBlock") -> bool:
     features = set(block.column(FEATS))
-    return _UPOS_VALUES.issuperset(block.column(UPOS)) and all(map(_FEATURES.fullmatch, features))
+    return UPOS_VALUES.issuperset(block.column(UPOS)) and all(map(FEATURES.fullmatch, features))
 
 
 def _scan_mended(lines: list[str]) -> "ConlluBlock":
@@ -85,7 +85,9 @@ def _scan_mended(lines: list[str]) -> "ConlluBlock":
     return block
 
 
-def _mend(chunks: Chunks, name: str, layout: Layout, check_labels: bool) -> Iterator[list[str]]:
+def _mend(
+    chunks: Chunks, source: SourceFile, layout: Layout, check_labels: bool
+) -> Iterator[list[str]]:
     """The lines of each sentence. IDs tell where one ends, so that lost or extra blank lines
     change nothing."""
     lines: list[str] = []
@@ -95,7 +97,7 @@ def _mend(chunks: Chunks, name: str, layout: Layout, check_labels: bool) -> Iter
 
     def finish() -> list[str]:
         if covered > count or not count:
-            raise FormatError(name, last_number, "the sentence ends early; is a line missing?")
+            raise source.error(last_number, "the sentence ends early; is a line missing?")
         return [*lines, ""]
 
     for number, line in lines_of(chunks):
@@ -114,10 +116,11 @@ def _mend(chunks: Chunks, name: str, layout: Layout, check_labels: bool) -> Iter
             continue
         if titles_left and number <= 2 * MAX_TITLE_LINES and _is_title(row):
             titles_left -= 1
+            source.skip(number, line, "header" if len(row) == CONLLU_COLUMNS else "title")
             continue
         titles_left = 0
         if cause := _row_fault(row) or (check_labels and _label_fault(row)):
-            raise FormatError(name, number, cause)
+            raise source.error(number, cause)
         first, mark, last = row[ID].replace(".", "-").partition("-")
         position = int(first) + ("." in row[ID])
         if position == 1 and count:
@@ -125,10 +128,10 @@ def _mend(chunks: Chunks, name: str, layout: Layout, check_labels: bool) -> Iter
             lines, count, covered = [], 0, 0
         if position != count + 1:
             cause = f"the ID is {row[ID]} where word {count + 1} is due; is a line missing?"
-            raise FormatError(name, number, cause)
+            raise source.error(number, cause)
         if "-" in row[ID]:
             if covered > count or int(last) < position:
-                raise FormatError(name, number, f"the range {row[ID]} overlaps or runs backwards")
+                raise source.error(number, f"the range {row[ID]} overlaps or runs backwards")
             covered = int(last)
         if not lines:
             lines, comments = comments, []
@@ -153,7 +156,8 @@ def _is_title(row: ConlluRow) -> bool:
 
 def _row_fault(row: ConlluRow) -> str | None:
     if len(row) != CONLLU_COLUMNS:
-        return f"CoNLL-U has 10 columns separated by tabs, and this line has {len(row)}"
+        cause = f"CoNLL-U has 10 columns separated by tabs, and this line has {len(row)}"
+        return f"{cause}. A first line such as `# global.columns = ID FORM UPOS` names others"
     if not TOKEN_ID.fullmatch(row[ID]):
         return f"{row[ID][:40]!r} is not an ID such as 1, 1-2 or 1.1"
     if "" in row:
@@ -166,16 +170,16 @@ def _row_fault(row: ConlluRow) -> str | None:
 def _label_fault(row: ConlluRow) -> str | None:
     if not row[ID].isdigit():
         return None
-    if row[UPOS].upper() not in _UPOS_VALUES:
+    if row[UPOS].upper() not in UPOS_VALUES:
         return f"{row[UPOS][:40]!r} is not a UPOS tag; other tags belong in column 5"
     row[UPOS] = row[UPOS].upper()
-    if not _FEATURES.fullmatch(row[FEATS]):
+    if not FEATURES.fullmatch(row[FEATS]):
         return f"FEATS is {row[FEATS][:40]!r}, not _ or Name=Value pairs joined by |"
     return None
 
 
-def read_conllu(chunks: Chunks, name: str, layout: Layout) -> Iterator[Sentence]:
-    for block in read_blocks(chunks, name, layout, check_labels=True):
+def read_conllu(chunks: Chunks, source: SourceFile, layout: Layout) -> Iterator[Sentence]:
+    for block in read_blocks(chunks, source, layout, check_labels=True):
         yield from _sentences(block)
 
 
@@ -184,7 +188,7 @@ def _sentences(block: "ConlluBlock") -> list[Sentence]:
     tags, pos, lemmas, deps = (block.column(key, "") for key in (XPOS, UPOS, LEMMA, DEPREL))
     spaces, multiwords = read_spacing(block, words)
     heads, is_tree = _read_trees(block)
-    paragraphs = {word for word, at in block.notes if _NEW_PARAGRAPH.match(block.data, at)}
+    paragraphs = {word for word, at in block.notes if NEW_PARAGRAPH.match(block.data, at)}
     sentences = []
     for (a, b), tree in zip(pairwise(block.starts), is_tree, strict=True):
         sentence = Sentence(

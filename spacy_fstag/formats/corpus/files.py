@@ -2,17 +2,22 @@
 
 import os
 from collections.abc import Callable, Iterable, Iterator
+from functools import partial
 from pathlib import Path
 from typing import TypeVar
 
 from ...errors import FormatError, FstagError
 from ..compression import without_compression
-from ..text import STDIN, StrPath, display_name, format_suffix, read_chunks
+from ..text import STDIN, StrPath, display_name, format_suffix
 from .conllu import read_conllu
+from .conllu_plus import declared_columns, open_conllu
 from .inputs import INPUT_FORMATS
-from .layout import peek_lines, sniff_layout
 from .sentence import Sentence
-from .two_columns import read_two_columns
+from .sniffing import sniff_layout
+from .source import SourceFile
+from .text_table import sniff_text_table
+from .token_table import describe_places, read_token_table
+from .word_tag import read_word_tag, sniff_word_tag
 
 Item = TypeVar("Item")
 
@@ -68,23 +73,38 @@ def _without_suffix(file: Path) -> Path:
     return without_compression(file).with_suffix("")
 
 
-def read_file(path: StrPath) -> Iterator[Sentence]:
-    """The sentences of one CoNLL-U or two-column file, which may have none."""
-    name = display_name(path)
-    if format_suffix(path) == ".spacy":
-        raise FormatError(name, None, "a .spacy file cannot be used here; give CoNLL-U")
-    sample, chunks = peek_lines(read_chunks(path))
-    layout = sniff_layout(sample)
-    if layout is None:
-        number, line = sample[0]
-        cause = "neither CoNLL-U (10 columns) nor a word and a tag on each line"
-        raise FormatError(name, number, f"{cause}: {line[:60]!r}")
-    return (read_conllu if layout.is_conllu else read_two_columns)(chunks, name, layout)
+def read_file(path: StrPath, encoding: str | None = None) -> Iterator[Sentence]:
+    """The sentences of one tagged text file, which may have none."""
+    source = SourceFile(path, encoding)
+    if source.suffix == ".spacy":
+        raise source.error(None, "a .spacy file cannot be used here; give CoNLL-U")
+    return read_source(source)
 
 
-def read_corpus(path: StrPath | None) -> Iterator[Sentence]:
-    """The sentences of a CoNLL-U or two-column file, plain or gzipped, or a folder of them."""
-    return read_each(path, read_file)
+def read_source(source: SourceFile) -> Iterator[Sentence]:
+    is_declared = declared_columns(source) is not None
+    layout = None if is_declared else sniff_layout(source)
+    if is_declared or (layout and layout.is_conllu):
+        chunks, layout = open_conllu(source, layout)
+        return read_conllu(chunks, source, layout)
+    if (layout is None or layout.separator == " ") and (tagged := sniff_word_tag(source)):
+        return read_word_tag(source, tagged)
+    table = None if layout and layout.is_certain else sniff_text_table(source)
+    if table and table.is_certain:
+        raise source.error(None, "a table of whole texts, whose words have no tags")
+    if layout and (layout.is_certain or layout.columns == 2):
+        if layout.header is None and layout.columns > 2:
+            source.note(f"read with {describe_places(layout)}; a header can name others")
+        return read_token_table(source, layout)
+    number, line = source.sample[0]
+    cause = "neither CoNLL-U (10 columns), a word and its tags on each line, nor word/TAG text"
+    advice = "; a header such as `word lemma tag` can name its columns" * ("\t" in line)
+    raise source.error(number, f"{cause}: {line[:60]!r}{advice}")
+
+
+def read_corpus(path: StrPath | None, encoding: str | None = None) -> Iterator[Sentence]:
+    """The sentences of a tagged text file, or of a folder of them."""
+    return read_each(path, partial(read_file, encoding=encoding))
 
 
 def read_each(path: StrPath | None, read: Callable[[Path], Iterable[Item]]) -> Iterator[Item]:

@@ -2,17 +2,22 @@
 
 import json
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from itertools import pairwise
 from typing import Any, NamedTuple
 
-from ...errors import FormatError
-from ..text import Chunks, StrPath, display_name, format_suffix, lines_of, read_chunks
+from ..text import StrPath, lines_of
 from .batch import Batch, Record
 from .conllu import FORM, read_blocks
-from .layout import CONLLU_COLUMNS, MAX_TITLE_LINES, Layout, peek_lines, sniff_layout
-from .sentence import SentenceMark, sentence_marks
-from .two_columns import read_two_columns
+from .conllu_plus import open_conllu
+from .detection import STRUCTURE, FormatGuess, guess_format, looks_tagged
+from .layout import MAX_TITLE_LINES, Layout
+from .sentence import Sentence, SentenceMark, sentence_marks
+from .sniffing import sniff_layout
+from .source import FULL_STOPS, SourceFile
+from .text_table import read_text_table, sniff_text_table
+from .token_table import read_token_table
+from .word_tag import WordTagLayout, read_word_tag, sniff_word_tag
 
 # Text that runs on for longer without a blank line is cut, at a full stop if there is one.
 MAX_PARAGRAPH_CHARACTERS = 100_000
@@ -21,74 +26,62 @@ MAX_RUN_TOKENS = 20_000
 MAX_MARKED_TOKENS = 1000
 
 _BATCH_TOKENS = 10_000
-_MAX_MEAN_TOKEN_LENGTH = 15
-_FULL_STOPS = (".", "!", "?", "。", "।", "؟")
-# The markup of vertical files, which ends a sentence as a blank line does.
-_STRUCTURE = re.compile(r"^</?(?:s|p|doc|text|corpus)(?: [^\t\n]*)?>$", re.MULTILINE)
+_MAX_TOKEN_WORDS = 8
 _UNWRITABLE = re.compile("[\0\ud800-\udfff]")
 
 
 class InputFormat(NamedTuple):
     """An entry of `INPUT_FORMATS`, at the end of this file."""
 
-    read: Callable[[Chunks, str], Iterator[Batch]]  # takes the text and the file's name
+    read: Callable[[SourceFile], Iterator[Batch]]
     suffixes: tuple[str, ...] = ()  # those that name the format
     vague_suffixes: tuple[str, ...] = ()  # those of files that are told by their content
     holds_corpora: bool = True  # whether a folder of training data is searched for its files
+    has_text_column: bool = False
 
 
 def read_batches(
-    path: StrPath, input_format: str = "auto", on_read: Callable[[int], Any] | None = None
+    path: StrPath | SourceFile,
+    input_format: str = "auto",
+    on_guess: Callable[[str, FormatGuess], Any] | None = None,
 ) -> Iterator[Batch]:
-    """Read one of `INPUT_FORMATS`; "auto" goes by the file's name, then by its content."""
-    name = display_name(path)
-    if format_suffix(path) == ".spacy":
-        raise FormatError(name, None, "a .spacy file is tagged with `spacy apply`")
-    chunks: Chunks = read_chunks(path, on_read)
+    """Read one of `INPUT_FORMATS`. "auto" goes by the file's content and name, and tells
+    `on_guess` the file's name and the result."""
+    source = path if isinstance(path, SourceFile) else SourceFile(path)
+    if source.suffix == ".spacy":
+        raise source.error(None, "a .spacy file is tagged with `spacy apply`")
     # Sampling waits for many lines, which a pipe with a named format should not have to do.
-    if input_format == "auto":
-        sample, chunks = peek_lines(chunks)
-        layout = sniff_layout(sample)
-        input_format = _detect(format_suffix(path), sample, layout)
-        if input_format == "columns" and layout:
-            return _column_batches(chunks, name, layout)
-    return INPUT_FORMATS[input_format].read(chunks, name)
+    if input_format != "auto":
+        if source.text_column is not None and not INPUT_FORMATS[input_format].has_text_column:
+            raise source.error(None, f"--text-column is for a table or JSONL, not {input_format}")
+        return INPUT_FORMATS[input_format].read(source)
+    named = (name for name, each in INPUT_FORMATS.items() if source.suffix in each.suffixes)
+    guess = guess_format(source, next(named, None))
+    if on_guess:
+        on_guess(source.name, guess)
+    if guess.name == "conllu":
+        return _conllu_batches(source, guess.layout)
+    if guess.layout:
+        return _sentence_batches(read_token_table(source, guess.layout))
+    if guess.name == "tokens":
+        return _first_column_batches(source, alone=not guess.skips)
+    return INPUT_FORMATS[guess.name].read(source)
 
 
-def _detect(suffix: str, sample: list[tuple[int, str]], layout: Layout | None) -> str:
-    lines = [line for _, line in sample]
-    # Ten words of prose may start with a number too.
-    if layout and layout.is_conllu and (layout.separator == "\t" or "_" in "".join(lines)):
-        return "conllu"
-    by_name = next((name for name, each in INPUT_FORMATS.items() if suffix in each.suffixes), None)
-    if by_name and suffix != ".tsv":
-        return by_name
-    if suffix == ".json" or (lines and re.match(r'\s*\{\s*"', lines[0])):
-        return "jsonl"
-    if "</s>" in lines:
-        return "tokens"
-    is_table = layout and (layout.separator == "\t" or by_name or suffix == ".csv")
-    if lines and layout and is_table and not layout.is_conllu:
-        return "columns"
-    words = [line.partition("\t")[0].strip() for line in lines]
-    # Prose has spaces or, in scripts without them, long lines.
-    lone = [word for word in words if word and " " not in word]
-    short = sum(map(len, lone)) <= _MAX_MEAN_TOKEN_LENGTH * len(lone)
-    return by_name or ("tokens" if len(lone) > max(1, 0.8 * len(words)) and short else "text")
-
-
-def _conllu_batches(chunks: Chunks, name: str) -> Iterator[Batch]:
-    sample, chunks = peek_lines(chunks)
-    layout = sniff_layout(sample)
-    layout = layout if layout and layout.is_conllu else Layout(CONLLU_COLUMNS)
-    for block in read_blocks(chunks, name, layout, check_labels=False):
+def _conllu_batches(source: SourceFile, layout: Layout | None = None) -> Iterator[Batch]:
+    chunks, layout = open_conllu(source, layout)
+    for block in read_blocks(chunks, source, layout, check_labels=False):
         yield Batch(block.column(FORM), sentence_marks(block.starts), block=block)
 
 
-def _column_batches(chunks: Chunks, name: str, layout: Layout) -> Iterator[Batch]:
+def _tagged_batches(source: SourceFile) -> Iterator[Batch]:
+    return _sentence_batches(read_word_tag(source, sniff_word_tag(source) or WordTagLayout()))
+
+
+def _sentence_batches(sentences: Iterable[Sentence]) -> Iterator[Batch]:
     def runs() -> Iterator[list[str]]:
         lines: list[str] = []
-        for sentence in read_two_columns(chunks, name, layout):
+        for sentence in sentences:
             lines += [*sentence.words, ""]
             if len(lines) >= _BATCH_TOKENS:
                 yield lines
@@ -98,15 +91,57 @@ def _column_batches(chunks: Chunks, name: str, layout: Layout) -> Iterator[Batch
     return _batch_runs(runs())
 
 
-def _token_batches(chunks: Chunks, name: str) -> Iterator[Batch]:
+def _token_batches(source: SourceFile) -> Iterator[Batch]:
+    """The first column, unless the file is plainly a table that has its words elsewhere."""
+    first = next((line.strip() for _, line in source.peek() if line.strip()), "")
+    # A pipe of bare words need not wait for a sample.
+    layout = sniff_layout(source) if re.search(r"[\s,;|]", first) else None
+    if layout and layout.places is None and layout.is_certain:
+        return _sentence_batches(_conllu_words(source, layout))
+    if layout and layout.places and "</s>" not in (line for _, line in source.sample):
+        is_plain = layout.separator == "\t" and not (layout.places.word or layout.header)
+        is_spaced = layout.separator == " " and not layout.is_certain
+        if not is_plain and (not is_spaced or looks_tagged(source, layout)):
+            return _sentence_batches(read_token_table(source, layout))
+    return _first_column_batches(source)
+
+
+def _conllu_words(source: SourceFile, layout: Layout) -> Iterator[Sentence]:
+    for batch in _conllu_batches(source, layout):
+        for start, end in pairwise(batch.sentence_starts()):
+            yield Sentence.from_words(batch.words[start:end])
+
+
+def _first_column_batches(source: SourceFile, alone: bool = False) -> Iterator[Batch]:
+    """`alone`: the format was guessed from lines of one word, and must not drop later text."""
+
     def runs() -> Iterator[list[str]]:
-        for _, text in chunks:
-            lines = (_STRUCTURE.sub("", text) if "<" in text else text).split("\n")[:-1]
+        for number, text in source.chunks():
+            lines = (STRUCTURE.sub("", text) if "<" in text else text).split("\n")[:-1]
+            if alone and ("\t" in text or " " in text):
+                _refuse_text(source, number, lines)
             if "\t" in text:
                 lines = [line.lstrip().partition("\t")[0] for line in lines]
             yield list(map(str.strip, lines))
 
     return _batch_runs(runs())
+
+
+def _refuse_text(source: SourceFile, first: int, lines: list[str]) -> None:
+    for number, line in enumerate(lines, first):
+        if "\t" in line.strip() or (line.count(" ") > _MAX_TOKEN_WORDS and _is_prose(line)):
+            cause = f"the lines above have a word each, and this one has more: {line[:60]!r}"
+            raise source.error(number, f"{cause}; give --input-format text or tokens")
+
+
+def _is_prose(line: str) -> bool:
+    return line[0] != "#" and len(line.split()) > _MAX_TOKEN_WORDS
+
+
+def _table_batches(source: SourceFile) -> Iterator[Batch]:
+    table = sniff_text_table(source, is_expected=True)
+    assert table is not None
+    return _record_batches(read_text_table(source, table))
 
 
 def _batch_runs(runs: Iterator[list[str]]) -> Iterator[Batch]:
@@ -125,7 +160,7 @@ def _batch_runs(runs: Iterator[list[str]]) -> Iterator[Batch]:
                     break
                 last = done + MAX_RUN_TOKENS - 1
                 nearby = range(last, last - MAX_MARKED_TOKENS, -1)
-                end = next((i for i in nearby if pending[i] in _FULL_STOPS), last) + 1
+                end = next((i for i in nearby if pending[i] in FULL_STOPS), last) + 1
             if end > done:
                 words += pending[done:end]
                 starts.append(len(words))
@@ -145,15 +180,15 @@ def _marked(words: list[str], starts: list[int]) -> Batch:
     return Batch(words, marks)
 
 
-def _line_batches(chunks: Chunks, name: str) -> Iterator[Batch]:
-    for _, text in chunks:
+def _line_batches(source: SourceFile) -> Iterator[Batch]:
+    for _, text in source.chunks():
         lines = (piece for line in text.split("\n") for piece in _cut(line))
         yield from _record_batches([{"text": line} for line in lines if line.strip()], True)
 
 
-def _paragraph_batches(chunks: Chunks, name: str) -> Iterator[Batch]:
+def _paragraph_batches(source: SourceFile) -> Iterator[Batch]:
     pending = ""
-    for _, text in chunks:
+    for _, text in source.chunks():
         *paragraphs, pending = re.split(r"\n(?:[^\S\n]*\n)+", pending + text)
         pieces = [piece for paragraph in paragraphs for piece in _cut(paragraph.lstrip())]
         *ready, pending = _cut(pending.lstrip(), spare=1)
@@ -168,7 +203,7 @@ def _cut(text: str, spare: int = 0) -> Iterator[str]:
     start = 0
     while len(text) - spare - start > MAX_PARAGRAPH_CHARACTERS:
         limit = start + MAX_PARAGRAPH_CHARACTERS
-        stops = [stop + gap for stop in _FULL_STOPS for gap in " \n"]
+        stops = [stop + gap for stop in FULL_STOPS for gap in " \n"]
         for choices in (stops, ["\n"], [" ", "。"]):
             end = max(text.rfind(choice, (start + limit) // 2, limit) for choice in choices) + 1
             if end:
@@ -180,22 +215,26 @@ def _cut(text: str, spare: int = 0) -> Iterator[str]:
     yield text[start:]
 
 
-def _record_batches(records: list[Record], one_sentence_each: bool = False) -> Iterator[Batch]:
-    start = size = 0
-    for end, record in enumerate(records, 1):
-        size += len(record["text"])
-        if size >= MAX_PARAGRAPH_CHARACTERS or end == len(records):
-            yield Batch(records=records[start:end], one_sentence_each=one_sentence_each)
-            start, size = end, 0
+def _record_batches(records: Iterable[Record], one_sentence_each: bool = False) -> Iterator[Batch]:
+    batch, size = [], 0
+    for record in records:
+        batch.append(record)
+        size += len(record["text"]) + len(record)
+        if size >= MAX_PARAGRAPH_CHARACTERS:
+            yield Batch(records=batch, one_sentence_each=one_sentence_each)
+            batch, size = [], 0
+    if batch:
+        yield Batch(records=batch, one_sentence_each=one_sentence_each)
 
 
-def _jsonl_batches(chunks: Chunks, name: str) -> Iterator[Batch]:
-    for chunk in chunks:
+def _jsonl_batches(source: SourceFile) -> Iterator[Batch]:
+    for chunk in source.chunks():
         lines = [item for item in lines_of([chunk]) if item[1].strip()]
         if chunk[0] == 1:
-            del lines[: _count_titles([line for _, line in lines[: MAX_TITLE_LINES + 1]])]
+            for _ in range(_count_titles([line for _, line in lines[: MAX_TITLE_LINES + 1]])):
+                source.skip(*lines.pop(0))
         if lines:
-            yield Batch(records=[_parse(line, name, number) for number, line in lines])
+            yield Batch(records=[_parse(line, source, number) for number, line in lines])
 
 
 def _count_titles(lines: list[str]) -> int:
@@ -206,24 +245,29 @@ def _count_titles(lines: list[str]) -> int:
     return 0
 
 
-def _parse(line: str, name: str, number: int) -> Record:
+def _parse(line: str, source: SourceFile, number: int) -> Record:
     try:
         record = json.loads(line)
     except (ValueError, RecursionError) as error:
         cause = f"JSONL has one whole JSON object on each line ({error})"
-        raise FormatError(name, number, cause) from None
-    if isinstance(record, str):
+        raise source.error(number, cause) from None
+    if (key := source.text_column) is not None:
+        if not isinstance(record, dict) or not isinstance(record.get(key), str):
+            raise source.error(number, f"expected an object with a string under {key!r:.40}")
+        given = {f"given_{x}": record.pop(x) for x in ("text", "words") if x != key and x in record}
+        record |= given | {"text": record.pop(key)}
+    elif isinstance(record, str):
         record = {"text": record}
-    if isinstance(record, dict) and "words" not in record and _is_list(record.get("tokens"), str):
+    elif isinstance(record, dict) and "words" not in record and _is_list(record.get("tokens"), str):
         record["words"] = record["tokens"]
     if fault := _record_fault(record):
-        raise FormatError(name, number, fault)
+        raise source.error(number, fault)
     return record
 
 
 def _record_fault(record: Any) -> str | None:
     if not isinstance(record, dict) or not ("words" in record or "text" in record):
-        return 'expected an object with "text" or "words"'
+        return 'expected an object with "text" or "words"; --text-column names another key'
     if "words" not in record:
         text = record["text"]
         if not isinstance(text, str):
@@ -247,8 +291,10 @@ def _is_list(value: Any, kind: type) -> bool:
 INPUT_FORMATS = {
     "text": InputFormat(_paragraph_batches, vague_suffixes=(".txt", ".text")),
     "lines": InputFormat(_line_batches),
-    "tokens": InputFormat(_token_batches, (".tsv", ".vrt"), (".csv", ".tab", ".tt", "")),
-    "jsonl": InputFormat(_jsonl_batches, (".jsonl", ".ndjson"), holds_corpora=False),
-    "conllu": InputFormat(_conllu_batches, (".conllu",), (".conll",)),
+    "table": InputFormat(_table_batches, (), (".csv", ".tsv", ".tab"), has_text_column=True),
+    "tokens": InputFormat(_token_batches, (".vrt",), (".tt", ".conll", ".iob", ".bio", "")),
+    "tagged": InputFormat(_tagged_batches, vague_suffixes=(".pos",)),
+    "jsonl": InputFormat(_jsonl_batches, (".jsonl", ".ndjson"), (), False, has_text_column=True),
+    "conllu": InputFormat(_conllu_batches, (".conllu",), (".conll", ".conllup", ".cupt")),
 }
 INPUT_SUFFIXES = tuple(suffix for each in INPUT_FORMATS.values() for suffix in each.suffixes)

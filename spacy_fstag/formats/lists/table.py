@@ -112,9 +112,9 @@ def _count_titles(head: list[Row]) -> int:
     return titles
 
 
-def read_tag_mapping(path: StrPath) -> list[tuple[str, str]]:
+def read_tag_mapping(path: StrPath, encoding: str | None = None) -> list[tuple[str, str]]:
     """The distinct pairs of a two-column table; a tag may stand in several of them."""
-    table = read_table(path, _MAPPING_HEADINGS, phrases=True)
+    table = read_table(path, _MAPPING_HEADINGS, phrases=True, encoding=encoding)
     neutral = (table.columns[key] for key in ("first", "second") if key in table.columns)
     places = [
         table.columns[key] if key in table.columns else next(neutral, 0) for key in ("from", "to")

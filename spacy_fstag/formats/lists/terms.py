@@ -20,14 +20,14 @@ _TAG_HEADING = re.compile(
 )
 
 
-class Term(NamedTuple):
+class TermRow(NamedTuple):
     line: int
     word: str
     tags: list[str]  # cells, each of one tag or of several with spaces between them
     lemma: str | None
 
 
-def read_terms(path: StrPath, is_tag: Callable[[str], object]) -> list[Term]:
+def read_terms(path: StrPath, is_tag: Callable[[str], object]) -> list[TermRow]:
     """The rows of a table, each with a word and a tag. `is_tag` tells notes from tags.
 
     Under a header, only the columns that it names as tags, and the unnamed ones after those, hold
@@ -53,7 +53,7 @@ def read_terms(path: StrPath, is_tag: Callable[[str], object]) -> list[Term]:
             cause = f"expected a word and its tags, found only {' '.join(cells).strip()!r:.60}"
             raise FormatError(name, line, cause + TITLE_ADVICE * (line == rows[0][0]))
         lemma = None if lemma_place is None else by_place.get(lemma_place)
-        terms.append(Term(line, cells[word_place], tags, lemma or None))
+        terms.append(TermRow(line, cells[word_place], tags, lemma or None))
     return terms
 
 

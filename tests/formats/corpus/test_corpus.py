@@ -1,13 +1,15 @@
 import gzip
 
 import pytest
-from corpus_samples import CONLLU, SAVED_AS, TWO_COLUMNS
+from corpus_samples import CONLLU, NUMBERED, SAVED_AS, TAGGED_AS, TWO_COLUMNS
 from support import ASSETS, treebank_file
 
 from spacy_fstag.errors import FormatError, FstagError
 from spacy_fstag.formats import text
 from spacy_fstag.formats.corpus.files import read_corpus, read_file
 from spacy_fstag.formats.corpus.sentence import Multiword, Sentence
+
+pytestmark = pytest.mark.filterwarnings("ignore:.*(skipped as a|read with word)")
 
 SENTENCES = [
     Sentence(
@@ -62,6 +64,51 @@ def test_headers_are_skipped(read):
     assert read(header.replace(" ", "\t") + CONLLU) == SENTENCES
 
 
+@pytest.mark.parametrize("kind", TAGGED_AS)
+@pytest.mark.parametrize("way", ["clean", "no last newline", "extra blank lines", "title", "comment"])
+def test_other_kinds_of_tagged_text(read, kind, way):
+    found = [(s.words, s.tags) for s in read(SAVED_AS[way](TAGGED_AS[kind]))]
+    assert found == [
+        (["The", "cats", "cost", "#", "."], ["DT", "NNS", "VBP", "#", "."]),
+        (["Add", "1/2", "."], ["VB", "CD", "."]),
+    ]
+
+
+@pytest.mark.parametrize("kind", ["numbered", "CoNLL-2003", "with lemmas", "Plus"])
+@pytest.mark.parametrize("way", ["commas", "semicolons", "one space", "trailing tabs", "padded"])
+def test_wide_tables_with_other_separators(read, kind, way):
+    assert read(SAVED_AS[way](TAGGED_AS[kind])) == read(TAGGED_AS[kind])
+
+
+def test_columns_are_told_by_their_values_and_the_guess_is_named(read):
+    with pytest.warns(UserWarning, match="word in column 2, tag in column 5, pos in column 4"):
+        [found] = read("1\tcats\tcat\tNOUN\tNNS\tNumber=Plur\t2\n2\t.\t.\tPUNCT\t.\t_\t0\n")
+    assert (found.lemmas, found.pos, found.morphs) == (
+        ["cat", "."], ["NOUN", "PUNCT"], ["Number=Plur", "_"]
+    )  # fmt: skip
+
+
+def test_a_skipped_title_is_named(read):
+    for content in (CONLLU, TWO_COLUMNS, TAGGED_AS["word/TAG"]):
+        with pytest.warns(UserWarning, match="line 1: skipped as a title: 'My corpus'"):
+            read("My corpus\n\n" + content)
+
+
+def test_conllu_plus_is_read_by_its_names_even_after_plain_conllu(read):
+    plus = "# global.columns = ID FORM LEMMA UPOS NER FEATS HEAD DEPREL DEPS MISC\n"
+    plus += "1\tRome\tRome\tPROPN\tB-LOC\t_\t0\troot\t_\t_\n\n"
+    for before in ("", CONLLU):
+        last = read(before + plus)[-1]
+        assert (last.words, last.pos, last.tags, last.heads) == (["Rome"], ["PROPN"], [""], [0])
+
+
+@pytest.mark.parametrize("form", ['""""', '"a"', '"a,b"', '"a""b"'])
+def test_quotation_marks_in_valid_conllu_are_kept(read, form):
+    content = f"1\t{form}\t{form}\tX\t_\t_\t0\troot\t_\t_\n\n"
+    for way in ("clean", "trailing tabs", "no last newline", "comment"):
+        assert [s.words + s.lemmas for s in read(SAVED_AS[way](content * 2))] == [[form] * 2] * 2
+
+
 def test_cells_that_a_spreadsheet_quoted_late_in_a_file(read):
     [sentence] = read("a\tDT\n" * 300 + '""""\t``\n","\t","\n"1,000"\tCD\n')
     assert (sentence.words[300:], sentence.tags[300:]) == (['"', ",", "1,000"], ["``", ",", "CD"])
@@ -114,7 +161,14 @@ def test_a_late_flaw_keeps_its_line_number(read, monkeypatch, chunk_bytes):
         ("a\tb\tc\n" * 9, "line 1: neither CoNLL-U"),
         ("This is plain text.\n", "line 1: neither CoNLL-U"),
         ("Yes, it is plain text.\nWell, so is this.\n", "line 1: neither CoNLL-U"),
-        ("tag\tword\nDT\ta\n", "the columns seem swapped"),
+        ("sentence\tlabel\nIt is good .\t1\n", "a table of whole texts"),
+        ("1\tThe cat sleeps.\n2\tIt purrs.\n", "a table of whole texts"),
+        ("The DT\n" + "cat NN B-NP\n" * 9, "line 1: expected 3 columns"),
+        (NUMBERED + "x\tGo\tVB\n", "line 11: 'x' is not the number of a word"),
+        ("The/DT cat sleeps/VBZ ./.\n", "line 1: expected word/TAG, but found 'cat'"),
+        ("word\tupos\txpos\na\tDT\tDT\n", "line 2: 'DT' in column 2 is not a UPOS"),
+        ("# global.columns = ID FORM NER\n1\ta\tO\n2\tb\n", "line 3: .* names 3 columns"),
+        ("# global.columns = ID UPOS\n1\tX\n", "line 1: .* must name FORM"),
         ("NN\tcat\nNN\tdog\nNN\tfox\n", "the columns seem swapped"),
         ("a\tDT\n\n" * 200, "a blank line follows every word"),
     ],

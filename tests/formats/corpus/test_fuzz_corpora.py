@@ -6,7 +6,7 @@ import random
 from contextlib import suppress
 
 import pytest
-from corpus_samples import CONLLU, JSONL, SAVED_AS, TEXT, TWO_COLUMNS
+from corpus_samples import CONLLU, JSONL, SAVED_AS, TAGGED_AS, TEXT, TWO_COLUMNS
 
 from spacy_fstag.errors import FormatError
 from spacy_fstag.formats import text
@@ -16,6 +16,10 @@ from spacy_fstag.formats.corpus.files import read_corpus
 from spacy_fstag.formats.corpus.inputs import read_batches
 from spacy_fstag.pipeline.streaming.outputs import OUTPUT_FORMATS
 
+pytestmark = pytest.mark.filterwarnings("ignore:.*(skipped as a|read with word)")
+
+TABLE = 'id\ttext\tlabel\n1\tIt is "good", I say.\tpos\n2\tIt is bad.\tneg\n'
+CORPORA = [CONLLU, TWO_COLUMNS] * 7 + list(TAGGED_AS.values())
 ROUNDS = 600 * int(os.environ.get("FSTAG_FUZZ", 1))
 PIECES = [*'\t\n\r #_-.01",;=|[]{}é²\ufeff\x85\u2028', "", "\n\n", "9" * 12, "null", "\\ud800"]
 
@@ -46,7 +50,7 @@ def damaged_files(folder, monkeypatch, samples):
 
 def test_corpora(tmp_path, monkeypatch):
     read = 0
-    for path in damaged_files(tmp_path, monkeypatch, [CONLLU, TWO_COLUMNS]):
+    for path in damaged_files(tmp_path, monkeypatch, CORPORA):
         try:
             sentences = list(read_corpus(path))
         except FormatError as error:
@@ -59,10 +63,10 @@ def test_corpora(tmp_path, monkeypatch):
     assert ROUNDS / 10 < read < ROUNDS
 
 
-@pytest.mark.parametrize("input_format", ["auto", "conllu", "tokens", "jsonl"])
+@pytest.mark.parametrize("input_format", ["auto", "conllu", "tokens", "jsonl", "table", "tagged"])
 def test_text_to_tag(tmp_path, monkeypatch, input_format):
     written = 0
-    for path in damaged_files(tmp_path, monkeypatch, [CONLLU, TWO_COLUMNS, JSONL, TEXT]):
+    for path in damaged_files(tmp_path, monkeypatch, CORPORA + [JSONL, TEXT, TABLE] * 5):
         with suppress(FormatError):
             for batch in read_batches(path, input_format):
                 batch.labels = {"tags": ["X"] * len(batch.words)}

@@ -1,21 +1,24 @@
 import numpy as np
 import pytest
-from corpus_samples import CONLLU, JSONL, SAVED_AS, TEXT, TWO_COLUMNS
+from corpus_samples import CONLLU, JSONL, SAVED_AS, TAGGED_AS, TEXT, TWO_COLUMNS
+from hypothesis import given
+from hypothesis import strategies as st
 
 from spacy_fstag.errors import FormatError
 from spacy_fstag.formats import text
 from spacy_fstag.formats.corpus import inputs
 from spacy_fstag.formats.corpus.inputs import read_batches
+from spacy_fstag.formats.corpus.source import AmbiguousFormatError, SourceFile
 
 
 @pytest.fixture
 def read(tmp_path):
-    def read(content, input_format="auto", name="in.txt"):
+    def read(content, input_format="auto", name="in.txt", column=None):
         """Records, or sentences with their words joined by bars."""
         path = tmp_path / name
         path.write_text(content, encoding="utf-8")
         found = []
-        for batch in read_batches(path, input_format):
+        for batch in read_batches(SourceFile(path, None, None, print, column), input_format):
             starts = batch.sentence_starts()
             found += batch.records
             found += ["|".join(batch.words[a:b]) for a, b in zip(starts, starts[1:], strict=False)]
@@ -49,6 +52,111 @@ def test_the_format_is_told_from_the_content(read, content, expected):
 @pytest.mark.parametrize("way", SAVED_AS)
 def test_conllu_as_people_save_it(read, way):
     assert read(SAVED_AS[way](CONLLU)) == ["I|do|n't|kno|,|\"|#", "da|la|_"]
+
+
+@pytest.mark.parametrize("kind", TAGGED_AS)
+def test_tagged_text_gives_its_words(read, kind):
+    named = "tagged" if kind.startswith("word") else "conllu" if kind == "Plus" else "tokens"
+    for input_format in ("auto", named):
+        assert read(TAGGED_AS[kind], input_format) == ["The|cats|cost|#|.", "Add|1/2|."]
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "Thanks for the tea.\nIt was good.\nYours,\tAnn\n",
+        "It is good.\t\nIt is bad.\n",
+        "The cat sleeps\nA dog barks\nSigned\tBOB\n",
+        "Total\t12\n",
+        "Yes.\nNo.\nMaybe.\n",
+        "I like cats\nYou like dogs\n",
+        "he/she and/or TCP/IP\n",
+        "1. The cat sleeps.\n2. It purrs.\n",
+        "Comment, please\nIt was a good film, yes\n",
+    ],
+)
+def test_prose_is_not_taken_for_a_table(read, content):
+    assert read(content) == [{"text": content.strip()}]
+
+
+@pytest.mark.parametrize(
+    ("content", "other"),
+    [
+        ("Hello\tworld\nGood\tmorning\n", "tokens"),
+        ("Name:\tANN\nAge:\t23\n", "tokens"),
+        ("The DT\ncat NN\n", "tokens"),
+        ("Here is what it gave.\nThe\tDT\ncat\tNN\n", "tokens"),
+        ("ANN\tWho is there?\nBOB\tIt is me.\nANN\tGo on.\n", "table"),
+        ("Question\tWhat is it?\nAnswer\tIt is a cat.\n", "table"),
+    ],
+)
+def test_where_two_formats_are_plausible_the_user_chooses(read, content, other):
+    with pytest.raises(FormatError, match=f"--input-format text or --input-format {other}"):
+        read(content)
+    assert read(content, "text") == [{"text": content.strip()}]
+    assert read(content, other)
+
+
+WORDS = st.sampled_from(["the", "cat", "Ann", "sleeps.", "Yes,", "I", "and/or", "title", "who?"])
+GAPS = st.sampled_from([" ", " ", "\t", "\n", "\t\n", "\n\t", "\n\n"])
+
+
+@given(st.lists(st.tuples(WORDS, GAPS), max_size=12))
+def test_a_guess_loses_no_word_of_prose(read, pairs):
+    content = "".join(word + gap for word, gap in pairs)
+    try:
+        found = [x["text"] if isinstance(x, dict) else x.replace("|", " ") for x in read(content)]
+    except AmbiguousFormatError:
+        return
+    assert " ".join(found).split() == content.split()
+
+
+def test_text_far_below_lone_words_is_not_dropped(read):
+    for late in ("Yours,\tAnn\n", "and then a whole sentence of running text comes after them\n"):
+        with pytest.raises(FormatError, match="line 301: .*--input-format"):
+            read("word\n" * 300 + late)
+
+
+@pytest.mark.parametrize(
+    ("name", "content"),
+    [
+        ("in.csv", 'text,label\n"Good, ""very"" good.",pos\nIt is bad.,neg\n'),
+        ("in.csv", 'My reviews\n\n;Stars;Review Text\n0;5;"Good, ""very"" good."\n1;1;It is bad.\n'),
+        ("in.csv", 'Urteil;Note\n"Good, ""very"" good.";1\n;\nIt is bad.;5\n'),
+        ("in.csv", '"Good, ""very"" good.",1\nIt is bad.,0\n'),
+        ("in.csv", 'text\n"Good, ""very"" good."\nIt is bad.\n'),
+        ("in.tsv", 'Good, "very" good.\tpos\nIt is bad.\tneg\n'),
+        ("in.tsv", 'label\tsentence\n1\t"Good, ""very"" good."\n0\tIt is bad.\n'),
+        ("in.txt", 'sentence\tlabel\nGood, "very" good.\t1\nIt is bad.\t0\n'),
+        ("in.txt", '1\tGood, "very" good.\n2\tIt is bad.\n'),
+        ("in.txt", 'Sentences\n\ns1\tGood, "very" good.\ns2\tIt is bad.\n'),
+    ],
+)
+def test_the_text_column_of_a_table_is_found(read, name, content):
+    for input_format in ("auto", "table"):
+        texts = [record["text"] for record in read(content, input_format, name)]
+        assert texts == ['Good, "very" good.', "It is bad."]
+
+
+def test_a_named_column_is_the_text_and_the_others_are_kept(read):
+    content = 'idx,premise,hypothesis,words\n7,A cat sleeps.,"It is\n\nawake.",3\n'
+    with pytest.raises(FormatError, match="'premise' or 'hypothesis'; give --text-column"):
+        read(content, name="in.csv")
+    record = {"id": "7", "premise": "A cat sleeps.", "text": "It is\n\nawake.", "words_4": "3"}
+    assert read(content, column="Hypothesis") == read(content, column="3") == [record]
+    with pytest.raises(FormatError, match="'body' is none of its columns: 'idx', 'premise'"):
+        read(content, column="body")
+    assert read('{"body": "Hi.", "n": 1}', column="body") == [{"n": 1, "text": "Hi."}]
+    with pytest.raises(FormatError, match="is for a table or JSONL"):
+        read(content, "lines", column="3")
+
+
+@pytest.mark.parametrize(
+    ("row", "message"), [("Good, so good,pos", "this row has 3"), ('"Good,pos', "is not closed")]
+)
+def test_a_row_that_would_cut_its_text_is_refused(read, row, message):
+    with pytest.raises(FormatError, match=f"in.csv, line 4: .*{message}"):
+        read(f'text,label\n"Two\nlines",neg\n{row}\n', name="in.csv")
 
 
 def test_jsonl_may_have_a_title_and_blank_lines(read):
