@@ -147,7 +147,9 @@ def test_the_guess_and_what_it_skips_are_told(tagger_model, tmp_path):
         (tmp_path / name).write_text("Reviews\n\nid;text\n7;A café.\n", encoding="cp1252")
     assert "--encoding" in tag(tagger_model, "a.csv", fails=True)
     for output in (["-o", "a.conllu.xz"], ["--output-dir", "out"]):
-        result = invoke_fstag("tag", tagger_model, "a.csv", "b.csv", "--encoding", "cp1252", *output)
+        result = invoke_fstag(
+            "tag", tagger_model, "a.csv", "b.csv", "--encoding", "cp1252", *output
+        )
         assert "a.csv: read as table (text in column 'text' of 2)" in result.stderr
         assert "b.csv, line 1: skipped as a title: 'Reviews'" in result.stderr
         assert "1 more read as table" in result.stderr

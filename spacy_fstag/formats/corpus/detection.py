@@ -12,8 +12,10 @@ from .text_table import TABLE_SUFFIXES, find_text_place, sniff_text_table
 from .token_table import describe_places
 from .word_tag import sniff_word_tag
 
-# The markup of vertical files, which ends a sentence as a blank line does.
-STRUCTURE = re.compile(r"^</?(?:s|p|doc|text|corpus)(?: [^\t\n]*)?>$", re.MULTILINE)
+# The markup of vertical and CoNLL-2003 files, which ends a sentence as a blank line does.
+STRUCTURE = re.compile(
+    r"^(?:</?(?:s|p|doc|text|corpus)(?: [^\t\n]*)?>|-DOCSTART-.*)$", re.MULTILINE
+)
 
 _TOKEN_SUFFIXES = (*TABLE_SUFFIXES, ".conll", ".tt")
 _MAX_MEAN_TOKEN_LENGTH = 15

@@ -12,11 +12,12 @@ from .conllu import FORM, read_blocks
 from .conllu_plus import open_conllu
 from .detection import STRUCTURE, FormatGuess, guess_format, looks_tagged
 from .layout import MAX_TITLE_LINES, Layout
+from .places import header_roles
 from .sentence import Sentence, SentenceMark, sentence_marks
 from .sniffing import sniff_layout
 from .source import FULL_STOPS, SourceFile
 from .text_table import read_text_table, sniff_text_table
-from .token_table import read_token_table
+from .token_table import DOCUMENT_START, read_token_table
 from .word_tag import WordTagLayout, read_word_tag, sniff_word_tag
 
 # Text that runs on for longer without a blank line is cut, at a full stop if there is one.
@@ -94,8 +95,10 @@ def _sentence_batches(sentences: Iterable[Sentence]) -> Iterator[Batch]:
 def _token_batches(source: SourceFile) -> Iterator[Batch]:
     """The first column, unless the file is plainly a table that has its words elsewhere."""
     first = next((line.strip() for _, line in source.peek() if line.strip()), "")
-    # A pipe of bare words need not wait for a sample.
-    layout = sniff_layout(source) if re.search(r"[\s,;|]", first) else None
+    cells = first.split("\t")
+    # A pipe whose lines start with their words need not wait for a sample.
+    may_be_table = re.search(r"[\d ,;|]", cells[0]) or header_roles(cells)
+    layout = sniff_layout(source) if may_be_table else None
     if layout and layout.places is None and layout.is_certain:
         return _sentence_batches(_conllu_words(source, layout))
     if layout and layout.places and "</s>" not in (line for _, line in source.sample):
@@ -117,7 +120,8 @@ def _first_column_batches(source: SourceFile, alone: bool = False) -> Iterator[B
 
     def runs() -> Iterator[list[str]]:
         for number, text in source.chunks():
-            lines = (STRUCTURE.sub("", text) if "<" in text else text).split("\n")[:-1]
+            has_markup = "<" in text or DOCUMENT_START in text
+            lines = (STRUCTURE.sub("", text) if has_markup else text).split("\n")[:-1]
             if alone and ("\t" in text or " " in text):
                 _refuse_text(source, number, lines)
             if "\t" in text:

@@ -173,7 +173,7 @@ def are_annotations(columns: list[Cells], places: Places, is_spaced: bool) -> bo
 def _is_numbering(cells: Cells) -> bool:
     """1, 2, 3, 1, 2: most steps go up by one. Ranges and empty nodes stand between."""
     numbers = [read_counter(cell) for cell in cells if not re.fullmatch(r"\d+[-.]\d+", cell)]
-    if not numbers or 10 * numbers.count(None) > len(numbers):
+    if not numbers or 5 * numbers.count(None) > len(numbers):
         return False
     steps = list(pairwise(number for number in numbers if number is not None))
     rises = sum(after == before + 1 for before, after in steps)

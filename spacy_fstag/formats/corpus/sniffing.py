@@ -19,6 +19,7 @@ from .places import (
     Cells,
     are_annotations,
     are_in_capitals,
+    are_numbers,
     are_texts,
     find_places,
     has_full_stops,
@@ -122,7 +123,7 @@ def _read_head(source: SourceFile, sample: list[Line], layout: Layout) -> Layout
         titles = _count_titles(source, sample, rows, layout)
     start = titles + (roles is not None)
     body = [row for row, fit in zip(rows[start:], fits[start:], strict=True) if fit]
-    if 2 * len(body) <= len(rows) - start and (body or roles is None):
+    if 2 * len(body) <= len(rows) - start and (len(rows) > start or roles is None):
         return None
     columns = _columns_of(body, layout.columns)
     if roles is None and _has_unknown_header(columns):
@@ -130,7 +131,9 @@ def _read_head(source: SourceFile, sample: list[Line], layout: Layout) -> Layout
     places = find_places(columns, roles)
     words = columns[places.word]
     is_annotated = are_annotations(columns, places, layout.separator != "\t")
-    if roles is None and any(map(are_texts, columns)):
+    # Beside a text, "words" heads their number.
+    is_named = roles is not None and places.tag is not None and not are_numbers(words)
+    if not is_named and any(map(are_texts, columns)):
         return None
     # "text" heads whole texts more often than words.
     if roles is not None and rows[titles][places.word].lower() == "text":

@@ -18,7 +18,7 @@ _SAMPLE_LINES = 200
 _SAMPLE_WIDTH = 200_000
 _SAMPLE_CHARACTERS = 1 << 22
 _MAX_HEAD_LINES = 5000
-_SENTENCE_END = re.compile(rf"(?:[^\W\d_]{{3}}|\w )[{''.join(FULL_STOPS)}！？…]+[\"'”’)]*$")
+_SENTENCE_END = re.compile(rf"(?:[^\W\d_]{{3}}|\w | \w\w?)[{''.join(FULL_STOPS)}！？…]+[\"'”’)]*$")
 
 
 class AmbiguousFormatError(FormatError):

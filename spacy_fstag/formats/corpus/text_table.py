@@ -63,7 +63,9 @@ def sniff_text_table(source: SourceFile, is_expected: bool = False) -> TextTable
     tables = [_judge(source, separator, is_named, is_expected) for separator in "\t;,|"]
     if any(tables):
         # A separator that only some texts hold gives no header, and few rows.
-        return max(filter(None, tables), key=lambda x: (x.is_certain, bool(x.header), len(x.columns[0])))
+        return max(
+            filter(None, tables), key=lambda x: (x.is_certain, bool(x.header), len(x.columns[0]))
+        )
     first = source.sample[0] if source.sample else (0, "")
     has_header = _is_named(source, first[1].strip('"\t ')) and is_named
     if has_header or is_expected:
@@ -74,7 +76,9 @@ def sniff_text_table(source: SourceFile, is_expected: bool = False) -> TextTable
     return None
 
 
-def _judge(source: SourceFile, separator: str, is_named: bool, is_expected: bool) -> TextTable | None:
+def _judge(
+    source: SourceFile, separator: str, is_named: bool, is_expected: bool
+) -> TextTable | None:
     if separator != "\t" and all("\t" in line.strip() for _, line in source.sample):
         return None
     table = _read_head(source, separator, is_named)
@@ -119,7 +123,12 @@ def _read_head(source: SourceFile, separator: str, is_named: bool) -> TextTable 
     if not sizes:
         return None
     has_header = any(_is_named(source, cell) for cell in body[0][1]) and not _is_data(body)
-    if titles and not has_header and _is_named(source, rows[titles - 1][1][0]):
+    if (
+        titles
+        and not has_header
+        and separator != "\t"
+        and _is_named(source, rows[titles - 1][1][0])
+    ):
         return None  # a single column, with this separator in its texts
     size = len(body[0][1]) if has_header else sizes.most_common(1)[0][0]
     allowed = len(body) if is_named and has_header else len(body) / (2 if is_named else 10)
@@ -128,7 +137,7 @@ def _read_head(source: SourceFile, separator: str, is_named: bool) -> TextTable 
         return None
     if len(fitting) < len(body) and not (is_named or has_header):
         return None
-    has_header = has_header or _has_unknown_header(body)
+    has_header = has_header or (len(body[0][1]) == size and _has_unknown_header(body))
     columns: list[Cells] = [[cells[x] for cells in fitting[has_header:]] for x in range(size)]
     skipped = [(number, cells[0]) for number, cells in rows[:titles]]
     if not has_header and any(

@@ -123,7 +123,7 @@ def _is_comment(line: str, row: list[str], layout: Layout) -> bool:
     if not row[0].startswith("#"):
         return False
     if layout.places is not None and layout.places.word > 0:
-        return True
+        return layout.places.number == 0 or len(row) != layout.columns
     if layout.separator == " ":
         is_remark = layout.columns > 2 and _REMARK.match(line) is not None
         is_lone = layout.columns == 2 and len(row) == 1

@@ -65,7 +65,9 @@ def test_headers_are_skipped(read):
 
 
 @pytest.mark.parametrize("kind", TAGGED_AS)
-@pytest.mark.parametrize("way", ["clean", "no last newline", "extra blank lines", "title", "comment"])
+@pytest.mark.parametrize(
+    "way", ["clean", "no last newline", "extra blank lines", "title", "comment"]
+)
 def test_other_kinds_of_tagged_text(read, kind, way):
     found = [(s.words, s.tags) for s in read(SAVED_AS[way](TAGGED_AS[kind]))]
     assert found == [

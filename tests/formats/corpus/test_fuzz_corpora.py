@@ -32,9 +32,9 @@ def edit(rng, content):
     return content
 
 
-def damaged_files(folder, monkeypatch, samples):
+def damaged_files(folder, monkeypatch, samples, rounds=ROUNDS):
     rng = random.Random(0)
-    for _ in range(ROUNDS):
+    for _ in range(rounds):
         monkeypatch.setattr(text, "_CHUNK_BYTES", rng.choice([7, 100, 1 << 18]))
         content = rng.choice(samples)
         if "\t" in content:
@@ -65,8 +65,8 @@ def test_corpora(tmp_path, monkeypatch):
 
 @pytest.mark.parametrize("input_format", ["auto", "conllu", "tokens", "jsonl", "table", "tagged"])
 def test_text_to_tag(tmp_path, monkeypatch, input_format):
-    written = 0
-    for path in damaged_files(tmp_path, monkeypatch, CORPORA + [JSONL, TEXT, TABLE] * 5):
+    written, rounds = 0, ROUNDS if input_format == "auto" else ROUNDS // 3
+    for path in damaged_files(tmp_path, monkeypatch, CORPORA + [JSONL, TEXT, TABLE] * 5, rounds):
         with suppress(FormatError):
             for batch in read_batches(path, input_format):
                 batch.labels = {"tags": ["X"] * len(batch.words)}

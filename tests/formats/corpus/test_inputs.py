@@ -121,7 +121,10 @@ def test_text_far_below_lone_words_is_not_dropped(read):
     ("name", "content"),
     [
         ("in.csv", 'text,label\n"Good, ""very"" good.",pos\nIt is bad.,neg\n'),
-        ("in.csv", 'My reviews\n\n;Stars;Review Text\n0;5;"Good, ""very"" good."\n1;1;It is bad.\n'),
+        (
+            "in.csv",
+            'My reviews\n\n;Stars;Review Text\n0;5;"Good, ""very"" good."\n1;1;It is bad.\n',
+        ),
         ("in.csv", 'Urteil;Note\n"Good, ""very"" good.";1\n;\nIt is bad.;5\n'),
         ("in.csv", '"Good, ""very"" good.",1\nIt is bad.,0\n'),
         ("in.csv", 'text\n"Good, ""very"" good."\nIt is bad.\n'),
