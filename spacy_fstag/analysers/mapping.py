@@ -6,67 +6,21 @@ combinations that the corpus lacks, and it weighs the readings of a word against
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import cached_property
 from itertools import accumulate, chain
 
 import numpy as np
 
-from ..core.maps import KeyIndex, text_key
+from ..core.maps import KeyIndex
 from ..core.rows import Rows
 from ..core.validation import Bundle, get_array, require
 from ..core.vector import WIDTHS
-from .mapping_kernel import MAX_READINGS, MappingKernel, ReadingBatch
+from .keys import weighed_places
+from .mapping_kernel import MappingKernel, ReadingBatch
 from .reading import Reading
-
-_MAX_TAGS_OF_A_READING = 24
 
 # For each reading of a word, the keys of its features; the first is that of all its tags.
 Described = list[list[int]]
-
-
-def reading_key(tags: Sequence[str]) -> int:
-    return text_key("reading " + " ".join(tags))
-
-
-def tag_key(tag: str) -> int:
-    return text_key("tag " + tag)
-
-
-@lru_cache(maxsize=1 << 14)
-def _tag_keys(tags: tuple[str, ...]) -> list[int]:
-    some = tags[:_MAX_TAGS_OF_A_READING]
-    pairs = [text_key(f"pair {some[0]} {tag}") for tag in some[1:]]
-    return [reading_key(tags), text_key("any"), *map(tag_key, some), *pairs]
-
-
-def _best(readings: Sequence[Reading]) -> list[int]:
-    """The places of the readings that are weighed."""
-    keys = [(found.weight, len(found.segments)) for found in readings]
-    return sorted(range(len(keys)), key=keys.__getitem__)[:MAX_READINGS]
-
-
-def describe(word: str, readings: Sequence[Reading]) -> Described:
-    """Saved models depend on these keys."""
-    if not readings:
-        return []
-    chosen = [readings[place] for place in _best(readings)]
-    least, fewest = chosen[0].weight, min(len(found.segments) or 1 for found in chosen)
-    case = "upper" if word[1:].isupper() else "capital" if word[:1].isupper() else "lower"
-    described = []
-    for lemma, tags, weight, segments in chosen:
-        kind, head, parts = tags[0] if tags else "", (segments or (lemma,))[-1], len(segments) or 1
-        names = [
-            f"behind {int(min(2 * (weight - least), 64)).bit_length()}",
-            f"parts {min(fewest, 3)} {min(parts - fewest, 3)}",
-            f"case {case} {lemma[:1].isupper()} {kind}",
-        ]
-        if head:
-            names += [f"ending {kind} {head[-size:]}" for size in range(1, min(len(head), 5))]
-            names.append(f"lemma {kind} {head}")
-            if parts > 1:
-                names.append(f"head {min(len(head), 6)} {parts > fewest}")
-        described.append([*_tag_keys(tags), *map(text_key, names)])
-    return described
 
 
 def make_batch(words: Sequence[Described], features: KeyIndex, listed: KeyIndex) -> ReadingBatch:
@@ -92,8 +46,9 @@ class TagMapping:
 
     @cached_property
     def _kernel(self) -> tuple[MappingKernel, KeyIndex, KeyIndex]:
-        weights = self.weights * np.float32(self.scale)
-        kernel = MappingKernel(weights, self.biases.copy(), self.parts, self.listed)
+        kernel = MappingKernel(
+            self.weights, self.biases.copy(), self.parts, self.listed, self.scale
+        )
         return kernel, KeyIndex(self.keys), KeyIndex(self.listed_keys)
 
     def __call__(self, word: str, readings: Sequence[Reading]) -> list[int]:
@@ -101,16 +56,14 @@ class TagMapping:
         if not readings:
             return []
         kernel, features, listed = self._kernel
-        batch = make_batch([describe(word, readings)], features, listed)
-        return kernel.predict(batch, 0, self.strict)
+        return kernel.map_word(word, readings, features, listed, self.strict)
 
     def joint(self, word: str, readings: Sequence[Reading]) -> np.ndarray:
         """p(reading, tag | word), a row for each reading. Those that are not weighed get zeros."""
         result = np.zeros((len(readings), len(self.biases)), np.float32)
         if readings:
             kernel, features, listed = self._kernel
-            batch = make_batch([describe(word, readings)], features, listed)
-            result[_best(readings)] = kernel.joint(batch, 0)
+            result[weighed_places(readings)] = kernel.joint(word, readings, features, listed)
         return result
 
     def to_bundle(self) -> Bundle:

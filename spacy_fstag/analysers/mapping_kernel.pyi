@@ -1,8 +1,10 @@
+from collections.abc import Sequence
+
 import numpy as np
 
+from ..core.maps import KeyIndex
 from ..core.rows import Rows
-
-MAX_READINGS: int
+from .reading import Reading
 
 class ReadingBatch:
     def __init__(
@@ -15,8 +17,18 @@ class ReadingBatch:
 
 class MappingKernel:
     def __init__(
-        self, weights: np.ndarray, biases: np.ndarray, parts: Rows, listed: Rows
+        self, weights: np.ndarray, biases: np.ndarray, parts: Rows, listed: Rows, scale: float = ...
     ) -> None: ...
     def predict(self, batch: ReadingBatch, word: int, strict: bool) -> list[int]: ...
-    def joint(self, batch: ReadingBatch, word: int) -> np.ndarray: ...
+    def map_word(
+        self,
+        word: str,
+        readings: Sequence[Reading],
+        features: KeyIndex,
+        listed: KeyIndex,
+        strict: bool,
+    ) -> list[int]: ...
+    def joint(
+        self, word: str, readings: Sequence[Reading], features: KeyIndex, listed: KeyIndex
+    ) -> np.ndarray: ...
     def learn(self, batch: ReadingBatch, order: np.ndarray, targets: Rows) -> None: ...

@@ -2,16 +2,18 @@
 
 cimport cython
 from libc.math cimport expf
-from libc.stdint cimport int32_t
+from libc.stdint cimport int8_t, int32_t, uint32_t
+from libc.stdlib cimport free, malloc
 from libc.string cimport memset
 
 from ..core.adagrad cimport update_row, update_weight
-from ..core.vector cimport MAX_WIDTH, add_scaled, dot
+from ..core.maps cimport KeyIndex, find, find_all
+from ..core.vector cimport MAX_WIDTH, add_scaled, dot, sum_rows
+from .keys cimport MAX_KEYS, MAX_WEIGHED, WordKeys, describe_word
 
 import numpy as np
 
 cpdef enum:
-    MAX_READINGS = 48
     MAX_TAGS = 32  # of a word
 
 # A tag this many nats behind a reading's best has no share of it.
@@ -36,105 +38,173 @@ cdef class ReadingBatch:
         self.rows, self.listed = rows, listed
 
 
+cdef struct WordRows:
+    # A word's readings, as in ReadingBatch.
+    int32_t count
+    const int32_t* starts
+    const int32_t* rows
+    const int32_t* listed
+
+
+cdef inline WordRows rows_of(ReadingBatch batch, int32_t word) noexcept nogil:
+    cdef int32_t first = batch.word_starts[word]
+    cdef int32_t count = min(batch.word_starts[word + 1] - first, MAX_WEIGHED)
+    return WordRows(count, &batch.reading_starts[first], &batch.rows[0], &batch.listed[first])
+
+
 @cython.final
 cdef class MappingKernel:
     """The caller ensures that all indices are in range; a negative row stands for none.
 
     A row of `weights` has a column for each part of tags, and last one for the reading itself.
+    They are floats while they are learned, and then bytes that `scale` multiplies.
     """
 
     cdef float[:, ::1] weights
+    cdef const int8_t[:, ::1] bytes
+    cdef float scale
     cdef float[::1] biases
     cdef const int32_t[::1] part_starts, parts, listed_starts, listed_tags
+    # Tags share their first parts in a tree, so that each sum takes about one addition.
+    cdef const int32_t[::1] node_parents, node_parts, tag_nodes
     cdef int32_t n_tags, width
 
-    def __init__(self, weights, biases, parts, listed):
-        self.weights, self.biases = weights, biases
+    def __init__(self, weights, biases, parts, listed, float scale=0):
+        if weights.dtype == np.int8:
+            self.weights, self.bytes, self.scale = None, weights, scale
+        else:
+            self.weights = weights
+        self.biases, self.n_tags, self.width = biases, len(biases), weights.shape[1]
         self.part_starts, self.parts = parts.starts, parts.tags
         self.listed_starts, self.listed_tags = listed.starts, listed.tags
-        self.n_tags, self.width = len(biases), weights.shape[1]
+        cdef dict nodes = {(0, -1): 0}
+        cdef int32_t tag, i, node
+        ends = []
+        for tag in range(self.n_tags):
+            node = 0
+            for i in range(self.part_starts[tag], self.part_starts[tag + 1]):
+                node = nodes.setdefault((node, self.parts[i]), len(nodes))
+            ends.append(node)
+        self.node_parents, self.node_parts = np.array(list(nodes), np.int32).T.copy()
+        self.tag_nodes = np.array(ends, np.int32)
 
-    cdef int32_t score(
-        self, ReadingBatch batch, int32_t word, float* priors, float* shares
-    ) noexcept nogil:
-        # Fills p(reading), and a row of p(tag | reading) for each. Returns how many there are.
-        # `priors` has MAX_READINGS places, and `shares` a row of n_tags for each reading.
-        cdef int32_t first = batch.word_starts[word], i
-        cdef int32_t count = min(batch.word_starts[word + 1] - first, MAX_READINGS)
-        for i in range(count):
-            priors[i] = self.score_reading(batch, first + i, shares + i * self.n_tags)
-        softmax(priors, count)
-        return count
+    cdef size_t scratch_size(self, int32_t count) noexcept nogil:
+        # Floats for `score`: a row of n_tags for each reading, and then a sum for each node.
+        return <size_t>count * self.n_tags + self.node_parts.shape[0]
+
+    cdef void score(self, WordRows word, float* priors, float* shares) noexcept nogil:
+        # Fills p(reading), and a row of p(tag | reading) for each. `shares` has `scratch_size`.
+        cdef float* totals = shares + word.count * self.n_tags
+        cdef int32_t i
+        for i in range(word.count):
+            priors[i] = self.score_reading(word, i, shares + i * self.n_tags, totals)
+        softmax(priors, word.count)
 
     cdef float score_reading(
-        self, ReadingBatch batch, int32_t reading, float* shares
+        self, WordRows word, int32_t reading, float* shares, float* totals
     ) noexcept nogil:
         cdef float sums[MAX_WIDTH]
-        cdef int32_t listed = batch.listed[reading], i, tag
-        memset(sums, 0, self.width * sizeof(float))
-        for i in range(batch.reading_starts[reading], batch.reading_starts[reading + 1]):
-            if batch.rows[i] >= 0:
-                add_scaled(sums, &self.weights[batch.rows[i], 0], 1, self.width)
+        cdef const int32_t* rows = word.rows + word.starts[reading]
+        cdef const int32_t* parents = &self.node_parents[0]
+        cdef const int32_t* parts = &self.node_parts[0]
+        cdef int32_t count = word.starts[reading + 1] - word.starts[reading], i, tag
+        cdef int32_t listed = word.listed[reading]
+        if self.weights is None:
+            sum_rows(sums, &self.bytes[0, 0], rows, count, self.scale, self.width)
+        else:
+            memset(sums, 0, self.width * sizeof(float))
+            for i in range(count):
+                if rows[i] >= 0:
+                    add_scaled(sums, &self.weights[rows[i], 0], 1, self.width)
+        totals[0] = 0
+        for i in range(1, self.node_parts.shape[0]):
+            totals[i] = totals[parents[i]] + sums[parts[i]]
         if listed < 0:
             for tag in range(self.n_tags):
-                shares[tag] = self.score_tag(sums, tag)
+                shares[tag] = self.biases[tag] + totals[self.tag_nodes[tag]]
         else:
             for tag in range(self.n_tags):
                 shares[tag] = -1e30
             for i in range(self.listed_starts[listed], self.listed_starts[listed + 1]):
-                shares[self.listed_tags[i]] = self.score_tag(sums, self.listed_tags[i])
+                tag = self.listed_tags[i]
+                shares[tag] = self.biases[tag] + totals[self.tag_nodes[tag]]
         softmax(shares, self.n_tags)
         return sums[self.width - 1]
 
-    cdef inline float score_tag(self, const float* sums, int32_t tag) noexcept nogil:
-        cdef float score = self.biases[tag]
-        cdef int32_t i
-        for i in range(self.part_starts[tag], self.part_starts[tag + 1]):
-            score += sums[self.parts[i]]
-        return score
-
     def predict(self, ReadingBatch batch, int32_t word, bint strict):
         """A word's likeliest tags, each as `tag << 16 | share`, with a share from 1 to 65535."""
-        cdef int32_t count = batch.word_starts[word + 1] - batch.word_starts[word], i, tag
-        cdef float priors[MAX_READINGS]
-        cdef float[::1] scratch = np.zeros((min(count, MAX_READINGS) + 1) * self.n_tags, np.float32)
-        cdef float* mixed = &scratch[0]
-        cdef float* shares = mixed + self.n_tags
-        cdef int32_t listed, item
-        licensed = set()
-        for i in range(self.score(batch, word, priors, shares)):
-            add_scaled(mixed, shares + i * self.n_tags, priors[i], self.n_tags)
-            listed = batch.listed[batch.word_starts[word] + i]
-            if listed >= 0:
-                for item in range(self.listed_starts[listed], self.listed_starts[listed + 1]):
-                    licensed.add(self.listed_tags[item])
-            elif strict:
-                for tag in range(self.n_tags):
-                    if shares[i * self.n_tags + tag] >= LICENSED:
-                        licensed.add(tag)
-        if not strict:
-            licensed.update([tag for tag in range(self.n_tags) if mixed[tag] >= LEAST_SHARE])
-        ranked = sorted([(-mixed[tag], tag) for tag in licensed])[:MAX_TAGS]
-        return [tag << 16 | min(max(int(-65535 * share), 1), 65535) for share, tag in ranked]
+        return self.best_tags(rows_of(batch, word), strict)
 
-    def joint(self, ReadingBatch batch, int32_t word):
-        """p(reading, tag | word), with a row for each reading."""
-        count = min(batch.word_starts[word + 1] - batch.word_starts[word], MAX_READINGS)
-        result = np.zeros((count, self.n_tags), np.float32)
-        cdef float[:, ::1] shares = result
-        cdef float[::1] priors = np.zeros(count, np.float32)
-        self.score(batch, word, &priors[0], &shares[0, 0])
-        return result * np.asarray(priors)[:, None]
+    def map_word(self, str word, readings, KeyIndex features, KeyIndex listed, bint strict):
+        """The same from a word's readings, and the rows of the keys. Needs weights of bytes."""
+        cdef WordKeys described
+        cdef int32_t rows[MAX_WEIGHED * MAX_KEYS]
+        cdef int32_t listed_rows[MAX_WEIGHED]
+        return self.best_tags(
+            find_rows(word, readings, features, listed, &described, rows, listed_rows), strict
+        )
+
+    def joint(self, str word, readings, KeyIndex features, KeyIndex listed):
+        """p(reading, tag | word), with a row for each reading that is weighed."""
+        cdef WordKeys described
+        cdef int32_t rows[MAX_WEIGHED * MAX_KEYS]
+        cdef int32_t listed_rows[MAX_WEIGHED]
+        cdef WordRows found = find_rows(
+            word, readings, features, listed, &described, rows, listed_rows
+        )
+        cdef float[::1] shares = np.zeros(self.scratch_size(found.count), np.float32)
+        cdef float[::1] priors = np.zeros(MAX_WEIGHED, np.float32)
+        self.score(found, &priors[0], &shares[0])
+        table = np.asarray(shares)[:found.count * self.n_tags].reshape(found.count, self.n_tags)
+        return table * np.asarray(priors)[:found.count, None]
+
+    cdef list best_tags(self, WordRows word, bint strict):
+        cdef float priors[MAX_WEIGHED]
+        cdef float best[MAX_TAGS + 1]
+        cdef int32_t tags[MAX_TAGS + 1]
+        cdef int32_t i, item, tag, count = 0, n_tags = self.n_tags
+        cdef float* mixed = <float*>malloc(self.scratch_size(word.count + 2) * sizeof(float))
+        if mixed == NULL:
+            raise MemoryError
+        # A tag is given if its share of the word reaches its threshold.
+        cdef float* thresholds = mixed + n_tags
+        cdef float* shares = thresholds + n_tags
+        self.score(word, priors, shares)
+        for tag in range(n_tags):
+            mixed[tag], thresholds[tag] = 0, 2 if strict else LEAST_SHARE
+        for i in range(word.count):
+            add_scaled(mixed, shares + i * n_tags, priors[i], n_tags)
+            if word.listed[i] >= 0:
+                for item in range(
+                    self.listed_starts[word.listed[i]], self.listed_starts[word.listed[i] + 1]
+                ):
+                    thresholds[self.listed_tags[item]] = 0
+            elif strict:
+                for tag in range(n_tags):
+                    if shares[i * n_tags + tag] >= LICENSED:
+                        thresholds[tag] = 0
+        for tag in range(n_tags):
+            if mixed[tag] >= thresholds[tag]:
+                i = count
+                while i and best[i - 1] < mixed[tag]:
+                    best[i], tags[i] = best[i - 1], tags[i - 1]
+                    i -= 1
+                best[i], tags[i], count = mixed[tag], tag, min(count + 1, MAX_TAGS)
+        free(mixed)
+        return [
+            <uint32_t>tags[i] << 16 | min(max(<uint32_t>(65535.0 * best[i]), 1), 65535)
+            for i in range(count)
+        ]
 
     def learn(self, ReadingBatch batch, const int32_t[::1] order, targets):
         """One AdaGrad step for each word of `order`; `targets` has rows of weighted tags."""
         cdef const int32_t[::1] starts = targets.starts, tags = targets.tags
         cdef const float[::1] values = targets.values
-        cdef float[::1] shares = np.zeros(MAX_READINGS * self.n_tags, np.float32)
+        cdef float[::1] shares = np.zeros(self.scratch_size(MAX_WEIGHED), np.float32)
         cdef float[::1] wanted = np.zeros(self.n_tags, np.float32)
         cdef float[:, ::1] squares = np.full((len(self.weights), 2), 0.5, np.float32)
         cdef float[::1] bias_squares = np.full(self.n_tags, 1, np.float32)
-        cdef float priors[MAX_READINGS]
+        cdef float priors[MAX_WEIGHED]
         cdef float gradients[MAX_WIDTH]
         cdef float* own
         cdef float total, explained, gradient
@@ -144,7 +214,8 @@ cdef class MappingKernel:
             # The loss is -sum over tags of target(tag) * log(p(tag | word) + NOISE).
             for step in range(order.shape[0]):
                 word, first = order[step], batch.word_starts[order[step]]
-                count = self.score(batch, word, priors, &shares[0])
+                count = rows_of(batch, word).count
+                self.score(rows_of(batch, word), priors, &shares[0])
                 total = 0
                 for j in range(starts[word], starts[word + 1]):
                     explained = 0
@@ -186,6 +257,23 @@ cdef class MappingKernel:
                 weights = &self.weights[row, 0]
                 update_row(weights, squares + 2 * row, gradients, size, 1, RATE, self.width)
                 update_weight(weights + self.width - 1, squares + 2 * row + 1, gradient, HALF_RATE)
+
+
+cdef WordRows find_rows(
+    str word, readings, KeyIndex features, KeyIndex listed, WordKeys* described, int32_t* rows,
+    int32_t* listed_rows,
+) except *:
+    # Keys without a row are left out, and `described.starts` then cuts `rows`.
+    cdef int32_t i, start = 0, size
+    describe_word(word, readings, described)
+    for i in range(described.count):
+        size = described.starts[i + 1] - start
+        listed_rows[i] = find(listed, described.keys[start])
+        described.starts[i + 1] = described.starts[i] + find_all(
+            features, described.keys + start, size, rows + described.starts[i]
+        )
+        start += size
+    return WordRows(described.count, &described.starts[0], rows, listed_rows)
 
 
 cdef inline void softmax(float* scores, int32_t count) noexcept nogil:

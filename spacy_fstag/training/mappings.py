@@ -8,14 +8,14 @@ from itertools import chain
 
 import numpy as np
 
-from ..analysers.mapping import Described, TagMapping, describe, make_batch, reading_key, tag_key
+from ..analysers.keys import describe, reading_features, reading_key, tag_key
+from ..analysers.mapping import Described, TagMapping, make_batch
 from ..analysers.mapping_kernel import MappingKernel
 from ..analysers.notation import split_tags
 from ..core.maps import KeyIndex
 from ..core.rows import Rows
 from ..core.vector import WIDTHS, padded_width, quantize_to_bytes
 from ..errors import FstagError
-from ..lexicon.evidence import reading_features
 from ..text.tagset import TagSet
 from .config import TrainingConfig
 from .vocabulary import Vocabulary

@@ -1,0 +1,18 @@
+from libc.stdint cimport int32_t, uint32_t
+
+
+cpdef enum:
+    MAX_WEIGHED = 48  # readings of a word
+
+
+cdef enum:
+    MAX_KEYS = 64  # of a reading
+
+
+cdef struct WordKeys:
+    int32_t count  # of readings
+    int32_t starts[MAX_WEIGHED + 1]
+    uint32_t keys[MAX_WEIGHED * MAX_KEYS]
+
+
+cdef int describe_word(str word, readings, WordKeys* described) except -1

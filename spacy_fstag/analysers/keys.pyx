@@ -1,0 +1,174 @@
+"""The features of readings, as keys. Saved models depend on them.
+
+A key is the `text_key` of a name such as "pair N Pl", hashed piece by piece without being built.
+"""
+
+from cpython.unicode cimport Py_UNICODE_ISUPPER
+from libc.stdint cimport uint64_t
+
+from ..core.maps cimport extend_hash, key_of
+
+cdef Py_ssize_t MAX_TAGS_OF_A_READING = 24
+cdef Py_ssize_t MAX_DISTINCT_READINGS = 24
+cdef Py_ssize_t MAX_LEMMAS = 3
+
+
+cdef uint64_t add(uint64_t hash, str text, Py_ssize_t start=0) except? 0:
+    cdef Py_ssize_t i
+    for i in range(start, len(text)):
+        hash = extend_hash(hash, <uint32_t><Py_UCS4>text[i])
+    return hash
+
+
+cdef inline uint64_t add_space(uint64_t hash) noexcept:
+    return extend_hash(hash, ord(" "))
+
+
+cdef inline uint64_t add_digit(uint64_t hash, Py_ssize_t digit) noexcept:
+    return extend_hash(hash, ord("0") + digit)
+
+
+cdef inline uint64_t add_truth(uint64_t hash, bint is_true) except? 0:
+    return add(hash, "True" if is_true else "False")
+
+
+cdef uint64_t add_all(uint64_t hash, tuple tags) except? 0:
+    cdef Py_ssize_t i
+    for i in range(len(tags)):
+        hash = add(add_space(hash) if i else hash, tags[i])
+    return hash
+
+
+cdef uint64_t READING = add(0, "reading "), ANY = add(0, "any"), TAG = add(0, "tag ")
+cdef uint64_t PAIR = add(0, "pair "), BEHIND = add(0, "behind "), PARTS = add(0, "parts ")
+cdef uint64_t ENDING = add(0, "ending "), LEMMA = add(0, "lemma "), HEAD = add(0, "head ")
+cdef uint64_t UPPER = add(0, "case upper "), CAPITAL = add(0, "case capital ")
+cdef uint64_t LOWER = add(0, "case lower "), ALL = add(0, "all "), EVERY = add(0, "every ")
+cdef uint64_t SOME = add(0, "some "), NO_READING = add(0, "no reading")
+
+
+def reading_key(tags):
+    return key_of(add_all(READING, own_tags(tuple(tags))), 0)
+
+
+def tag_key(str tag):
+    return key_of(add(TAG, tag), 0)
+
+
+cdef tuple own_tags(tuple tags):
+    # Without the earlier parts of an Apertium compound, which come last and are of open classes.
+    cdef Py_ssize_t size = len(tags)
+    while size and (<str?>tags[size - 1]).endswith(">+"):
+        size -= 1
+    return tags if size == len(tags) else tags[:size]
+
+
+cdef inline str head_of(reading):
+    segments = reading[3]
+    return segments[len(segments) - 1] if segments else reading[0]
+
+
+cdef inline bint starts_with_capital(str text) noexcept:
+    return len(text) > 0 and Py_UNICODE_ISUPPER(text[0])
+
+
+cpdef list weighed_places(readings):
+    """The places of the best readings: those with the lowest weights, then the fewest parts."""
+    if len(readings) == 1:
+        return [0]
+    cdef list ranked = [(each[2], len(each[3]), place) for place, each in enumerate(readings)]
+    ranked.sort()
+    return [each[2] for each in ranked[:MAX_WEIGHED]]
+
+
+cdef inline void put(WordKeys* described, uint64_t hash) noexcept:
+    described.keys[described.starts[described.count]] = key_of(hash, 0)
+    described.starts[described.count] += 1
+
+
+cdef int describe_word(str word, readings, WordKeys* described) except -1:
+    # The first key of each reading is that of all its tags.
+    cdef list chosen = [readings[place] for place in weighed_places(readings)]
+    cdef Py_ssize_t fewest = 1 << 30, parts, i, behind
+    cdef uint64_t case = CAPITAL if starts_with_capital(word) else LOWER, hash
+    cdef double least = chosen[0][2] if chosen else 0, distance
+    cdef tuple tags
+    cdef str kind, head
+    if not word.islower() and word[1:].isupper():
+        case = UPPER
+    for reading in chosen:
+        fewest = min(fewest, max(len(reading[3]), 1))
+    described.count = described.starts[0] = 0
+    for reading in chosen:
+        described.count += 1
+        described.starts[described.count] = described.starts[described.count - 1]
+        tags, head, parts = own_tags(reading[1]), head_of(reading), max(len(reading[3]), 1)
+        kind = tags[0] if tags else ""
+        put(described, add_all(READING, tags))
+        put(described, ANY)
+        for i in range(min(len(tags), MAX_TAGS_OF_A_READING)):
+            put(described, add(TAG, tags[i]))
+        hash = add_space(add(PAIR, kind))
+        for i in range(1, min(len(tags), MAX_TAGS_OF_A_READING)):
+            put(described, add(hash, tags[i]))
+        distance, behind = 2 * (<double>reading[2] - least), 0
+        while behind < 7 and distance >= 1 << behind:
+            behind += 1
+        put(described, add_digit(BEHIND, behind))
+        hash = add_space(add_digit(PARTS, min(fewest, 3)))
+        put(described, add_digit(hash, min(parts - fewest, 3)))
+        put(described, add(add_space(add_truth(case, starts_with_capital(reading[0]))), kind))
+        if head:
+            hash = add_space(add(ENDING, kind))
+            for i in range(1, min(len(head), 5)):
+                put(described, add(hash, head, len(head) - i))
+            put(described, add(add_space(add(LEMMA, kind)), head))
+            if parts > 1:
+                hash = add_space(add_digit(HEAD, min(len(head), 6)))
+                put(described, add_truth(hash, parts > fewest))
+    return 0
+
+
+def describe(str word, readings):
+    """For each reading that is weighed, the keys by which it is mapped to tags."""
+    cdef WordKeys described
+    cdef int32_t i, j
+    describe_word(word, readings, &described)
+    return [
+        [described.keys[j] for j in range(described.starts[i], described.starts[i + 1])]
+        for i in range(described.count)
+    ]
+
+
+def reading_features(readings):
+    """The keys of all a word's readings together, which the guesser and the network weigh."""
+    cdef list keys = [], heads = [], distinct = []
+    cdef dict counts = {}
+    cdef uint64_t hash = ALL
+    cdef tuple tags
+    cdef str head
+    cdef Py_ssize_t i
+    for reading in readings:
+        # The forms of a verb govern the same cases, and a compound acts like its last part.
+        head, tags = head_of(reading), own_tags(reading[1])
+        if head and len(heads) < MAX_LEMMAS and head not in heads:
+            heads.append(head)
+            keys.append(key_of(add(LEMMA, head), 0))
+        if len(distinct) < MAX_DISTINCT_READINGS and tags not in distinct:
+            distinct.append(tags)
+    if not distinct:
+        return [key_of(NO_READING, 0)]
+    cdef list names = [" ".join(tags) for tags in distinct]
+    for i, name in enumerate(sorted(names)):
+        hash = add(add(hash, " | ") if i else hash, name)
+    keys.append(key_of(hash, 0))
+    for i, tags in enumerate(distinct):
+        for tag in tags:
+            # How many of the first readings have it, without a gap.
+            if counts.setdefault(tag, 0) == i:
+                counts[tag] = i + 1
+    for tag, count in counts.items():
+        keys.append(key_of(add(EVERY if count == len(distinct) else SOME, tag), 0))
+    for name in names:
+        keys.append(key_of(add(READING, name), 0))
+    return keys
