@@ -51,7 +51,8 @@ class TransducerAnalyser:
         self._compounds = revision > 1 and EARLIER_PART in self.tag_symbols
 
     def to_bundle(self) -> Bundle:
-        return {"kind": self.KIND, "revision": self.revision, **self.transducer.to_bundle()}
+        revision = {"revision": self.revision} if self.revision > 1 else {}
+        return {"kind": self.KIND, **revision, **self.transducer.to_bundle()}
 
     def __call__(self, word: str) -> tuple[Reading, ...]:
         read = self.notation.read
