@@ -4,12 +4,27 @@ spaCy imports this package for every command that it runs, so each module here i
 what does the work inside its functions.
 """
 
-# Importing a module registers its commands, and `--help` lists them in this order.
-# isort: off
-from . import build, init_config, tag, count, evaluate, crossvalidate, explain  # noqa: F401
-from . import analyse, weight, export, rules, spell  # noqa: F401
+import re
 
-# isort: on
+import typer
+
 from .app import app
+
+# As in pyproject.toml. An older Typer fails on our options, and with them on all of `spacy`.
+_MIN_TYPER = (0, 18)
+
+if tuple(map(int, re.findall(r"\d+", typer.__version__)[:2])) >= _MIN_TYPER:
+    # Importing a module registers its commands, and `--help` lists them in this order.
+    # isort: off
+    from . import build, init_config, tag, count, evaluate, crossvalidate, explain  # noqa: F401
+    from . import analyse, weight, export, rules, spell  # noqa: F401
+
+    # isort: on
+else:
+    from .app import replace_commands
+
+    replace_commands(
+        f"spacy fstag needs a newer Typer than {typer.__version__}: pip install -U typer"
+    )
 
 __all__ = ["app"]

@@ -29,6 +29,18 @@ def command(name: str, group: typer.Typer = app, **settings: Any) -> Callable[[C
     return lambda function: group.command(name, **settings)(_reporting_errors(function))
 
 
+def replace_commands(message: str) -> None:
+    """Let `spacy fstag`, with any arguments, end with this error."""
+    spacy_app.registered_groups = [
+        x for x in spacy_app.registered_groups if x.typer_instance != app
+    ]
+    settings = {"allow_extra_args": True, "ignore_unknown_options": True}
+
+    @command("fstag", spacy_app, context_settings=settings, help=message)
+    def refuse() -> None:
+        raise FstagError(message)
+
+
 def _reporting_errors(function: Command) -> Command:
     @functools.wraps(function)
     def run(*args: Any, **kwargs: Any) -> None:
