@@ -16,9 +16,13 @@ class Saved(Protocol):
     def to_bundle(self) -> Bundle: ...
 
 
+class InvalidValueError(FstagError):
+    """What `require` raises. In a file that is being loaded, it proves damage."""
+
+
 def require(condition: object, problem: str) -> None:
     if not condition:
-        raise FstagError(problem)
+        raise InvalidValueError(problem)
 
 
 def get_array(bundle: Bundle, key: str, dtype: DTypeLike, *shape: int | None) -> np.ndarray:

@@ -7,11 +7,13 @@ import struct
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
+from importlib import metadata
 from typing import Any
 
 import numpy as np
 
-from ..core.validation import Bundle, require
+from .. import __version__
+from ..core.validation import Bundle, InvalidValueError, require
 from ..errors import FormatError, FstagError
 from .atomic import write_atomically
 from .compression import STDIN, StrPath, open_input
@@ -31,7 +33,7 @@ _MAGIC = b"FSTAG\r\n\x1a"
 _PREFIX = struct.Struct("<8sIIQQ")  # magic, version, CRC-32 of the rest, header size, file size
 _ALIGNMENT = 64
 _MAX_AXES = 8
-_DAMAGE = ValueError, TypeError, LookupError, AttributeError, ArithmeticError, RecursionError
+_FAILURES = ValueError, TypeError, LookupError, AttributeError, ArithmeticError, RecursionError
 _DTYPES = {"|u1", "|i1", "<u2", "<i2", "<u4", "<i4", "<u8", "<i8", "<f2", "<f4", "<f8"}
 
 
@@ -68,7 +70,7 @@ def bundle_to_bytes(kind: str, bundle: Bundle) -> bytes:
     return b"".join([prefix, header, *chunks])
 
 
-def bundle_from_bytes(kind: str, data: bytes, source: StrPath = "the bytes") -> Bundle:
+def bundle_from_bytes(kind: str, data: bytes | memoryview, source: StrPath = "the bytes") -> Bundle:
     """Parse a bundle; its arrays are read-only views of `data`."""
     if len(data) < _PREFIX.size or data[: len(_MAGIC)] != _MAGIC:
         raise FormatError(source, None, "not a spacy-fstag file, or cut off at its start")
@@ -80,10 +82,10 @@ def bundle_from_bytes(kind: str, data: bytes, source: StrPath = "the bytes") -> 
         raise FormatError(source, None, f"truncated or extended: {len(data):,} of {size:,} bytes")
     if zlib.crc32(memoryview(data)[_PREFIX.size :]) != checksum:
         raise FormatError(source, None, "damaged: the checksum does not match")
-    with reading(source):
+    try:
         start = _PREFIX.size + header_size
         require(start <= size and start % _ALIGNMENT == 0, "the header has a wrong size")
-        header = json.loads(data[_PREFIX.size : start])
+        header = json.loads(bytes(data[_PREFIX.size : start]))
         if header["kind"] != kind:
             raise FormatError(source, None, f"holds a {header['kind']!r}, not a {kind!r}")
         bundle: Bundle = header["values"]
@@ -97,7 +99,11 @@ def bundle_from_bytes(kind: str, data: bytes, source: StrPath = "the bytes") -> 
                 node = node[key]
             flat = np.frombuffer(data, dtype, math.prod(shape), start + offset)
             node[trail[-1]] = flat.reshape(shape)
-        return bundle
+    except FormatError:
+        raise
+    except _FAILURES as error:
+        raise FormatError(source, None, f"damaged: {error}") from None
+    return bundle
 
 
 def write_bundle(path: StrPath, kind: str, bundle: Bundle) -> None:
@@ -108,19 +114,39 @@ def write_bundle(path: StrPath, kind: str, bundle: Bundle) -> None:
 
 def read_bundle(path: StrPath, kind: str) -> Bundle:
     """Read a copy: a mapped file that is overwritten would change or crash a loaded model."""
-    with open_input(os.path.abspath(path) if str(path) == STDIN else path) as (stream, _, _):
-        data = stream.read()
+    with open_input(os.path.abspath(path) if str(path) == STDIN else path) as opened:
+        is_plain = opened.raw.seekable() and not opened.compression
+        data = _read_aligned(opened.raw) if is_plain else opened.stream.read()
     return bundle_from_bytes(kind, data, path)
+
+
+def _read_aligned(stream: Any) -> memoryview:
+    """With the arrays on cache lines. Nothing writes to their pages, so forks share them."""
+    # Another kind of file may be huge.
+    is_ours = stream.peek(len(_MAGIC)).startswith(_MAGIC)
+    size = os.fstat(stream.fileno()).st_size if is_ours else 0
+    block = np.empty(size + _ALIGNMENT, np.uint8)
+    view = block[-block.ctypes.data % _ALIGNMENT :][:size].data
+    return view[: stream.readinto(view)].toreadonly()
 
 
 @contextmanager
 def reading(source: StrPath) -> Iterator[None]:
-    """Report whatever goes wrong while objects are built from a bundle as a damaged file."""
+    """Name the file in whatever goes wrong while objects are built from its bundle.
+
+    Its checksum was right, so only a value that fails a check is called damage.
+    """
     try:
         yield
     except FormatError:
         raise
-    except FstagError as error:
+    except InvalidValueError as error:
         raise FormatError(source, None, f"damaged: {error}") from None
-    except _DAMAGE as error:
-        raise FormatError(source, None, f"damaged: {error!r}") from None
+    except FstagError as error:
+        raise FormatError(source, None, str(error)) from None
+    except _FAILURES as error:
+        versions = f"spacy-fstag {__version__} with spaCy {metadata.version('spacy')}"
+        raise FstagError(
+            f"{versions} failed to load {source}, which is as it was written: {error!r}. "
+            "`pip check` shows packages that do not fit together; otherwise please report this"
+        ) from error

@@ -1,13 +1,13 @@
 """What our spaCy components share: running on Docs, saving, pickling and error handling."""
 
-import os
+import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from multiprocessing.context import get_spawning_popen
 from pathlib import Path
 from typing import Any, TypeVar
 
 from spacy.pipeline import Pipe
 from spacy.tokens import Doc
+from spacy.training import Example
 from spacy.vocab import Vocab
 
 from ..analysers.analyser import read_analyser
@@ -36,8 +36,6 @@ class Component(Pipe):
     ) -> None:
         self.vocab, self.name, self.scorer = vocab, name, scorer
         self._analyser = analyser
-        # The file that holds the model as it stands, and that file's version.
-        self._file: tuple[Path, object] | None = None
 
     def __call__(self, doc: Doc) -> Doc:
         """Annotate one doc in place.
@@ -65,6 +63,22 @@ class Component(Pipe):
                 self.get_error_handler()(self.name, self, docs, error)
             else:
                 yield from docs
+
+    def score(self, examples: Iterable[Example], **settings: Any) -> dict[str, Any]:
+        """Score the component's annotations.
+
+        examples (Iterable[Example]): Examples whose predicted docs have been annotated.
+        **settings: Passed on to the scorer.
+        RETURNS (Dict[str, Any]): The scores.
+        """
+        examples = list(examples)
+        if not examples:
+            warnings.warn(
+                "there is nothing to score. `spacy evaluate` reads only .spacy files; for CoNLL-U "
+                "and other text, run `python -m spacy fstag evaluate MODEL CORPUS`",
+                stacklevel=2,
+            )
+        return {} if self.scorer is None else self.scorer(examples, **settings)
 
     def to_bytes(self, *, exclude: Iterable[str] = ()) -> bytes:
         """Serialize the component.
@@ -105,25 +119,15 @@ class Component(Pipe):
         """
         if "model" not in exclude:
             file = Path(path) / FILE_NAME
-            version = _version(file)
             self._load(read_bundle(file, self._KIND), file)
-            self._file = file.absolute(), version
         return self
 
     def __reduce__(self) -> tuple[Any, ...]:
-        # A worker on this machine maps the same file, and so shares its pages.
-        if self._file and get_spawning_popen() and _version(self._file[0]) == self._file[1]:
-            saved: Path | bytes = self._file[0].parent
-        else:
-            saved = self.to_bytes()
-        return type(self), self._arguments, (saved, getattr(self, "error_handler", None))
+        return type(self), self._arguments, (self.to_bytes(), getattr(self, "error_handler", None))
 
-    def __setstate__(self, state: tuple[Path | bytes, Any]) -> None:
+    def __setstate__(self, state: tuple[bytes, Any]) -> None:
         saved, error_handler = state
-        if isinstance(saved, bytes):
-            self.from_bytes(saved)
-        else:
-            self.from_disk(saved)
+        self.from_bytes(saved)
         if error_handler is not None:
             self.set_error_handler(error_handler)
 
@@ -144,7 +148,6 @@ class Component(Pipe):
         if bundle:
             with reading(source):
                 self._from_bundle(bundle)
-            self._file = None
 
     def _require_trained(self, model: Trained | None) -> Trained:
         if model is None:
@@ -170,11 +173,3 @@ def _runs(docs: Iterable[Doc], batch_size: int, max_tokens: int) -> Iterator[lis
             run, tokens = [], 0
     if run:
         yield run
-
-
-def _version(file: Path) -> object:
-    try:
-        status = os.stat(file)
-    except OSError:
-        return None
-    return status.st_ino, status.st_size, status.st_mtime_ns

@@ -1,7 +1,7 @@
 """Corpora as spaCy's Docs and Examples, and Docs as sentences."""
 
 from bisect import bisect_right
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
 from itertools import chain, islice, pairwise
 from pathlib import Path
@@ -9,11 +9,11 @@ from typing import Any, cast
 from weakref import WeakKeyDictionary
 
 import numpy as np
-from spacy import attrs
+from spacy import attrs, registry
 from spacy.language import Language
 from spacy.tokens import Doc, DocBin
 from spacy.training import Example
-from spacy.util import minibatch
+from spacy.util import dot_to_object, minibatch
 from spacy.vocab import Vocab
 
 from ..core.maps import Memo
@@ -31,6 +31,9 @@ from .multiword import WordValues, multiwords_of, set_multiword
 
 # In a reference Doc's `user_data`: pairs of a token's index and its correct form or "".
 TYPOS_KEY = "fstag_typos"
+
+# What `nlp.initialize()` passes when it is given no examples.
+DUMMY_WORDS = ["x", "y", "z"]
 
 # A larger corpus is read again on each pass, so that it can be streamed.
 MAX_CACHED_TOKENS = 5_000_000
@@ -169,7 +172,7 @@ def read_docs(path: StrPath, vocab: Vocab) -> Iterator[Doc]:
     except OSError as error:
         raise FormatError(path, None, f"cannot be read ({error.strerror})") from None
     except (ValueError, TypeError, LookupError, AttributeError, OverflowError) as error:
-        raise FormatError(path, None, f"not a .spacy file, or damaged ({error})") from None
+        raise FormatError(path, None, f"not a .spacy file, or damaged ({error})") from error
 
 
 def read_sentences(
@@ -225,6 +228,35 @@ def _file_token_lists(file: Path, nlp: Language) -> Iterator[list[str]]:
 
 def _words_of(nlp: Language, text: str) -> list[str]:
     return [token.text for token in nlp.tokenizer(text) if not token.is_space]
+
+
+def or_training_corpus(
+    get_examples: Callable[[], Iterable[Example]], nlp: Language | None
+) -> Callable[[], Iterable[Example]]:
+    """The examples or, if spaCy gives none, as `spacy assemble` does, the config's own corpus."""
+    if nlp is None or not callable(get_examples):
+        return get_examples
+
+    def examples() -> Iterable[Example]:
+        given = iter(get_examples())
+        head = list(islice(given, 2))
+        if len(head) == 1 and _is_dummy(head[0]):
+            config = nlp.config.interpolate()
+            block = dict(dot_to_object(config, config["training"]["train_corpus"]))
+            if block.get("path"):
+                # Nothing is evaluated, so nothing is held out.
+                block |= {"split": None} if "split" in block else {}
+                return registry.resolve({"corpus": block})["corpus"](nlp)
+        return chain(head, given)
+
+    return examples
+
+
+def _is_dummy(example: object) -> bool:
+    if not isinstance(example, Example) or len(example.reference) != len(DUMMY_WORDS):
+        return False
+    is_bare = not any(example.reference.has_annotation(x.attribute) for x in COLUMNS.values())
+    return is_bare and [token.text for token in example.reference] == DUMMY_WORDS
 
 
 class Corpus:

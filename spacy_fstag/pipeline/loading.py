@@ -41,8 +41,10 @@ def load_pipeline(model: str, code: Path | None = None, **overrides: Any) -> Lan
     except RegistryError as error:
         cause = f"{model} needs a function that is not registered; name its file with --code"
         raise FstagError(f"{cause}. {str(error).splitlines()[0]}") from None
-    except (OSError, ValueError) as error:
+    except OSError as error:
         raise FstagError(f"{model} is no trained pipeline: {error}") from None
+    except ValueError as error:
+        raise FstagError(f"spaCy {spacy.about.__version__} cannot load {model}: {error}") from error
 
 
 def load_with_sentences(model: str, code: Path | None = None) -> Language:

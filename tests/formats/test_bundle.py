@@ -7,7 +7,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from spacy_fstag.errors import FormatError
+from spacy_fstag.core.validation import require
+from spacy_fstag.errors import FormatError, FstagError
 from spacy_fstag.formats import bundle as bundles
 from spacy_fstag.formats.bundle import bundle_from_bytes, bundle_to_bytes
 
@@ -94,3 +95,20 @@ def test_fuzz_headers(values, arrays):
         assert isinstance(bundle_from_bytes("tagger", with_header(header.encode())), dict)
     except FormatError as error:
         assert "damaged" in str(error)
+
+
+def test_a_loaded_bundle_does_not_depend_on_its_file(tmp_path):
+    for path in (tmp_path / "model", tmp_path / "model.xz"):
+        bundles.write_bundle(path, "tagger", BUNDLE)
+        costs = bundles.read_bundle(path, "tagger")["part"]["costs"]
+        path.write_bytes(bytes(len(DATA)))
+        assert costs.tolist() == [[0, 1, 2], [3, 4, 5]]
+
+
+def test_only_a_failed_check_is_called_damage():
+    with pytest.raises(FormatError, match="model: damaged: no"), bundles.reading("model"):
+        require(False, "no")
+    for fault in (TypeError("add() takes no keyword arguments"), FstagError("install pyvoikko")):
+        with pytest.raises(FstagError) as caught, bundles.reading("model"):
+            raise fault
+        assert str(fault) in str(caught.value) and "damaged" not in str(caught.value)

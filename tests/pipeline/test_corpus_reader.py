@@ -4,13 +4,21 @@ from dataclasses import replace
 import pytest
 import spacy
 from spacy.tokens import Doc, DocBin
-from support import ASSETS
+from spacy.training import Example
+from support import ASSETS, ROOT, SAMPLE_TRAIN
 
 from spacy_fstag.errors import FormatError, FstagError
 from spacy_fstag.formats.corpus.files import read_corpus
 from spacy_fstag.formats.corpus.sentence import Sentence
 from spacy_fstag.pipeline import corpus
-from spacy_fstag.pipeline.corpus import DocMaker, doc_to_sentences, read_sentences, read_token_lists
+from spacy_fstag.pipeline.corpus import (
+    DocMaker,
+    doc_to_sentences,
+    or_training_corpus,
+    read_sentences,
+    read_token_lists,
+)
+from spacy_fstag.pipeline.corpus_factory import create_corpus
 
 DEV = ASSETS / "sample" / "dev.conllu"
 
@@ -127,3 +135,24 @@ def test_wrong_settings_and_empty_corpora(nlp, tmp_path):
     ]:
         with pytest.raises(FstagError, match=message):
             list(work())
+
+
+def test_the_reader_takes_an_encoding(tmp_path):
+    (path := tmp_path / "train.tsv").write_bytes("café\tNN\n".encode("latin-1"))
+    nlp = spacy.blank("en")
+    [example] = create_corpus(path, encoding="latin-1")(nlp)
+    assert example.reference[0].text == "café"
+    with pytest.raises(FormatError, match="line 1: byte 0xE9 .* `encoding`"):
+        list(create_corpus(path)(nlp))
+
+
+def test_the_config_s_corpus_stands_in_only_for_spacy_s_dummy_example():
+    config = spacy.util.load_config(ROOT / "configs" / "tagger.cfg")
+    nlp = spacy.util.load_model_from_config(config, auto_fill=True)
+    dummy = Example.from_dict(nlp.make_doc("x y z"), {})
+    tagged = Example.from_dict(nlp.make_doc("x y z"), {"tags": ["A", "B", "C"]})
+    assert list(or_training_corpus(lambda: [dummy], nlp)()) == [dummy]
+    nlp.config["paths"]["train"] = str(SAMPLE_TRAIN)
+    assert list(or_training_corpus(lambda: [tagged], nlp)()) == [tagged]
+    found = sum(len(example) for example in or_training_corpus(lambda: [dummy], nlp)())
+    assert found == sum(len(sentence.words) for sentence in read_sentences(SAMPLE_TRAIN))
