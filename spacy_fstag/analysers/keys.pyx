@@ -3,7 +3,7 @@
 A key is the `text_key` of a name such as "pair N Pl", hashed piece by piece without being built.
 """
 
-from cpython.unicode cimport Py_UNICODE_ISUPPER
+from cpython.unicode cimport Py_UNICODE_ISLOWER, Py_UNICODE_ISUPPER
 from libc.stdint cimport uint64_t
 
 from ..core.maps cimport extend_hash, key_of
@@ -55,10 +55,14 @@ def tag_key(str tag):
     return key_of(add(TAG, tag), 0)
 
 
+cdef inline bint is_earlier_word(str tag) except -1:
+    return len(tag) > 1 and tag[len(tag) - 1] == "+" and tag[len(tag) - 2] == ">"
+
+
 cdef tuple own_tags(tuple tags):
     # Without the earlier parts of an Apertium compound, which come last and are of open classes.
     cdef Py_ssize_t size = len(tags)
-    while size and (<str?>tags[size - 1]).endswith(">+"):
+    while size and is_earlier_word(tags[size - 1]):
         size -= 1
     return tags if size == len(tags) else tags[:size]
 
@@ -74,8 +78,6 @@ cdef inline bint starts_with_capital(str text) noexcept:
 
 cpdef list weighed_places(readings):
     """The places of the best readings: those with the lowest weights, then the fewest parts."""
-    if len(readings) == 1:
-        return [0]
     cdef list ranked = [(each[2], len(each[3]), place) for place, each in enumerate(readings)]
     ranked.sort()
     return [each[2] for each in ranked[:MAX_WEIGHED]]
@@ -88,13 +90,15 @@ cdef inline void put(WordKeys* described, uint64_t hash) noexcept:
 
 cdef int describe_word(str word, readings, WordKeys* described) except -1:
     # The first key of each reading is that of all its tags.
-    cdef list chosen = [readings[place] for place in weighed_places(readings)]
+    chosen = readings
+    if len(readings) > 1:
+        chosen = [readings[place] for place in weighed_places(readings)]
     cdef Py_ssize_t fewest = 1 << 30, parts, i, behind
     cdef uint64_t case = CAPITAL if starts_with_capital(word) else LOWER, hash
     cdef double least = chosen[0][2] if chosen else 0, distance
     cdef tuple tags
     cdef str kind, head
-    if not word.islower() and word[1:].isupper():
+    if not (len(word) > 1 and Py_UNICODE_ISLOWER(word[1])) and word[1:].isupper():
         case = UPPER
     for reading in chosen:
         fewest = min(fewest, max(len(reading[3]), 1))
@@ -140,8 +144,29 @@ def describe(str word, readings):
     ]
 
 
+cdef list features_of_one(reading):
+    # What `reading_features` would give, in a third of the time.
+    cdef str head = head_of(reading)
+    cdef tuple tags = own_tags(reading[1])
+    cdef list keys = [key_of(add(LEMMA, head), 0)] if head else []
+    cdef Py_ssize_t first = len(keys) + 1, i
+    keys.append(key_of(add_all(ALL, tags), 0))
+    cdef uint32_t key
+    for tag in tags:
+        key = key_of(add(EVERY, tag), 0)
+        for i in range(first, len(keys)):
+            if <uint32_t>keys[i] == key:
+                break
+        else:
+            keys.append(key)
+    keys.append(key_of(add_all(READING, tags), 0))
+    return keys
+
+
 def reading_features(readings):
     """The keys of all a word's readings together, which the guesser and the network weigh."""
+    if len(readings) == 1:
+        return features_of_one(readings[0])
     cdef list keys = [], heads = [], distinct = []
     cdef dict counts = {}
     cdef uint64_t hash = ALL

@@ -16,8 +16,9 @@ import numpy as np
 cpdef enum:
     MAX_TAGS = 32  # of a word
 
-# A tag this many nats behind a reading's best has no share of it.
+# A reading this many nats behind the best has no share of a word, nor such a tag of a reading.
 cdef float FAR = 12
+cdef float MAX_SCORE = 40  # of a part of a tag, so that a product stays finite
 # In strict mode, a reading stands for the tags that have this share of it.
 cdef float LICENSED = 0.02
 cdef float LEAST_SHARE = 0.0002
@@ -38,7 +39,7 @@ cdef class ReadingBatch:
         self.rows, self.listed = rows, listed
 
 
-cdef struct WordRows:
+cdef struct ReadingRows:
     # A word's readings, as in ReadingBatch.
     int32_t count
     const int32_t* starts
@@ -46,10 +47,10 @@ cdef struct WordRows:
     const int32_t* listed
 
 
-cdef inline WordRows rows_of(ReadingBatch batch, int32_t word) noexcept nogil:
+cdef inline ReadingRows rows_of(ReadingBatch batch, int32_t word) noexcept nogil:
     cdef int32_t first = batch.word_starts[word]
     cdef int32_t count = min(batch.word_starts[word + 1] - first, MAX_WEIGHED)
-    return WordRows(count, &batch.reading_starts[first], &batch.rows[0], &batch.listed[first])
+    return ReadingRows(count, &batch.reading_starts[first], &batch.rows[0], &batch.listed[first])
 
 
 @cython.final
@@ -65,9 +66,10 @@ cdef class MappingKernel:
     cdef float scale
     cdef float[::1] biases
     cdef const int32_t[::1] part_starts, parts, listed_starts, listed_tags
-    # Tags share their first parts in a tree, so that each sum takes about one addition.
+    # Tags share their first parts in a tree, so that each tag takes about one step.
     cdef const int32_t[::1] node_parents, node_parts, tag_nodes
-    cdef int32_t n_tags, width
+    cdef double[::1] bias_factors
+    cdef int32_t n_tags, n_parts, width
 
     def __init__(self, weights, biases, parts, listed, float scale=0):
         if weights.dtype == np.int8:
@@ -77,36 +79,44 @@ cdef class MappingKernel:
         self.biases, self.n_tags, self.width = biases, len(biases), weights.shape[1]
         self.part_starts, self.parts = parts.starts, parts.tags
         self.listed_starts, self.listed_tags = listed.starts, listed.tags
+        self.n_parts = parts.tags.max(initial=-1) + 1
         cdef dict nodes = {(0, -1): 0}
-        cdef int32_t tag, i, node
-        ends = []
-        for tag in range(self.n_tags):
-            node = 0
-            for i in range(self.part_starts[tag], self.part_starts[tag + 1]):
-                node = nodes.setdefault((node, self.parts[i]), len(nodes))
-            ends.append(node)
+        cdef int32_t[::1] ends = np.zeros(self.n_tags, np.int32)
+        cdef int32_t tag, depth
+        # Level by level, so that no product waits for the one before it.
+        for depth in range(parts.lengths.max()):
+            for tag in np.flatnonzero(parts.lengths > depth).tolist():
+                node = ends[tag], self.parts[self.part_starts[tag] + depth]
+                ends[tag] = nodes.setdefault(node, len(nodes))
         self.node_parents, self.node_parts = np.array(list(nodes), np.int32).T.copy()
-        self.tag_nodes = np.array(ends, np.int32)
+        self.tag_nodes = ends
+        self.bias_factors = np.exp(np.clip(biases, -MAX_SCORE, MAX_SCORE), dtype=np.float64)
 
     cdef size_t scratch_size(self, int32_t count) noexcept nogil:
-        # Floats for `score`: a row of n_tags for each reading, and then a sum for each node.
-        return <size_t>count * self.n_tags + self.node_parts.shape[0]
+        # Doubles for `score`: one for each node and each tag, and floats for each reading.
+        return self.node_parts.shape[0] + self.n_tags + (<size_t>count * self.n_tags + 1) // 2
 
-    cdef void score(self, WordRows word, float* priors, float* shares) noexcept nogil:
-        # Fills p(reading), and a row of p(tag | reading) for each. `shares` has `scratch_size`.
-        cdef float* totals = shares + word.count * self.n_tags
+    cdef float* score(self, ReadingRows word, float* priors, double* scratch) noexcept nogil:
+        # Fills p(reading), and returns a row of p(tag | reading) for each.
+        cdef float* shares = <float*>(scratch + self.scratch_size(0))
         cdef int32_t i
         for i in range(word.count):
-            priors[i] = self.score_reading(word, i, shares + i * self.n_tags, totals)
+            priors[i] = self.score_reading(word, i, shares + i * self.n_tags, scratch)
         softmax(priors, word.count)
+        return shares
 
     cdef float score_reading(
-        self, WordRows word, int32_t reading, float* shares, float* totals
+        self, ReadingRows word, int32_t reading, float* shares, double* products
     ) noexcept nogil:
+        # A tag's odds are the product of its parts', which saves an exponential for each tag.
         cdef float sums[MAX_WIDTH]
+        cdef double factors[MAX_WIDTH]
         cdef const int32_t* rows = word.rows + word.starts[reading]
         cdef const int32_t* parents = &self.node_parents[0]
         cdef const int32_t* parts = &self.node_parts[0]
+        cdef const int32_t* nodes = &self.tag_nodes[0]
+        cdef const double* biases = &self.bias_factors[0]
+        cdef double* odds = products + self.node_parts.shape[0]
         cdef int32_t count = word.starts[reading + 1] - word.starts[reading], i, tag
         cdef int32_t listed = word.listed[reading]
         if self.weights is None:
@@ -116,19 +126,20 @@ cdef class MappingKernel:
             for i in range(count):
                 if rows[i] >= 0:
                     add_scaled(sums, &self.weights[rows[i], 0], 1, self.width)
-        totals[0] = 0
+        for i in range(self.n_parts):
+            factors[i] = expf(min(max(sums[i], -MAX_SCORE), MAX_SCORE))
+        products[0] = 1
         for i in range(1, self.node_parts.shape[0]):
-            totals[i] = totals[parents[i]] + sums[parts[i]]
+            products[i] = products[parents[i]] * factors[parts[i]]
         if listed < 0:
             for tag in range(self.n_tags):
-                shares[tag] = self.biases[tag] + totals[self.tag_nodes[tag]]
+                odds[tag] = biases[tag] * products[nodes[tag]]
         else:
-            for tag in range(self.n_tags):
-                shares[tag] = -1e30
+            memset(odds, 0, self.n_tags * sizeof(double))
             for i in range(self.listed_starts[listed], self.listed_starts[listed + 1]):
                 tag = self.listed_tags[i]
-                shares[tag] = self.biases[tag] + totals[self.tag_nodes[tag]]
-        softmax(shares, self.n_tags)
+                odds[tag] = biases[tag] * products[nodes[tag]]
+        normalize(odds, shares, self.n_tags)
         return sums[self.width - 1]
 
     def predict(self, ReadingBatch batch, int32_t word, bint strict):
@@ -149,29 +160,33 @@ cdef class MappingKernel:
         cdef WordKeys described
         cdef int32_t rows[MAX_WEIGHED * MAX_KEYS]
         cdef int32_t listed_rows[MAX_WEIGHED]
-        cdef WordRows found = find_rows(
+        cdef ReadingRows found = find_rows(
             word, readings, features, listed, &described, rows, listed_rows
         )
-        cdef float[::1] shares = np.zeros(self.scratch_size(found.count), np.float32)
-        cdef float[::1] priors = np.zeros(MAX_WEIGHED, np.float32)
-        self.score(found, &priors[0], &shares[0])
-        table = np.asarray(shares)[:found.count * self.n_tags].reshape(found.count, self.n_tags)
-        return table * np.asarray(priors)[:found.count, None]
+        cdef double[::1] scratch = np.zeros(self.scratch_size(found.count))
+        cdef float priors[MAX_WEIGHED]
+        cdef float* shares = self.score(found, priors, &scratch[0])
+        cdef float[:, ::1] table = np.zeros((found.count, self.n_tags), np.float32)
+        cdef int32_t i
+        for i in range(found.count):
+            add_scaled(&table[i, 0], shares + i * self.n_tags, priors[i], self.n_tags)
+        return np.asarray(table)
 
-    cdef list best_tags(self, WordRows word, bint strict):
+    cdef list best_tags(self, ReadingRows word, bint strict):
         cdef float priors[MAX_WEIGHED]
         cdef float best[MAX_TAGS + 1]
         cdef int32_t tags[MAX_TAGS + 1]
         cdef int32_t i, item, tag, count = 0, n_tags = self.n_tags
-        cdef float* mixed = <float*>malloc(self.scratch_size(word.count + 2) * sizeof(float))
-        if mixed == NULL:
+        cdef double* scratch = <double*>malloc(self.scratch_size(word.count + 2) * sizeof(double))
+        if scratch == NULL:
             raise MemoryError
+        cdef float* shares = self.score(word, priors, scratch)
+        cdef float* mixed = shares + word.count * n_tags
         # A tag is given if its share of the word reaches its threshold.
         cdef float* thresholds = mixed + n_tags
-        cdef float* shares = thresholds + n_tags
-        self.score(word, priors, shares)
+        cdef float threshold = 2 if strict else LEAST_SHARE
         for tag in range(n_tags):
-            mixed[tag], thresholds[tag] = 0, 2 if strict else LEAST_SHARE
+            mixed[tag], thresholds[tag] = 0, threshold
         for i in range(word.count):
             add_scaled(mixed, shares + i * n_tags, priors[i], n_tags)
             if word.listed[i] >= 0:
@@ -190,7 +205,7 @@ cdef class MappingKernel:
                     best[i], tags[i] = best[i - 1], tags[i - 1]
                     i -= 1
                 best[i], tags[i], count = mixed[tag], tag, min(count + 1, MAX_TAGS)
-        free(mixed)
+        free(scratch)
         return [
             <uint32_t>tags[i] << 16 | min(max(<uint32_t>(65535.0 * best[i]), 1), 65535)
             for i in range(count)
@@ -200,13 +215,14 @@ cdef class MappingKernel:
         """One AdaGrad step for each word of `order`; `targets` has rows of weighted tags."""
         cdef const int32_t[::1] starts = targets.starts, tags = targets.tags
         cdef const float[::1] values = targets.values
-        cdef float[::1] shares = np.zeros(self.scratch_size(MAX_WEIGHED), np.float32)
+        cdef double[::1] scratch = np.zeros(self.scratch_size(MAX_WEIGHED))
         cdef float[::1] wanted = np.zeros(self.n_tags, np.float32)
         cdef float[:, ::1] squares = np.full((len(self.weights), 2), 0.5, np.float32)
         cdef float[::1] bias_squares = np.full(self.n_tags, 1, np.float32)
         cdef float priors[MAX_WEIGHED]
         cdef float gradients[MAX_WIDTH]
         cdef float* own
+        cdef float* shares
         cdef float total, explained, gradient
         cdef int32_t word, first, count, i, j, tag
         cdef Py_ssize_t step
@@ -215,7 +231,7 @@ cdef class MappingKernel:
             for step in range(order.shape[0]):
                 word, first = order[step], batch.word_starts[order[step]]
                 count = rows_of(batch, word).count
-                self.score(rows_of(batch, word), priors, &shares[0])
+                shares = self.score(rows_of(batch, word), priors, &scratch[0])
                 total = 0
                 for j in range(starts[word], starts[word + 1]):
                     explained = 0
@@ -236,6 +252,7 @@ cdef class MappingKernel:
                         if -1e-5 < gradient < 1e-5:
                             continue
                         update_weight(&self.biases[tag], &bias_squares[tag], gradient, RATE)
+                        self.bias_factors[tag] = expf(self.biases[tag])
                         for j in range(self.part_starts[tag], self.part_starts[tag + 1]):
                             gradients[self.parts[j]] += gradient
                     gradient = priors[i] * (total - explained)
@@ -259,7 +276,7 @@ cdef class MappingKernel:
                 update_weight(weights + self.width - 1, squares + 2 * row + 1, gradient, HALF_RATE)
 
 
-cdef WordRows find_rows(
+cdef ReadingRows find_rows(
     str word, readings, KeyIndex features, KeyIndex listed, WordKeys* described, int32_t* rows,
     int32_t* listed_rows,
 ) except *:
@@ -273,7 +290,23 @@ cdef WordRows find_rows(
             features, described.keys + start, size, rows + described.starts[i]
         )
         start += size
-    return WordRows(described.count, &described.starts[0], rows, listed_rows)
+    return ReadingRows(described.count, &described.starts[0], rows, listed_rows)
+
+
+cdef inline void normalize(const double* odds, float* shares, int32_t count) noexcept nogil:
+    cdef double a = 1e-300, b = 0, c = 0, d = 0, scale
+    cdef float least = expf(-FAR)
+    cdef int32_t i
+    for i in range(0, count - 3, 4):
+        a, b, c, d = a + odds[i], b + odds[i + 1], c + odds[i + 2], d + odds[i + 3]
+    for i in range(count - count % 4, count):
+        a += odds[i]
+    scale = 1 / (a + b + c + d)
+    for i in range(count):
+        # The small addend keeps the float from being subnormal, which is slow.
+        shares[i] = <float>(odds[i] * scale + 1e-30)
+    for i in range(count):
+        shares[i] = shares[i] if shares[i] >= least else 0
 
 
 cdef inline void softmax(float* scores, int32_t count) noexcept nogil:

@@ -35,7 +35,7 @@ class HunspellAnalyser:
         self._bundle = bundle
         self._tables = HunspellTables(bundle)
         self._checker = WordChecker(self._tables)
-        self._make_readings = ReadingMaker(self._checker.stripper, self._checker.casing)
+        self._find = ReadingMaker(self._checker).find
         self.accepts, self.suggests = self._checker.accepts, self._checker.suggests
         self.has_compounds = self._checker.has_compounds
 
@@ -50,7 +50,7 @@ class HunspellAnalyser:
         return type(self), (self._bundle,)
 
     def __call__(self, word: str) -> tuple[Reading, ...]:
-        return self._make_readings(word, self._checker.analyse(word))
+        return self._find(word)
 
     def forms(self) -> Iterator[str]:
         """The words that are no compounds, those with the fewest affixes first. Some repeat."""

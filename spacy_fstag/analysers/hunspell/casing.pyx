@@ -31,7 +31,7 @@ cdef class Casing:
     cpdef str lower(self, str word):
         if self.is_turkic:
             word = word.replace("I", "ı")
-        return word.replace("İ", "i").lower()
+        return (word.replace("İ", "i") if "İ" in word else word).lower()
 
     cpdef str capitalize(self, str word):
         """Only the first letter changes."""

@@ -56,7 +56,7 @@ cdef class WordChecker:
     cdef Compounder compounder
     cdef object convert
     cdef dict ignored
-    cdef list breaks, leading_breaks, trailing_breaks
+    cdef list breaks, leading_breaks, trailing_breaks, marks
     cdef bint is_mirrored, checks_sharps, is_hungarian
     cdef uint32_t refused
 
@@ -70,6 +70,7 @@ cdef class WordChecker:
         anchorable = [text for text in self.breaks if len(text) > 1]
         self.leading_breaks = [text[1:] for text in anchorable if text.startswith("^")]
         self.trailing_breaks = [text[:len(text) - 1] for text in anchorable if text.endswith("$")]
+        self.marks = list({*self.breaks, *self.leading_breaks, *self.trailing_breaks})
         self.is_mirrored = "COMPLEXPREFIXES" in tables.switches
         self.checks_sharps = "CHECKSHARPS" in tables.switches
         self.is_hungarian = tables.language == "hu"
@@ -103,12 +104,18 @@ cdef class WordChecker:
     cdef list check(self, str written, Inquiry* inquiry, dict pieces):
         if not 0 < len(written) < MAX_WORD_BYTES:
             return []
-        cdef str whole = self.clean(written), word = whole.rstrip(".")
+        cdef str whole = self.clean(written)
+        cdef str word = whole.rstrip(".") if "." in whole else whole
         if not word or is_number(word):
             return [NO_STEM]
         inquiry.is_forbidden = False
         cdef list found = self.check_cases(word, len(word) < len(whole), inquiry)
         if found or inquiry.is_forbidden:
+            return found
+        for mark in self.marks:
+            if mark in word:
+                break
+        else:
             return found
         if self.casing.case_of(word) == UPPER:
             word = self.casing.recapitalize(word)
@@ -174,7 +181,9 @@ cdef class WordChecker:
 
     cdef list check_form(self, str form, uint32_t hidden, Inquiry* inquiry):
         # One spelling as it stands. Stems with a `hidden` trait are not seen.
-        cdef bytes word = (form[::-1] if self.is_mirrored else form).encode("utf-8", "replace")
+        if self.is_mirrored:
+            form = form[::-1]
+        cdef bytes word = form.encode("utf-8", "surrogatepass")
         cdef Derivation derived[MAX_DERIVATIONS]
         cdef list found = []
         cdef uint32_t traits, unfit = inquiry.excluded | self.refused

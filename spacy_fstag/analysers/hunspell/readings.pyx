@@ -18,8 +18,10 @@ from .tables import TRAITS
 # These fields hold other words, or how to say or hyphenate this one.
 cdef tuple NOT_TAGS = ("st:", "al:", "ph:", "pa:", "hy:", "sp:")
 cdef tuple CASE_TAGS = (None, "Capitalized", "UPPER", "MiXed")  # by `Case`
+cdef tuple NO_AFFIX = ("af:",)
 cdef Py_ssize_t MAX_FLAGS = 12
 cdef Py_ssize_t CACHED = 20_000
+cdef object NO_WEIGHT = 0.0, new_tuple = tuple.__new__
 
 
 @cython.final
@@ -51,7 +53,7 @@ cdef class FieldSet:
 @cython.final
 cdef class AffixDescription:
     cdef FieldSet fields
-    cdef tuple tags
+    cdef tuple tags, kind
     cdef str flag, added, stripped
     cdef bint is_suffix
 
@@ -60,12 +62,13 @@ cdef class AffixDescription:
 cdef class ReadingMaker:
     cdef Stripper stripper
     cdef Casing casing
-    cdef object tables, convert, field_sets, flag_tags, affixes
+    cdef object analyse, tables, convert, field_sets, flag_tags, affixes
     cdef list flag_names
     cdef bint is_mirrored
 
-    def __init__(self, Stripper stripper, Casing casing):
-        self.stripper, self.casing, self.tables = stripper, casing, stripper.tables
+    def __init__(self, checker):
+        self.stripper, self.casing, self.analyse = checker.stripper, checker.casing, checker.analyse
+        self.tables = self.stripper.tables
         self.is_mirrored = "COMPLEXPREFIXES" in self.tables.switches
         # Lemmas have straight apostrophes, as the words of a model do.
         pairs = [(old, new.replace("’", "'")) for old, new in self.tables.output_conversions]
@@ -79,19 +82,18 @@ cdef class ReadingMaker:
         self.flag_tags = Memo(self._name_flags, CACHED)
         self.affixes = Memo(self._describe_affix, CACHED)
 
-    def __call__(self, str word, list analyses):
-        """`analyses` are from the WordChecker of the same dictionary."""
-        cdef dict found = {}
+    def find(self, str word):
+        cdef list found = []
         cdef tuple analysis
-        for analysis in analyses:
+        for analysis in self.analyse(word):
             if analysis[1] < 0:
                 tags = ("number",) if word.rstrip(".") else ("stop",)
-                found[Reading(word, tags)] = None
+                found.append(make_reading(word, tags, ()))
             else:
                 self.add_readings(analysis, found)
-        return tuple(found)[:MAX_READINGS]
+        return tuple(found) if len(found) < 2 else tuple(dict.fromkeys(found))[:MAX_READINGS]
 
-    cdef int add_readings(self, tuple analysis, dict found) except -1:
+    cdef int add_readings(self, tuple analysis, list found) except -1:
         cdef int32_t stem = analysis[1], i
         cdef FieldSet fields = self.field_sets[self.stripper.stem_fields[stem]]
         cdef str text = self.text_at(&self.stripper.stems[0], &self.stripper.stem_starts[stem])
@@ -99,8 +101,10 @@ cdef class ReadingMaker:
         cdef tuple tags = fields.tags, earlier = analysis[0], parts = ()
         cdef AffixDescription affix
         if not tags:
-            kind = "af:" + ",".join([(<AffixDescription>each).flag for each in affixes])
-            tags = (kind, *self.flag_tags[self.stripper.stem_flags[stem]])
+            tags = (<AffixDescription>affixes[0]).kind if affixes else NO_AFFIX
+            for i in range(1, len(affixes)):
+                tags = (f"{tags[0]},{(<AffixDescription>affixes[i]).flag}",)
+            tags += self.flag_tags[self.stripper.stem_flags[stem]]
         for affix in affixes:
             tags += affix.tags
         if (case := self.casing.case_of(fields.stem or text)) != LOWER:
@@ -111,7 +115,7 @@ cdef class ReadingMaker:
             if earlier:
                 parts = (*(earlier if self.convert is None else map(self.convert, earlier)), lemma)
                 lemma = BOUNDARY.join(parts)
-            found[tuple.__new__(Reading, (lemma, tags, 0.0, parts))] = None
+            found.append(make_reading(lemma, tags, parts))
         return 0
 
     cdef str text_at(self, const uint8_t* data, const int32_t* starts):
@@ -141,11 +145,16 @@ cdef class ReadingMaker:
         affix.added = self.text_at(pieces, &self.stripper.piece_starts[rule.added])
         affix.stripped = self.text_at(pieces, &self.stripper.piece_starts[rule.stripped])
         affix.is_suffix = rule.is_suffix != self.is_mirrored
+        affix.kind = ("af:" + affix.flag,)
         side = "sfx:" if affix.is_suffix else "pfx:"
         affix.tags = affix.fields.tags or (f"{side}{affix.added}",)
         if affix.stripped and not affix.fields.tags:
             affix.tags += (f"{side}{affix.stripped}>{affix.added}",)
         return affix
+
+
+cdef inline make_reading(str lemma, tuple tags, tuple parts):
+    return new_tuple(Reading, (lemma, tags, NO_WEIGHT, parts))
 
 
 cdef list list_lemmas(str stem, FieldSet fields, list affixes):
@@ -156,7 +165,8 @@ cdef list list_lemmas(str stem, FieldSet fields, list affixes):
     cdef Py_ssize_t place
     for place, affix in enumerate(affixes):
         if affix.is_suffix:
-            stem = stem[:len(stem) - len(affix.stripped)] + affix.added
+            if affix.fields.derives or place + 1 < len(affixes):
+                stem = stem[:len(stem) - len(affix.stripped)] + affix.added
             if affix.fields.derives:
                 lemmas = [stem]
             elif place + 1 < len(affixes) and not affix.fields.tags and stem.isalpha():

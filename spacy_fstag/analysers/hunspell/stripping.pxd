@@ -75,6 +75,7 @@ cdef class Stripper:
     cdef uint8_t[::1] is_outer
     cdef bint has_outer
     cdef KeyIndex stem_index
+    cdef uint8_t[::1] stem_filter  # a bit for each hash; most misses end here, in the cache
     cdef HashTable affix_index
 
     cdef int32_t find_stem(self, const uint8_t* word, int32_t size) noexcept

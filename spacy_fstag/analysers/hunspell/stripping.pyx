@@ -20,11 +20,22 @@ cdef int32_t MAX_SALTS = 8
 
 
 cdef inline uint64_t hash_of(const uint8_t* text, int32_t size) noexcept:
-    cdef uint64_t hash = 0
+    # Eight bytes at a time. It is not stored, so the byte order does not matter.
+    cdef uint64_t hash = size, chunk = 0
     cdef int32_t i
-    for i in range(size):
-        hash = extend_hash(hash, text[i])
-    return hash
+    if size < 8:
+        for i in range(size):
+            chunk = chunk << 8 | text[i]
+    else:
+        for i in range(0, size - 8, 8):
+            memcpy(&chunk, text + i, 8)
+            hash = extend_hash(hash, chunk) * 0xD6E8FEB86659FD93ULL
+        memcpy(&chunk, text + size - 8, 8)
+    return extend_hash(extend_hash(0, hash), chunk)
+
+
+cdef inline size_t filter_bit(Stripper stripper, uint64_t hash) noexcept:
+    return (hash >> 32) * <uint64_t>(8 * stripper.stem_filter.shape[0]) >> 32
 
 
 cdef inline uint64_t empty_affix(bint is_suffix) noexcept:
@@ -140,7 +151,10 @@ cdef class Stripper:
     cdef int32_t find_stem(self, const uint8_t* word, int32_t size) noexcept:
         # The first of the homonyms, or -1.
         cdef uint64_t hash = hash_of(word, size)
+        cdef size_t bit = filter_bit(self, hash)
         cdef int32_t salt, stem
+        if not self.stem_filter[bit >> 3] >> (bit & 7) & 1:
+            return -1
         for salt in range(MAX_SALTS):
             stem = find(self.stem_index, key_of(hash, salt))
             if stem < 0 or self._is_stem(stem, word, size):
@@ -359,11 +373,14 @@ cdef KeyIndex index_stems(Stripper stripper):
     cdef uint64_t[::1] hash_view = hashes
     cdef uint8_t[::1] first_view = is_first
     cdef int32_t stem, salt
-    cdef Py_ssize_t i
+    cdef Py_ssize_t i, bit
+    stripper.stem_filter = np.zeros(min(2 * <size_t>stripper.n_stems, 1 << 28), np.uint8)
     for stem in range(stripper.n_stems):
         hash_view[stem] = hash_of(
             &stripper.stems[stripper.stem_starts[stem]], stripper.stem_size(stem)
         )
+        bit = filter_bit(stripper, hash_view[stem])
+        stripper.stem_filter[bit >> 3] |= 1 << (bit & 7)
         if stem:
             first_view[stem] = hash_view[stem] != hash_view[stem - 1]
     cdef int32_t[::1] waiting = np.flatnonzero(is_first).astype(np.int32)
