@@ -42,6 +42,7 @@ class Layout:
     places: Places | None = None  # None is CoNLL-U
     titles: tuple[tuple[int, str], ...] = ()  # numbered lines
     header: int | None = None  # its line
+    numbers_restart: bool = False  # then they, not blank lines, tell where a sentence ends
     is_certain: bool = True  # whether the cells beside the words cannot be running text
 
     @property

@@ -63,9 +63,10 @@ def are_numbers(cells: Iterable[str]) -> bool:
 
 def are_texts(cells: Cells) -> bool:
     """Whether a column holds phrases. Words may have spaces too, but stand apart from stops."""
-    if share(lambda cell: len(cell.split(None, 4)) > 3, cells) > 0.1:
-        return True
-    return not has_full_stops(cells) and share(_is_phrase, cells) > 0.5
+    long = share(lambda cell: len(cell.split(None, 4)) > 3, cells)
+    if has_full_stops(cells):
+        return long > 0.3
+    return long > 0.1 or share(_is_phrase, cells) > 0.5
 
 
 def _is_phrase(cell: str) -> bool:
@@ -102,7 +103,9 @@ def find_places(columns: list[Cells], roles: list[str] | None) -> Places:
     leading = columns[: min(len(columns) - 1, _MAX_LEADING_COLUMNS)]
     number = next((place for place, cells in enumerate(leading) if _is_numbering(cells)), None)
     if len(columns) == 2:
-        is_numbered = number is not None and not are_in_capitals(columns[1])
+        # "1 CD, 2 CD, 3 CD" are words with their tags.
+        is_tagged = are_in_capitals(columns[1]) and len(set(columns[1])) <= 2
+        is_numbered = number is not None and not is_tagged
         return Places(1, number=0) if is_numbered else Places(0, 1)
     if number is not None and not all(map(_is_in_runs, columns[:number])):
         number = None

@@ -31,6 +31,7 @@ from .source import Line, SourceFile, ends_sentence
 from .token_table import DOCUMENT_START
 
 _MAX_COLUMNS = 50
+_FIRST_LINES = 12  # among which a table has some row
 _QUOTED = re.compile(r'"(?:[^"]|"")*"')
 _QUOTED_QUOTE = '"' * 4
 
@@ -63,7 +64,7 @@ def quoting_of(source: SourceFile, separator: str, is_conllu: bool) -> Quoting:
 def _sniff_conllu(source: SourceFile) -> Layout | None:
     lines = [line for _, line in source.sample]
     for separator in SEPARATORS:
-        if not any(separator in line for line in lines[: 4 * MAX_TITLE_LINES]):
+        if not any(separator in line for line in lines[:_FIRST_LINES]):
             continue
         layout = Layout(CONLLU_COLUMNS, separator, quoting_of(source, separator, True))
         is_named = separator == "\t" and source.suffix == ".conllu"
@@ -105,6 +106,8 @@ def _sniff_token_table(source: SourceFile) -> Layout | None:
 
 def _candidates(source: SourceFile, sample: list[Line]) -> Iterator[Layout]:
     for separator in SEPARATORS:
+        if 2 * sum(separator in line for _, line in sample) + MAX_TITLE_LINES < len(sample):
+            continue
         sizes = Counter(count_cells(line, separator) for _, line in sample if separator in line)
         usual = [size for size, _ in sizes.most_common(1) if 2 < size <= _MAX_COLUMNS]
         # Two columns come first, since padding and doubled tabs make more of them.
@@ -114,9 +117,11 @@ def _candidates(source: SourceFile, sample: list[Line]) -> Iterator[Layout]:
 
 def _read_head(source: SourceFile, sample: list[Line], layout: Layout) -> Layout | None:
     """The layout with its titles, header and places, if most lines are its rows."""
+    if not any(_fits(layout, line, layout.split(line)) for _, line in sample[:_FIRST_LINES]):
+        return None
     rows = [layout.split(line) for _, line in sample]
     fits = [_fits(layout, line, row) for (_, line), row in zip(sample, rows, strict=True)]
-    if not any(fits) or 2 * sum(fits) + MAX_TITLE_LINES < len(rows):
+    if 2 * sum(fits) + MAX_TITLE_LINES < len(rows):
         return None
     titles, roles = _find_header(rows, layout.columns)
     if roles is None:
@@ -148,6 +153,7 @@ def _read_head(source: SourceFile, sample: list[Line], layout: Layout) -> Layout
     return replace(
         layout,
         places=places,
+        numbers_restart=places.number is not None and columns[places.number].count("1") > 1,
         titles=tuple(sample[:titles]),
         header=sample[titles][0] if start > titles else None,
         is_certain=is_certain or (is_annotated and not has_prose),

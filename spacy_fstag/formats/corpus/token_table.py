@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from itertools import chain, dropwhile, islice
+from itertools import chain, islice
 
 from ..text import lines_of
 from .conllu import FEATURES, NEW_PARAGRAPH, UPOS_VALUES
@@ -14,8 +14,7 @@ from .source import SourceFile
 DOCUMENT_START = "-DOCSTART-"
 
 _MAX_LONE_WORDS = 200
-_FIELDS = {"tag": "tags", "pos": "pos", "morph": "morphs", "lemma": "lemmas"}
-_NO_VALUE = ("_", "<unknown>")  # the second is TreeTagger's
+_NO_VALUE = frozenset({"_", "<unknown>"})  # the second is TreeTagger's
 _REMARK = re.compile(r"#\s+[^\W\d_]*[a-z]{2}")
 
 
@@ -32,7 +31,7 @@ def read_token_table(source: SourceFile, layout: Layout) -> Iterator[Sentence]:
     yield from chain(head, sentences)
 
 
-def describe_places(layout: Layout, fields: tuple[str, ...] = ("word", *_FIELDS)) -> str:
+def describe_places(layout: Layout, fields: tuple[str, ...] = Places._fields[:5]) -> str:
     assert layout.places is not None
     found = ((name, getattr(layout.places, name)) for name in fields)
     listed = ", ".join(f"{name} in column {at + 1}" for name, at in found if at is not None)
@@ -54,12 +53,12 @@ def _sentences(source: SourceFile, layout: Layout) -> Iterator[Sentence]:
     columns, word = layout.columns, places.word
     rows: list[list[str]] = []
     starts_paragraph, last_name = False, ""
-    for number, line in dropwhile(lambda entry: entry[0] <= above, lines_of(source.chunks())):
+    for number, line in islice(lines_of(source.chunks()), above, None):
         row = line.split("\t")
         if len(row) != columns or " " in line or "" in row or '"' in line or line[0] in "#-":
             row = layout.split(line)
             if not row or row[0].startswith(DOCUMENT_START):
-                if rows:
+                if rows and (row or not layout.numbers_restart):
                     yield _sentence(rows, places, starts_paragraph)
                     rows, starts_paragraph = [], False
                 starts_paragraph = starts_paragraph or bool(row)
@@ -89,17 +88,21 @@ def _sentences(source: SourceFile, layout: Layout) -> Iterator[Sentence]:
 
 
 def _sentence(rows: list[list[str]], places: Places, starts_paragraph: bool) -> Sentence:
-    sentence = Sentence.from_words([row[places.word] for row in rows])
-    sentence.starts_paragraph = starts_paragraph
-    for name, field in _FIELDS.items():
-        if (place := getattr(places, name)) is not None:
-            cells = [row[place] for row in rows]
-            if name == "morph":
-                cells = [cell if FEATURES.fullmatch(cell) else "" for cell in cells]
-            else:
-                cells = ["" if cell in _NO_VALUE else cell for cell in cells]
-            setattr(sentence, field, cells)
-    return sentence
+    columns = list(zip(*rows, strict=True))
+
+    def values(place: int | None) -> list[str]:
+        if place is None:
+            return [""] * len(rows)
+        if _NO_VALUE.isdisjoint(columns[place]):
+            return list(columns[place])
+        return ["" if cell in _NO_VALUE else cell for cell in columns[place]]
+
+    morphs = values(None)
+    if places.morph is not None:
+        morphs = [cell if FEATURES.fullmatch(cell) else "" for cell in columns[places.morph]]
+    words, spaces = list(columns[places.word]), [True] * len(rows)
+    tags, pos, lemmas = values(places.tag), values(places.pos), values(places.lemma)
+    return Sentence(words, tags, pos, morphs, lemmas, spaces, starts_paragraph)
 
 
 def _describe_fault(line: str, row: list[str], layout: Layout) -> str:
@@ -123,7 +126,7 @@ def _is_comment(line: str, row: list[str], layout: Layout) -> bool:
     if not row[0].startswith("#"):
         return False
     if layout.places is not None and layout.places.word > 0:
-        return layout.places.number == 0 or len(row) != layout.columns
+        return len(row) != layout.columns or (layout.places.number == 0 and line[:2] == "# ")
     if layout.separator == " ":
         is_remark = layout.columns > 2 and _REMARK.match(line) is not None
         is_lone = layout.columns == 2 and len(row) == 1

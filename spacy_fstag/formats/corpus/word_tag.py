@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from itertools import dropwhile
+from itertools import islice
 from typing import NamedTuple
 
 from ..text import lines_of
@@ -24,8 +24,11 @@ class WordTagLayout(NamedTuple):
 
 
 def sniff_word_tag(source: SourceFile) -> WordTagLayout | None:
-    rows = [_SPACES.split(line.strip(" \t"), 200)[:200] for _, line in source.sample]
+    lines = [line for _, line in source.sample]
     for mark in _MARKS:
+        if 2 * sum(mark in line for line in lines) + MAX_TITLE_LINES < len(lines):
+            continue
+        rows = [_SPACES.split(line.strip(" \t"), 200)[:200] for line in lines]
         titles = 0
         while titles < min(len(rows), MAX_TITLE_LINES) and _is_title(source, titles, mark):
             titles += 1
@@ -58,7 +61,7 @@ def read_word_tag(source: SourceFile, layout: WordTagLayout) -> Iterator[Sentenc
     mark = layout.mark
     words: list[str] = []
     tags: list[str] = []
-    for number, line in dropwhile(lambda entry: entry[0] <= above, lines_of(source.chunks())):
+    for number, line in islice(lines_of(source.chunks()), above, None):
         tokens = _SPACES.split(line.strip(" \t")) if line.strip() else []
         if line.startswith("#") and mark not in tokens[0]:
             continue

@@ -82,6 +82,14 @@ def test_wide_tables_with_other_separators(read, kind, way):
     assert read(SAVED_AS[way](TAGGED_AS[kind])) == read(TAGGED_AS[kind])
 
 
+def test_numbers_that_restart_outrank_blank_lines(read):
+    assert read(NUMBERED.replace("\n", "\n\n")) == read(NUMBERED)
+    running = read("1\tGo\tVB\n2\t.\t.\n\n3\tStop\tVB\n4\t.\t.\n")
+    assert [sentence.words for sentence in running] == [["Go", "."], ["Stop", "."]]
+    with pytest.raises(FormatError, match="line 3: '#N/A' is not the number"):
+        read(NUMBERED.replace("3\tcost", "#N/A\tcost"))
+
+
 def test_columns_are_told_by_their_values_and_the_guess_is_named(read):
     with pytest.warns(UserWarning, match="word in column 2, tag in column 5, pos in column 4"):
         [found] = read("1\tcats\tcat\tNOUN\tNNS\tNumber=Plur\t2\n2\t.\t.\tPUNCT\t.\t_\t0\n")
