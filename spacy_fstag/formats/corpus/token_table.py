@@ -51,16 +51,16 @@ def _sentences(source: SourceFile, layout: Layout) -> Iterator[Sentence]:
     is_plain = places.number is None and places.sentence is None and places.pos is None
     above = layout.header or max((number for number, _ in layout.titles), default=0)
     columns, word = layout.columns, places.word
-    rows: list[list[str]] = []
-    starts_paragraph, last_name = False, ""
+    cells: list[str] = []  # of the sentence so far, row after row
+    starts_paragraph, last_name, last_position = False, "", 0
     for number, line in islice(lines_of(source.chunks()), above, None):
         row = line.split("\t")
         if len(row) != columns or " " in line or "" in row or '"' in line or line[0] in "#-":
             row = layout.split(line)
             if not row or row[0].startswith(DOCUMENT_START):
-                if rows and (row or not layout.numbers_restart):
-                    yield _sentence(rows, places, starts_paragraph)
-                    rows, starts_paragraph = [], False
+                if cells and (row or not layout.numbers_restart):
+                    yield _sentence(cells, columns, places, starts_paragraph)
+                    cells, starts_paragraph = [], False
                 starts_paragraph = starts_paragraph or bool(row)
                 continue
             if _is_comment(line, row, layout):
@@ -76,33 +76,27 @@ def _sentences(source: SourceFile, layout: Layout) -> Iterator[Sentence]:
             if places.number is not None:
                 if (position := read_counter(row[places.number])) is None:
                     continue  # a range or an empty node
-                is_first = bool(rows) and position <= (read_counter(rows[-1][places.number]) or 0)
+                is_first = bool(cells) and position <= last_position
+                last_position = position
             if places.sentence is not None and row[places.sentence] not in ("", last_name):
-                is_first, last_name = bool(rows), row[places.sentence]
+                is_first, last_name = bool(cells), row[places.sentence]
             if is_first:
-                yield _sentence(rows, places, starts_paragraph)
-                rows, starts_paragraph = [], False
-        rows.append(row)
-    if rows:
-        yield _sentence(rows, places, starts_paragraph)
+                yield _sentence(cells, columns, places, starts_paragraph)
+                cells, starts_paragraph = [], False
+        cells += row
+    if cells:
+        yield _sentence(cells, columns, places, starts_paragraph)
 
 
-def _sentence(rows: list[list[str]], places: Places, starts_paragraph: bool) -> Sentence:
-    columns = list(zip(*rows, strict=True))
-
-    def values(place: int | None) -> list[str]:
-        if place is None:
-            return [""] * len(rows)
-        if _NO_VALUE.isdisjoint(columns[place]):
-            return list(columns[place])
-        return ["" if cell in _NO_VALUE else cell for cell in columns[place]]
-
-    morphs = values(None)
+def _sentence(cells: list[str], step: int, places: Places, starts_paragraph: bool) -> Sentence:
+    words = cells[places.word :: step]
+    size = len(words)
+    tags, pos, morphs, lemmas = [[""] * size if x is None else cells[x::step] for x in places[1:5]]
     if places.morph is not None:
-        morphs = [cell if FEATURES.fullmatch(cell) else "" for cell in columns[places.morph]]
-    words, spaces = list(columns[places.word]), [True] * len(rows)
-    tags, pos, lemmas = values(places.tag), values(places.pos), values(places.lemma)
-    return Sentence(words, tags, pos, morphs, lemmas, spaces, starts_paragraph)
+        morphs = [cell if FEATURES.fullmatch(cell) else "" for cell in morphs]
+    if not _NO_VALUE.isdisjoint(cells):
+        tags, pos, lemmas = (["" if x in _NO_VALUE else x for x in y] for y in (tags, pos, lemmas))
+    return Sentence(words, tags, pos, morphs, lemmas, [True] * size, starts_paragraph)
 
 
 def _describe_fault(line: str, row: list[str], layout: Layout) -> str:
