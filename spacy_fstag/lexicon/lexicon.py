@@ -1,7 +1,7 @@
 """The lexicon: each known word's candidate tags, ready for the lattice."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -18,9 +18,42 @@ from ..core.validation import (
 )
 from ..search.costs import to_table_units
 from ..search.lattice import MAX_CANDIDATES
+from ..text.normalize import fold_case
 
 # A user's term is trusted like a word seen this often.
 _TERM_COUNT = 50
+
+
+@dataclass(frozen=True)
+class CaselessEntries:
+    """By word: what it shares with its other spellings where letter case tells nothing."""
+
+    entries: np.ndarray
+    counts: np.ndarray
+    is_usually_small: np.ndarray  # its commonest spelling has no capital
+    # Whether the corpus's sentences have capitals, so that one without any has lost them.
+    expects_capitals: bool
+
+    def with_entries(
+        self, size: int, words: Sequence[int] | np.ndarray, entries: np.ndarray, counts: np.ndarray
+    ) -> "CaselessEntries":
+        """For `size` words, of which these, and among them all new ones, get other entries."""
+        old = self.entries, self.counts, self.is_usually_small
+        new = CaselessEntries(*(np.pad(x, (0, size - len(x))) for x in old), self.expects_capitals)
+        new.entries[words], new.counts[words] = entries, counts
+        return new
+
+    def to_bundle(self) -> Bundle:
+        return dict(vars(self))
+
+    @classmethod
+    def from_bundle(cls, bundle: Bundle, size: int, n_entries: int) -> "CaselessEntries":
+        return cls(
+            get_indices(bundle, "entries", np.int32, n_entries, size),
+            get_indices(bundle, "counts", np.int32, 2**31, size),
+            get_indices(bundle, "is_usually_small", np.uint8, 2, size),
+            bool(bundle["expects_capitals"]),
+        )
 
 
 @dataclass(frozen=True)
@@ -34,10 +67,17 @@ class Lexicon:
     context_rows: np.ndarray  # for each candidate, as in Lattice.rows
     feature_starts: np.ndarray  # by word, into the evidence that it had in training
     features: np.ndarray
+    caseless: CaselessEntries | None = None
 
     @cached_property
     def index(self) -> dict[str, int]:
         return {word: number for number, word in enumerate(self.words)}
+
+    @cached_property
+    def caseless_index(self) -> dict[str, int]:
+        """By `fold_case`: the commonest of the words that differ only in their capitals."""
+        numbers = reversed(range(len(self.words)))
+        return dict(zip(map(fold_case, reversed(self.words)), numbers, strict=True))
 
     def count(self, word: str) -> int:
         number = self.index.get(word)
@@ -64,10 +104,13 @@ class Lexicon:
             np.pad(self.context_rows, (0, len(tags))),
             np.pad(self.feature_starts, (0, len(new)), "edge"),
             self.features,
+            self.caseless
+            and self.caseless.with_entries(len(words), numbers, entries[numbers, 0], counts[numbers]),
         )
 
     def to_bundle(self) -> Bundle:
-        return {
+        optional = {} if self.caseless is None else {"caseless": self.caseless.to_bundle()}
+        return optional | {
             "counts": self.counts,
             "entries": self.entries,
             "context_rows": self.context_rows,
@@ -85,6 +128,7 @@ class Lexicon:
         require(((lengths > 0) & (lengths <= MAX_CANDIDATES)).all(), "a word has no tags")
         require((candidates.values >= 0).all(), "a word's cost is negative")
         features = get_array(bundle, "features", np.uint32)
+        caseless = bundle.get("caseless")
         return cls(
             words,
             get_indices(bundle, "counts", np.int32, 2**31, len(words)),
@@ -93,4 +137,5 @@ class Lexicon:
             get_indices(bundle, "context_rows", np.int32, n_contexts + 1, len(candidates.tags)),
             get_starts(bundle, "feature_starts", len(features), len(words)),
             features,
+            caseless and CaselessEntries.from_bundle(caseless, len(words), len(candidates)),
         )

@@ -10,7 +10,9 @@ from ..core.memory cimport prefetch, reserve
 from ..core.vector cimport decay_context, score_tags
 from ..search.tables cimport Tables
 from ..search.viterbi cimport SentenceView, Viterbi
-from ..text.features cimport WINDOW
+from ..text.features cimport (
+    ALL_CAPITALS, INSIDE_SENTENCE, NO_CASE, SENTENCE_START, SMALL_LETTERS, WINDOW, WITHOUT_CASE,
+)
 from .records cimport Candidate, Profile, RecordStore, Records, WordRecord, lookup, word_key
 
 import numpy as np
@@ -29,11 +31,13 @@ cdef enum:
     AHEAD = 8  # how many tokens early a record is asked for
     FAR_AHEAD = 40  # the same for projections, which are read from the sentence's end too
 
+# A headline may leave words in small letters that are this short and this common.
+cdef int32_t MINOR_LENGTH = 4, MINOR_COUNT = 20
 cdef int32_t MAX_LENGTH = MAX_SENTENCE_LENGTH
 cdef int32_t NO_PRUNING = INT32_MAX
 cdef int8_t START = SentenceMark.START, UNKNOWN = SentenceMark.UNKNOWN
 cdef int8_t TEXT_START = SentenceMark.TEXT_START
-cdef object INT32 = np.dtype(np.int32), UINT64 = np.dtype(np.uint64)
+cdef object INT32 = np.dtype(np.int32), UINT8 = np.dtype(np.uint8), UINT64 = np.dtype(np.uint64)
 
 
 cdef struct InputToken:
@@ -43,6 +47,7 @@ cdef struct InputToken:
     int32_t position  # in the input, which also has whitespace
     int8_t mark  # a SentenceMark
     uint8_t starts_text
+    uint8_t context  # a CaseContext
 
 
 @cython.final
@@ -69,6 +74,10 @@ cdef class Decoder:
     cdef readonly int32_t n_inputs
     cdef readonly bint has_annotations
     cdef int32_t n_tokens, n_sentences
+    # Those that the search passes over, each with its input position and its tag.
+    cdef int32_t* emoji
+    cdef size_t emoji_capacity
+    cdef int32_t n_emoji
     cdef bint is_adding  # a word, which may call the user's code
 
     def __init__(self, Records records, Tables tables, limits):
@@ -84,6 +93,7 @@ cdef class Decoder:
         free(self.tokens)
         free(self.sentence_starts)
         free(self.token_starts)
+        free(self.emoji)
         free(self.tags)
         free(self.costs)
         free(self.rows)
@@ -150,8 +160,9 @@ cdef class Decoder:
         with nogil:
             for i in range(self.n_inputs):
                 chosen[i] = -1
-            self._split(True)
-            fine = self._profile()
+            fine = self._split(True) and self._profile()
+            for i in range(self.n_emoji):
+                chosen[self.emoji[2 * i]] = self.emoji[2 * i + 1]
             for number in range(self.n_sentences):
                 first = self.sentence_starts[number]
                 self.token_starts[first] = 0
@@ -181,8 +192,7 @@ cdef class Decoder:
         if fixed is not None:
             given = &fixed[0]
         with nogil:
-            self._split(skips_spaces)
-            fine = self._profile()
+            fine = self._split(skips_spaces) and self._profile()
             self.token_starts[0] = 0
             for number in range(self.n_sentences):
                 fine = fine and self._add_sentence(number, given, NO_PRUNING)
@@ -200,19 +210,31 @@ cdef class Decoder:
     def layout(self):
         """After tagging: where sentences start, and each token's input position and count."""
         cdef int32_t[:, ::1] table = np.zeros((2, self.n_tokens), np.int32)
-        cdef int32_t i, number
+        cdef int32_t i
         for i in range(self.n_tokens):
-            number = self.tokens[i].word.number
             table[0, i] = self.tokens[i].position
-            table[1, i] = 0 if number < 0 else self.records.counts[number]
+            table[1, i] = self.records.count_of(self.tokens[i].word)
         return copy(self.sentence_starts, self.n_sentences + 1), *np.asarray(table)
+
+    def skipped_emoji(self):
+        """After tagging: the input positions of those that the search left out, and their tags."""
+        return copy(self.emoji, 2 * self.n_emoji).reshape(-1, 2).T
+
+    def case_contexts(self):
+        """After tagging: the CaseContext of each input."""
+        found = np.zeros(self.n_inputs, UINT8)
+        cdef uint8_t[::1] contexts = found
+        cdef int32_t i
+        for i in range(self.n_tokens):
+            contexts[self.tokens[i].position] = self.tokens[i].context
+        return found
 
     cdef int _begin(self, Py_ssize_t total) except -1:
         if self.is_adding:
             raise FstagError("an analyser or a candidate source cannot run its own tagger")
         if total > MAX_TOKENS:
             raise FstagError(f"{total:,} tokens at once; the limit is {MAX_TOKENS:,}")
-        self.n_inputs = self.n_tokens = self.n_sentences = 0
+        self.n_inputs = self.n_tokens = self.n_sentences = self.n_emoji = 0
         if self.store.size > CACHE_SIZE:
             self.store.clear()
         if not (
@@ -253,11 +275,12 @@ cdef class Decoder:
             self.is_adding = False
         return self.store.put(token.key, token.word)
 
-    cdef void _split(self, bint skips_spaces) noexcept nogil:
-        # Drops whitespace, so that it changes no other tag, and finds the sentences.
+    cdef bint _split(self, bint skips_spaces) noexcept nogil:
+        # Drops whitespace, and emoji that start no sentence, so that they change no other tag.
+        # Then finds the sentences. False if memory ran out.
         if self.n_sentences or not self.n_inputs:
             self.sentence_starts[self.n_sentences] = self.n_tokens
-            return
+            return True
         cdef InputToken* tokens = self.tokens
         cdef int32_t count = 0, start = 0, score, i
         cdef bint starts = False, starts_text = False, undecided = False
@@ -265,6 +288,10 @@ cdef class Decoder:
             starts |= tokens[i].mark == START
             starts_text |= tokens[i].starts_text
             if skips_spaces and tokens[i].word.is_space:
+                continue
+            if skips_spaces and tokens[i].word.is_emoji and not (starts or starts_text):
+                if not self._skip_emoji(tokens + i):
+                    return False
                 continue
             tokens[count] = tokens[i]
             tokens[count].starts_text = starts_text
@@ -292,15 +319,60 @@ cdef class Decoder:
                 self.sentence_starts[self.n_sentences] = start = i
                 self.n_sentences += 1
         self.sentence_starts[self.n_sentences] = self.n_tokens = count
+        return True
+
+    cdef bint _skip_emoji(self, const InputToken* token) noexcept nogil:
+        cdef int32_t entry = self.records.entries[token.word.number, 0], end = 2 * self.n_emoji
+        if not reserve(&self.emoji, &self.emoji_capacity, end + 2, sizeof(int32_t)):
+            return False
+        self.emoji[end] = token.position
+        self.emoji[end + 1] = self.records.tags[self.records.starts[entry]]
+        self.n_emoji += 1
+        return True
+
+    cdef bint _has_lost_case(self, int32_t first, int32_t last) noexcept nogil:
+        # Whether a sentence is in small letters alone, in capitals, or capitalized as a headline.
+        cdef int32_t small = 0, minor = 0, capitalized = 0, in_capitals = 0, unexpected = 0, i
+        cdef const WordRecord* word
+        for i in range(first, last):
+            word = self.tokens[i].word
+            if word.is_caseless:
+                return True  # as found in an earlier pass
+            if word.letter_case == SMALL_LETTERS:
+                small += 1
+                if word.spelling.length <= MINOR_LENGTH:
+                    minor += self.records.count_of(word) >= MINOR_COUNT
+            elif word.letter_case != NO_CASE:
+                if word.caseless_number >= 0 and (capitalized or word.letter_case == ALL_CAPITALS):
+                    unexpected += self.records.is_usually_small[word.caseless_number]
+                capitalized += 1
+                in_capitals += word.letter_case == ALL_CAPITALS
+            if capitalized and small > minor:
+                return False
+        if not capitalized:
+            return self.records.expects_capitals
+        return in_capitals == capitalized + small > 1 or unexpected > minor
 
     cdef bint _profile(self) noexcept nogil:
         # New words are guessed in one run, while the guesser's tables are in the cache.
         cdef InputToken* token
-        cdef int32_t number, i
-        cdef bint initial
+        cdef int32_t number, first, last, i
+        cdef bint initial, is_caseless
+        cdef uint8_t context
         for number in range(self.n_sentences):
-            for i in range(self.sentence_starts[number], self.sentence_starts[number + 1]):
-                token, initial = self.tokens + i, i == self.sentence_starts[number]
+            first, last = self.sentence_starts[number], self.sentence_starts[number + 1]
+            is_caseless = self.records.has_caseless and self._has_lost_case(first, last)
+            context = WITHOUT_CASE if is_caseless else SENTENCE_START
+            for i in range(first, last):
+                token = self.tokens + i
+                initial = i == first or (i == first + 1 and self.tokens[first].word.is_emoji)
+                token.context = context
+                if token.word.letter_case != NO_CASE and not is_caseless:
+                    context = INSIDE_SENTENCE
+                elif token.word.letter_case != NO_CASE and not token.word.is_caseless:
+                    token.word = self.records.without_case(self.store, token.word)
+                    if token.word == NULL:
+                        return False
                 if token.word.profiles[initial] == NULL and not self.records.complete(
                     self.store, token.word, initial, &self.places[0]
                 ):

@@ -49,7 +49,8 @@ def explain(
 ) -> list[ExplainedSentence]:
     """Each sentence's lattice, with what each factor charged each candidate."""
     starts = tagger.tag(words, marks).sentence_starts.tolist()
-    sentences = ([word for word in words[a:b] if not word.isspace()] for a, b in pairwise(starts))
+    searched = set(tagger.decoder.layout()[1].tolist())
+    sentences = ([words[i] for i in range(a, b) if i in searched] for a, b in pairwise(starts))
     # Without the network, a candidate costs what the lexicon says.
     plain = tagger
     if tagger.model.network is not None:

@@ -19,6 +19,7 @@ from ..lexicon.clusters.word_clusters import WordClusters
 from ..lexicon.evidence import Evidence
 from ..lexicon.guesser.guesser import Guesser
 from ..lexicon.lexicon import Lexicon
+from ..lexicon.stand_ins import StandIns
 from ..rules.ruleset import RuleSet
 from ..search.costs import Scales
 from ..text.features import MAX_SUBTAGS
@@ -65,6 +66,7 @@ class Model:
     clusters: WordClusters | None = None
     rules: RuleSet | None = None
     factors: tuple[TransducerFactor, ...] = ()
+    stand_ins: StandIns | None = None
 
     @property
     def evidence(self) -> Evidence:
@@ -88,6 +90,8 @@ class Model:
         bundle: Bundle = {
             name: None if part is None else part.to_bundle() for name, part in parts.items()
         }
+        if self.stand_ins is not None:
+            bundle["stand_ins"] = self.stand_ins.to_bundle()
         if self.factors:
             bundle["factors"] = {str(i): each.to_bundle() for i, each in enumerate(self.factors)}
         if self.lemmatizer is not None and self.lemmatizer.listed:
@@ -109,11 +113,12 @@ class Model:
         factors = [saved[str(i)] for i in range(len(saved))]
 
         def optional(key: str, read: Callable[..., Part], *arguments: object) -> Part | None:
-            return None if bundle[key] is None else read(bundle[key], *arguments)
+            return None if bundle.get(key) is None else read(bundle[key], *arguments)
 
+        lexicon = Lexicon.from_bundle(bundle["lexicon"], n_tags, len(counted.contexts.misses))
         return cls(
             tagset,
-            Lexicon.from_bundle(bundle["lexicon"], n_tags, len(counted.contexts.misses)),
+            lexicon,
             Guesser.from_bundle(bundle["guesser"], subtags),
             Splitter.from_bundle(bundle["splitter"]),
             counted,
@@ -127,4 +132,5 @@ class Model:
             optional("word_classes", WordClusters.from_bundle),
             optional("rules", RuleSet.from_bundle, tagset),
             tuple(TransducerFactor.from_bundle(each, tagset) for each in factors),
+            optional("stand_ins", StandIns.from_bundle, lexicon.index),
         )

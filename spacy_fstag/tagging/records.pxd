@@ -27,6 +27,11 @@ cdef struct WordRecord:
     int16_t boundary[SPLITTER_WINDOW]  # the splitter's weight at each place; if `is_described`
     const Guesses* proposed  # by the user's candidate sources, or NULL
     int32_t number  # in the lexicon, or -1
+    int32_t caseless_number  # the same, or else that of the word in another letter case
+    uint8_t letter_case  # a LetterCase
+    uint8_t is_caseless  # the twin that `without_case` makes
+    uint8_t is_stand_in  # for an unknown symbol
+    uint8_t is_emoji
     uint8_t is_space
     uint8_t is_capital
     uint8_t is_described
@@ -57,7 +62,7 @@ cdef class RecordStore:
 @cython.final
 cdef class Records:
     cdef readonly RecordStore common
-    cdef object lexicon, evidence, sources
+    cdef object lexicon, evidence, sources, stand_ins
     cdef bint all_are_common
     cdef int32_t n_tags
     cdef GuessKernel guesser
@@ -65,6 +70,11 @@ cdef class Records:
     cdef const int32_t[:, ::1] entries
     cdef const int16_t[::1] costs
     cdef const uint32_t[::1] features
+    # See `CaselessEntries`; `caseless_index` is None without them.
+    cdef dict caseless_index
+    cdef const int32_t[::1] caseless_entries, caseless_counts
+    cdef const uint8_t[::1] is_usually_small
+    cdef bint has_caseless, expects_capitals
     cdef KeyIndex boundary_index
     cdef const int16_t[:, ::1] boundary_weights
     cdef int32_t boundary_bias
@@ -84,6 +94,8 @@ cdef class Records:
     cdef WordRecord* new_word(self, RecordStore store, str text) except NULL
     cdef WordRecord* _spell(self, RecordStore store, str text, int32_t number) except NULL
     cdef const Guesses* _ask_sources(self, RecordStore store, str text) except? NULL
+    cdef WordRecord* without_case(self, RecordStore store, WordRecord* word) noexcept nogil
+    cdef int32_t count_of(self, const WordRecord* word) noexcept nogil
     cdef bint complete(
         self, RecordStore store, WordRecord* word, bint initial, unsigned char* places
     ) noexcept nogil

@@ -15,8 +15,9 @@ from ..core.vector cimport MAX_HIDDEN, VECTOR_WIDTH, add_scaled, project, quanti
 from ..lexicon.guesser.kernel cimport Guesses
 from ..lexicon.guesser.proposals cimport MAX_PROPOSALS
 from ..text.features cimport (
-    MAX_EVIDENCE, MAX_WORD_FEATURES, N_BOUNDARY_FEATURES, WINDOW, Form, boundary_features, describe,
-    frequency_bucket, is_capital, spell, spelling_size, word_features,
+    INSIDE_SENTENCE, MAX_EVIDENCE, MAX_WORD_FEATURES, N_BOUNDARY_FEATURES, NO_CASE, WINDOW,
+    WITHOUT_CASE, CaseContext, Form, boundary_features, case_of, describe, frequency_bucket,
+    is_capital, spell, spelling_size, word_features,
 )
 
 import numpy as np
@@ -25,7 +26,8 @@ from spacy.strings import get_string_id
 from ..core.vector import aligned
 from ..search.costs import TABLE_UNIT, UNIT
 from ..text.features import NO_EVIDENCE
-from ..text.normalize import normalize
+from ..text.normalize import fold_case, normalize
+from ..text.symbols import is_emoji
 
 cdef size_t BLOCK_SIZE = HUGE_PAGE
 cdef float NAT = UNIT, TABLE_NAT = TABLE_UNIT
@@ -116,6 +118,12 @@ cdef class Records:
         self.starts, self.tags = lexicon.candidates.starts, lexicon.candidates.tags
         self.costs, self.rows = lexicon.candidates.values, lexicon.context_rows
         self.feature_starts, self.features = lexicon.feature_starts, lexicon.features
+        self.stand_ins, caseless = model.stand_ins, lexicon.caseless
+        if caseless is not None:
+            self.has_caseless, self.expects_capitals = True, caseless.expects_capitals
+            self.caseless_entries, self.caseless_counts = caseless.entries, caseless.counts
+            self.caseless_index = lexicon.caseless_index
+            self.is_usually_small = caseless.is_usually_small
         self.boundary_index = KeyIndex(splitter.keys)
         self.boundary_weights, self.boundary_bias = splitter.weights, splitter.bias
         self.common = RecordStore()
@@ -171,7 +179,18 @@ cdef class Records:
             number = self.lexicon.index.get(text, -1)
             if number < 0 and plain is not text:
                 number = self.lexicon.index.get(plain, -1)
-        return self._spell(store, plain, number)
+        cdef WordRecord* word = self._spell(store, plain, number)
+        if number >= 0 or word.proposed != NULL:
+            return word
+        if word.letter_case != NO_CASE:
+            if self.has_caseless:
+                word.caseless_number = self.caseless_index.get(fold_case(plain), -1)
+        elif self.stand_ins is not None and not plain.isalnum():
+            stand_in = self.stand_ins(plain, self.lexicon.index)
+            if stand_in is not None:
+                word = self._spell(store, stand_in, self.lexicon.index[stand_in])
+                word.is_stand_in, word.is_emoji = True, is_emoji(plain)
+        return word
 
     cdef WordRecord* _spell(self, RecordStore store, str text, int32_t number) except NULL:
         cdef int32_t kept = 0
@@ -196,6 +215,9 @@ cdef class Records:
             )
             word.spelling.n_features = kept
         word.number, word.is_space, word.is_capital = number, is_space, is_capital(&word.spelling)
+        word.caseless_number, word.letter_case = number, case_of(&word.spelling)
+        if word.letter_case == NO_CASE and number >= 0 and self.stand_ins is not None:
+            word.is_emoji = is_emoji(text)
         if self.sources is not None and number < 0 and not is_space:
             word.proposed = self._ask_sources(store, text)
         return word
@@ -213,12 +235,31 @@ cdef class Records:
             proposed.tags[i], proposed.shares[i] = tag, share
         return proposed
 
+    cdef WordRecord* without_case(self, RecordStore store, WordRecord* word) noexcept nogil:
+        # Made on first need, and kept under the address of `word`. NULL if memory ran out.
+        cdef uint64_t key = <size_t>word * 0x9E3779B97F4A7C15ULL
+        cdef WordRecord* twin = lookup(store, key)
+        if twin != NULL:
+            return twin
+        twin = <WordRecord*>store.allocate(sizeof(WordRecord), sizeof(void*))
+        if twin == NULL or not store.index.put(key, <size_t>twin):
+            return NULL
+        twin[0] = word[0]
+        twin.profiles[0] = twin.profiles[1] = NULL
+        twin.number, twin.is_caseless, twin.is_capital = word.caseless_number, True, False
+        return twin
+
+    cdef int32_t count_of(self, const WordRecord* word) noexcept nogil:
+        if word.number < 0:
+            return 0
+        return self.caseless_counts[word.number] if word.is_caseless else self.counts[word.number]
+
     cdef void describe_word(self, WordRecord* word) noexcept nogil:
         cdef Form form
         cdef uint32_t keys[N_BOUNDARY_FEATURES]
         cdef int32_t rows[N_BOUNDARY_FEATURES]
         cdef int32_t count, i, place, total
-        describe(&form, &word.spelling, False)
+        describe(&form, &word.spelling, INSIDE_SENTENCE)
         boundary_features(&form, keys)
         count = find_all(self.boundary_index, keys, N_BOUNDARY_FEATURES, rows)
         for place in range(SPLITTER_WINDOW):
@@ -237,15 +278,22 @@ cdef class Records:
             return True
         cdef Form form
         cdef Guesses guesses
-        cdef int32_t first = 0, count = 0, seen = 0, n_keys = 0, n_rows = 0, entry, i
+        cdef CaseContext context = WITHOUT_CASE if word.is_caseless else <CaseContext>initial
+        cdef int32_t first = 0, count = 0, n_keys = 0, n_rows = 0, entry, i
+        cdef int32_t seen = self.count_of(word)
         cdef uint32_t keys[MAX_WORD_FEATURES]
         cdef int32_t rows[MAX_WORD_FEATURES]
         if word.number >= 0:
-            entry, seen = self.entries[word.number, <int>initial], self.counts[word.number]
+            entry = self.entries[word.number, <int>initial]
+            if word.is_caseless:
+                entry = self.caseless_entries[word.number]
             first = self.starts[entry]
-            count = self.starts[entry + 1] - first
+            count = 1 if word.is_emoji else self.starts[entry + 1] - first
+            # A stand-in has only the tags that it was seen with, which come first.
+            while word.is_stand_in and count > 1 and not self.rows[first + count - 1]:
+                count -= 1
         if word.number < 0 or self.hidden:
-            describe(&form, &word.spelling, initial)
+            describe(&form, &word.spelling, context)
         # Memory is asked for early, and other work is done while it comes.
         if word.number < 0:
             self.guesser.proposer.prefetch_keys(&form)

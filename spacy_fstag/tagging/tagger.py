@@ -47,7 +47,8 @@ class Tagger:
     ) -> None:
         self.model, self.plugins = model, plugins or Plugins()
         self.tagset, self.rules = model.tagset, model.rules
-        self.analyser, self.lemmatizer = model.analyser, model.lemmatizer
+        self.analyser, self.mapping = model.analyser, model.mapping
+        self.lemmatizer = model.lemmatizer
         self.tables = model.counted.tables(model.scales, model.network)
         sources = self.plugins.sources
         self._records = Records(
@@ -174,7 +175,7 @@ class Tagger:
             tagging = replace(
                 tagging, confidence=np.where(tags < 0, 1.0, sure), alternatives=spread.best(1 << 30)
             )
-        return tagging
+        return _with_emoji(tagging, *decoder.skipped_emoji())
 
     def _read(self, words: Sequence[str], marks: ArrayLike | None) -> Decoder:
         decoder = self.decoder
@@ -184,6 +185,26 @@ class Tagger:
 
 def _input_starts(starts: np.ndarray, positions: np.ndarray, size: int) -> np.ndarray:
     return starts if len(positions) == size else np.append(positions, size)[starts]
+
+
+def _with_emoji(tagging: Tagging, places: np.ndarray, emoji_tags: np.ndarray) -> Tagging:
+    """The search passes over an emoji as over whitespace, and it has one tag on every path."""
+    if not len(places):
+        return tagging
+    tags, is_searched = tagging.tags.copy(), tagging.tags >= 0
+    tags[places], is_searched[places] = emoji_tags, False
+    tagging = replace(tagging, tags=tags)
+    if tagging.alternatives is not None and tagging.confidence is not None:
+        tagging.confidence[places] = 1
+        rows = tagging.alternatives.plus(Rows.summed(len(tags), places, emoji_tags))
+        tagging = replace(tagging, alternatives=rows.best(1 << 30))
+    for number, paths in enumerate(tagging.n_best or ()):
+        span = slice(*tagging.sentence_starts[number : number + 2])
+        for rank, (probability, path) in enumerate(paths):
+            whole = tags[span].copy()
+            whole[is_searched[span]] = path
+            paths[rank] = probability, whole[whole >= 0]
+    return tagging
 
 
 def _constrained(decoder: Decoder, allowed: Mapping[int, Sequence[int]]) -> Lattice:

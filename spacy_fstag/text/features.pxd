@@ -19,6 +19,20 @@ cdef enum WordKind:
     CAPITAL
     INITIAL  # a capital that starts a sentence
     DIGITS
+    CASELESS  # read without its letter case
+    CASELESS_DIGITS
+
+# What a word's capitals can tell, where it stands.
+cpdef enum CaseContext:
+    INSIDE_SENTENCE
+    SENTENCE_START
+    WITHOUT_CASE  # in a sentence of capitals alone, of small letters alone, or in a headline
+
+cpdef enum LetterCase:
+    NO_CASE  # no letter of the word has one
+    SMALL_LETTERS
+    CAPITALIZED  # any other word with a capital
+    ALL_CAPITALS  # two or more
 
 
 cdef struct Spelling:
@@ -34,7 +48,7 @@ cdef struct Form:
     const uint32_t* readings
     const uint32_t* features
     int32_t length
-    WordKind case  # never DIGITS
+    WordKind case  # whether or not it has digits
     WordKind kind
     uint64_t shape
     uint32_t folded[MAX_CHARS]  # lower case, with every digit as 0
@@ -53,7 +67,8 @@ cdef class Forms:
 cdef int32_t spelling_size(str word, tuple evidence) except -1
 cdef Spelling spell(str word, tuple evidence, uint32_t* data) except *
 cdef bint is_capital(const Spelling* spelling) noexcept nogil
-cdef void describe(Form* form, const Spelling* spelling, bint initial) noexcept nogil
+cdef LetterCase case_of(const Spelling* spelling) noexcept nogil
+cdef void describe(Form* form, const Spelling* spelling, CaseContext context) noexcept nogil
 cpdef int32_t frequency_bucket(int32_t count) noexcept nogil
 cdef int32_t word_features(const Form* form, int32_t count, uint32_t* keys) noexcept nogil
 cdef void boundary_features(const Form* form, uint32_t* keys) noexcept nogil

@@ -16,10 +16,15 @@ cdef extern from "Python.h" nogil:
     # Table lookups, which need no interpreter state.
     uint32_t Py_UNICODE_TOLOWER(uint32_t char)
     bint Py_UNICODE_ISALPHA(uint32_t char)
+    bint Py_UNICODE_ISLOWER(uint32_t char)
     bint Py_UNICODE_ISDIGIT(uint32_t char)
 
 
 NO_EVIDENCE = ((), ())
+
+cdef enum:
+    DOTLESS_I = 0x131
+    FINAL_SIGMA = 0x3C2
 
 
 cdef int32_t spelling_size(str word, tuple evidence) except -1:
@@ -62,7 +67,27 @@ cdef bint is_capital(const Spelling* spelling) noexcept nogil:
     return spelling.length > 0 and lower(spelling.data[0]) != spelling.data[0]
 
 
-cdef void describe(Form* form, const Spelling* spelling, bint initial) noexcept nogil:
+cdef LetterCase case_of(const Spelling* spelling) noexcept nogil:
+    cdef int32_t capitals = 0, small = 0, i
+    cdef uint32_t char
+    for i in range(spelling.length):
+        char = spelling.data[i]
+        if lower(char) != char:
+            capitals += 1
+        else:
+            small += char - 97 < 26 or (char >= 128 and Py_UNICODE_ISLOWER(char))
+    if not capitals:
+        return SMALL_LETTERS if small else NO_CASE
+    return ALL_CAPITALS if capitals > 1 and not small else CAPITALIZED
+
+
+cdef inline uint32_t without_case(uint32_t char) noexcept nogil:
+    # Two small letters that share a capital become one.
+    char = lower(char)
+    return ord("i") if char == DOTLESS_I else char + (char == FINAL_SIGMA)
+
+
+cdef void describe(Form* form, const Spelling* spelling, CaseContext context) noexcept nogil:
     cdef int32_t length = spelling.length, runs = 0, i
     cdef uint32_t char, folded, symbol, previous = 0, script = 0
     cdef bint digits = False, repeated = False
@@ -72,7 +97,7 @@ cdef void describe(Form* form, const Spelling* spelling, bint initial) noexcept 
     form.length = length
     form.shape = form.prefixes[0] = form.suffixes[0] = 0
     for i in range(length):
-        char = spelling.data[i]
+        char = without_case(spelling.data[i]) if context == WITHOUT_CASE else spelling.data[i]
         symbol = folded = lower(char)
         if folded != char:
             symbol = 65
@@ -98,21 +123,26 @@ cdef void describe(Form* form, const Spelling* spelling, bint initial) noexcept 
     form.shape = extend_hash(form.shape, script)
     for i in range(length):
         form.suffixes[i + 1] = extend_hash(form.suffixes[i], form.folded[length - 1 - i])
-    form.case = (INITIAL if initial else CAPITAL) if is_capital(spelling) else LOWER
+    if context == WITHOUT_CASE and case_of(spelling) != NO_CASE:
+        form.case, form.kind = CASELESS, CASELESS_DIGITS if digits else CASELESS
+        return
+    form.case = LOWER
+    if is_capital(spelling):
+        form.case = INITIAL if context == SENTENCE_START else CAPITAL
     form.kind = DIGITS if digits else form.case
 
 
 @cython.final
 cdef class Forms:
-    """Many words at once, for training. `initial` marks those that start a sentence."""
+    """Many words at once, for training. `contexts` has a CaseContext for each."""
 
-    def __init__(self, words, initial=None, evidence=None):
+    def __init__(self, words, contexts=None, evidence=None):
         self.size = len(words)
         evidence = [NO_EVIDENCE] * self.size if evidence is None else evidence
         sizes = [spelling_size(word, found) for word, found in zip(words, evidence, strict=True)]
         self.data = np.zeros(sum(sizes) + 1, np.uint32)
         table = np.zeros((self.size, 5), np.int32)
-        table[:, 4] = 0 if initial is None else initial
+        table[:, 4] = INSIDE_SENTENCE if contexts is None else contexts
         cdef int32_t[:, ::1] places = table
         cdef Spelling spelling
         cdef Py_ssize_t i, start = 0
@@ -126,12 +156,23 @@ cdef class Forms:
     cdef void get(self, Py_ssize_t index, Form* form) noexcept nogil:
         cdef const int32_t* place = &self.places[index, 0]
         cdef Spelling spelling = Spelling(&self.data[place[0]], place[1], place[2], place[3])
-        describe(form, &spelling, place[4])
+        describe(form, &spelling, <CaseContext>place[4])
 
 
 def capitals(words):
     """Which words start with a capital, and so are told apart at the start of a sentence."""
     return np.array([bool(w) and lower(ord(w[0])) != ord(w[0]) for w in words], bool)
+
+
+def letter_cases(words):
+    """The LetterCase of each word."""
+    cdef uint32_t data[MAX_CHARS]
+    cdef Spelling spelling
+    cdef unsigned char[::1] cases = np.zeros(len(words), np.uint8)
+    for i, word in enumerate(words):
+        spelling = spell(word, NO_EVIDENCE, data)
+        cases[i] = case_of(&spelling)
+    return np.asarray(cases)
 
 
 cpdef int32_t frequency_bucket(int32_t count) noexcept nogil:

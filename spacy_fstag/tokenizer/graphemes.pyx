@@ -9,6 +9,7 @@ from unicodedata import category, name, normalize as unicode_normalize
 
 from ..core.maps import text_key
 from ..text.normalize import normalize
+from ..text.symbols import STOP_NAMES, is_emoji_character
 
 cdef enum:
     N_CHARACTERS = 0x110000
@@ -25,11 +26,6 @@ cdef dict KINDS = {
     "Mn": EXTENDER, "Mc": EXTENDER, "Me": EXTENDER, "Cf": EXTENDER,
 }
 cdef dict SAME_KEY = {"\u2010": "-", "\u2011": "-", "\u0130": "i"}
-# Python has no table of Unicode's Sentence_Terminal, but the names of those characters tell.
-cdef tuple STOP_NAMES = (
-    "FULL STOP", "QUESTION MARK", "EXCLAMATION MARK", "DANDA", "ELLIPSIS", "SIGN KHAN",
-    "SIGN SECTION", "MARK SHAD",
-)
 
 
 cpdef str fold(str text):
@@ -47,9 +43,7 @@ cdef int kind_of(str text) except -1:
     # Skin tones, and the vowels and finals of decomposed Hangul.
     if 0x1F3FB <= code <= 0x1F3FF or 0x1160 <= code <= 0x11FF:
         return EXTENDER
-    if 0x1F000 <= code <= 0x1FAFF or (
-        group == "So" and (0x2300 <= code <= 0x23FF or 0x25A0 <= code <= 0x2BFF)
-    ):
+    if is_emoji_character(text):
         return EMOJI
     if text in "\"'":
         return QUOTE

@@ -28,7 +28,7 @@ def train_guesser(
     by_word, by_form = vocabulary.word_counts(vocabulary.tokens), vocabulary.form_counts()
     seen = by_word.totals()
     # Even a corpus without rare words must teach the guesser something.
-    is_rare = seen[vocabulary.owners] <= max(settings.max_count, seen[seen > 0].min())
+    is_rare = vocabulary.by_form(by_word).totals() <= max(settings.max_count, seen[seen > 0].min())
     suffix_counts = by_form.where(is_rare[by_form.owners])
     if settings.smoothing == "witten-bell":
         suffix_counts = suffix_counts.with_values(np.ones_like(suffix_counts.values))
@@ -46,7 +46,7 @@ def train_guesser(
     )
     fallback = np.argsort(-prior, kind="stable")[: settings.max_guesses].astype(np.int32)
     guesser = Guesser(settings, subtags, table, fallback, strict)
-    left_out = LeftOut(n_tags, word_counts.take(vocabulary.owners), suffix_counts)
+    left_out = LeftOut(n_tags, vocabulary.by_form(word_counts), suffix_counts)
     if not settings.discriminative:
         return guesser, guesser.kernel.guess_all(forms, left_out)
 
@@ -54,7 +54,8 @@ def train_guesser(
         *guesser.kernel.examples(forms, left_out), by_form.normalized(), subtags
     )
     training_forms = np.flatnonzero(suffix_counts.lengths)
-    folds = vocabulary.owners % _RANKER_FOLDS
+    # A word's spellings share a fold, or each would give the others away.
+    folds = vocabulary.owners[vocabulary.caseless_forms[vocabulary.owners]] % _RANKER_FOLDS
     parts = []
     for fold in range(_RANKER_FOLDS):
         ranker = train_ranker(examples, training_forms[folds[training_forms] != fold], seed)

@@ -4,9 +4,10 @@ import numpy as np
 
 from ..core.rows import Rows, starts_of
 from ..lexicon.guesser.guesser import Guesser
-from ..lexicon.lexicon import Lexicon
+from ..lexicon.lexicon import CaselessEntries, Lexicon
 from ..search.costs import to_table_units
 from ..search.lattice import MAX_CANDIDATES
+from ..text.features import LetterCase
 from .vocabulary import Vocabulary
 
 
@@ -22,34 +23,63 @@ class LexiconBuilder:
 
     def __call__(self, counts: Rows, implied: Rows | None = None) -> Lexicon:
         """`implied` adds to the counts. A word without counts gets its guesses."""
-        settings, owners = self.settings, self.vocabulary.owners
-        seen = counts.totals()
+        settings, vocabulary = self.settings, self.vocabulary
+        counted = vocabulary.by_form(counts)
+        seen = counted.totals()
         weights = np.where(seen <= settings.widen_count, settings.widen_weight, 0.0)
         weights[seen == 0] = 1
-        own = (counts if implied is None else counts.plus(implied)).take(owners)
-        guesses = self.guesses.where(weights[owners][self.guesses.owners] > 0)
-        mixed = own.plus(guesses.scaled(weights[owners]))
+        own = counted if implied is None else vocabulary.by_form(counts.plus(implied))
+        guesses = self.guesses.where(weights[self.guesses.owners] > 0)
+        mixed = own.plus(guesses.scaled(weights))
         if self.licensed is not None:
-            mixed = _restricted(mixed, self.licensed.take(owners))
+            mixed = _restricted(mixed, self.licensed)
         limits = np.minimum(own.lengths + settings.max_guesses, MAX_CANDIDATES)
-        shares = mixed.best(limits, settings.floor).normalized()
+        kept, caseless = self._caseless_entries(seen)
+        shares = mixed.take(kept).best(limits[kept], settings.floor).normalized()
+        places = counted.find(kept[shares.owners], shares.tags)
         return Lexicon(
-            self.vocabulary.words,
-            seen.astype(np.int32),
-            self.vocabulary.entries,
+            vocabulary.words,
+            seen[: len(counts)].astype(np.int32),
+            np.ascontiguousarray(vocabulary.entries[:, :2]),
             shares.with_values(np.maximum(to_table_units(-np.log(shares.values)), 0)),
-            (counts.find(owners[shares.owners], shares.tags) + 1).astype(np.int32),
+            np.append(self._context_rows(counts, counted), np.int32(0))[places],
             self.feature_starts,
             self.features,
+            caseless,
         )
+
+    def _caseless_entries(self, seen: np.ndarray) -> tuple[np.ndarray, CaselessEntries | None]:
+        """The forms that need an entry, and which each word has without its letter case."""
+        vocabulary = self.vocabulary
+        if not vocabulary.is_caseless.any():
+            return np.arange(len(seen)), None
+        owners, forms = vocabulary.owners, vocabulary.caseless_forms
+        is_small = vocabulary.cases[owners] == LetterCase.SMALL_LETTERS
+        # Most words were seen in small letters alone, and that entry serves.
+        is_spare = vocabulary.is_caseless & is_small & (seen > 0) & (seen == seen[owners])
+        entries = np.where(is_spare, owners, np.cumsum(~is_spare) - 1)[forms].astype(np.int32)
+        counts, is_small = seen[forms].astype(np.int32), is_small[forms].astype(np.uint8)
+        caseless = CaselessEntries(entries, counts, is_small, vocabulary.expects_capitals)
+        return np.flatnonzero(~is_spare), caseless
+
+    def _context_rows(self, counts: Rows, counted: Rows) -> np.ndarray:
+        """For each item of `counted`: 1 + the commonest of the items of `counts` that it sums."""
+        rows = np.zeros(len(counted.tags), np.int32)
+        for forms in self.vocabulary.entries.T:
+            places = counted.find(forms[counts.owners], counts.tags)
+            order = np.lexsort((-counts.values, places))
+            distinct, firsts = np.unique(places[order], return_index=True)
+            rows[distinct] = order[firsts] + 1
+        return rows
 
 
 def _licensed_tags(vocabulary: Vocabulary) -> Rows:
-    """By word: the tags that its readings stand for."""
+    """By form: the tags that its readings stand for."""
     found = [tags for tags, _ in vocabulary.evidence]
     packed = np.array([item for items in found for item in items], np.int64)
     words = np.repeat(np.arange(len(found)), [len(items) for items in found])
-    return Rows.summed(len(found), words, packed >> 16, (packed & 0xFFFF) / 0xFFFF)
+    by_word = Rows.summed(len(found), words, packed >> 16, (packed & 0xFFFF) / 0xFFFF)
+    return by_word.take(vocabulary.owners)
 
 
 def _restricted(candidates: Rows, licensed: Rows) -> Rows:

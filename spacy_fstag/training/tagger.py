@@ -23,6 +23,7 @@ from .guessers import train_guesser
 from .labels import choose_tagset, tag_ids
 from .mappings import learn_mapping, listed_tags
 from .network.trainer import Trainer
+from .stand_ins import choose_stand_ins
 from .tuning import HeldOut, calibrate, tune_coefficients
 from .vocabulary import Vocabulary
 
@@ -58,7 +59,7 @@ def start_training(counts: Counts, config: TrainingConfig) -> tuple[Model, Train
     tags, _ = tag_ids(counts, tagset)
     subtags = tagset.subtags(np.bincount(tags[tags != MISSING], minlength=len(tagset)))
     evidence = Evidence(clusters=config.clusters)
-    vocabulary = Vocabulary.of(counts, tags, len(tagset), evidence)
+    vocabulary = Vocabulary.of(counts, tags, len(tagset), evidence, config.guesser.discriminative)
     mapping = None
     if config.analyser is not None:
         mapping, vocabulary = learn_mapping(vocabulary, tagset, config, listed)
@@ -79,6 +80,7 @@ def start_training(counts: Counts, config: TrainingConfig) -> tuple[Model, Train
         clusters=config.clusters,
         rules=rules,
         factors=factors,
+        stand_ins=choose_stand_ins(counts, tags),
     )
 
     if rules is not None:

@@ -6,7 +6,7 @@ from libc.string cimport memset
 
 from ...core.maps cimport extend_hash, find, key_of, prefetch_key, prefetch_keys
 from ...core.memory cimport prefetch
-from ...text.features cimport Forms
+from ...text.features cimport CAPITAL, INITIAL, Forms
 from ...text.salts cimport Salt
 
 import numpy as np
@@ -242,6 +242,7 @@ cdef class Proposer:
     ) noexcept nogil:
         cdef int32_t longest_head = min(form.length - 2, MAX_HEAD), length
         cdef int32_t longest_stem = min(form.length, MAX_STEM)
+        cdef bint is_capital
         cdef uint32_t whole = key_of(form.suffixes[form.length], Salt.COUNTED_WORD)
         cdef const TagCount* row = self.row(whole, own.word_total)
         if row != NULL:
@@ -254,7 +255,8 @@ cdef class Proposer:
             row = self.row(key_of(form.suffixes[length], Salt.COUNTED_WORD), 0)
             if row != NULL:
                 add_row(row, 1, NULL, 0, HEAD, places, found)
-                found.grades[<int>HEAD] = 7 if form.case else min(length - 2, 6)
+                is_capital = form.case in (CAPITAL, INITIAL)
+                found.grades[<int>HEAD] = 7 if is_capital else min(length - 2, 6)
                 found.likeliest[<int>HEAD] = likeliest(row, NULL)
                 break
         for length in range(longest_stem, MIN_STEM - 1, -1):

@@ -28,6 +28,8 @@ SentenceLattice = tuple[TrainingLattices, int]
 NETWORK_BEAM = Beam(beam=3.0, max_states=6, margin=3.0)
 _MIN_FEATURE_COUNT = 4
 _WORDS_COUNTED_FOR_USES = 50_000
+# The share of sentences that are learned without their letter case, anew in each epoch.
+_CASELESS_SHARE = float(__import__('os').environ.get('CS', 0.2))
 _UNSCALED = Scales(1, 1, 1, 1, 1)
 # The learner never sees every fifth sentence of some folds, so they can calibrate it.
 _CALIBRATION_FOLDS = slice(2, None, 5)
@@ -42,6 +44,7 @@ class Trainer:
         # By sentence of the counted corpus; None for one that is held out.
         self.lattices: list[SentenceLattice | None] = []
         self._held_out: list[tuple[Fold, np.ndarray]] = []
+        self._caseless: dict[TrainingLattices, TrainingLattices] = {}
         self._folds: Sequence[Fold] = ()
         self._has_warned = False
         self._random = np.random.RandomState(seed)
@@ -50,19 +53,24 @@ class Trainer:
     def new(cls, model: Model, folds: Sequence[Fold], config: TrainingConfig) -> "Trainer":
         assert config.learner is not None
         types = [WordTypes(fold.model, fold.words, fold.sentence_starts) for fold in folds]
+        caseless = [
+            WordTypes(fold.model, fold.words, fold.sentence_starts, caseless=True)
+            for fold in (folds if model.lexicon.caseless else ())
+        ]
         coefficients = (config.contexts or NO_CONTEXTS).coefficients
         free = {"bigram", "trigram"} | {
             name for name, value in coefficients.items() if value is None
         }
         size = sum(len(fold.sentences) for fold in folds)
-        keys, subtags = _common_keys(types), model.guesser.subtags
+        keys, subtags = _common_keys(types, caseless), model.guesser.subtags
         learner = Learner.new(config.learner, keys, subtags, model.scales, free, size, config.seed)
         trainer = cls(model, learner, config.seed)
         trainer._folds = folds
-        for fold, found in zip(folds, types, strict=True):
-            lattices = TrainingLattices(
-                found, fold.tags, fold.model.counted.tables(_UNSCALED), learner.index
-            )
+        for place, fold in enumerate(folds):
+            given = fold.tags, fold.model.counted.tables(_UNSCALED), learner.index
+            lattices = TrainingLattices(types[place], *given)
+            if caseless:
+                trainer._caseless[lattices] = TrainingLattices(caseless[place], *given)
             listed: list[SentenceLattice | None] = [
                 (lattices, number) for number in range(len(lattices))
             ]
@@ -128,6 +136,10 @@ class Trainer:
     def train_on(self, lattices: Iterable[SentenceLattice | None]) -> float:
         """Learn from each, in a random order; returns the summed loss."""
         listed = list(filter(None, lattices))
+        if self._caseless:
+            for place in np.flatnonzero(self._random.rand(len(listed)) < _CASELESS_SHARE).tolist():
+                own, number = listed[place]
+                listed[place] = self._caseless.get(own, own), number
         order = self._random.permutation(len(listed)).tolist()
         return sum(self.learner.learn(*listed[place]) for place in order)
 
@@ -167,10 +179,11 @@ def _uses(model: Model, network: NetworkFactor) -> np.ndarray:
     return np.append(features, subtags)
 
 
-def _common_keys(types: Sequence[WordTypes]) -> np.ndarray:
-    """The features that enough tokens have."""
-    uses = [np.repeat(np.bincount(p.of_tokens), np.diff(p.feature_starts)) for p in types]
-    keys, numbers = np.unique(np.concatenate([p.keys for p in types]), return_inverse=True)
+def _common_keys(types: Sequence[WordTypes], caseless: Sequence[WordTypes] = ()) -> np.ndarray:
+    """The features that enough tokens have, as often as they are shown."""
+    shown = [(each, 1.0) for each in types] + [(each, _CASELESS_SHARE) for each in caseless]
+    uses = [np.repeat(share * np.bincount(p.of_tokens), np.diff(p.feature_starts)) for p, share in shown]
+    keys, numbers = np.unique(np.concatenate([p.keys for p, _ in shown]), return_inverse=True)
     return keys[np.bincount(numbers, np.concatenate(uses)) >= _MIN_FEATURE_COUNT]
 
 

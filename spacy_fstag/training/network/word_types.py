@@ -7,16 +7,19 @@ import numpy as np
 from ...core.rows import Rows, gather
 from ...search.costs import to_table_units
 from ...tagging.model import Model
-from ...text.features import Forms, all_word_features
+from ...text.features import CaseContext, Forms, all_word_features
 
 
 class WordTypes:
     """A word is one type at the start of a sentence, and another inside it."""
 
-    def __init__(self, model: Model, words: Sequence[str], sentence_starts: np.ndarray) -> None:
+    def __init__(
+        self, model: Model, words: Sequence[str], sentence_starts: np.ndarray, caseless: bool = False
+    ) -> None:
+        """`caseless` reads words of the lexicon as in a sentence that has lost its letter case."""
         lexicon, evidence, numbers = model.lexicon, model.evidence, dict[str, int]()
         ids = 2 * np.array([numbers.setdefault(word, len(numbers)) for word in words], np.int64)
-        ids[sentence_starts[:-1]] += 1
+        ids[sentence_starts[:-1]] += not caseless
         distinct, self.of_tokens = np.unique(ids, return_inverse=True)
         texts, initial = list(numbers), distinct % 2
         texts = [texts[number] for number in (distinct // 2).tolist()]
@@ -27,14 +30,17 @@ class WordTypes:
                 ((), features[starts[n] : starts[n + 1]].tolist()) if n >= 0 else evidence(text)
                 for text, n in zip(texts, known.tolist(), strict=True)
             ]
-        forms = Forms(texts, initial, keys)
-        self.counts = np.where(known >= 0, lexicon.counts[known], 0).astype(np.int32)
+        contexts, counts, entries = initial, lexicon.counts[known], lexicon.entries[known, initial]
+        if caseless and lexicon.caseless is not None:
+            contexts = np.full(len(texts), CaseContext.WITHOUT_CASE)
+            counts, entries = lexicon.caseless.counts[known], lexicon.caseless.entries[known]
+        forms = Forms(texts, contexts, keys)
+        self.counts = np.where(known >= 0, counts, 0).astype(np.int32)
         self.feature_starts, self.keys = all_word_features(forms, self.counts)
 
         unknown = np.flatnonzero(known < 0)
         guesses = model.guesser.kernel.guess_all(forms, None, unknown)
         costs = to_table_units(-np.log(np.maximum(guesses.values, 1e-20)))
-        entries = lexicon.entries[known, initial]
         entries[unknown] = len(lexicon.candidates) + np.arange(len(unknown))
         both = Rows.stacked(lexicon.candidates, guesses.with_values(costs))
         self.candidates = both.take(entries)

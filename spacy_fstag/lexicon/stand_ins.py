@@ -1,0 +1,36 @@
+"""The known words that unknown punctuation, symbols and emoji are tagged as."""
+
+import unicodedata
+from collections.abc import Container, Mapping
+from dataclasses import dataclass
+
+from ..core.validation import Bundle, require
+from ..text.symbols import is_emoji, is_symbols, symbol_kinds
+
+
+@dataclass(frozen=True)
+class StandIns:
+    by_kind: Mapping[str, str]  # see `symbol_kinds`
+    # The corpus has many rare words of these characters, as of emoticons, so the guesser is apt.
+    guessed: str
+
+    def __call__(self, word: str, known: Container[str]) -> str | None:
+        """For an unknown word in its plain form; None if it is to be guessed."""
+        if not is_symbols(word):
+            return None
+        # Such as the wide comma of Chinese, and the ellipsis as one character.
+        if (compatible := unicodedata.normalize("NFKC", word[:8]) + word[8:]) in known:
+            return compatible if is_symbols(compatible) else None
+        if not word.strip(self.guessed) and not is_emoji(word):
+            return None
+        return next(filter(None, map(self.by_kind.get, symbol_kinds(word))), None)
+
+    def to_bundle(self) -> Bundle:
+        return {"by_kind": dict(self.by_kind), "guessed": self.guessed}
+
+    @classmethod
+    def from_bundle(cls, bundle: Bundle, known: Container[str]) -> "StandIns":
+        by_kind, guessed = dict(bundle["by_kind"]), bundle["guessed"]
+        is_sound = isinstance(guessed, str) and all(word in known for word in by_kind.values())
+        require(is_sound, "a symbol's stand-in is no word of the model")
+        return cls(by_kind, guessed)
