@@ -6,7 +6,7 @@ from itertools import groupby
 from os.path import commonprefix
 from typing import NamedTuple
 
-from .kernel import MAX_MARK_LENGTH, MAX_MARKS, fold_with_shape
+from .kernel import MAX_MARK_LENGTH, MAX_MARKS
 
 _MIN_MARKED_LEMMAS = 5
 
@@ -90,10 +90,3 @@ def find_edits(form: str, lemma: str) -> tuple[Edit, Edit] | None:
         return None
     front = Edit(form[:form_start], lemma[:lemma_start])
     return front, Edit(form[form_start + size :], lemma[lemma_start + size :])
-
-
-def fitting_casings(form: str, lemma: str) -> tuple[bool, bool, bool]:
-    """Whether keeping the form's capitals, folding them, or one initial gives the lemma's."""
-    (_, form_shape), (folded, lemma_shape) = fold_with_shape(form), fold_with_shape(lemma)
-    kept = form_shape == lemma_shape or (lemma != folded and form[:2] == lemma[:2])
-    return kept, lemma == folded, lemma != folded and lemma[1:] == folded[1:]

@@ -1,36 +1,52 @@
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from enum import IntEnum
 
 import numpy as np
 
 from ..core.validation import Bundle
+from .conventions import Conventions
+from .evidence import LemmaEvidence
+from .training import LemmaExample, MarkExample
 
-CASINGS: int
 MAX_AFFIX: int
 MAX_ENDING: int
 MAX_LENGTH: int
 MAX_MARK_LENGTH: int
 MAX_MARKS: int
+MAX_PARTS: int
 SHAPES: int
 
-def fold_with_shape(string: str) -> tuple[str, int]: ...
-def string_key(string: str, salt: int = 0) -> int: ...
+class Casing(IntEnum):
+    KEEP = 0
+    FOLD = 1
+    CAPITALISE = 2
+    AS_LISTED = 3
+
+class Folding(IntEnum):
+    BY_LETTER = 0
+    WITH_FINAL_SIGMA = 1
+    WITH_DOTLESS_I = 2
+
+def fold_with_shape(string: str, folding: Folding) -> tuple[str, int]: ...
+def string_key(folded: str, salt: int = 0) -> int: ...
 def edit_key(at_back: bool, word_class: int, stripped: str) -> int: ...
 
 class LemmaKernel:
     def __init__(
         self,
-        tables: Mapping[str, Bundle],
-        sketches: Mapping[str, np.ndarray],
+        bundle: Bundle,
         strings: Mapping[str, list[str]],
         classes: np.ndarray,
-        casings: np.ndarray,
-        marked_classes: np.ndarray,
+        parts: np.ndarray | None,
+        conventions: Conventions | None,
+        evidence: LemmaEvidence | None,
+    ) -> None: ...
+    def lemmatize(self, words: list[str], tags: np.ndarray, contexts: np.ndarray) -> list[str]: ...
+    def learn(
+        self,
+        examples: Sequence[LemmaExample],
+        marked: Sequence[MarkExample],
         weights: np.ndarray,
-    ) -> None: ...
-    def lemmatize(self, words: list[str], tags: np.ndarray) -> list[str]: ...
-    def learn_edits(
-        self, examples: list[tuple[str, int, int, int]], weights: np.ndarray, rate: float
-    ) -> None: ...
-    def learn_marks(
-        self, examples: list[tuple[str, int, bytes]], weights: np.ndarray, rate: float
+        squares: np.ndarray,
+        rate: float,
     ) -> None: ...

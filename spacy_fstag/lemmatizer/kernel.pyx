@@ -1,163 +1,222 @@
-"""Lemmas by look-up and, for new words, by two log-linear models over hashed features.
+"""Lemmas by look-up and, for new words, by log-linear models over hashed features.
 
-The first model picks an edit for each end of the word; the second puts in the marks that only
-lemmas have, such as compound boundaries. Strings are compared in lower case, by their hashes.
-The caller has validated every array (see lemmatizer.py).
+One ranks the lemmas that edits, related words and an analyser propose; one chooses the capitals;
+and one puts in the marks that only lemmas have. Strings are compared in lower case, by their
+hashes. The caller has validated every array (see lemmatizer.py).
 """
 
 cimport cython
 from cpython.unicode cimport PyUnicode_4BYTE_KIND, PyUnicode_FromKindAndData
-from libc.math cimport expf
+from libc.math cimport expf, fabsf
 from libc.stdint cimport int32_t, uint8_t, uint16_t, uint32_t, uint64_t
 from libc.string cimport memcpy
 
+from ..core.adagrad cimport update_weight
 from ..core.maps cimport StoredSlot, probe
+from ..text.features cimport WITHOUT_CASE
 
 from ..text.normalize import normalize
 
 include "text.pxi"
+include "weights.pxi"
+include "edits.pxi"
+include "candidates.pxi"
+include "casing.pxi"
+include "marks.pxi"
 
-cdef enum:
-    FRONT, BACK
-
-cdef enum:
-    CANDIDATES = 96
-    FEATURES = 17
-
-cpdef enum:
-    MAX_MARKS = 8
-
-# An edit this many nats behind on the word's own evidence is not looked up as a lemma.
-cdef float MARGIN = 3
-
-
-cdef struct Option:
-    float score
-    int edit, strip, addition
-    int count
-    int features[FEATURES]
-
-
-cdef struct TaggedWord:
-    HashedText text
-    int tag, word_class, shape, flags
-
-
-def edit_key(bint at_back, int word_class, str stripped):
-    return string_key(stripped, 1 + 2 * word_class + at_back)
+# Outside evidence is asked about so many candidates, within so many nats of the best.
+cdef int MAX_DOUBTED = 4
+cdef float DOUBT = 6
+cdef list NO_OFFERS = []
 
 
 @cython.final
 cdef class LemmaKernel:
-    """Each table maps a key to rows:
-
-    words:  form -> (tag, lemma, shape), commonest first
-    lemmas: lemma without marks -> (word class, lemma, number of its forms)
-    edits:  `edit_key` -> (edit, addition); a key's shorter ends are keys too
-
-    Each sketch maps a key to counts, capped at 7:
-
-    endings: end of a lemma, salted with its word class -> number of such lemmas
-    pieces:  string -> times before a mark + 8 * times at a lemma's end + 64 * whether it is a form
+    """`casings` has a Casing for each tag and shape in a model from before format 4, whose
+    `conventions` is None. `evidence` is a LemmaEvidence or None.
     """
 
-    cdef StoredTable words, lemmas, edits
-    cdef Sketch endings, pieces
-    cdef list lemma_strings, additions, marks
+    cdef FeatureWeights weights
+    cdef EditModel edits
+    cdef CandidateModel candidates
+    cdef MarkModel mark_model
+    cdef list lemma_strings, marks
     cdef str absorbed
     cdef const int32_t[::1] classes
     cdef const uint8_t[:, ::1] casings
     cdef const uint8_t[::1] marked_classes
-    cdef const float[::1] weights
-    cdef int shift, mark_count
+    cdef object conventions, evidence, plain
+    cdef bint drops_accents
+    cdef int folding
 
-    def __init__(self, tables, sketches, strings, classes, casings, marked_classes, weights):
-        self.words, self.lemmas = StoredTable(**tables["words"]), StoredTable(**tables["lemmas"])
-        self.edits = StoredTable(**tables["edits"])
-        self.endings, self.pieces = Sketch(sketches["endings"]), Sketch(sketches["pieces"])
-        self.lemma_strings, self.additions = strings["lemmas"], strings["additions"]
-        self.marks, self.absorbed = strings["marks"], "".join(strings["absorbed"])
-        self.classes, self.casings, self.marked_classes = classes, casings, marked_classes
-        self.weights, self.mark_count = weights, len(self.marks)
-        self.shift = 65 - len(weights).bit_length()
+    def __init__(self, bundle, strings, classes, parts, conventions, evidence):
+        tables, sketches = bundle["tables"], bundle["sketches"]
+        self.folding = bundle.get("folding", BY_LETTER)
+        self.weights = FeatureWeights(bundle["weights"])
+        self.edits = EditModel(tables["edits"], self.weights, parts)
+        self.candidates = CandidateModel(
+            tables, sketches["endings"], strings, classes, self.weights, self.edits, self.folding
+        )
+        self.mark_model = MarkModel(sketches["pieces"], self.weights, len(strings["marks"]))
+        self.lemma_strings, self.marks = strings["lemmas"], strings["marks"]
+        self.absorbed, self.classes = "".join(strings["absorbed"]), classes
+        self.casings, self.marked_classes = bundle.get("casings"), bundle["marked_classes"]
+        self.conventions, self.evidence = conventions, evidence
+        self.drops_accents = conventions is not None and conventions.dropped_accents != ""
+        self.plain = conventions.plain if self.drops_accents else normalize
 
-    def lemmatize(self, list words, const int32_t[::1] tags):
-        cdef TaggedWord word
+    def lemmatize(self, list words, const int32_t[::1] tags, const uint8_t[::1] contexts):
         cdef Py_ssize_t i
-        cdef int lemma
-        cdef str form
         cdef list result = words[:]
         for i in range(len(result)):
-            form = result[i]
-            if not 0 < len(form) <= MAX_LENGTH or tags[i] < 0:
-                continue
-            self.read(&word, form, tags[i])
-            lemma = self.known_lemma(&word)
-            if lemma < 0 and word.flags & UNUSUAL:
-                form = normalize(form)
-                if len(form) > MAX_LENGTH:
-                    continue
-                self.read(&word, form, tags[i])
-                lemma = self.known_lemma(&word)
-            result[i] = self.lemma_strings[lemma] if lemma >= 0 else self.guess(&word, form)
+            if 0 < len(<str>result[i]) <= MAX_LENGTH and tags[i] >= 0:
+                result[i] = self.lemma_of(result[i], tags[i], contexts[i])
         return result
 
-    cdef int read(self, TaggedWord* word, str form, int tag) except -1:
-        word.tag, word.word_class = tag, self.classes[tag]
-        word.flags = read_folded(&word.text, form)
+    cdef str lemma_of(self, str form, int tag, int context):
+        cdef TaggedWord word
+        cdef str plain, lemma
+        self.read(&word, form, tag, context)
+        cdef int known = self.known_lemma(&word)
+        if known >= 0:
+            return self.lemma_strings[known]
+        if (word.flags & UNUSUAL or self.drops_accents) and (plain := self.plain(form)) != form:
+            if len(plain) > MAX_LENGTH:
+                return form
+            lemma = self.plain_lemma(plain, tag, context)
+            return lemma if self.conventions is None else self.conventions.as_written(lemma, form)
+        return self.new_lemma(&word, form)
+
+    cdef str plain_lemma(self, str form, int tag, int context):
+        cdef TaggedWord word
+        self.read(&word, form, tag, context)
+        cdef int known = self.known_lemma(&word)
+        return self.lemma_strings[known] if known >= 0 else self.new_lemma(&word, form)
+
+    cdef str new_lemma(self, const TaggedWord* word, str form):
+        if word.flags & NOT_ONLY_LETTERS and self.conventions is not None:
+            return self.conventions.fixed_lemma(form) or self.guess(word, form)
+        return self.guess(word, form)
+
+    cdef int read(self, TaggedWord* word, str form, int tag, int context) except -1:
+        word.tag, word.word_class, word.context = tag, self.classes[tag], context
+        word.flags = read_folded(&word.text, form, self.folding)
         word.shape = word.flags & SHAPE_MASK
         return 0
 
     cdef int known_lemma(self, const TaggedWord* word) noexcept:
-        cdef TableRows rows = self.words.find(whole_key(&word.text))
-        cdef int i, fit, best = -1, best_fit = 0
+        """That of the word in its class, or -1. Capitals that are its own must agree."""
+        cdef TableRows rows = self.candidates.words.find(whole_key(&word.text))
+        cdef bint is_untold = self.casings is None and told_shape(word) == UNTOLD
+        cdef int i, fit, agrees, best = -1, best_fit = 0
         cdef const int32_t* row
         for i in range(rows.count):
             row = rows.values + 3 * i
-            fit = 4 * (self.classes[row[0]] == word.word_class)
-            fit += 2 * (row[0] == word.tag) + (row[2] == word.shape)
+            agrees = row[2] == word.shape
+            if self.classes[row[0]] != word.word_class:
+                continue
+            if is_untold and word.context == WITHOUT_CASE:
+                agrees = False
+            elif self.casings is None and not (agrees or is_untold):
+                continue
+            fit = 1 + 2 * (row[0] == word.tag) + agrees
             if fit > best_fit:
                 best, best_fit = row[1], fit
-        return best if best_fit >= 4 else -1
+        return best
 
     cdef str guess(self, const TaggedWord* word, str form):
-        cdef Option fronts[CANDIDATES]
-        cdef Option backs[CANDIDATES]
-        cdef Option front, back
+        cdef LemmaCandidates found
         cdef HashedText lemma
-        cdef int i, j, count, rivals = keep_likely(fronts, self.list_edits(word, FRONT, 0, fronts))
-        cdef float best = -1e30
-        front = back = fronts[0]
-        for i in range(rivals):
-            count = keep_likely(backs, self.list_edits(word, BACK, fronts[i].strip, backs))
-            self.edit_front(&lemma, word, &fronts[i])
-            for j in range(count):
-                if rivals > 1 or count > 1:
-                    self.edit_back(&lemma, word, &fronts[i], &backs[j])
-                    self.judge_lemma(&lemma, word.word_class, 0, &backs[j])
-                if fronts[i].score + backs[j].score > best:
-                    best, front, back = fronts[i].score + backs[j].score, fronts[i], backs[j]
-        self.edit_front(&lemma, word, &front)
-        self.edit_back(&lemma, word, &front, &back)
-        cdef TableRows rows = self.lemmas.find(whole_key(&lemma))
-        for i in range(rows.count):
-            if rows.values[3 * i] == word.word_class:
-                return self.lemma_strings[rows.values[3 * i + 1]]
-        return self.spell(&lemma, word, form, &front, &back)
+        cdef Options casings
+        cdef list offers = NO_OFFERS if self.evidence is None else self.evidence.offers(form)
+        self.candidates.find(word, &NEW_WORD, offers, &found)
+        if self.evidence is not None:
+            self.weigh_evidence(word, offers, &found)
+        cdef const LemmaCandidate* best = &found.items[best_of(&found.options)]
+        self.candidates.write(best, word, offers, &lemma)
+        cdef int casing
+        if self.casings is not None:
+            casing = AS_LISTED if best.is_of_class else self.casings[word.tag, word.shape]
+        else:
+            score_casings(
+                self.weights, word, told_shape(word), &lemma, self.listing(best, offers), &casings
+            )
+            casing = best_of(&casings)
+        return self.spell(best, offers, &lemma, word, form, casing, True)
+
+    cdef int weigh_evidence(
+        self, const TaggedWord* word, list offers, LemmaCandidates* found
+    ) except -1:
+        """Keeps the likeliest candidates alone, and adds what is known of them as words."""
+        cdef Option* options = found.options.items
+        cdef HashedText lemma
+        cdef uint64_t[4] features
+        cdef uint64_t key
+        cdef int i, j, best, kept = 0
+        cdef bint is_same
+        cdef float floor = options[best_of(&found.options)].score - DOUBT
+        while kept < min(MAX_DOUBTED, found.options.count):
+            best = kept
+            for j in range(kept, found.options.count):
+                best = j if options[j].score > options[best].score else best
+            if options[best].score < floor:
+                break
+            options[kept], options[best] = options[best], options[kept]
+            found.items[kept], found.items[best] = found.items[best], found.items[kept]
+            kept += 1
+        found.options.count = kept
+        for i in range(kept if kept > 1 else 0):
+            self.candidates.write(&found.items[i], word, offers, &lemma)
+            is_same = found.items[i].key == whole_key(&word.text)
+            for key in self.evidence.of_lemma(as_string(&lemma))[:MAX_EVIDENCE_KEYS]:
+                features[0] = pair(key, is_same)
+                features[1] = pair(features[0], word.word_class)
+                features[2] = pair(features[0], found.items[i].listed >= 0)
+                features[3] = pair(features[0], min(lemma.length, 6))
+                self.weights.add_group(&options[i], features, 4, OF_EVIDENCE)
+        return 0
+
+    cdef str listed_as(self, const LemmaCandidate* candidate, list offers):
+        """How the corpus or else the analyser spells a candidate; None if neither has it."""
+        if candidate.offer >= 0 and not candidate.is_of_class:
+            return offers[candidate.offer][0]
+        return self.lemma_strings[candidate.listed] if candidate.listed >= 0 else None
+
+    cdef int listing(self, const LemmaCandidate* candidate, list offers) except -1:
+        cdef str listed = self.listed_as(candidate, offers)
+        if listed is None:
+            return 0
+        cdef HashedText text
+        cdef int shape = read_folded(&text, listed, self.folding) & SHAPE_MASK
+        return 1 + shape + SHAPES * (candidate.is_of_class + 2 * (candidate.offer >= 0))
 
     cdef str spell(
-        self, HashedText* lemma, const TaggedWord* word, str form, Option* front, Option* back
+        self, const LemmaCandidate* candidate, list offers, const HashedText* lemma,
+        const TaggedWord* word, str form, int casing, bint with_marks,
     ):
         """The lemma with its capitals and marks."""
+        cdef str listed = None
+        if candidate.listed >= 0 and (candidate.is_of_class or candidate.offer < 0):
+            listed = self.lemma_strings[candidate.listed]
+            if casing == AS_LISTED:
+                return listed
         cdef uint8_t marks[CAPACITY]
         cdef Py_UCS4 out[CAPACITY * (MAX_MARK_LENGTH + 1)]
         cdef Py_UCS4 letter, marking
-        cdef int i, length = 0, casing = self.casings[word.tag, word.shape]
-        cdef int start = len(<str>self.additions[front.addition])
-        cdef int end = start + word.text.length - front.strip - back.strip
-        cdef bint marked = self.marked_classes[word.word_class]
-        if marked:
-            self.place_marks(lemma, word.word_class, marks, NULL, 0)
+        cdef int i, length = 0, source = candidate.start, start = 0, end = candidate.end - source
+        cdef bint marked = with_marks and self.marked_classes[word.word_class]
+        cdef bint starts_capital = casing == CAPITALISE or casing == KEEP and word.shape != LOWER
+        if casing == AS_LISTED:
+            form, source, end = offers[candidate.offer][0], 0, lemma.length
+        elif candidate.tail_lemma >= 0 or candidate.offer >= 0:
+            source, end = 0, lemma.length
+        else:
+            start = len(<str>self.candidates.additions[candidate.front])
+            end += start
+        if marked and listed is not None and self.casings is None:
+            marked = self.marks_of(listed, lemma, marks)
+        elif marked:
+            self.mark_model.place(lemma, word.word_class, marks, False)
         for i in range(lemma.length):
             letter = lemma.chars[i]
             if marked and marks[i]:
@@ -166,232 +225,109 @@ cdef class LemmaKernel:
                     length += 1
                 if letter in self.absorbed:
                     continue
-            if casing == KEEP and start <= i < end:
-                letter = form[i - start + front.strip]
-            elif i == 0 and (casing == CAPITALISE or casing == KEEP and word.shape != LOWER):
-                letter = Py_UNICODE_TOUPPER(letter)
+            if (
+                casing in (KEEP, AS_LISTED)
+                and start <= i < min(end, len(form) + start - source)
+                and to_small(form[i - start + source], self.folding) == letter
+            ):
+                letter = form[i - start + source]
+            elif i == 0 and starts_capital:
+                letter = to_capital(letter, self.folding)
             out[length] = letter
             length += 1
         return PyUnicode_FromKindAndData(PyUnicode_4BYTE_KIND, out, length)
 
-    cdef inline void add_features(
-        self, Option* choice, const uint64_t* features, int count, uint64_t label
-    ) noexcept:
-        cdef int i, index
-        cdef float total = 0
-        for i in range(count):
-            index = <int>((features[i] ^ label) * SPREAD >> self.shift)
-            choice.features[choice.count + i] = index
-            total += self.weights[index]
-        choice.count += count
-        choice.score += total
+    cdef bint marks_of(self, str listed, const HashedText* lemma, uint8_t* marks) except -1:
+        """Those of a listed lemma, at the places of its folded text. False if it has none."""
+        cdef int i, place = 0
+        cdef bint has_marks = False
+        cdef str mark
+        for i in range(lemma.length):
+            marks[i] = 0
+            for number, mark in enumerate(self.marks, 1):
+                if i and listed.startswith(mark, place):
+                    marks[i], has_marks = number, True
+                    place += len(mark)
+                    break
+            place += not (marks[i] and lemma.chars[i] in self.absorbed)
+        return has_marks
 
-    cdef int list_edits(self, const TaggedWord* word, int side, int taken, Option* out) noexcept:
-        """Score the edits that fit one end, by growing strip; the first changes nothing.
-
-        `out` has CANDIDATES places, and `taken` letters at the other end are spoken for.
-        """
-        cdef const HashedText* text = &word.text
-        cdef int n = text.length, count = 0, strip, i, j, reach
-        cdef int n_contexts = 10 if side == BACK else 6
-        cdef uint64_t contexts[10]
-        cdef uint64_t ends[5]
-        cdef TableRows rows
-        cdef Option* choice
-        for strip in range(min(n - taken, MAX_AFFIX + 1)):
-            ends[0] = span(text, n - strip, n) if side == BACK else span(text, 0, strip)
-            rows = self.edits.find(keyed(ends[0], 1 + 2 * word.word_class + side))
-            if rows.count < 0 and strip:
-                break
-            if rows.count <= 0 and strip:
-                continue
-            for j in range(1, 5):
-                reach = min(strip + j, n)
-                ends[j] = span(text, n - reach, n) if side == BACK else span(text, 0, reach)
-            contexts[0] = salted(word.tag, EDIT_TAG)
-            contexts[1] = salted(word.word_class * 4 + word.shape, EDIT_CLASS_AND_SHAPE)
-            contexts[2] = salted(ends[1] + contexts[0], EDIT_END_1_AND_TAG)
-            contexts[3] = salted(ends[2] + contexts[0], EDIT_END_2_AND_TAG)
-            contexts[4] = salted(ends[2], EDIT_END_2)
-            contexts[5] = salted(ends[3], EDIT_END_3)
-            contexts[6] = salted(ends[1], EDIT_END_1)
-            contexts[7] = salted(ends[4], EDIT_END_4)
-            contexts[8] = salted(min(n - strip, 7), EDIT_STEM_LENGTH)
-            contexts[9] = salted(0, EDIT_BIAS)
-            for i in range(-(strip == 0), min(max(rows.count, 0), CANDIDATES - count - 1)):
-                choice = &out[count]
-                count += 1
-                choice.edit = rows.values[2 * i] if i >= 0 else 0
-                choice.addition = rows.values[2 * i + 1] if i >= 0 else 0
-                choice.strip, choice.score, choice.count = strip, 0, 0
-                self.add_features(choice, contexts, n_contexts, keyed(choice.edit, side))
-        return count
-
-    cdef int edit_front(self, HashedText* lemma, const TaggedWord* word, Option* front) except -1:
-        cdef int i
-        cdef Py_UCS4 letter
-        lemma.length = 0
-        lemma.sums[0] = 0
-        for letter in <str>self.additions[front.addition]:
-            append(lemma, letter)
-        for i in range(front.strip, word.text.length):
-            append(lemma, word.text.chars[i])
-        return 0
-
-    cdef int edit_back(
-        self, HashedText* lemma, const TaggedWord* word, Option* front, Option* back
-    ) except -1:
-        """Follows `edit_front`, or an `edit_back` that stripped no more than this one does."""
-        cdef Py_UCS4 letter
-        lemma.length = len(<str>self.additions[front.addition])
-        lemma.length += word.text.length - front.strip - back.strip
-        for letter in <str>self.additions[back.addition]:
-            append(lemma, letter)
-        return 0
-
-    cdef void judge_lemma(
-        self, const HashedText* lemma, int word_class, int own, Option* choice
-    ) noexcept:
-        """Add whether the result is a lemma, or ends like one; `own` forms do not count."""
-        cdef TableRows rows = self.lemmas.find(whole_key(lemma))
-        cdef uint64_t features[7]
-        cdef int i, count, salt, n = lemma.length, known = 0, listed = 0, shared = 0, others = 0
-        for i in range(rows.count):
-            if rows.values[3 * i] != word_class:
-                known |= 1
-            else:
-                listed = 1
-                known |= 2 * (rows.values[3 * i + 2] > own)
-        for i in range(2, min(n, MAX_ENDING) + 1):
-            count = self.endings.get(keyed(span(lemma, n - i, n), word_class)) - listed
-            shared = i if count > 0 else shared
-            others = count if count > 0 else others
-        features[0] = salted(shared + 16 * (others > 1) + 32 * (others > 4), LEMMA_SHARED_ENDING)
-        count = len(<str>self.additions[choice.addition])
-        features[1] = salted(shared + 16 * count, LEMMA_ENDING_AND_ADDITION)
-        features[2] = salted(known, LEMMA_KNOWN)
-        features[3] = salted(known + 4 * min(n, 7), LEMMA_KNOWN_AND_LENGTH)
-        for i in range(2, 5):
-            salt = LEMMA_SUFFIX + i + 16 * word_class
-            features[2 + i] = salted(span(lemma, max(n - i, 0), n), salt)
-        self.add_features(choice, features, 7, 0)
-
-    cdef void place_marks(
-        self, const HashedText* lemma, int word_class, uint8_t* marks, float* learned, float rate
-    ) noexcept:
-        """Choose the mark (or 0) before each character; with `learned`, learn from `marks`."""
-        cdef Option options[MAX_MARKS + 1]
-        cdef uint64_t contexts[13]
-        cdef int n = lemma.length, start = 0, last = 0, i, mark, left, right
-        if learned:
-            for i in range(n):
-                if marks[i]:
-                    last = i
-        marks[0] = 0
-        options[0].score, options[0].count = 0, 0
-        for i in range(1, n):
-            left = self.piece(span(lemma, start, i), 0, learned != NULL and marks[i] != 0)
-            right = self.piece(span(lemma, i, n), 1, i == last)
-            contexts[0] = salted(left + 16 * min(i - start, 6), MARK_LEFT_PIECE)
-            contexts[1] = salted(right + 16 * min(n - i, 7), MARK_RIGHT_PIECE)
-            contexts[2] = salted(left + 16 * right + 256 * (start > 0), MARK_BOTH_PIECES)
-            contexts[3] = salted(word_class + 65536 * min(n, 16), MARK_CLASS_AND_LENGTH)
-            contexts[4] = salted(span(lemma, i - 1, i + 1), MARK_AROUND_1)
-            contexts[5] = salted(span(lemma, max(i - 2, 0), i), MARK_BEFORE_2)
-            contexts[6] = salted(span(lemma, max(i - 3, 0), i), MARK_BEFORE_3)
-            contexts[7] = salted(span(lemma, max(i - 4, 0), i), MARK_BEFORE_4)
-            contexts[8] = salted(lemma.chars[i], MARK_AFTER_1)
-            contexts[9] = salted(span(lemma, i, min(i + 3, n)), MARK_AFTER_3)
-            contexts[10] = salted(span(lemma, i, min(i + 4, n)), MARK_AFTER_4)
-            contexts[11] = salted(span(lemma, max(i - 2, 0), min(i + 2, n)), MARK_AROUND_2)
-            contexts[12] = salted(span(lemma, i, min(i + 2, n)), MARK_AFTER_2)
-            for mark in range(1, self.mark_count + 1):
-                options[mark].score, options[mark].count = 0, 0
-                self.add_features(&options[mark], contexts, 13, mark * BASE)
-            if learned:
-                sgd_step(options, self.mark_count + 1, marks[i], learned, rate)
-            else:
-                marks[i] = best_of(options, self.mark_count + 1)
-            if marks[i]:
-                start = i
-
-    cdef inline int piece(self, uint64_t hashed, int column, int own) noexcept:
-        """How well a string is attested on one side of a mark, as a number under 16."""
-        cdef int counts = self.pieces.get(keyed(hashed, 0))
-        cdef int here = max((counts >> 3 * column & 7) - own, 0)
-        return min(here, 3) + 4 * ((counts >> 3 * (1 - column) & 7) > 0) + 8 * (counts >> 6)
-
-    def learn_edits(self, list examples, float[::1] weights, float rate):
-        """One pass over (form, tag, front edit, back edit). `weights` is the kernel's own array."""
-        cdef Option fronts[CANDIDATES]
-        cdef Option backs[CANDIDATES]
-        cdef TaggedWord word
-        cdef HashedText lemma
-        cdef int front, back, count, i
-        for form, tag, front_edit, back_edit in examples:
-            self.read(&word, form, tag)
-            count = self.list_edits(&word, FRONT, 0, fronts)
-            front = index_of(fronts, count, front_edit)
-            if front < 0:
-                continue
-            sgd_step(fronts, count, front, &weights[0], rate)
-            count = self.list_edits(&word, BACK, fronts[front].strip, backs)
-            back = index_of(backs, count, back_edit)
-            if back < 0:
-                continue
-            # The first scores learn by themselves too, because `keep_likely` trusts them.
-            sgd_step(backs, count, back, &weights[0], rate)
-            self.edit_front(&lemma, &word, &fronts[front])
-            for i in range(count):
-                self.edit_back(&lemma, &word, &fronts[front], &backs[i])
-                self.judge_lemma(&lemma, word.word_class, i == back, &backs[i])
-            sgd_step(backs, count, back, &weights[0], rate)
-
-    def learn_marks(self, list examples, float[::1] weights, float rate):
-        """One pass over (lemma without marks, word class, a byte for each character's mark)."""
+    def learn(self, list examples, list marked, weights, squares, float rate):
+        """One pass over LemmaExamples and MarkExamples. `weights` is the kernel's own array."""
+        self.weights.start_learning(weights, squares, rate)
+        for example in examples:
+            self.weights.noise = pair(self.weights.noise, 1)
+            self.learn_example(example)
         cdef uint8_t marks[CAPACITY]
         cdef HashedText lemma
-        for plain, word_class, gold in examples:
-            read_folded(&lemma, plain)
+        for plain, word_class, gold in marked:
+            read_folded(&lemma, plain, self.folding)
             memcpy(marks, <const char*><bytes>gold, min(len(gold), lemma.length))
-            self.place_marks(&lemma, word_class, marks, &weights[0], rate)
+            self.mark_model.place(&lemma, word_class, marks, True)
+        self.weights.is_learning = False
 
+    cdef int learn_example(self, example) except -1:
+        cdef TaggedWord word
+        cdef LemmaCandidates found
+        cdef OwnEntry own
+        cdef uint64_t key
+        cdef int i, right = -1
+        form, tag, context, key, spelt, entry, front, back = example
+        own.lemma, own.word_class, own.shape, own.stem_length, own.front, own.back = entry
+        self.read(&word, form, tag, context)
+        # The edits' scores learn by themselves too, because `from_edits` prunes by them.
+        self.learn_edits(&word, &own, front, back)
+        cdef list offers = NO_OFFERS if self.evidence is None else self.evidence.offers(form)
+        self.candidates.find(&word, &own, offers, &found)
+        for i in range(found.options.count):
+            found.options.items[i].is_right = found.items[i].key == key
+            right = i if found.items[i].key == key else right
+        if right < 0:
+            return 0
+        self.weights.step(&found.options)
+        self.learn_casing(&word, form, &found.items[right], offers, spelt)
+        if self.evidence is not None:
+            self.weigh_evidence(&word, offers, &found)
+            self.weights.step(&found.options)
+        return 0
 
-cdef inline int best_of(const Option* choices, int count) noexcept:
-    cdef int i, best = 0
-    for i in range(1, count):
-        if choices[i].score > choices[best].score:
-            best = i
-    return best
+    cdef void learn_edits(
+        self, const TaggedWord* word, const OwnEntry* own, int front, int back
+    ) noexcept:
+        cdef FittingEdits found
+        cdef int i, taken = -1
+        self.edits.fit(word, FRONT, 0, own.front, &found)
+        for i in range(found.options.count):
+            if found.edits[i].number == front:
+                found.options.items[i].is_right, taken = True, found.edits[i].strip
+        if taken < 0:
+            return
+        self.weights.step(&found.options)
+        self.edits.fit(word, BACK, taken, own.back, &found)
+        for i in range(found.options.count):
+            found.options.items[i].is_right = found.edits[i].number == back
+        self.weights.step(&found.options)
 
-
-cdef int keep_likely(Option* choices, int count) noexcept:
-    """Move the choices within `MARGIN` of the best to the start, in order, and count them."""
-    cdef float floor = choices[best_of(choices, count)].score - MARGIN
-    cdef int i, kept = 0
-    for i in range(count):
-        choices[kept] = choices[i]
-        kept += choices[i].score >= floor
-    return kept
-
-
-cdef int index_of(const Option* choices, int count, int edit) noexcept:
-    cdef int i
-    for i in range(count):
-        if choices[i].edit == edit:
-            return i
-    return -1
-
-
-cdef void sgd_step(const Option* choices, int count, int gold, float* weights, float rate) noexcept:
-    """One step down the gradient of the softmax loss."""
-    cdef float odds[CANDIDATES]
-    cdef float step, total = 0, top = choices[best_of(choices, count)].score
-    cdef int i, j
-    for i in range(count):
-        odds[i] = expf(choices[i].score - top)
-        total += odds[i]
-    for i in range(count):
-        step = rate * ((i == gold) - odds[i] / total)
-        for j in range(choices[i].count):
-            weights[choices[i].features[j]] += step
+    cdef int learn_casing(
+        self, TaggedWord* word, str form, const LemmaCandidate* candidate, list offers, str spelt
+    ) except -1:
+        """As the word is written and, where that is its ordinary spelling, as if in capitals."""
+        cdef HashedText lemma
+        cdef Options options
+        cdef int casing, listing = self.listing(candidate, offers), shape = told_shape(word)
+        cdef bint[N_CASINGS] is_right
+        self.candidates.write(candidate, word, offers, &lemma)
+        for casing in range(AS_LISTED):
+            is_right[casing] = self.spell(candidate, offers, &lemma, word, form, casing, False) == spelt
+        is_right[<int>AS_LISTED] = listing and self.listed_as(candidate, offers)[:2] == spelt[:2]
+        if shape != UNTOLD:
+            score_casings(self.weights, word, shape, &lemma, listing, &options)
+            for casing in range(options.count):
+                options.items[casing].is_right = is_right[casing]
+            self.weights.step(&options)
+        is_right[<int>KEEP] = is_right[<int>KEEP] and word.flags & NO_SMALL
+        score_casings(self.weights, word, UNTOLD, &lemma, listing, &options)
+        for casing in range(options.count):
+            options.items[casing].is_right = is_right[casing]
+        self.weights.step(&options)
+        return 0

@@ -8,12 +8,15 @@ import numpy as np
 
 from ..core.validation import Bundle, get_array, get_indices, get_starts, get_strings, require
 from ..errors import FstagError
+from ..text.features import CaseContext
 from ..text.normalize import normalize
 from ..text.tagset import TagSet
-from .kernel import CASINGS, MAX_AFFIX, MAX_MARK_LENGTH, MAX_MARKS, SHAPES, LemmaKernel
-from .training import TABLE_WIDTHS, build_tables
+from .evidence import LemmaEvidence
+from .kernel import MAX_AFFIX, MAX_MARK_LENGTH, MAX_MARKS, MAX_PARTS, SHAPES, Casing, Folding, LemmaKernel
+from .training import TABLE_WIDTHS, Sighting, build_tables
+from .conventions import Conventions
 
-_LEARNING_RATES = (0.06, 0.05, 0.04, 0.03, 0.02, 0.01)
+_EPOCHS, _LEARNING_RATE = 3, 0.1
 _MAX_WEIGHT = 1e4
 
 # A word in its plain form, a tag and a lemma that the user has given.
@@ -25,32 +28,56 @@ class Lemmatizer:
     """Never changes once built, so threads share it freely."""
 
     def __init__(
-        self, bundle: Bundle, classes: np.ndarray, listed: ListedLemmas | None = None
+        self,
+        bundle: Bundle,
+        tagset: TagSet,
+        evidence: LemmaEvidence | None = None,
+        listed: ListedLemmas | None = None,
     ) -> None:
-        """`classes` numbers the word class of each tag. Use `train` or `from_bundle`."""
-        self._bundle, self._classes, self.listed = bundle, classes, listed or {}
-        self._kernel = _checked_kernel(bundle, classes)
+        """Use `train` or `from_bundle`."""
+        self._bundle, self._tagset, self._evidence = bundle, tagset, evidence
+        self._classes, self.listed = _word_classes(tagset), listed or {}
+        self._kernel = _checked_kernel(bundle, tagset, self._classes, evidence)
 
     @classmethod
-    def train(cls, counts: Mapping[tuple[str, int, str], int], tagset: TagSet) -> "Lemmatizer":
-        """Learn from how often each (word, tag id, lemma) was seen; empty lemmas are skipped."""
-        classes = _word_classes(tagset)
-        bundle, examples = build_tables(counts, classes)
-        lemmatizer = cls(bundle, classes)
-        shuffle = random.Random(0).shuffle
-        for rate in _LEARNING_RATES:
-            shuffle(examples.edits)
-            shuffle(examples.marks)
-            lemmatizer._kernel.learn_edits(examples.edits, bundle["weights"], rate)
-            lemmatizer._kernel.learn_marks(examples.marks, bundle["weights"], rate)
-        return lemmatizer
+    def train(
+        cls,
+        counts: Mapping[tuple[str, int, str], int],
+        tagset: TagSet,
+        sightings: Iterable[Sighting] | None = None,
+        evidence: LemmaEvidence | None = None,
+    ) -> "Lemmatizer":
+        """Learn from how often each (word, tag id, lemma) was seen; empty lemmas are skipped.
 
-    def lemmatize(self, words: Sequence[str], tags: np.ndarray) -> list[str]:
-        """A word with a negative tag, or of over 100 characters, is its own lemma."""
+        New words' lemmas are learned from `sightings`, or else from each word under its own tag.
+        """
+        if sightings is None:
+            start = CaseContext.SENTENCE_START
+            sightings = [(word, tag, start, tag, lemma) for word, tag, lemma in counts]
+        bundle, examples, marked = build_tables(counts, _word_classes(tagset), sightings)
+        kernel = cls(bundle, tagset, evidence)._kernel
+        shuffle, weights = random.Random(0).shuffle, bundle["weights"]
+        squares = np.ones_like(weights)
+        for _ in range(_EPOCHS):
+            shuffle(examples)
+            shuffle(marked)
+            kernel.learn(examples, marked, weights, squares, _LEARNING_RATE)
+        return cls(bundle, tagset, evidence)
+
+    def lemmatize(
+        self, words: Sequence[str], tags: np.ndarray, contexts: np.ndarray | None = None
+    ) -> list[str]:
+        """A word with a negative tag, or of over 100 characters, is its own lemma.
+
+        `contexts` has a CaseContext for each word; without them, any might start a sentence.
+        """
         tags = np.ascontiguousarray(tags, np.int32)
-        if tags.shape != (len(words),) or (tags.size and tags.max() >= len(self._classes)):
+        if contexts is None:
+            contexts = np.full(len(words), CaseContext.SENTENCE_START, np.uint8)
+        fits = tags.shape == contexts.shape == (len(words),)
+        if not fits or (tags.size and tags.max() >= len(self._classes)):
             raise FstagError("lemmatize needs one tag of the model for each word")
-        lemmas = self._kernel.lemmatize(words if type(words) is list else list(words), tags)
+        lemmas = self._kernel.lemmatize(words if type(words) is list else list(words), tags, contexts)
         for place, word in enumerate(words if self.listed else ()):
             if listed := self.listed.get(normalize(word).lower()):
                 lemmas[place] = self._choose(listed, word, int(tags[place])) or lemmas[place]
@@ -66,13 +93,15 @@ class Lemmatizer:
             key, own = word.lower(), (word, self.word_class(tag))
             kept = [x for x in listed.get(key, ()) if (x[0], self.word_class(x[1])) != own]
             listed[key] = [*kept, (word, tag, lemma)]
-        return Lemmatizer(self._bundle, self._classes, listed)
+        return Lemmatizer(self._bundle, self._tagset, self._evidence, listed)
 
     def with_tags(self, tagset: TagSet, sources: np.ndarray) -> "Lemmatizer":
         """For a longer tag set; `sources` has, for each tag, the old one that it is treated as."""
         marked = np.pad(self._bundle["marked_classes"], (0, len(sources) - len(self._classes)))
-        changed = {"casings": self._bundle["casings"][sources], "marked_classes": marked}
-        return Lemmatizer(self._bundle | changed, _word_classes(tagset), self.listed)
+        changed = {"marked_classes": marked}
+        if "casings" in self._bundle:
+            changed["casings"] = self._bundle["casings"][sources]
+        return Lemmatizer(self._bundle | changed, tagset, self._evidence, self.listed)
 
     def _choose(self, listed: Sequence[ListedLemma], word: str, tag: int) -> str | None:
         """That of the word as it is written, or else of the word in small letters."""
@@ -91,13 +120,13 @@ class Lemmatizer:
 
     @classmethod
     def from_bundle(
-        cls, bundle: Bundle, tagset: TagSet, listed: Sequence[Any] = ()
+        cls, bundle: Bundle, tagset: TagSet, listed: Sequence[Any] = (), evidence: LemmaEvidence | None = None
     ) -> "Lemmatizer":
         """`listed` has what `listed_entries` returned."""
         for word, tag, lemma in listed:
             is_text = isinstance(word, str) and isinstance(lemma, str)
             require(is_text and type(tag) is int and 0 <= tag < len(tagset), "a lemma is wrong")
-        lemmatizer = cls(bundle, _word_classes(tagset))
+        lemmatizer = cls(bundle, tagset, evidence)
         return lemmatizer.with_lemmas(listed) if listed else lemmatizer
 
 
@@ -107,7 +136,19 @@ def _word_classes(tagset: TagSet) -> np.ndarray:
     return np.array([ids.setdefault(name, len(ids)) for name in names], np.int32)
 
 
-def _checked_kernel(bundle: Bundle, classes: np.ndarray) -> LemmaKernel:
+def _parts(tagset: TagSet) -> np.ndarray:
+    """By tag: the numbers of its parts after the word class, padded with -1."""
+    ids: dict[str, int] = {}
+    parts = np.full((len(tagset), MAX_PARTS), -1, np.int32)
+    for tag, row in enumerate(parts):
+        own = [ids.setdefault(part, len(ids)) for part in tagset.parts(tag)[1 : 1 + MAX_PARTS]]
+        row[: len(own)] = own
+    return parts
+
+
+def _checked_kernel(
+    bundle: Bundle, tagset: TagSet, classes: np.ndarray, evidence: LemmaEvidence | None
+) -> LemmaKernel:
     names = ("lemmas", "additions", "marks", "absorbed")
     strings = {name: get_strings(bundle["strings"], name) for name in names}
     additions, marks = strings["additions"], strings["marks"]
@@ -115,25 +156,28 @@ def _checked_kernel(bundle: Bundle, classes: np.ndarray) -> LemmaKernel:
     require(len(marks) <= MAX_MARKS, "too many lemma marks")
     require(all(0 < len(mark) <= MAX_MARK_LENGTH for mark in marks), "a wrong lemma mark")
     tags, lemmas = len(classes), len(strings["lemmas"])
+    # Before format 4, a table gave the capitals, and only edits gave candidates.
+    is_old = "casings" in bundle
     limits = {"words": {0: tags, 1: lemmas}, "lemmas": {1: lemmas}, "edits": {1: len(additions)}}
-    tables = {
-        name: _checked_table(bundle["tables"][name], width, limits[name])
-        for name, width in TABLE_WIDTHS.items()
-    }
-    sketches = {
-        name: get_array(bundle["sketches"], name, np.uint16, None, 2)
-        for name in ("endings", "pieces")
-    }
-    require(all(len(cells).bit_count() == 1 for cells in sketches.values()), "a wrong lemma sketch")
+    limits |= {} if is_old else {"stems": {1: lemmas}}
+    for name, column_limits in limits.items():
+        _check_table(bundle["tables"][name], TABLE_WIDTHS[name], column_limits)
+    for name in "endings", "pieces":
+        cells = get_array(bundle["sketches"], name, np.uint16, None, 2)
+        require(len(cells).bit_count() == 1, "a wrong lemma sketch")
     weights = get_array(bundle, "weights", np.float32)
     require(weights.size > 1 and weights.size.bit_count() == 1, "lemma weights of a wrong size")
     require(np.abs(weights).max() < _MAX_WEIGHT, "lemma weights are out of range")
-    casings = get_indices(bundle, "casings", np.uint8, CASINGS, tags, SHAPES)
-    marked_classes = get_array(bundle, "marked_classes", np.uint8, tags)
-    return LemmaKernel(tables, sketches, strings, classes, casings, marked_classes, weights)
+    get_array(bundle, "marked_classes", np.uint8, tags)
+    if is_old:
+        get_indices(bundle, "casings", np.uint8, Casing.AS_LISTED, tags, SHAPES)
+        return LemmaKernel(bundle, strings, classes, None, None, None)
+    require(bundle["folding"] in list(Folding), "the lemmatizer's folding is wrong")
+    conventions = Conventions.from_bundle(bundle["conventions"])
+    return LemmaKernel(bundle, strings, classes, _parts(tagset), conventions, evidence or None)
 
 
-def _checked_table(table: Bundle, width: int, column_limits: Mapping[int, int]) -> Bundle:
+def _check_table(table: Bundle, width: int, column_limits: Mapping[int, int]) -> None:
     slots = get_array(table, "slots", np.int32, None, 2)
     keys = slots[:-1, 0]
     require(keys.size.bit_count() == 1 and not keys.all(), "a lemma table has no empty slot")
@@ -141,4 +185,3 @@ def _checked_table(table: Bundle, width: int, column_limits: Mapping[int, int]) 
     for column, limit in column_limits.items():
         require((values[:, column] < limit).all(), "a lemma table is out of range")
     get_starts({"slots": slots[:, 1]}, "slots", len(values))
-    return {"slots": slots, "values": values}

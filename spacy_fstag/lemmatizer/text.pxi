@@ -5,6 +5,7 @@ cdef extern from "Python.h":
     Py_UCS4 Py_UNICODE_TOLOWER(Py_UCS4)
     Py_UCS4 Py_UNICODE_TOUPPER(Py_UCS4)
     bint Py_UNICODE_ISLOWER(Py_UCS4)
+    bint Py_UNICODE_ISALPHA(Py_UCS4)
 
 cpdef enum:
     MAX_LENGTH = 100
@@ -18,52 +19,28 @@ cdef enum:
     LOWER, TITLE, UPPER, MIXED
     SHAPE_MASK = 3
     UNUSUAL = 4  # `normalize` might change it
-    SOFT_HYPHEN = 0xAD
+    NO_SMALL = 8  # it has two capitals or more, and no small letter
+    NOT_ONLY_LETTERS = 16
+    DOTLESS_I = 0x131
 
-# The kinds of feature. Saved models depend on the values: add, and never renumber.
-cdef enum:
-    # Of an edit. An END is so many letters beyond what the edit strips.
-    EDIT_TAG = 1
-    EDIT_CLASS_AND_SHAPE = 2
-    EDIT_END_1_AND_TAG = 3
-    EDIT_END_2_AND_TAG = 4
-    EDIT_END_2 = 5
-    EDIT_END_3 = 6
-    EDIT_END_1 = 7
-    EDIT_END_4 = 8
-    EDIT_STEM_LENGTH = 9
-    EDIT_BIAS = 10
-    # Of the lemma that it gives.
-    LEMMA_KNOWN = 11
-    LEMMA_KNOWN_AND_LENGTH = 12
-    LEMMA_SHARED_ENDING = 13
-    LEMMA_ENDING_AND_ADDITION = 14
-    LEMMA_SUFFIX = 32  # plus its length, and 16 times the word class
-    # Of a mark between two letters.
-    MARK_AFTER_2 = 19
-    MARK_LEFT_PIECE = 20
-    MARK_RIGHT_PIECE = 21
-    MARK_BOTH_PIECES = 22
-    MARK_CLASS_AND_LENGTH = 23
-    MARK_AROUND_1 = 24
-    MARK_BEFORE_2 = 25
-    MARK_BEFORE_3 = 26
-    MARK_BEFORE_4 = 27
-    MARK_AFTER_1 = 28
-    MARK_AFTER_3 = 29
-    MARK_AFTER_4 = 30
-    MARK_AROUND_2 = 31
-
-# How a lemma is capitalised, in the order of `CASINGS`.
-cdef enum:
-    KEEP, FOLD, CAPITALISE
-
-SHAPES, CASINGS = 4, 3
+# How capitals become small letters. Saved models depend on the values.
+cpdef enum Folding:
+    BY_LETTER
+    WITH_FINAL_SIGMA
+    WITH_DOTLESS_I  # as in Turkish
 
 cdef uint64_t BASE = 0xD6E8FEB86659FD93ULL
 cdef uint64_t SPREAD = 0x9E3779B97F4A7C15ULL
 cdef uint64_t POWERS[CAPACITY + 1]
 cdef Py_UCS4 LATIN_LOWER[256]
+cdef uint8_t LATIN_FLAGS[256]
+
+
+cdef inline int flags_of(Py_UCS4 letter) noexcept:
+    # Here NO_SMALL is set for a small letter; `read_folded` turns it round.
+    if Py_UNICODE_ISLOWER(letter):
+        return UNUSUAL | NO_SMALL
+    return UNUSUAL | NOT_ONLY_LETTERS * (not Py_UNICODE_ISALPHA(letter))
 
 
 cdef void fill_constants() noexcept:
@@ -73,6 +50,8 @@ cdef void fill_constants() noexcept:
         POWERS[i + 1] = POWERS[i] * BASE
     for i in range(256):
         LATIN_LOWER[i] = Py_UNICODE_TOLOWER(i)
+        LATIN_FLAGS[i] = flags_of(i) & ~UNUSUAL
+    LATIN_FLAGS[ord("\N{SOFT HYPHEN}")] |= UNUSUAL
 
 
 fill_constants()
@@ -109,24 +88,32 @@ cdef inline uint64_t whole_key(const HashedText* text) noexcept:
     return keyed(text.sums[text.length], 0)
 
 
-cdef int read_folded(HashedText* text, str string) except -1:
+cdef inline Py_UCS4 to_small(Py_UCS4 letter, int folding) noexcept:
+    if letter == "I" and folding == WITH_DOTLESS_I:
+        return DOTLESS_I
+    return LATIN_LOWER[<int>letter] if letter < 256 else Py_UNICODE_TOLOWER(letter)
+
+
+cdef inline Py_UCS4 to_capital(Py_UCS4 letter, int folding) noexcept:
+    if letter == "i" and folding == WITH_DOTLESS_I:
+        return "İ"
+    return letter if letter == "ß" else Py_UNICODE_TOUPPER(letter)
+
+
+cdef int read_folded(HashedText* text, str string, int folding) except -1:
     """Read the start of a string in lower case; return its shape and flags."""
     cdef Py_UCS4 letter, lower
     cdef int i, capitals = 0, flags = 0, length = min(len(string), CAPACITY)
-    cdef uint64_t total = 0
-    text.sums[0] = 0
+    text.length = text.sums[0] = 0
     for i in range(length):
         letter = string[i]
-        if letter < 256:
-            lower = LATIN_LOWER[<int>letter]
-            flags |= UNUSUAL * (letter == SOFT_HYPHEN)
-        else:
-            lower = Py_UNICODE_TOLOWER(letter)
-            flags |= UNUSUAL
+        lower = to_small(letter, folding)
+        if letter == "Σ" and 0 < i == length - 1 and folding != BY_LETTER:
+            lower = "ς"
+        flags |= LATIN_FLAGS[<int>letter] if letter < 256 else flags_of(letter)
         capitals += lower != letter
-        total = total * BASE + <uint64_t>lower + 1
-        text.chars[i], text.sums[i + 1] = lower, total
-    text.length = length
+        append(text, lower)
+    flags = flags ^ NO_SMALL if capitals > 1 else flags & ~NO_SMALL
     if not capitals:
         return LOWER | flags
     if capitals == 1 and text.chars[0] != string[0]:
@@ -134,17 +121,27 @@ cdef int read_folded(HashedText* text, str string) except -1:
     return (UPPER if capitals == length else MIXED) | flags
 
 
-def fold_with_shape(str string):
+def fold_with_shape(str string, int folding):
     """Lower case, character for character, and the shape that the string had."""
     cdef HashedText text
-    cdef int shape = read_folded(&text, string) & SHAPE_MASK
-    return PyUnicode_FromKindAndData(PyUnicode_4BYTE_KIND, text.chars, text.length), shape
+    cdef int shape = read_folded(&text, string, folding) & SHAPE_MASK
+    return as_string(&text), shape
 
 
-def string_key(str string, uint64_t salt=0):
+cdef inline str as_string(const HashedText* text):
+    return PyUnicode_FromKindAndData(PyUnicode_4BYTE_KIND, text.chars, text.length)
+
+
+def string_key(str folded, uint64_t salt=0):
     cdef HashedText text
-    read_folded(&text, string)
+    read_folded(&text, folded, BY_LETTER)
     return keyed(text.sums[text.length], salt)
+
+
+cdef struct TaggedWord:
+    HashedText text
+    int tag, word_class, shape, flags
+    int context  # a CaseContext
 
 
 cdef struct TableRows:

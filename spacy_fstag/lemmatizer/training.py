@@ -1,29 +1,38 @@
 """From counts of (form, tag, lemma) to the tables that the lemma kernel reads."""
 
 from collections import Counter, defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from operator import attrgetter
+from os.path import commonprefix
 from typing import NamedTuple
 
 import numpy as np
 
+from ..core.maps import Memo
 from ..core.validation import Bundle, pack_strings
 from ..text.normalize import normalize
-from .alignment import Edit, Unmarked, find_edits, find_marks, fitting_casings, remove_marks
+from .alignment import Edit, Unmarked, find_edits, find_marks, remove_marks
 from .kernel import (
-    CASINGS,
     MAX_AFFIX,
     MAX_ENDING,
     MAX_LENGTH,
-    SHAPES,
+    Folding,
     edit_key,
     fold_with_shape,
     string_key,
 )
+from .conventions import Conventions
 
-TABLE_WIDTHS = {"words": 3, "lemmas": 3, "edits": 2}
+TABLE_WIDTHS = {"words": 3, "lemmas": 3, "edits": 2, "stems": 3}
 
 _NO_EDIT = Edit("", "")
+_MAX_LEMMAS_OF_A_STEM = 3
 _MAX_EDITS_OF_AN_END = 12
+# In a language that has the dotless i, at least this share of the words do.
+_DOTLESS_SHARE = 0.02
+
+# A word, a tag that it had or was mistaken for, its CaseContext, its own tag, and its lemma.
+Sighting = tuple[str, int, int, int, str]
 
 
 class LemmaEntry(NamedTuple):
@@ -32,92 +41,144 @@ class LemmaEntry(NamedTuple):
     word_class: int
     lemma: str
     unmarked: Unmarked
+    # In small letters.
+    folded_form: str
+    folded_lemma: str
+    shape: int  # of the form
+
+    @property
+    def stem(self) -> str:
+        return commonprefix([self.folded_form, self.folded_lemma])
 
 
-class LemmaExamples(NamedTuple):
-    """The arguments of the kernel's `learn_edits` and `learn_marks`."""
+class LemmaExample(NamedTuple):
+    form: str
+    tag: int
+    context: int
+    key: int  # of its folded lemma
+    spelt: str  # its lemma without marks
+    own: tuple[int, ...]  # see OwnEntry in candidates.pxi
+    front: int  # its edits, or -1
+    back: int
 
-    edits: list[tuple[str, int, int, int]]
-    marks: list[tuple[str, int, bytes]]
+
+class MarkExample(NamedTuple):
+    lemma: str  # without marks
+    word_class: int
+    marks: bytes
 
 
 def build_tables(
-    counts: Mapping[tuple[str, int, str], int], classes: np.ndarray
-) -> tuple[Bundle, LemmaExamples]:
+    counts: Mapping[tuple[str, int, str], int], classes: np.ndarray, sightings: Iterable[Sighting]
+) -> tuple[Bundle, list[LemmaExample], list[MarkExample]]:
     """A lemmatizer's bundle with all weights at zero, and the examples to learn them from."""
-    entries, marks = _list_entries(counts, classes.tolist())
+    forms = {form for form, _, _ in counts}
+    is_dotless = sum("ı" in form for form in forms) > _DOTLESS_SHARE * len(forms)
+    folding = Folding.WITH_DOTLESS_I if is_dotless else Folding.WITH_FINAL_SIGMA
+    conventions = Conventions.of(counts)
+    entries, marks = _list_entries(counts, classes.tolist(), folding, conventions)
     lemma_ids = {lemma: i for i, lemma in enumerate(dict.fromkeys(e.lemma for e in entries))}
     words = defaultdict(list)
     for entry in entries:
-        row = entry.tag, lemma_ids[entry.lemma], fold_with_shape(entry.form)[1]
-        words[string_key(entry.form)].append(row)
-    edits, additions, edit_examples = _collect_edits(entries)
+        words[string_key(entry.folded_form)].append((entry.tag, lemma_ids[entry.lemma], entry.shape))
+    # The commonest spelling of each lemma in each word class.
+    lemma_of = {(e.folded_lemma, e.word_class): lemma_ids[e.lemma] for e in reversed(entries)}
+    inflected = {
+        (entry.form, entry.tag, entry.lemma): entry
+        for entry in entries
+        if conventions.fixed_lemma(entry.form) is None
+    }
+    sighted = [
+        (inflected[triple], tag, context)
+        for form, tag, context, own_tag, lemma in sorted(sightings)
+        if (triple := (conventions.plain(form), own_tag, normalize(lemma))) in inflected
+    ]
+    uses = [(entry, entry.word_class) for entry in inflected.values()]
+    edits = EditTable([*uses, *((entry, int(classes[tag])) for entry, tag, _ in sighted)])
 
     by_lemma = {(entry.lemma, entry.word_class): entry for entry in entries}.values()
     marked_classes = np.zeros(len(classes), np.uint8)
     marked_classes[[entry.word_class for entry in by_lemma if any(entry.unmarked.marks)]] = 1
     distinct = list({entry.lemma: entry for entry in entries}.values())
     mark_examples = [
-        (entry.unmarked.text, entry.word_class, entry.unmarked.marks)
+        MarkExample(entry.unmarked.text, entry.word_class, entry.unmarked.marks)
         for entry in distinct
         if marked_classes[entry.word_class]
     ]
     absorbed = Counter(char for entry in distinct for char in entry.unmarked.absorbed)
-    tables = {"words": words, "lemmas": _collect_lemmas(entries, lemma_ids), "edits": edits}
+    stems = _count_forms(inflected.values(), attrgetter("stem"), lemma_of)
+    tables = {
+        "words": words,
+        "lemmas": _count_forms(entries, attrgetter("folded_lemma"), lemma_of),
+        "edits": edits.rows,
+        "stems": {key: rows[:_MAX_LEMMAS_OF_A_STEM] for key, rows in stems.items()},
+    }
     strings = {
         "lemmas": list(lemma_ids),
-        "additions": additions,
+        "additions": list(edits.additions),
         "marks": marks,
         "absorbed": sorted(char for char, count in absorbed.items() if count > 1),
     }
-    weight_bits = min(max((4 * len(entries)).bit_length(), 12), 20)
+    weight_bits = min(max((8 * len(entries)).bit_length(), 14), 20)
     bundle = {
         "tables": {name: _pack_table(rows, TABLE_WIDTHS[name]) for name, rows in tables.items()},
         "sketches": {
             "endings": _pack_sketch(_collect_endings(entries)),
-            "pieces": _pack_sketch(_collect_pieces(entries, distinct) if marks else {}),
+            "pieces": _pack_sketch(_collect_pieces(entries, distinct, folding) if marks else {}),
         },
         "strings": {name: pack_strings(values) for name, values in strings.items()},
-        "casings": _choose_casings(entries, classes),
+        "folding": int(folding),
+        "conventions": conventions.to_bundle(),
         "marked_classes": marked_classes,
         "weights": np.zeros(1 << weight_bits, np.float32),
     }
-    return bundle, LemmaExamples(edit_examples, mark_examples)
+    examples = []
+    for entry, tag, context in sighted:
+        (front, back), hidden = edits.of(entry, int(classes[tag]))
+        own = lemma_of[entry.folded_lemma, entry.word_class], entry.word_class, entry.shape, len(entry.stem), *hidden
+        key, spelt = string_key(entry.folded_lemma), entry.unmarked.text
+        examples.append(LemmaExample(entry.form, tag, context, key, spelt, own, front, back))
+    return bundle, examples, mark_examples
 
 
 def _list_entries(
-    counts: Mapping[tuple[str, int, str], int], classes: Sequence[int]
+    counts: Mapping[tuple[str, int, str], int], classes: Sequence[int], folding: Folding, conventions: Conventions
 ) -> tuple[list[LemmaEntry], list[str]]:
     """The usable entries, commonest first, and the marks of their lemmas."""
     plain: Counter[tuple[str, int, str]] = Counter()
     for (form, tag, lemma), count in counts.items():
-        # A treebank may keep curly quotes in its lemmas, so the form as written is listed too.
-        for word, base in {(form, lemma), (normalize(form), normalize(lemma))}:
-            if 0 < len(word) <= MAX_LENGTH and 0 < len(base) <= MAX_LENGTH and count > 0:
-                plain[word, int(tag), base] += count
+        word, base = conventions.plain(form), normalize(lemma)
+        if 0 < len(word) <= MAX_LENGTH and 0 < len(base) <= MAX_LENGTH and count > 0:
+            plain[word, int(tag), base] += count
     ordered = sorted(plain, key=lambda triple: (-plain[triple], triple))
     marks = find_marks((form, lemma) for form, _, lemma in ordered)
-    entries = [
-        LemmaEntry(form, tag, classes[tag], lemma, remove_marks(form, lemma, marks))
-        for form, tag, lemma in ordered
-    ]
+    entries = []
+    for form, tag, lemma in ordered:
+        unmarked, (folded, shape) = remove_marks(form, lemma, marks), fold_with_shape(form, folding)
+        base = fold_with_shape(unmarked.text, folding)[0]
+        entries.append(LemmaEntry(form, tag, classes[tag], lemma, unmarked, folded, base, shape))
     return entries, marks
 
 
-def _collect_lemmas(entries: list[LemmaEntry], lemma_ids: dict[str, int]) -> dict[int, list[tuple]]:
-    found: dict[tuple[int, int], tuple[int, set[int]]] = {}
+def _count_forms(
+    entries: Iterable[LemmaEntry],
+    text_of: Callable[[LemmaEntry], str],
+    lemma_of: Mapping[tuple[str, int], int],
+) -> dict[int, list[tuple]]:
+    """By the key of a text: rows of (word class, lemma, the number of its forms with that text)."""
+    forms: dict[tuple[str, int, int], set[tuple[str, int]]] = defaultdict(set)
     for entry in entries:
-        key = string_key(entry.unmarked.text), entry.word_class
-        found.setdefault(key, (lemma_ids[entry.lemma], set()))[1].add(string_key(entry.form))
+        lemma = lemma_of[entry.folded_lemma, entry.word_class]
+        forms[text_of(entry), entry.word_class, lemma].add((entry.folded_form, entry.shape))
     rows = defaultdict(list)
-    for (lemma_key, word_class), (lemma, forms) in found.items():
-        rows[lemma_key].append((word_class, lemma, len(forms)))
+    for (text, word_class, lemma), found in forms.items():
+        rows[string_key(text)].append((word_class, lemma, len(found)))
     return dict(rows)
 
 
 def _collect_endings(entries: list[LemmaEntry]) -> dict[int, int]:
     lemmas = dict.fromkeys(
-        (fold_with_shape(entry.unmarked.text)[0], entry.word_class) for entry in entries
+        (entry.folded_lemma, entry.word_class) for entry in entries
     )
     endings = Counter(
         string_key(lemma[-size:], word_class)
@@ -127,58 +188,55 @@ def _collect_endings(entries: list[LemmaEntry]) -> dict[int, int]:
     return {key: min(count, 7) for key, count in endings.most_common()}
 
 
-def _collect_edits(
-    entries: list[LemmaEntry],
-) -> tuple[dict[int, list[tuple]], list[str], list[tuple[str, int, int, int]]]:
-    edit_ids, addition_ids = {_NO_EDIT: 0}, {"": 0}
-    uses: Counter[tuple[bool, int, Edit]] = Counter()
-    examples = []
-    for entry in entries:
-        edits = find_edits(fold_with_shape(entry.form)[0], fold_with_shape(entry.unmarked.text)[0])
-        if edits and all(len(part) <= MAX_AFFIX for edit in edits for part in edit):
-            front, back = (edit_ids.setdefault(edit, len(edit_ids)) for edit in edits)
-            examples.append((entry.form, entry.tag, front, back))
-            uses[False, entry.word_class, edits[0]] += 1
-            uses[True, entry.word_class, edits[1]] += 1
-    rows: dict[int, list[tuple]] = {}
-    for (at_back, word_class, edit), count in uses.most_common():
-        # Seen once, an edit that fits a great many words is a typo or an abbreviation.
-        if edit == _NO_EDIT or (count == 1 and len(edit.stripped) < 2):
-            continue
+class EditTable:
+    """The edits of each word class: its own words', and those of words that are taken for it."""
+
+    def __init__(self, uses: Iterable[tuple[LemmaEntry, int]]) -> None:
+        self._edits = Memo(_short_edits, 1 << 30)
+        forms: dict[tuple[bool, int, Edit], set[str]] = defaultdict(set)
+        for entry, word_class in uses:
+            for at_back, edit in enumerate(self._edits[entry.folded_form, entry.folded_lemma]):
+                forms[bool(at_back), word_class, edit].add(entry.folded_form)
+        self._counts = Counter({key: len(users) for key, users in forms.items()})
+        self._numbers, self.additions = {_NO_EDIT: 0}, {"": 0}
+        self.rows: dict[int, list[tuple]] = {}
+        for (at_back, word_class, edit), count in self._counts.most_common():
+            # Seen once, an edit that fits a great many words is a typo or an abbreviation.
+            if edit != _NO_EDIT and (count > 1 or len(edit.stripped) > 1):
+                self._add(at_back, word_class, edit)
+
+    def _add(self, at_back: bool, word_class: int, edit: Edit) -> None:
         for size in range(len(edit.stripped) + 1):
             end = edit.stripped[len(edit.stripped) - size :] if at_back else edit.stripped[:size]
-            row = rows.setdefault(edit_key(at_back, word_class, end), [])
+            row = self.rows.setdefault(edit_key(at_back, word_class, end), [])
         if len(row) < _MAX_EDITS_OF_AN_END:
-            row.append((edit_ids[edit], addition_ids.setdefault(edit.added, len(addition_ids))))
-    return rows, list(addition_ids), examples
+            number = self._numbers.setdefault(edit, len(self._numbers))
+            row.append((number, self.additions.setdefault(edit.added, len(self.additions))))
+
+    def of(self, entry: LemmaEntry, word_class: int) -> tuple[list[int], list[int]]:
+        """The numbers of its two edits, and of those that no other word has; -1 for none."""
+        numbers, alone = [-1, -1], [-1, -1]
+        for side, edit in enumerate(self._edits[entry.folded_form, entry.folded_lemma]):
+            numbers[side] = self._numbers.get(edit, -1)
+            if edit != _NO_EDIT and self._counts[bool(side), word_class, edit] == 1:
+                alone[side] = numbers[side]
+        return numbers, alone
 
 
-def _collect_pieces(entries: list[LemmaEntry], distinct: list[LemmaEntry]) -> dict[int, int]:
-    split = [entry.unmarked.pieces() for entry in distinct]
+def _short_edits(pair: tuple[str, str]) -> tuple[Edit, ...]:
+    edits = find_edits(*pair) or ()
+    return edits if all(len(part) <= MAX_AFFIX for edit in edits for part in edit) else ()
+
+
+def _collect_pieces(entries: list[LemmaEntry], distinct: list[LemmaEntry], folding: Folding) -> dict[int, int]:
+    split = [[fold_with_shape(x, folding)[0] for x in e.unmarked.pieces()] for e in distinct]
     modifiers = Counter(string_key(piece) for pieces in split for piece in pieces[:-1])
     heads = Counter(string_key(pieces[-1]) for pieces in split)
-    forms = dict.fromkeys(string_key(entry.form) for entry in entries)
+    forms = dict.fromkeys(string_key(entry.folded_form) for entry in entries)
     return {
         key: min(modifiers[key], 7) + 8 * min(heads[key], 7) + 64 * (key in forms)
         for key in (*modifiers, *heads, *forms)
     }
-
-
-def _choose_casings(entries: list[LemmaEntry], classes: np.ndarray) -> np.ndarray:
-    """For each tag and shape of form, the casing that fits most lemmas."""
-    by_tag = np.zeros((len(classes), SHAPES, CASINGS))
-    for entry in entries:
-        by_tag[entry.tag, fold_with_shape(entry.form)[1]] += fitting_casings(
-            entry.form, entry.unmarked.text
-        )
-    by_class = np.zeros_like(by_tag)
-    np.add.at(by_class, classes, by_tag)
-
-    def shares(votes: np.ndarray) -> np.ndarray:
-        return votes / np.maximum(votes.sum(axis=-1, keepdims=True), 1)
-
-    votes = by_tag + 3 * shares(by_class)[classes] + 0.1 * shares(by_tag.sum(axis=0))
-    return votes.argmax(axis=-1).astype(np.uint8)
 
 
 def _pack_sketch(numbers: Mapping[int, int]) -> np.ndarray:

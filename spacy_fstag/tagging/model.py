@@ -14,6 +14,7 @@ from ..errors import FstagError
 from ..factors.counted import CountedFactors
 from ..factors.network import NetworkFactor
 from ..factors.transducer import TransducerFactor
+from ..lemmatizer.evidence import LemmaEvidence
 from ..lemmatizer.lemmatizer import Lemmatizer
 from ..lexicon.clusters.word_clusters import WordClusters
 from ..lexicon.evidence import Evidence
@@ -116,6 +117,9 @@ class Model:
             return None if bundle.get(key) is None else read(bundle[key], *arguments)
 
         lexicon = Lexicon.from_bundle(bundle["lexicon"], n_tags, len(counted.contexts.misses))
+        analyser = load_analyser(bundle, analyser)
+        clusters = optional("word_classes", WordClusters.from_bundle)
+        lemma_parts = tagset, bundle.get("listed_lemmas", ()), LemmaEvidence(analyser, clusters)
         return cls(
             tagset,
             lexicon,
@@ -126,10 +130,10 @@ class Model:
             Beam(*(bundle["beam"][key] for key in _BEAM_KEYS)),
             optional("learned", NetworkFactor.from_bundle, subtags),
             Calibration.from_bundle(bundle["calibration"]),
-            optional("lemmatizer", Lemmatizer.from_bundle, tagset, bundle.get("listed_lemmas", ())),
-            load_analyser(bundle, analyser),
+            optional("lemmatizer", Lemmatizer.from_bundle, *lemma_parts),
+            analyser,
             optional("mapping", TagMapping.from_bundle, n_tags),
-            optional("word_classes", WordClusters.from_bundle),
+            clusters,
             optional("rules", RuleSet.from_bundle, tagset),
             tuple(TransducerFactor.from_bundle(each, tagset) for each in factors),
             optional("stand_ins", StandIns.from_bundle, lexicon.index),

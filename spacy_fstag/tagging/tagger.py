@@ -32,6 +32,7 @@ class Tagging:
 
     tags: np.ndarray  # into `tagset.labels`
     sentence_starts: np.ndarray  # the first word of each sentence, then the number of words
+    contexts: np.ndarray | None = None  # the CaseContext of each, if there are lemmas to find
     lemmas: list[str] | None = None
     confidence: np.ndarray | None = None
     alternatives: Rows | None = None  # by word: tags and their probabilities, likeliest first
@@ -120,7 +121,8 @@ class Tagger:
         tagging = self.decode(self._read(words, marks), lambda: words, confidence=confidence)
         if self.lemmatizer is None:
             return tagging
-        return replace(tagging, lemmas=self.lemmatizer.lemmatize(words, tagging.tags))
+        lemmas = self.lemmatizer.lemmatize(words, tagging.tags, tagging.contexts)
+        return replace(tagging, lemmas=lemmas)
 
     def tag_sentences(
         self, sentences: Sequence[Sequence[str]], confidence: bool = False
@@ -144,11 +146,12 @@ class Tagger:
         tags = decoder.best_tags() if plain else None
         if tags is not None and not (confidence or n_best):
             starts, positions, _ = decoder.layout()
-            return Tagging(tags, _input_starts(starts, positions, len(tags)))
+            return Tagging(tags, _input_starts(starts, positions, len(tags)), self.contexts(decoder))
 
         lattice = _constrained(decoder, allowed) if allowed else decoder.lattice(None, True)
         starts, positions, counts = decoder.layout()
         size, automaton = decoder.n_inputs, None
+        contexts, emoji = self.contexts(decoder), decoder.skipped_emoji()
         if not self.is_plain:
             texts = words()
             if len(positions) < size:
@@ -159,7 +162,7 @@ class Tagger:
             tags = np.full(size, -1, np.int32)
             paths = wide if wide is not None and n_best else self.search(lattice, automaton)
             tags[positions] = lattice.tags[paths.best]
-        tagging = Tagging(tags, _input_starts(starts, positions, size))
+        tagging = Tagging(tags, _input_starts(starts, positions, size), contexts)
         if wide is not None and wide.n_best is not None:
             # A forbidden path has no probability at all.
             ranked = [[(p, lattice.tags[path]) for p, path in found if p] for found in wide.n_best]
@@ -175,7 +178,11 @@ class Tagger:
             tagging = replace(
                 tagging, confidence=np.where(tags < 0, 1.0, sure), alternatives=spread.best(1 << 30)
             )
-        return _with_emoji(tagging, *decoder.skipped_emoji())
+        return _with_emoji(tagging, *emoji)
+
+    def contexts(self, decoder: Decoder) -> np.ndarray | None:
+        """What the lemmatizer needs beside the words and tags, once `decoder` has tagged."""
+        return None if self.lemmatizer is None else decoder.case_contexts()
 
     def _read(self, words: Sequence[str], marks: ArrayLike | None) -> Decoder:
         decoder = self.decoder

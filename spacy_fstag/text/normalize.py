@@ -4,6 +4,7 @@ import re
 import unicodedata
 
 _QUOTES = {**dict.fromkeys("‘’‚‛ʼ", "'"), **dict.fromkeys("“”„‟", '"')}
+CURLY_QUOTES = "".join(_QUOTES)
 # Unicode's default ignorable characters that no spelling depends on: the soft hyphen, zero-width
 # spaces, marks of direction, the byte order mark, and the choice between a symbol and its emoji.
 _INVISIBLE = [

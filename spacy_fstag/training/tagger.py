@@ -21,6 +21,7 @@ from .counts import Counts
 from .folds import NO_CONTEXTS, Estimator, Fold, make_folds
 from .guessers import train_guesser
 from .labels import choose_tagset, tag_ids
+from .lemmas import train_lemmatizer
 from .mappings import learn_mapping, listed_tags
 from .network.trainer import Trainer
 from .stand_ins import choose_stand_ins
@@ -74,7 +75,6 @@ def start_training(counts: Counts, config: TrainingConfig) -> tuple[Model, Train
         guesser,
         train_splitter(vocabulary.words, vocabulary.tokens.words, vocabulary.sentence_starts),
         counted,
-        lemmatizer=_train_lemmatizer(counts, tags, tagset) if "lemma" in config.columns else None,
         analyser=config.analyser,
         mapping=mapping,
         clusters=config.clusters,
@@ -82,9 +82,6 @@ def start_training(counts: Counts, config: TrainingConfig) -> tuple[Model, Train
         factors=factors,
         stand_ins=choose_stand_ins(counts, tags),
     )
-
-    if rules is not None:
-        rules.check_lemmatizer(model.lemmatizer)
 
     folds = make_folds(estimator, model)
     coefficients = (config.contexts or NO_CONTEXTS).coefficients
@@ -95,6 +92,10 @@ def start_training(counts: Counts, config: TrainingConfig) -> tuple[Model, Train
     model = replace(model, scales=tune_coefficients(coefficients, parts))
     parts = _held_out(model, _sample(folds, _TUNING_TOKENS_WITH_LEARNER))
     model = replace(model, calibration=calibrate(parts))
+    if "lemma" in config.columns:
+        model = replace(model, lemmatizer=train_lemmatizer(counts, tags, model, folds))
+    if rules is not None:
+        rules.check_lemmatizer(model.lemmatizer)
 
     trainer = None if config.learner is None else Trainer.new(model, folds, config)
     if rules is not None and rules.needs_costs:
@@ -120,11 +121,3 @@ def _sample(folds: list[Fold], tokens: int) -> list[Fold]:
 
 def _held_out(tuned: Model, folds: list[Fold]) -> list[HeldOut]:
     return [fold.held_out(tuned) for fold in folds]
-
-
-def _train_lemmatizer(counts: Counts, tags: np.ndarray, tagset: TagSet) -> Lemmatizer | None:
-    triples = zip(
-        counts.words.values(), tags.tolist(), counts.columns["lemma"].values(), strict=True
-    )
-    seen = Counter((word, tag, lemma) for word, tag, lemma in triples if tag != MISSING and lemma)
-    return Lemmatizer.train(seen, tagset) if seen else None

@@ -37,6 +37,9 @@ class HeldOut:
     def lattice(self) -> Lattice:
         return self.tagger.lattice(self.words, sentence_marks(self.sentence_starts))
 
+    def best_tags(self) -> np.ndarray:
+        return self.tagger.tag(self.words, sentence_marks(self.sentence_starts)).tags
+
     @property
     def gold_lattice(self) -> GoldLattice:
         return GoldLattice(self.tagger, self.words, self.lattice, self.tags)

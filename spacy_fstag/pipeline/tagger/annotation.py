@@ -76,7 +76,8 @@ class Annotator:
         if self._is_plain:
             decoder = self.tagger.decoder
             decoder.read_ids(read.arrays, lambda number: docs[number].vocab.strings)
-            self._write_columns(docs, read, decoder.best_tags(), decoder.has_annotations)
+            tags, contexts = decoder.best_tags(), self.tagger.contexts(decoder)
+            self._write_columns(docs, read, tags, contexts, decoder.has_annotations)
         else:
             self.write(docs, read, self.predict(docs, read))
 
@@ -105,7 +106,7 @@ class Annotator:
             raise FstagError("these predictions are not those of these docs")
         if not docs:
             return
-        ids = self._write_columns(docs, read, tagging.tags, not self.options.overwrite)
+        ids = self._write_columns(docs, read, tagging.tags, tagging.contexts, not self.options.overwrite)
         if tagging.alternatives is not None:
             tagging = self._as_written(tagging, ids)
         if read.expanded:
@@ -119,12 +120,12 @@ class Annotator:
             _write_sentences(docs, tagging)
 
     def _write_columns(
-        self, docs: Sequence[Doc], read: DocArrays, tags: np.ndarray, merges: bool
+        self, docs: Sequence[Doc], read: DocArrays, tags: np.ndarray, contexts: np.ndarray | None, merges: bool
     ) -> np.ndarray:
         arrays, expanded = read
         ids: Any = rows_of(self._ids, tags)
-        if self._lemmas is not None and docs:
-            ids[:, -1] = self._lemmas(docs, arrays, tags)
+        if self._lemmas is not None and contexts is not None and docs:
+            ids[:, -1] = self._lemmas(docs, arrays, tags, contexts)
         if merges:
             present = np.concatenate(arrays)[:, 2:]
             ids = np.where(present != 0, present, ids)

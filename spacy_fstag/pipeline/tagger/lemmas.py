@@ -21,15 +21,15 @@ class LemmaIds:
         self._threads = threading.local()
 
     def __call__(
-        self, docs: Sequence[Doc], arrays: list[np.ndarray], tags: np.ndarray
+        self, docs: Sequence[Doc], arrays: list[np.ndarray], tags: np.ndarray, contexts: np.ndarray
     ) -> np.ndarray:
         """Each array has a doc's ORTH in its first column; `tags` runs over all the docs."""
         if not hasattr(self._threads, "cache"):
             self._threads.cache = np.zeros((2, 1 << _BITS), np.uint64)
         cached_keys, cached_ids = self._threads.cache
         words = (arrays[0] if len(arrays) == 1 else np.concatenate(arrays))[:, 0]
-        # ORTH can be a small number, so the tag goes into the high bits.
-        keys = (words ^ ((tags + 2).astype(np.uint64) << _SHIFT)) * _SPREAD
+        # ORTH can be a small number, so the tag and the context go into the high bits.
+        keys = (words ^ ((4 * tags + 8 + contexts).astype(np.uint64) << _SHIFT)) * _SPREAD
         slots = (keys >> _SHIFT).view(np.int64)
         ids = cached_ids[slots]
         missing = (cached_keys[slots] != keys).nonzero()[0]
@@ -37,7 +37,7 @@ class LemmaIds:
             return ids
         new, firsts, same = np.unique(keys[missing], return_index=True, return_inverse=True)
         places = missing[firsts]
-        lemmas = self.lemmatizer.lemmatize(_strings(docs, arrays, words, places), tags[places])
+        lemmas = self.lemmatizer.lemmatize(_strings(docs, arrays, words, places), tags[places], contexts[places])
         found = np.fromiter(map(self.vocab.strings.add, lemmas), np.uint64, len(lemmas))
         ids[missing] = found[same]
         # A string that is added inside a memory zone vanishes with it.

@@ -29,7 +29,7 @@ NETWORK_BEAM = Beam(beam=3.0, max_states=6, margin=3.0)
 _MIN_FEATURE_COUNT = 4
 _WORDS_COUNTED_FOR_USES = 50_000
 # The share of sentences that are learned without their letter case, anew in each epoch.
-_CASELESS_SHARE = float(__import__('os').environ.get('CS', 0.2))
+_CASELESS_SHARE = 0.2
 _UNSCALED = Scales(1, 1, 1, 1, 1)
 # The learner never sees every fifth sentence of some folds, so they can calibrate it.
 _CALIBRATION_FOLDS = slice(2, None, 5)
