@@ -42,6 +42,18 @@ def ladder(options: Any) -> None:
     print_table(["treebank", "model", *Accuracy._fields], rows, "From the HMM up")
 
 
+def paper(options: Any) -> None:
+    """The ladder on English, with the guesser that Silfverberg and Lindén gave that language."""
+    english, guesser = Treebank(options.data, "en"), "components.fst_tagger.guesser"
+    own = {f"{guesser}.sentence_initial": False, f"{guesser}.max_guesses": 64}
+    rows = [
+        [name, *score(options, train_ours(options, config, english, changes | own).path, english)]
+        for name, (config, changes) in LADDER.items()
+        if config != "tagger"
+    ]
+    print_table(["model", *Accuracy._fields], rows, "English as the paper ran it")
+
+
 def tagger(options: Any) -> None:
     """tagger.cfg alone, and on the test set its errors against the best peer's."""
     rows = []
@@ -191,7 +203,9 @@ def evidence(options: Any) -> None:
 def main() -> None:
     parser = common.argument_parser(__doc__)
     parser.add_argument("--vectors", help="an English pipeline with word vectors")
-    common.run_parts(parser, [tagger, rivals, ladder, paragraphs, confidence, morphology, evidence])
+    common.run_parts(
+        parser, [tagger, rivals, ladder, paper, paragraphs, confidence, morphology, evidence]
+    )
 
 
 if __name__ == "__main__":

@@ -88,7 +88,11 @@ class Conventions:
 
     def as_written(self, lemma: str, word: str) -> str:
         """The lemma of a word that is not in its plain form."""
-        if word[-1] == "\N{VARIATION SELECTOR-16}" and lemma == normalize(word) and is_symbols(lemma):
+        if (
+            word[-1] == "\N{VARIATION SELECTOR-16}"
+            and lemma == normalize(word)
+            and is_symbols(lemma)
+        ):
             return word
         for mark in self.kept_quotes:
             if mark in word:
@@ -123,7 +127,9 @@ def _dropped_accents(pairs: set[tuple[str, str]]) -> str:
                 used[char] += 1
                 start = "".join(map(bases.__getitem__, form[: place + 2]))
                 dropped[char] += place < len(form) - 1 and lemma.startswith(start)
-    found = [x for x, n in dropped.items() if n >= _DROPPED_RATIO * max(kept[x], 1) and 2 * n > used[x]]
+    found = [
+        x for x, n in dropped.items() if n >= _DROPPED_RATIO * max(kept[x], 1) and 2 * n > used[x]
+    ]
     return "".join(sorted({*found, *(x.upper() for x in found if len(x.upper()) == 1)}))
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-from ..analysers.mapping import reading_key
+from ..analysers.keys import reading_key
 from ..analysers.reading import BOUNDARY, Analyser
 from ..core.maps import text_key
 from .kernel import MAX_LENGTH

@@ -318,7 +318,8 @@ cdef class LemmaKernel:
         cdef bint[N_CASINGS] is_right
         self.candidates.write(candidate, word, offers, &lemma)
         for casing in range(AS_LISTED):
-            is_right[casing] = self.spell(candidate, offers, &lemma, word, form, casing, False) == spelt
+            written = self.spell(candidate, offers, &lemma, word, form, casing, False)
+            is_right[casing] = written == spelt
         is_right[<int>AS_LISTED] = listing and self.listed_as(candidate, offers)[:2] == spelt[:2]
         if shape != UNTOLD:
             score_casings(self.weights, word, shape, &lemma, listing, &options)

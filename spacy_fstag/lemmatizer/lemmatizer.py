@@ -11,10 +11,19 @@ from ..errors import FstagError
 from ..text.features import CaseContext
 from ..text.normalize import normalize
 from ..text.tagset import TagSet
-from .evidence import LemmaEvidence
-from .kernel import MAX_AFFIX, MAX_MARK_LENGTH, MAX_MARKS, MAX_PARTS, SHAPES, Casing, Folding, LemmaKernel
-from .training import TABLE_WIDTHS, Sighting, build_tables
 from .conventions import Conventions
+from .evidence import LemmaEvidence
+from .kernel import (
+    MAX_AFFIX,
+    MAX_MARK_LENGTH,
+    MAX_MARKS,
+    MAX_PARTS,
+    SHAPES,
+    Casing,
+    Folding,
+    LemmaKernel,
+)
+from .training import TABLE_WIDTHS, Sighting, build_tables
 
 _EPOCHS, _LEARNING_RATE = 3, 0.1
 _MAX_WEIGHT = 1e4
@@ -77,7 +86,9 @@ class Lemmatizer:
         fits = tags.shape == contexts.shape == (len(words),)
         if not fits or (tags.size and tags.max() >= len(self._classes)):
             raise FstagError("lemmatize needs one tag of the model for each word")
-        lemmas = self._kernel.lemmatize(words if type(words) is list else list(words), tags, contexts)
+        lemmas = self._kernel.lemmatize(
+            words if type(words) is list else list(words), tags, contexts
+        )
         for place, word in enumerate(words if self.listed else ()):
             if listed := self.listed.get(normalize(word).lower()):
                 lemmas[place] = self._choose(listed, word, int(tags[place])) or lemmas[place]
@@ -120,7 +131,11 @@ class Lemmatizer:
 
     @classmethod
     def from_bundle(
-        cls, bundle: Bundle, tagset: TagSet, listed: Sequence[Any] = (), evidence: LemmaEvidence | None = None
+        cls,
+        bundle: Bundle,
+        tagset: TagSet,
+        listed: Sequence[Any] = (),
+        evidence: LemmaEvidence | None = None,
     ) -> "Lemmatizer":
         """`listed` has what `listed_entries` returned."""
         for word, tag, lemma in listed:

@@ -12,6 +12,7 @@ from ..core.maps import Memo
 from ..core.validation import Bundle, pack_strings
 from ..text.normalize import normalize
 from .alignment import Edit, Unmarked, find_edits, find_marks, remove_marks
+from .conventions import Conventions
 from .kernel import (
     MAX_AFFIX,
     MAX_ENDING,
@@ -21,7 +22,6 @@ from .kernel import (
     fold_with_shape,
     string_key,
 )
-from .conventions import Conventions
 
 TABLE_WIDTHS = {"words": 3, "lemmas": 3, "edits": 2, "stems": 3}
 
@@ -80,7 +80,9 @@ def build_tables(
     lemma_ids = {lemma: i for i, lemma in enumerate(dict.fromkeys(e.lemma for e in entries))}
     words = defaultdict(list)
     for entry in entries:
-        words[string_key(entry.folded_form)].append((entry.tag, lemma_ids[entry.lemma], entry.shape))
+        words[string_key(entry.folded_form)].append(
+            (entry.tag, lemma_ids[entry.lemma], entry.shape)
+        )
     # The commonest spelling of each lemma in each word class.
     lemma_of = {(e.folded_lemma, e.word_class): lemma_ids[e.lemma] for e in reversed(entries)}
     inflected = {
@@ -135,14 +137,23 @@ def build_tables(
     examples = []
     for entry, tag, context in sighted:
         (front, back), hidden = edits.of(entry, int(classes[tag]))
-        own = lemma_of[entry.folded_lemma, entry.word_class], entry.word_class, entry.shape, len(entry.stem), *hidden
+        own = (
+            lemma_of[entry.folded_lemma, entry.word_class],
+            entry.word_class,
+            entry.shape,
+            len(entry.stem),
+            *hidden,
+        )
         key, spelt = string_key(entry.folded_lemma), entry.unmarked.text
         examples.append(LemmaExample(entry.form, tag, context, key, spelt, own, front, back))
     return bundle, examples, mark_examples
 
 
 def _list_entries(
-    counts: Mapping[tuple[str, int, str], int], classes: Sequence[int], folding: Folding, conventions: Conventions
+    counts: Mapping[tuple[str, int, str], int],
+    classes: Sequence[int],
+    folding: Folding,
+    conventions: Conventions,
 ) -> tuple[list[LemmaEntry], list[str]]:
     """The usable entries, commonest first, and the marks of their lemmas."""
     plain: Counter[tuple[str, int, str]] = Counter()
@@ -177,9 +188,7 @@ def _count_forms(
 
 
 def _collect_endings(entries: list[LemmaEntry]) -> dict[int, int]:
-    lemmas = dict.fromkeys(
-        (entry.folded_lemma, entry.word_class) for entry in entries
-    )
+    lemmas = dict.fromkeys((entry.folded_lemma, entry.word_class) for entry in entries)
     endings = Counter(
         string_key(lemma[-size:], word_class)
         for lemma, word_class in lemmas
@@ -228,7 +237,9 @@ def _short_edits(pair: tuple[str, str]) -> tuple[Edit, ...]:
     return edits if all(len(part) <= MAX_AFFIX for edit in edits for part in edit) else ()
 
 
-def _collect_pieces(entries: list[LemmaEntry], distinct: list[LemmaEntry], folding: Folding) -> dict[int, int]:
+def _collect_pieces(
+    entries: list[LemmaEntry], distinct: list[LemmaEntry], folding: Folding
+) -> dict[int, int]:
     split = [[fold_with_shape(x, folding)[0] for x in e.unmarked.pieces()] for e in distinct]
     modifiers = Counter(string_key(piece) for pieces in split for piece in pieces[:-1])
     heads = Counter(string_key(pieces[-1]) for pieces in split)

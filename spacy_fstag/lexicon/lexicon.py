@@ -38,10 +38,10 @@ class CaselessEntries:
         self, size: int, words: Sequence[int] | np.ndarray, entries: np.ndarray, counts: np.ndarray
     ) -> "CaselessEntries":
         """For `size` words, of which these, and among them all new ones, get other entries."""
-        old = self.entries, self.counts, self.is_usually_small
-        new = CaselessEntries(*(np.pad(x, (0, size - len(x))) for x in old), self.expects_capitals)
-        new.entries[words], new.counts[words] = entries, counts
-        return new
+        names = "entries", "counts", "is_usually_small"
+        padded = {name: np.pad(vars(self)[name], (0, size - len(self.counts))) for name in names}
+        padded["entries"][words], padded["counts"][words] = entries, counts
+        return replace(self, **padded)
 
     def to_bundle(self) -> Bundle:
         return dict(vars(self))
@@ -105,7 +105,9 @@ class Lexicon:
             np.pad(self.feature_starts, (0, len(new)), "edge"),
             self.features,
             self.caseless
-            and self.caseless.with_entries(len(words), numbers, entries[numbers, 0], counts[numbers]),
+            and self.caseless.with_entries(
+                len(words), numbers, entries[numbers, 0], counts[numbers]
+            ),
         )
 
     def to_bundle(self) -> Bundle:

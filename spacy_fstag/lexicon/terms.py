@@ -1,58 +1,70 @@
-"""A user's own dictionary of words and their tags."""
+"""A user's own dictionary of words, their tags and their lemmas."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from os import PathLike
+from typing import Any, NamedTuple
 
 from ..errors import FormatError, FstagError
-from ..formats.lists.table import read_table
+from ..formats.lists.terms import read_terms
 from ..formats.text import StrPath, display_name
 from ..text.normalize import normalize
 from ..text.tagset import TagSet
 
-_HEADINGS = {"word": {"word", "form", "term", "token"}, "tag": {"tag", "tags", "label", "xpos"}}
+# A word's tag, its tags, or a dict of its "tags" and its "lemma"; or the path of a table.
+Terms = Mapping[str, str | Sequence[str] | Mapping[str, Any]] | StrPath
+
 # A name such as NOUN can stand for hundreds of joint labels; the commonest are enough.
 _MAX_TAGS_OF_A_NAME = 64
 
 
-def resolve_terms(
-    terms: Mapping[str, str | Sequence[str]] | StrPath, tagset: TagSet
-) -> dict[str, list[int]]:
-    """The tags of each word, from a mapping or from a table of words and tags."""
+class ResolvedTerms(NamedTuple):
+    written: list[str]
+    tags: dict[str, list[int]]  # by word in its plain form
+    lemmas: list[tuple[str, int, str]]  # a word in its plain form, a tag and its lemma
+
+
+def resolve_terms(terms: Terms, tagset: TagSet) -> ResolvedTerms:
+    written, lemmas = [], []
     found: dict[str, dict[int, None]] = {}
-    for line, word, cells in _entries(terms):
-        cause = None
+    for line, word, cells, lemma in _entries(terms, tagset):
         names = [name for cell in cells for name in _names_in(cell, tagset)]
-        if not isinstance(word, str) or not word.strip() or not names:
-            cause = f"expected a word and its tags, found {word!r:.60} and {names!r:.60}"
-        elif unknown := [name for name in names if not tagset.matching(name)]:
-            cause = f"the model has no tag {unknown[0]!r:.60}, given for {word!r:.60}"
-        if cause is not None:
+        if cause := _fault(word, names, lemma, tagset):
             if isinstance(terms, Mapping):
                 raise FstagError(cause)
             raise FormatError(display_name(terms), line, cause)
-        tags = (tag for name in names for tag in tagset.matching(name)[:_MAX_TAGS_OF_A_NAME])
+        tags = [tag for name in names for tag in tagset.matching(name)[:_MAX_TAGS_OF_A_NAME]]
+        written.append(word)
         found.setdefault(normalize(word), {}).update(dict.fromkeys(tags))
-    return {word: list(tags) for word, tags in found.items()}
+        lemmas += [(normalize(word), tag, lemma) for tag in tags if lemma]
+    return ResolvedTerms(written, {word: list(tags) for word, tags in found.items()}, lemmas)
 
 
-def _names_in(cell: str, tagset: TagSet) -> list[str]:
+def _fault(word: object, names: list[Any], lemma: object, tagset: TagSet) -> str | None:
+    if not names or not all(isinstance(text, str) and text.strip() for text in (word, *names)):
+        return f"expected a word and its tags, found {word!r:.60} and {names!r:.60}"
+    if unknown := [name for name in names if not tagset.matching(name)]:
+        return f"the model has no tag {unknown[0]!r:.60}, given for {word!r:.60}"
+    if lemma is not None and not (isinstance(lemma, str) and lemma.strip()):
+        return f"the lemma of {word!r:.60} must be a word, not {lemma!r:.60}"
+    return None
+
+
+def _names_in(cell: Any, tagset: TagSet) -> list[Any]:
     """A cell is one tag, which may have spaces in it, or else several."""
     is_list = isinstance(cell, str) and " " in cell and not tagset.matching(cell)
     return cell.split() if is_list else [cell]
 
 
-def _entries(
-    terms: Mapping[str, str | Sequence[str]] | StrPath,
-) -> Iterator[tuple[int | None, str, Sequence[str]]]:
-    if isinstance(terms, Mapping):
-        for word, names in terms.items():
-            yield None, word, [names] if isinstance(names, str) else list(names)
+def _entries(terms: Terms, tagset: TagSet) -> Iterator[tuple[int | None, str, list[Any], Any]]:
+    if isinstance(terms, str | PathLike):
+        yield from read_terms(terms, tagset.matching)
         return
-    table = read_table(terms, _HEADINGS, phrases=True)
-    place = table.columns.get("word", 0)
-    empty = True
-    for line, cells in table.rows:
-        empty = False
-        word = cells[place] if place < len(cells) else ""
-        yield line, word, [cell for i, cell in enumerate(cells) if i != place and cell]
-    if empty:
-        raise FormatError(display_name(terms), None, "has no terms")
+    if not isinstance(terms, Mapping):
+        raise FstagError(f"terms are a dict of words and tags, or a path; not {terms!r:.60}")
+    for word, value in terms.items():
+        given = value if isinstance(value, Mapping) else {"tags": value}
+        if not {"tags"} <= set(given) <= {"tags", "lemma"}:
+            raise FstagError(f'the dict of {word!r:.60} must have "tags", and may have "lemma"')
+        tags = given["tags"]
+        is_list = isinstance(tags, Iterable) and not isinstance(tags, str)
+        yield None, word, list(tags) if is_list else [tags], given.get("lemma")

@@ -31,11 +31,25 @@ def make_contexts(
 
 
 @registry.misc("spacy_fstag.BrantsGuesser.v1")
-def make_brants_guesser(max_guesses: int = 10, max_suffix: int = 10, max_count: int = 10) -> object:
-    """Suffixes of rare words, counted apart for lower case, capitals and sentence starts."""
+def make_brants_guesser(
+    max_guesses: int = 10, max_suffix: int = 10, max_count: int = 10, sentence_initial: bool = True
+) -> object:
+    """Suffixes of rare words, counted apart for lower case and for capitals.
+
+    With `sentence_initial`, the capitals that start a sentence are a third class.
+    """
     from ..lexicon.guesser.guesser import GuesserSettings
 
-    return GuesserSettings("brants", False, max_guesses, max_suffix, max_count, 0, floor=0)
+    return GuesserSettings(
+        "brants",
+        False,
+        max_guesses,
+        max_suffix,
+        max_count,
+        0,
+        floor=0,
+        sentence_initial=sentence_initial,
+    )
 
 
 @registry.misc("spacy_fstag.SuffixMixGuesser.v1")

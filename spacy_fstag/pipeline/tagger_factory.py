@@ -27,6 +27,7 @@ from spacy.util import registry
         "beam": None,
         "max_states": None,
         "margin": None,
+        "write_columns": None,
         "overwrite": False,
         "keep_tags": False,
         "set_sentences": False,
@@ -60,6 +61,7 @@ def make_tagger(
     n_best: int,
     extension_prefix: str,
     scorer: Callable | None,
+    write_columns: list[str] | None = None,
 ) -> Pipe:
     from ..analysers.analyser import guard_callable
     from ..tagging.plugins import Plugins
@@ -70,11 +72,12 @@ def make_tagger(
     analyser = None if analyser is None else guard_callable(analyser)
     config = TrainingConfig(tuple(columns), guesser, ngrams, contexts, learner, fill_gaps, analyser)
     limits = {"beam": beam, "max_states": max_states, "margin": margin}
+    written = None if write_columns is None else tuple(write_columns)
     options = OutputOptions(
-        overwrite, keep_tags, confidence, n_best, extension_prefix, set_sentences
+        overwrite, keep_tags, confidence, n_best, extension_prefix, set_sentences, written
     )
     plugins = Plugins.from_settings(candidate_sources, factors)
-    return FstTagger(nlp.vocab, name, config, plugins, limits, options, scorer)
+    return FstTagger(nlp.vocab, name, config, plugins, limits, options, scorer, nlp)
 
 
 @registry.scorers("spacy_fstag.tagger_scorer.v1")

@@ -146,7 +146,9 @@ class Tagger:
         tags = decoder.best_tags() if plain else None
         if tags is not None and not (confidence or n_best):
             starts, positions, _ = decoder.layout()
-            return Tagging(tags, _input_starts(starts, positions, len(tags)), self.contexts(decoder))
+            return Tagging(
+                tags, _input_starts(starts, positions, len(tags)), self.contexts(decoder)
+            )
 
         lattice = _constrained(decoder, allowed) if allowed else decoder.lattice(None, True)
         starts, positions, counts = decoder.layout()

@@ -12,14 +12,23 @@ from .counts import Counts
 # A character is left to the guesser if so many rare words have it.
 _RARE_COUNT, _MIN_RARE_WORDS = 10, 8
 # The word classes that stand-ins of these kinds may have; those of any other are PUNCT.
-_CLASSES = {EMOJI: ("SYM", "PUNCT"), SYMBOL: ("SYM",), CURRENCY: ("SYM", "NOUN"), "percent": ("SYM", "NOUN")}
+_CLASSES = {
+    EMOJI: ("SYM", "PUNCT"),
+    SYMBOL: ("SYM",),
+    CURRENCY: ("SYM", "NOUN"),
+    "percent": ("SYM", "NOUN"),
+}
 
 
 def choose_stand_ins(counts: Counts, tags: np.ndarray) -> StandIns:
     words, classes = counts.words, counts.columns["pos"]
-    places = np.flatnonzero(np.array(list(map(is_symbols, words.strings)))[words.ids] & (tags != MISSING))
+    places = np.flatnonzero(
+        np.array(list(map(is_symbols, words.strings)))[words.ids] & (tags != MISSING)
+    )
     uses: dict[str, Counter[tuple[int, str]]] = defaultdict(Counter)
-    for word, tag, pos in zip(*(x[places].tolist() for x in (words.ids, tags, classes.ids)), strict=True):
+    for word, tag, pos in zip(
+        *(x[places].tolist() for x in (words.ids, tags, classes.ids)), strict=True
+    ):
         uses[words.strings[word]][tag, classes.strings[pos]] += 1
     ranked = sorted(uses, key=lambda word: -uses[word].total())
     usual = {word: uses[word].most_common(1)[0][0] for word in ranked}

@@ -1,6 +1,5 @@
 """From a corpus to a tagger: counting and tuning at once, then learning step by step."""
 
-from collections import Counter
 from collections.abc import Iterable
 from dataclasses import replace
 
@@ -10,11 +9,9 @@ from ..errors import FstagError
 from ..factors.tokens import MISSING
 from ..factors.transducer import TransducerFactor
 from ..formats.corpus.sentence import Sentence
-from ..lemmatizer.lemmatizer import Lemmatizer
 from ..lexicon.evidence import Evidence
 from ..tagging.model import Model
 from ..tagging.tagger import Tagger
-from ..text.tagset import TagSet
 from ..tokenizer.training.splitter import train_splitter
 from .config import TrainingConfig
 from .counts import Counts
@@ -60,7 +57,7 @@ def start_training(counts: Counts, config: TrainingConfig) -> tuple[Model, Train
     tags, _ = tag_ids(counts, tagset)
     subtags = tagset.subtags(np.bincount(tags[tags != MISSING], minlength=len(tagset)))
     evidence = Evidence(clusters=config.clusters)
-    vocabulary = Vocabulary.of(counts, tags, len(tagset), evidence, config.guesser.discriminative)
+    vocabulary = Vocabulary.of(counts, tags, len(tagset), evidence, config.guesser)
     mapping = None
     if config.analyser is not None:
         mapping, vocabulary = learn_mapping(vocabulary, tagset, config, listed)

@@ -8,6 +8,7 @@ import numpy as np
 from ..core.rows import Rows
 from ..factors.tokens import MISSING, Tokens
 from ..lexicon.evidence import Evidence, Keys
+from ..lexicon.guesser.guesser import GuesserSettings
 from ..text.features import NO_EVIDENCE, CaseContext, Forms, LetterCase, capitals, letter_cases
 from ..text.normalize import fold_case
 from .counts import Counts
@@ -34,14 +35,22 @@ class Vocabulary:
 
     @classmethod
     def of(
-        cls, counts: Counts, tags: np.ndarray, n_tags: int, evidence: Evidence, caseless: bool
+        cls,
+        counts: Counts,
+        tags: np.ndarray,
+        n_tags: int,
+        evidence: Evidence,
+        settings: GuesserSettings,
     ) -> "Vocabulary":
         order = np.argsort(-np.bincount(counts.words.ids), kind="stable")
         words = [counts.words.strings[word] for word in order.tolist()]
         numbers = np.argsort(order).astype(np.int32)[counts.words.ids]
         keys = list(map(evidence, words)) if evidence else [NO_EVIDENCE] * len(words)
-        capital, cases = np.flatnonzero(capitals(words)), letter_cases(words)
-        caseless = caseless and len(capital) >= _MIN_CAPITALIZED_SHARE * len(words)
+        capital, cases = (
+            np.flatnonzero(capitals(words) & settings.sentence_initial),
+            letter_cases(words),
+        )
+        caseless = settings.discriminative and len(capital) >= _MIN_CAPITALIZED_SHARE * len(words)
         cased = np.flatnonzero((cases != LetterCase.NO_CASE) & caseless)
         firsts: dict[str, int] = {}
         commonest = [firsts.setdefault(fold_case(words[word]), word) for word in cased.tolist()]
@@ -76,7 +85,9 @@ class Vocabulary:
     def expects_capitals(self) -> bool:
         """Whether most sentences start with one."""
         cases = self.cases[self.tokens.words[self.sentence_starts[:-1]]]
-        return bool((cases > LetterCase.SMALL_LETTERS).sum() > (cases == LetterCase.SMALL_LETTERS).sum())
+        return bool(
+            (cases > LetterCase.SMALL_LETTERS).sum() > (cases == LetterCase.SMALL_LETTERS).sum()
+        )
 
     def word_counts(self, tokens: Tokens) -> Rows:
         tagged = tokens.tags != MISSING

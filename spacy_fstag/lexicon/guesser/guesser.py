@@ -35,6 +35,7 @@ class GuesserSettings:
     floor: float = 0.001  # of the likeliest tag's probability
     strength: float = 3.0  # Witten-Bell's multiplier; Brants's theta is estimated
     mix: tuple[float, ...] = ()  # the fixed weight of each suffix length, from 0
+    sentence_initial: bool = True  # whether Brants's guesser tells a sentence's first capital apart
 
     def __post_init__(self) -> None:
         limits = {
@@ -130,8 +131,9 @@ class Guesser:
         return GuessKernel(self)
 
     def to_bundle(self) -> Bundle:
-        return {
-            "settings": dict(zip(_SETTINGS_KEYS, astuple(self.settings), strict=True)),
+        *settings, sentence_initial = astuple(self.settings)
+        return ({} if sentence_initial else {"sentence_initial": False}) | {
+            "settings": dict(zip(_SETTINGS_KEYS, settings, strict=True)),
             "table": self.table.to_bundle(),
             "fallback": self.fallback,
             "strict": self.strict,
@@ -144,8 +146,9 @@ class Guesser:
         fallback = get_indices(bundle, "fallback", np.int32, n_tags)
         require(len(fallback), "the guesser has no tags to fall back on")
         *settings, mix = (bundle["settings"][key] for key in _SETTINGS_KEYS)
+        initial = bool(bundle.get("sentence_initial", True))
         return cls(
-            replace(GuesserSettings(*settings), mix=tuple(mix)),
+            replace(GuesserSettings(*settings), mix=tuple(mix), sentence_initial=initial),
             subtags,
             GuessTable.from_bundle(bundle["table"], n_tags),
             fallback,

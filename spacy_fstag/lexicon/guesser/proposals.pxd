@@ -47,7 +47,7 @@ cdef class Proposer:
     cdef object entry_array
     cdef readonly int32_t n_tags
     cdef int32_t smoothing, max_suffix
-    cdef bint uses_words, uses_stems
+    cdef bint uses_words, uses_stems, sentence_initial
     cdef float strength
     cdef float mix[MAX_SUFFIX + 1]
 

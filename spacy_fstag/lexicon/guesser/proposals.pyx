@@ -86,7 +86,7 @@ cdef class Proposer:
         self.max_suffix = min(max(settings.max_suffix, 0), MAX_SUFFIX)
         self.strength = settings.strength
         self.uses_words = self.smoothing == WITTEN_BELL
-        self.uses_stems = settings.discriminative
+        self.uses_stems, self.sentence_initial = settings.discriminative, settings.sentence_initial
         for length, weight in enumerate(settings.mix[: MAX_SUFFIX + 1]):
             self.mix[length] = weight
         if table is None:
@@ -109,6 +109,7 @@ cdef class Proposer:
         # By length, from the empty suffix; `keys` has MAX_SUFFIX + 1 places. Returns how many.
         cdef int32_t count = min(form.length, self.max_suffix) + 1, i
         cdef uint64_t exact = 0
+        cdef int case = CAPITAL if form.case == INITIAL and not self.sentence_initial else form.case
         for i in range(count):
             if self.smoothing == WITTEN_BELL:
                 keys[i] = key_of(form.suffixes[i], form.kind)
@@ -116,7 +117,7 @@ cdef class Proposer:
             if i:
                 exact = extend_hash(exact, form.spelling.data[form.length - i])
             if self.smoothing == BRANTS:
-                keys[i] = key_of(exact, form.case)
+                keys[i] = key_of(exact, case)
             else:
                 keys[i] = key_of(exact, <int>Salt.COUNTED_SUFFIX if i else form.case != 0)
         return count

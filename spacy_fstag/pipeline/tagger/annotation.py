@@ -1,5 +1,6 @@
 """From Docs to a tagger, and from its tags back onto them."""
 
+import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
@@ -11,7 +12,7 @@ from spacy.tokens import Doc
 from spacy.vocab import Vocab
 
 from ...errors import FstagError
-from ...formats.corpus.sentence import SentenceMark
+from ...formats.corpus.sentence import SentenceMark, sentence_marks
 from ...search.paths import MAX_N_BEST
 from ...tagging.decoder import rows_of
 from ...tagging.tagger import Tagger, Tagging
@@ -22,6 +23,10 @@ from .lemmas import LemmaIds
 from .words import WordRows, of_first_words
 
 _SENT_START: Any = [int(attrs.SENT_START)]
+_IDLE = (
+    "fst_tagger wrote nothing, because every token already had its {}. "
+    "Set overwrite = true, or remove the component that comes before it"
+)
 
 
 @dataclass(frozen=True)
@@ -34,8 +39,13 @@ class OutputOptions:
     n_best: int = 0
     extension_prefix: str = "tag"
     set_sentences: bool = False
+    columns: tuple[str, ...] | None = None  # or all that the model has
 
     def __post_init__(self) -> None:
+        if self.columns is not None and not set() < set(self.columns) <= set(COLUMNS):
+            raise FstagError(
+                f"write_columns must be some of {list(COLUMNS)}, not {list(self.columns)}"
+            )
         if not 0 <= self.n_best <= MAX_N_BEST:
             raise FstagError(f"n_best must be between 0 and {MAX_N_BEST}, not {self.n_best}")
         if not self.extension_prefix.isidentifier():
@@ -56,8 +66,12 @@ class Annotator:
 
     def __init__(self, tagger: Tagger, vocab: Vocab, options: OutputOptions) -> None:
         self.tagger, self.vocab, self.options = tagger, vocab, options
-        columns = tagger.tagset.columns
-        self.columns = [*columns, *(["lemma"] if tagger.lemmatizer else [])]
+        own = [*tagger.tagset.columns, *(["lemma"] if tagger.lemmatizer else [])]
+        if lacking := [name for name in options.columns or () if name not in own]:
+            raise FstagError(f"write_columns names {lacking[0]!r}, but the model has only {own}")
+        self.columns = [name for name in own if name in (options.columns or own)]
+        columns = {name: x for name, x in tagger.tagset.columns.items() if name in self.columns}
+        self._n_label_columns = len(columns)
         self._written: list[Any] = [COLUMNS[name].attribute for name in self.columns]
         self._read: list[Any] = [int(attrs.ORTH), int(attrs.SENT_START)]
         self._read += [] if options.overwrite else self._written
@@ -67,9 +81,11 @@ class Annotator:
             rows = [*values, LABEL_COLUMNS[name]]
             ids = {value: _id_of(vocab, name, value) for value in dict.fromkeys(rows)}
             self._ids[:, place] = [ids[value] for value in rows]
-        self._lemmas = LemmaIds(tagger.lemmatizer, vocab) if tagger.lemmatizer else None
+        lemmatizer = tagger.lemmatizer if "lemma" in self.columns else None
+        self._lemmas = lemmatizer and LemmaIds(lemmatizer, vocab)
         extras = options.keep_tags or options.confidence or options.n_best or options.set_sentences
         self._is_plain = not extras and tagger.is_plain
+        self._warns_if_idle = not extras
 
     def annotate(self, docs: Sequence[Doc]) -> None:
         read = self.read(docs)
@@ -106,7 +122,9 @@ class Annotator:
             raise FstagError("these predictions are not those of these docs")
         if not docs:
             return
-        ids = self._write_columns(docs, read, tagging.tags, tagging.contexts, not self.options.overwrite)
+        ids = self._write_columns(
+            docs, read, tagging.tags, tagging.contexts, not self.options.overwrite
+        )
         if tagging.alternatives is not None:
             tagging = self._as_written(tagging, ids)
         if read.expanded:
@@ -120,7 +138,12 @@ class Annotator:
             _write_sentences(docs, tagging)
 
     def _write_columns(
-        self, docs: Sequence[Doc], read: DocArrays, tags: np.ndarray, contexts: np.ndarray | None, merges: bool
+        self,
+        docs: Sequence[Doc],
+        read: DocArrays,
+        tags: np.ndarray,
+        contexts: np.ndarray | None,
+        merges: bool,
     ) -> np.ndarray:
         arrays, expanded = read
         ids: Any = rows_of(self._ids, tags)
@@ -128,6 +151,9 @@ class Annotator:
             ids[:, -1] = self._lemmas(docs, arrays, tags, contexts)
         if merges:
             present = np.concatenate(arrays)[:, 2:]
+            if self._warns_if_idle and len(present) and present.all():
+                self._warns_if_idle = False
+                warnings.warn(_IDLE.format(", ".join(self.columns)), stacklevel=2)
             ids = np.where(present != 0, present, ids)
         # Setting up the loop below would add a seventh to the time of a one-sentence call.
         if len(docs) == 1 and docs[0].vocab is self.vocab and not expanded:
@@ -151,7 +177,7 @@ class Annotator:
     def _as_written(self, tagging: Tagging, ids: np.ndarray) -> Tagging:
         """With the confidence of the annotation that stands on each token, which may be older."""
         assert tagging.alternatives is not None
-        size, found = len(self.tagger.tagset.columns), tagging.alternatives
+        size, found = self._n_label_columns, tagging.alternatives
         owners = found.owners
         stands = (self._ids[found.tags, :size] == ids[owners, :size]).all(axis=1)
         sure = np.bincount(owners, found.values * stands, len(found))
@@ -159,7 +185,7 @@ class Annotator:
 
     def _allowed(self, table: np.ndarray) -> dict[int, list[int]]:
         """The tags that agree with each annotated token; an alien tag constrains nothing."""
-        present = table[:, 2 : 2 + len(self.tagger.tagset.columns)]
+        present = table[:, 2 : 2 + self._n_label_columns]
         positions = np.flatnonzero(present.any(axis=1))
         rows, numbers = np.unique(present[positions], axis=0, return_inverse=True)
         known = self._ids[:-1, : present.shape[1]]
@@ -195,8 +221,7 @@ def _first_words(read: DocArrays) -> np.ndarray:
 
 def _write_sentences(docs: Sequence[Doc], tagging: Tagging) -> None:
     """Only where a doc has no mark yet."""
-    marks = np.full(len(tagging.tags) + 1, SentenceMark.INSIDE, np.int64)
-    marks[tagging.sentence_starts] = SentenceMark.START
+    marks = sentence_marks(tagging.sentence_starts).astype(np.int64)
     start = 0
     for doc in filter(len, docs):
         own = marks[start : start + len(doc)]

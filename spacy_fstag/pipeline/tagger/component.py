@@ -1,6 +1,8 @@
 """The `fst_tagger` component: training and tagging, as spaCy expects them."""
 
+import threading
 import warnings
+import weakref
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
@@ -18,7 +20,7 @@ from ...factors.transducer import TransducerFactor
 from ...formats.corpus.sentence import Sentence
 from ...formats.lists.table import read_tag_mapping
 from ...formats.text import StrPath
-from ...lexicon.terms import resolve_terms
+from ...lexicon.terms import Terms, resolve_terms
 from ...rules.ruleset import RuleSet, RuleSettings
 from ...tagging.model import KIND, Beam, Model
 from ...tagging.plugins import Plugins
@@ -39,6 +41,7 @@ from ..tokenizer.component import FstTokenizer
 from .annotation import Annotator, OutputOptions
 from .extensions import register_extensions
 from .inputs import ExampleCache, Preparation, count_corpus, find_clusters
+from .pipelines import declare_columns, keep_whole, terms_to_keep_whole, weigh_columns
 from .words import WrittenForms
 
 
@@ -58,6 +61,7 @@ class FstTagger(Component):
         limits: Mapping[str, float | None],
         options: OutputOptions,
         scorer: ScoreFunction | None,
+        nlp: Language | None = None,
     ) -> None:
         super().__init__(vocab, name, config.analyser, scorer)
         self._arguments = vocab, name, config, plugins, limits, options, scorer
@@ -70,6 +74,9 @@ class FstTagger(Component):
         self._examples: ExampleCache | None = None
         # None while the learner is ahead of `_model`.
         self._annotator: Annotator | None = None
+        # Held while the model is replaced, so that no change is made to an outdated one.
+        self._lock = threading.RLock()
+        self._nlp = None if nlp is None else weakref.ref(nlp)
         register_extensions(options.extension_prefix)
 
     @property
@@ -176,10 +183,12 @@ class FstTagger(Component):
             seed=seed,
         )
         model, trainer = start_training(counts, config)
-        self._adopt(model, 0 if trainer else COMMON_WORDS)
+        with self._lock:
+            annotator = self._adopt(model, 0 if trainer else COMMON_WORDS)
+            self._examples = ExampleCache(trainer, with_forms) if trainer else None
         if nlp is not None:
             note_requirements(nlp)
-        self._examples = ExampleCache(trainer, with_forms) if trainer else None
+            weigh_columns(nlp, self, annotator.columns)
 
     def update(
         self,
@@ -198,10 +207,11 @@ class FstTagger(Component):
         """
         losses = {} if losses is None else losses
         losses.setdefault(self.name, 0.0)
-        cache = self._examples or self._resume()
-        if cache is not None:
-            losses[self.name] += cache.trainer.train_on(cache.lattices(examples))
-            self._annotator = self._file = None
+        with self._lock:
+            cache = self._examples or self._resume()
+            if cache is not None:
+                losses[self.name] += cache.trainer.train_on(cache.lattices(examples))
+                self._annotator = self._file = None
         return losses
 
     def finish_update(self, sgd: Any) -> None:
@@ -217,19 +227,33 @@ class FstTagger(Component):
         """
         docs = (each if isinstance(each, Doc) else reference_of(each) for each in examples)
         sentences = (sentence for doc in docs for sentence in doc_to_sentences(doc))
-        # With the model's own limits on the search, which are what is saved.
-        self._ready()
-        tagger = Tagger(self._require_trained(self._model), 0)
-        self._adopt(adapt_model(tagger, sentences, self.training_config.learner))
-        self._examples = None
+        with self._lock:
+            # With the model's own limits on the search, which are what is saved.
+            tagger = Tagger(self._current(), 0)
+            self._adopt(adapt_model(tagger, sentences, self.training_config.learner))
+            self._examples = None
 
-    def add_terms(self, terms: Mapping[str, str | Sequence[str]] | StrPath) -> None:
-        """Give words these tags and no others, without retraining.
+    def add_terms(self, terms: Terms, *, nlp: Language | None = None) -> None:
+        """Give words these tags and no others, and perhaps a lemma, without retraining.
 
-        terms (Mapping / str / Path): Each word's tag or tags, or a table of words and tags.
+        terms (Mapping / str / Path): Each word's tag, its tags, or a dict of its "tags" and its
+            "lemma"; or a table of those.
+        nlp (Optional[Language]): The pipeline whose tokenizer must keep each term whole. By
+            default the one that made the component.
         """
-        model = self._require_trained(self._model)
-        self._change(lexicon=model.lexicon.with_terms(resolve_terms(terms, model.tagset)))
+        with self._lock:
+            model = self._current()
+            found, lemmatizer = resolve_terms(terms, model.tagset), model.lemmatizer
+            if found.lemmas:
+                if lemmatizer is None:
+                    raise FstagError("the model has no lemmas, so a term cannot have one")
+                lemmatizer = lemmatizer.with_lemmas(found.lemmas)
+            if (nlp := nlp or self._pipeline()) is not None:
+                keep_whole(nlp, terms_to_keep_whole(nlp, found.written))
+            elif not all(map(str.isalpha, found.written)):
+                message = "pass nlp to add_terms, or the tokenizer may cut these terms"
+                warnings.warn(message, stacklevel=2)
+            self._change(lexicon=model.lexicon.with_terms(found.tags), lemmatizer=lemmatizer)
 
     def add_rules(
         self,
@@ -267,18 +291,31 @@ class FstTagger(Component):
         path (str / Path): AT&T text: an acceptor over tags, or a transducer from words to tags.
         weight (float): What its weights, which are costs in nats, are multiplied by.
         """
-        model = self._require_trained(self._model)
-        factor = TransducerFactor.from_file(path, weight, model.tagset)
-        self._change(factors=(*model.factors, factor))
+        with self._lock:
+            model = self._current()
+            factor = TransducerFactor.from_file(path, weight, model.tagset)
+            self._change(factors=(*model.factors, factor))
 
     def _annotate(self, docs: Sequence[Doc]) -> None:
         (self._annotator or self._ready()).annotate(docs)
 
     def _ready(self) -> Annotator:
-        if self._annotator is not None:
-            return self._annotator
-        trainer = self._require_trained(self._examples).trainer
-        return self._adopt(trainer.calibrated(trainer.snapshot()), 0)
+        if (annotator := self._annotator) is not None:
+            return annotator
+        with self._lock:
+            if self._annotator is not None:
+                return self._annotator
+            trainer = self._require_trained(self._examples).trainer
+            return self._adopt(trainer.calibrated(trainer.snapshot()), 0)
+
+    def _current(self) -> Model:
+        """With all that the learner has learned."""
+        with self._lock:
+            self._ready()
+            return self._require_trained(self._model)
+
+    def _pipeline(self) -> Language | None:
+        return None if self._nlp is None else self._nlp()
 
     def _adopt(self, model: Model, common_words: int = COMMON_WORDS) -> Annotator:
         # The saved model keeps its own limits, so that a setting can be taken back.
@@ -286,14 +323,16 @@ class FstTagger(Component):
         tagger = Tagger(limited, common_words, self._plugins)
         annotator = Annotator(tagger, self.vocab, self._options)
         self._model, self._annotator, self._file = model, annotator, None
+        if (nlp := self._pipeline()) is not None:
+            declare_columns(nlp, self, annotator.columns)
         return annotator
 
     def _change(self, **parts: Any) -> None:
-        self._ready()
-        self._adopt(replace(self._require_trained(self._model), **parts))
-        if self._examples is not None:
-            trainer = self._examples.trainer
-            trainer.model = replace(trainer.model, **parts)
+        with self._lock:
+            self._adopt(replace(self._current(), **parts))
+            if self._examples is not None:
+                trainer = self._examples.trainer
+                trainer.model = replace(trainer.model, **parts)
 
     def _resume(self) -> ExampleCache | None:
         model = self._require_trained(self._model)
@@ -308,14 +347,13 @@ class FstTagger(Component):
         return self._examples
 
     def _to_bundle(self) -> Bundle:
-        if self._model is None:
-            return {}
-        self._ready()
-        return self._model.to_bundle()
+        return {} if self._model is None else self._current().to_bundle()
 
     def _from_bundle(self, bundle: Bundle) -> None:
-        self._adopt(Model.from_bundle(bundle, self._analyser))
-        self._examples = None
+        model = Model.from_bundle(bundle, self._analyser)
+        with self._lock:
+            self._adopt(model)
+            self._examples = None
 
 
 def _read_rules(path: StrPath | None, settings: RuleSettings, tagset: TagSet) -> RuleSet:

@@ -37,7 +37,9 @@ class LemmaIds:
             return ids
         new, firsts, same = np.unique(keys[missing], return_index=True, return_inverse=True)
         places = missing[firsts]
-        lemmas = self.lemmatizer.lemmatize(_strings(docs, arrays, words, places), tags[places], contexts[places])
+        lemmas = self.lemmatizer.lemmatize(
+            _strings(docs, arrays, words, places), tags[places], contexts[places]
+        )
         found = np.fromiter(map(self.vocab.strings.add, lemmas), np.uint64, len(lemmas))
         ids[missing] = found[same]
         # A string that is added inside a memory zone vanishes with it.

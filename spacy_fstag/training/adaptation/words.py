@@ -75,7 +75,9 @@ def _lexicon(
     features = [evidence(text)[1] if evidence else () for text in new]
     feature_starts = old.feature_starts[-1] + starts_of([len(keys) for keys in features])[1:]
     # Words that gain a tag; the others' caseless entries know more, from their other spellings.
-    gaining = np.array(numbers)[np.unique(candidates.owners[rows > len(model.counted.contexts.misses)] // 2)]
+    gaining = np.array(numbers)[
+        np.unique(candidates.owners[rows > len(model.counted.contexts.misses)] // 2)
+    ]
     size = len(entries)
     return Lexicon(
         [*old.words, *new],
@@ -85,5 +87,6 @@ def _lexicon(
         np.append(old.context_rows, rows),
         np.append(old.feature_starts, feature_starts),
         np.append(old.features, np.array([key for keys in features for key in keys], np.uint32)),
-        old.caseless and old.caseless.with_entries(size, gaining, entries[gaining, 0], all_counts[gaining]),
+        old.caseless
+        and old.caseless.with_entries(size, gaining, entries[gaining, 0], all_counts[gaining]),
     )

@@ -182,7 +182,9 @@ def _uses(model: Model, network: NetworkFactor) -> np.ndarray:
 def _common_keys(types: Sequence[WordTypes], caseless: Sequence[WordTypes] = ()) -> np.ndarray:
     """The features that enough tokens have, as often as they are shown."""
     shown = [(each, 1.0) for each in types] + [(each, _CASELESS_SHARE) for each in caseless]
-    uses = [np.repeat(share * np.bincount(p.of_tokens), np.diff(p.feature_starts)) for p, share in shown]
+    uses = [
+        np.repeat(share * np.bincount(p.of_tokens), np.diff(p.feature_starts)) for p, share in shown
+    ]
     keys, numbers = np.unique(np.concatenate([p.keys for p, _ in shown]), return_inverse=True)
     return keys[np.bincount(numbers, np.concatenate(uses)) >= _MIN_FEATURE_COUNT]
 

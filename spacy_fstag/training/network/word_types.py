@@ -14,7 +14,11 @@ class WordTypes:
     """A word is one type at the start of a sentence, and another inside it."""
 
     def __init__(
-        self, model: Model, words: Sequence[str], sentence_starts: np.ndarray, caseless: bool = False
+        self,
+        model: Model,
+        words: Sequence[str],
+        sentence_starts: np.ndarray,
+        caseless: bool = False,
     ) -> None:
         """`caseless` reads words of the lexicon as in a sentence that has lost its letter case."""
         lexicon, evidence, numbers = model.lexicon, model.evidence, dict[str, int]()
