@@ -22,7 +22,7 @@ cdef struct LemmaCandidate:
 
 
 cdef struct LemmaCandidates:
-    Options options
+    ScoredOptions options
     LemmaCandidate items[MAX_CANDIDATES]
     # The best edits' score, which a candidate that no edit gives starts from.
     Option base

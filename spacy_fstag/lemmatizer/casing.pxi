@@ -1,7 +1,7 @@
 # Part of kernel.pyx: which capitals a new word's lemma has.
 
 # KEEP gives the word's own, and AS_LISTED those that the corpus or the analyser gives the lemma.
-cpdef enum Casing:
+cpdef enum LemmaCasing:
     KEEP, FOLD, CAPITALISE, AS_LISTED, N_CASINGS
 
 cpdef enum:
@@ -22,7 +22,7 @@ cdef inline int told_shape(const TaggedWord* word) noexcept:
 
 cdef void score_casings(
     FeatureWeights weights, const TaggedWord* word, int shape, const HashedText* lemma,
-    int listing, Options* options,
+    int listing, ScoredOptions* options,
 ) noexcept:
     """`listing` tells how the lemma is listed, and is 0 if it is not."""
     cdef const HashedText* text = &word.text
@@ -30,7 +30,9 @@ cdef void score_casings(
     cdef bint is_edited = whole_key(lemma) != whole_key(text)
     cdef uint64_t seen = pair(shape, context), with_class = pair(seen, word.word_class)
     cdef uint64_t class_alone = pair(shape, word.word_class)
-    cdef uint64_t[12] features = [
+    cdef uint64_t[14] features = [
+        pair(word.word_class, shape == LOWER),
+        listing,
         seen,
         with_class,
         pair(seen, word.tag),
@@ -44,11 +46,11 @@ cdef void score_casings(
         pair(class_alone, span(text, 0, min(n, 2))),
         pair(shape, span(text, 0, min(n, 4))),
     ]
-    for i in range(12):
+    for i in range(14):
         features[i] = keyed(features[i], OF_CASING + i)
     options.count = 0
     for i in range(N_CASINGS if listing else AS_LISTED):
-        weights.add(new_option(options), features, 12, i * BASE)
+        weights.add(new_option(options), features, 14, i * BASE)
     # Only an acronym keeps capitals that tell nothing, and it is not inflected in capitals.
     if (shape == UNTOLD or shape == UPPER) and is_edited and word.flags & NO_SMALL:
         options.items[<int>KEEP].score -= 1000

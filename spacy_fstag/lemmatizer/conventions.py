@@ -19,10 +19,10 @@ _NAME = re.compile(r"\w\w\.[^\W\d_]\w+$|[^\W_]_+[^\W_]")
 _HASHTAG = re.compile(r"#\w")
 _NUMBER = re.compile(r"\W*\d[\W\d]*")
 _GROUPED = re.compile(r"\d{1,3}([^\w:/-])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?")
-_CURLY = re.compile(f"[{CURLY_QUOTES}]")
+_QUOTE = re.compile(f"['\"{CURLY_QUOTES}]")
 _MIN_QUOTES = 3
 # An accent is dropped if so many lemmas lack it for each that has it.
-_DROPPED_RATIO = 10
+_DROPPED_RATIO = 5
 # A treebank inflects a kind of word if it does so with this share of them.
 _INFLECTED_SHARE = 0.1
 
@@ -45,7 +45,7 @@ class Conventions:
         for (form, _, lemma), count in counts.items():
             if form.isalpha() or _ADDRESS.search(form):
                 continue
-            quotes.update(dict.fromkeys(_CURLY.findall(lemma), count))
+            quotes.update(dict.fromkeys(_QUOTE.findall(lemma), count))
             if found := _GROUPED.fullmatch(form):
                 separators[found[1]] += 1 if lemma == form.replace(found[1], "") else -1
             elif _HASHTAG.match(form):
@@ -59,7 +59,9 @@ class Conventions:
             _inflects(names),
             _inflects(hashtags),
             _dropped_accents({(form, lemma) for form, _, lemma in counts if not form.isascii()}),
-            "".join(sorted(mark for mark, count in quotes.items() if count >= _MIN_QUOTES)),
+            "".join(
+                x for x in CURLY_QUOTES if quotes[x] >= min(_MIN_QUOTES, quotes[normalize(x)] + 1)
+            ),
         )
 
     def plain(self, word: str) -> str:
@@ -128,7 +130,7 @@ def _dropped_accents(pairs: set[tuple[str, str]]) -> str:
                 start = "".join(map(bases.__getitem__, form[: place + 2]))
                 dropped[char] += place < len(form) - 1 and lemma.startswith(start)
     found = [
-        x for x, n in dropped.items() if n >= _DROPPED_RATIO * max(kept[x], 1) and 2 * n > used[x]
+        x for x, n in dropped.items() if n >= _DROPPED_RATIO * max(kept[x], 2) and 3 * n > used[x]
     ]
     return "".join(sorted({*found, *(x.upper() for x in found if len(x.upper()) == 1)}))
 

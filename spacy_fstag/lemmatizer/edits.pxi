@@ -12,7 +12,7 @@ cdef struct StoredEdit:
 
 
 cdef struct FittingEdits:
-    Options options
+    ScoredOptions options
     StoredEdit edits[MAX_OPTIONS]
 
 

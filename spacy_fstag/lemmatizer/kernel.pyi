@@ -16,18 +16,18 @@ MAX_MARKS: int
 MAX_PARTS: int
 SHAPES: int
 
-class Casing(IntEnum):
+class LemmaCasing(IntEnum):
     KEEP = 0
     FOLD = 1
     CAPITALISE = 2
     AS_LISTED = 3
 
-class Folding(IntEnum):
+class CaseFolding(IntEnum):
     BY_LETTER = 0
     WITH_FINAL_SIGMA = 1
     WITH_DOTLESS_I = 2
 
-def fold_with_shape(string: str, folding: Folding) -> tuple[str, int]: ...
+def fold_with_shape(string: str, folding: CaseFolding) -> tuple[str, int]: ...
 def string_key(folded: str, salt: int = 0) -> int: ...
 def edit_key(at_back: bool, word_class: int, stripped: str) -> int: ...
 

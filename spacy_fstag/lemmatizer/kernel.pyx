@@ -32,7 +32,7 @@ cdef list NO_OFFERS = []
 
 @cython.final
 cdef class LemmaKernel:
-    """`casings` has a Casing for each tag and shape in a model from before format 4, whose
+    """`casings` has a LemmaCasing for each tag and shape in a model from before format 4, whose
     `conventions` is None. `evidence` is a LemmaEvidence or None.
     """
 
@@ -117,7 +117,7 @@ cdef class LemmaKernel:
                 continue
             if is_untold and word.context == WITHOUT_CASE:
                 agrees = False
-            elif self.casings is None and not (agrees or is_untold):
+            elif self.casings is None and not (agrees or is_untold or word.flags & NO_SMALL):
                 continue
             fit = 1 + 2 * (row[0] == word.tag) + agrees
             if fit > best_fit:
@@ -127,7 +127,7 @@ cdef class LemmaKernel:
     cdef str guess(self, const TaggedWord* word, str form):
         cdef LemmaCandidates found
         cdef HashedText lemma
-        cdef Options casings
+        cdef ScoredOptions casings
         cdef list offers = NO_OFFERS if self.evidence is None else self.evidence.offers(form)
         self.candidates.find(word, &NEW_WORD, offers, &found)
         if self.evidence is not None:
@@ -313,7 +313,7 @@ cdef class LemmaKernel:
     ) except -1:
         """As the word is written and, where that is its ordinary spelling, as if in capitals."""
         cdef HashedText lemma
-        cdef Options options
+        cdef ScoredOptions options
         cdef int casing, listing = self.listing(candidate, offers), shape = told_shape(word)
         cdef bint[N_CASINGS] is_right
         self.candidates.write(candidate, word, offers, &lemma)

@@ -19,8 +19,8 @@ from .kernel import (
     MAX_MARKS,
     MAX_PARTS,
     SHAPES,
-    Casing,
-    Folding,
+    CaseFolding,
+    LemmaCasing,
     LemmaKernel,
 )
 from .training import TABLE_WIDTHS, Sighting, build_tables
@@ -185,9 +185,9 @@ def _checked_kernel(
     require(np.abs(weights).max() < _MAX_WEIGHT, "lemma weights are out of range")
     get_array(bundle, "marked_classes", np.uint8, tags)
     if is_old:
-        get_indices(bundle, "casings", np.uint8, Casing.AS_LISTED, tags, SHAPES)
+        get_indices(bundle, "casings", np.uint8, LemmaCasing.AS_LISTED, tags, SHAPES)
         return LemmaKernel(bundle, strings, classes, None, None, None)
-    require(bundle["folding"] in list(Folding), "the lemmatizer's folding is wrong")
+    require(bundle["folding"] in list(CaseFolding), "the lemmatizer's folding is wrong")
     conventions = Conventions.from_bundle(bundle["conventions"])
     return LemmaKernel(bundle, strings, classes, _parts(tagset), conventions, evidence or None)
 

@@ -21,7 +21,7 @@ cdef class MarkModel:
         self, const HashedText* lemma, int word_class, uint8_t* marks, bint learns
     ) noexcept:
         """Choose the mark (or 0) before each character, or learn from `marks`."""
-        cdef Options options
+        cdef ScoredOptions options
         cdef uint64_t contexts[13]
         cdef int n = lemma.length, start = 0, last = 0, i, mark, left, right
         if learns:

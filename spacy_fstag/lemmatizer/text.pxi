@@ -24,7 +24,7 @@ cdef enum:
     DOTLESS_I = 0x131
 
 # How capitals become small letters. Saved models depend on the values.
-cpdef enum Folding:
+cpdef enum CaseFolding:
     BY_LETTER
     WITH_FINAL_SIGMA
     WITH_DOTLESS_I  # as in Turkish

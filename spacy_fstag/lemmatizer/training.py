@@ -17,7 +17,7 @@ from .kernel import (
     MAX_AFFIX,
     MAX_ENDING,
     MAX_LENGTH,
-    Folding,
+    CaseFolding,
     edit_key,
     fold_with_shape,
     string_key,
@@ -74,7 +74,7 @@ def build_tables(
     """A lemmatizer's bundle with all weights at zero, and the examples to learn them from."""
     forms = {form for form, _, _ in counts}
     is_dotless = sum("ı" in form for form in forms) > _DOTLESS_SHARE * len(forms)
-    folding = Folding.WITH_DOTLESS_I if is_dotless else Folding.WITH_FINAL_SIGMA
+    folding = CaseFolding.WITH_DOTLESS_I if is_dotless else CaseFolding.WITH_FINAL_SIGMA
     conventions = Conventions.of(counts)
     entries, marks = _list_entries(counts, classes.tolist(), folding, conventions)
     lemma_ids = {lemma: i for i, lemma in enumerate(dict.fromkeys(e.lemma for e in entries))}
@@ -152,7 +152,7 @@ def build_tables(
 def _list_entries(
     counts: Mapping[tuple[str, int, str], int],
     classes: Sequence[int],
-    folding: Folding,
+    folding: CaseFolding,
     conventions: Conventions,
 ) -> tuple[list[LemmaEntry], list[str]]:
     """The usable entries, commonest first, and the marks of their lemmas."""
@@ -238,7 +238,7 @@ def _short_edits(pair: tuple[str, str]) -> tuple[Edit, ...]:
 
 
 def _collect_pieces(
-    entries: list[LemmaEntry], distinct: list[LemmaEntry], folding: Folding
+    entries: list[LemmaEntry], distinct: list[LemmaEntry], folding: CaseFolding
 ) -> dict[int, int]:
     split = [[fold_with_shape(x, folding)[0] for x in e.unmarked.pieces()] for e in distinct]
     modifiers = Counter(string_key(piece) for pieces in split for piece in pieces[:-1])

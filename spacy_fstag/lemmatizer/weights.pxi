@@ -58,13 +58,13 @@ cdef struct Option:
     int* features
 
 
-cdef struct Options:
+cdef struct ScoredOptions:
     int count
     Option items[MAX_OPTIONS]
     int features[MAX_OPTIONS][MAX_FEATURES]
 
 
-cdef inline Option* new_option(Options* options) noexcept:
+cdef inline Option* new_option(ScoredOptions* options) noexcept:
     # The caller ensures that there is room.
     cdef Option* option = &options.items[options.count]
     option[0] = Option(0, False, 0, &options.features[options.count][0])
@@ -72,7 +72,7 @@ cdef inline Option* new_option(Options* options) noexcept:
     return option
 
 
-cdef inline int best_of(const Options* options) noexcept:
+cdef inline int best_of(const ScoredOptions* options) noexcept:
     cdef int i, best = 0
     for i in range(1, options.count):
         if options.items[i].score > options.items[best].score:
@@ -130,7 +130,7 @@ cdef class FeatureWeights:
             memcpy(option.features + option.count, part.features, count * sizeof(int))
             option.count += count
 
-    cdef void step(self, const Options* options) noexcept:
+    cdef void step(self, const ScoredOptions* options) noexcept:
         """One step down the gradient of -log p(a right option), if there is one."""
         cdef float odds[MAX_OPTIONS]
         cdef float gradient, total = 0, right = 0, top = options.items[best_of(options)].score

@@ -1,7 +1,7 @@
 """The lexicon: each known word's candidate tags, ready for the lattice."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -38,10 +38,11 @@ class CaselessEntries:
         self, size: int, words: Sequence[int] | np.ndarray, entries: np.ndarray, counts: np.ndarray
     ) -> "CaselessEntries":
         """For `size` words, of which these, and among them all new ones, get other entries."""
-        names = "entries", "counts", "is_usually_small"
-        padded = {name: np.pad(vars(self)[name], (0, size - len(self.counts))) for name in names}
-        padded["entries"][words], padded["counts"][words] = entries, counts
-        return replace(self, **padded)
+        added = 0, size - len(self.counts)
+        all_entries, all_counts = np.pad(self.entries, added), np.pad(self.counts, added)
+        all_entries[words], all_counts[words] = entries, counts
+        is_small = np.pad(self.is_usually_small, added)
+        return CaselessEntries(all_entries, all_counts, is_small, self.expects_capitals)
 
     def to_bundle(self) -> Bundle:
         return dict(vars(self))

@@ -9,10 +9,9 @@ from spacy.training import Example
 
 from ..errors import FstagError
 from ..formats.corpus.sentence import Sentence
+from .corpus import DUMMY_WORDS as DUMMY_WORDS
 from .corpus import doc_to_sentences
 
-# What `nlp.initialize()` passes when it is given no examples.
-DUMMY_WORDS = ["x", "y", "z"]
 # With a streamed corpus, spaCy shows `initialize` this many examples.
 _STREAMED_SAMPLE = 100
 _OF_COMPONENT = "[initialize.components.NAME] (--paths.counts in the tagger's configs)"

@@ -158,6 +158,8 @@ def test_fuzz_bundle():
         bundle = node = bundle_from_bytes("x", data)
         while isinstance(node[key := rng.choice(sorted(node))], dict):
             node = node[key]
+        if not isinstance(node[key], np.ndarray):
+            node[key] = np.array([rng.randrange(256)])
         array = node[key] = node[key][: rng.choice([None, None, -1, 0])].copy()
         for _ in range(min(array.size, 3)):
             array.reshape(-1).view(np.uint8)[rng.randrange(array.nbytes)] = rng.randrange(256)

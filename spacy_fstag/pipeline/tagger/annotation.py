@@ -82,7 +82,7 @@ class Annotator:
             ids = {value: _id_of(vocab, name, value) for value in dict.fromkeys(rows)}
             self._ids[:, place] = [ids[value] for value in rows]
         lemmatizer = tagger.lemmatizer if "lemma" in self.columns else None
-        self._lemmas = lemmatizer and LemmaIds(lemmatizer, vocab)
+        self._lemmas = LemmaIds(lemmatizer, vocab) if lemmatizer else None
         extras = options.keep_tags or options.confidence or options.n_best or options.set_sentences
         self._is_plain = not extras and tagger.is_plain
         self._warns_if_idle = not extras

@@ -34,7 +34,7 @@ from ...training.tagger import start_training
 from ...training.tuning import HeldOut
 from ..component import Component, ScoreFunction
 from ..configs import note_requirements
-from ..corpus import doc_to_sentences
+from ..corpus import doc_to_sentences, or_training_corpus
 from ..examples import example_sentences, reference_of, training_seed
 from ..raw_text import checking_tokenizer
 from ..tokenizer.component import FstTokenizer
@@ -121,7 +121,7 @@ class FstTagger(Component):
         """
         if self.scorer is None:
             return {}
-        return self.scorer(examples, **settings | {"columns": self._ready().columns})
+        return super().score(examples, **settings | {"columns": self._ready().columns})
 
     def initialize(
         self,
@@ -167,6 +167,9 @@ class FstTagger(Component):
             return with_forms(checking_tokenizer(sentences, nlp))
 
         if corpus is None:
+            # A trained model is never replaced for want of examples.
+            if self._model is None:
+                get_examples = or_training_corpus(get_examples, nlp)
             counts = Counts.from_sentences(prepare(example_sentences(get_examples, nlp)))
         else:
             counts = count_corpus(corpus, self.vocab, prepare)
@@ -211,7 +214,7 @@ class FstTagger(Component):
             cache = self._examples or self._resume()
             if cache is not None:
                 losses[self.name] += cache.trainer.train_on(cache.lattices(examples))
-                self._annotator = self._file = None
+                self._annotator = None
         return losses
 
     def finish_update(self, sgd: Any) -> None:
@@ -322,7 +325,7 @@ class FstTagger(Component):
         limited = replace(model, beam=replace(model.beam, **self._limits))
         tagger = Tagger(limited, common_words, self._plugins)
         annotator = Annotator(tagger, self.vocab, self._options)
-        self._model, self._annotator, self._file = model, annotator, None
+        self._model, self._annotator = model, annotator
         if (nlp := self._pipeline()) is not None:
             declare_columns(nlp, self, annotator.columns)
         return annotator

@@ -22,8 +22,8 @@ from ...formats.text import StrPath
 from ...tokenizer.model import KIND, TokenizerModel
 from ...tokenizer.scanner import TextScanner
 from ...tokenizer.training.tokenizer import train_tokenizer
-from ..corpus import read_sentences
-from ..examples import DUMMY_WORDS, example_sentences, training_seed
+from ..corpus import DUMMY_WORDS, or_training_corpus, read_sentences
+from ..examples import example_sentences, training_seed
 from ..multiword import new_word, register_extensions, set_multiword
 from .fallback import RuleBasedCutter
 from .lexemes import speed_up_lexemes
@@ -116,6 +116,8 @@ class FstTokenizer:
         if self._model is not None and nlp is not None and nlp.config["initialize"]["before_init"]:
             return
         if corpus is None:
+            if self._model is None:
+                get_examples = or_training_corpus(get_examples, nlp)
             sentences = list(example_sentences(get_examples, nlp, "[initialize.tokenizer]"))
         else:
             sentences = list(read_sentences(corpus, self.vocab))

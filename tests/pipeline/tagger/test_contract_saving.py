@@ -99,13 +99,13 @@ def test_worker_processes(morphology_model, method, monkeypatch):
     assert list(map(summary, nlp.pipe(TEXTS, n_process=2, batch_size=1))) == expected
 
 
-def test_a_spawned_worker_is_sent_the_path_and_not_the_model(tagger_model, monkeypatch):
-    component = spacy.load(tagger_model).get_pipe("fst_tagger")
-    assert isinstance(component.__reduce__()[2][0], bytes)
-    monkeypatch.setattr("spacy_fstag.pipeline.component.get_spawning_popen", lambda: "a worker")
-    assert component.__reduce__()[2][0] == tagger_model / "fst_tagger"
-    component.add_terms({"blick": "VB"})
-    assert isinstance(component.__reduce__()[2][0], bytes)
+def test_a_loaded_model_does_not_depend_on_its_file(tagger_model, tmp_path):
+    shutil.copytree(tagger_model, tmp_path / "model")
+    nlp, file = spacy.load(tmp_path / "model"), tmp_path / "model" / "fst_tagger" / "model.fstag"
+    saved = file.read_bytes()
+    file.write_bytes(b"")
+    assert nlp("The dog")[0].tag_ == "DT"
+    assert pickle.loads(pickle.dumps(nlp.get_pipe("fst_tagger"))).to_bytes() == saved
 
 
 def test_entry_points_are_cheap_and_register_everything():
@@ -150,6 +150,10 @@ def test_spacy_commands_run_on_our_pipelines(tagger_model, tmp_path):
     assert doc[0].tag_ == "DT"
     spacy_command("assemble", config, tmp_path / "assembled", "--paths.counts", SAMPLE_TRAIN)
     assert spacy.load(tmp_path / "assembled")("The dog")[0].tag_ == "DT"
+    spacy_command("assemble", config, tmp_path / "from_train", "--paths.train", SAMPLE_TRAIN)
+    assert spacy.load(tmp_path / "from_train")("The dog")[0].tag_ == "DT"
+    with pytest.warns(UserWarning, match="spacy fstag evaluate"):
+        spacy_command("evaluate", tagger_model, SAMPLE_DEV)
     assert "Config is valid" in spacy_command("debug", "config", config, *paths)
     # `debug data` fails on fewer than 100 docs.
     one_each = "--corpora.train.sentences_per_doc", 1
