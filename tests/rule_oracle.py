@@ -75,7 +75,7 @@ class Oracle:
         return None if found is None else self.holds(test.link, position, found)
 
     def match(self, number, reading, bound):
-        kind, operands, elements = self.sets.nodes[number]
+        kind, operands, elements, _ = self.sets.nodes[number]
         if kind == SetKind.LIST:
             return bound if any(map(reading.issuperset, elements)) else None
         if kind == SetKind.EITHER:

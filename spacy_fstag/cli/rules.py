@@ -50,7 +50,9 @@ def check(
     tagger = load_tagger(model, component, code)
     own = RuleSettings() if tagger.rules is None else tagger.rules.settings
     settings = replace(own, skip_unsupported=skip_unsupported, mode=(mode or own.mode).lower())
-    ruleset = RuleSet.from_file(rules, tagger.tagset, settings)
+    ruleset = RuleSet.from_file(
+        rules, tagger.tagset, settings, tagger.analyser, tagger.model.lexicon.words
+    )
     ruleset.check_lemmatizer(tagger.lemmatizer)
     _warn(*ruleset.warnings)
     held_out, tagged = read_held_out(tagger, corpus)
@@ -75,13 +77,12 @@ def apply(
         Path, typer.Option("--output", "-o", help="Where to write; - is standard output.")
     ] = Path("-"),
     skip_unsupported: SkipUnsupported = False,
+    encoding: options.EncodingOption = None,
     component: options.ComponentOption = None,
     code: options.CodeOption = None,
 ) -> None:
     """Disambiguate a stream of analysed text, and write it in the format that it came in."""
-    from contextlib import nullcontext
-
-    from ..formats.atomic import write_atomically
+    from ..formats.atomic import open_output
     from ..formats.cg.streams import open_stream
     from ..formats.text import STDIN, display_name
     from ..pipeline.loading import load_tagger
@@ -97,14 +98,16 @@ def apply(
     grammar = read_stream_grammar(rules, skip_unsupported)
     _warn(*grammar.warnings)
     tagger = None if model is None else load_tagger(model, component, code)
-    stream_format, items = open_stream(stream)
-    finish = None if tagger is None else ReadingChooser(tagger, grammar, stream_format)
-    texts = StreamPass(grammar, stream_format, display_name(stream)).run(items, finish)
-    to_pipe = str(output) == STDIN
-    with nullcontext(sys.stdout.buffer) if to_pipe else write_atomically(output) as written:
-        for text in texts:
+    with open_output(output) as written:
+
+        def write(text: str) -> None:
             written.write(text.encode())
             written.flush()
+
+        stream_format, items = open_stream(stream, encoding, write)
+        finish = None if tagger is None else ReadingChooser(tagger, grammar, stream_format)
+        for text in StreamPass(grammar, stream_format, display_name(stream)).run(items, finish):
+            write(text)
     if finish is not None and finish.unmatched:
         _warn(f"{finish.unmatched:,} readings stand for no tag of the model, and were kept")
 

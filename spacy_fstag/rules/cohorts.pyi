@@ -1,6 +1,9 @@
 from collections.abc import Callable
+from typing import TypeVar
 
 import numpy as np
+
+_Key = TypeVar("_Key")
 
 class Cohorts:
     def __init__(
@@ -15,8 +18,10 @@ class Cohorts:
     ) -> None: ...
     @property
     def window_starts(self) -> np.ndarray: ...
+    @property
+    def size(self) -> int: ...
     def narrowed(self, token_starts: np.ndarray, classes: np.ndarray) -> Cohorts: ...
 
 def number_strings(
-    strings: list[str], known: dict[str, int], number_new: Callable[[list[str]], np.ndarray]
+    strings: list[_Key], known: dict[_Key, int], number_new: Callable[[list[_Key]], np.ndarray]
 ) -> np.ndarray: ...

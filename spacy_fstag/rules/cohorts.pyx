@@ -43,6 +43,11 @@ cdef class Cohorts:
     def window_starts(self):
         return np.asarray(self.windows)[: self.window_count + 1]
 
+    @property
+    def size(self):
+        """The number of readings."""
+        return self.classes.shape[0]
+
     def narrowed(self, token_starts, classes):
         """The same windows, with fewer readings."""
         return Cohorts(self.window_starts, token_starts, classes, self.members, -1, -1)

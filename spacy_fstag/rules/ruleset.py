@@ -1,7 +1,7 @@
 """A grammar that is bound to a model's tags, and how it takes part in tagging."""
 
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import astuple, dataclass
 from functools import partial
 from pathlib import Path
@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..analysers.reading import Analyser
 from ..core.validation import Bundle, get_array, require
 from ..errors import FormatError, FstagError
 from ..formats.text import StrPath
@@ -16,16 +17,18 @@ from ..lemmatizer.lemmatizer import Lemmatizer
 from ..search.costs import HARD, UNIT
 from ..search.lattice import Lattice
 from ..text.tagset import TagSet
+from .analysed import AnalyserView
 from .notes import Note
 from .passes import FrequencySearch, in_chosen_class, word_classes
-from .pruning.pruner import Pruner
+from .pruning.pruner import Pruner, needs_readings
 from .search.candidates import CandidateClasses
 from .search.compiler import RuleNfa
 from .search.learning import CostExample, GoldLattice, LatticeTagger, batches, fit_costs
 from .search.matching import Matcher
 from .syntax.grammar import NULL_SECTION, Grammar
 from .syntax.parser import MAX_COST, parse_grammar, read_grammar
-from .tag_names import advice_on, symbols_by_tag, unknown_tags
+from .syntax.problems import Remark
+from .tag_names import TagOwners, advice_on, find_reading_tags, symbols_by_tag, unknown_tags
 
 MODES = ("search", "prune")
 FINISHES = ("search", "frequency")
@@ -62,22 +65,33 @@ class _Narrowed(NamedTuple):
     make_matcher: MatcherMaker
     before_pruning: Lattice
     removed_by: np.ndarray  # for each of its candidates, a rule or -1
+    fired: np.ndarray  # rows of (token, rule): where a rule removed the analyser's readings
 
 
 class RuleSet:
-    """Threads may share one."""
+    """Threads may share one.
 
-    def __init__(self, grammar: Grammar, tagset: TagSet, settings: RuleSettings) -> None:
+    `reading_tags` has the analyser's tags that the grammar names, and is None without an analyser.
+    """
+
+    def __init__(
+        self,
+        grammar: Grammar,
+        tagset: TagSet,
+        settings: RuleSettings,
+        reading_tags: Sequence[str] | None = None,
+    ) -> None:
         self.grammar, self.tagset, self.settings = grammar, tagset, settings
-        rules = grammar.rules
-        self._by_tag = symbols_by_tag(grammar, tagset)
-        grammar.skipped += self._check_tags()
-        running = [number for number, rule in enumerate(rules) if rule.section != NULL_SECTION]
-        pruning = {n for n in running if settings.mode == "prune" and not rules[n].is_soft}
-        searching = [number for number in running if number not in pruning]
-        self._pruning, self._pruner = pruning, Pruner(grammar, pruning) if pruning else None
-        self._nfa = RuleNfa(grammar, searching, self._by_tag, settings.skip_unsupported)
-        grammar.skipped += self._nfa.skipped
+        rules, by_tag = grammar.rules, symbols_by_tag(grammar, tagset)
+        self._reading_tags = reading_tags
+        self._owners = owners = TagOwners.of(grammar, by_tag, reading_tags or ())
+        self._by_tag = [symbols - owners.of_analyser for symbols in by_tag]
+        self._check_tags()
+        self._on_readings, pruning, searching = self._placed_rules()
+        self._pruner = Pruner(grammar, pruning) if pruning else None
+        self._nfa = RuleNfa(
+            grammar, searching, self._by_tag, settings.skip_unsupported, owners.of_analyser
+        )
         self.warnings = grammar.warnings
         self.costs = np.array([rule.cost or 0 for rule in rules], np.float64)  # in nats
         # Learned costs are fitted under the usual beam, and given ones may need a wider one.
@@ -90,27 +104,51 @@ class RuleSet:
         self._lemma = next((symbol for symbol in quoted if symbol.tests_lemmas), None)
         self._lock = threading.Lock()
         self._classes: CandidateClasses | None = CandidateClasses(grammar, self._by_tag, self._nfa)
+        self._view: AnalyserView | None = None
 
     @classmethod
-    def from_file(cls, path: StrPath | None, tagset: TagSet, settings: RuleSettings) -> "RuleSet":
-        """Without a path there are only the passes."""
-        return cls(read_grammar(path, skip_unsupported=settings.skip_unsupported), tagset, settings)
+    def from_file(
+        cls,
+        path: StrPath | None,
+        tagset: TagSet,
+        settings: RuleSettings,
+        analyser: Analyser | None = None,
+        words: Iterable[str] = (),
+    ) -> "RuleSet":
+        """Without a path there are only the passes. The readings of `words` show what tags the
+        analyser has.
+        """
+        grammar = read_grammar(path, skip_unsupported=settings.skip_unsupported)
+        if analyser is None:
+            return cls(grammar, tagset, settings)
+        return cls(grammar, tagset, settings, find_reading_tags(grammar, tagset, analyser, words))
 
     def to_bundle(self) -> Bundle:
-        return {
+        bundle: Bundle = {
             "name": Path(self.grammar.path).name,
             "source": self.grammar.source,
             "settings": dict(zip(_SETTINGS_KEYS, astuple(self.settings), strict=True)),
             "costs": None if self.needs_costs else self.costs,
         }
+        if not self.grammar.is_legacy:
+            bundle |= {"included": self.grammar.included, "reading_tags": self._reading_tags}
+        return bundle
 
     @classmethod
     def from_bundle(cls, bundle: Bundle, tagset: TagSet) -> "RuleSet":
         settings = RuleSettings(*(bundle["settings"][key] for key in _SETTINGS_KEYS))
         source, name = bundle["source"], bundle["name"]
-        require(isinstance(source, str) and isinstance(name, str), "the rules are not text")
-        grammar = parse_grammar(source, name, skip_unsupported=settings.skip_unsupported)
-        rules = cls(grammar, tagset, settings)
+        included, reading_tags = bundle.get("included", []), bundle.get("reading_tags")
+        texts = [source, name, *included, *(() if reading_tags is None else reading_tags)]
+        require(all(isinstance(text, str) for text in texts), "the rules are not text")
+        grammar = parse_grammar(
+            source,
+            name,
+            skip_unsupported=settings.skip_unsupported,
+            included=included,
+            is_legacy="included" not in bundle,
+        )
+        rules = cls(grammar, tagset, settings, reading_tags)
         if bundle["costs"] is not None:
             costs = get_array(bundle, "costs", np.float64, len(grammar.rules))
             require(((costs >= 0) & (costs <= MAX_COST)).all(), "a rule's cost is out of range")
@@ -126,16 +164,16 @@ class RuleSet:
         return number in self._nfa.numbers
 
     def check_lemmatizer(self, lemmatizer: Lemmatizer | None) -> None:
-        if lemmatizer is None and self._lemma is not None:
+        if lemmatizer is None and self._lemma is not None and self._reading_tags is None:
             cause = f'{self._lemma.text} tests a lemma, but the model has none; a word is "<word>"'
-            raise FormatError(self.grammar.path, self._lemma.line, cause)
+            raise FormatError(self._lemma.path, self._lemma.line, cause)
 
     def apply(
         self, lattice: Lattice, words: Sequence[str], tagger: LatticeTagger
     ) -> tuple[Lattice, Matcher | None]:
         """The lattice and the automaton for the tagger's search."""
         self._check_costs()
-        lattice, make_matcher, _, _ = self._narrow(lattice, words, tagger)
+        lattice, make_matcher, *_ = self._narrow(lattice, words, tagger)
         matcher = make_matcher(self._in_units(self.costs))
         if self._frequency is None:
             return lattice, matcher
@@ -163,16 +201,18 @@ class RuleSet:
     ) -> RuleRun:
         """Tag a lattice with all the rules, or with all but one."""
         self._check_costs()
-        lattice, make_matcher, whole, removed_by = self._narrow(lattice, words, tagger, without)
+        lattice, make_matcher, whole, removed_by, fired = self._narrow(
+            lattice, words, tagger, without
+        )
         costs = self._in_units(self.costs) * (np.arange(len(self.costs)) != without)
         best = (self._frequency or tagger).search(lattice, make_matcher(costs)).best
-        pruned = np.unique(np.c_[whole.owners, removed_by][removed_by >= 0], axis=0)
+        pruned = np.unique(np.r_[fired, np.c_[whole.owners, removed_by][removed_by >= 0]], axis=0)
         return RuleRun(lattice.tags[best], pruned, self._breaches(make_matcher, best))
 
     def explain(self, lattice: Lattice, words: Sequence[str], tagger: LatticeTagger) -> list[Note]:
         """What the rules do to a lattice that `apply` has not touched, token by token."""
         self._check_costs()
-        lattice, make_matcher, whole, removed_by = self._narrow(lattice, words, tagger)
+        lattice, make_matcher, whole, removed_by, _ = self._narrow(lattice, words, tagger)
         events: dict[tuple[int, int, str], list[int]] = {}
         removals = np.c_[whole.owners, removed_by, whole.tags][removed_by >= 0]
         for token, rule, tag in removals.tolist():
@@ -210,22 +250,26 @@ class RuleSet:
         if self._word_classes is not None:
             best = tagger.search(lattice, None).best
             lattice = lattice.keep(in_chosen_class(lattice, best, self._word_classes))
+        whole, removed_by = lattice, np.full(len(lattice.tags), -1, np.int32)
+        fired = np.zeros((0, 2), np.int32)
         with self._lock:
-            # An interrupt could leave the cache half updated, so it is put back only on success.
-            known, self._classes = self._classes, None
+            # An interrupt could leave the caches half updated, so they go back only on success.
+            known, view, self._classes, self._view = self._classes, self._view, None, None
             if known is None or known.is_full:
                 known = CandidateClasses(self.grammar, self._by_tag, self._nfa)
-            classes = known.classify(lattice, words, tagger.lemmatizer)
-            cohorts = known.cohorts(lattice.sentence_starts, lattice.token_starts, classes)
-            rows, self._classes = known.states.rows, known
-        whole, removed_by = lattice, np.full(len(classes), -1, np.int32)
+            view = self._view_for(tagger, view)
+            if view is not None and self._on_readings and len(words):
+                removed_by, fired = view.prune(whole, words, without)
+                lattice = whole.keep(removed_by < 0)
+            if self._pruner is not None or self._nfa.numbers:
+                classes = known.classify(lattice, words, tagger.lemmatizer, view)
+                cohorts = known.cohorts(lattice.sentence_starts, lattice.token_starts, classes)
+            rows, self._classes, self._view = known.states.rows, known, view
         if self._pruner is not None:
-            pruner = self._pruner
-            if without in self._pruning:
-                pruner = Pruner(self.grammar, self._pruning - {without})
-            removed_by = pruner.prune(cohorts)
-            lattice = whole.keep(removed_by < 0)
-            cohorts = cohorts.narrowed(lattice.token_starts, classes[removed_by < 0])
+            removals = self._pruner.prune(cohorts, without=without)
+            removed_by[removed_by < 0] = removals
+            lattice = lattice.keep(removals < 0)
+            cohorts = cohorts.narrowed(lattice.token_starts, classes[removals < 0])
 
         def make_matcher(costs: np.ndarray) -> Matcher | None:
             if not self._nfa.numbers:
@@ -234,10 +278,10 @@ class RuleSet:
             matcher.reach = self._dearest
             return matcher
 
-        return _Narrowed(lattice, make_matcher, whole, removed_by)
+        return _Narrowed(lattice, make_matcher, whole, removed_by, fired)
 
     def _example(self, part: GoldLattice) -> CostExample:
-        lattice, make_matcher, _, _ = self._narrow(part.lattice, part.words, part.tagger)
+        lattice, make_matcher, *_ = self._narrow(part.lattice, part.words, part.tagger)
         searcher = self._frequency or part.tagger
 
         def best_path(nudged: Lattice, costs: np.ndarray) -> np.ndarray:
@@ -252,16 +296,62 @@ class RuleSet:
     def _check_costs(self) -> None:
         if self.needs_costs:
             rule = self.grammar.rules[int(self._unlearned.argmax())]
-            cause = f"{rule.title}: cost=learn needs tagged examples; give some, or write a number"
-            raise FormatError(self.grammar.path, rule.line, cause)
+            raise rule.error("cost=learn needs tagged examples; give some, or write a number")
 
-    def _check_tags(self) -> list[tuple[int, str]]:
-        problems = []
-        for number in unknown_tags(self.grammar, self._by_tag):
-            symbol = self.grammar.symbols.symbols[number]
-            cause = f"the model has no tag {'like ' * bool(symbol.pattern)}{symbol.text[:100]}"
+    def _view_for(self, tagger: LatticeTagger, last: AnalyserView | None) -> AnalyserView | None:
+        lacks_lemmas = self._lemma is not None and tagger.lemmatizer is None
+        if not (self._owners.of_analyser or lacks_lemmas):
+            return None
+        analyser, mapping = tagger.model.analyser, tagger.model.mapping
+        if analyser is None or mapping is None:
+            return None
+        if last is not None and last.analyser is analyser and last.mapping is mapping:
+            return last
+        return AnalyserView(
+            self.grammar, self._on_readings, self._owners.of_model, analyser, mapping
+        )
+
+    def _placed_rules(self) -> tuple[list[int], list[int], list[int]]:
+        """Those that prune the analyser's readings, that prune candidates, and of the search."""
+        grammar = self.grammar
+        on_readings, pruning, searching = [], [], []
+        for number, rule in enumerate(grammar.rules):
+            if rule.section == NULL_SECTION:
+                continue
+            if rule.is_soft:
+                searching.append(number)
+            elif self._reading_tags and self._owners.runs_on_readings(
+                grammar.sets.symbols(rule.sets)
+            ):
+                on_readings.append(number)
+            elif self.settings.mode == "search":
+                searching.append(number)
+            elif feature := needs_readings(grammar, rule):
+                cause = f"{feature} is not supported with the model's own tags"
+                advice = "write it for the tags of an analyser, or ask to skip it"
+                grammar.reject(rule, cause, advice, self.settings.skip_unsupported)
+            else:
+                pruning.append(number)
+        return on_readings, pruning, searching
+
+    def _check_tags(self) -> None:
+        """A grammar for an analyser names rare tags too, which the corpus may not show."""
+        grammar, owners = self.grammar, self._owners
+        for number in unknown_tags(grammar, owners.of_model | owners.of_analyser):
+            symbol = grammar.symbols.symbols[number]
+            place, name = (
+                (symbol.path, symbol.line),
+                "like " * bool(symbol.pattern) + symbol.text[:100],
+            )
+            if owners.is_for_analyser:
+                cause = f"the analyser gives no word of the corpus a tag {name}"
+                grammar.doubts.append(Remark(*place, cause, "a tag that the analyser may lack"))
+                continue
+            cause = f"the model has no tag {name}"
+            if self._reading_tags is not None:
+                cause += ", and its analyser gives that to no word of the corpus"
             if not self.settings.skip_unsupported:
                 advice = "" if symbol.pattern else f"; {advice_on(symbol.text, self.tagset)}"
-                raise FormatError(self.grammar.path, symbol.line, cause + advice)
-            problems.append((symbol.line, f"{cause}, so it matches nothing"))
-        return problems
+                raise FormatError(*place, cause + advice)
+            cause += ", so it matches nothing"
+            grammar.skipped.append(Remark(*place, cause, "a tag that the model lacks"))

@@ -1,13 +1,62 @@
-"""The names by which a grammar refers to a model's tags."""
+"""The names by which a grammar refers to a model's tags, and to those of its analyser."""
 
 import re
+from collections.abc import Iterable
+from itertools import islice
+from typing import NamedTuple
 
+from ..analysers.notation import words_of
+from ..analysers.reading import Analyser
 from ..core.maps import Memo
 from ..text.tagset import TagSet, closest_name
 from .syntax.grammar import Grammar
 from .syntax.symbols import WINDOW_END, WINDOW_START
 
 _LETTER_IN_PLACE = re.compile(r".?\d+=.")
+_MAX_WORDS = 50_000
+
+
+class TagOwners(NamedTuple):
+    """Which symbols are about the model's tags and which about the analyser's.
+
+    A name that both have goes to the one that the grammar names more tags of.
+    """
+
+    of_model: frozenset[int]
+    of_analyser: frozenset[int]
+    is_for_analyser: bool
+
+    @classmethod
+    def of(
+        cls, grammar: Grammar, by_tag: list[frozenset[int]], reading_tags: Iterable[str]
+    ) -> "TagOwners":
+        model = frozenset().union(*by_tag)
+        analyser = frozenset().union(*map(grammar.symbols.matching, reading_tags))
+        if len(analyser - model) >= max(len(model - analyser), 1):
+            return cls(model - analyser, analyser, True)
+        return cls(model, analyser - model, False)
+
+    def runs_on_readings(self, symbols: set[int]) -> bool:
+        """For a hard rule with these symbols."""
+        return not symbols & self.of_model and (
+            self.is_for_analyser or bool(symbols & self.of_analyser)
+        )
+
+
+def find_reading_tags(
+    grammar: Grammar, tagset: TagSet, analyser: Analyser, words: Iterable[str]
+) -> list[str]:
+    """The tags of the words' readings that a grammar names; none if the model's tags will do."""
+    known = frozenset().union(*symbols_by_tag(grammar, tagset))
+    symbols = grammar.symbols.symbols
+    if not unknown_tags(grammar, known) and all(
+        number in known or each.pattern is None or each.text.startswith('"')
+        for number, each in enumerate(symbols)
+    ):
+        return []
+    readings = (reading for word in islice(words, _MAX_WORDS) for reading in analyser(word))
+    tags = {tag for reading in readings for _, each in words_of(reading) for tag in each}
+    return sorted(filter(grammar.symbols.matching, tags))
 
 
 def symbols_by_tag(grammar: Grammar, tagset: TagSet) -> list[frozenset[int]]:
@@ -31,9 +80,8 @@ def symbols_by_tag(grammar: Grammar, tagset: TagSet) -> list[frozenset[int]]:
     ]
 
 
-def unknown_tags(grammar: Grammar, by_tag: list[frozenset[int]]) -> list[int]:
-    """The symbols that can only be tags, and that no tag of the model satisfies."""
-    known = frozenset().union(*by_tag)
+def unknown_tags(grammar: Grammar, known: frozenset[int]) -> list[int]:
+    """The symbols that can only be tags, and that are not `known`."""
     return [
         number
         for number, symbol in enumerate(grammar.symbols.symbols)

@@ -1,10 +1,16 @@
 """A word with its readings, as the CG and Apertium streams hold it."""
 
+import re
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
 NumberedLines = Iterable[tuple[int, str]]
+LemmaAndTags = tuple[str, list[str]]
+
+FLUSH = "\0"
+
+_VARIABLE_COMMAND = re.compile(r"<STREAMCMD:(SET|REM)VAR:([^<>\n]*)>")
 
 
 @dataclass(slots=True)
@@ -21,12 +27,27 @@ class Cohort:
 
 
 class StreamFormat(NamedTuple):
-    """`read` yields any text before the first cohort as it is, and then the cohorts.
+    """`read` yields the cohorts, and as it is any text before the first or after a flush.
 
-    `split` gives the lemma and the tags of a reading. Of one with several parts it takes the
-    leading part; its second argument is the grammar's choice of the first over the last.
+    `subreadings` gives the parts of a reading, the main one first. Its second argument is the
+    grammar's choice of the first that is written over the last, which only Apertium's heeds.
     """
 
     read: Callable[[NumberedLines, str], Iterator[Cohort | str]]
-    split: Callable[[str, bool], tuple[str, list[str]]]
+    subreadings: Callable[[str, bool], list[LemmaAndTags]]
     write: Callable[[Cohort], str]
+
+    def split(self, reading: str, first_leads: bool) -> LemmaAndTags:
+        return self.subreadings(reading, first_leads)[0]
+
+
+def change_variables(variables: dict[str, str], text: str) -> bool:
+    """Follow the SETVAR and REMVAR commands in a text; true if it has any."""
+    commands = _VARIABLE_COMMAND.findall(text)
+    for action, items in commands:
+        for name, _, value in (item.partition("=") for item in items.split(",")):
+            if action == "SET":
+                variables[name] = value
+            else:
+                variables.pop(name, None)
+    return bool(commands)

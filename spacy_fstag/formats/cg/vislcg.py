@@ -1,55 +1,64 @@
-"""The stream of CG-3: a "<word>" line, then an indented line for each reading."""
+"""The stream of CG-3: a "<word>" line, then an indented line for each reading.
+
+Any other line is text.
+"""
 
 import re
 from collections.abc import Iterator
 
 from ...errors import FormatError
-from .cohort import Cohort, NumberedLines, StreamFormat
+from .cohort import FLUSH, Cohort, LemmaAndTags, NumberedLines, StreamFormat
 
-_WORD = re.compile(r'"<(.*?)>"(?=\s|$)')
+WORD_LINE = re.compile(r'"<(.*?)>"(?=\s|$)')
+
 _READING = re.compile(r'(\s+)"(.*?)"(?=\s|$)')
 _TAG = re.compile(r'"[^"]*"\S*|\S+')
-_FLUSH = "<STREAMCMD:FLUSH>"
-_OTHER_COMMANDS = ("<STREAMCMD:IGNORE>", "<STREAMCMD:EXIT>")
+_FLUSH, _IGNORE, _RESUME, _EXIT = (
+    f"<STREAMCMD:{x}>" for x in ("FLUSH", "IGNORE", "RESUME", "EXIT")
+)
 
 
 def read_cg(lines: NumberedLines, name: str) -> Iterator[Cohort | str]:
     cohort = None
     after: list[str] = []
-    depth = 0
-    for number, line in lines:
-        if line.startswith('"<'):
+    depth, is_ignoring = 0, False
+    for number, whole in lines:
+        line = whole.removesuffix(FLUSH)
+        flushes = len(line) < len(whole)
+        if not is_ignoring and (word := WORD_LINE.match(line)):
             if cohort:
                 yield _closed(cohort, after)
-            word = _WORD.match(line)
-            if word is None:
-                raise FormatError(name, number, 'a word must end with >"')
             rest = line[word.end() :]
             tags = tuple(_TAG.findall(rest)) if len(rest) > 1 else ()
-            cohort = Cohort(number, word[1], tags, line if line[-1] == "\n" else line + "\n", [])
-        elif reading := _READING.match(line):
-            if cohort is None:
-                raise FormatError(name, number, 'a reading without a "<word>" line above it')
-            line = line if line[-1] == "\n" else line + "\n"
+            cohort = Cohort(number, word[1], tags, _ended(line), [])
+        elif cohort and not is_ignoring and (reading := _READING.match(line)):
             if cohort.readings and reading.end(1) > depth:
-                cohort.readings[-1] += line
+                cohort.readings[-1] += _ended(line)
             else:
-                cohort.readings.append(line)
+                cohort.readings.append(_ended(line))
                 depth = reading.end(1)
-        elif line.strip() in _OTHER_COMMANDS:
-            raise FormatError(name, number, f"{line.strip()} is not supported")
-        elif line[0] in " \t" and line.lstrip().startswith('"'):
-            raise FormatError(name, number, 'a lemma must end with " and a space')
-        elif cohort is None:
-            yield line
         else:
+            command = line.strip()
+            if command == _EXIT:
+                raise FormatError(name, number, f"{command} is not supported")
+            is_ignoring = command == _IGNORE or (is_ignoring and command != _RESUME)
+            flushes |= command == _FLUSH
             after.append(line)
-            if line.strip() == _FLUSH:
-                cohort.flushes = True
-                yield _closed(cohort, after)
-                cohort = None
+        if len(line) < len(whole):
+            after.append(FLUSH)
+        if cohort is None:
+            yield "".join(after)
+            after.clear()
+        elif flushes:
+            cohort.flushes = True
+            yield _closed(cohort, after)
+            cohort = None
     if cohort:
         yield _closed(cohort, after)
+
+
+def _ended(line: str) -> str:
+    return line if line[-1] == "\n" else line + "\n"
 
 
 def _closed(cohort: Cohort, after: list[str]) -> Cohort:
@@ -59,11 +68,14 @@ def _closed(cohort: Cohort, after: list[str]) -> Cohort:
     return cohort
 
 
-def split_cg(reading: str, first_leads: bool) -> tuple[str, list[str]]:
-    line = reading.partition("\n")[0]
-    lemma = _READING.match(line)
-    assert lemma is not None
-    return lemma[2], _TAG.findall(line, lemma.end())
+def split_cg(reading: str, first_leads: bool) -> list[LemmaAndTags]:
+    """Of two subreadings at one depth, vislcg3 drops the second."""
+    parts, depth = [], 0
+    for line in reading.split("\n"):
+        if (lemma := _READING.match(line)) and lemma.end(1) > depth:
+            parts.append((lemma[2], _TAG.findall(line, lemma.end())))
+            depth = lemma.end(1)
+    return parts
 
 
 def write_cg(cohort: Cohort) -> str:

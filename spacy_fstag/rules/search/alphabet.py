@@ -22,16 +22,18 @@ BindingCases = list[tuple[LetterSet, Bindings]]
 
 
 class TagSets:
-    """What a model's tags decide about the sets of a grammar."""
+    """What a model's tags decide about the sets of a grammar; not the symbols `of_analyser`."""
 
-    def __init__(self, grammar: Grammar, by_tag: list[frozenset[int]]) -> None:
+    def __init__(
+        self, grammar: Grammar, by_tag: list[frozenset[int]], of_analyser: frozenset[int]
+    ) -> None:
         self.sets, self.n_tags = grammar.sets, len(by_tag)
         start = frozenset(grammar.symbols.matching(WINDOW_START))
         self._flags = self.sets.membership(SymbolColumn.of([*by_tag, start]))
         symbols = grammar.symbols.symbols
         of_words = {i for i, each in enumerate(symbols) if each.text.startswith('"<')}
         of_words |= {i for i, each in enumerate(symbols) if each.text == WINDOW_END}
-        of_tags = {i for i, each in enumerate(symbols) if each.is_tag} - of_words
+        of_tags = {i for i, each in enumerate(symbols) if each.is_tag} - of_words - of_analyser
         self.by_tag_alone, self.by_word_alone = self._made_of(of_tags), self._made_of(of_words)
 
     def tags_in(self, number: int) -> int:
@@ -43,7 +45,7 @@ class TagSets:
 
     def _made_of(self, symbols: set[int]) -> list[bool]:
         flags: list[bool] = []
-        for _, operands, elements in self.sets.nodes:
+        for _, operands, elements, _ in self.sets.nodes:
             own = all(symbols.issuperset(element) for element in elements)
             flags.append(own and all(flags[operand] for operand in operands))
         return flags
@@ -56,7 +58,7 @@ class Alphabet:
         self.tag_sets = tag_sets
         self.questions = self._find_questions(rule.sets)
         if len(self.questions) > MAX_QUESTIONS:
-            raise Malformed(f"it tests more than {MAX_QUESTIONS} sets of words or lemmas")
+            raise Malformed(f"it tests more than {MAX_QUESTIONS} sets of words, lemmas or readings")
         self.size = tag_sets.n_tags << len(self.questions)
         self.readings: LetterSet = (1 << self.size) - 1
         self.window_start: LetterSet = 1 << self.size
@@ -79,7 +81,7 @@ class Alphabet:
         return self._cases[key]
 
     def _split(self, number: int, bindings: Bindings) -> Iterable[tuple[LetterSet, Bindings]]:
-        kind, operands, _ = self.tag_sets.sets.nodes[number]
+        kind, operands, _, _ = self.tag_sets.sets.nodes[number]
         if not self.tag_sets.sets.variables[number]:
             yield self._plain(number), bindings
         elif kind == SetKind.BOTH:

@@ -6,9 +6,11 @@ from itertools import repeat
 
 import numpy as np
 
+from ...analysers.reading import Reading
 from ...lemmatizer.lemmatizer import Lemmatizer
 from ...search.lattice import Lattice
 from ...text.normalize import normalize
+from ..analysed import AnalyserView
 from ..classes import GrowingRows, ReadingClasses
 from ..cohorts import number_strings
 from ..syntax.grammar import Grammar
@@ -28,21 +30,27 @@ class CandidateClasses(ReadingClasses):
         self._tests_words = not all(symbol.is_tag for symbol in table.symbols)
         self._tests_lemmas = any(symbol.tests_lemmas for symbol in table.symbols)
         self._exact, self._caseless = (
-            {string: self.kinds.number(symbols) for string, symbols in named.items()}
+            {string: self.kinds.number(each) for string, each in table.composed(named).items()}
             for named in (table.exact, table.caseless)
         )
         self._words: dict[str, int] = {}
         self._lemmas: dict[str, int] = {}
+        self._readings: dict[Reading | None, int] = {}
 
     @property
     def is_full(self) -> bool:
         row_bytes = self.members.rows.nbytes + self.states.rows.nbytes
-        return len(self._words) + len(self._lemmas) > _MAX_STRINGS or row_bytes > _MAX_ROW_BYTES
+        strings = len(self._words) + len(self._lemmas) + len(self._readings)
+        return strings > _MAX_STRINGS or row_bytes > _MAX_ROW_BYTES
 
     def classify(
-        self, lattice: Lattice, words: Sequence[str], lemmatizer: Lemmatizer | None
+        self,
+        lattice: Lattice,
+        words: Sequence[str],
+        lemmatizer: Lemmatizer | None,
+        view: AnalyserView | None,
     ) -> np.ndarray:
-        """The class of each candidate."""
+        """The class of each candidate. With a `view`, it also has a reading that stands for it."""
         kinds = np.zeros(len(lattice.tags), np.int32)
         if self._tests_words:
             of_words = number_strings(
@@ -54,7 +62,15 @@ class CandidateClasses(ReadingClasses):
             lemmas = lemmatizer.lemmatize(repeated, lattice.tags)
             of_lemmas = number_strings(lemmas, self._lemmas, partial(self._number_new, '"', '"'))
             kinds = self.kinds.unions(kinds, of_lemmas)
+        if view is not None:
+            readings = view.readings_of(lattice, words)
+            of_readings = number_strings(readings, self._readings, partial(self._of_readings, view))
+            kinds = self.kinds.unions(kinds, of_readings)
         return self.number(kinds, lattice.tags)
+
+    def _of_readings(self, view: AnalyserView, readings: list[Reading | None]) -> np.ndarray:
+        groups = (view.symbols_of(reading) if reading else () for reading in readings)
+        return np.fromiter(map(self.kinds.number, groups), np.int32)
 
     def _describe(self, flags: np.ndarray, tags: np.ndarray) -> None:
         super()._describe(flags, tags)
@@ -74,7 +90,7 @@ class CandidateClasses(ReadingClasses):
         if self._caseless:
             caseless = map(self._caseless.get, map(str.casefold, strings), repeat(0))
             kinds = self.kinds.unions(kinds, np.fromiter(caseless, np.int32))
-        for symbol, pattern in self.grammar.symbols.quoted_patterns:
-            hits = np.frombuffer(bytes(map(bool, map(pattern.search, strings))), np.uint8)
+        for symbol in self.grammar.symbols.quoted_patterns:
+            hits = np.frombuffer(self.grammar.symbols.search_all(symbol, strings), np.uint8)
             kinds = self.kinds.unions(kinds, hits.astype(np.int32) * self.kinds.number([symbol]))
         return kinds

@@ -7,11 +7,11 @@ import numpy as np
 from ...core.rows import starts_of
 from ...errors import FormatError
 from ..syntax.grammar import Grammar
-from ..syntax.problems import Malformed, Unsupported
+from ..syntax.problems import Malformed, Remark, Unsupported
 from ..syntax.sets import pack_flags
 from .alphabet import Alphabet, TagSets
 from .matching import copy_states
-from .patterns import Pattern, PatternFinder
+from .patterns import Pattern, PatternFinder, check_searchable
 
 MAX_RULE_STATES = 8192
 MAX_STATES = 131_072
@@ -37,9 +37,9 @@ class RuleNfa:
         numbers: Iterable[int],
         by_tag: list[frozenset[int]],
         skip_unsupported: bool = False,
+        of_analyser: frozenset[int] = frozenset(),
     ) -> None:
-        self.skipped: list[tuple[int, str]] = []
-        self._tag_sets = TagSets(grammar, by_tag)
+        self._tag_sets = TagSets(grammar, by_tag, of_analyser)
         self._states: list[tuple[int, ...]] = []  # an NFA_STATE, then its bit in each further mask
         self._gates: dict[tuple[int, bool], dict[tuple[bool, int], int]] = {}
         self._tables: list[np.ndarray] = []
@@ -51,14 +51,16 @@ class RuleNfa:
             try:
                 self._add_rule(grammar, number)
             except Unsupported as feature:
-                cause = f"{rule.title}: {feature} is not supported inside the search"
-                if not skip_unsupported:
-                    advice = "rewrite it, make it a hard rule and prune, or ask to skip it"
-                    raise FormatError(grammar.path, rule.line, f"{cause}; {advice}") from None
-                self.skipped.append((rule.line, cause))
+                cause = f"{feature} is not supported inside the search"
+                advice = "rewrite it, make it a hard rule and prune, or ask to skip it"
+                grammar.reject(rule, cause, advice, skip_unsupported)
             except Malformed as problem:
                 cause = f"{rule.title} is too large for the search: {problem}"
-                raise FormatError(grammar.path, rule.line, cause) from None
+                if not skip_unsupported:
+                    raise FormatError(rule.path, rule.line, cause) from None
+                grammar.skipped.append(
+                    Remark(rule.path, rule.line, cause, "a rule that is too large for the search")
+                )
         self._finish()
 
     def rows(self, flags: np.ndarray, tags: np.ndarray) -> np.ndarray:
@@ -78,6 +80,8 @@ class RuleNfa:
         return np.hstack([states.view("<u8")[:, :-1].astype(np.uint64, copy=False), conditions])
 
     def _add_rule(self, grammar: Grammar, number: int) -> None:
+        self._spend(0, 0, 0)
+        check_searchable(grammar, grammar.rules[number])
         letters = Alphabet(grammar.rules[number], self._tag_sets)
         finder = PatternFinder(grammar, grammar.rules[number], letters)
         try:

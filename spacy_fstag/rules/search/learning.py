@@ -12,6 +12,8 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
+from ...analysers.mapping import TagMapping
+from ...analysers.reading import Analyser
 from ...core.adagrad import adagrad_step
 from ...lemmatizer.lemmatizer import Lemmatizer
 from ...search.automaton import Automaton
@@ -30,11 +32,22 @@ _LEAST_COST = 0.05
 _MOST_COST = 30.0
 
 
+class AnalysingModel(Protocol):
+    @property
+    def analyser(self) -> Analyser | None: ...
+
+    @property
+    def mapping(self) -> TagMapping | None: ...
+
+
 class LatticeTagger(Protocol):
     """What rules need of the tagger that they work in."""
 
     tagset: TagSet
     lemmatizer: Lemmatizer | None
+
+    @property
+    def model(self) -> AnalysingModel: ...
 
     def search(self, lattice: Lattice, automaton: Automaton | None = None) -> Paths: ...
 

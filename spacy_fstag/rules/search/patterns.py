@@ -8,11 +8,14 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from ..syntax.grammar import Context, Grammar, Rule, Scan
+from ..pruning.pruner import needs_readings
+from ..syntax.grammar import Context, Grammar, Modifier, Rule, Scan
 from ..syntax.problems import Malformed, Unsupported
+from ..syntax.sets import SetKind
 from .alphabet import Alphabet, LetterSet
 from .partial_path import TARGET, Gate, PartialPath, PatternCell
 
+MAX_RULE_TESTS = 32
 MAX_RULE_WORK = 150_000
 _LETTERS_A_STEP = 8192
 _CELLS_A_STEP = 8
@@ -23,6 +26,22 @@ class Pattern(NamedTuple):
     loops: tuple[bool, ...]
     target: int
     gates: frozenset[Gate]
+
+
+def check_searchable(grammar: Grammar, rule: Rule) -> None:
+    """Refuse what has a meaning only while readings are removed one by one."""
+    tests, sets = rule.tests, grammar.sets
+    if feature := needs_readings(grammar, rule) or "IFF" * (rule.keyword == "IFF"):
+        raise Unsupported(feature)
+    if any(test.modifiers & ~Modifier.ENDS_GROUP for test in tests):
+        raise Unsupported("a position with W, <, >, @, S, O, X, x or D, or before a template,")
+    if any(test.inverted and (test.modifiers or test.alternatives) for test in tests):
+        raise Unsupported("NOT before a group, or at the end of one that has a LINK,")
+    if any(sets.nodes[v].kind >= SetKind.AT_TARGET for s in rule.sets for v in sets.variables[s]):
+        raise Unsupported("_TARGET_ or _MARK_")
+    # One test for the word before the keyword is free.
+    if len(tests) > MAX_RULE_TESTS + 1:
+        raise Malformed(f"it has more than {MAX_RULE_TESTS} tests")
 
 
 class PatternFinder:

@@ -2,9 +2,10 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from enum import IntEnum
+from enum import IntEnum, IntFlag
 
 from ...errors import FormatError
+from .problems import Remark, Unsupported, summarize
 from .sets import SetTable
 from .symbols import SymbolTable
 
@@ -12,12 +13,30 @@ BEFORE_SECTIONS = 0
 AFTER_SECTIONS = -1
 NULL_SECTION = -2
 NO_SET = -1
+ALL_SUBREADINGS = 32767  # /* and SUB:*, which CG-3 also writes as this number
 
 
 class Scan(IntEnum):
     NONE = 0
     FIRST = 1  # *
     ALL = 2  # **
+
+
+class Modifier(IntFlag):
+    """The rarer letters of a position, and what groups and templates leave on a test."""
+
+    NONE = 0
+    SPANS_LEFT = 1  # <
+    SPANS_RIGHT = 2  # >
+    ABSOLUTE = 4  # @
+    SELF = 8  # S
+    SETS_ORIGIN = 16  # O
+    PASSES_ORIGIN = 32  # o
+    SETS_MARK = 64  # X
+    FROM_MARK = 128  # x
+    SEES_REMOVED = 256  # D
+    ENDS_GROUP = 512  # nothing is linked to it but what is linked to a group around it
+    EDGE = 1024  # a template whose nearer edge is held to its position
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +53,8 @@ class Context:
     careful_barrier: int = NO_SET
     link: "Context | None" = None
     alternatives: tuple["Context", ...] = ()
+    subreading: int = 0
+    modifiers: Modifier = Modifier.NONE
 
     @property
     def sets(self) -> list[int]:
@@ -55,17 +76,24 @@ class Context:
 
 @dataclass(frozen=True, eq=False)
 class Rule:
-    """A SELECT or REMOVE rule. A soft one has a `cost` in nats, or one to learn."""
+    """A SELECT, REMOVE or IFF rule. A soft one has a `cost` in nats, or one to learn."""
 
+    path: str
     line: int
     name: str
     text: str
-    selects: bool
+    keyword: str
     target: int
     contexts: tuple[Context, ...]
     section: int
     cost: float | None = None
     learns: bool = False
+    subreading: int = 0
+    flags: frozenset[str] = frozenset()
+
+    @property
+    def selects(self) -> bool:
+        return self.keyword != "REMOVE"
 
     @property
     def is_soft(self) -> bool:
@@ -73,21 +101,35 @@ class Rule:
 
     @property
     def title(self) -> str:
-        keyword = "SELECT" if self.selects else "REMOVE"
-        return f"{keyword}:{self.name}" if self.name else keyword
+        return f"{self.keyword}:{self.name}" if self.name else self.keyword
+
+    @property
+    def tests(self) -> list[Context]:
+        return [test for context in self.contexts for test in context.walk()]
 
     @property
     def sets(self) -> list[int]:
-        tests = [test for context in self.contexts for test in context.walk()]
-        return [self.target, *(each for test in tests for each in test.sets)]
+        return [self.target, *(each for test in self.tests for each in test.sets)]
+
+    def error(self, cause: str) -> FormatError:
+        return FormatError(self.path, self.line, f"{self.title}: {cause}")
+
+    def remark(self, cause: str) -> Remark:
+        return Remark(self.path, self.line, f"{self.title}: {cause}", cause)
 
 
 @dataclass
 class Grammar:
-    """`skipped` lists the line and the reason of all that was left out on request."""
+    """`skipped` has what was left out on request, and `doubts` what may be a slip.
+
+    `included` has the text of each INCLUDE, in order. A model of format 3 or before `is_legacy`:
+    what its release skipped stays skipped, so that its costs and its results stand.
+    """
 
     path: str
     source: str
+    is_legacy: bool = False
+    included: list[str] = field(default_factory=list)
     symbols: SymbolTable = field(default_factory=SymbolTable)
     sets: SetTable = field(default_factory=SetTable)
     rules: list[Rule] = field(default_factory=list)
@@ -95,11 +137,25 @@ class Grammar:
     soft_delimiters: int = NO_SET
     first_subreading_leads: bool = False
     mapping_prefix: str = "@"
-    skipped: list[tuple[int, str]] = field(default_factory=list)
+    parentheses: list[tuple[int, int]] = field(default_factory=list)  # sets: left, right
+    skipped: list[Remark] = field(default_factory=list)
+    doubts: list[Remark] = field(default_factory=list)
+    empty_in_cg3: dict[int, Remark] = field(default_factory=dict)  # && sets that it loses
 
     @property
     def warnings(self) -> list[str]:
-        return [str(FormatError(self.path, *each)) for each in sorted(self.skipped)]
+        return summarize(self.skipped) + summarize(self.doubts)
+
+    def reject(self, rule: Rule, cause: str, advice: str, skip_unsupported: bool) -> None:
+        """Refuse a rule that cannot run where it is wanted, or note that it is skipped."""
+        if not skip_unsupported:
+            raise rule.error(f"{cause}; {advice}")
+        self.skipped.append(rule.remark(cause))
+
+    def check_recent(self, is_recent: object = True) -> None:
+        """The parser calls this for what the releases of format 3 skipped."""
+        if is_recent and self.is_legacy:
+            raise Unsupported("in a model of this age, the statement")
 
     def unifies(self, context: Context) -> bool:
         """Whether a test, or one that it leads to, has a variable."""

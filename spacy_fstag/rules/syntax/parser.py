@@ -1,270 +1,377 @@
 """Parses the part of CG-3's language that disambiguates, and names whatever else it meets."""
 
+import os
 import re
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
+from pathlib import Path
 
 from ...errors import FormatError
 from ...formats.text import StrPath, display_name, read_lines
-from .grammar import (
-    AFTER_SECTIONS,
-    BEFORE_SECTIONS,
-    NO_SET,
-    NULL_SECTION,
-    Context,
-    Grammar,
-    Rule,
-    Scan,
-)
-from .problems import Malformed, Unsupported
+from .context_parser import ContextParser, read_subreading
+from .grammar import AFTER_SECTIONS, BEFORE_SECTIONS, NULL_SECTION, Context, Grammar, Modifier, Rule
+from .problems import Malformed, Remark, Unsupported, Unusable
 from .scanner import Scanner
 from .set_parser import SetParser
+from .sets import SetKind
 
 MAX_GRAMMAR_LENGTH = 5_000_000
+MAX_INCLUDES = 100
 MAX_RULES = 20_000
-MAX_TESTS = 32
-MAX_OFFSET = 500
-MAX_UNIFYING_DEEP_SCANS = 2
 MAX_COST = 1000
 
+_RULES = ("SELECT", "REMOVE", "IFF")
 _HEADINGS = {
+    "SECTION": None,
+    "CONSTRAINTS": None,
     "BEFORE-SECTIONS": BEFORE_SECTIONS,
     "MAPPINGS": BEFORE_SECTIONS,
     "CORRECTIONS": BEFORE_SECTIONS,
     "AFTER-SECTIONS": AFTER_SECTIONS,
     "NULL-SECTION": NULL_SECTION,
 }
-_OTHER_RULES = (
-    "ADD|MAP|UNMAP|REPLACE|SUBSTITUTE|APPEND|COPY|IFF|DELIMIT|MATCH|MOVE|SWITCH|JUMP|EXECUTE|WITH"
+_OTHER_RULES = re.compile(
+    "ADD|MAP|UNMAP|REPLACE|SUBSTITUTE|APPEND|COPY|DELIMIT|MATCH|MOVE|SWITCH|JUMP|EXECUTE|WITH"
     "|(ADD|REM|SET)RELATIONS?|(ADD|REM|SPLIT|COPY)COHORT|MERGECOHORTS|(SET|REM)VARIABLE|RESTORE"
     "|(SET|REM|SWITCH)PARENT|SETCHILD|(UN)?PROTECT|EXTERNAL"
 )
-_OTHER_STATEMENTS = re.compile(
-    f"{_OTHER_RULES}|TEMPLATE|INCLUDE|ANCHOR|OPTIONS|OLIST|PARENTHESES|PREFERRED-TARGETS"
-    "|REOPEN-MAPPINGS|(STATIC|UNDEF)-SETS|(STRICT|LIST)-TAGS|TEXT-DELIMITERS|CMDARGS(-OVERRIDE)?"
-)
-_KEYWORDS = re.compile(
-    "|".join([_OTHER_STATEMENTS.pattern, *_HEADINGS, "SELECT|REMOVE|LIST|SET|SECTION|END"])
-)
-_OTHER_FLAGS = re.compile(
-    "NEAREST|ALLOW(LOOP|CROSS)|DELAYED|IGNORED|LOOK(DELETED|DELAYED|IGNORED)|UNSAFE|REMEMBERX"
-    "|RESETX|VARYORDER|ENCL_(INNER|OUTER|FINAL|ANY)|(WITH|NO)CHILD|NOITERATE|UNMAPLAST|REVERSE"
-    "|SUB:.*|OUTPUT|CAPTURE_UNIF|REPEAT|NOMAPPED|NOPARENT"
-)
+_OTHER_STATEMENTS = ("OLIST", "TEXT-DELIMITERS", "CMDARGS", "CMDARGS-OVERRIDE")
+# These matter only to the rules that we do not run.
+_IDLE_STATEMENTS = ("ANCHOR", "PREFERRED-TARGETS", "REOPEN-MAPPINGS", "STATIC-SETS")
+_IDLE_OPTION = re.compile("no-inline-.*|strict-.*|addcohort-attach|safe-setparent", re.IGNORECASE)
 _DEFAULT_FLAGS = ("KEEPORDER", "SAFE", "IMMEDIATE", "ITERATE")
-_POSITION = re.compile(r"[*C-]*(\d*)[*C-]*")
-_OTHER_POSITION = re.compile(r"[-*\dCcpsSN<>W@OoLRXxDdIAw?fTtBrljM/]+|.*[rT]:.+|\[.*")
+_FLAG = re.compile(
+    "|".join(_DEFAULT_FLAGS) + r"|NOITERATE|REPEAT|REMEMBERX|RESETX|VARYORDER|LOOKDELETED|ENCL_ANY"
+    r"|NEAREST|ALLOWLOOP|ALLOWCROSS|NOCHILD|OUTPUT|REVERSE|BEFORE|AFTER|SUB:.*"
+)
+_OTHER_FLAG = re.compile(
+    "(LOOK)?(DELAYED|IGNORED)|UNSAFE|ENCL_(INNER|OUTER|FINAL)|WITHCHILD|UNMAPLAST|CAPTURE_UNIF"
+    "|NOMAPPED|NOPARENT"
+)
 
 
 def read_grammar(path: StrPath | None, *, skip_unsupported: bool = False) -> Grammar:
     """Without a path, the grammar is empty."""
     if path is None:
         return Grammar("", "")
+    grammar = parse_grammar(_read(path), display_name(path), skip_unsupported=skip_unsupported)
+    if not grammar.rules and not grammar.skipped:
+        cause = "the file has no SELECT or REMOVE rules"
+        if not skip_unsupported:
+            raise FormatError(grammar.path, None, cause)
+        grammar.doubts.append(Remark(grammar.path, 1, cause, cause))
+    return grammar
+
+
+def parse_grammar(
+    source: str,
+    path: str,
+    *,
+    skip_unsupported: bool = False,
+    included: Sequence[str] | None = None,
+    is_legacy: bool = False,
+) -> Grammar:
+    """With `included`, those texts stand for the files that it includes, and none is opened."""
+    _check_length(len(source), path)
+    stored = None if included is None else iter(included)
+    return _Parser(Grammar(path, source, is_legacy), skip_unsupported, stored).parse()
+
+
+def _read(path: StrPath) -> str:
+    if os.path.isfile(path) and os.access(path, os.R_OK):
+        with open(path, "rb") as file:
+            if file.read(4) == b"CG3B":
+                raise FormatError(
+                    path, None, "a compiled grammar; give its source, the .rlx or .cg3"
+                )
     lines, length = [], 0
     for _, line in read_lines(path):
         lines.append(line)
         length += len(line) + 1
-        if length > MAX_GRAMMAR_LENGTH:
-            break
-    grammar = parse_grammar("\n".join(lines), display_name(path), skip_unsupported=skip_unsupported)
-    if not grammar.rules and not grammar.skipped:
-        raise FormatError(grammar.path, None, "the file has no SELECT or REMOVE rules")
-    return grammar
+        _check_length(length, display_name(path))
+    return "\n".join(lines)
 
 
-def parse_grammar(source: str, path: str, *, skip_unsupported: bool = False) -> Grammar:
-    if len(source) >= MAX_GRAMMAR_LENGTH:
+def _check_length(length: int, path: str) -> None:
+    if length >= MAX_GRAMMAR_LENGTH:
         raise FormatError(path, None, f"a grammar has under {MAX_GRAMMAR_LENGTH:,} characters")
-    return _Parser(Grammar(path, source), skip_unsupported).parse()
 
 
 class _Parser:
-    def __init__(self, grammar: Grammar, skip_unsupported: bool) -> None:
-        self.grammar, self.skip_unsupported = grammar, skip_unsupported
-        self.scanner = Scanner(grammar.source)
+    def __init__(
+        self, grammar: Grammar, skip_unsupported: bool, stored: Iterator[str] | None
+    ) -> None:
+        self.grammar, self.skip_unsupported, self.stored = grammar, skip_unsupported, stored
+        self.scanner = Scanner(grammar.path, grammar.source)
         self.sets = SetParser(self.scanner, grammar)
+        self.contexts = ContextParser(self.scanner, grammar, self.sets)
         self.section, self.sections = BEFORE_SECTIONS, 0
-        self.tests = 0
+        self.section_flags: list[str] = []
+        self.is_static = False  # inside INCLUDE STATIC, which takes no rules
+        self.open_files = [os.path.abspath(grammar.path)]
         self.subject = ""  # the set or rule that is being read
+        self.readers: dict[str, Callable[[str], None]] = {
+            **dict.fromkeys(_HEADINGS, self.heading),
+            **dict.fromkeys(("LIST", "SET"), self.definition),
+            **dict.fromkeys(("DELIMITERS", "SOFT-DELIMITERS"), self.delimiters),
+            **dict.fromkeys(("SUBREADINGS", "MAPPING-PREFIX"), self.setting),
+            **dict.fromkeys(("OPTIONS", "STRICT-TAGS", "LIST-TAGS", "UNDEF-SETS"), self.names),
+            **dict.fromkeys(_IDLE_STATEMENTS, lambda _: self.skip(is_rule=False)),
+            "SETS": lambda _: None,
+            "TEMPLATE": self.template,
+            "INCLUDE": self.include,
+            "PARENTHESES": self.parentheses,
+        }
 
     def parse(self) -> Grammar:
-        scanner = self.scanner
         try:
-            while scanner.char and not scanner.accept("END"):
-                self.subject = ""
-                if not scanner.accept(";"):
-                    self.statement_or_skip()
+            self.statements()
         except Malformed as problem:
-            raise self.error(str(problem)) from None
+            subject = f"{self.subject}: " if self.subject else ""
+            place = self.scanner.path, self.scanner.last_line
+            raise FormatError(*place, f"{subject}{problem}") from None
+        # A template may be defined below the rule that uses it.
+        written, self.grammar.rules = self.grammar.rules, []
+        for rule in written:
+            try:
+                self.grammar.rules.append(self.expanded(rule))
+            except (Malformed, Unsupported) as problem:
+                if not (self.skip_unsupported and isinstance(problem, Unusable | Unsupported)):
+                    raise rule.error(_refusal(problem)) from None
+                self.grammar.skipped.append(_skipping(problem, rule.path, rule.line))
         return self.grammar
 
-    def error(self, cause: str) -> FormatError:
-        subject = f"{self.subject}: " if self.subject else ""
-        return FormatError(self.grammar.path, self.scanner.last_line, subject + cause)
+    def statements(self) -> None:
+        scanner = self.scanner
+        while scanner.char and not scanner.accept("END"):
+            self.subject = ""
+            if not scanner.accept(";"):
+                self.statement_or_skip()
 
     def statement_or_skip(self) -> None:
-        start = self.scanner.position
-        try:
-            self.statement()
-        except Unsupported as feature:
-            if not self.skip_unsupported:
-                advice = "remove it, or ask to skip unsupported statements"
-                raise self.error(f"{feature} is not supported; {advice}") from None
-            self.grammar.skipped.append((self.scanner.last_line, f"{feature} is not supported"))
-            self.sets.skipped_names.add(self.subject)
-            self.scanner.move_to(start)
-            keyword = self.scanner.peek().partition(":")[0].upper()
-            is_rule = re.fullmatch(f'{_OTHER_RULES}|SELECT|REMOVE|".*', keyword) is not None
-            self.scanner.skip_statement(_KEYWORDS, is_rule)
-
-    def statement(self) -> None:
-        scanner, grammar = self.scanner, self.grammar
-        start, line = scanner.position, scanner.line
-        word_form = self.sets.element() if scanner.char == '"' else None
+        scanner = self.scanner
+        word_form = self.word_form()
+        line, start = scanner.line, scanner.position
+        if not scanner.char or scanner.char == ";":
+            return
         written = scanner.word("a statement")
         keyword, _, name = written.partition(":")
         keyword = keyword.upper()
-        if keyword in ("SELECT", "REMOVE"):
-            self.subject = f"{keyword}:{name}" if name else keyword
-            rule = self.rule(keyword == "SELECT", name, word_form)
-            text = " ".join(scanner.since(start).split())
-            grammar.rules.append(replace(rule, line=line, text=text))
-        elif _OTHER_STATEMENTS.fullmatch(keyword):
-            raise Unsupported(keyword)
-        elif word_form is not None:
-            raise Malformed(f"expected SELECT or REMOVE after a word form, but found {written}")
-        elif keyword in ("LIST", "SET"):
-            self.subject = scanner.word("the name of a set")
-            if scanner.char == "+":
-                raise Unsupported("+=")
+        is_rule = keyword in _RULES or _OTHER_RULES.fullmatch(keyword) is not None
+        if is_rule and self.is_static:
+            return self.skip(is_rule)
+        try:
+            if keyword in _RULES:
+                self.subject = f"{keyword}:{name}" if name else keyword
+                rule = self.rule(keyword, name, word_form)
+                text = " ".join([*filter(None, [word_form]), *scanner.since(start).split()])
+                self.grammar.rules.append(replace(rule, line=line, text=text))
+            elif is_rule or keyword in _OTHER_STATEMENTS:
+                raise Unsupported(keyword)
+            elif keyword in self.readers:
+                self.readers[keyword](keyword)
+            else:
+                raise Malformed(f"{written[:40]} starts no statement; a comment starts with #")
+        except (Unsupported, Unusable) as problem:
+            if not self.skip_unsupported:
+                raise Malformed(_refusal(problem)) from None
+            self.grammar.skipped.append(_skipping(problem, scanner.path, line))
+            if keyword in ("LIST", "SET"):
+                self.sets.skipped_names.add(self.subject)
+            scanner.move_to(start + len(written))
+            self.skip(is_rule)
+
+    def skip(self, is_rule: bool) -> None:
+        self.scanner.skip_statement(self.is_keyword, is_rule)
+
+    def is_keyword(self, word: str) -> bool:
+        keyword = word.partition(":")[0].upper()
+        is_known = keyword in (*_RULES, *self.readers, *_OTHER_STATEMENTS, "END")
+        return bool(is_known or _OTHER_RULES.fullmatch(keyword)) and not self.sets.is_defined(word)
+
+    def word_form(self) -> str | None:
+        """The first of those that stand before a rule on its line."""
+        scanner, kept = self.scanner, None
+        while scanner.char == '"':
+            written = scanner.tag(in_brackets=False)
+            if kept is None and (scanner.line == scanner.last_line or self.grammar.is_legacy):
+                kept = written
+                continue
+            kind = "a rule takes one word form, on the line of its keyword"
+            self.grammar.doubts.append(scanner.remark(f"{written[:40]} is ignored: {kind}", kind))
+            kept = kept if scanner.line == scanner.last_line else None
+        return kept
+
+    def definition(self, keyword: str) -> None:
+        scanner = self.scanner
+        self.subject = scanner.tag(in_brackets=False) if scanner.peek() else scanner.word("a name")
+        if keyword == "LIST" and scanner.accept("+="):
+            self.grammar.check_recent()
+            self.sets.extend(self.subject)
+        else:
             scanner.expect("=")
-            number = self.sets.tag_list() if keyword == "LIST" else self.sets.expression()
-            scanner.expect(";")
-            self.sets.define(self.subject, number)
-        elif keyword in ("SECTION", "CONSTRAINTS", *_HEADINGS):
-            self.heading(keyword)
-        elif keyword in ("DELIMITERS", "SOFT-DELIMITERS", "SUBREADINGS", "MAPPING-PREFIX"):
-            scanner.expect("=")
-            self.setting(keyword)
-            scanner.expect(";")
-        elif keyword != "SETS":
-            raise Malformed(f"{written[:40]} starts no statement; a comment starts with #")
+            if keyword == "LIST":
+                self.define_list(self.subject)
+            else:
+                self.sets.define_expression(self.subject)
+        scanner.expect(";")
+
+    def template(self, _: str) -> None:
+        self.subject = self.scanner.word("the name of a template")
+        self.grammar.check_recent()
+        if self.contexts.templates.setdefault(self.subject, None) is not None:
+            raise Malformed("the template is already defined")
+        self.scanner.expect("=")
+        self.contexts.templates[self.subject] = self.contexts.context()
+        self.scanner.expect(";")
 
     def heading(self, keyword: str) -> None:
-        self.sections += keyword not in _HEADINGS
-        self.section = _HEADINGS.get(keyword, self.sections)
-        if self.scanner.peek() and self.scanner.line == self.scanner.last_line:
-            self.scanner.word("the name of the section")
-            self.scanner.expect(";")
+        scanner, section = self.scanner, _HEADINGS[keyword]
+        if not self.is_static:
+            self.sections += section is None
+            self.section = self.sections if section is None else section
+        self.section_flags = []
+        if scanner.peek() and scanner.line == scanner.last_line:
+            if scanner.char != ":":
+                scanner.word("the name of the section")
+            if scanner.accept(":"):
+                self.section_flags = self.flags()
+            scanner.expect(";")
+
+    def delimiters(self, keyword: str) -> None:
+        self.scanner.expect("=")
+        self.define_list(f"_S_{keyword.replace('-', '_')}_")
+
+    def define_list(self, name: str) -> None:
+        number = self.sets.tag_list()
+        self.sets.define(name, number)
+        if name in ("_S_DELIMITERS_", "_S_SOFT_DELIMITERS_"):
+            setattr(self.grammar, name[3:-1].lower(), number)
 
     def setting(self, keyword: str) -> None:
+        self.scanner.expect("=")
         if keyword == "MAPPING-PREFIX":
             self.grammar.mapping_prefix = self.scanner.word("a character")[0]
-        elif keyword == "SUBREADINGS":
+        else:
             direction = self.scanner.word("LTR or RTL").upper()
             if direction not in ("LTR", "RTL"):
                 raise Malformed("SUBREADINGS is LTR or RTL")
             self.grammar.first_subreading_leads = direction == "LTR"
-        else:
-            field = keyword.replace("-", "_")
-            number = self.sets.tag_list()
-            self.sets.define(f"_S_{field}_", number)
-            setattr(self.grammar, field.lower(), number)
+        self.scanner.expect(";")
 
-    def rule(self, selects: bool, name: str, word_form: tuple[int, ...] | None) -> Rule:
+    def names(self, keyword: str) -> None:
+        self.grammar.check_recent()
+        self.scanner.expect("=" if keyword == "UNDEF-SETS" else "+=")
+        while not self.scanner.accept(";"):
+            name = self.scanner.tag(in_brackets=False)
+            if keyword == "UNDEF-SETS":
+                self.sets.forget(name)
+            elif keyword != "OPTIONS":
+                self.sets.listed_tags.add(name)
+                self.sets.strict_tags.update([name] * (keyword == "STRICT-TAGS"))
+            elif not _IDLE_OPTION.fullmatch(name):
+                raise Unsupported("the option", name)
+
+    def parentheses(self, _: str) -> None:
         scanner = self.scanner
-        if len(self.grammar.rules) == MAX_RULES:
+        self.grammar.check_recent()
+        scanner.expect("=")
+        while not scanner.accept(";"):
+            scanner.expect("(")
+            left, right = (self.sets.listing([(scanner.tag(in_brackets=True),)]) for _ in "()")
+            scanner.expect(")")
+            self.grammar.parentheses.append((left, right))
+
+    def include(self, _: str) -> None:
+        scanner, grammar, was_static = self.scanner, self.grammar, self.is_static
+        grammar.check_recent()
+        self.is_static |= scanner.accept("STATIC")
+        name = scanner.tag(in_brackets=False)
+        scanner.expect(";")
+        path = str(Path(scanner.path).parent / os.path.expanduser(os.path.expandvars(name)))
+        if len(grammar.included) == MAX_INCLUDES:
+            raise Malformed(f"a grammar includes at most {MAX_INCLUDES} files")
+        if self.stored is not None:
+            text = next(self.stored, None)
+        elif os.path.abspath(path) in self.open_files:
+            raise Malformed(f"{name} includes itself")
+        else:
+            text = _read(path) if os.path.isfile(path) else None
+        if text is None:
+            raise Malformed(f"INCLUDE finds no file {path}")
+        grammar.included.append(text)
+        _check_length(len(grammar.source) + sum(map(len, grammar.included)), grammar.path)
+        self.open_files.append(os.path.abspath(path))
+        with scanner.reading(path, text):
+            self.statements()
+        self.open_files.pop()
+        self.is_static = was_static
+
+    def flags(self) -> list[str]:
+        """In any letter case. A set that is called `Before` stays a set."""
+        scanner, flags = self.scanner, list[str]()
+        while True:
+            written, flag = scanner.peek(), scanner.peek().upper()
+            is_flag = _FLAG.fullmatch(flag) or _OTHER_FLAG.fullmatch(flag)
+            if not is_flag or (self.sets.is_defined(written) and flag not in _DEFAULT_FLAGS):
+                return flags
+            flags.append(scanner.word("a flag").upper())
+
+    def rule(self, keyword: str, name: str, word_form: str | None) -> Rule:
+        scanner, grammar = self.scanner, self.grammar
+        if len(grammar.rules) == MAX_RULES:
             raise Malformed(f"a grammar has at most {MAX_RULES:,} rules")
         name, cost, learns = _read_name(name)
-        while any(scanner.accept(flag) for flag in _DEFAULT_FLAGS):
-            pass
-        if _OTHER_FLAGS.fullmatch(scanner.peek()):
-            raise Unsupported(f"the rule flag {scanner.word('a flag')}")
+        flags, subreading = self.section_flags + self.flags(), 0
+        grammar.check_recent(keyword == "IFF" or set(flags).difference(_DEFAULT_FLAGS))
+        for flag in flags:
+            if _OTHER_FLAG.fullmatch(flag) and (flag, keyword) != ("UNSAFE", "SELECT"):
+                raise Unsupported(f"the rule flag {flag}")
+            subreading = read_subreading(flag.split(":")[1]) if ":" in flag else subreading
         scanner.accept("TARGET")
         target = self.sets.expression()
+        kinds = (grammar.sets.nodes[each].kind for each in grammar.sets.variables[target])
+        if any(kind >= SetKind.AT_TARGET for kind in kinds):
+            raise Unsupported("_TARGET_ or _MARK_ in a target")
         scanner.accept("IF")
-        self.tests, contexts = 0, []
+        contexts = []
         if word_form is not None:
-            contexts.append(Context(wanted=self.grammar.sets.listing([word_form])))
+            word = self.word_set(word_form)
+            if keyword == "IFF":
+                target = grammar.sets.combine(SetKind.BOTH, [word, target])
+            else:
+                contexts.append(Context(wanted=word))
         while scanner.char == "(":
-            contexts.append(self.bracketed_context())
-            self.check_depth(contexts[-1])
-        if not scanner.ends_rule(_KEYWORDS):
+            contexts.append(self.contexts.bracketed())
+        if not scanner.ends_rule(self.is_keyword):
             raise scanner.expected("a context in brackets or ;")
-        return Rule(0, name, "", selects, target, tuple(contexts), self.section, cost, learns)
+        return Rule(
+            *(scanner.path, 0, name, "", keyword, target, tuple(contexts), self.section),
+            *(cost, learns, subreading, frozenset(flags)),
+        )
 
-    def check_depth(self, context: Context) -> None:
-        """Each ** multiplies the work, and results that depend on bindings cannot be kept."""
-        deep_scans = sum(test.scan == Scan.ALL for test in context.walk())
-        if deep_scans > MAX_UNIFYING_DEEP_SCANS and self.grammar.unifies(context):
-            raise Malformed(f"a context that unifies has at most {MAX_UNIFYING_DEEP_SCANS} **")
+    def word_set(self, written: str) -> int:
+        if written.startswith('"<') or written.endswith(("r", "ri")) or self.grammar.is_legacy:
+            return self.sets.listing([(written,)])
+        kind = 'before a rule stands a "<word>"'
+        self.grammar.doubts.append(self.scanner.remark(f"{written[:40]} never fits: {kind}", kind))
+        return self.sets.listing([])
 
-    def bracketed_context(self) -> Context:
-        self.scanner.expect("(")
-        context = self.context()
-        self.scanner.expect(")")
-        return context
-
-    def context(self) -> Context:
-        scanner = self.scanner
-        self.tests += 1
-        if self.tests > MAX_TESTS:
-            raise Malformed(f"a rule has at most {MAX_TESTS} tests")
-        negated = scanner.accept("NEGATE")
-        if scanner.accept("ALL") or scanner.accept("NONE"):
-            raise Unsupported("ALL or NONE")
-        inverted = scanner.accept("NOT")
-        if scanner.char != "(":
-            context = replace(self.test(), negated=negated, inverted=inverted)
-        elif inverted:
-            raise Unsupported("NOT before a group of contexts (write NEGATE)")
-        else:
-            alternatives = [self.bracketed_context()]
-            while scanner.accept("OR"):
-                alternatives.append(self.bracketed_context())
-            context = Context(negated=negated, alternatives=tuple(alternatives))
-        # What vislcg3 binds in these places follows no rule that a writer could rely on.
-        both_ways = context.scan and not context.offset
-        if both_ways and (context.careful or inverted) and self.grammar.unifies(context):
-            raise Unsupported("unification in a 0* scan with C or NOT")
-        if not scanner.accept("LINK"):
-            return context
-        if context.alternatives and any(test.inverted for test in context.walk()):
-            raise Unsupported("LINK after a group of contexts with NOT in it")
-        if context.alternatives and self.grammar.unifies(context):
-            raise Unsupported("LINK after a group of contexts that unifies")
-        return _linked(context, self.context(), {})
-
-    def test(self) -> Context:
-        written = self.scanner.word("a position such as -1")
-        position = _POSITION.fullmatch(written)
-        if position is None and _OTHER_POSITION.fullmatch(written):
-            raise Unsupported(f"the position {written}")
-        if position is None or written.count("*") > 2 or not (position[1] or "*" in written):
-            raise Malformed(f"expected a position such as -1, but found {written[:40]}")
-        if len(position[1]) > 9 or int(position[1] or 0) > MAX_OFFSET:
-            raise Malformed(f"an offset is at most {MAX_OFFSET}")
-        offset = int(position[1] or 0) * (-1 if "-" in written else 1)
-        scan = Scan.ALL if "**" in written else Scan.FIRST if "*" in written else Scan.NONE
-        wanted = self.sets.expression()
-        barriers = {"BARRIER": NO_SET, "CBARRIER": NO_SET}
-        while barriers.get(keyword := self.scanner.peek().upper()) == NO_SET:
-            self.scanner.accept(keyword)
-            barriers[keyword] = self.sets.expression()
-        test = Context(offset, scan, "C" in written, wanted=wanted)
-        if scan == Scan.NONE:
-            return test  # as in CG-3, a barrier means nothing without a scan
-        return replace(test, barrier=barriers["BARRIER"], careful_barrier=barriers["CBARRIER"])
+    def expanded(self, rule: Rule) -> Rule:
+        extra = Modifier.SEES_REMOVED if "LOOKDELETED" in rule.flags else Modifier.NONE
+        return replace(rule, contexts=self.contexts.expanded(rule.contexts, extra))
 
 
-def _linked(context: Context, link: Context, done: dict[Context, Context]) -> Context:
-    """`context` with `link` at the end of each of its chains."""
-    if context not in done:
-        followers = tuple(_linked(follower, link, done) for follower in context.followers)
-        if context.alternatives:
-            done[context] = replace(context, alternatives=followers)
-        else:
-            done[context] = replace(context, link=followers[0] if followers else link)
-    return done[context]
+def _refusal(problem: Exception) -> str:
+    if isinstance(problem, Unsupported):
+        return f"{problem} is not supported; remove it, or ask to skip unsupported statements"
+    return str(problem)
+
+
+def _skipping(problem: Exception, path: str, line: int) -> Remark:
+    if isinstance(problem, Unsupported):
+        return Remark(path, line, f"{problem} is not supported", problem.feature)
+    return Remark(path, line, f"{problem}, so the statement is skipped", "a faulty statement")
 
 
 def _read_name(written: str) -> tuple[str, float | None, bool]:
@@ -272,11 +379,11 @@ def _read_name(written: str) -> tuple[str, float | None, bool]:
     priced = re.fullmatch(r"(?:(.*?)[,:])?cost=(.*)", written, re.IGNORECASE)
     if priced is None:
         if re.search(r"(cost|weight)[=:]", written, re.IGNORECASE):
-            raise Malformed("write a cost as NAME,cost=2.5 or NAME,cost=learn")
+            raise Unusable("write a cost as NAME,cost=2.5 or NAME,cost=learn")
         return written, None, False
     name, value = priced[1] or "", priced[2].lower()
     if value == "learn":
         return name, None, True
     if not re.fullmatch(r"\d+\.?\d*|\.\d+", value) or float(value) > MAX_COST:
-        raise Malformed(f"a cost is `learn` or a number like 2.5, from 0 to {MAX_COST}")
+        raise Unusable(f"a cost is `learn` or a number like 2.5, from 0 to {MAX_COST}")
     return name, float(value), False

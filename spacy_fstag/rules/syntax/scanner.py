@@ -2,10 +2,12 @@
 
 import bisect
 import re
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 
-from .problems import Malformed
+from .problems import Malformed, Remark
 
-_BLANK = re.compile(r"(?:\s+|#[^\n]*)*")
+_BLANK = re.compile(r"(?:\s+|#[^\n\v\f\u2028\u2029]*)*")
 _QUOTED = re.compile(r'"(?:\\.|[^"\\\n])*"')
 _WORD = re.compile(r"(?:\\.|[^\s;()])*")
 _TAG_IN_BRACKETS = re.compile(r"(?:\\.|[^\s;)])*")
@@ -13,12 +15,23 @@ _TAG_IN_LIST = re.compile(r"(?:\\.|[^\s;])*")
 
 
 class Scanner:
-    def __init__(self, text: str) -> None:
-        self.text = text
+    def __init__(self, path: str, text: str) -> None:
+        self.path, self.text = path, text
         self._line_starts = [0, *(found.end() for found in re.finditer("\n", text))]
         self._end = 0
         self.position = 0
         self.move_to(0)
+
+    @contextmanager
+    def reading(self, path: str, text: str) -> Iterator[None]:
+        """Read another file for a while. After an error, the place stays in that file."""
+        outer = dict(vars(self))
+        vars(self).update(vars(Scanner(path, text)))
+        yield
+        vars(self).update(outer)
+
+    def remark(self, cause: str, kind: str = "") -> Remark:
+        return Remark(self.path, self.last_line, cause, kind or cause)
 
     @property
     def line(self) -> int:
@@ -45,6 +58,13 @@ class Scanner:
     def peek(self) -> str:
         return self.text[self.position : self._end_of(_WORD, self.position)]
 
+    def peek_name(self) -> str:
+        """Up to where a set's name would end: it may hold a (, but not end in , or ]."""
+        return self.text[self.position : self._end_of(_TAG_IN_BRACKETS, self.position)].rstrip(",]")
+
+    def skip(self, piece: str) -> None:
+        self.move_to(self.position + len(piece))
+
     def word(self, what: str) -> str:
         if not self.peek():
             raise self.expected(what)
@@ -63,9 +83,13 @@ class Scanner:
 
     def accept(self, wanted: str) -> bool:
         """Pass a keyword in any letter case, or a sign."""
-        found = self.peek().upper() == wanted if wanted.isalpha() else self.char == wanted
+        return (not wanted.isalpha() or self.peek().upper() == wanted) and self.accept_start(wanted)
+
+    def accept_start(self, wanted: str) -> bool:
+        """The same, even if more follows without a space, as in NOT*1."""
+        found = self.text[self.position : self.position + len(wanted)].upper() == wanted
         if found:
-            self.move_to(self.position + len(wanted))
+            self.skip(wanted)
         return found
 
     def expect(self, sign: str) -> None:
@@ -77,29 +101,27 @@ class Scanner:
         where = f" on line {self.line}" if self.line != self.last_line else ""
         return Malformed(f"expected {what}, but found {found}{where}")
 
-    def ends_rule(self, keywords: re.Pattern[str]) -> bool:
+    def ends_rule(self, is_keyword: Callable[[str], bool]) -> bool:
         """Pass the semicolon. CG-3 lets a rule do without if another statement follows."""
         if self.accept(";") or not self.char:
             return True
-        keyword = self.peek().partition(":")[0].upper()
-        starts_line = self.line > self.last_line
-        return starts_line and (self.char == '"' or keywords.fullmatch(keyword) is not None)
+        return (self.char == '"' and self.line > self.last_line) or is_keyword(self.peek())
 
-    def skip_statement(self, keywords: re.Pattern[str], is_rule: bool) -> None:
+    def skip_statement(self, is_keyword: Callable[[str], bool], is_rule: bool) -> None:
         braces = brackets = 0
-        while self.char:
-            if self.char in "();{}":
-                braces += (self.char == "{") - (self.char == "}")
-                brackets += (self.char == "(") - (self.char == ")")
-                self.move_to(self.position + 1)
+        while not self.accept(";") or braces > 0:
+            if self.char in ("(", ")"):
+                brackets += 1 if self.char == "(" else -1
+                self.skip(self.char)
             elif self.char == '"':
                 self.tag(in_brackets=True)
-            else:
-                self.word("a word")
-            may_end = self.char == ";" or (is_rule and brackets <= 0)
-            if braces <= 0 and may_end and self.ends_rule(keywords):
+            elif self.char != ";":
+                word = self.word(";")
+                if is_rule and brackets <= 0:
+                    braces += (word == "{") - (word == "}")
+            starts_line = self.line > self.last_line or not self.char
+            if is_rule and braces <= 0 >= brackets and starts_line and self.ends_rule(is_keyword):
                 return
-        raise self.expected(";")
 
     def _take(self, end: int) -> str:
         piece = self.text[self.position : end]

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .problems import Malformed, Unsupported
+from .problems import Unusable
 
 MAX_UNIFYING_SIZE = 200
 MAX_SET_ELEMENTS = 1_000_000
@@ -21,14 +21,23 @@ class SetKind(IntEnum):
     EXCEPT = 3
     SAME_TAG = 4  # $$
     SAME_SET = 5  # &&
+    SAME_STRING = 6  # $$ on any lemma or on any word
+    EXTREME = 7  # a comparison with the cohort's MIN or MAX
+    AT_TARGET = 8
+    AT_MARK = 9
 
 
 class SetNode(NamedTuple):
-    """The operands of a variable (SAME_TAG, SAME_SET) are the values that it can take."""
+    """A variable is a set whose members depend on where and when a rule asks.
+
+    The operands of SAME_TAG and SAME_SET are the values that they can take, and that of the later
+    kinds is all that they can hold. `label` tells variables of one kind apart.
+    """
 
     kind: SetKind
     operands: tuple[int, ...] = ()
     elements: tuple[Element, ...] = ()
+    label: str = ""
 
     @property
     def is_variable(self) -> bool:
@@ -61,25 +70,25 @@ class SetTable:
     def combine(self, kind: SetKind, operands: Sequence[int]) -> int:
         return operands[0] if len(operands) == 1 else self._add(SetNode(kind, tuple(operands)))
 
-    def same_tag(self, number: int) -> int:
-        values = [self.listing([element]) for element in self.elements(number, "$$")]
-        return self._add(SetNode(SetKind.SAME_TAG, tuple(values)))
+    def variable(self, kind: SetKind, operands: Iterable[int], label: str = "") -> int:
+        return self._add(SetNode(kind, tuple(operands), label=label))
 
-    def same_set(self, number: int) -> int:
-        node = self.nodes[number]
-        if node.kind != SetKind.EITHER or self.variables[number]:
-            raise Unsupported("&& on anything but a SET of the form A OR B")
-        return self._add(SetNode(SetKind.SAME_SET, node.operands))
+    def is_listing(self, number: int) -> bool:
+        """Whether a set is a LIST, or a union of them."""
+        return all(self.nodes[each].kind <= SetKind.EITHER for each in self.reachable([number]))
 
-    def elements(self, number: int, operator: str) -> list[Element]:
-        """What a LIST, or a union of them, lists."""
-        elements: list[Element] = []
-        for each in sorted(self.reachable([number])):
-            if self.nodes[each].kind not in (SetKind.LIST, SetKind.EITHER):
-                raise Unsupported(f"{operator} on a set that is not a LIST or an OR of them")
-            elements += self.nodes[each].elements
+    def elements(self, number: int) -> list[Element]:
+        """What the lists in a set list, whatever joins them."""
+        lists = (self.nodes[each].elements for each in sorted(self.reachable([number])))
+        elements = [element for each in lists for element in each]
         self._count(len(elements))
         return list(dict.fromkeys(elements))
+
+    def is_one_list(self, number: int) -> bool:
+        """Whether CG-3 keeps a set as a plain list, as it does a union of single elements."""
+        kind, operands, _, _ = self.nodes[number]
+        singles = (self.is_listing(each) and len(self.elements(each)) == 1 for each in operands)
+        return kind <= SetKind.EITHER and all(singles)
 
     def reachable(self, numbers: Iterable[int]) -> set[int]:
         found = set(numbers)
@@ -113,7 +122,7 @@ class SetTable:
                 for symbol in groups[number]:
                     holders[symbol] = holders.get(symbol, 0) | having
         members: list[int] = []
-        for kind, operands, elements in self.nodes:
+        for kind, operands, elements, _ in self.nodes:
             found = 0
             if kind == SetKind.LIST:
                 for element in elements:
@@ -142,7 +151,7 @@ class SetTable:
         variables = frozenset().union(*(self.variables[each] for each in node.operands))
         size = 1 + sum(self._sizes[each] for each in node.operands) if variables else 1
         if size > MAX_UNIFYING_SIZE:
-            raise Malformed(f"a set with $$ or && has more than {MAX_UNIFYING_SIZE} parts")
+            raise Unusable(f"a set with $$ or && has more than {MAX_UNIFYING_SIZE} parts")
         self._count(len(node.elements))
         self._numbers[node] = number
         self.nodes.append(node)
@@ -153,7 +162,7 @@ class SetTable:
     def _count(self, elements: int) -> None:
         self._elements += elements
         if self._elements > MAX_SET_ELEMENTS:
-            raise Malformed(f"the sets have more than {MAX_SET_ELEMENTS:,} elements in all")
+            raise Unusable(f"the sets have more than {MAX_SET_ELEMENTS:,} elements in all")
 
 
 def pack_flags(flags: np.ndarray) -> np.ndarray:

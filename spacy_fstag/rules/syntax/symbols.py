@@ -1,26 +1,36 @@
 """The smallest things that a grammar tests: tags, "lemmas", "<words>" and patterns."""
 
-import functools
 import re
-import sys
 import unicodedata
-import warnings
+from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 
-from .problems import Malformed, Unsupported
+from ...errors import FormatError
+from ..regex.compiler import compile_regex
+from ..regex.kernel import TooSlow
+from .numeric import Comparison, read_comparison
+from .problems import Unsupported, Unusable
 
 WINDOW_START = ">>>"
 WINDOW_END = "<<<"
+ANY_LEMMA, ANY_WORD, ANY_TAG = '".*"r', '"<.*>"r', "<.*>r"
 
-_MODIFIED = re.compile(r'(".*"|<.*>|/.*/)([rivl]{1,4})', re.DOTALL)
+_MODIFIED = re.compile(r'(".*"|<.*>|/.*/)(?!.*(.).*\2)([rivl]{1,4})', re.DOTALL)
 _UNSUPPORTED = {
-    r"\^.+": "a fail-fast tag",
-    r"(META|L?VAR|SET|VSTR):.+": "a variable or meta tag",
-    r"_(LEFT|RIGHT|ENCL|TARGET|MARK|ATTACHTO|SAME_BASIC|C\d)_": "a magic tag",
-    r"<[^<>=:!]+[<>=:!]{1,2}(MIN|MAX|-?[\d.]+)>": "a numeric tag",
+    r'VSTR:.+|(".*"|<.*>|/.*/)[ri]*v[ri]*': "a variable string",
+    r"/.*/[ri]*l[ri]*": "a pattern over a whole reading",
+    r"LVAR:.+|VAR:.*/[ri]+(=.*)?": "a local variable, or a pattern for a variable",
+    r"SET:.+": "a set as a tag",
+    r"_(LEFT|RIGHT|ENCL|PAREN|ATTACHTO|SAME_BASIC|C\d)_": "a magic tag",
 }
+_RECENT = re.compile(
+    r"(META|VAR):|<[^<>=:!]+[<>=:!]{1,2}(MIN|MAX|-?[\d.]+)>\Z"
+    r"|(?=.*r\Z|.*ri\Z).*(\[:\w+:\]|\[[^\]\\]*(\[|&&|--)|\\[pP]\{(?![LMNPSZC][a-z]?\}))"
+)
 _STARTS_UNQUOTED = re.compile(r"\^(?:[\w<]|\[\w+\])(?![?*{])[^|]*")
-_PATTERN_PIECE = re.compile(r"\\[pP]\{[^}]*\}|\\.|\[\^?\]?|.", re.DOTALL)
+
+Search = Callable[[str], object]
 
 
 @dataclass(frozen=True)
@@ -28,8 +38,9 @@ class Symbol:
     """`text` keeps its quotes, as the strings of a reading do."""
 
     text: str
+    path: str
     line: int
-    pattern: re.Pattern[str] | None = None
+    pattern: str | None = None
     caseless: bool = False
 
     @property
@@ -37,7 +48,7 @@ class Symbol:
         """Whether no word and no lemma can match it."""
         if self.pattern is None:
             return not self.text.startswith('"') or len(self.text) == 1
-        return _STARTS_UNQUOTED.fullmatch(self.pattern.pattern) is not None
+        return _STARTS_UNQUOTED.fullmatch(self.pattern) is not None
 
     @property
     def tests_lemmas(self) -> bool:
@@ -50,91 +61,121 @@ class SymbolTable:
         self._numbers: dict[str, int] = {}
         self.exact: dict[str, list[int]] = {}
         self.caseless: dict[str, list[int]] = {}
-        self._patterns: list[tuple[int, re.Pattern[str]]] = []
-        self.quoted_patterns: list[tuple[int, re.Pattern[str]]] = []  # may match words, lemmas
+        self._patterns: dict[int, Search] = {}
+        self.quoted_patterns: list[int] = []  # may match words and lemmas
+        self._comparisons: dict[int, Comparison] = {}
+        self.text_patterns: dict[int, Search] = {}  # META: about the text after a cohort
+        self.variables: dict[int, tuple[str, str]] = {}  # VAR: a name and any value
 
-    def add(self, written: str, line: int) -> int:
+    def add(self, written: str, path: str, line: int, is_legacy: bool = False) -> int:
         """The number of a symbol as it is written in a grammar."""
-        text, modifiers = _read(written)
-        key = f"{modifiers} {text}"
-        if key not in self._numbers:
-            pattern = _compile(text, "i" in modifiers) if "r" in modifiers else None
-            if modifiers == "i" and text.startswith("/"):
-                text = text[1:-1]
-            self._numbers[key] = len(self.symbols)
-            self._index(Symbol(text, line, pattern, "i" in modifiers))
-        return self._numbers[key]
+        for form, feature in _UNSUPPORTED.items():
+            if re.fullmatch(form, written):
+                raise Unsupported(feature, written)
+        if is_legacy and _RECENT.match(written):
+            raise Unsupported("in a model of this age, the tag", written)
+        is_meta = written.startswith("META:")
+        text, modifiers = _read(written.removeprefix("META:"))
+        key = f"{modifiers}{is_meta} {text}"
+        if key in self._numbers:
+            return self._numbers[key]
+        number, caseless = len(self.symbols), "i" in modifiers
+        pattern = None
+        if is_meta and "r" not in modifiers:
+            raise Unsupported("META without a regular expression", written)
+        if "r" in modifiers:
+            pattern = text[1:-1] if text.startswith("/") else f"^{text}$"
+            search = _compile(pattern, text, caseless, is_legacy)
+            (self.text_patterns if is_meta else self._patterns)[number] = search
+        elif caseless and text.startswith("/"):
+            text = text[1:-1]
+        self._numbers[key] = number
+        if is_meta:
+            self.symbols.append(Symbol(written, path, line))
+            return number
+        self.symbols.append(Symbol(text, path, line, pattern, caseless))
+        if written in (ANY_LEMMA, ANY_WORD) and not is_legacy:
+            self.exact.setdefault(WINDOW_START, []).append(number)
+        self._index(number)
+        return number
 
     def matching(self, string: str) -> list[int]:
-        """The symbols that one string of a reading satisfies."""
-        named = self.exact.get(string, []) + self.caseless.get(string.casefold(), [])
-        return named + [number for number, pattern in self._patterns if pattern.search(string)]
+        """The symbols that one string of a reading satisfies, as it is written."""
+        found = self.exact.get(string, []) + self.caseless.get(string.casefold(), [])
+        if self._comparisons and (given := read_comparison(string)):
+            found += [number for number, each in self._comparisons.items() if each.admits(given)]
+        return found + self._found_in(string, self._patterns)
 
-    def _index(self, symbol: Symbol) -> None:
-        number = len(self.symbols)
-        self.symbols.append(symbol)
+    def matching_text(self, text: str) -> list[int]:
+        return self._found_in(text, self.text_patterns) if text else []
+
+    def matching_variables(self, values: Mapping[str, str]) -> list[int]:
+        wanted = self.variables.items()
+        return [n for n, (name, value) in wanted if name in values and value in ("", values[name])]
+
+    def search_all(self, number: int, strings: Iterable[str]) -> bytes:
+        """A flag for each string: whether a pattern is found in it."""
+        try:
+            return bytes(map(bool, map(self._patterns[number], strings)))
+        except TooSlow:
+            raise self._too_slow(number) from None
+
+    def composed(self, named: Mapping[str, list[int]]) -> dict[str, list[int]]:
+        """`exact` or `caseless`, also under the composed spellings that a model's words have."""
+        both = {string: list(numbers) for string, numbers in named.items()}
+        for string, numbers in named.items():
+            if (plain := unicodedata.normalize("NFC", string)) != string:
+                both.setdefault(plain, []).extend(numbers)
+        return both
+
+    def _found_in(self, string: str, patterns: Mapping[int, Search]) -> list[int]:
+        found = []
+        for number, search in patterns.items():
+            try:
+                if search(string):
+                    found.append(number)
+            except TooSlow:
+                raise self._too_slow(number) from None
+        return found
+
+    def _too_slow(self, number: int) -> FormatError:
+        symbol = self.symbols[number]
+        cause = f"the regular expression {symbol.text[:100]} takes too many steps on this text"
+        return FormatError(symbol.path, symbol.line, f"{cause}; simplify it")
+
+    def _index(self, number: int) -> None:
+        symbol = self.symbols[number]
         if symbol.pattern is not None:
-            self._patterns.append((number, symbol.pattern))
             if not symbol.is_tag:
-                self.quoted_patterns.append((number, symbol.pattern))
-            return
-        table = self.caseless if symbol.caseless else self.exact
-        text = symbol.text.casefold() if symbol.caseless else symbol.text
-        for form in {text, unicodedata.normalize("NFC", text)}:
-            table.setdefault(form, []).append(number)
+                self.quoted_patterns.append(number)
+        elif symbol.caseless:
+            self.caseless.setdefault(symbol.text.casefold(), []).append(number)
+        elif symbol.text.startswith("VAR:"):
+            name, _, value = symbol.text.removeprefix("VAR:").partition("=")
+            self.variables[number] = name, value
+        elif comparison := read_comparison(symbol.text):
+            self._comparisons[number] = comparison
+        else:
+            self.exact.setdefault(symbol.text, []).append(number)
+
+
+def is_misquoted(written: str) -> bool:
+    """Whether more than r and i follows the closing quote, which makes it a plain tag."""
+    return written[0] == '"' != written[-1] and not _MODIFIED.fullmatch(written)
 
 
 def _read(written: str) -> tuple[str, str]:
-    for form, feature in _UNSUPPORTED.items():
-        if re.fullmatch(form, written):
-            raise Unsupported(f"{feature} ({written})")
-    modifiers = ""
-    if modified := _MODIFIED.fullmatch(written):
-        if {"v", "l"} & set(modified[2]):
-            raise Unsupported(f"a variable string or line pattern ({written})")
-        written, modifiers = modified[1], "".join(sorted(set(modified[2])))
-    elif written.startswith('"') and not written.endswith('"'):
-        raise Malformed(f"{written}: only r and i may follow the closing quote")
-    return re.sub(r"\\(.)", r"\1", written), modifiers
+    modified = _MODIFIED.fullmatch(written)
+    text, modifiers = (modified[1], "".join(sorted(modified[3]))) if modified else (written, "")
+    return re.sub(r"\\(.)", r"\1", text), modifiers
 
 
-def _compile(text: str, caseless: bool) -> re.Pattern[str]:
-    source = text[1:-1] if text.startswith("/") else f"^{text}$"
+def _compile(pattern: str, text: str, caseless: bool, is_legacy: bool) -> Search:
     try:
-        with warnings.catch_warnings():
-            # Python warns of just those classes that ICU, which CG-3 uses, reads otherwise.
-            warnings.simplefilter("error", FutureWarning)
-            return re.compile(_spell_out_categories(source), re.IGNORECASE if caseless else 0)
-    except FutureWarning:
-        raise Unsupported(f"a nested or POSIX character class ({text})") from None
-    except (re.error, RecursionError, OverflowError) as error:
-        raise Malformed(f"{text} is not a regular expression: {error}") from None
-
-
-def _spell_out_categories(source: str) -> str:
-    """Python's patterns lack \\p{Lu} and its kind."""
-    pieces, in_class = [], False
-    for piece in _PATTERN_PIECE.findall(source):
-        if piece[:3] in (r"\p{", r"\P{"):
-            ranges = _category_ranges(piece[3:-1], piece[1] == "p")
-            piece = ranges if in_class else f"[{ranges}]"
-        elif piece.startswith("["):
-            if in_class or re.search(r"\[:\w+:\]", source):
-                raise FutureWarning
-            in_class = True
-        elif piece == "]":
-            in_class = False
-        pieces.append(piece)
-    return "".join(pieces)
-
-
-@functools.lru_cache(maxsize=64)
-def _category_ranges(category: str, inside: bool) -> str:
-    if not re.fullmatch("[LMNPSZC]|L[ultmo]|M[nce]|N[dlo]|P[cdseifo]|S[mcko]|Z[slp]", category):
-        raise Unsupported(f"the character property {category}")
-    flags = bytes(
-        unicodedata.category(chr(point)).startswith(category) == inside
-        for point in range(sys.maxunicode + 1)
-    )
-    runs = re.finditer(b"\x01+", flags)
-    return "".join(f"\\U{run.start():08x}-\\U{run.end() - 1:08x}" for run in runs)
+        return compile_regex(pattern, caseless).search
+    except Unusable as problem:
+        if is_legacy:
+            # Its release read Python's syntax.
+            with suppress(re.error, RecursionError, OverflowError):
+                return re.compile(pattern, re.IGNORECASE if caseless else 0).search
+        raise Unusable(f"{text[:100]} is not a regular expression: {problem}") from None

@@ -52,9 +52,6 @@ def test_an_empty_stream(tmp_path):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ('"<a>"\n"<b\n', 'line 2: a word must end with >"'),
-        ('"<a>"\n\t"a n\n', "line 2: a lemma must end"),
-        ('\t"a" n\n"<a>"\n', "line 1: a reading without"),
         ("^a/b$\n^c/d\n", r"line 2: \^ without its \$"),
         ("^a/b$\n[ ^c/d$\n\n", r"line 2: \[ without its \]"),
         ("Plain text.\n", "neither a CG stream"),
@@ -63,3 +60,19 @@ def test_an_empty_stream(tmp_path):
 def test_mistakes(text, message, tmp_path):
     with pytest.raises(FormatError, match=message):
         read(text, tmp_path)
+
+
+@pytest.mark.parametrize("line", [' "', '"', '\t"a n', '"<b', '"<b>"x', ' "Well, he said'])
+def test_any_other_line_is_text(line, tmp_path):
+    text = f'\t"z" n\n{line}\n"<a>"\n\t"a" n\n{line}\n'
+    assert read(text, tmp_path) == (text, [("a", [("a", ["n"])])])
+
+
+def test_ignored_cohorts_are_text(tmp_path):
+    text = '"<a>"\n<STREAMCMD:IGNORE>\n"<b>"\n\t"b" n\n<STREAMCMD:RESUME>\n"<c>"\n'
+    assert read(text, tmp_path) == (text, [("a", []), ("c", [])])
+
+
+def test_a_multiword_over_two_lines(tmp_path):
+    text = "^a\nb/a b<x>$"
+    assert read(text, tmp_path) == (text, [("a\nb", [("a b", ["x"])])])

@@ -8,7 +8,7 @@ from pathlib import Path
 from random import Random
 
 import pytest
-from random_grammars import random_grammar, random_stream
+from random_grammars import FEATURES, random_grammar, random_stream
 from rule_support import ROUNDS
 from support import ROOT
 
@@ -32,7 +32,7 @@ def cohorts_of(text, folder):
     (folder / "result").write_text(text)
     stream_format, items = open_stream(folder / "result")
     return [
-        (item.word, sorted(stream_format.split(reading, False) for reading in item.readings))
+        (item.word, sorted(stream_format.subreadings(reading, False) for reading in item.readings))
         for item in items
         if isinstance(item, Cohort)
     ]
@@ -52,6 +52,66 @@ def test_random_grammars(seed, tmp_path):
     grammar.write_text(random_grammar(random, random.choice([1, 3, 8, 20])))
     theirs = cohorts_of(run("vislcg3", "-g", grammar, text=text), tmp_path)
     assert ours(grammar, text, tmp_path) == theirs
+
+
+@pytest.mark.parametrize("feature", FEATURES)
+def test_random_grammars_with_what_only_prunes(feature, tmp_path):
+    grammar, changes = tmp_path / "rules.cg3", 0
+    for seed in range(4 * ROUNDS):
+        random = Random(seed)
+        text = random_stream(random, 100, [feature])
+        grammar.write_text(random_grammar(random, 6, [feature]))
+        theirs = cohorts_of(run("vislcg3", "-g", grammar, text=text), tmp_path)
+        assert not read_grammar(grammar, skip_unsupported=True).skipped
+        assert ours(grammar, text, tmp_path) == theirs
+        changes += theirs != cohorts_of(text, tmp_path)
+    assert changes
+
+
+def test_spanning_tests_cross_batches(tmp_path, monkeypatch):
+    monkeypatch.setattr("spacy_fstag.rules.pruning.stream._BATCH", 30)
+    grammar, text = tmp_path / "rules.cg3", random_stream(Random(0), 400)
+    grammar.write_text(
+        'DELIMITERS = "<.>" ; REMOVE (n) IF (*1CW (v f)) ; REMOVE (a) IF (NOT *-1C< (p m)) ;'
+    )
+    theirs = cohorts_of(run("vislcg3", "-g", grammar, text=text), tmp_path)
+    assert ours(grammar, text, tmp_path) == theirs
+
+
+@pytest.mark.parametrize(
+    "source",
+    [
+        "REMOVE (x) (*1O (y) LINK NOT *-1 (x)) ;",
+        "REMOVE (x) (*1O (y) LINK NOT *-1 (q) LINK 0 (*)) ;",
+        "SET A = (x) OR (z) ; REMOVE &&A ;",
+        "LIST A = x q ; SET B = A - (z) ; REMOVE &&B ;",
+        "LIST A = x y ; REMOVE $$1:A (1 $$2:A) (NOT 1 $$1:A) ;",
+        "SET A = (x) ; REMOVE A ; SET A = (y) ; REMOVE A ;",
+        "LIST A = x ; UNDEF-SETS = A ; LIST A = y ; REMOVE A ;",
+        'LIST _S_DELIMITERS_ = "<a>" ; REMOVE (x) (1 (*)) ; REMOVE (z) ;',
+        "REMOVE SUB:0:note (y) (NOT1 (q) LINK0 (*)) ;\nSECTION a : SUB:1 ; REMOVE (x) ;",
+        "STRICT-TAGS += x y ; OPTIONS += no-inline-sets ; ANCHOR a ; REMOVE x ;",
+        '"<b>" "<a>" REMOVE (x) ;\n"<b>"\nREMOVE (y) ;\n"a" REMOVE (z) ;',
+        "REMOVE (x) (0 (VAR:on)) ; REMOVE (y) (0 (VAR:year=1764)) ; REMOVE (z) (0 (VAR:off)) ;",
+        'REMOVE (x) (0 ("<e\u0301>")) ; REMOVE (y) (0 ("<É>"i)) ;',
+    ],
+)
+def test_corners_of_the_language(source, tmp_path):
+    words = "".join(f'"<{word}>"\n\t"a" x\n\t"a" y\n\t"a" z\n' for word in "abé")
+    grammar, text = tmp_path / "rules.cg3", "<STREAMCMD:SETVAR:on,year=1764>\n" + words
+    grammar.write_text(source + "\n", "utf-8")
+    theirs = cohorts_of(run("vislcg3", "-g", grammar, text=text), tmp_path)
+    assert not read_grammar(grammar, skip_unsupported=True).skipped
+    assert ours(grammar, text, tmp_path) == theirs
+
+
+@pytest.mark.parametrize("path", sorted((ICELANDIC.parent / "grammars").glob("*")) or [None])
+def test_real_grammars_load_with_all_their_pruning_rules(path):
+    if path is None:
+        pytest.skip("needs a folder of real grammars")
+    written = re.sub(r"(?m)(^|\s)#.*", "", path.read_text("utf-8"))
+    count = len(re.findall(r"(?m)(?:^|\s)(SELECT|REMOVE|IFF)[:\s]", written))
+    assert len(read_grammar(path, skip_unsupported=True).rules) == count
 
 
 @pytest.mark.parametrize("commas", [0, 0.002, 0.05])

@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import pytest
 
 from spacy_fstag.errors import FormatError
@@ -57,15 +59,17 @@ def test_however_it_was_saved(encoded, tmp_path):
         ("SELECT Noun IF (1 Noun ;", r"expected \)"),
         ("SELECT Noun IF (Noun) ;", "expected a position"),
         ('LIST A = "x ;', "quote is not closed"),
-        ("LIST A = a LIST B = b ;", "; is missing"),
         ("LIST Noun = v ;", "already defined"),
         ('SELECT ("<(a>"r) ;', "not a regular expression"),
         ("SELECT:cost=1,5 Noun ;", "a cost is"),
         ("SELECT:cost=-1 Noun ;", "a cost is"),
         ("SELECT:weight=1 Noun ;", "write a cost as"),
         ("SELECT Noun IF (501 Noun) ;", "at most 500"),
-        ("SELECT Noun IF" + " (1 Noun)" * 33 + " ;", "at most 32 tests"),
-        ("SELECT Noun IF " + "(" * 5000, "at most 32 tests"),
+        ("SELECT Noun IF" + " (1 Noun)" * 2001 + " ;", "at most 2,000 tests"),
+        ("SELECT Noun IF " + "(" * 5000, "at most 100 links"),
+        ("SELECT Noun IF (T:np) ;", "the template np is not defined"),
+        ("INCLUDE missing.cg3 ;", "INCLUDE finds no file missing.cg3"),
+        ("LIST A += a ;", "the set A is not defined"),
         ("My rules", "starts no statement"),
     ],
 )
@@ -79,17 +83,17 @@ def test_mistakes_name_the_file_and_the_line(statement, cause):
     [
         ("MAP (@subj) Noun IF (1 Noun) ;", "MAP"),
         ('"<a>" SUBSTITUTE (a) (b) Noun ;', "SUBSTITUTE"),
-        ("IFF Noun IF (1 Noun) ;", "IFF"),
-        ("INCLUDE other.cg3 ;", "INCLUDE"),
-        ("TEMPLATE t = 1 Noun ;", "TEMPLATE"),
-        ("REMOVE UNSAFE Noun ;", "the rule flag UNSAFE"),
-        ("REMOVE SUB:1 Noun ;", "the rule flag SUB:1"),
-        ("REMOVE Noun IF (p Noun) ;", "the position p"),
-        ("REMOVE Noun IF (*1W Noun) ;", "the position"),
-        ("REMOVE Noun IF (1 (<W>5>)) ;", "a numeric tag"),
-        ("LIST A = ^a ;", "a fail-fast tag"),
+        ("WITH Noun { REMOVE (a) ; MAP (@x) (*) ; } ;", "WITH"),
+        ("REMOVE Unsafe Noun ;", "the rule flag UNSAFE"),
+        ("REMOVE Noun IF (p Noun) ;", r"dependencies or relations \(p\)"),
+        ("REMOVE Noun IF (r:obj Noun) ;", "dependencies or relations"),
+        ("REMOVE Noun IF (1A Noun) ;", r"position \(1A\)"),
+        ('REMOVE Noun IF (1 ("$1"v)) ;', "a variable string"),
+        (r'REMOVE ("\\X"r) ;', r"\\X in a regular expression"),
+        (r'REMOVE ("\\p{Age=6}"r) ;', r"a character property \(Age=6\)"),
+        ("OPTIONS += self-no-barrier ;", "the option"),
+        ("TEMPLATE t = 1 Noun LINK T:t ; REMOVE Noun IF (T:t) ;", "uses itself"),
         ("REMOVE Noun IF (*0C $$Noun) ;", r"unification in a 0\* scan"),
-        ("REMOVE Noun IF ((1 $$Noun) OR (2 Noun) LINK 1 Noun) ;", "LINK after a group"),
     ],
 )
 def test_other_features_are_refused_or_skipped_by_name(statement, feature):
@@ -98,16 +102,100 @@ def test_other_features_are_refused_or_skipped_by_name(statement, feature):
         parse_grammar(source, "g")
     grammar = parse_grammar(source, "g", skip_unsupported=True)
     assert [rule.line for rule in grammar.rules] == [3]
-    assert [line for line, _ in grammar.skipped] == [2]
+    assert [remark.line for remark in grammar.skipped] == [2]
 
 
 def test_a_rule_that_needs_a_skipped_set_is_skipped():
-    grammar = parse_grammar("LIST A = ^a ;\nREMOVE A ;", "g", skip_unsupported=True)
+    grammar = parse_grammar("LIST A = VSTR:a$1 ;\nREMOVE A ;", "g", skip_unsupported=True)
     assert not grammar.rules
-    assert grammar.warnings[1] == "g, line 2: the set A is not supported"
+    assert grammar.warnings[1] == "g, line 2: a set that was skipped (A) is not supported"
 
 
 def test_a_file_without_rules(tmp_path):
     (tmp_path / "g").write_text("LIST A = a ;")
     with pytest.raises(FormatError, match="no SELECT or REMOVE"):
         read_grammar(tmp_path / "g")
+    assert not read_grammar(tmp_path / "g", skip_unsupported=True).rules
+
+
+def test_a_compiled_grammar_is_named(tmp_path):
+    (tmp_path / "g.bin").write_bytes(b"CG3B\0\0\xff")
+    with pytest.raises(FormatError, match="a compiled grammar; give its source"):
+        read_grammar(tmp_path / "g.bin")
+
+
+@pytest.mark.parametrize(
+    ("statement", "doubt"),
+    [
+        ("LIST A = a LIST B = b ;", "; may be missing"),
+        ('LIST A = "<a">i ;', "only r and i may follow"),
+        ('"<a>" "<b>" REMOVE (a) ;', '"<b>" is ignored'),
+        ('"<a>"\nREMOVE (a) ;', '"<a>" is ignored'),
+        ("STRICT-TAGS += noun ; REMOVE (nuon) ;", "nuon is not among the STRICT-TAGS"),
+        ("REMOVE (a) (NOT (1 (a)) OR (2 (a))) ;", "write NEGATE"),
+    ],
+)
+def test_slips_that_vislcg3_accepts_are_warned_of(statement, doubt):
+    (warning,) = parse_grammar(statement, "g").warnings
+    assert warning.startswith("g, line 1: ") and doubt in warning
+
+
+def test_skipped_statements_are_summed_up():
+    others = ["ADD", "COPY", "APPEND", "REPLACE", "UNMAP", "JUMP", "DELIMIT"]
+    source = "MAP (@a) (b) ;\n" * 1000 + "".join(f"{keyword} (a) ;\n" for keyword in others)
+    first, *_, last = warnings = parse_grammar(source, "g", skip_unsupported=True).warnings
+    assert len(warnings) == 7
+    assert first == "g, line 1: MAP is not supported; 999 more like it, on line 2, 3, 4, 5, 6, ..."
+    assert last == "g: also JUMP (1, from line 1006); DELIMIT (1, from line 1007)"
+
+
+def test_a_skipped_rule_ends_where_vislcg3_ends_it():
+    source = "LIST END = a ; MAP (@x) (b) OR\nEND (1 ({))\nREMOVE END\nMAP (@x) (b) ; SELECT END"
+    rules = parse_grammar(source, "g", skip_unsupported=True).rules
+    assert [rule.text for rule in rules] == ["REMOVE END", "SELECT END"]
+
+
+def test_include(tmp_path):
+    (tmp_path / "sets").mkdir()
+    (tmp_path / "g").write_text("INCLUDE sets/a ;\nINCLUDE STATIC sets/c ;\nREMOVE A + B + C ;")
+    (tmp_path / "sets" / "a").write_text("LIST A = a ; INCLUDE b ; END this is not read")
+    (tmp_path / "sets" / "b").write_text("LIST B = b ;\n\nSELECT B ;")
+    (tmp_path / "sets" / "c").write_text("LIST C = c ; SELECT C ; MAP (@x) C ;")
+    grammar = read_grammar(tmp_path / "g")
+    assert [(Path(rule.path).name, rule.line) for rule in grammar.rules] == [("b", 3), ("g", 3)]
+    (tmp_path / "sets" / "b").write_text("\nINCLUDE ../g ;")
+    with pytest.raises(FormatError, match=r"sets.b, line 2: \.\./g includes itself"):
+        read_grammar(tmp_path / "g")
+    stored = parse_grammar(grammar.source, "g", included=grammar.included)
+    assert outline(stored) == outline(grammar)
+    with pytest.raises(FormatError, match="finds no file"):
+        parse_grammar(grammar.source, str(tmp_path / "g"), included=[])
+
+
+@pytest.mark.parametrize(
+    "statement",
+    [
+        "IFF A ;",
+        "REMOVE SUB:1 A ;",
+        "REMOVE A (*1O A) ;",
+        "REMOVE A (1/1 A) ;",
+        "REMOVE A (1 (<W=5>)) ;",
+        "REMOVE A (1 (META:/a/r)) ;",
+        "REMOVE A (1 (VAR:a)) ;",
+        "REMOVE A (1 _TARGET_) ;",
+        "REMOVE A ([A, A]) ;",
+        "REMOVE A ((NOT 1 A) OR (2 A) LINK 1 A) ;",
+        'REMOVE ("[[:upper:]]"r) ;',
+        r'REMOVE ("\\p{Latin}"r) ;',
+        "REMOVE &&A ;",
+        "REMOVE $$1:A ;",
+        "LIST B = ^b a ; REMOVE B ;",
+        'LIST B = ".*"r ; REMOVE $$B ;',
+        "LIST A += b ; REMOVE A ;",
+        "TEMPLATE t = 1 A ; REMOVE A (T:t) ;",
+    ],
+)
+def test_what_an_old_model_skipped_stays_skipped(statement):
+    source = f"LIST A = a ; SELECT A ; {statement}"
+    assert len(parse_grammar(source, "g").rules) == 2
+    assert len(parse_grammar(source, "g", skip_unsupported=True, is_legacy=True).rules) == 1
