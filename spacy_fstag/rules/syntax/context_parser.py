@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass, replace
 
+from ...core.maps import Memo
 from .grammar import ALL_SUBREADINGS, NO_SET, Context, Grammar, Modifier, Scan
 from .problems import Malformed, Unsupported, Unusable
 from .scanner import Scanner
@@ -43,6 +44,7 @@ class ContextParser:
     def __init__(self, scanner: Scanner, grammar: Grammar, sets: SetParser) -> None:
         self._scanner, self._grammar, self._sets = scanner, grammar, sets
         self.templates: dict[str, Context | None] = {}  # None if it was skipped
+        self._positions = Memo(self._position)
         self._tests = 0
         self._chains: dict[Context, int] = {}  # how deep each leads
         self._extra = Modifier.NONE
@@ -69,7 +71,8 @@ class ContextParser:
             context = Context(alternatives=(self._sequence(depth + 1),))
         else:
             context = self._test()
-        context = replace(context, negated=negated, inverted=inverted)
+        if negated or inverted:
+            context = replace(context, negated=negated, inverted=inverted)
         if inverted and context.wanted == NO_SET:
             grammar.check_recent()
             cause = "NOT does not invert a group or a template, as in vislcg3; write NEGATE"
@@ -98,7 +101,7 @@ class ContextParser:
     def _test(self) -> Context:
         scanner = self._scanner
         has_position = not scanner.peek().startswith("T:")
-        test = self._position(scanner.word("a position such as -1")) if has_position else Context()
+        test = self._positions[scanner.word("a position such as -1")] if has_position else Context()
         if scanner.peek().startswith("T:"):
             self._grammar.check_recent()
             name = scanner.word("a template")[2:]
@@ -109,8 +112,10 @@ class ContextParser:
         while barriers.get(keyword := scanner.peek().upper()) == NO_SET:
             scanner.accept(keyword)
             barriers[keyword] = self._sets.expression()
-        if test.scan == Scan.NONE and test.wanted != NO_SET and Modifier.SELF not in test.modifiers:
-            return test  # as in CG-3, a barrier means nothing without a scan
+        # As in CG-3, a barrier means nothing without a scan.
+        may_stop = test.scan or test.wanted == NO_SET or Modifier.SELF in test.modifiers
+        if max(barriers.values()) == NO_SET or not may_stop:
+            return test
         return replace(test, barrier=barriers["BARRIER"], careful_barrier=barriers["CBARRIER"])
 
     def _position(self, written: str) -> Context:
@@ -162,7 +167,7 @@ class ContextParser:
             alternatives = tuple(self._expand(each, link, inside, depth + 1) for each in heads)
             modifiers |= ends_group if context.inverted else Modifier.NONE
             context = replace(context, link=None, alternatives=alternatives, modifiers=modifiers)
-        else:
+        elif link is not context.link or self._extra:
             modifiers |= self._extra | (ends_group if link else Modifier.NONE)
             context = replace(context, link=link, modifiers=modifiers)
         self._chains[context] = 1 + max(map(self._chains.__getitem__, context.followers), default=0)
