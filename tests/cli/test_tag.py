@@ -219,3 +219,15 @@ def test_spacy_files_agree_with_jsonl(morphology_model, source):
     for doc, record in zip(docs, map(json.loads, lines), strict=True):
         columns = [record[key] for key in ("words", "tags", "pos", "morphs", "lemmas")]
         assert labels(doc) == [row for row in zip(*columns, strict=True) if not row[0].isspace()]
+
+
+def test_only_the_columns_that_the_tagger_writes_are_replaced(morphology_model):
+    config = {"components": {"fst_tagger": {"write_columns": ["pos"]}}}
+    spacy.load(morphology_model, config=config).to_disk("model")
+    assert rows(tag("model", stdin="The"))[0][:6] == ["1", "The", "_", "DET", "_", "_"]
+
+
+def test_a_repeated_sentence_is_selected_once(tagger_model):
+    lines = "Blick zorps flam.\n" * 3 + "The cat sleeps.\n"
+    output = tag(tagger_model, "--input-format", "lines", "--select", 2, stdin=lines)
+    assert output.count("# text = Blick") == output.count("# text = The cat") == 1

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import TypeVar
 
 from ...errors import FormatError, FstagError
+from ..cg.corpus import looks_like_stream, read_stream_corpus
 from ..compression import without_compression
 from ..text import STDIN, StrPath, display_name, format_suffix
 from .conllu import read_conllu
@@ -29,7 +30,7 @@ _SUFFIXES = {
     if each.holds_corpora
 }
 _TREEBANK_SUFFIXES = {*_SUFFIXES["conllu"], ".spacy"}
-CORPUS_SUFFIXES = _TREEBANK_SUFFIXES.union(*_SUFFIXES.values())
+CORPUS_SUFFIXES = _TREEBANK_SUFFIXES.union(*_SUFFIXES.values(), (".tagged", ".cg", ".vislcg"))
 
 
 def list_files(path: StrPath | None, extra_suffixes: tuple[str, ...] = ()) -> list[Path]:
@@ -83,6 +84,8 @@ def read_file(path: StrPath, encoding: str | None = None) -> Iterator[Sentence]:
 
 def read_source(source: SourceFile) -> Iterator[Sentence]:
     is_declared = declared_columns(source) is not None
+    if not is_declared and looks_like_stream(source):
+        return read_stream_corpus(source)
     layout = None if is_declared else sniff_layout(source)
     if is_declared or (layout and layout.is_conllu):
         chunks, layout = open_conllu(source, layout)
@@ -97,7 +100,8 @@ def read_source(source: SourceFile) -> Iterator[Sentence]:
             source.note(f"read with {describe_places(layout)}; a header can name others")
         return read_token_table(source, layout)
     number, line = source.sample[0]
-    cause = "neither CoNLL-U (10 columns), a word and its tags on each line, nor word/TAG text"
+    cause = "neither CoNLL-U (10 columns), a word and its tags on each line, word/TAG text"
+    cause += " nor a stream of Apertium or CG"
     advice = "; a header such as `word lemma tag` can name its columns" * ("\t" in line)
     raise source.error(number, f"{cause}: {line[:60]!r}{advice}")
 

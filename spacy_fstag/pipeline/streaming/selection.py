@@ -25,6 +25,7 @@ class DoubtfulSentence(NamedTuple):
     length: int
     doubts: dict[str, float]  # by word: how likely its tag is wrong
     conllu: bytes
+    words: tuple[str, ...]
 
 
 def select_sentences(tagger: BatchTagger, batches: Iterable[Batch], wanted: int) -> Iterator[bytes]:
@@ -35,6 +36,7 @@ def select_sentences(tagger: BatchTagger, batches: Iterable[Batch], wanted: int)
     """
     pool: list[DoubtfulSentence] = []
     unknown: dict[str, float] = {}  # by word: the errors expected in the whole text
+    pooled: set[tuple[str, ...]] = set()
     numbers = count()
     tagged, copies = tee(tagger.annotate(batch, confidence=True) for batch in batches)
     for batch, text in zip(tagged, to_conllu(copies), strict=True):
@@ -47,10 +49,16 @@ def select_sentences(tagger: BatchTagger, batches: Iterable[Batch], wanted: int)
                     doubts[word] = max(doubts.get(word, 0), doubt)
                     if not tagger.is_known(word):
                         unknown[word] = unknown.get(word, 0) + doubt
+            # A repeated sentence has counted towards its words' errors, and is corrected once.
+            if (words := tuple(batch.words[start:end])) in pooled:
+                continue
+            pooled.add(words)
             worth = _per_effort(sum(doubts.values()), end - start)
-            sentence = DoubtfulSentence(worth, -next(numbers), end - start, doubts, conllu)
-            is_full = len(pool) >= max(_POOL_FACTOR * wanted, _MIN_POOL)
-            (heapq.heappushpop if is_full else heapq.heappush)(pool, sentence)
+            sentence = DoubtfulSentence(worth, -next(numbers), end - start, doubts, conllu, words)
+            if len(pool) < max(_POOL_FACTOR * wanted, _MIN_POOL):
+                heapq.heappush(pool, sentence)
+            else:
+                pooled.remove(heapq.heappushpop(pool, sentence).words)
         if len(unknown) > _MAX_WORDS:
             unknown = dict(heapq.nlargest(_MAX_WORDS // 2, unknown.items(), key=lambda x: x[1]))
     for sentence in sorted(_most_useful(pool, unknown, wanted), key=lambda each: -each.number):

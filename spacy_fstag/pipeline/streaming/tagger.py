@@ -28,10 +28,12 @@ class BatchTagger:
         self._pipe = find_component(nlp, FstTagger, model, component)
         self._tagger = self._pipe.tagger
         self.skipped = [name for name, pipe in nlp.pipeline if pipe is not self._pipe]
+        self._columns = self._pipe._ready().columns
         # The tag -1, of whitespace, takes the last value.
         self._labels = {
             COLUMNS[column].field: np.array([*values, LABEL_COLUMNS[column]], object)
             for column, values in self._tagger.tagset.columns.items()
+            if column in self._columns
         }
         self._cut = StreamTokenizer.of(nlp, model)
 
@@ -63,7 +65,7 @@ class BatchTagger:
         if tagging.confidence is not None:
             batch.confidence = tagging.confidence.round(3).tolist()
         batch.labels = {key: values[tagging.tags].tolist() for key, values in self._labels.items()}
-        if tagging.lemmas is not None:
+        if tagging.lemmas is not None and "lemma" in self._columns:
             batch.labels["lemmas"] = tagging.lemmas
         batch.marks = np.full(len(marks), SentenceMark.INSIDE, np.int8)
         batch.marks[firsts] = batch.marks[tagging.sentence_starts[:-1]] = SentenceMark.START
