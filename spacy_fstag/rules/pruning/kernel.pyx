@@ -6,7 +6,7 @@ It gives what `vislcg3` gives, also where that is surprising; such places are ma
 cimport cython
 from libc.math cimport INFINITY, NAN, isnan
 from libc.stdint cimport int32_t, int64_t, uint64_t
-from libc.string cimport memcpy
+from libc.string cimport memcpy, memset
 
 import numpy as np
 
@@ -57,7 +57,7 @@ cdef enum:
 
 # The columns of the tables that `Pruner` makes. A view is a subreading; 0 is the main one.
 cdef struct SetRow:
-    int32_t kind, unifies, first, end, column, sides
+    int32_t kind, unifies, first, end, column, sides, stays_missed
 
 cdef struct TestRow:
     int32_t offset, scan, careful, inverted, negated, wanted, barrier, careful_barrier
@@ -108,7 +108,7 @@ cdef class PruningPass:
     cdef int32_t[::1] removed_by, counts, passes
     cdef int32_t[:, ::1] slot_memory
     cdef CohortRow* slots
-    cdef uint64_t[:, ::1] in_some, in_all
+    cdef uint64_t[:, ::1] in_some, in_all, missed
     cdef int64_t[:, ::1] memos
     cdef int64_t epoch
     cdef int32_t length, window_first, window_end, target, mark, visits, too_slow, without
@@ -138,7 +138,7 @@ cdef class PruningPass:
         positions *= 1 + self.spans * (WINDOWS_BEFORE + WINDOWS_AFTER)
         self.slot_memory = np.zeros((positions, sizeof(CohortRow) // sizeof(int32_t)), np.int32)
         self.slots = <CohortRow*>&self.slot_memory[0, 0]
-        self.in_some, self.in_all = np.zeros((2, positions, self.width), np.uint64)
+        self.in_some, self.in_all, self.missed = np.zeros((3, positions, self.width), np.uint64)
         self.memos = np.zeros((program.memos, positions), np.int64)
         self.readings, self.rows, self.marks = np.zeros((3, size + 1), np.int32)
         self.counts, self.passes = np.zeros((2, cohorts.tokens), np.int32)
@@ -226,6 +226,7 @@ cdef class PruningPass:
                 self.summarize(position)
             if window == current:
                 self.window_first, self.window_end = first, self.length
+        memset(&self.missed[0, 0], 0, self.length * self.width * sizeof(uint64_t))
 
     cdef void summarize(self, int32_t position) noexcept nogil:
         cdef int32_t place, first = self.slots[position].first
@@ -262,7 +263,7 @@ cdef class PruningPass:
                 (rule.view or has_bit(&self.in_some[position, 0], rule.target))
                 and self.slots[position].count > 1
                 and (
-                    rule.view or rule.unifies
+                    rule.view or rule.unifies or self.subreadings.shape[0]
                     or not has_bit(&self.in_all[position, 0], rule.target)
                 )
                 and self.too_slow == NOWHERE
@@ -514,6 +515,12 @@ cdef class PruningPass:
         cdef bint with_static = not (is_barrier or careful) and slot.static_row >= 0
         cdef bint with_removed = test.modifiers & SEES_REMOVED and slot.token >= 0
         cdef Subject subject
+        if self.sets[number].stays_missed and not (test.inverted or with_removed or with_static):
+            # Once a cohort's main readings have missed a set, vislcg3 tries no subreading for it.
+            if view and has_bit(&self.missed[position, 0], number):
+                return visit
+            if not (view or careful or has_bit(&self.in_some[position, 0], number)):
+                self.missed[position, number >> 6] |= <uint64_t>1 << (number & 63)
         if not (self.sets[number].unifies or with_static or with_removed or view):
             if careful:
                 visit.found = self.has(self.rows[slot.first], number)

@@ -69,7 +69,8 @@ class Pruner:
         )
         self.rules = _table([self._place_rule(number) for number in order], 11)
         self.stages = _table(_stages([sections[number] for number in order]), 3)
-        self.sets, self.tests = _table(sets, 6), _table(self._tests, 14)
+        self.sets, self.tests = _table(sets, 7), _table(self._tests, 14)
+        self.sets[self._plain_sets_of_subreadings(numbers), -1] = 1
         self.operands = np.array(self._operands, np.int32)
         self.parentheses = _table(grammar.parentheses, 2)
         if len(self.views) * (len(self.columns) + 1) > MAX_VIEWS:
@@ -101,6 +102,19 @@ class Pruner:
             cause = "its linked scans take too many steps on this text; write * for **"
             raise self._grammar.rules[error.args[0]].error(cause) from None
 
+    def _plain_sets_of_subreadings(self, numbers: Collection[int]) -> list[int]:
+        """Those that subreadings are tested for, and that CG-3 finds by the names of tags."""
+        sets, symbols = self._grammar.sets, self._grammar.symbols
+        tests = (test for number in numbers for test in self._grammar.rules[number].tests)
+        return [
+            number
+            for number in {test.wanted for test in tests if test.subreading and test.wanted >= 0}
+            if not sets.variables[number]
+            and all(
+                element and all(map(symbols.is_plain, element)) for element in sets.elements(number)
+            )
+        ]
+
     def _place_set(self, number: int, node: SetNode) -> tuple[int, ...]:
         column = sides = 0
         if node.kind == SetKind.SAME_STRING:
@@ -111,7 +125,7 @@ class Pruner:
             if extreme > 0:
                 sides = sides & EQUAL | BELOW * bool(sides & ABOVE) | ABOVE * bool(sides & BELOW)
         unifies = bool(self._variables[number])
-        return (node.kind, unifies, *self._span(node.operands if unifies else ()), column, sides)
+        return (node.kind, unifies, *self._span(node.operands if unifies else ()), column, sides, 0)
 
     def _place_rule(self, number: int) -> tuple[int, ...]:
         rule = self._grammar.rules[number]

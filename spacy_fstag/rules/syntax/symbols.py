@@ -106,6 +106,9 @@ class SymbolTable:
             found += [number for number, each in self._comparisons.items() if each.admits(given)]
         return found + self._found_in(string, self._patterns)
 
+    def is_plain(self, number: int) -> bool:
+        return number in self.exact.get(self.symbols[number].text, ())
+
     def matching_text(self, text: str) -> list[int]:
         return self._found_in(text, self.text_patterns) if text else []
 

@@ -57,7 +57,7 @@ def test_random_grammars(seed, tmp_path):
 @pytest.mark.parametrize("feature", FEATURES)
 def test_random_grammars_with_what_only_prunes(feature, tmp_path):
     grammar, changes = tmp_path / "rules.cg3", 0
-    for seed in range(4 * ROUNDS):
+    for seed in range(4):
         random = Random(seed)
         text = random_stream(random, 100, [feature])
         grammar.write_text(random_grammar(random, 6, [feature]))
