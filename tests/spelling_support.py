@@ -75,7 +75,9 @@ def check(text, model=None, **options):
 
 
 def firsts(text, model=None, **options):
-    return {typed: found.correction for typed, found in check(text, model, **options).items()}
+    """The first suggestions, however sure."""
+    findings = check(text, model, **{"rewrite_threshold": 0} | options)
+    return {typed: found.correction for typed, found in findings.items()}
 
 
 def examples_of(nlp, sentences):

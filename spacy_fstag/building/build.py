@@ -1,4 +1,4 @@
-"""`build_pipeline`: find a treebank, train pipeline.cfg on it, score it and save it."""
+"""`build_pipeline`: find a treebank, train a pipeline on it, score it and save it."""
 
 import os
 import re
@@ -18,7 +18,8 @@ from ..pipeline.raw_text import score_pipeline
 from .archives import is_archive, unpack, without_archive_suffix
 from .catalogue import RELEASE, ListedTreebank, find_treebank, look_up
 from .download import default_cache, fetch, release_tag
-from .training import scored_sentences, train_pipeline
+from .scoring import score_speller
+from .training import scored_sentences, train_pipeline, train_speller_pipeline
 from .treebank import LocalTreebank, read_treebank
 from .wheel import add_wheel, require_build
 
@@ -32,6 +33,9 @@ class Origin(NamedTuple):
     language: str
     release: str | None
 
+    def making(self, is_speller: bool) -> "Origin":
+        return self._replace(code=f"{self.code}_speller") if is_speller else self
+
 
 def build_pipeline(
     source: StrPath,
@@ -41,13 +45,16 @@ def build_pipeline(
     lexicon: StrPath | None = None,
     rules: StrPath | None = None,
     text: StrPath | None = None,
+    speller: bool = False,
+    dictionary: StrPath | None = None,
+    encoding: str | None = None,
     wheel: bool = False,
     release: str | None = None,
     mirror: str | None = None,
     cache: StrPath | None = None,
     progress: Callable[[str], None] | None = None,
 ) -> Language:
-    """Train a pipeline from raw text to lemmas, and save it whole or not at all.
+    """Train a pipeline from raw text to lemmas, or a speller, and save it whole or not at all.
 
     source (str / Path): A language or a treebank of Universal Dependencies, by its code or name;
         or a clone, an archive or a corpus file.
@@ -56,6 +63,10 @@ def build_pipeline(
     lexicon (Optional[str / Path]): A morphological analyser: a file, or a registered function.
     rules (Optional[str / Path]): A Constraint Grammar.
     text (Optional[str / Path]): Untagged text to cluster words by.
+    speller (bool): Make a speller instead. `text` then feeds its word model.
+    dictionary (Optional[str / Path]): The speller's Hunspell dictionary or word list. It implies
+        `speller`.
+    encoding (Optional[str]): That of the treebank's files, if they are not Unicode.
     wheel (bool): Also put a wheel of the pipeline into the folder.
     release (Optional[str]): The release to fetch, instead of the pinned one.
     mirror (Optional[str]): The address to fetch from, instead of UD's at GitHub.
@@ -64,6 +75,9 @@ def build_pipeline(
     RETURNS (Language): The pipeline. `meta["treebank"]` has its source and its scores.
     """
     say, path = progress or (lambda line: None), Path(source)
+    speller = speller or dictionary is not None
+    if speller and rules is not None:
+        raise FstagError("a speller takes no rules; build the tagger by itself")
     if output is not None:
         refuse_existing(output)
     if wheel:
@@ -75,11 +89,11 @@ def build_pipeline(
             if is_archive(path):
                 (work / "unpacked").mkdir()
                 path = unpack(path, work / "unpacked", str(source))
-            treebank = read_treebank(path, str(source))
-            origin = _local_origin(Path(source), treebank, lang, release)
+            treebank = read_treebank(path, str(source), encoding)
+            origin = _local_origin(Path(source), treebank, lang, release).making(speller)
         else:
             listed, tag = find_treebank(str(source)), release_tag(release or RELEASE)
-            origin = _listed_origin(listed, lang, tag)
+            origin = _listed_origin(listed, lang, tag).making(speller)
             refuse_existing(output or origin.code)
             folder = fetch(listed.repository, tag, mirror, Path(cache or default_cache()), say)
             treebank = read_treebank(folder, listed.repository)
@@ -87,10 +101,13 @@ def build_pipeline(
             say(f"Training on {origin.name} (licence: {treebank.licence or 'not stated'})")
             if treebank.is_non_commercial:
                 say("The treebank's licence is NON-COMMERCIAL, and may bind the pipeline too")
-            files = {"lexicon": lexicon, "rules": rules, "text": text}
-            nlp = train_pipeline(treebank, spacy_language(origin.lang), files, work, say)
+            files = {"lexicon": lexicon, "text": text}
+            files |= {"dictionary": dictionary} if speller else {"rules": rules}
+            train = train_speller_pipeline if speller else train_pipeline
+            nlp = train(treebank, spacy_language(origin.lang), files, work, say)
             split, sentences = scored_sentences(treebank)
-            _describe(nlp, origin, treebank, split, score_pipeline(nlp, sentences))
+            scores = (score_speller if speller else score_pipeline)(nlp, sentences)
+            _describe(nlp, origin, treebank, split, scores)
             nlp.to_disk(folder)
             if treebank.licence_file is not None:
                 shutil.copyfile(treebank.licence_file, folder / "LICENSES_SOURCES")
@@ -134,15 +151,16 @@ def _local_origin(
 
 
 def _describe(
-    nlp: Language, origin: Origin, treebank: LocalTreebank, split: str, scores: dict[str, float]
+    nlp: Language, origin: Origin, treebank: LocalTreebank, split: str, scores: dict[str, Any]
 ) -> None:
     language = f" for {origin.language}" * (origin.lang != "xx")
     source = {"name": origin.name, "license": treebank.licence, "author": treebank.authors}
+    purpose = "Spelling" if nlp.has_pipe("fst_speller") else "Sentences, words, tags and lemmas"
     number = re.fullmatch(r"r(\d+\.\d+)", origin.release or "")
     described: dict[str, Any] = {
         "name": origin.code.removeprefix(f"{nlp.lang}_"),
         "version": f"{number[1]}.0" if number else "0.0.0",
-        "description": f"Sentences, words, tags and lemmas{language}, learned from {origin.name}.",
+        "description": f"{purpose}{language}, learned from {origin.name}.",
         "license": treebank.licence,
         "sources": [source],
         "treebank": source

@@ -1,4 +1,4 @@
-"""Running pipeline.cfg through spaCy's own loop."""
+"""Running pipeline.cfg or speller.cfg through spaCy's own loop."""
 
 import io
 import os
@@ -40,28 +40,61 @@ def train_pipeline(
     say: Callable[[str], None],
 ) -> Language:
     """`files` has the config's other paths by name, and `work` is a folder to use."""
-    config = load_config(bundled_configs()["pipeline"])
-    config["nlp"]["lang"] = lang
-    paths = {name: None if path is None else str(path) for name, path in files.items()}
-    if (name := paths["lexicon"]) and not os.path.exists(name) and registry.has("misc", name):
-        config["components"]["fst_tagger"]["analyser"], paths["lexicon"] = {"@misc": name}, None
-    if missing := [path for path in paths.values() if path and not os.path.exists(path)]:
-        raise FormatError(missing[0], None, "no such file or folder")
-    paths["train"] = _as_one_path(treebank.train, work / "train")
-    paths["dev"] = _as_one_path(treebank.dev, work / "dev")
-    config["paths"].update(paths)
+    config = _configure("pipeline", treebank, lang, files, work)
     config["corpora"]["dev"]["limit"] = _DEV_DOCS
-    epochs = max(_MAX_LINES_LEARNED // _count_lines(treebank.train), _MIN_EPOCHS)
+    epochs = max(_MAX_LINES_LEARNED // _count_lines(treebank), _MIN_EPOCHS)
     # spaCy counts steps from 0, and evaluates at the first and at each `eval_frequency`.
     last = min(epochs - 1, config["training"]["max_steps"])
     config["training"].update(max_steps=last, eval_frequency=last, patience=0)
     say("  learning to cut text, and counting")
     nlp = init_nlp(config)
     _train_announcing(nlp, work, lambda step: say(f"  epoch {step + 1} of {last + 1}"))
-    nlp = spacy.load(work / DIR_MODEL_BEST)
-    # The saved config should not name the folders of this machine.
-    nlp.config["paths"] = dict.fromkeys(nlp.config["paths"])
+    nlp = _without_paths(spacy.load(work / DIR_MODEL_BEST))
     nlp.config["training"]["before_update"] = None
+    return nlp
+
+
+def train_speller_pipeline(
+    treebank: LocalTreebank,
+    lang: str,
+    files: Mapping[str, StrPath | None],
+    work: Path,
+    say: Callable[[str], None],
+) -> Language:
+    """speller.cfg behind the tokenizer of pipeline.cfg, which any language has."""
+    config = _configure("speller", treebank, lang, files, work)
+    learned = load_config(bundled_configs()["pipeline"])
+    for section in ("nlp", "initialize"):
+        config[section]["tokenizer"] = learned[section]["tokenizer"]
+    say("  learning to cut text, counting words and tuning")
+    # Both learn all that they do as they are initialized.
+    return _without_paths(init_nlp(config))
+
+
+def _configure(
+    name: str, treebank: LocalTreebank, lang: str, files: Mapping[str, StrPath | None], work: Path
+) -> Any:
+    config = load_config(bundled_configs()[name])
+    config["nlp"]["lang"], config["vars"]["encoding"] = lang, treebank.encoding
+    paths = {key: None if path is None else str(path) for key, path in files.items()}
+    if (
+        (lexicon := paths["lexicon"])
+        and not os.path.exists(lexicon)
+        and registry.has("misc", lexicon)
+    ):
+        [component] = config["components"].values()
+        component["analyser"], paths["lexicon"] = {"@misc": lexicon}, None
+    if missing := [path for path in paths.values() if path and not os.path.exists(path)]:
+        raise FormatError(missing[0], None, "no such file or folder")
+    paths["train"] = _as_one_path(treebank.train, work / "train")
+    paths["dev"] = _as_one_path(treebank.dev, work / "dev")
+    config["paths"].update(paths)
+    return config
+
+
+def _without_paths(nlp: Language) -> Language:
+    """The saved config should not name the folders of this machine."""
+    nlp.config["paths"] = dict.fromkeys(nlp.config["paths"])
     return nlp
 
 
@@ -86,17 +119,20 @@ def _as_one_path(files: list[Path], folder: Path) -> str | None:
     return str(folder)
 
 
-def _count_lines(files: list[Path]) -> int:
+def _count_lines(treebank: LocalTreebank) -> int:
     """At least 1. A .spacy file is not counted."""
-    texts = (file for file in files if format_suffix(file) != ".spacy")
-    return 1 + sum(text.count("\n") for file in texts for _, text in read_chunks(file))
+    texts = (file for file in treebank.train if format_suffix(file) != ".spacy")
+    chunks = (chunk for file in texts for chunk in read_chunks(file, encoding=treebank.encoding))
+    return 1 + sum(text.count("\n") for _, text in chunks)
 
 
 def scored_sentences(treebank: LocalTreebank) -> tuple[str, list[Sentence]]:
     """The test set or, failing that, the dev set or what training held out; and which it is."""
     for split, files in ("test", treebank.test), ("dev", treebank.dev):
         if files:
-            return split, list(chain.from_iterable(map(read_sentences, files)))
-    runs = [run for file in treebank.train for run in sentence_runs(file)]
+            return split, [
+                s for file in files for s in read_sentences(file, None, treebank.encoding)
+            ]
+    runs = [run for file in treebank.train for run in sentence_runs(file, treebank.encoding)]
     held_out = list(select_part(runs, HeldOutPart.HELD_OUT))
     return "train" if len(held_out) == len(runs) else "held-out", list(chain(*held_out))

@@ -25,15 +25,17 @@ class LocalTreebank:
     licence: str = ""
     licence_file: Path | None = None
     authors: str = ""
+    encoding: str | None = None  # of the files that are not Unicode
 
     @property
     def is_non_commercial(self) -> bool:
         return re.search(r"\bNC\b|non-?commercial", self.licence, re.IGNORECASE) is not None
 
 
-def read_treebank(path: Path, source: str) -> LocalTreebank:
+def read_treebank(path: Path, source: str, encoding: str | None = None) -> LocalTreebank:
     """A corpus file, or a folder whose files' names tell the splits. `source` is for errors."""
     treebank = LocalTreebank(train=[path]) if path.is_file() else _read_folder(path, source)
+    treebank.encoding = encoding
     codes = {found[1] for file in treebank.train if (found := _UD_FILE.match(file.name))}
     if len(codes) > 1:
         cause = f"holds several treebanks ({', '.join(sorted(codes)[:3])}); name the folder of one"
@@ -41,7 +43,7 @@ def read_treebank(path: Path, source: str) -> LocalTreebank:
     treebank.code = next(iter(codes), None)
     if path.is_dir() or treebank.code:
         _read_metadata(path if path.is_dir() else path.parent, treebank)
-    sentences = islice(read_sentences(treebank.train[0]), _CHECKED_SENTENCES)
+    sentences = islice(read_sentences(treebank.train[0], None, encoding), _CHECKED_SENTENCES)
     words = [word for sentence in sentences for word in sentence.words]
     if 2 * words.count("_") > len(words):
         cause = "is distributed without its words, which are all _; its README says how to get them"

@@ -1,10 +1,6 @@
 """`spacy fstag build` and `adapt`: a pipeline from a treebank, and one from corrections."""
 
-import functools
 import sys
-import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated
 
@@ -40,6 +36,11 @@ def build(
     ] = None,
     rules: Annotated[Path | None, typer.Option(help="A Constraint Grammar.")] = None,
     text: Annotated[Path | None, typer.Option(help="Untagged text to cluster words by.")] = None,
+    speller: Annotated[bool, typer.Option("--speller", help="Make a speller instead.")] = False,
+    dictionary: Annotated[
+        Path | None, typer.Option(help="Make a speller with this Hunspell .dic or word list.")
+    ] = None,
+    encoding: options.EncodingOption = None,
     wheel: Annotated[bool, typer.Option("--wheel", help="Also package it as a wheel.")] = False,
     release: Annotated[
         str | None, typer.Option(help=f"The release of UD to fetch. [default: {RELEASE}]")
@@ -48,46 +49,43 @@ def build(
     cache: Annotated[Path | None, typer.Option(help="Where fetched treebanks are kept.")] = None,
     show_list: Annotated[bool, typer.Option("--list", help="Show the treebanks.")] = False,
 ) -> None:
-    """Train a pipeline from raw text to lemmas on a treebank of Universal Dependencies."""
+    """Train a pipeline from raw text to lemmas, or a speller, on a treebank."""
     from ..building.build import build_pipeline
     from .reports.publish import show
     from .reports.sections import raw_scores
+    from .reports.spelling import speller_scores
     from .reports.tables import to_text
 
     if show_list:
         return show(_list_treebanks())
     if source is None:
         raise FstagError("name a language, a treebank or a file; --list shows the treebanks")
-    with _warnings_as_lines():
-        nlp = build_pipeline(
-            source,
-            output,
-            lang=lang,
-            lexicon=lexicon,
-            rules=rules,
-            text=text,
-            wheel=wheel,
-            release=release,
-            mirror=mirror,
-            cache=cache,
-            progress=_say,
-        )
+    nlp = build_pipeline(
+        source,
+        output,
+        lang=lang,
+        lexicon=lexicon,
+        rules=rules,
+        text=text,
+        speller=speller,
+        dictionary=dictionary,
+        encoding=encoding,
+        wheel=wheel,
+        release=release,
+        mirror=mirror,
+        cache=cache,
+        progress=_say,
+    )
     treebank = nlp.meta["treebank"]
-    show("\n" + to_text(raw_scores({"raw": treebank["scores"]})))
+    if nlp.has_pipe("fst_speller"):
+        show("\nWith one token in fifty misspelt at random:\n" + speller_scores(treebank["scores"]))
+    else:
+        show("\n" + to_text(raw_scores({"raw": treebank["scores"]})))
     show(f"The scores are on {_SPLITS[treebank['scored_on']]}.\n")
 
 
 def _say(line: str) -> None:
     print(line, file=sys.stderr, flush=True)
-
-
-@contextmanager
-def _warnings_as_lines() -> Iterator[None]:
-    """Each once, and without the line of source that Python would show."""
-    say_once = functools.cache(_say)
-    with warnings.catch_warnings():
-        warnings.showwarning = lambda message, *_, **__: say_once(f"warning: {message}")
-        yield
 
 
 def _list_treebanks() -> str:
@@ -110,6 +108,7 @@ def adapt(
     output: Annotated[Path, typer.Option("--output", "-o", help="A new folder.")],
     component: options.ComponentOption = None,
     code: options.CodeOption = None,
+    encoding: options.EncodingOption = None,
 ) -> None:
     """Teach a pipeline the words, lemmas and labels of corrected sentences."""
     from spacy.util import minibatch
@@ -123,7 +122,7 @@ def adapt(
     refuse_existing(output)
     nlp = load_pipeline(model, code)
     tagger = find_component(nlp, FstTagger, model, component)
-    sentences = list(read_sentences(corpus))
+    sentences = list(read_sentences(corpus, None, encoding))
     labels, words = len(tagger.labels), len(tagger.tagger.model.lexicon.words)
     try:
         tagger.adapt(map(DocMaker(nlp.vocab), minibatch(sentences, 100)))

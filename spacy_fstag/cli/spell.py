@@ -3,9 +3,9 @@
 import json
 import sys
 from collections.abc import Iterable, Iterator
-from contextlib import nullcontext
 from dataclasses import replace
 from enum import Enum
+from itertools import chain, islice
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from spacy.language import Language
 
     from ..formats.corpus.sentence import Sentence
+    from ..formats.text import TextFile
     from ..pipeline.streaming.speller import CheckedBlock
     from ..spelling.speller import Speller
 
@@ -59,7 +60,7 @@ def spell(
     ranking: Annotated[
         str | None, typer.Option(help="edits, frequency, words, tags or all.")
     ] = None,
-    max_distance: Annotated[int | None, typer.Option(help="Edits: 1 to 3.")] = None,
+    max_distance: Annotated[int | None, typer.Option(help="The most edits: 1 to 3.")] = None,
     real_words: Annotated[
         bool | None, typer.Option(help="Doubt dictionary words as well.", show_default=False)
     ] = None,
@@ -69,15 +70,24 @@ def spell(
     skip_names: Annotated[
         bool | None, typer.Option(help="Do not mark likely names.", show_default=False)
     ] = None,
+    words: Annotated[
+        list[Path] | None, typer.Option(help="A file of words to accept, one on each line.")
+    ] = None,
+    rewrite_threshold: Annotated[
+        float | None, typer.Option(help="How sure a correction must be to replace a word: 0 to 1.")
+    ] = None,
+    encoding: options.EncodingOption = None,
     component: Annotated[
         str | None, typer.Option(help="Which speller, if the pipeline has several.")
     ] = None,
     code: options.CodeOption = None,
 ) -> None:
     """Check spelling. Settings that are left out are those of the pipeline."""
-    from ..formats.atomic import write_atomically
-    from ..formats.text import STDIN
+    from ..formats.atomic import open_output
+    from ..formats.text import STDIN, TextFile
     from ..pipeline.loading import load_pipeline
+    from ..pipeline.speller.word_lists import personal_entries
+    from .reports.spelling import speller_scores
 
     paths = files or [Path(STDIN)]
     scores = evaluate or generate is not None
@@ -87,12 +97,12 @@ def spell(
         raise FstagError("an evaluation prints scores; leave out --strict and --format corrected")
     if output_format == Format.corrected and len(paths) > 1:
         raise FstagError("--format corrected takes one file at a time")
-    if (
-        output
-        and output_format != Format.corrected
-        and output.resolve() in map(Path.resolve, paths)
-    ):
-        raise FstagError(f"{output} is an input; only --format corrected may replace it")
+    kept = [*(words or ()), *(paths if output_format != Format.corrected else ())]
+    if output and str(output) != STDIN and output.resolve() in map(Path.resolve, kept):
+        raise FstagError(
+            f"{output} is an input; only --format corrected may replace it, with its own text"
+        )
+    personal = [word for path in words or () for word in personal_entries(path, encoding)]
     nlp = load_pipeline(model, code)
     settings = {
         "ranking": ranking,
@@ -100,27 +110,45 @@ def spell(
         "real_words": real_words,
         "spacing": spacing,
         "skip_names": skip_names,
+        "search_further": None if max_distance is None else False,
+        "rewrite_threshold": rewrite_threshold,
         "max_suggestions": 10 if scores else None,
     }
-    speller = _find_speller(nlp, model, component, settings)
-    found = False
-    with write_atomically(output) if output else nullcontext(sys.stdout.buffer) as stream:
-        if scores:
-            report = _evaluate(nlp, speller, paths, generate)
-            text = json.dumps(report) + "\n" if output_format == Format.json else _table(report)
+    speller = _find_speller(nlp, model, component, settings, personal)
+    if scores:
+        report = _evaluate(nlp, speller, paths, generate, encoding)
+        text = json.dumps(report) + "\n" if output_format == Format.json else speller_scores(report)
+        with open_output(output) as stream:
             stream.write(text.encode())
-            return
-        for name, block in _check(nlp, model, speller, paths):
+        return
+    found = False
+
+    def checked(file: TextFile) -> Iterator["CheckedBlock"]:
+        nonlocal found
+        for block in _check(nlp, model, speller, file):
             found |= bool(block.findings)
-            text = "".join(_write(name, block, output_format))
-            stream.write(text.encode("utf-8", "backslashreplace"))
-            stream.flush()
+            yield block
+
+    if output_format == Format.corrected and output and str(output) != STDIN:
+        file = TextFile(paths[0], encoding)
+        _save_corrected(file, checked(file), output)
+    else:
+        with open_output(output) as stream:
+            for path in paths:
+                for block in checked(TextFile(path, encoding)):
+                    text = "".join(_write(str(path), block, output_format))
+                    stream.write(text.encode("utf-8", "backslashreplace"))
+                    stream.flush()
     if strict and found:
         raise typer.Exit(_FOUND_STATUS)
 
 
 def _find_speller(
-    nlp: "Language", model: str, component: str | None, settings: dict[str, Any]
+    nlp: "Language",
+    model: str,
+    component: str | None,
+    settings: dict[str, Any],
+    personal: list[str],
 ) -> "Speller":
     from ..pipeline.loading import find_component
     from ..pipeline.speller.component import FstSpeller
@@ -128,21 +156,31 @@ def _find_speller(
 
     speller = find_component(nlp, FstSpeller, model, component).speller
     given = {name: value for name, value in settings.items() if value is not None}
-    return Speller(speller.model, replace(speller.options, **given))
+    trained = speller.model.with_words(personal) if personal else speller.model
+    return Speller(trained, replace(speller.options, **given))
 
 
 def _check(
-    nlp: "Language", model: str, speller: "Speller", paths: list[Path]
-) -> Iterator[tuple[str, "CheckedBlock"]]:
-    from ..formats.text import STDIN, read_lines
+    nlp: "Language", model: str, speller: "Speller", file: "TextFile"
+) -> Iterator["CheckedBlock"]:
+    from ..formats.text import STDIN
     from ..pipeline.streaming.speller import check_lines
     from ..pipeline.streaming.tokenizer import StreamTokenizer
 
-    cut = StreamTokenizer.of(nlp, model)
-    for path in paths:
-        is_typed = str(path) == STDIN and sys.stdin.isatty()
-        for block in check_lines(speller, cut, read_lines(path, keep_ends=True), by_line=is_typed):
-            yield str(path), block
+    is_typed = str(file.path) == STDIN and sys.stdin.isatty()
+    return check_lines(speller, StreamTokenizer.of(nlp, model), file.lines(), by_line=is_typed)
+
+
+def _save_corrected(file: "TextFile", blocks: Iterator["CheckedBlock"], output: Path) -> None:
+    """In the file's own encoding. In place it is compressed as it was, or else as it is named."""
+    from ..formats.atomic import open_output
+
+    # How the file was saved is known once it is being read.
+    blocks = chain(list(islice(blocks, 1)), blocks)
+    is_in_place = Path(file.path).resolve() == output.resolve()
+    with open_output(output, file.compression if is_in_place else None) as stream:
+        for data in file.encode(block.corrected(file.encoding) for block in blocks):
+            stream.write(data)
 
 
 def _write(name: str, block: "CheckedBlock", output_format: Format) -> Iterator[str]:
@@ -166,12 +204,12 @@ def _write(name: str, block: "CheckedBlock", output_format: Format) -> Iterator[
 
 
 def _evaluate(
-    nlp: "Language", speller: "Speller", paths: list[Path], rate: float | None
+    nlp: "Language", speller: "Speller", paths: list[Path], rate: float | None, encoding: str | None
 ) -> dict[str, Any]:
     from ..spelling.evaluation import evaluate
     from ..spelling.training.typos import add_misspellings
 
-    sentences = [sentence for path in paths for sentence in _read(nlp, path)]
+    sentences = [sentence for path in paths for sentence in _read(nlp, path, encoding)]
     if rate is not None:
         sentences = add_misspellings(sentences, speller.model.dictionary, rate)
     elif not any(sentence.typos for sentence in sentences):
@@ -179,32 +217,11 @@ def _evaluate(
     return evaluate(speller, sentences)
 
 
-def _read(nlp: "Language", path: Path) -> Iterable["Sentence"]:
+def _read(nlp: "Language", path: Path, encoding: str | None) -> Iterable["Sentence"]:
     from ..formats.lists.misspellings import holds_json, read_marked_sentences
     from ..formats.text import format_suffix
     from ..pipeline.corpus import read_sentences
 
-    if path.is_file() and format_suffix(path) != ".spacy" and holds_json(path):
-        return read_marked_sentences(path)
-    return read_sentences(path, nlp.vocab)
-
-
-def _table(report: dict[str, Any]) -> str:
-    def per_cent(share: float | None) -> str:
-        return "-" if share is None else f"{100 * share:.1f}"
-
-    detection = report["detection"]
-    headings = ("errors", "rank 1", "2", "3", "4", "5", "1-5", "1-10")
-    lines = [f"{'Right suggestion, %':20}" + "".join(f"{heading:>8}" for heading in headings)]
-    for title, key in (("all errors", "all"), ("non-words", "non_words")):
-        count, *shares = report["suggestions"][key].values()
-        lines.append(f"{title:20}{count:8,}" + "".join(f"{per_cent(s):>8}" for s in shares))
-    lines += [
-        "",
-        f"Detection: precision {per_cent(detection['precision'])} "
-        f"of {detection['marked']:,} marked, "
-        f"recall {per_cent(detection['recall'])} of {detection['errors']:,} errors, "
-        f"{detection['false_alarms_per_1000']:.2f} false alarms in 1,000 tokens",
-        f"Speed: {report['words_per_second']:,.0f} words a second over {report['tokens']:,} tokens",
-    ]
-    return "\n".join(lines) + "\n"
+    if path.is_file() and format_suffix(path) != ".spacy" and holds_json(path, encoding):
+        return read_marked_sentences(path, encoding)
+    return read_sentences(path, nlp.vocab, encoding)

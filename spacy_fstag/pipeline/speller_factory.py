@@ -19,6 +19,8 @@ from spacy.util import registry
         "real_words": False,
         "spacing": False,
         "skip_names": False,
+        "rewrite_threshold": 0.5,
+        "search_further": True,
         "analyser": None,
         "overwrite": False,
         "scorer": {"@scorers": "spacy_fstag.speller_scorer.v1"},
@@ -34,6 +36,8 @@ def make_speller(
     real_words: bool,
     spacing: bool,
     skip_names: bool,
+    rewrite_threshold: float,
+    search_further: bool,
     analyser: Any,
     overwrite: bool,
     scorer: Callable | None,
@@ -43,7 +47,16 @@ def make_speller(
     from .speller.component import FstSpeller
 
     analyser = None if analyser is None else guard_callable(analyser)
-    options = Options(ranking, max_distance, max_suggestions, real_words, spacing, skip_names)
+    options = Options(
+        ranking,
+        max_distance,
+        max_suggestions,
+        real_words,
+        spacing,
+        skip_names,
+        rewrite_threshold,
+        search_further,
+    )
     return FstSpeller(nlp.vocab, name, options, analyser, overwrite, scorer)
 
 

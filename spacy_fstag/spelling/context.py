@@ -16,6 +16,7 @@ from ..tagging.tagger import Tagger
 from .passage import Passage
 from .scales import EvidenceScales
 from .search.ngrams import ONE_WORD, NgramModel, WordAutomaton
+from .suggester import Correction
 
 REACH = 2  # tokens on either side of an ambiguous one: all that a trigram sees
 
@@ -37,13 +38,14 @@ class Choices(NamedTuple):
     second_labels: dict[int, int]  # by choice, where it is two words
     # Forms too dear for any context to save, which the search is spared.
     hopeless: Sequence[str] = ()
+    corrections: Sequence[Correction] = ()  # where the forms come from
 
 
 class AmbiguousText(NamedTuple):
     """A text, the word model's label for each token, and the choices for some of them."""
 
     passage: Passage
-    labels: Sequence[int]
+    labels: list[int]
     choices: Mapping[int, Choices]  # in the order of the text
 
 
@@ -69,7 +71,7 @@ class Windows:
             self.initial.append(len(self.choices))
         for place in places:
             self._add_fixed(ambiguous, start, place)
-            forms, labels, costs, second_labels, _ = ambiguous.choices[place]
+            forms, labels, costs, second_labels, *_ = ambiguous.choices[place]
             for choice, label in second_labels.items():
                 self.second_labels[len(self.forms) + choice] = label
             self.undecided.append(len(self.choices))

@@ -1,9 +1,13 @@
 """Which words exist, how likely each is, and how each is written."""
 
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import compress, filterfalse
 
 import numpy as np
 
+from ..analysers.hunspell.analyser import HunspellAnalyser
 from ..analysers.reading import Analyser
 from ..core.validation import Bundle, get_indices, get_strings, pack_strings, require
 from ..fst.transducer import Transducer
@@ -11,9 +15,17 @@ from .casing import fold
 from .search.acceptor import AcceptorSearch
 from .search.ngrams import LetterModel
 from .search.word_tries import MAX_WORD_LENGTH, WordTries
+from .words.hunspell import hunspell_accepts, suggested_form
+from .words.letters import OwnLetters, consonants, without_accents
+from .words.personal import PersonalWords
 
 UNKNOWN = -1  # the label of a token that the word model lacks
+SUSPECT = -3  # the label of a word that the dictionary lacks
 NUMBER = "0"  # stands for every token that starts with a digit
+
+_COMMON_WORDS = 10_000
+_MAX_SAME_CONSONANTS = 10
+_MAX_CLITIC_COST = 10.0  # nats; a rarer token with an apostrophe at one end is a stray quotation
 
 
 def token_key(token: str) -> str:
@@ -26,6 +38,8 @@ def analyser_accepts(acceptor: AcceptorSearch | None, analyser: Analyser | None,
         return acceptor.accepts(word)
     if analyser is None or len(word) > MAX_WORD_LENGTH:
         return False
+    if isinstance(analyser, HunspellAnalyser):
+        return hunspell_accepts(analyser, word)
     return bool(analyser(word) or analyser(word.capitalize()))
 
 
@@ -44,18 +58,77 @@ class Dictionary:
     acceptor: AcceptorSearch | None = None  # the analyser's words, if it is an automaton
     analyser: Analyser | None = None
     is_weighted: bool = False  # whether the analyser's readings have weights
+    lists_all: bool = False  # whether `tries` has every word of the analyser that is suggested
+    personal: PersonalWords = field(default_factory=PersonalWords)
+
+    @cached_property
+    def alphabet(self) -> OwnLetters:
+        return OwnLetters(self.spelling)
+
+    @cached_property
+    def by_consonants(self) -> dict[str, list[int]]:
+        """The labels of the commonest words."""
+        labels = np.flatnonzero(self.tries.suggestable)
+        labels = labels[np.argsort(self.tries.costs[labels], kind="stable")[:_COMMON_WORDS]]
+        groups: dict[str, list[int]] = {}
+        for label in labels.tolist():
+            groups.setdefault(consonants(self.tries.words[label]), []).append(label)
+        return {key: group[:_MAX_SAME_CONSONANTS] for key, group in groups.items() if len(key) > 1}
+
+    @cached_property
+    def by_base_letters(self) -> dict[str, list[str]]:
+        """The listed words that have accents."""
+        groups: dict[str, list[str]] = {}
+        for word in filterfalse(str.isascii, compress(self.tries.words, self.tries.suggestable)):
+            if (bare := without_accents(word)) != word:
+                groups.setdefault(bare, []).append(word)
+        return groups
 
     def listed_label(self, word: str) -> int:
         """The label of a folded word that is listed as correct, or UNKNOWN."""
         return self.tries.find_suggestable(word)
 
     def accepts(self, word: str) -> bool:
-        """Whether a folded word is correct, whole or as the parts between its hyphens."""
-        if self.listed_label(word) >= 0 or self.analyser_accepts(word):
+        """Whether a folded word is correct, whole or in its parts, or but for foreign accents."""
+        if self.has(word):
             return True
-        if "-" in word and len(word) <= 2 * MAX_WORD_LENGTH:
+        if len(word) > 2 * MAX_WORD_LENGTH:
+            return False
+        if "-" in word:
             return all(len(part) < 2 or self.accepts(part) for part in word.split("-"))
-        return False
+        if "'" in word and any(map(self.has, self._without_clitics(word))):
+            return True
+        plain = self.alphabet.without_foreign_accents(word)
+        return plain != word and self.has(plain)
+
+    def has(self, word: str) -> bool:
+        """Whether a folded word is correct just as it is."""
+        return self.listed_label(word) >= 0 or word in self.personal or self.analyser_accepts(word)
+
+    def suggested_form(self, word: str) -> str | None:
+        """How a folded word is written, if it is listed or Hunspell would suggest it."""
+        if (label := self.listed_label(word)) >= 0:
+            return self.form(label)
+        if isinstance(self.analyser, HunspellAnalyser) and not self.lists_all:
+            return suggested_form(self.analyser, word)
+        return None
+
+    def may_be_accented(self, word: str) -> bool:
+        """Whether an unknown word is a loan, or a known word with other accents."""
+        plain = without_accents(word)
+        return self.alphabet.has_foreign_letter(word) or (plain != word and self.has(plain))
+
+    def is_clitic(self, token: str) -> bool:
+        """Whether the corpus often has a token such as "'ve" or "l'"."""
+        label = self.tries.find(token)
+        return label >= 0 and len(token) > 1 and self.tries.costs[label] < _MAX_CLITIC_COST
+
+    def _without_clitics(self, word: str) -> Iterator[str]:
+        first, last = word.index("'") + 1, word.rindex("'")
+        if self.is_clitic(word[:first]):
+            yield word[first:]
+        if self.is_clitic(word[last:]):
+            yield word[:last]
 
     def analyser_accepts(self, word: str) -> bool:
         return analyser_accepts(self.acceptor, self.analyser, word)
@@ -83,7 +156,7 @@ class Dictionary:
             "join_cost": self.join_cost,
             "acceptor": self.acceptor and self.acceptor.acceptor.to_bundle(),
             "is_weighted": self.is_weighted,
-        }
+        } | ({"lists_all": True} if self.lists_all else {})
 
     @classmethod
     def from_bundle(cls, bundle: Bundle, analyser: Analyser | None) -> "Dictionary":
@@ -102,4 +175,5 @@ class Dictionary:
             AcceptorSearch(Transducer.from_bundle(acceptor)) if acceptor else None,
             analyser,
             bool(bundle["is_weighted"]),
+            bool(bundle.get("lists_all")),
         )

@@ -1,6 +1,8 @@
 """How words get misspelt."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import chain
 
 import numpy as np
 
@@ -15,15 +17,24 @@ class ErrorModel:
     edits: EditCosts
     # Errors that were seen whole, at any distance: typed word, then label and cost.
     seen: dict[str, dict[int, float]]
+    # Nats off each edit of a typo that keeps its word's consonants: such edits come together.
+    consonant_gain: float = 0.0
+    replacements: Sequence[tuple[str, str]] = ()  # wrong and right letters: "shun", "tion"
 
     def to_bundle(self) -> Bundle:
         pairs = [(typed, *meant) for typed, found in self.seen.items() for meant in found.items()]
-        return {
+        bundle: Bundle = {
             "edits": self.edits.to_bundle(),
             "typed": pack_strings([pair[0] for pair in pairs]),
             "meant": np.array([pair[1] for pair in pairs], np.int32),
             "costs": np.array([pair[2] for pair in pairs], np.float64),
         }
+        # A model from before these is saved as it was.
+        if self.consonant_gain:
+            bundle["consonant_gain"] = self.consonant_gain
+        if self.replacements:
+            bundle["replacements"] = pack_strings(list(chain(*self.replacements)))
+        return bundle
 
     @classmethod
     def from_bundle(cls, bundle: Bundle, n_words: int) -> "ErrorModel":
@@ -34,4 +45,8 @@ class ErrorModel:
         seen: dict[str, dict[int, float]] = {}
         for word, label, cost in zip(typed, labels.tolist(), costs.tolist(), strict=True):
             seen.setdefault(word, {})[label] = cost
-        return cls(EditCosts.from_bundle(bundle["edits"]), seen)
+        gain = float(bundle.get("consonant_gain", 0.0))
+        require(0 <= gain < 1000, "the gain of equal consonants is out of range")
+        texts = get_strings(bundle, "replacements") if "replacements" in bundle else []
+        replacements = list(zip(texts[::2], texts[1::2], strict=True))
+        return cls(EditCosts.from_bundle(bundle["edits"]), seen, gain, replacements)

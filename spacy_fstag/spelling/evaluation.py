@@ -71,12 +71,17 @@ def evaluate(speller: Speller, sentences: Sequence[Sentence]) -> dict[str, Any]:
     found = speller.check([Passage.of_sentence(s.words, s.spaces) for s in sentences])
     seconds = time.perf_counter() - start
     every, non_words = Tally(), Tally()
+    mended = unwanted = 0
     accepts = speller.model.dictionary.accepts
     for sentence, findings in zip(sentences, found, strict=True):
         words, marked = sentence.words, marked_tokens(findings)
         every.add(len(words), sentence.typos, marked)
         errors = {i: meant for i, meant in sentence.typos.items() if not accepts(fold(words[i]))}
         non_words.add(len(words), errors, marked)
+        for finding in findings:
+            if finding.correction is not None:
+                mended += fold(finding.correction) == fold(errors.get(finding.start, ""))
+                unwanted += sentence.typos.keys().isdisjoint(range(finding.start, finding.end))
     return {
         "tokens": every.tokens,
         "words_per_second": every.tokens / max(seconds, 1e-9),
@@ -88,6 +93,10 @@ def evaluate(speller: Speller, sentences: Sequence[Sentence]) -> dict[str, Any]:
             "false_alarms_per_1000": every.false_alarms,
         },
         "suggestions": {"all": every.rank_scores(), "non_words": non_words.rank_scores()},
+        "rewrites": {
+            "non_words_mended": mended / non_words.corrections if non_words.corrections else None,
+            "of_right_words_per_1000": 1000 * unwanted / max(every.tokens, 1),
+        },
     }
 
 

@@ -7,6 +7,8 @@ from .token_loops import join_tokens
 
 NON_WORD = "non-word"  # the dictionary lacks it
 NAME = "name"  # the same, but likelier a name than a misspelling
+UNKNOWN_WORD = "unknown"  # the same, but too likely a right word to be replaced
+CONTRACTION = "contraction"  # a piece of a word that lacks its apostrophe
 REAL_WORD = "real-word"  # a dictionary word that does not fit its sentence
 SPLIT = "split"  # one word written as two
 
@@ -19,7 +21,8 @@ class Finding(NamedTuple):
 
     @property
     def correction(self) -> str | None:
-        return self.suggestions[0][0] if self.suggestions and self.kind != NAME else None
+        is_kept = not self.suggestions or self.kind in (NAME, UNKNOWN_WORD)
+        return None if is_kept else self.suggestions[0][0]
 
 
 def corrected_text(

@@ -17,6 +17,8 @@ class Options:
     real_words: bool = False
     spacing: bool = False
     skip_names: bool = False
+    rewrite_threshold: float = 0.5
+    search_further: bool = True
 
     def __post_init__(self) -> None:
         if self.ranking not in RANKINGS:
@@ -24,6 +26,9 @@ class Options:
         for name, limit in (("max_distance", MAX_DISTANCE), ("max_suggestions", MAX_SUGGESTIONS)):
             if not 1 <= getattr(self, name) <= limit:
                 raise FstagError(f"{name} must be between 1 and {limit}, not {getattr(self, name)}")
+        if not 0 <= self.rewrite_threshold <= 1:
+            cause = f"must be between 0 and 1, not {self.rewrite_threshold}"
+            raise FstagError(f"rewrite_threshold {cause}")
         if self.real_words and self.ranking not in CONTEXT_RANKINGS:
             names = ", ".join(CONTEXT_RANKINGS)
             raise FstagError(f"real_words needs a ranking that reads the sentence: {names}")

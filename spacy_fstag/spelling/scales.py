@@ -44,6 +44,8 @@ class Tuning(NamedTuple):
     name_margin: float = 2.0  # an unknown word with a capital
     real_word_margin: float = 3.0  # a dictionary word
     join_margin: float = 3.0  # two dictionary words
+    # If the best word within two edits costs more, three are tried. Older models never do.
+    far_cost: float | None = None
 
     @classmethod
     def initial(cls, ranking: str) -> "Tuning":
@@ -55,7 +57,9 @@ class Tuning(NamedTuple):
 
     def to_bundle(self) -> Bundle:
         scales = dict(zip(_SCALE_KEYS, self.scales, strict=True))
-        return {"scales": scales, **dict(zip(_MARGIN_KEYS, self[1:], strict=True))}
+        margins = {key: getattr(self, key) for key in _MARGIN_KEYS}
+        far = {} if self.far_cost is None else {"far_cost": self.far_cost}
+        return {"scales": scales, **margins, **far}
 
     @classmethod
     def from_bundle(cls, bundle: Bundle) -> "Tuning":
@@ -63,4 +67,6 @@ class Tuning(NamedTuple):
         margins = [float(bundle[key]) for key in _MARGIN_KEYS]
         require(all(0 <= scale <= MAX_SCALE for scale in scales), "a scale is out of range")
         require(all(abs(margin) < 1000 for margin in margins), "a margin is out of range")
-        return cls(scales, *margins)
+        far_cost = float(bundle["far_cost"]) if "far_cost" in bundle else None
+        require(far_cost is None or abs(far_cost) < 1000, "a limit of the search is out of range")
+        return cls(scales, margins[0], margins[1], margins[2], far_cost)

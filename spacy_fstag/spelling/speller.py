@@ -14,23 +14,29 @@ from ..core.rows import gather, starts_of
 from .casing import fold, match_cases
 from .context import AmbiguousText, Choices, choice_costs, cut_windows
 from .detection import is_checked, is_word
-from .dictionary import UNKNOWN, token_key
-from .findings import NAME, NON_WORD, REAL_WORD, SPLIT, Finding
+from .dictionary import SUSPECT, UNKNOWN, token_key
+from .findings import NAME, NON_WORD, REAL_WORD, SPLIT, UNKNOWN_WORD, Finding
 from .joins import Join, Joiner
 from .model import SpellerModel
 from .options import Options
 from .passage import Passage
+from .rewriting.features import MarkedWord
+from .rewriting.rewriter import Rewriter, WordUses
 from .scales import CONTEXT_RANKINGS
 from .search.ngrams import ONE_WORD
 from .suggester import Correction, Suggester
 from .token_loops import places_of
-
-SUSPECT = -3  # the label of a word that the dictionary lacks
+from .words.contractions import Contractions
+from .words.letters import without_accents
 
 _MIN_CANDIDATES = 10  # for context to choose from, however few are shown
 _REAL_WORD_CANDIDATES = 6
 _CONTEXT_REACH = 8.0  # the most nats that context is expected to make up
 _INITIAL_CAPITAL = 2.0  # nats: at the start of a sentence, a capital says less for a name
+_RARE_COST = 12.0  # nats
+_MAX_DOUBTED_NAME = 5  # letters; a longer slip is seldom a name by chance
+_WIDE_REACH = 30  # tokens
+_SLIP_MARGIN = 7.0  # nats
 _CACHED_CHOICES = 20_000
 
 # A token's choices in order of merit, each as its form and its probability.
@@ -43,12 +49,19 @@ class Speller:
         self.tuning = model.tunings[options.ranking]
         parts = model.dictionary, model.errors, self.tuning.scales, options.max_distance
         limit = max(options.max_suggestions, _MIN_CANDIDATES)
-        self.suggester = Suggester(*parts, limit, options.spacing)
+        far_cost = self.tuning.far_cost if options.search_further else None
+        self.suggester = Suggester(*parts, limit, options.spacing, far_cost)
         self._real_word_suggester = Suggester(*parts, _REAL_WORD_CANDIDATES)
         self._reach = _CONTEXT_REACH if options.ranking in CONTEXT_RANKINGS else math.inf
         self._joiner = Joiner(model.dictionary, model.word_model, self.tuning)
-        self._labels = Memo(partial(model.dictionary.tries.quick_label, self._label))
+        self._contractions = Contractions(model.dictionary, model.word_model)
+        self._rewriter = Rewriter(model, options.rewrite_threshold)
+        self._has_dotless_i = model.dictionary.alphabet.has_dotless_i
+        self._rare_names = set() if model.rewriting is None else _rare_names(model)
+        quick_label = model.dictionary.tries.quick_label
+        self._labels = Memo(partial(quick_label, self._label, self._rare_names))
         self._corrections = Memo(self._correct, _CACHED_CHOICES)
+        self._is_strange = Memo(self._looks_strange, _CACHED_CHOICES)
         self._rivals = Memo(self._rival, _CACHED_CHOICES)
 
     def check(self, passages: Sequence[Passage]) -> list[list[Finding]]:
@@ -57,18 +70,13 @@ class Speller:
         texts = [self._ambiguous(*pair) for pair in zip(passages, found, strict=True)]
         rankings = self.rank(texts)
         limit = self.options.max_suggestions
-        for (passage, labels, choices), findings in zip(texts, found, strict=True):
+        for text, findings in zip(texts, found, strict=True):
+            passage, labels, choices = text
+            uses = WordUses(passage.words, labels)
             for place, ranked in zip(choices, rankings, strict=False):
+                if (kind := self._kind(text, place, ranked, uses)) is None:
+                    continue
                 word = passage.words[place]
-                is_kept = ranked[0][0] == word
-                if labels[place] != SUSPECT:
-                    if is_kept:
-                        continue
-                    kind = REAL_WORD
-                else:
-                    if is_kept and self.options.skip_names:
-                        continue
-                    kind = NAME if is_kept else NON_WORD
                 if not word.islower() or kind == REAL_WORD:
                     ranked = [pair for pair in ranked if pair[0] != word]
                 ranked += zip(choices[place].hopeless, repeat(0.0))
@@ -76,6 +84,56 @@ class Speller:
                 findings.append(Finding(start, start + 1, kind, ranked[:limit]))
             findings.sort(key=attrgetter("start"))
         return found
+
+    def _kind(
+        self, text: AmbiguousText, place: int, ranked: RankedChoices, uses: WordUses
+    ) -> str | None:
+        """What a token is marked as, if at all."""
+        word = text.passage.words[place]
+        if text.labels[place] != SUSPECT:
+            return None if ranked[0][0] == word else REAL_WORD
+        marked = self._marked_word(text, place, ranked)
+        key, meant = fold(word), fold(marked.correction.form)
+        # A name may go without its capital, and capitals without their accents.
+        if key == (without_accents(meant) if word.isupper() else meant):
+            return None
+        if ranked[0][0] != word and self._rewriter.rewrites(marked, uses):
+            return NON_WORD
+        if word[0].isupper() and (ranked[0][0] == word or not text.passage.is_initial(place)):
+            return None if self.options.skip_names else NAME
+        return UNKNOWN_WORD
+
+    def marked_words(self, passages: Sequence[Passage]) -> Iterator[MarkedWord]:
+        """The words that the dictionary lacks and that have a correction."""
+        texts = list(map(self.ambiguous, passages))
+        rankings = self.rank(texts)
+        for text in texts:
+            for place, ranked in zip(text.choices, rankings, strict=False):
+                if text.labels[place] == SUSPECT:
+                    yield self._marked_word(text, place, ranked)
+
+    def _marked_word(self, text: AmbiguousText, place: int, ranked: RankedChoices) -> MarkedWord:
+        word, choices = text.passage.words[place], text.choices[place]
+        form, share = ranked[0]
+        if len(choices.forms) > len(choices.corrections):
+            # The word itself is a choice, as a name.
+            others = [pair for pair in ranked if pair[0] != word] or ranked
+            form, share = others[0][0], others[0][1] / (sum(share for _, share in others) or 1.0)
+        correction = choices.corrections[choices.forms.index(form)]
+        first, words = max(place - _WIDE_REACH, 0), text.passage.words
+        around = places_of(text.labels[first : place + _WIDE_REACH + 1], SUSPECT)
+        nearby = (first + i for i in around if words[first + i] != word)
+        strangers = [i for i in nearby if self._is_strange[words[i]]]
+        return MarkedWord(text.passage, text.labels, place, correction, share, strangers)
+
+    def _looks_strange(self, word: str) -> bool:
+        """Whether an unknown word is about as likely by its letters as by a slip."""
+        dictionary, corrections = self.model.dictionary, self._corrections[word].corrections
+        if not corrections:
+            return True
+        edit_cost, _, cost = corrections[0].evidence[:3]
+        own = dictionary.unlisted_cost + dictionary.spelling.cost(fold(word))
+        return edit_cost + cost + _SLIP_MARGIN > own
 
     def labels(self, passage: Passage) -> list[int]:
         return self._labels.get_all(passage.words)
@@ -110,6 +168,8 @@ class Speller:
     def _ambiguous(self, passage: Passage, findings: list[Finding]) -> AmbiguousText:
         """What needs no ranking goes straight to `findings`."""
         words, labels = passage.words, self.labels(passage)
+        mended, settled = self._contractions.judge(passage, labels)
+        findings += mended
         if self.options.real_words:
             places = [
                 i for i, word in enumerate(words) if labels[i] == SUSPECT or self._rivals[word]
@@ -117,12 +177,11 @@ class Speller:
         else:
             places = places_of(labels, SUSPECT)
         if self.options.spacing:
-            joined = self._join(passage, labels, findings)
-            places = [place for place in places if place not in joined]
+            self._join(passage, labels, findings, settled)
         undecided = {}
         for place in places:
             word = words[place]
-            if not passage.is_prose(place):
+            if place in settled or not passage.is_prose(place):
                 continue
             if labels[place] != SUSPECT:
                 if rivals := self._rivals[word]:
@@ -141,17 +200,17 @@ class Speller:
                 undecided[place] = choices
         return AmbiguousText(passage, labels, undecided)
 
-    def _join(self, passage: Passage, labels: list[int], findings: list[Finding]) -> set[int]:
-        joined: set[int] = set()
+    def _join(
+        self, passage: Passage, labels: list[int], findings: list[Finding], settled: set[int]
+    ) -> None:
         for place, form, odds, _ in sorted(self.joins(passage, labels), key=lambda j: -j.odds):
-            if odds > 0 and not {place, place + 1} & joined:
-                joined.update((place, place + 1))
+            if odds > 0 and not {place, place + 1} & settled:
+                settled.update((place, place + 1))
                 start, score = passage.places[place], 1 / (1 + math.exp(-odds))
                 findings.append(Finding(start, start + 2, SPLIT, [(form, score)]))
-        return joined
 
     def _is_piece(self, passage: Passage, place: int) -> bool:
-        """Whether the tokenizer cut the token from a dictionary word: "wo" from "won't"."""
+        """Whether the tokenizer cut the token from a dictionary word: "e" from "e-mail"."""
         start, end = passage.chunk(place)
         if end - start == 1:
             return False
@@ -160,29 +219,37 @@ class Speller:
             start += 1
         while end > place + 1 and not words[end - 1][-1].isalpha():
             end -= 1
-        return (
-            end - start > 1
-            and fold(words[place]) not in self.model.errors.seen
-            and self.model.dictionary.accepts(fold("".join(words[start:end])))
-        )
+        return end - start > 1 and self.model.dictionary.accepts(fold("".join(words[start:end])))
 
     def _label(self, word: str) -> int:
         dictionary, key = self.model.dictionary, token_key(word)
+        if word in self._rare_names:
+            return SUSPECT
         if (label := dictionary.listed_label(key)) >= 0:
             return label
         # A single letter is checked only if it is a known error: "u".
         is_known_error = key in self.model.errors.seen and is_word(word)
         if (is_checked(word) or is_known_error) and not dictionary.accepts(key):
-            return SUSPECT
+            own_key = self._fold(word)
+            if own_key == key or not dictionary.accepts(own_key):
+                return SUSPECT
+            key = own_key
         return dictionary.tries.find(key)
 
+    def _fold(self, word: str) -> str:
+        return fold(word.replace("I", "ı") if self._has_dotless_i else word)
+
     def _correct(self, word: str) -> Choices:
-        return as_choices(self.suggester.suggest(fold(word)), word, self._reach)
+        return as_choices(
+            self.suggester.suggest(self._fold(word)), word, self._reach, self._has_dotless_i
+        )
 
     def _rival(self, word: str) -> Choices | None:
         """The words that a dictionary word may be a slip for."""
         key, margin = fold(word), self.tuning.real_word_margin
         if not is_checked(word) and not (word.isalpha() and key in self.model.errors.seen):
+            return None
+        if key in self.model.dictionary.personal or not self.model.dictionary.has(key):
             return None
         ceiling = self._own_cost(word) - margin + _CONTEXT_REACH
         found = self._real_word_suggester.listed(key, self.options.max_distance, ceiling)
@@ -202,14 +269,36 @@ class Speller:
         )
 
 
-def as_choices(candidates: Sequence[Correction], typed: str, reach: float = math.inf) -> Choices:
+def _rare_names(model: SpellerModel) -> set[str]:
+    """In lower case, these are as likely to be slips: "amd" for "and", although "AMD" is a word."""
+    dictionary, seen = model.dictionary, model.errors.seen
+    words, costs = dictionary.tries.words, dictionary.tries.costs.data
+    return {
+        word
+        for label, form in dictionary.forms.items()
+        if 1 < len(word := words[label]) <= _MAX_DOUBTED_NAME
+        and (costs[label] > _RARE_COST or word in seen)
+        and not form.islower()
+        and dictionary.tries.suggestable[label]
+        and word not in dictionary.personal
+    }
+
+
+def as_choices(
+    candidates: Sequence[Correction],
+    typed: str,
+    reach: float = math.inf,
+    has_dotless_i: bool = False,
+) -> Choices:
     """`candidates` come cheapest first."""
     if not candidates:
         return Choices([], [], [], {})
     costs, forms, labels, seconds, _ = map(list, zip(*candidates, strict=True))
-    forms = match_cases(forms, typed)
+    forms = match_cases(forms, typed, has_dotless_i)
     kept = bisect_right(costs, costs[0] + reach)
     two_words = {}
     if max(seconds) != ONE_WORD:
         two_words = {i: label for i, label in enumerate(seconds[:kept]) if label != ONE_WORD}
-    return Choices(forms[:kept], labels[:kept], costs[:kept], two_words, forms[kept:])
+    return Choices(
+        forms[:kept], labels[:kept], costs[:kept], two_words, forms[kept:], candidates[:kept]
+    )

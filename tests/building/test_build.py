@@ -21,6 +21,7 @@ from spacy_fstag.building import archives, download
 from spacy_fstag.building.build import spacy_language
 from spacy_fstag.building.catalogue import find_treebank, listed_treebanks
 from spacy_fstag.building.treebank import read_treebank
+from spacy_fstag.errors import FstagError
 
 README = b"""# Summary
 
@@ -275,3 +276,20 @@ def test_the_list_has_the_releases_treebanks():
 def test_a_language_whose_class_cannot_be_used_gets_the_neutral_one(monkeypatch):
     monkeypatch.setitem(sys.modules, "sudachipy", None)
     assert list(map(spacy_language, ["fi", "cy", "ja", "lex_attrs"])) == ["fi", "xx", "xx", "xx"]
+
+
+def test_a_speller_from_a_treebank_and_a_dictionary(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    files = {"fr.aff": b"SET UTF-8\nSFX S Y 1\nSFX S 0 s .\n", "fr.dic": b"1\nhippopotame/S\n"}
+    corpus = {"cy_ccg-ud-train.conllu": SAMPLE_DEV.read_bytes()}
+    folder_of(tmp_path, files), folder_of(tmp_path / "bank", corpus)
+    done = invoke_fstag("build", "bank", "--dictionary", "fr.dic")
+    assert "Rewriting:" in done.output
+    for name in files:
+        (tmp_path / name).unlink()
+    nlp = spacy.load("cy_ccg_speller")
+    assert nlp.pipe_names == ["fst_speller"] and not any(nlp.config["paths"].values())
+    doc = nlp("hippopotames hipopotames")
+    assert [token._.suggestions[0][0] for token in doc if token._.is_misspelled] == ["hippopotames"]
+    with pytest.raises(FstagError, match="takes no rules"):
+        spacy_fstag.build_pipeline("bank", "other", speller=True, rules="a.cg3")

@@ -1,6 +1,10 @@
 """`spacy fstag spell`."""
 
+import bz2
+import codecs
+import gzip
 import json
+import lzma
 
 import pytest
 from spelling_support import shared_nlp
@@ -9,6 +13,7 @@ from typer.testing import CliRunner
 
 from spacy_fstag.cli import app
 from spacy_fstag.pipeline import loading
+from spacy_fstag.pipeline.streaming import speller as streaming
 
 TEXT = "The café huose sat.\r\n\r\n  We xat in Leden qzqzqz, `huose`.\r\nteh"
 
@@ -53,10 +58,54 @@ def test_corrected_text_may_replace_its_file(spell, tmp_path):
     assert (tmp_path / "in.txt").read_bytes() == expected.encode()
 
 
-def test_a_long_file_gives_what_the_pipeline_gives(spell):
-    text = "Our xat\nxat there.\n\n```\nteh\n\nhuose\n```\n\n" * 1500
+@pytest.mark.parametrize(
+    ("name", "packing", "mark", "encoding"),
+    [
+        ("a.txt.gz", gzip, codecs.BOM_UTF8, "utf-8"),
+        ("packed", bz2, codecs.BOM_UTF16_BE, "utf-16-be"),
+        ("a.xz", lzma, b"", "cp1252"),
+        ("a.txt", None, codecs.BOM_UTF16_LE, "utf-16-le"),
+    ],
+)
+def test_a_file_stays_as_it_was_saved(spell, tmp_path, name, packing, mark, encoding):
+    pack, unpack = (packing.compress, packing.decompress) if packing else (bytes, bytes)
+    text = "The café {} sat.\r\nThe cat\rsat.\n"
+    (tmp_path / name).write_bytes(pack(mark + text.format("huose").encode(encoding)))
+    options = "-f", "corrected", "--encoding", "cp1252", "-o"
+    spell(name, *options, "other.gz")
+    spell(name, *options, name)
+    expected = mark + text.format("house").encode(encoding)
+    assert unpack((tmp_path / name).read_bytes()) == expected
+    assert gzip.decompress((tmp_path / "other.gz").read_bytes()) == expected
+
+
+def test_a_correction_that_the_encoding_lacks_is_left_out(spell, tmp_path):
+    (tmp_path / "a.txt").write_bytes("Teh cafe sat. §".encode("cp1251"))
+    spell("a.txt", "-f", "corrected", "--encoding", "cp1251", "-o", "a.txt")
+    assert (tmp_path / "a.txt").read_text("cp1251") == "The cafe sat. §"
+
+
+def test_personal_words_and_the_threshold(spell, tmp_path):
+    (tmp_path / "one").write_text("huose\n")
+    (tmp_path / "two").write_text("Zorbix\n")
+    lines = spell("--words", "one", "--words", "two", stdin="the huose sat in zobrix")
+    assert lines == "-:1:18: zobrix -> Zorbix\n"
+    assert spell("--rewrite-threshold", 1, stdin="huose").startswith("-:1:1: huose (unknown) ->")
+    assert "is an input" in spell("--words", "one", "-f", "corrected", "-o", "one", status=1)
+
+
+def test_a_contraction_is_reported_whole(spell, tmp_path):
+    (tmp_path / "words").write_text("would've\n")
+    lines = spell("--words", "words", stdin="we (wouldve) sat")
+    assert lines == "-:1:5: wouldve (contraction) -> would've\n"
+
+
+def test_a_long_file_gives_what_the_pipeline_gives(spell, monkeypatch):
+    monkeypatch.setattr(streaming, "_BLOCK_SIZE", 5000)
+    text = "Our xat\nxat there. " + "A cat sat. " * 3
+    text = f"{text}\n\n```\nteh\n\nhuose\n```\n\n" * 300
     assert spell("-f", "corrected", stdin=text) == shared_nlp()(text)._.corrected
-    assert spell(stdin=text).splitlines()[-1].startswith(f"-:{9 * 1499 + 2}:1: xat -> sat")
+    assert spell(stdin=text).splitlines()[-1].startswith(f"-:{9 * 299 + 2}:1: xat -> sat")
 
 
 def test_a_huge_token_is_cut_short_in_the_report(spell):
@@ -82,6 +131,7 @@ def test_evaluation(spell, tmp_path):
     report = json.loads(spell("typos.jsonl", "--evaluate", "-f", "json"))
     assert (report["detection"]["precision"], report["detection"]["recall"]) == (0.5, 0.5)
     assert [part["rank_1"] for part in report["suggestions"].values()] == [0.5, 1.0]
+    assert report["rewrites"] == {"non_words_mended": 1.0, "of_right_words_per_1000": 0.0}
     assert report["words_per_second"] > 0
     assert "precision 50.0 of 2 marked" in spell("typos.jsonl", "--evaluate")
     generated = json.loads(spell(SAMPLE_DEV, "--generate", 0.05, "-f", "json"))

@@ -15,6 +15,7 @@ from spacy_fstag.errors import FstagError
 from spacy_fstag.formats.bundle import bundle_from_bytes, bundle_to_bytes
 from spacy_fstag.formats.lists.misspellings import read_error_pairs
 from spacy_fstag.formats.lists.ngram_counts import read_ngram_counts
+from spacy_fstag.formats.lists.word_list import read_word_list
 from spacy_fstag.spelling.model import KIND
 
 ROUNDS = int(os.environ.get("FSTAG_FUZZ", 1))
@@ -39,11 +40,13 @@ def damaged(value, random):
 def test_damaged_models():
     analyser = read_analyser(ASSETS / "lexicons" / "kinship.att")
     model = train(toy_sentences(15), [("teh", "the"), ("their", "there")], analyser=analyser)
-    saved = bundle_to_bytes(KIND, model.to_bundle())
+    saved = bundle_to_bytes(KIND, model.with_words(["Zorb"]).to_bundle())
     nlp, random, refused = toy_nlp(real_words=True, spacing=True), Random(0), 0
     for _ in range(300 * ROUNDS):
         bundle = bundle_from_bytes(KIND, saved)
-        part = random.choice(["dictionary"] * 3 + ["errors", "word_model", "tunings", None])
+        part = random.choice(
+            ["dictionary"] * 3 + ["errors", "word_model", "tunings", "rewriting", None]
+        )
         node, key = random.choice(list(leaves(bundle[part] if part else bundle)))
         node[key] = damaged(node[key], random)
         try:
@@ -61,6 +64,7 @@ def test_damaged_models():
         (read_error_pairs, 'typo,correct\nteh,the\n"alot","a lot"\n'),
         (read_error_pairs, "teh->the\nwich->which, witch\n"),
         (read_error_pairs, '{"words": ["a", "cta"], "errors": [{"i": 1, "correct": "cat"}]}\n' * 2),
+        (read_word_list, "personal_ws-1.1 en 2\nzorb/S\n# a note\nQuux\t3\n"),
         (read_ngram_counts, "ngram\tcount\nof the\t1,200\n<s> we\t3\ncat\t7\n"),
     ],
 )

@@ -26,7 +26,7 @@ def test_the_baselines_ignore_the_sentence(ranking):
 
 
 def test_several_errors_are_solved_together():
-    assert shared_nlp()("Our xat xat there. They xan xat.")._.corrected == (
+    assert shared_nlp()("Our xat xat there. They xan zat.")._.corrected == (
         "Our cat sat there. They can eat."
     )
 
@@ -42,7 +42,9 @@ def test_scores_are_probabilities_in_order():
 
 
 def test_the_distance_is_a_setting():
-    found = [firsts("the nxtxboxk nxtxbook", max_distance=limit) for limit in (1, 2, 3)]
+    text = "the nxtxboxk nxtxbook"
+    assert firsts(text) == {"nxtxboxk": "notebook", "nxtxbook": "notebook"}
+    found = [firsts(text, max_distance=limit, search_further=False) for limit in (1, 2, 3)]
     assert [list(each.values()) for each in found] == [
         [None, None],
         [None, "notebook"],
@@ -147,6 +149,8 @@ def test_spacing_errors_are_an_option():
         {"max_distance": 0},
         {"max_distance": 4},
         {"max_suggestions": 51},
+        {"rewrite_threshold": 1.5},
+        {"rewrite_threshold": float("nan")},
         {"ranking": "frequency", "real_words": True},
     ],
 )

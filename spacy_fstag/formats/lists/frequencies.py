@@ -2,6 +2,7 @@
 
 import math
 import re
+import warnings
 from collections.abc import Iterable
 from itertools import chain, islice, pairwise
 from operator import itemgetter
@@ -9,7 +10,7 @@ from typing import NamedTuple
 
 from ...errors import FormatError
 from ..text import StrPath, display_name
-from .table import Row, read_table
+from .table import TITLE_ADVICE, Row, read_table
 
 _HEADINGS = {
     "rank": {
@@ -35,7 +36,7 @@ _MAX_RANK_GAP = 3  # on average, in a list that words were taken out of
 _ALPHABETICAL = 0.9  # of neighbours; the order of letters differs between languages
 
 
-class _Layout(NamedTuple):
+class _ListShape(NamedTuple):
     word: int
     number: int | None = None  # the column of counts or, failing that, of ranks
     holds: str | None = None  # "count" or "rank", if that is known
@@ -53,14 +54,14 @@ def read_frequency_list(path: StrPath, encoding: str | None = None) -> dict[str,
     if not head:
         raise FormatError(name, None, "has no words")
     if table.columns:
-        layout = _named_layout(table.columns)
+        shape = _named_shape(table.columns)
     elif all(len(cells) == 1 for _, cells in head):
-        layout = _Layout(0)
+        shape = _ListShape(0)
     else:
-        layout = _guess_layout(head)
-        head = _without_unknown_header(head, layout)
-    entries = _read_entries(chain(head, table.rows), layout, name)
-    if layout.holds == "rank" or (layout.holds is None and _are_ranks(entries)):
+        shape = _guess_shape(head)
+        head = _without_unknown_header(head, shape, name)
+    entries = _read_entries(chain(head, table.rows), shape, name)
+    if shape.holds == "rank" or (shape.holds is None and _are_ranks(entries)):
         return _counts_of_ranks(entries)
     counts: dict[str, float] = {}
     for word, count in entries:
@@ -68,21 +69,30 @@ def read_frequency_list(path: StrPath, encoding: str | None = None) -> dict[str,
     return counts
 
 
-def _read_entries(rows: Iterable[Row], layout: _Layout, name: str) -> list[tuple[str, float]]:
+def _read_entries(rows: Iterable[Row], shape: _ListShape, name: str) -> list[tuple[str, float]]:
     entries: list[tuple[str, float]] = []
     marked: list[tuple[int, int, str]] = []  # line, entry, a number with a point or a comma
     for number, cells in rows:
-        if layout.number is None:
+        if shape.number is None:
             word, text = " ".join(cells), "1"
-        elif len(cells) > max(layout.word, layout.number) and layout.width in (None, len(cells)):
-            word, text = cells[layout.word], cells[layout.number].rstrip(".)")
+        elif len(cells) > max(shape.word, shape.number) and shape.width in (None, len(cells)):
+            word, text = cells[shape.word], cells[shape.number].rstrip(".)")
         else:
             cause = f"expected a word and its count, found {len(cells)} cell(s): {cells[:4]!r:.80}"
-            raise FormatError(name, number, f"{cause}. A header can name the two columns")
+            raise FormatError(
+                name,
+                number,
+                cause
+                + (
+                    TITLE_ADVICE
+                    if len(cells) == 1 and not entries
+                    else ". A header can name the two columns"
+                ),
+            )
         if not word:
             raise FormatError(name, number, "the word is empty")
         if not _NUMBER.fullmatch(text):
-            cause = f"the {layout.holds or 'count'} {text[:40]!r} is not a number"
+            cause = f"the {shape.holds or 'count'} {text[:40]!r} is not a number"
             raise FormatError(name, number, cause)
         if "." in text or "," in text:
             marked.append((number, len(entries), text.translate(_GROUP_MARKS)))
@@ -131,27 +141,33 @@ def _counts_of_ranks(entries: list[tuple[str, float]]) -> dict[str, float]:
     return counts
 
 
-def _named_layout(columns: dict[str, int]) -> _Layout:
+def _named_shape(columns: dict[str, int]) -> _ListShape:
     holds = "count" if "count" in columns else "rank"
     unnamed = min({0, 1, 2}.difference(columns.values()), default=0)
-    return _Layout(columns.get("word", unnamed), columns[holds], holds)
+    return _ListShape(columns.get("word", unnamed), columns[holds], holds)
 
 
-def _guess_layout(head: list[Row]) -> _Layout:
+def _guess_shape(head: list[Row]) -> _ListShape:
     def numbers(place: int) -> int:
         return sum(bool(_NUMBER.fullmatch(cells[place].rstrip(".)"))) for _, cells in head)
 
     first, last = numbers(0), numbers(-1)
     # A rank, a word and its count.
     if 2 * min(first, last, sum(len(cells) == 3 for _, cells in head)) > len(head):
-        return _Layout(1, 2, "count", 3)
-    return _Layout(1, 0, width=2) if first > last else _Layout(0, 1, width=2)
+        return _ListShape(1, 2, "count", 3)
+    return _ListShape(1, 0, width=2) if first > last else _ListShape(0, 1, width=2)
 
 
-def _without_unknown_header(head: list[Row], layout: _Layout) -> list[Row]:
-    """Drop a title that spaces cut into cells, and a header in any language."""
+def _without_unknown_header(head: list[Row], shape: _ListShape, name: str) -> list[Row]:
+    """Drop a title that spaces cut into cells, and a header in any language, with a warning."""
     for index, (_, cells) in enumerate(head[:5]):
-        if len(cells) == layout.width and any(map(str.isdigit, cells[layout.number or 0])):
+        if len(cells) == shape.width and any(map(str.isdigit, cells[shape.number or 0])):
+            if any(len(skipped) == 1 for _, skipped in head[:index]):
+                break  # a word that has lost its count
+            if index:
+                cause = f"{' '.join(head[0][1])!r:.60} has no count, and is taken for a heading"
+                cause += f"; {index} line(s) are skipped"
+                warnings.warn(str(FormatError(name, head[0][0], cause)), stacklevel=2)
             return head[index:]
     return head
 

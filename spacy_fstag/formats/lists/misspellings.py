@@ -17,8 +17,8 @@ _ARROW = "->"
 _SHAPE = '{"words": [...], "errors": [{"i": index, "correct": word}]}'
 
 
-def holds_json(path: StrPath) -> bool:
-    lines = (line.strip() for _, line in read_lines(path))
+def holds_json(path: StrPath, encoding: str | None = None) -> bool:
+    lines = (line.strip() for _, line in read_lines(path, encoding=encoding))
     return next(filter(None, lines), "").startswith(("{", "["))
 
 
@@ -59,10 +59,10 @@ def _arrow_pairs(number: int, line: str, name: str) -> list[tuple[str, str]]:
     return [(typed, meant) for meant in corrections]
 
 
-def read_marked_sentences(path: StrPath) -> Iterator[Sentence]:
+def read_marked_sentences(path: StrPath, encoding: str | None = None) -> Iterator[Sentence]:
     """JSON lines, each a sentence with its errors."""
     name = display_name(path)
-    for number, line in read_lines(path):
+    for number, line in read_lines(path, encoding=encoding):
         if not line.strip():
             continue
         try:

@@ -1,5 +1,6 @@
 """The `fst_speller` component: training and checking, as spaCy expects them."""
 
+import threading
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 
@@ -12,9 +13,11 @@ from spacy.vocab import Vocab
 from ...analysers.reading import Analyser
 from ...core.validation import Bundle
 from ...errors import FstagError
+from ...formats.hunspell.files import is_hunspell
 from ...formats.lists.frequencies import read_frequency_list
 from ...formats.lists.misspellings import read_error_pairs
 from ...formats.lists.ngram_counts import read_ngram_counts
+from ...formats.text import StrPath
 from ...spelling.findings import Finding, corrected_text
 from ...spelling.model import KIND, SpellerModel
 from ...spelling.options import Options
@@ -25,10 +28,11 @@ from ...spelling.training.dictionary import WordSources
 from ...spelling.training.speller import SpellerConfig, train_speller
 from ..component import Component, ScoreFunction
 from ..configs import note_requirements
-from ..corpus import read_sentences, read_token_lists, strings_of
-from ..examples import DUMMY_WORDS, example_sentences, training_seed
+from ..corpus import DUMMY_WORDS, or_training_corpus, read_sentences, read_token_lists, strings_of
+from ..examples import example_sentences, training_seed
 from ..raw_text import checking_tokenizer
 from . import extensions
+from .word_lists import personal_entries
 
 _COLUMNS = [attrs.ORTH, attrs.SPACY, attrs.SENT_START]
 
@@ -52,6 +56,7 @@ class FstSpeller(Component):
         self._arguments = vocab, name, options, analyser, overwrite, scorer
         self._options, self.overwrite = options, overwrite
         self._speller: Speller | None = None
+        self._changing = threading.Lock()
         self._strings = strings_of(vocab)
         extensions.register_extensions()
 
@@ -76,6 +81,16 @@ class FstSpeller(Component):
         """
         for doc, findings in zip(docs, predictions, strict=True):
             self._write(doc, *self._read(doc)[:2], findings)
+
+    def add_words(self, words: Iterable[str] | StrPath) -> None:
+        """Accept and suggest these words too, without retraining. They are saved with the model.
+
+        words (Iterable[str] / str / Path): The words, or a file with one on each line.
+        """
+        entries = personal_entries(words)
+        with self._changing:
+            model = self.speller.model.with_words(entries)
+            self._speller = Speller(model, self._options)
 
     def _annotate(self, docs: Sequence[Doc]) -> None:
         columns = list(map(self._read, docs))
@@ -119,7 +134,7 @@ class FstSpeller(Component):
         get_examples (Callable[[], Iterable[Example]]): Returns the training examples.
         nlp (Optional[Language]): The pipeline, for its seed and its tokenizer.
         corpus (Optional[Path]): A corpus to count instead of the examples.
-        dictionary (Optional[Path]): A list of words, with or without counts.
+        dictionary (Optional[Path]): A Hunspell dictionary, or words with or without counts.
         lexicon (Optional[Path]): A morphological analyser, whose words are correct too.
         errors (Optional[Path]): Typos with their corrections.
         text (Optional[Path]): Untagged text for the word model.
@@ -128,8 +143,17 @@ class FstSpeller(Component):
         min_count (Optional[int]): How often the corpus must have a word that nothing else lists.
         false_alarms (float): The real-word alarms to allow in 1,000 tokens of clean text.
         """
+        if dictionary is not None and is_hunspell(dictionary):
+            if lexicon is not None or self._analyser is not None:
+                advice = "leave out the other one"
+                raise FstagError(
+                    f"{dictionary} is a Hunspell dictionary, which is an analyser: {advice}"
+                )
+            dictionary, lexicon = None, dictionary
         analyser = self._choose_analyser(lexicon)
         config = SpellerConfig(edit_costs, min_count, false_alarms, training_seed(nlp))
+        if self._speller is None:
+            get_examples = or_training_corpus(get_examples, nlp)
         given = (
             example_sentences(get_examples, nlp)
             if corpus is None
@@ -150,7 +174,9 @@ class FstSpeller(Component):
             map(read_ngram_counts, ngram_files),
         )
         model = train_speller(sentences, sources, pairs, config)
-        self._speller, self._file = Speller(model, self._options), None
+        if self._speller is not None:
+            model = model.with_words(self._speller.model.dictionary.personal.forms.values())
+        self._speller = Speller(model, self._options)
 
     def _to_bundle(self) -> Bundle:
         return {} if self._speller is None else self._speller.model.to_bundle()

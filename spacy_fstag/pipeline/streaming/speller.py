@@ -7,15 +7,18 @@ from itertools import accumulate
 from operator import add
 from typing import NamedTuple
 
-from ...spelling.findings import Finding, corrected_text
+from ...spelling.findings import CONTRACTION, Finding, corrected_text
 from ...spelling.passage import Passage
 from ...spelling.speller import Speller
+from ...spelling.token_loops import cut_words
+from ...spelling.words.contractions import MAX_PIECES
 from .tokenizer import StreamTokenizer
 
-# A block ends at the first blank line outside a code fence after this many characters,
-_BLOCK_SIZE = 20_000
-# or failing that at any line end after this many.
-_MAX_BLOCK_SIZE = 500_000
+# A block ends at the first blank line outside a code fence after this many characters, the
+# most that `nlp` takes as one text. What a block keeps using counts as its own vocabulary.
+_BLOCK_SIZE = 1_000_000
+# Failing that, it ends at any line end after this many.
+_MAX_BLOCK_SIZE = 1_500_000
 _LINE_END = re.compile(r"\r?\r?\n|\r")
 
 
@@ -32,18 +35,33 @@ class CheckedBlock(NamedTuple):
     spaces: list[bool]
     findings: list[Finding]
 
-    def corrected(self) -> str:
-        return corrected_text(self.words, self.spaces, self.findings)
+    def corrected(self, encoding: str = "utf-8") -> str:
+        """A word stays as it is if `encoding` lacks a letter of its correction."""
+        findings = [each for each in self.findings if _can_encode(each.correction or "", encoding)]
+        return corrected_text(self.words, self.spaces, findings)
 
     def located(self) -> Iterator[Located]:
         offsets = list(accumulate(map(add, map(len, self.words), self.spaces), initial=0))
         text = corrected_text(self.words, self.spaces, ())
         line_starts = [0, *(found.end() for found in _LINE_END.finditer(text))]
-        for finding in self.findings:
+        for finding in map(self._whole, self.findings):
             start, end = offsets[finding.start], offsets[finding.end] - self.spaces[finding.end - 1]
             line = bisect_right(line_starts, start) - 1
             column = start - line_starts[line] + 1
             yield Located(self.first_line + line, column, text[start:end], finding)
+
+    def _whole(self, finding: Finding) -> Finding:
+        """A reader looks for "wouldve", not for its piece "ve"."""
+        if finding.kind != CONTRACTION:
+            return finding
+        first, last = max(finding.start - MAX_PIECES, 0), finding.end + MAX_PIECES
+        for start, end in cut_words(self.words[first:last], self.spaces[first:last], MAX_PIECES):
+            if first + start <= finding.start < first + end:
+                before = "".join(self.words[first + start : finding.start])
+                after = "".join(self.words[finding.end : first + end])
+                whole = [(before + piece + after, share) for piece, share in finding.suggestions]
+                return Finding(first + start, first + end, CONTRACTION, whole)
+        return finding
 
 
 def check_lines(
@@ -57,6 +75,10 @@ def check_lines(
     for number, text in lines if by_line else _blocks(lines):
         words, spaces, *_ = cut([text])
         yield CheckedBlock(number, words, spaces, speller.check([Passage(words, spaces)])[0])
+
+
+def _can_encode(text: str, encoding: str) -> bool:
+    return text.encode(encoding, "replace").decode(encoding) == text
 
 
 def _blocks(lines: Iterable[tuple[int, str]]) -> Iterator[tuple[int, str]]:

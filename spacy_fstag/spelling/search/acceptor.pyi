@@ -23,4 +23,5 @@ class AcceptorSearch:
         beam: float = ...,
         letter_cap: float = ...,
         far_cost: float = ...,
+        min_distance: int = ...,
     ) -> list[tuple[float, str, str, int, float, float, int]]: ...

@@ -57,7 +57,7 @@ cdef class _AcceptorWalk:
     cdef const uint32_t* folded
     cdef int32_t mark
     cdef int32_t* features
-    cdef int steps
+    cdef int steps, min_distance
     cdef TypedWord pattern
     cdef uint32_t typed[MAX_LETTERS]
     cdef uint32_t spelled[MAX_FOUND_LETTERS]
@@ -188,7 +188,7 @@ cdef class _AcceptorWalk:
         if self.spelling is None:
             self.found[PyUnicode_FromKindAndData(4, self.spelled, prefix.length)] = None
             self.steps += MAX_STEPS
-        elif 0 < distance < max(prefix.length, self.pattern.length):
+        elif self.min_distance <= distance < max(prefix.length, self.pattern.length):
             edit_cost = self.edits.between(
                 self.spelled_folded, prefix.length, self.typed, self.pattern.length,
                 self.pattern.edits,
@@ -239,9 +239,9 @@ cdef class AcceptorSearch:
         self, str typed not None, int max_distance, EditCosts edits not None,
         LetterModel spelling not None, *, float edit_scale=1, float distance_scale=0,
         float spelling_scale=1, float join_cost=0, float ceiling=1e9, float beam=1e9,
-        float letter_cap=0, float far_cost=0,
+        float letter_cap=0, float far_cost=0, int min_distance=1,
     ):
-        """Other words near the folded `typed`, cheapest first.
+        """Words at least `min_distance` edits from the folded `typed`, cheapest first.
 
         Each is a tuple of cost, folded word, form, distance, unscaled costs of the edits and of
         the spelling, and compound joins. None costs more than `ceiling`, or than the cheapest
@@ -256,6 +256,7 @@ cdef class AcceptorSearch:
         walk.spelling, walk.spelling_scale = spelling, spelling_scale
         walk.join_cost, walk.ceiling, walk.beam = join_cost, ceiling, beam
         walk.letter_cap, walk.far_cost = letter_cap, far_cost
+        walk.min_distance = max(min_distance, 1)
         walk.known_steps = <LetterStep*>PyMem_Calloc(1 << STEP_BITS, sizeof(LetterStep))
         if not walk.known_steps:
             raise MemoryError
@@ -277,7 +278,7 @@ cdef class AcceptorSearch:
             start = walk.spelling.start
             walk.look_ahead(length)
         # Near words are quick to find, and their costs bound the search for far ones.
-        for distance in range(min(max_distance, 1), max_distance + 1):
+        for distance in range(min(max_distance, walk.min_distance), max_distance + 1):
             set_pattern(&walk.pattern, walk.typed, length, distance, False)
             begin(&walk.pattern, &progress)
             walk.visit(0, &progress, Prefix(0, 0, 0, start, 0, 0, 0, 0), 0)

@@ -1,4 +1,4 @@
-from collections.abc import Callable
+from collections.abc import Callable, Container
 
 import numpy as np
 
@@ -14,7 +14,9 @@ class WordTries:
     def __init__(self, words: list[str], costs: np.ndarray, suggestable: np.ndarray) -> None: ...
     def find(self, word: str) -> int: ...
     def find_suggestable(self, word: str) -> int: ...
-    def quick_label(self, otherwise: Callable[[str], int], word: str) -> int: ...
+    def quick_label(
+        self, otherwise: Callable[[str], int], exceptions: Container[str], word: str
+    ) -> int: ...
     def nearest(
         self,
         typed: str,

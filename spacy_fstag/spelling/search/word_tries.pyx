@@ -227,13 +227,14 @@ cdef class WordTries:
         cdef int index = self.find(word)
         return index if index >= 0 and self._suggestable[index] else -1
 
-    def quick_label(self, otherwise, str word not None):
+    def quick_label(self, otherwise, exceptions, str word not None):
         """The index of a suggestable ASCII word in lower case, or else `otherwise(word)`.
 
-        This settles most new words of a text without a call into Python.
+        This settles most new words of a text without a call into Python. It leaves the
+        words of `exceptions` to `otherwise` too.
         """
         cdef int index = self.find_suggestable(word.lower()) if word.isascii() else -1
-        return index if index >= 0 else otherwise(word)
+        return index if index >= 0 and word not in exceptions else otherwise(word)
 
     def nearest(
         self, str typed not None, int max_distance, EditCosts edits not None, int limit,

@@ -2,14 +2,14 @@
 
 from array import array
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Container, Iterable, Mapping, Sequence
 from functools import cache
-from itertools import chain
 
 import numpy as np
 
 from ...analysers.analyser import TransducerAnalyser
 from ...analysers.full_forms import FullFormAnalyser
+from ...analysers.hunspell.analyser import HunspellAnalyser
 from ...analysers.notation import is_boundary
 from ...analysers.reading import Analyser
 from ...core.maps import Memo
@@ -25,7 +25,13 @@ from ..search.acceptor import AcceptorSearch
 from ..search.input_side import input_side
 from ..search.ngrams import NgramModel
 from ..search.word_tries import MAX_WORD_LENGTH, WordTries
+from ..token_loops import cut_words
+from ..words.contractions import MAX_PIECES
+from ..words.hunspell import suggested_form
+from .frequency import expected_counts
+from .hunspell import list_words, replacements_of
 from .ngrams import Stream, estimate, train_letter_model
+from .typos import corrected_words, without_typos
 
 WORD_ORDER = 3
 
@@ -40,6 +46,9 @@ _WEIGHED_WORDS = 500
 _AUTHORITY_COVERAGE = 0.8
 # Such a word is a typo if it is marked as one once in this many times.
 _TYPO_RATIO = 10
+_MIN_MODELLED_LIST = 1000
+_MAX_SLIPS = 4
+_DRAFT_COUNT = 10
 
 
 class WordSources:
@@ -53,6 +62,17 @@ class WordSources:
         ngram_lists: Iterable[Iterable[tuple[Sequence[str], int]]] = (),
     ) -> None:
         self.word_list = dict(word_list or {})
+        self.samples: list[str] = []  # right words that are no likelier for being known
+        self.replacements: list[tuple[str, str]] = []
+        self.lists_all = False
+        if isinstance(analyser, HunspellAnalyser):
+            forms, is_sample, has_unlisted = list_words(analyser)
+            self.lists_all, self.replacements = not has_unlisted, replacements_of(analyser)
+            if is_sample:
+                self.samples = forms
+            else:
+                least = min(filter(None, self.word_list.values()), default=1.0)
+                self.word_list = dict.fromkeys(forms, least) | self.word_list
         self.acceptor = _acceptor_of(analyser)
         self.analyser = analyser
         self.analyser_accepts = cache(lambda word: analyser_accepts(self.acceptor, analyser, word))
@@ -60,6 +80,14 @@ class WordSources:
         self.vocabulary = Memo(self._number)
         self.text = _numbered(texts, self.vocabulary)
         self.ngrams = [table for rows in ngram_lists for table in self._ngram_tables(rows)]
+
+    def analyser_withholds(self, word: str) -> bool:
+        """Whether Hunspell takes a word for right, but never suggests it."""
+        if not isinstance(self.analyser, HunspellAnalyser) or not self.analyser_accepts(word):
+            return False
+        return word.isalpha() and not (
+            suggested_form(self.analyser, word) or self.analyser.suggests(word.upper())
+        )
 
     def _number(self, token: str) -> int:
         key = token_key(token)
@@ -107,6 +135,8 @@ def _acceptor_of(analyser: Analyser | None) -> AcceptorSearch | None:
 
 def _has_useful_weights(analyser: Analyser, words: Sequence[str]) -> bool:
     """Weights that only rank the readings of one word say nothing about its frequency."""
+    if isinstance(analyser, HunspellAnalyser):
+        return False
     if isinstance(analyser, TransducerAnalyser):
         transducer = analyser.transducer
         if not (transducer.weights.any() or transducer.final_weights.any()):
@@ -116,32 +146,38 @@ def _has_useful_weights(analyser: Analyser, words: Sequence[str]) -> bool:
     return weights.total() < 50 or max(weights.values()) < 0.98 * weights.total()
 
 
-def corrected_words(sentence: Sentence) -> list[str]:
-    """The words as they were meant, where the corpus says so."""
-    if not sentence.typos:
-        return sentence.words
-    meant = (sentence.typos.get(i, "").split() or [word] for i, word in enumerate(sentence.words))
-    return list(chain.from_iterable(meant))
-
-
 def count_words(
     sentences: Sequence[Sentence],
     sources: WordSources,
     errors: Sequence[tuple[str, str]],
     min_count: int | None,
-) -> tuple[Dictionary, NgramModel]:
-    """`errors` are folded pairs of a typo and its correction, beside those of `sentences`."""
+    *,
+    is_draft: bool = False,
+    slips: Container[str] = (),
+) -> tuple[Dictionary, NgramModel, bool]:
+    """The dictionary, the word model, and whether a list or an analyser covers the corpus.
+
+    `errors` are folded pairs of a typo and its correction, beside those of `sentences`. A draft
+    does not learn the rare words that such a list lacks, so they can stand for unknown ones.
+    `slips` are words of the corpus that seem misspelt, although it does not mark them.
+    """
     vocabulary = sources.vocabulary
     corpus = _numbered(map(corrected_words, sentences), vocabulary)
     written = _written_forms(sentences)
     listed: dict[str, float] = defaultdict(float)
+    listed_forms: dict[str, set[str]] = defaultdict(set)
     for form, count in sources.word_list.items():
         if is_word(form):
             listed[fold(form)] += count
-            written.setdefault(fold(form), Counter())[normalize(form)] += 1
+            listed_forms[fold(form)].add(normalize(form))
+    for form in sources.samples:
+        listed[fold(form)] += 0
+        listed_forms[fold(form)].add(form)
+    _add_listed_forms(written, listed_forms)
     wrong = Counter(fold(s.words[i]) for s in sentences for i in s.typos)
     wrong.update({typed for typed, _ in errors})
     right = _right_counts(sentences)
+    contractions = _count_contractions(sentences)
     _check_direction(errors, lambda word: word in right or word in listed)
     corrections = {word for _, meant in errors for word in meant.split() if is_word(word)}
 
@@ -153,6 +189,7 @@ def count_words(
         *(met[number] for number in used.tolist() if number != _BOUNDARY),
         *listed,
         *right,
+        *contractions,
         *corrections,
     }
     words = sorted(key for key in keys if 0 < len(key) <= MAX_WORD_LENGTH)
@@ -164,14 +201,17 @@ def count_words(
     )
     has_authority = covered >= _AUTHORITY_COVERAGE * right.total()
     least = min_count or (2 if has_authority else 1)
+    if is_draft and has_authority:
+        least = max(least, _DRAFT_COUNT)
     ratio = _TYPO_RATIO if has_authority else 1
 
     def is_correct(word: str) -> bool:
-        if word in listed or word in corrections:
+        if word in listed or word in corrections or contractions[word] >= least:
             return True
-        if not is_word(word):
+        if not is_word(word) or sources.analyser_withholds(word):
             return False
         is_attested = right[word] >= least and right[word] > ratio * wrong[word]
+        is_attested &= word not in slips or right[word] > _MAX_SLIPS
         return is_attested or sources.analyser_accepts(word)
 
     suggestable = np.fromiter(map(is_correct, words), np.uint8, len(words))
@@ -188,16 +228,22 @@ def count_words(
         else:
             streams.append(Stream.of_counts(labels[table], table_counts))
     counts = counts[:-1]
+    for word, count in contractions.items():
+        counts[label_of[word]] += count
     spelled = np.exp(-np.fromiter(map(spelling.cost, words), np.float64, len(words)))
     in_list = np.array([listed.get(word, 0.0) for word in words])
-    shares, unlisted_share = _mix(counts, in_list, spelled)
-
-    costs = np.minimum(-np.log(np.maximum(shares, 1e-300)), _MAX_COST)
     forms = {
         label_of[word]: form
         for word, seen in sorted(written.items())
         if word in label_of and (form := _usual_form(seen)) != word
     }
+    has_frequencies = bool(in_list.any() and in_list.max() > 10 * in_list[in_list > 0].min())
+    if np.count_nonzero(in_list) >= _MIN_MODELLED_LIST and not has_frequencies:
+        is_name = np.isin(np.arange(len(words)), list(forms))
+        in_list = expected_counts(words, in_list > 0, counts, is_name)
+    shares, unlisted_share = _mix(counts, in_list, spelled, has_frequencies)
+
+    costs = np.minimum(-np.log(np.maximum(shares, 1e-300)), _MAX_COST)
     analyser = sources.analyser
     is_weighted = analyser is not None and _has_useful_weights(analyser, words)
     dictionary = Dictionary(
@@ -210,10 +256,11 @@ def count_words(
         # An automaton's words are in the acceptor; only its weights would be missing.
         analyser if is_weighted or sources.acceptor is None else None,
         is_weighted,
+        sources.lists_all,
     )
     ends = len(lengths) / (len(running) + len(lengths))
     unigrams = np.append(np.exp(-costs) * (1 - ends), ends)
-    return dictionary, estimate(streams, WORD_ORDER, unigrams, relative=True)
+    return dictionary, estimate(streams, WORD_ORDER, unigrams, relative=True), has_authority
 
 
 def _check_direction(errors: Sequence[tuple[str, str]], is_known: Callable[[str], bool]) -> None:
@@ -225,7 +272,9 @@ def _check_direction(errors: Sequence[tuple[str, str]], is_known: Callable[[str]
         )
 
 
-def _mix(counts: np.ndarray, in_list: np.ndarray, spelled: np.ndarray) -> tuple[np.ndarray, float]:
+def _mix(
+    counts: np.ndarray, in_list: np.ndarray, spelled: np.ndarray, has_frequencies: bool
+) -> tuple[np.ndarray, float]:
     """Each word's probability, and the share that goes to strings by their spelling alone."""
     total = max(counts.sum(), 1.0)
     kept = np.maximum(counts - _DISCOUNT, 0) / total
@@ -234,7 +283,6 @@ def _mix(counts: np.ndarray, in_list: np.ndarray, spelled: np.ndarray) -> tuple[
         return kept + spare * spelled, spare
     is_new = (counts == 1) & (in_list == 0)
     unlisted = min((is_new.sum() + 1) / (total + 1), spare / 2)
-    has_frequencies = in_list.max() > 10 * in_list[in_list > 0].min()
     list_share = max(spare - unlisted, _LIST_SHARE * has_frequencies * (1 - unlisted))
     corpus_share = max(1 - unlisted - list_share, 0) / max(kept.sum(), 1e-30)
     return corpus_share * kept + list_share * in_list / in_list.sum() + unlisted * spelled, unlisted
@@ -256,6 +304,29 @@ def _right_counts(sentences: Sequence[Sentence]) -> Counter[str]:
             for part in {word, *word.split("-")}:
                 counts[part] += count
     return counts
+
+
+def _count_contractions(sentences: Sequence[Sentence]) -> Counter[str]:
+    """The folded words with an apostrophe that the corpus cuts, such as "didn't"."""
+    counts: Counter[str] = Counter()
+    for sentence in map(without_typos, sentences):
+        for start, end in cut_words(sentence.words, sentence.spaces, MAX_PIECES):
+            word = fold("".join(sentence.words[start:end]))
+            is_right = sentence.typos.keys().isdisjoint(range(start, end))
+            if "'" in word and is_right and is_word(word) and len(word) <= MAX_WORD_LENGTH:
+                counts[word] += 1
+    return counts
+
+
+def _add_listed_forms(written: dict[str, Counter[str]], listed: Mapping[str, set[str]]) -> None:
+    """A list that has capitals knows better than a corpus; one without says nothing of case."""
+    has_case = any(form != form.lower() for forms in listed.values() for form in forms)
+    for word, forms in listed.items():
+        seen = written.get(word)
+        if not seen or (has_case and word not in forms):
+            written[word] = Counter({form: 1 + (seen[form] if seen else 0) for form in forms})
+        elif has_case:
+            seen.update(forms)
 
 
 def _written_forms(sentences: Sequence[Sentence]) -> dict[str, Counter[str]]:

@@ -19,6 +19,7 @@ _SAME_BASE_FACTOR = 10.0  # "a" for "ä"
 # How many edits a cell of a table must be expected to have before its own count halves the prior.
 _PRIOR_EDITS = 1.5
 _MAX_RATE = 0.1  # the cheapest edit bounds the search, so none may be nearly free
+_CONSONANT_GAIN = 1.5  # nats
 _UNSEEN_ERRORS = 2.0  # of each word, beside those that were seen
 
 
@@ -39,7 +40,7 @@ def learn_error_model(
         if (label := dictionary.tries.find(meant)) >= 0:
             share = count / (totals[meant] + _UNSEEN_ERRORS)
             seen.setdefault(typed, {})[label] = float(-np.log(share))
-    return ErrorModel(learn_edit_costs(sorted(counts), letters), seen)
+    return ErrorModel(learn_edit_costs(sorted(counts), letters), seen, _CONSONANT_GAIN)
 
 
 def learn_edit_costs(pairs: Iterable[tuple[str, str]], letters: Mapping[str, int]) -> EditCosts:

@@ -4,7 +4,9 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import compress
+from operator import attrgetter
 from random import Random
+from typing import Any
 
 from ...errors import FstagError
 from ...formats.corpus.sentence import Sentence
@@ -21,8 +23,11 @@ from ..model import SpellerModel
 from ..passage import Passage
 from ..scales import RANKINGS, Tuning
 from ..search.word_tries import MAX_WORD_LENGTH
+from ..token_loops import cut_words
+from ..words.contractions import MAX_PIECES
 from .dictionary import WordSources, count_words
 from .edits import learn_error_model, uniform_error_model
+from .rewriting import find_slips, initial_rewriting, train_rewriting
 from .tuning import TypoExample, tune
 from .typos import learned_typos, misspell, uniform_typos, without_typos
 
@@ -33,6 +38,9 @@ _MAX_HELD_OUT_TOKENS = 25_000
 _MIN_SENTENCES = 20  # with fewer, nothing is tuned
 _RUNS = 20  # held-out sentences come in runs, so that their topics are new as well
 _GENERATED = 1500
+_MORE_EDITS = (0.15, 0.1)  # so that a few have three
+_LONG_WORD = 10  # letters
+_MIN_PLACES = 300
 _MAX_REAL = 1000
 _REAL_WEIGHT = 5.0  # against a generated error
 _FOLDS = 4
@@ -65,36 +73,58 @@ def train_speller(
 ) -> SpellerModel:
     listed = _folded(listed_errors)
 
-    def build(part: Sequence[Sentence]) -> tuple[SpellerModel, Counter[str]]:
-        dictionary, word_model = count_words(part, sources, listed, config.min_count)
+    # A text has "du", whatever words the corpus makes of it.
+    sentences = [each.as_written() if each.multiwords else each for each in sentences]
+
+    def error_model(
+        pairs: list[TypoPair], dictionary: Dictionary, letters: Counter[str]
+    ) -> ErrorModel:
+        if config.edit_costs == "uniform":
+            return uniform_error_model()
+        errors = learn_error_model([*listed, *pairs], dictionary, letters)
+        return replace(errors, replacements=sources.replacements)
+
+    def build(part: Sequence[Sentence], **settings: Any) -> tuple[SpellerModel, Counter[str], bool]:
+        counted = count_words(part, sources, listed, config.min_count, **settings)
+        dictionary, word_model, has_authority = counted
         tries = dictionary.tries
         letters = Counter("".join(compress(tries.words, tries.suggestable)))
-        errors = _error_model([*listed, *_pairs(sentences)], dictionary, letters, config)
+        errors = error_model(_pairs(sentences), dictionary, letters)
         tagger = _train_tagger(list(map(without_typos, part)))
         tunings = {ranking: Tuning.initial(ranking) for ranking in RANKINGS}
-        return SpellerModel(dictionary, errors, word_model, tagger, tunings), letters
+        rewriting = initial_rewriting(dictionary)
+        model = SpellerModel(dictionary, errors, word_model, tagger, tunings, rewriting)
+        return model, letters, has_authority
 
-    model = build(sentences)[0]
     if len(sentences) < _MIN_SENTENCES:
-        return model
+        return build(sentences)[0]
     runs, with_typos = _hold_out(sentences)
     held = {*runs, *with_typos}
     try:
-        draft, letters = build([s for number, s in enumerate(sentences) if number not in held])
+        counted = [sentence for number, sentence in enumerate(sentences) if number not in held]
+        draft, letters, has_authority = build(counted, is_draft=True)
     except FstagError:
-        # The corpus's only words were held out.
-        return model
+        # The corpus's only words may have been held out.
+        return build(sentences)[0]
     clean = [_passage(sentences[number]) for number in runs]
     examples = list(_generated_examples(draft, clean, letters, config))
     for fold_number in range(min(_FOLDS, len(with_typos))):
         tested = with_typos[fold_number::_FOLDS]
         others = set(range(len(sentences))).difference(tested)
-        pairs = [*listed, *_pairs([sentences[number] for number in sorted(others)])]
-        errors = _error_model(pairs, draft.dictionary, letters, config)
+        pairs = _pairs([sentences[number] for number in sorted(others)])
+        errors = error_model(pairs, draft.dictionary, letters)
         examples += _real_examples(
             [sentences[number] for number in tested], draft.dictionary, errors
         )
-    return replace(model, tunings=tune(draft, examples, clean, config.false_alarms))
+    draft = replace(draft, tunings=tune(draft, examples, clean, config.false_alarms))
+    # Beside a broad list, the draft lacks rare words even of the sentences that it has counted.
+    unlearned = [s for number, s in enumerate(sentences) if has_authority or number in held]
+    passages = [_passage(sentence) for sentence in unlearned if all(sentence.typos.values())]
+    Random(config.seed).shuffle(passages)
+    draft = replace(draft, rewriting=train_rewriting(draft, examples, passages))
+    slips = find_slips(draft, passages) if has_authority and config.min_count is None else ()
+    model = build(sentences, slips=slips)[0]
+    return replace(model, tunings=draft.tunings, rewriting=draft.rewriting)
 
 
 def _train_tagger(sentences: list[Sentence]) -> Tagger | None:
@@ -113,15 +143,14 @@ def _folded(pairs: Sequence[TypoPair]) -> list[TypoPair]:
 
 
 def _pairs(sentences: Sequence[Sentence]) -> list[TypoPair]:
-    return _folded([(s.words[i], meant) for s in sentences for i, meant in s.typos.items()])
-
-
-def _error_model(
-    pairs: list[TypoPair], dictionary: Dictionary, letters: Counter[str], config: SpellerConfig
-) -> ErrorModel:
-    if config.edit_costs == "uniform":
-        return uniform_error_model()
-    return learn_error_model(pairs, dictionary, letters)
+    """A typo in a piece of a word, such as "do" + "nt", is one of the whole word too."""
+    pairs = [(s.words[i], meant) for s in sentences for i, meant in s.typos.items()]
+    for sentence in filter(attrgetter("typos"), sentences):
+        typed, meant = sentence.words, without_typos(sentence).words
+        for start, end in cut_words(typed, sentence.spaces, MAX_PIECES):
+            if "'" in (whole := fold("".join(meant[start:end]))):
+                pairs.append(("".join(typed[start:end]), whole))
+    return _folded(pairs)
 
 
 def _hold_out(sentences: Sequence[Sentence]) -> tuple[list[int], list[int]]:
@@ -147,12 +176,18 @@ def _generated_examples(
 ) -> Iterator[TypoExample]:
     random, errors = Random(config.seed), model.errors
     has_learned = len(errors.seen) >= _MIN_PAIRS
-    make_typo = learned_typos(errors.edits) if has_learned else uniform_typos(letters)
+    # Without known errors, the costs still favour doubled letters and lost accents.
+    makers = [learned_typos(errors.edits), *[uniform_typos(letters)] * (not has_learned)]
     places = [(passage, place) for passage in passages for place in range(len(passage.words))]
-    random.shuffle(places)
+    # Long words are misspelt more often than their share of the tokens says.
+    places.sort(key=lambda pair: random.expovariate(min(len(pair[0].words[pair[1]]), _LONG_WORD)))
+    del places[max(len(places) // 3, _MIN_PLACES) :]
     count = 0
     for passage, place in places:
-        if typed := misspell(passage.words[place], model.dictionary, make_typo, random):
+        make_typo = makers[count % len(makers)]
+        if typed := misspell(
+            passage.words[place], model.dictionary, make_typo, random, _MORE_EDITS
+        ):
             yield TypoExample(passage, place, typed, errors, 1.0)
             count += 1
             if count == _GENERATED:

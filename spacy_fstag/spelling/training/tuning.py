@@ -10,23 +10,29 @@ import numpy as np
 from ...core.rows import gather, starts_of
 from ..casing import fold
 from ..context import AmbiguousText, choice_costs, cut_windows
+from ..dictionary import SUSPECT
 from ..error_model import ErrorModel
 from ..model import SpellerModel
 from ..options import Options
 from ..passage import Passage
 from ..scales import CONTEXT_RANKINGS, MAX_SCALE, RANKINGS, EvidenceScales, Tuning
-from ..speller import SUSPECT, Speller, as_choices
-from ..suggester import Suggester
+from ..speller import Speller, as_choices
+from ..suggester import NEAR_DISTANCE, Suggester
+from .regression import Alternatives, fit
 
 _CANDIDATES = 20
 _MAX_EVIDENCE = 40.0  # nats of context against a candidate
 _PRIOR = 4.0  # how firmly the scales are held to where they start, against the examples
-_NEWTON_STEPS = 30
 _REPLACED_NAMES = 0.1  # the share of unknown names that may be taken for misspellings
 _MIN_NAMES = 30
 _MIN_ALARMS = 5
 _MAX_LOWERING = 2.0
 _MAX_ODDS = 30.0
+_DISTANCE = EvidenceScales._fields.index("distance")
+# Against one more first suggestion that is right: a right one further down, and one more search.
+_LISTED_GAIN = 0.5
+_SEARCH_PRICE = 0.02
+_MAX_NEAR_COST = 100.0
 
 
 class TypoExample(NamedTuple):
@@ -38,12 +44,10 @@ class TypoExample(NamedTuple):
     errors: ErrorModel  # one that has not learned from this error
     weight: float
 
-
-class _ScaleFeatures(NamedTuple):
-    values: np.ndarray  # a row for each candidate, a column for each scale
-    starts: np.ndarray  # each trial's rows
-    right: np.ndarray  # each trial's right row
-    weights: np.ndarray
+    def typed_passage(self) -> Passage:
+        words = list(self.passage.words)
+        words[self.place] = self.typed
+        return Passage.of_sentence(words, self.passage.spaces)
 
 
 def tune_scales(model: SpellerModel, examples: Iterable[TypoExample]) -> dict[str, Tuning]:
@@ -52,20 +56,27 @@ def tune_scales(model: SpellerModel, examples: Iterable[TypoExample]) -> dict[st
     tunings = {}
     for ranking, names in RANKINGS.items():
         scales = np.array(Tuning.initial(ranking).scales)
+        far_cost = _MAX_NEAR_COST
         if evidence is not None:
             used = [EvidenceScales._fields.index(name) for name in names]
-            scales[used] = _fit(evidence._replace(values=evidence.values[:, used]), scales[used])
+            trials = evidence._replace(values=evidence.values[:, used])
+            scales[used] = fit(trials, scales[used], np.full(len(used), _PRIOR), 0, MAX_SCALE)
+            far_cost = _tune_search(evidence, scales.round(3))
         # Rounding hides the last bits, in which linear algebra libraries differ.
-        tunings[ranking] = Tuning(EvidenceScales(*scales.round(3).tolist()))
+        tunings[ranking] = Tuning(
+            EvidenceScales(*scales.round(3).tolist()), far_cost=round(far_cost, 2)
+        )
     return tunings
 
 
-def _gather_evidence(model: SpellerModel, examples: Iterable[TypoExample]) -> _ScaleFeatures | None:
+def _gather_evidence(model: SpellerModel, examples: Iterable[TypoExample]) -> Alternatives | None:
     speller = Speller(model, Options())
     rows: list[tuple[float, ...]] = []
     texts, sizes, right, weights = [], [], [], []
     for passage, place, typed, errors, weight in examples:
-        suggester = Suggester(model.dictionary, errors, EvidenceScales(), 2, _CANDIDATES)
+        suggester = Suggester(
+            model.dictionary, errors, EvidenceScales(), NEAR_DISTANCE, _CANDIDATES, far_cost=0
+        )
         candidates = suggester.suggest(fold(typed))
         words, meant = [fold(found.form) for found in candidates], fold(passage.words[place])
         if len(words) > 1 and meant in words:
@@ -91,42 +102,23 @@ def _gather_evidence(model: SpellerModel, examples: Iterable[TypoExample]) -> _S
         values[:, EvidenceScales._fields.index(name)] = np.minimum(
             np.concatenate(parts), _MAX_EVIDENCE
         )
-    return _ScaleFeatures(values, starts, np.array(right), np.array(weights))
+    return Alternatives(values, starts, np.array(right), np.array(weights))
 
 
-def _fit(evidence: _ScaleFeatures, initial: np.ndarray) -> np.ndarray:
-    """Conditional logistic regression by Newton's method, with no scale below zero."""
+def _tune_search(evidence: Alternatives, scales: np.ndarray) -> float:
+    """The cost of the best near word above which it pays to search one edit further."""
     values, starts, right, weights = evidence
-    firsts, owners = starts[:-1], np.repeat(np.arange(len(right)), np.diff(starts))
-    values = values - values[right][owners]
-
-    def loss_and_shares(scales: np.ndarray) -> tuple[float, np.ndarray]:
-        costs = values @ scales
-        least = np.minimum.reduceat(costs, firsts)
-        shares = np.exp(least[owners] - costs)
-        totals = np.add.reduceat(shares, firsts)
-        penalty = _PRIOR / 2 * np.square(scales - initial).sum()
-        return weights @ (np.log(totals) - least) + penalty, shares / totals[owners]
-
-    scales = initial
-    loss, shares = loss_and_shares(scales)
-    for _ in range(_NEWTON_STEPS):
-        means = np.add.reduceat(shares[:, None] * values, firsts)
-        gradient = _PRIOR * (scales - initial) - weights @ means
-        centred = values - means[owners]
-        hessian = (centred.T * shares * weights[owners]) @ centred + _PRIOR * np.eye(len(scales))
-        free = (scales > 0) | (gradient < 0)
-        step = np.zeros(len(scales))
-        step[free] = np.linalg.solve(hessian[free][:, free], gradient[free])
-        for size in 0.5 ** np.arange(12):
-            tried = np.clip(scales - size * step, 0, MAX_SCALE)
-            new_loss, new_shares = loss_and_shares(tried)
-            if new_loss < loss - 1e-6:
-                scales, loss, shares = tried, new_loss, new_shares
-                break
-        else:
-            break
-    return scales
+    costs, is_far = values @ scales, values[:, _DISTANCE] > NEAR_DISTANCE
+    near = np.where(is_far, np.inf, costs)
+    best, best_near = (np.minimum.reduceat(each, starts[:-1]) for each in (costs, near))
+    is_first = (costs[right] == best).astype(float) - (costs[right] == best_near) * ~is_far[right]
+    gains = weights * (is_first + _LISTED_GAIN * is_far[right] - _SEARCH_PRICE)
+    context = np.isin(EvidenceScales._fields, ("words", "tags"))
+    alone = np.where(is_far, np.inf, values @ np.where(context, 0, scales))
+    limits = np.minimum(np.minimum.reduceat(alone, starts[:-1]), _MAX_NEAR_COST)
+    order = np.argsort(-limits, kind="stable")
+    totals = np.cumsum(gains[order])
+    return float(limits[order[totals.argmax()]]) - 0.01 if totals.max() > 0 else _MAX_NEAR_COST
 
 
 def tune_margins(

@@ -2,9 +2,9 @@
 
 import math
 from collections import Counter
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
-from itertools import accumulate
+from itertools import accumulate, chain
 from random import Random
 
 from ...formats.corpus.sentence import Sentence
@@ -12,7 +12,6 @@ from ..casing import fold, match_case
 from ..dictionary import Dictionary
 from ..search.alignment import EditCosts
 from ..suggester import single_edits
-from .dictionary import corrected_words
 
 _SECOND_EDIT = 0.2  # Damerau found one edit in four errors of five
 _MIN_LENGTH, _MAX_LENGTH = 3, 40
@@ -49,19 +48,33 @@ def learned_typos(edits: EditCosts) -> TypoMaker:
     return make_typo
 
 
-def misspell(word: str, dictionary: Dictionary, make_typo: TypoMaker, random: Random) -> str | None:
-    """A non-word one or two edits from a dictionary word, or None."""
+def misspell(
+    word: str,
+    dictionary: Dictionary,
+    make_typo: TypoMaker,
+    random: Random,
+    more_edits: Sequence[float] = (_SECOND_EDIT,),
+) -> str | None:
+    """A non-word near a dictionary word, or None. `more_edits` has the chance of each extra one."""
     key = fold(word)
     if not (word.isalpha() and _MIN_LENGTH <= len(key) <= _MAX_LENGTH and dictionary.accepts(key)):
         return None
-    is_twice = random.random() < _SECOND_EDIT
+    edits = 1 + sum(random.random() < share for share in more_edits)
     for _ in range(_ATTEMPTS):
-        typed = make_typo(key, random)
-        if is_twice:
+        typed = key
+        for _ in range(min(edits, len(key) - 1)):
             typed = make_typo(typed, random)
         if len(typed) > 1 and typed.isalpha() and not dictionary.accepts(typed):
             return match_case(typed, word)
     return None
+
+
+def corrected_words(sentence: Sentence) -> list[str]:
+    """The words as they were meant, where the corpus says so."""
+    if not sentence.typos:
+        return sentence.words
+    meant = (sentence.typos.get(i, "").split() or [word] for i, word in enumerate(sentence.words))
+    return list(chain.from_iterable(meant))
 
 
 def without_typos(sentence: Sentence) -> Sentence:

@@ -2,8 +2,9 @@
 
 from collections import Counter
 from dataclasses import replace
-from random import Random
+from itertools import product
 
+import numpy as np
 import pytest
 from spelling_support import check, edit_distance, firsts, marked, toy_model, toy_sentences, train
 
@@ -13,6 +14,8 @@ from spacy_fstag.formats.corpus.sentence import Sentence
 from spacy_fstag.spelling.casing import fold
 from spacy_fstag.spelling.scales import RANKINGS, EvidenceScales, Tuning
 from spacy_fstag.spelling.training.edits import learn_edit_costs
+from spacy_fstag.spelling.training.frequency import expected_counts
+from spacy_fstag.spelling.training.regression import fit_logistic
 from spacy_fstag.spelling.training.speller import SpellerConfig
 from spacy_fstag.spelling.training.typos import add_misspellings
 
@@ -131,11 +134,24 @@ def test_each_ranking_tunes_its_own_scales_only():
         assert scales != Tuning.initial(ranking).scales
 
 
-def test_tuning_finds_that_shuffled_words_say_little():
-    random = Random(0)
-    shuffled = [replace(s, words=random.sample(s.words, len(s.words))) for s in toy_sentences(400)]
-    noise = train(shuffled).tunings["words"].scales.words
-    assert noise < 0.5 < toy_model().tunings["words"].scales.words
+def test_fitting_finds_which_feature_says_nothing():
+    random = np.random.default_rng(0)
+    features = random.normal(size=(4000, 2))
+    is_true = random.random(4000) < 1 / (1 + np.exp(-2 * features[:, 0]))
+    weights = fit_logistic(features, is_true, np.ones(4000), np.ones(2), np.ones(2))
+    assert weights == pytest.approx([2, 0], abs=0.15)
+
+
+def test_a_list_without_counts_favours_the_relatives_of_the_corpuss_words():
+    stems = ["".join(letters) for letters in product("bdgk", "aeiou", "lmnr", "aeiou")]
+    words = sorted(stem + ending for stem in stems for ending in ("", "s", "ta"))
+    used = set(stems[::3])
+    counts = np.array([word[:4] in used and word[4:] != "ta" for word in words])
+    everywhere = np.ones(len(words), bool)
+    expected = dict(
+        zip(words, expected_counts(words, everywhere, counts, ~everywhere), strict=True)
+    )
+    assert expected[stems[0] + "ta"] > 2 * expected[stems[1] + "ta"]
 
 
 @pytest.mark.parametrize("column", [None, "pos"])

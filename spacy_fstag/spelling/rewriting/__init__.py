@@ -1,0 +1,1 @@
+"""Deciding whether a marked word is replaced, or may be a right word that the dictionary lacks."""
