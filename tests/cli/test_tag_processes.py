@@ -98,7 +98,8 @@ def test_a_terminal_shows_progress(tagger_model):
         assert b"0%" in os.read(screen, 1000)
     os.close(screen)
     assert process.returncode == 0
-    assert tag(tagger_model, "in").stderr == ""
+    notes = "note: in/a.txt: read as text\nnote: 5 more read as text\n"
+    assert tag(tagger_model, "in").stderr == notes
 
 
 def test_only_what_changed_is_tagged_again(tagger_model, morphology_model):

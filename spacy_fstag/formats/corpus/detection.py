@@ -99,7 +99,7 @@ def looks_tagged(source: SourceFile, layout: Layout) -> bool:
     if layout.separator == "\t":
         has_tabs = share(lambda line: "\t" in line, lines) > 0.5
         return has_tabs and (len(lines) > 1 or source.suffix in _TOKEN_SUFFIXES)
-    rows = [layout.split(line) for line in lines]
+    rows = list(filter(None, map(layout.split, lines)))
     if layout.separator != " " and source.suffix in TABLE_SUFFIXES:
         return not all(layout.separator + " " in line for line in lines)
     return len(rows) > 1 and are_tags([row[-1] for row in rows], [row[0] for row in rows])

@@ -85,7 +85,7 @@ def _columns_of_notes(
     notes = set()
     for place, cells in sorted(columns.items())[1:]:
         phrases = [cell for cell in cells if " " in cell and not cell.isupper()]
-        has_tags = any(is_tag(cell) or is_tag(cell.split()[0]) for cell in cells)
+        has_tags = any(is_tag(cell) or is_tag(cell.partition(" ")[0]) for cell in cells)
         if place >= named and phrases and not has_tags:
             notes.add(place)
             cause = f"column {place + 1} holds no tags and is taken for notes: {phrases[0]!r:.60}"

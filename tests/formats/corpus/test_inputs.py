@@ -215,3 +215,9 @@ def test_bad_jsonl_is_refused_with_its_line(read, line, message):
 def test_half_a_first_record_is_no_title(read):
     with pytest.raises(FormatError, match="line 1"):
         read('the end"}\n{"text": "a"}\n', "jsonl")
+
+
+def test_a_row_of_empty_cells_is_a_blank_line(read):
+    assert read('The,DT\n"",""\ncat,NN\n', "tokens") == ["The", "cat"]
+    with pytest.raises(AmbiguousFormatError):
+        read('The,DT\n"",""\ncat,NN\ndog,NN\nfox,NN\nhen,NN\n')
