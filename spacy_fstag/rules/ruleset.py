@@ -235,7 +235,7 @@ class RuleSet:
     def _note(self, token: int, number: int, effect: str, tags: tuple[int, ...]) -> Note:
         rule, labels = self.grammar.rules[number], tuple(self.tagset.labels[tag] for tag in tags)
         cost = float(self.costs[number]) if rule.is_soft else None
-        return Note(token, number, rule.line, rule.title, effect, tags, labels, cost)
+        return Note(token, number, rule.line, rule.cited, effect, tags, labels, cost)
 
     def _narrow(
         self,

@@ -51,8 +51,7 @@ class TagMatcher:
 
 
 class CohortTags(NamedTuple):
-    tags: list[int]  # those that the readings offer
-    shares: np.ndarray  # [reading, place in `tags`]: p(reading | tag)
+    best: dict[int, int]  # for each tag that the readings offer, the likeliest of them
     strangers: list[int]  # the readings that stand for no tag
 
 
@@ -82,18 +81,14 @@ class ReadingChooser:
         inside = SentenceMark.UNKNOWN if self._grammar.delimiters == NO_SET else SentenceMark.INSIDE
         marks = np.full(len(words), inside, np.int8)
         marks[window_starts[:-1]] = SentenceMark.START
-        lattice = self._restricted(self._tagger.lattice(words, marks), [x.tags for x in weighed])
+        lattice = self._restricted(
+            self._tagger.lattice(words, marks), [list(x.best) for x in weighed]
+        )
         lattice, automaton = self._tagger.rescore(lattice, words)
-        paths = self._tagger.search(lattice, automaton, marginals=True)
-        assert paths.marginals is not None
-        marginals = Rows(lattice.token_starts, lattice.tags, paths.marginals)
-        for token, (cohort, (tags, shares, strangers)) in enumerate(
-            zip(cohorts, weighed, strict=True)
-        ):
+        chosen = lattice.tags[self._tagger.search(lattice, automaton).best].tolist()
+        for cohort, (best, strangers), tag in zip(cohorts, weighed, chosen, strict=True):
             if len(cohort.readings) > 1:
-                row = marginals.row(token)
-                scores = shares @ np.array([row.get(tag, 0) + 1e-9 for tag in tags])
-                kept = sorted([int(scores.argmax())] * bool(tags) + strangers)
+                kept = sorted([best[tag], *strangers]) if best else strangers
                 cohort.readings = [cohort.readings[index] for index in kept]
                 self.unmatched += len(strangers)
 
@@ -104,7 +99,7 @@ class ReadingChooser:
         parts = [self._format.subreadings(reading, True) for reading in cohort[1:]]
         labels = list(map(label_of, parts))
         if not any(labels) and len(labels) < 2:
-            return CohortTags([], np.zeros((len(labels), 0)), [])  # an unknown word
+            return CohortTags({}, [])  # an unknown word
         exact = [model.tagset.index.get(label) for label in labels]
         main = [self._format.split(reading, first_leads) for reading in cohort[1:]]
         if model.mapping is not None and None in exact:
@@ -126,7 +121,8 @@ class ReadingChooser:
             lemmas = model.lemmatizer.lemmatize([word] * len(tags), tags.astype(np.int32))
             differs = [[own.lower() != each[0][0].lower() for own in lemmas] for each in parts]
             shares = shares * np.where(differs, _OTHER_LEMMA, 1)
-        return CohortTags(tags.tolist(), shares / shares.sum(axis=0), strangers)
+        best = shares.argmax(axis=0).tolist()
+        return CohortTags(dict(zip(tags.tolist(), best, strict=True)), strangers)
 
     def _as_analysed(self, word: str, readings: list[list[LemmaAndTags]]) -> list[Reading]:
         """The analyser's own reading, with its weight, where it has the same."""

@@ -1,4 +1,7 @@
 import re
+import subprocess
+import sys
+import threading
 
 import pytest
 import spacy
@@ -128,3 +131,82 @@ def test_explain_names_a_broken_rule(rules, tmp_path):
     rules.write_text("REMOVE:never (ADV) ;")
     report = run("explain", trained(tmp_path, paths__rules=rules), "time flies fast").stdout
     assert "REMOVE:never (line 1) is broken" in report
+
+
+# The analyser's tags have nothing in common with the corpus's.
+LEXICON = """time\ttime\tsubst sg
+time\ttime\tverb inf
+flies\tfly\tsubst pl
+flies\tfly\tverb pres
+fast\tfast\tadverb
+dogs\tdog\tsubst pl
+tea\ttea\tsubst sg
+barks\tbark\tverb pres
+go\tgo\tverb inf
+"""
+ANALYSED = (
+    "^time/time<verb><inf>/time<subst><sg>$ ^flies/fly<subst><pl>/fly<verb><pres>$ "
+    "^fast/fast<adverb>$ ^zzz/*zzz$\n"
+)
+
+
+def trained_with_analyser(folder, **overrides):
+    (folder / "lexicon.tsv").write_text(LEXICON)
+    texts = [*CORPUS, *["dogs/N go/V", "tea/N barks/V"] * 5]
+    corpus = write_corpus(folder / "train.tsv", texts)
+    paths = {"paths__train": corpus, "paths__dev": corpus, "paths__lexicon": folder / "lexicon.tsv"}
+    return train_on_sample("hmm2", folder, **paths, **overrides)
+
+
+def test_the_model_leaves_one_of_its_analysers_readings(rules, tmp_path):
+    model = trained_with_analyser(tmp_path)
+    done = run("rules", "apply", "--model", model, stdin=ANALYSED)
+    assert done.stdout == ANALYSED.replace("/time<verb><inf>", "").replace("/fly<subst><pl>", "")
+    assert not done.stderr
+    rules.write_text("SELECT (inf) ;")
+    done = run("rules", "apply", "--model", model, "--rules", rules, stdin=ANALYSED)
+    assert done.stdout == ANALYSED.replace("/time<subst><sg>", "").replace("/fly<verb><pres>", "")
+    stream = '"<flies>"\n\t"fly" subst pl <W:0>\n\t"fly" verb pres <W:0>\n'
+    done = run("rules", "apply", "--model", model, stdin='"<dogs>"\n\t"dog" subst pl\n' + stream)
+    assert done.stdout.endswith('"<flies>"\n\t"fly" verb pres <W:0>\n')
+
+
+def test_a_disambiguated_stream_is_a_corpus(tmp_path):
+    right = ANALYSED.replace("/time<verb><inf>", "").replace("/fly<subst><pl>", "")
+    (tmp_path / "train").write_text((right + "\n") * 20)
+    paths = {"paths__train": tmp_path / "train", "paths__dev": tmp_path / "train"}
+    model = train_on_sample("hmm2", tmp_path, **paths)
+    assert [token.tag_ for token in spacy.load(model)("time flies")] == ["subst.sg", "verb.pres"]
+    assert run("rules", "apply", "--model", model, stdin=ANALYSED).stdout == right
+
+
+def test_check_counts_a_rule_for_the_analysers_tags(rules, tmp_path):
+    rules.write_text('SELECT:first (verb) IF (1 ("fly" subst)) ;')
+    corpus = write_corpus(tmp_path / "dev.tsv", CORPUS[-2:])
+    report = run("rules", "check", trained_with_analyser(tmp_path), rules, corpus).stdout
+    assert "33.33% right without the rules, 100.00% with them" in report
+    assert re.search(r"SELECT:first +hard +2 +4 +0 +0", report)
+
+
+def test_a_null_flush_stream_is_answered_at_each_null(rules):
+    command = [sys.executable, "-m", "spacy", "fstag", "rules", "apply", "--rules", str(rules)]
+    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as process:
+        watchdog = threading.Timer(120, process.kill)
+        watchdog.start()
+        try:
+            for message in ("\0", "[no words]\0", STREAM.strip() + "\0", "\0", STREAM + "\0"):
+                process.stdin.write(message.encode())
+                process.stdin.flush()
+                expected = message.replace("/time<N>", "").encode()
+                assert process.stdout.read(len(expected)) == expected
+        finally:
+            watchdog.cancel()
+            process.stdin.close()
+    assert process.returncode == 0
+
+
+def test_a_null_ends_the_window_of_a_cg_stream(rules):
+    rules.write_text("REMOVE (N) IF (1 (*)) ;")
+    cohort = '"<a>"\n\t"a" N\n\t"a" V\n'
+    done = run("rules", "apply", "--rules", rules, stdin=f"{cohort}\0{cohort}{cohort}\0")
+    assert done.stdout == f'{cohort}\0"<a>"\n\t"a" V\n{cohort}\0'

@@ -32,7 +32,7 @@ def describe(check: Check, corpus: GoldLattice, tagged: int, examples: int) -> s
     rows: list[list[TableCell]] = []
     shown: list[list[TableCell]] = []
     for result in check.effects:
-        rule = [Number(result.rule.line), result.rule.title]
+        rule = [Number(result.rule.line), result.rule.cited]
         cost = Number("hard") if result.cost is None else decimal(result.cost)
         counts = result.fired, len(result.fixed), len(result.broke), result.unmet
         rows.append([*rule, cost, *map(count, counts)])

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from enum import IntEnum, IntFlag
+from pathlib import Path
 
 from ...errors import FormatError
 from .problems import Remark, Unsupported, summarize
@@ -90,6 +91,7 @@ class Rule:
     learns: bool = False
     subreading: int = 0
     flags: frozenset[str] = frozenset()
+    is_included: bool = False
 
     @property
     def selects(self) -> bool:
@@ -102,6 +104,11 @@ class Rule:
     @property
     def title(self) -> str:
         return f"{self.keyword}:{self.name}" if self.name else self.keyword
+
+    @property
+    def cited(self) -> str:
+        """The title for a report, which gives lines but no files."""
+        return f"{self.title} in {Path(self.path).name}" if self.is_included else self.title
 
     @property
     def tests(self) -> list[Context]:

@@ -347,7 +347,7 @@ class _Parser:
             raise scanner.expected("a context in brackets or ;")
         return Rule(
             *(scanner.path, 0, name, "", keyword, target, tuple(contexts), self.section),
-            *(cost, learns, subreading, frozenset(flags)),
+            *(cost, learns, subreading, frozenset(flags), len(self.open_files) > 1),
         )
 
     def word_set(self, written: str) -> int:
