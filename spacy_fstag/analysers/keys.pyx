@@ -3,7 +3,9 @@
 A key is the `text_key` of a name such as "pair N Pl", hashed piece by piece without being built.
 """
 
-from cpython.unicode cimport Py_UNICODE_ISLOWER, Py_UNICODE_ISUPPER
+from cpython.unicode cimport (
+    Py_UNICODE_ISLOWER, Py_UNICODE_ISUPPER, PyUnicode_DATA, PyUnicode_KIND, PyUnicode_READ,
+)
 from libc.stdint cimport uint64_t
 
 from ..core.maps cimport extend_hash, key_of
@@ -13,10 +15,12 @@ cdef Py_ssize_t MAX_DISTINCT_READINGS = 24
 cdef Py_ssize_t MAX_LEMMAS = 3
 
 
-cdef uint64_t add(uint64_t hash, str text, Py_ssize_t start=0) except? 0:
-    cdef Py_ssize_t i
-    for i in range(start, len(text)):
-        hash = extend_hash(hash, <uint32_t><Py_UCS4>text[i])
+cdef inline uint64_t add(uint64_t hash, str text, Py_ssize_t start=0) except? 0:
+    cdef Py_ssize_t size = len(text), i
+    cdef int kind = PyUnicode_KIND(text)
+    cdef void* data = PyUnicode_DATA(text)
+    for i in range(start, size):
+        hash = extend_hash(hash, <uint32_t>PyUnicode_READ(kind, data, i))
     return hash
 
 

@@ -5,8 +5,7 @@ combinations that the corpus lacks, and it weighs the readings of a word against
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, field
 from itertools import accumulate, chain
 
 import numpy as np
@@ -43,13 +42,14 @@ class TagMapping:
     listed_keys: np.ndarray  # of the readings that the user's table maps
     listed: Rows  # their tags
     strict: bool
+    _kernel: tuple[MappingKernel, KeyIndex, KeyIndex] = field(init=False, repr=False, compare=False)
 
-    @cached_property
-    def _kernel(self) -> tuple[MappingKernel, KeyIndex, KeyIndex]:
+    def __post_init__(self) -> None:
         kernel = MappingKernel(
             self.weights, self.biases.copy(), self.parts, self.listed, self.scale
         )
-        return kernel, KeyIndex(self.keys), KeyIndex(self.listed_keys)
+        indices = KeyIndex(self.keys), KeyIndex(self.listed_keys)
+        object.__setattr__(self, "_kernel", (kernel, *indices))
 
     def __call__(self, word: str, readings: Sequence[Reading]) -> list[int]:
         """The likeliest tags, each as `tag << 16 | share`, with a share from 1 to 65535."""

@@ -66,8 +66,7 @@ cdef class MappingKernel:
     cdef float scale
     cdef float[::1] biases
     cdef const int32_t[::1] part_starts, parts, listed_starts, listed_tags
-    # Tags share their first parts in a tree, so that each tag takes about one step.
-    cdef const int32_t[::1] node_parents, node_parts, tag_nodes
+    cdef const int32_t[:, ::1] nodes, tag_nodes  # see `build_tree`
     cdef double[::1] bias_factors
     cdef int32_t n_tags, n_parts, width
 
@@ -80,21 +79,12 @@ cdef class MappingKernel:
         self.part_starts, self.parts = parts.starts, parts.tags
         self.listed_starts, self.listed_tags = listed.starts, listed.tags
         self.n_parts = parts.tags.max(initial=-1) + 1
-        cdef dict nodes = {(0, -1): 0}
-        cdef int32_t[::1] ends = np.zeros(self.n_tags, np.int32)
-        cdef int32_t tag, depth
-        # Level by level, so that no product waits for the one before it.
-        for depth in range(parts.lengths.max()):
-            for tag in np.flatnonzero(parts.lengths > depth).tolist():
-                node = ends[tag], self.parts[self.part_starts[tag] + depth]
-                ends[tag] = nodes.setdefault(node, len(nodes))
-        self.node_parents, self.node_parts = np.array(list(nodes), np.int32).T.copy()
-        self.tag_nodes = ends
+        self.nodes, self.tag_nodes = build_tree(parts, self.n_parts)
         self.bias_factors = np.exp(np.clip(biases, -MAX_SCORE, MAX_SCORE), dtype=np.float64)
 
     cdef size_t scratch_size(self, int32_t count) noexcept nogil:
-        # Doubles for `score`: one for each node and each tag, and floats for each reading.
-        return self.node_parts.shape[0] + self.n_tags + (<size_t>count * self.n_tags + 1) // 2
+        # Doubles for `score`: one for each part, node and tag, and floats for each reading.
+        return self.n_parts + 1 + self.nodes.shape[0] + self.n_tags + (<size_t>count * self.n_tags + 1) // 2
 
     cdef float* score(self, ReadingRows word, float* priors, double* scratch) noexcept nogil:
         # Fills p(reading), and returns a row of p(tag | reading) for each.
@@ -110,15 +100,16 @@ cdef class MappingKernel:
     ) noexcept nogil:
         # A tag's odds are the product of its parts', which saves an exponential for each tag.
         cdef float sums[MAX_WIDTH]
-        cdef double factors[MAX_WIDTH]
         cdef const int32_t* rows = word.rows + word.starts[reading]
-        cdef const int32_t* parents = &self.node_parents[0]
-        cdef const int32_t* parts = &self.node_parts[0]
-        cdef const int32_t* nodes = &self.tag_nodes[0]
+        cdef const int32_t* pairs = &self.tag_nodes[0, 0]
+        cdef const int32_t* nodes = &self.nodes[0, 0]
         cdef const double* biases = &self.bias_factors[0]
-        cdef double* odds = products + self.node_parts.shape[0]
-        cdef int32_t count = word.starts[reading + 1] - word.starts[reading], i, tag
+        cdef double* inner = products + self.n_parts + 1
+        cdef double* odds = inner + self.nodes.shape[0]
+        cdef double total = 1e-300
+        cdef int32_t count = word.starts[reading + 1] - word.starts[reading]
         cdef int32_t listed = word.listed[reading]
+        cdef Py_ssize_t i, tag
         if self.weights is None:
             sum_rows(sums, &self.bytes[0, 0], rows, count, self.scale, self.width)
         else:
@@ -127,19 +118,21 @@ cdef class MappingKernel:
                 if rows[i] >= 0:
                     add_scaled(sums, &self.weights[rows[i], 0], 1, self.width)
         for i in range(self.n_parts):
-            factors[i] = expf(min(max(sums[i], -MAX_SCORE), MAX_SCORE))
-        products[0] = 1
-        for i in range(1, self.node_parts.shape[0]):
-            products[i] = products[parents[i]] * factors[parts[i]]
+            products[i] = expf(min(max(sums[i], -MAX_SCORE), MAX_SCORE))
+        products[self.n_parts] = 1
+        for i in range(self.nodes.shape[0]):
+            inner[i] = products[nodes[2 * i]] * products[nodes[2 * i + 1]]
         if listed < 0:
             for tag in range(self.n_tags):
-                odds[tag] = biases[tag] * products[nodes[tag]]
+                odds[tag] = biases[tag] * products[pairs[2 * tag]] * products[pairs[2 * tag + 1]]
+                total += odds[tag]
         else:
             memset(odds, 0, self.n_tags * sizeof(double))
             for i in range(self.listed_starts[listed], self.listed_starts[listed + 1]):
                 tag = self.listed_tags[i]
-                odds[tag] = biases[tag] * products[nodes[tag]]
-        normalize(odds, shares, self.n_tags)
+                odds[tag] = biases[tag] * products[pairs[2 * tag]] * products[pairs[2 * tag + 1]]
+                total += odds[tag]
+        normalize(odds, 1 / total, shares, self.n_tags)
         return sums[self.width - 1]
 
     def predict(self, ReadingBatch batch, int32_t word, bint strict):
@@ -176,7 +169,7 @@ cdef class MappingKernel:
         cdef float priors[MAX_WEIGHED]
         cdef float best[MAX_TAGS + 1]
         cdef int32_t tags[MAX_TAGS + 1]
-        cdef int32_t i, item, tag, count = 0, n_tags = self.n_tags
+        cdef Py_ssize_t i, item, tag, count = 0, n_tags = self.n_tags
         cdef double* scratch = <double*>malloc(self.scratch_size(word.count + 2) * sizeof(double))
         if scratch == NULL:
             raise MemoryError
@@ -185,11 +178,13 @@ cdef class MappingKernel:
         # A tag is given if its share of the word reaches its threshold.
         cdef float* thresholds = mixed + n_tags
         cdef float threshold = 2 if strict else LEAST_SHARE
+        cdef float worst = -1 if strict else LEAST_SHARE / 2  # that could still be among the best
         for tag in range(n_tags):
             mixed[tag], thresholds[tag] = 0, threshold
         for i in range(word.count):
             add_scaled(mixed, shares + i * n_tags, priors[i], n_tags)
             if word.listed[i] >= 0:
+                worst = -1
                 for item in range(
                     self.listed_starts[word.listed[i]], self.listed_starts[word.listed[i] + 1]
                 ):
@@ -199,12 +194,14 @@ cdef class MappingKernel:
                     if shares[i * n_tags + tag] >= LICENSED:
                         thresholds[tag] = 0
         for tag in range(n_tags):
-            if mixed[tag] >= thresholds[tag]:
+            if mixed[tag] > worst and mixed[tag] >= thresholds[tag]:
                 i = count
                 while i and best[i - 1] < mixed[tag]:
                     best[i], tags[i] = best[i - 1], tags[i - 1]
                     i -= 1
                 best[i], tags[i], count = mixed[tag], tag, min(count + 1, MAX_TAGS)
+                if count == MAX_TAGS:
+                    worst = best[count - 1]
         free(scratch)
         return [
             <uint32_t>tags[i] << 16 | min(max(<uint32_t>(65535.0 * best[i]), 1), 65535)
@@ -293,20 +290,37 @@ cdef ReadingRows find_rows(
     return ReadingRows(described.count, &described.starts[0], rows, listed_rows)
 
 
-cdef inline void normalize(const double* odds, float* shares, int32_t count) noexcept nogil:
-    cdef double a = 1e-300, b = 0, c = 0, d = 0, scale
-    cdef float least = expf(-FAR)
-    cdef int32_t i
-    for i in range(0, count - 3, 4):
-        a, b, c, d = a + odds[i], b + odds[i + 1], c + odds[i + 2], d + odds[i + 3]
-    for i in range(count - count % 4, count):
-        a += odds[i]
-    scale = 1 / (a + b + c + d)
+cdef tuple build_tree(parts, int32_t n_parts):
+    # Products that tags share. Place `n_parts` holds 1, those before it the parts' factors, and
+    # each later one the product of two earlier places: a node. A tag is the product of two too.
+    cdef dict nodes = {}
+    cdef list rows, level, row
+    cdef Py_ssize_t i
+    ranks = np.bincount(parts.tags, minlength=n_parts)[parts.tags]
+    ordered = parts.tags[np.lexsort((parts.tags, -ranks, parts.owners))].tolist()
+    starts = parts.starts.tolist()
+    rows = [ordered[start:end] for start, end in zip(starts, starts[1:])]
+    level = rows
+    # Level by level, so that no product waits for the one before it.
+    while level := [row for row in level if len(row) > 2]:
+        for row in level:
+            row[:] = [
+                nodes.setdefault((row[i], row[i + 1]), n_parts + 1 + len(nodes))
+                for i in range(0, len(row) - 1, 2)
+            ] + row[len(row) // 2 * 2:]
+    pairs = [(row + [n_parts, n_parts])[:2] for row in rows]
+    return np.array(list(nodes), np.int32).reshape(-1, 2), np.array(pairs, np.int32)
+
+
+cdef inline void normalize(
+    const double* odds, double scale, float* shares, Py_ssize_t count
+) noexcept nogil:
+    cdef float least = expf(-FAR), share
+    cdef Py_ssize_t i
     for i in range(count):
         # The small addend keeps the float from being subnormal, which is slow.
-        shares[i] = <float>(odds[i] * scale + 1e-30)
-    for i in range(count):
-        shares[i] = shares[i] if shares[i] >= least else 0
+        share = <float>(odds[i] * scale + 1e-30)
+        shares[i] = share if share >= least else 0
 
 
 cdef inline void softmax(float* scores, int32_t count) noexcept nogil:

@@ -45,7 +45,8 @@ def read_dictionary(path: StrPath) -> Bundle:
         ]
     stems = sorted(filter(itemgetter(0), stems), key=itemgetter(0))
     # Of rules that add the same, Hunspell tries the last one first.
-    affixes = sorted(reversed(affixes), key=itemgetter(0, 1, 2))
+    last = {affix[:3]: place for place, affix in enumerate(affixes)}
+    affixes = sorted(reversed(affixes), key=lambda affix: (*affix[:2], -last[affix[:3]]))
     tables = {name: aff.tables.get(name, []) for name in ("MAP", "ICONV", "OCONV")}
     tables |= {"BREAK": aff.tables.get("BREAK", _DEFAULT_BREAKS), "REP": replacements}
     return _arrays(stems, affixes, is_mirrored) | {

@@ -38,11 +38,11 @@ cdef class Compounder:
     cdef uint32_t declared
     cdef int32_t least_letters, most_words, most_syllables
     cdef str vowels
-    cdef dict hungarian_flags, replacements
+    cdef dict hungarian_flags
     cdef set first_words
-    cdef list patterns
-    cdef const int32_t[::1] item_flags, item_skips, first_items
-    cdef const uint8_t[::1] item_repeats, is_rule_set
+    cdef list patterns, replacements
+    cdef const int32_t[::1] item_flags, item_skips, first_items, replacement_starts
+    cdef const uint8_t[::1] item_repeats, is_rule_set, second_bytes
     cdef uint8_t starts_rule[256]
 
     cdef list split(

@@ -61,7 +61,7 @@ cdef class Compounder:
             (encode(end), end_flag, encode(start), start_flag, encode(replacement))
             for end, end_flag, start, start_flag, replacement in tables.patterns
         ]
-        self.replacements, self.first_words = {}, set()
+        self.replacements, self.first_words = [], set()
         if self.declared:
             index_suspects(self, tables)
         index_rules(self, tables)
@@ -94,7 +94,11 @@ cdef int index_suspects(Compounder self, tables) except -1:
         for wrong, right in tables.replacements:
             if wrong and wrong[0] != "^" and wrong[len(wrong) - 1] != "$":
                 wrong, right = encode(wrong.replace("_", " ")), encode(right.replace("_", " "))
-                self.replacements.setdefault(wrong[:2], []).append((wrong, right))
+                self.replacements.append((wrong, right))
+    self.replacements.sort()
+    starts = np.array([list((wrong + b"\0")[:2]) for wrong, _ in self.replacements], np.uint8)
+    firsts, self.second_bytes = starts.reshape(-1, 2).T.copy()
+    self.replacement_starts = np.searchsorted(firsts, np.arange(257)).astype(np.int32)
     spaces = np.flatnonzero(tables.stems.data == ord(" "))
     starts = tables.stems.starts[np.searchsorted(tables.stems.starts, spaces, side="right") - 1]
     for start, space in zip(starts.tolist(), spaces.tolist()):
@@ -432,14 +436,20 @@ cdef bint fits_pattern(
 cdef bint is_suspect(Compounder self, CompoundSearch* search, int32_t start, int32_t end) except -1:
     # Whether a stretch is likelier a misspelling: of a word by REP, or of a listed pair of words.
     cdef bytes text = search.word[start:end], wrong, right
-    cdef Py_ssize_t i, size
-    for i in range(len(text) if self.replacements else 0):
-        for size in range(1, min(2, len(text) - i) + 1):
-            for wrong, right in self.replacements.get(text[i:i + size], ()):
-                search.steps[0] -= 1
-                if text.startswith(wrong, i):
-                    if is_listed(self, search, text[:i] + right + text[i + len(wrong):]):
-                        return True
+    cdef const uint8_t* word = search.word + start
+    cdef Py_ssize_t i, size = end - start
+    cdef int32_t row
+    search.steps[0] -= size
+    for i in range(size if self.replacements else 0):
+        for row in range(self.replacement_starts[word[i]], self.replacement_starts[word[i] + 1]):
+            # Most rows fail at their second byte, which is kept at hand.
+            if self.second_bytes[row] and (i + 1 == size or self.second_bytes[row] != word[i + 1]):
+                continue
+            wrong, right = self.replacements[row]
+            search.steps[0] -= 1
+            if len(wrong) <= size - i and not memcmp(word + i, <const char*>wrong, len(wrong)):
+                if is_listed(self, search, text[:i] + right + text[i + len(wrong):]):
+                    return True
     for i in range(1, len(text) if self.first_words else 0):
         if text[:i] in self.first_words and is_listed(self, search, text[:i] + b" " + text[i:]):
             return True

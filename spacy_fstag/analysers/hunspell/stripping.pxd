@@ -72,10 +72,13 @@ cdef class Stripper:
     cdef const AffixRule* rules
     cdef int32_t n_stems, n_rules, least_kept
     cdef int32_t[::1] group_ends
+    # By the first rule of a group: whether any can follow another suffix, and all their traits.
     cdef uint8_t[::1] is_outer
+    cdef uint32_t[::1] group_traits
     cdef bint has_outer
     cdef KeyIndex stem_index
-    cdef uint8_t[::1] stem_filter  # a bit for each hash; most misses end here, in the cache
+    # A Bloom filter of the stems and of their beginnings, where most misses end.
+    cdef uint8_t[::1] filter
     cdef HashTable affix_index
 
     cdef int32_t find_stem(self, const uint8_t* word, int32_t size) noexcept

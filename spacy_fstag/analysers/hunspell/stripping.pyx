@@ -35,7 +35,21 @@ cdef inline uint64_t hash_of(const uint8_t* text, int32_t size) noexcept:
 
 
 cdef inline size_t filter_bit(Stripper stripper, uint64_t hash) noexcept:
-    return (hash >> 32) * <uint64_t>(8 * stripper.stem_filter.shape[0]) >> 32
+    return (hash >> 32) * <uint64_t>(8 * stripper.filter.shape[0]) >> 32
+
+
+cdef inline void remember(Stripper stripper, uint64_t hash) noexcept:
+    cdef size_t bit = filter_bit(stripper, hash)
+    stripper.filter[bit >> 3] |= 1 << (bit & 7)
+
+
+cdef inline bint may_have(Stripper stripper, uint64_t hash) noexcept:
+    cdef size_t bit = filter_bit(stripper, hash)
+    return stripper.filter[bit >> 3] >> (bit & 7) & 1
+
+
+cdef inline uint64_t hash_of_start(const uint8_t* text, int32_t size) noexcept:
+    return ~hash_of(text, size)
 
 
 cdef inline uint64_t empty_affix(bint is_suffix) noexcept:
@@ -68,6 +82,7 @@ cdef class Stripper:
         cdef const int32_t[:, ::1] rules = tables.affixes
         self.rules = <const AffixRule*>&rules[0, 0] if self.n_rules else NULL
         self.stem_index = index_stems(self)
+        fill_filter(self)
         self._index_affixes()
 
     cdef int _index_affixes(self) except -1:
@@ -77,6 +92,7 @@ cdef class Stripper:
         cdef int32_t i, j, size, end = self.n_rules
         cdef uint64_t hash
         self.group_ends = np.zeros(self.n_rules, np.int32)
+        self.group_traits = np.zeros(self.n_rules, np.uint32)
         self.is_outer = np.zeros(self.n_rules, np.uint8)
         self.affix_index = HashTable()
         for i in range(self.n_rules):
@@ -91,8 +107,10 @@ cdef class Stripper:
             rule = self.rules + i
             self.is_outer[i] = rule.is_suffix and follows[rule.flag]
             self.has_outer |= self.is_outer[i]
+            self.group_traits[i] = self.affix_traits(i)
             if i + 1 < end and adds_the_same(rule, rule + 1) and rule.stripped == rule[1].stripped:
                 self.is_outer[i] |= self.is_outer[i + 1]
+                self.group_traits[i] |= self.group_traits[i + 1]
             else:
                 end = i + 1
             self.group_ends[i] = end
@@ -151,9 +169,8 @@ cdef class Stripper:
     cdef int32_t find_stem(self, const uint8_t* word, int32_t size) noexcept:
         # The first of the homonyms, or -1.
         cdef uint64_t hash = hash_of(word, size)
-        cdef size_t bit = filter_bit(self, hash)
         cdef int32_t salt, stem
-        if not self.stem_filter[bit >> 3] >> (bit & 7) & 1:
+        if not may_have(self, hash):
             return -1
         for salt in range(MAX_SALTS):
             stem = find(self.stem_index, key_of(hash, salt))
@@ -260,13 +277,15 @@ cdef class Stripper:
         cdef uint8_t base[MAX_STEM_BYTES]
         cdef uint64_t hash = empty_affix(True), value
         cdef int32_t kept, first, group, stripped, restored, stem
+        cdef uint32_t needed = PERMITTED_INSIDE if query.place == BEFORE_LAST and outer < 0 else 0
+        cdef bint is_possible
         for kept in range(size, self.least_kept - 1, -1):
             value = get(self.affix_index, hash)
             if value == 0:
                 return
             if kept:
                 hash = extend_hash(hash, word[kept - 1])
-            if value == LEADS_ON:
+            if value == LEADS_ON or not (twice or may_have(self, hash_of_start(word, kept))):
                 continue
             memcpy(base, word, kept)
             first = group = <int32_t>(value - FIRST_RULE)
@@ -276,7 +295,11 @@ cdef class Stripper:
                 query.steps[0] -= 1
                 stripped = self.rules[group].stripped
                 restored = self.piece_size(stripped)
-                if restored <= MAX_STEM_BYTES - kept and (not twice or self.is_outer[group]):
+                if twice:
+                    is_possible = self.is_outer[group]
+                else:
+                    is_possible = self.group_traits[group] & needed == needed
+                if is_possible and restored <= MAX_STEM_BYTES - kept:
                     memcpy(base + kept, &self.pieces[self.piece_starts[stripped]], restored)
                     if twice:
                         self._strip_suffixes(base, kept + restored, prefix, group, False, query)
@@ -367,20 +390,36 @@ cdef inline bint adds_the_same(const AffixRule* first, const AffixRule* second) 
     return first.added == second.added and first.is_suffix == second.is_suffix
 
 
+cdef int fill_filter(Stripper stripper) except -1:
+    cdef const uint8_t* text
+    cdef const uint8_t* before = NULL
+    cdef int32_t stem, size, shared, before_size = 0, end
+    stripper.filter = np.zeros(min(8 * <size_t>stripper.n_stems, 1 << 28), np.uint8)
+    remember(stripper, hash_of_start(NULL, 0))
+    for stem in range(stripper.n_stems):
+        text, shared = &stripper.stems[stripper.stem_starts[stem]], 0
+        size = min(stripper.stem_size(stem), MAX_STEM_BYTES)
+        remember(stripper, hash_of(text, size))
+        while shared < min(size, before_size) and text[shared] == before[shared]:
+            shared += 1
+        for end in range(shared + 1, size + 1):
+            if not is_continuation_byte(text[end]):
+                remember(stripper, hash_of_start(text, end))
+        before, before_size = text, size
+    return 0
+
+
 cdef KeyIndex index_stems(Stripper stripper):
     hashes = np.zeros(stripper.n_stems, np.uint64)
     is_first = np.ones(stripper.n_stems, np.uint8)
     cdef uint64_t[::1] hash_view = hashes
     cdef uint8_t[::1] first_view = is_first
     cdef int32_t stem, salt
-    cdef Py_ssize_t i, bit
-    stripper.stem_filter = np.zeros(min(2 * <size_t>stripper.n_stems, 1 << 28), np.uint8)
+    cdef Py_ssize_t i
     for stem in range(stripper.n_stems):
         hash_view[stem] = hash_of(
             &stripper.stems[stripper.stem_starts[stem]], stripper.stem_size(stem)
         )
-        bit = filter_bit(stripper, hash_view[stem])
-        stripper.stem_filter[bit >> 3] |= 1 << (bit & 7)
         if stem:
             first_view[stem] = hash_view[stem] != hash_view[stem - 1]
     cdef int32_t[::1] waiting = np.flatnonzero(is_first).astype(np.int32)
