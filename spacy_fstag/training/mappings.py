@@ -1,5 +1,6 @@
 """Learning which tags readings stand for, without being told which reading is right."""
 
+import re
 import warnings
 from collections import Counter
 from collections.abc import Mapping, Sequence
@@ -18,6 +19,7 @@ from ..core.vector import WIDTHS, padded_width, quantize_to_bytes
 from ..errors import FstagError
 from ..text.tagset import TagSet
 from .config import TrainingConfig
+from .coverage import report_coverage
 from .vocabulary import Vocabulary
 
 _FOLDS = 4
@@ -27,6 +29,7 @@ _MIN_FEATURE_COUNT = 2
 _STEPS = 10_000, 150_000
 # What a reading starts with for the tag, or the part of a tag, that is written just like it.
 _SAME_NAME = 3.0
+_JOINED_WORD = re.compile(r" \+[^ <]+<")
 
 
 def listed_tags(pairs: Sequence[tuple[str, str]], tagset: TagSet) -> dict[int, list[int]]:
@@ -35,7 +38,9 @@ def listed_tags(pairs: Sequence[tuple[str, str]], tagset: TagSet) -> dict[int, l
     for reading, name in pairs:
         if not (tags := tagset.matching(name)):
             raise FstagError(f"the tag mapping names {name!r}, which the training corpus lacks")
-        listed.setdefault(reading_key(split_tags(reading)), set()).update(tags)
+        # As `analyse` prints them, the words that Apertium joins keep their "+".
+        own = reading.split() if _JOINED_WORD.search(reading) else split_tags(reading)
+        listed.setdefault(reading_key(own), set()).update(tags)
     return {key: sorted(tags) for key, tags in listed.items()}
 
 
@@ -52,13 +57,22 @@ def learn_mapping(
         readings = config.analyser(word)
         described.append(describe(word, readings))
         features.append([*others, *reading_features(readings)])
+    counts = vocabulary.word_counts(vocabulary.tokens)
+    own_names = {*listed, *(reading_key(split_tags(label)) for label in tagset.labels)}
+    parts = {part for tag in range(len(tagset)) for part in tagset.parts(tag)}
+    report_coverage(
+        config.analyser,
+        vocabulary.words,
+        np.bincount(vocabulary.tokens.words, minlength=len(described)),
+        np.array(list(map(bool, described))),
+        lambda found: reading_key(found.tags) in own_names or not parts.isdisjoint(found.tags[:1]),
+    )
     if listed and not any(keys[0] in listed for word in described for keys in word):
         warnings.warn(
             "no row of the tag mapping fits a reading of any training word; its first column "
             "must hold all of a reading's tags, as `spacy fstag analyse` prints them",
             stacklevel=1,
         )
-    counts = vocabulary.word_counts(vocabulary.tokens)
     mapping, tags = _train(described, counts, tagset, listed, config.strict, config.seed)
     return mapping, replace(vocabulary, evidence=list(zip(tags, features, strict=True)))
 

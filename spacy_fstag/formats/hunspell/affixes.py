@@ -104,10 +104,10 @@ class AffixFile:
         path = self.file.path
         if short := [place for place in self._lacking.values() if place[1] > 0]:
             cause = f"{short[0][1]:,} of the rows that this line announces are missing"
-            warnings.warn(str(FormatError(path, short[0][0], cause)), stacklevel=2)
+            warnings.warn(str(FormatError(path, short[0][0], cause)), stacklevel=4)
         if self._unknown:
             names = ", ".join(f"{name} (line {at})" for name, at in self._unknown.items())
-            warnings.warn(f"{path}: directives that are not followed: {names:.1000}", stacklevel=2)
+            warnings.warn(f"{path}: directives that are not followed: {names:.1000}", stacklevel=4)
 
     def _read_line(self, number: int, name: str, values: list[bytes]) -> None:
         name = _OLD_NAMES.get(name, name)
