@@ -87,7 +87,7 @@ def cheapest(paths):
     return best
 
 
-def run_hfst(program, *arguments, stdin=b""):
+def run_tool(program, *arguments, stdin=b""):
     if shutil.which(program) is None:
         pytest.skip(f"{program} is not installed")
     command = [program, *map(str, arguments)]
@@ -95,16 +95,26 @@ def run_hfst(program, *arguments, stdin=b""):
 
 
 def compile_with_hfst(att, target, option="-w"):
-    run_hfst("hfst-fst2fst", option, "-o", target, stdin=run_hfst("hfst-txt2fst", att))
+    run_tool("hfst-fst2fst", option, "-o", target, stdin=run_tool("hfst-txt2fst", att))
     return target
 
 
 def hfst_lookup(path, words):
     """For each word, the least weight of each of HFST's outputs."""
-    printed = run_hfst("hfst-lookup", "-q", path, stdin="\n".join([*words, ""]).encode())
+    printed = run_tool("hfst-lookup", "-q", path, stdin="\n".join([*words, ""]).encode())
     found = {word: [] for word in words}
     for line in filter(None, printed.decode().split("\n")):
         word, output, weight = line.split("\t")
         if weight != "inf":
             found[word].append((output, float(weight)))
     return {word: cheapest(paths) for word, paths in found.items()}
+
+
+def write_dictionary(folder, affixes, stems, encoding="utf-8"):
+    """A Hunspell dictionary from lines that ";" separates. Returns the path of its .dic file."""
+    lines = [line.strip() for line in stems.split(";")]
+    affixes = "".join(f"{line.strip()}\n" for line in affixes.split(";"))
+    header = "" if "SET " in affixes else "SET UTF-8\n"
+    (folder / "x.aff").write_bytes((header + affixes).encode(encoding))
+    (folder / "x.dic").write_bytes("\n".join([str(len(lines)), *lines, ""]).encode(encoding))
+    return folder / "x.dic"

@@ -26,9 +26,15 @@ from .compounding import EARLIER_PART, find_compounds
 from .full_forms import FullFormAnalyser
 from .hunspell.analyser import HunspellAnalyser
 from .notation import Notation, split_compound, split_tags
-from .reading import MAX_READINGS, REVISION, Analyser, Reading, find_any_spelling, rank
-
-CACHED_WORDS = 20_000
+from .reading import (
+    CACHED_WORDS,
+    MAX_READINGS,
+    REVISION,
+    Analyser,
+    Reading,
+    find_any_spelling,
+    rank,
+)
 
 
 class TransducerAnalyser:

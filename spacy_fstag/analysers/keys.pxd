@@ -15,4 +15,5 @@ cdef struct WordKeys:
     uint32_t keys[MAX_WEIGHED * MAX_KEYS]
 
 
+cpdef uint32_t reading_key(tags) except? 0
 cdef int describe_word(str word, readings, WordKeys* described) except -1

@@ -51,7 +51,7 @@ cdef uint64_t LOWER = add(0, "case lower "), ALL = add(0, "all "), EVERY = add(0
 cdef uint64_t SOME = add(0, "some "), NO_READING = add(0, "no reading")
 
 
-def reading_key(tags):
+cpdef uint32_t reading_key(tags) except? 0:
     return key_of(add_all(READING, own_tags(tuple(tags))), 0)
 
 

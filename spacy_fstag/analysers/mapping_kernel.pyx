@@ -178,7 +178,7 @@ cdef class MappingKernel:
         # A tag is given if its share of the word reaches its threshold.
         cdef float* thresholds = mixed + n_tags
         cdef float threshold = 2 if strict else LEAST_SHARE
-        cdef float worst = -1 if strict else LEAST_SHARE / 2  # that could still be among the best
+        cdef float worst = -1 if strict else LEAST_SHARE / 2  # a share must beat it
         for tag in range(n_tags):
             mixed[tag], thresholds[tag] = 0, threshold
         for i in range(word.count):

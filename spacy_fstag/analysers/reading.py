@@ -8,6 +8,8 @@ from typing import NamedTuple, TypeVar
 from ..text.normalize import normalize
 
 MAX_READINGS = 1000
+# The tagger and then the lemmatizer ask about each new word.
+CACHED_WORDS = 20_000
 BOUNDARY = "#"
 # Of a stored analyser. In the first, Apertium's "+" was a compound boundary.
 REVISION = 2

@@ -4,7 +4,7 @@ import pytest
 from analyser_samples import KINSHIP
 
 from spacy_fstag.analysers.analyser import analyser_from_bundle, guard_callable, read_analyser
-from spacy_fstag.analysers.notation import Notation
+from spacy_fstag.analysers.notation import Notation, words_of
 from spacy_fstag.analysers.reading import MAX_READINGS, Reading, find_any_spelling
 from spacy_fstag.errors import FstagError
 
@@ -17,6 +17,10 @@ CAT = Reading("cat", ("N", "Pl"))
         ("cat+N+Pl", "cat", "N Pl"),
         ("cat<n><pl>", "cat", "n pl"),
         ("take<vblex><inf># off", "take off", "vblex inf"),
+        ("dar<v><inf>+se<prn># cuenta", "dar cuenta", "v inf +se<prn>"),
+        ("take<v># off+it<prn>", "take off", "v +it<prn>"),
+        ("C++<np>", "C++", "np"),
+        ("hus<n><cmp>+bil<n>+s<gen>", "hus#bil", "n hus<n><cmp>+ +s<gen>"),
         ("isä+N+Gen#äiti+N+All", "isä#äiti", "N All"),
         ("isän#isä+N", "isän#isä", "N"),
         ("#+Punct", "#", "Punct"),
@@ -29,6 +33,12 @@ def test_notations(text, lemma, tags):
     reading = Notation().read(text)
     assert (reading.lemma, reading.tags) == (lemma, tuple(tags.split()))
     assert reading.segments == (tuple(lemma.split("#")) if "#" in lemma[1:] else ())
+
+
+def test_joined_words_come_back_in_their_order():
+    reading = Notation().read("hus<n><cmp>+bil<n><sg>+s<gen>")
+    assert words_of(reading) == [("hus", ("n", "cmp")), ("bil", ("n", "sg")), ("s", ("gen",))]
+    assert words_of(CAT) == [("cat", ("N", "Pl"))]
 
 
 def test_a_transducer_splits_compounds_and_survives_saving():

@@ -35,6 +35,8 @@ def read(tmp_path):
         "Form,Lemma,Tag\n" + LIST.replace("\t", ","),
         "My lexicon\n\nform\tlemma\ttag\n" + LIST,
         'lemma;note;form;pos;feats\ncafé;"a;b";cafés;N;Pl\nwalk;;walks;N;Pl\nwalk;;walks;V;Sg3\n',
+        "café\tcafés\tN;Pl\n\nwalk\twalks\tN;Pl\twalk|s\nwalk\twalks\tV;Sg3\n",
+        "cafés:café<N><Pl>\nwalks:>:walk<N><Pl>\nwalks:walk<V><Sg3>\nwalk:<:walk<N>\n",
         "cafés\tcafé+N+Pl\nwalks\twalk+N+Pl\nwalks\twalk+V+Sg3\n",
     ],
 )
@@ -49,6 +51,16 @@ def test_utf_16_is_read_and_latin_1_is_named(read):
     assert read(LIST, "utf-16")("walks") == WALKS
     with pytest.raises(FormatError, match="line 1: .*Latin-1"):
         read(LIST, "latin-1")
+
+
+def test_unimorphs_features_in_a_list_that_starts_with_the_form(read):
+    assert read("walks\twalk\tV;SG\nwalked\twalk\tV;PST\n")("walked")[0].lemma == "walk"
+
+
+def test_readings_that_differ_in_a_joined_word_stay_distinct(read):
+    analyser = read("dalo:dar<v>+lo<m>\ndalo:dar<v>+lo<nt>\n:::<sent>\n")
+    assert [found.tags for found in analyser("dalo")] == [("v", "+lo<m>"), ("v", "+lo<nt>")]
+    assert analyser(":") == (Reading(":", ("sent",)),)
 
 
 def test_forms_with_tags_alone(read):
@@ -66,6 +78,7 @@ def test_weights_rank_and_compounds_split(read):
     "text, message",
     [
         ("", "no entries"),
+        ("a:a<n>\nb:b<n>\nc\n", "line 3: expected `form:analysis`"),
         ("cat\ndog\n", "without tags"),
         ("cat\t12\ndog\t3\n", "without tags"),
         (LIST + "dogs\n", "line 4: expected form, lemma, tag"),

@@ -7,8 +7,10 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from analyser_samples import transducer_of, write_dictionary
 from pipelines import reloaded
 
+from spacy_fstag.analysers.analyser import TransducerAnalyser, read_analyser
 from spacy_fstag.analysers.full_forms import FullFormAnalyser
 from spacy_fstag.analysers.mapping import TagMapping
 from spacy_fstag.errors import FstagError
@@ -69,6 +71,40 @@ def test_a_list_in_the_models_own_tags_needs_no_shared_words():
     tagger = train([Entry(word, "", TAGS[WORDS[word]], 0.0) for word in UNSEEN], strict=True)
     best = [tagger.model.mapping(word, tagger.analyser(word))[0] >> 16 for word in UNSEEN]
     assert [tagger.tagset.labels[tag] for tag in best] == [TAGS[WORDS[word]] for word in UNSEEN]
+
+
+def test_coverage_is_reported(capsys):
+    train(ENTRIES[:85])
+    report = capsys.readouterr().err
+    assert "covers 25.0% of the corpus's word tokens and 25.0% of its 340 word types; it" in report
+
+
+@pytest.mark.parametrize(
+    "change, cause",
+    [
+        (lambda entry: entry._replace(form=f"{entry.form}x", lemma=""), "another language"),
+        (lambda entry: entry._replace(form="ж" * 30 + entry.form, lemma=""), "are Cyrillic"),
+        (lambda entry: entry._replace(form=entry.tag), "in another column"),
+    ],
+)
+def test_an_analyser_that_covers_nothing_stops_training(change, cause):
+    with pytest.raises(FstagError, match=f"covers 0.0% .*{cause}"):
+        train(list(map(change, ENTRIES)))
+
+
+def test_a_transducer_that_writes_the_words_is_named():
+    arcs = [(0, 0, letter.upper() + "!", letter) for letter in "aeioukst"]
+    config = TrainingConfig(analyser=TransducerAnalyser(transducer_of(arcs, {0: 0})))
+    with pytest.raises(FstagError, match="writes the corpus's words"):
+        train_tagger(CORPUS, config)
+
+
+def test_a_hunspell_dictionary_travels_in_the_model(tmp_path):
+    flags = dict(zip(TAGS, "ABCDEFGHI", strict=True))
+    stems = ";".join(f"{word}/{flags[tags]}" for word, tags in WORDS.items())
+    analyser = read_analyser(write_dictionary(tmp_path, "", stems))
+    copy = reloaded(train_tagger(CORPUS, TrainingConfig(analyser=analyser, learner=None)))
+    assert tags_of(copy, UNSEEN) == [TAGS[WORDS[word]] for word in UNSEEN]
 
 
 def test_a_table_overrides_and_strict_mode_excludes():

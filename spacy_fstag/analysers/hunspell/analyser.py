@@ -5,10 +5,11 @@ from collections.abc import Iterator
 from functools import cached_property
 from typing import NamedTuple
 
+from ...core.maps import Memo
 from ...core.validation import Bundle
 from ...formats.text import StrPath
 from ...text.normalize import normalize
-from ..reading import REVISION, Reading
+from ..reading import CACHED_WORDS, REVISION, Reading
 from .building import read_dictionary
 from .checker import WordChecker
 from .conversion import Conversion
@@ -35,7 +36,7 @@ class HunspellAnalyser:
         self._bundle = bundle
         self._tables = HunspellTables(bundle)
         self._checker = WordChecker(self._tables)
-        self._find = ReadingMaker(self._checker).find
+        self._readings = Memo(ReadingMaker(self._checker).find, CACHED_WORDS)
         self.accepts, self.suggests = self._checker.accepts, self._checker.suggests
         self.has_compounds = self._checker.has_compounds
 
@@ -50,7 +51,7 @@ class HunspellAnalyser:
         return type(self), (self._bundle,)
 
     def __call__(self, word: str) -> tuple[Reading, ...]:
-        return self._find(word)
+        return self._readings[word]
 
     def forms(self) -> Iterator[str]:
         """The words that are no compounds, those with the fewest affixes first. Some repeat."""

@@ -8,7 +8,7 @@ from analyser_samples import (
     hfst_lookup,
     random_arcs,
     random_words,
-    run_hfst,
+    run_tool,
     transducer_of,
 )
 
@@ -39,7 +39,7 @@ def test_hfst_and_we_read_each_others_files_alike(seed, tmp_path):
     expected = hfst_lookup(theirs, words)
     assert any(expected.values())
     assert hfst_lookup(ours, words) == expected
-    printed = saved(tmp_path, run_hfst("hfst-fst2txt", ours))
+    printed = saved(tmp_path, run_tool("hfst-fst2txt", ours))
     for path in text, ours, theirs, printed:
         assert outputs(path, words) == expected
 

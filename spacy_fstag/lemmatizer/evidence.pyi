@@ -1,0 +1,13 @@
+from collections.abc import Callable, Sequence
+
+from ..analysers.reading import Analyser
+
+class LemmaEvidence:
+    def __init__(
+        self,
+        analyser: Analyser | None = None,
+        clusters: Callable[[str], Sequence[str]] | None = None,
+    ) -> None: ...
+    def __bool__(self) -> bool: ...
+    def offers(self, word: str) -> list[tuple[str, list[int]]]: ...
+    def of_lemma(self, lemma: str) -> list[int]: ...
