@@ -84,7 +84,8 @@ cdef class MappingKernel:
 
     cdef size_t scratch_size(self, int32_t count) noexcept nogil:
         # Doubles for `score`: one for each part, node and tag, and floats for each reading.
-        return self.n_parts + 1 + self.nodes.shape[0] + self.n_tags + (<size_t>count * self.n_tags + 1) // 2
+        cdef size_t n_floats = <size_t>count * self.n_tags
+        return self.n_parts + 1 + self.nodes.shape[0] + self.n_tags + (n_floats + 1) // 2
 
     cdef float* score(self, ReadingRows word, float* priors, double* scratch) noexcept nogil:
         # Fills p(reading), and returns a row of p(tag | reading) for each.
