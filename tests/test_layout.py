@@ -46,7 +46,9 @@ def test_no_type_name_has_two_meanings():
     homes = defaultdict(set)
     for path in SOURCES:
         for names in re.findall(definition, path.read_text("utf-8")):
-            homes["".join(names)].add(path.with_suffix(""))
+            # An included file is part of its folder's kernel.
+            module = path.with_name("kernel") if path.suffix == ".pxi" else path.with_suffix("")
+            homes["".join(names)].add(module)
     assert [name for name, modules in homes.items() if len(modules) > 1] == []
 
 

@@ -9,6 +9,8 @@ cdef enum:
 
 # An edit this many nats behind on the word's own evidence counts only if it gives a known lemma.
 cdef float MARGIN = 3
+# The same where a dictionary or a text can vouch for lemmas.
+cdef float WIDE_MARGIN = 7
 
 
 cdef struct LemmaCandidate:
@@ -58,9 +60,11 @@ cdef class CandidateModel:
     cdef str mark_characters
     cdef const int32_t[::1] classes
     cdef int folding
+    cdef float margin
 
     def __init__(self, tables, endings, strings, classes, weights, EditModel edits, folding):
         self.words, self.lemmas = StoredTable(**tables["words"]), StoredTable(**tables["lemmas"])
+        self.margin = MARGIN
         self.is_old = edits.parts is None
         self.stems = None if self.is_old else StoredTable(**tables["stems"])
         self.endings, self.weights, self.edits = Sketch(endings), weights, edits
@@ -97,7 +101,7 @@ cdef class CandidateModel:
                 continue
             self.edits.fit(word, BACK, fronts.edits[i].strip, own.back, &backs)
             option = &backs.options.items[best_of(&backs.options)]
-            back_floor = option.score - MARGIN
+            back_floor = option.score - self.margin
             if i == best_front:
                 found.base = Option(0, False, 0, &found.base_features[0])
                 self.weights.add_part(&found.base, &fronts.options.items[i])

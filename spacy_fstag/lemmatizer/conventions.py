@@ -10,7 +10,7 @@ from functools import cached_property
 from ..core.maps import Memo
 from ..core.validation import Bundle, require
 from ..text.normalize import CURLY_QUOTES, normalize
-from ..text.symbols import is_symbols
+from ..text.symbols import is_emoji, is_symbols
 
 # A URL, a handle, an e-mail address or a path. Even its capitals matter.
 _ADDRESS = re.compile(r"://|^mailto:|^www\.|(?:^|\w)@\w|^[~.]{0,2}/\w|\\\w|/[^/]+/|\w\.\w+/", re.I)
@@ -90,11 +90,7 @@ class Conventions:
 
     def as_written(self, lemma: str, word: str) -> str:
         """The lemma of a word that is not in its plain form."""
-        if (
-            word[-1] == "\N{VARIATION SELECTOR-16}"
-            and lemma == normalize(word)
-            and is_symbols(lemma)
-        ):
+        if is_emoji(lemma) and lemma == normalize(word):
             return word
         for mark in self.kept_quotes:
             if mark in word:

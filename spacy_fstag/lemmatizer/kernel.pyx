@@ -27,7 +27,14 @@ include "marks.pxi"
 # Outside evidence is asked about so many candidates, within so many nats of the best.
 cdef int MAX_DOUBTED = 4
 cdef float DOUBT = 6
+import os
+cdef float OFFER_BONUS=float(os.environ.get('OB',0)), KNOWN_BONUS=float(os.environ.get('KB',0))
 cdef list NO_OFFERS = []
+
+
+cdef bint is_name(str offer) except -1:
+    """The analyser has it with a capital alone, as the word has."""
+    return offer[0].isupper()
 
 
 @cython.final
@@ -62,6 +69,8 @@ cdef class LemmaKernel:
         self.absorbed, self.classes = "".join(strings["absorbed"]), classes
         self.casings, self.marked_classes = bundle.get("casings"), bundle["marked_classes"]
         self.conventions, self.evidence = conventions, evidence
+        if evidence is not None:
+            self.candidates.margin = WIDE_MARGIN
         self.drops_accents = conventions is not None and conventions.dropped_accents != ""
         self.plain = conventions.plain if self.drops_accents else normalize
 
@@ -128,8 +137,12 @@ cdef class LemmaKernel:
         cdef LemmaCandidates found
         cdef HashedText lemma
         cdef ScoredOptions casings
+        cdef int i
         cdef list offers = NO_OFFERS if self.evidence is None else self.evidence.offers(form)
         self.candidates.find(word, &NEW_WORD, offers, &found)
+        for i in range(found.options.count):
+            found.options.items[i].score += OFFER_BONUS * (found.items[i].offer >= 0)
+            found.options.items[i].score += KNOWN_BONUS * (found.items[i].listed >= 0)
         if self.evidence is not None:
             self.weigh_evidence(word, offers, &found)
         cdef const LemmaCandidate* best = &found.items[best_of(&found.options)]
@@ -137,12 +150,22 @@ cdef class LemmaKernel:
         cdef int casing
         if self.casings is not None:
             casing = AS_LISTED if best.is_of_class else self.casings[word.tag, word.shape]
+        elif best.offer >= 0 and word.shape != LOWER and is_name(offers[best.offer][0]):
+            return self.spell_offer(best, offers, &lemma, word)
         else:
             score_casings(
                 self.weights, word, told_shape(word), &lemma, self.listing(best, offers), &casings
             )
             casing = best_of(&casings)
         return self.spell(best, offers, &lemma, word, form, casing, True)
+
+    cdef str spell_offer(
+        self, const LemmaCandidate* candidate, list offers, const HashedText* lemma,
+        const TaggedWord* word,
+    ):
+        cdef LemmaCandidate unlisted = candidate[0]
+        unlisted.listed = -1
+        return self.spell(&unlisted, offers, lemma, word, None, AS_LISTED, True)
 
     cdef int weigh_evidence(
         self, const TaggedWord* word, list offers, LemmaCandidates* found

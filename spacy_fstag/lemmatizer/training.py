@@ -76,7 +76,9 @@ def build_tables(
     is_dotless = sum("ı" in form for form in forms) > _DOTLESS_SHARE * len(forms)
     folding = CaseFolding.WITH_DOTLESS_I if is_dotless else CaseFolding.WITH_FINAL_SIGMA
     conventions = Conventions.of(counts)
-    entries, marks = _list_entries(counts, classes.tolist(), folding, conventions)
+    # A word keeps an optional accent that tells it from another word.
+    listed = {form: normalize(form) if (x := conventions.plain(form)) in forms else x for form in forms}
+    entries, marks = _list_entries(counts, classes.tolist(), folding, listed)
     lemma_ids = {lemma: i for i, lemma in enumerate(dict.fromkeys(e.lemma for e in entries))}
     words = defaultdict(list)
     for entry in entries:
@@ -93,7 +95,7 @@ def build_tables(
     sighted = [
         (inflected[triple], tag, context)
         for form, tag, context, own_tag, lemma in sorted(sightings)
-        if (triple := (conventions.plain(form), own_tag, normalize(lemma))) in inflected
+        if (triple := (listed.get(form, form), own_tag, normalize(lemma))) in inflected
     ]
     uses = [(entry, entry.word_class) for entry in inflected.values()]
     edits = EditTable([*uses, *((entry, int(classes[tag])) for entry, tag, _ in sighted)])
@@ -158,7 +160,7 @@ def _list_entries(
     """The usable entries, commonest first, and the marks of their lemmas."""
     plain: Counter[tuple[str, int, str]] = Counter()
     for (form, tag, lemma), count in counts.items():
-        word, base = conventions.plain(form), normalize(lemma)
+        word, base = listed[form], normalize(lemma)
         if 0 < len(word) <= MAX_LENGTH and 0 < len(base) <= MAX_LENGTH and count > 0:
             plain[word, int(tag), base] += count
     ordered = sorted(plain, key=lambda triple: (-plain[triple], triple))

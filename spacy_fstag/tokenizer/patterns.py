@@ -10,6 +10,7 @@ _UNSPACED = "\u0e00-\u109f\u1780-\u17ff\u2e80-\u9fff\uf900-\ufaff\uff00-\uffef"
 _LETTER = rf"[^\W{_UNSPACED}]"
 _IN_URL = rf"[^<>\"«»“”‘’…{_UNSPACED}\U0001f000-\U0001faff]"
 _LABEL = rf"{_LETTER}(?:{_LETTER}|-){{0,62}}"
+_FILE = rf"\.?{_LABEL}(?:\.{_LABEL}){{0,6}}"
 # Without a scheme or a path, other endings could as well be words after a full stop.
 _DOMAINS = r"com|org|net|edu|gov|info|(?:co|ac|gov|org)\.[a-z]{2}"
 _ADDRESS = re.compile(
@@ -18,6 +19,8 @@ _ADDRESS = re.compile(
             |(?:{_LABEL}\.){{1,6}}[a-z]{{2,6}}(?::\d+)?/{_IN_URL}+)
         |{_LETTER}(?:{_LETTER}|[.+'%-]){{0,63}}@{_LABEL}(?:\.{_LABEL}){{0,6}}
         |(?:{_LABEL}\.){{1,6}}(?:{_DOMAINS})(?!{_LETTER})
+        |(?<![/\\.])(?:~|\.\.?)?(?:/{_FILE}){{2,}}/?|[a-z]:(?:\\{_FILE})+
+        |(?:{_FILE}/){{1,20}}{_LABEL}\.[a-z]{{1,4}}(?!{_LETTER})
         |@{_LETTER}+(?:-{_LETTER}+)*
     )""",
     re.IGNORECASE | re.VERBOSE,
@@ -26,7 +29,7 @@ _BRACKETS = {")": "(", "]": "[", "}": "{"}
 
 
 def find_addresses(chunk: str) -> list[tuple[int, int]]:
-    """The spans of URLs, e-mail addresses and handles in a text without whitespace."""
+    """The spans of URLs, e-mail addresses, paths and handles in a text without whitespace."""
     return [
         (found.start(), found.start() + _url_length(found[0]) if found["url"] else found.end())
         for found in _ADDRESS.finditer(chunk)
