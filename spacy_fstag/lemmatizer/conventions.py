@@ -1,13 +1,10 @@
-"""What a treebank's lemmas do with addresses, numbers, symbols and optional accents."""
+"""What a treebank's lemmas do with addresses, numbers and symbols."""
 
 import re
-import unicodedata
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass
-from functools import cached_property
 
-from ..core.maps import Memo
 from ..core.validation import Bundle, require
 from ..text.normalize import CURLY_QUOTES, normalize
 from ..text.symbols import is_emoji, is_symbols
@@ -21,8 +18,6 @@ _NUMBER = re.compile(r"\W*\d[\W\d]*")
 _GROUPED = re.compile(r"\d{1,3}([^\w:/-])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?")
 _QUOTE = re.compile(f"['\"{CURLY_QUOTES}]")
 _MIN_QUOTES = 3
-# An accent is dropped if so many lemmas lack it for each that has it.
-_DROPPED_RATIO = 5
 # A treebank inflects a kind of word if it does so with this share of them.
 _INFLECTED_SHARE = 0.1
 
@@ -33,7 +28,6 @@ class Conventions:
     folds_names: bool  # to small letters
     inflects_names: bool
     inflects_hashtags: bool
-    dropped_accents: str  # letters and marks, such as the Russian ё, that lemmas do without
     kept_quotes: str  # the curly ones that lemmas have
 
     @classmethod
@@ -58,19 +52,10 @@ class Conventions:
             2 * sum(folded) > len(folded),
             _inflects(names),
             _inflects(hashtags),
-            _dropped_accents({(form, lemma) for form, _, lemma in counts if not form.isascii()}),
             "".join(
                 x for x in CURLY_QUOTES if quotes[x] >= min(_MIN_QUOTES, quotes[normalize(x)] + 1)
             ),
         )
-
-    def plain(self, word: str) -> str:
-        plain = normalize(word)
-        return (plain.translate(self._without_accents) or plain) if self.dropped_accents else plain
-
-    @cached_property
-    def _without_accents(self) -> dict[int, str]:
-        return {ord(char): _base_of(char) for char in self.dropped_accents}
 
     def fixed_lemma(self, word: str) -> str | None:
         """Of a word in its plain form; None if it may be inflected."""
@@ -103,32 +88,9 @@ class Conventions:
     @classmethod
     def from_bundle(cls, bundle: Bundle) -> "Conventions":
         conventions = cls(**bundle)
-        marks = conventions.dropped_separators, conventions.dropped_accents, conventions.kept_quotes
+        marks = conventions.dropped_separators, conventions.kept_quotes
         require(all(isinstance(each, str) for each in marks), "a lemma convention is wrong")
         return conventions
-
-
-def _base_of(char: str) -> str:
-    return "".join(x for x in unicodedata.normalize("NFD", char) if not unicodedata.combining(x))
-
-
-def _dropped_accents(pairs: set[tuple[str, str]]) -> str:
-    """Only those in the stem count: one that marks an ending is the edits' to remove."""
-    bases = Memo(_base_of)
-    kept = Counter(char for _, lemma in pairs for char in set(lemma.lower()))
-    dropped: Counter[str] = Counter()
-    used: Counter[str] = Counter()
-    for form, lemma in pairs:
-        form, lemma = form.lower(), lemma.lower()
-        for place, char in enumerate(form):
-            if len(bases[char]) <= 1 and bases[char] != char:
-                used[char] += 1
-                start = "".join(map(bases.__getitem__, form[: place + 2]))
-                dropped[char] += place < len(form) - 1 and lemma.startswith(start)
-    found = [
-        x for x, n in dropped.items() if n >= _DROPPED_RATIO * max(kept[x], 2) and 3 * n > used[x]
-    ]
-    return "".join(sorted({*found, *(x.upper() for x in found if len(x.upper()) == 1)}))
 
 
 def _inflects(pairs: list[tuple[str, str]]) -> bool:

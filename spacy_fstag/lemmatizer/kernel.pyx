@@ -26,9 +26,10 @@ include "marks.pxi"
 
 # Outside evidence is asked about so many candidates, within so many nats of the best.
 cdef int MAX_DOUBTED = 4
-cdef float DOUBT = 6
-import os
-cdef float OFFER_BONUS=float(os.environ.get('OB',0)), KNOWN_BONUS=float(os.environ.get('KB',0))
+cdef float DOUBT = 8
+# Training words fit their own rare features too well, so training undervalues outside evidence.
+# For a new word, a lemma that the analyser has found by removing something gains so many nats.
+cdef float OFFER_BONUS = 3
 cdef list NO_OFFERS = []
 
 
@@ -43,6 +44,7 @@ cdef class LemmaKernel:
     `conventions` is None. `evidence` is a LemmaEvidence or None.
     """
 
+    cdef readonly object weight_array
     cdef FeatureWeights weights
     cdef EditModel edits
     cdef CandidateModel candidates
@@ -52,14 +54,14 @@ cdef class LemmaKernel:
     cdef const int32_t[::1] classes
     cdef const uint8_t[:, ::1] casings
     cdef const uint8_t[::1] marked_classes
-    cdef object conventions, evidence, plain
-    cdef bint drops_accents
+    cdef object conventions, evidence
     cdef int folding
 
     def __init__(self, bundle, strings, classes, parts, conventions, evidence):
         tables, sketches = bundle["tables"], bundle["sketches"]
         self.folding = bundle.get("folding", BY_LETTER)
-        self.weights = FeatureWeights(bundle["weights"])
+        self.weight_array = bundle["weights"].astype("float32", copy=False)
+        self.weights = FeatureWeights(self.weight_array)
         self.edits = EditModel(tables["edits"], self.weights, parts)
         self.candidates = CandidateModel(
             tables, sketches["endings"], strings, classes, self.weights, self.edits, self.folding
@@ -71,8 +73,6 @@ cdef class LemmaKernel:
         self.conventions, self.evidence = conventions, evidence
         if evidence is not None:
             self.candidates.margin = WIDE_MARGIN
-        self.drops_accents = conventions is not None and conventions.dropped_accents != ""
-        self.plain = conventions.plain if self.drops_accents else normalize
 
     def lemmatize(self, list words, const int32_t[::1] tags, const uint8_t[::1] contexts):
         cdef Py_ssize_t i
@@ -89,7 +89,7 @@ cdef class LemmaKernel:
         cdef int known = self.known_lemma(&word)
         if known >= 0:
             return self.lemma_strings[known]
-        if (word.flags & UNUSUAL or self.drops_accents) and (plain := self.plain(form)) != form:
+        if word.flags & UNUSUAL and (plain := normalize(form)) != form:
             if len(plain) > MAX_LENGTH:
                 return form
             lemma = self.plain_lemma(plain, tag, context)
@@ -140,10 +140,10 @@ cdef class LemmaKernel:
         cdef int i
         cdef list offers = NO_OFFERS if self.evidence is None else self.evidence.offers(form)
         self.candidates.find(word, &NEW_WORD, offers, &found)
-        for i in range(found.options.count):
-            found.options.items[i].score += OFFER_BONUS * (found.items[i].offer >= 0)
-            found.options.items[i].score += KNOWN_BONUS * (found.items[i].listed >= 0)
         if self.evidence is not None:
+            for i in range(found.options.count):
+                if found.items[i].offer >= 0 and found.items[i].key != whole_key(&word.text):
+                    found.options.items[i].score += OFFER_BONUS
             self.weigh_evidence(word, offers, &found)
         cdef const LemmaCandidate* best = &found.items[best_of(&found.options)]
         self.candidates.write(best, word, offers, &lemma)
@@ -192,7 +192,7 @@ cdef class LemmaKernel:
             self.candidates.write(&found.items[i], word, offers, &lemma)
             is_same = found.items[i].key == whole_key(&word.text)
             for key in self.evidence.of_lemma(as_string(&lemma))[:MAX_EVIDENCE_KEYS]:
-                features[0] = pair(key, is_same)
+                features[0] = pair(key, is_same + 2 * (len(offers) > 0))
                 features[1] = pair(features[0], word.word_class)
                 features[2] = pair(features[0], found.items[i].listed >= 0)
                 features[3] = pair(features[0], min(lemma.length, 6))
@@ -275,9 +275,9 @@ cdef class LemmaKernel:
             place += not (marks[i] and lemma.chars[i] in self.absorbed)
         return has_marks
 
-    def learn(self, list examples, list marked, weights, squares, float rate):
-        """One pass over LemmaExamples and MarkExamples. `weights` is the kernel's own array."""
-        self.weights.start_learning(weights, squares, rate)
+    def learn(self, list examples, list marked, squares, float rate):
+        """One pass over LemmaExamples and MarkExamples. It changes `weight_array`."""
+        self.weights.start_learning(self.weight_array, squares, rate)
         for example in examples:
             self.weights.noise = pair(self.weights.noise, 1)
             self.learn_example(example)

@@ -65,13 +65,13 @@ class Lemmatizer:
             sightings = [(word, tag, start, tag, lemma) for word, tag, lemma in counts]
         bundle, examples, marked = build_tables(counts, _word_classes(tagset), sightings)
         kernel = cls(bundle, tagset, evidence)._kernel
-        shuffle, weights = random.Random(0).shuffle, bundle["weights"]
+        shuffle, weights = random.Random(0).shuffle, kernel.weight_array
         squares = np.ones_like(weights)
         for _ in range(_EPOCHS):
             shuffle(examples)
             shuffle(marked)
-            kernel.learn(examples, marked, weights, squares, _LEARNING_RATE)
-        return cls(bundle, tagset, evidence)
+            kernel.learn(examples, marked, squares, _LEARNING_RATE)
+        return cls(bundle | {"weights": weights.astype(np.float16)}, tagset, evidence)
 
     def lemmatize(
         self, words: Sequence[str], tags: np.ndarray, contexts: np.ndarray | None = None
@@ -180,7 +180,7 @@ def _checked_kernel(
     for name in "endings", "pieces":
         cells = get_array(bundle["sketches"], name, np.uint16, None, 2)
         require(len(cells).bit_count() == 1, "a wrong lemma sketch")
-    weights = get_array(bundle, "weights", np.float32)
+    weights = get_array(bundle, "weights", np.float32 if is_old else np.float16)
     require(weights.size > 1 and weights.size.bit_count() == 1, "lemma weights of a wrong size")
     require(np.abs(weights).max() < _MAX_WEIGHT, "lemma weights are out of range")
     get_array(bundle, "marked_classes", np.uint8, tags)

@@ -76,9 +76,7 @@ def build_tables(
     is_dotless = sum("ı" in form for form in forms) > _DOTLESS_SHARE * len(forms)
     folding = CaseFolding.WITH_DOTLESS_I if is_dotless else CaseFolding.WITH_FINAL_SIGMA
     conventions = Conventions.of(counts)
-    # A word keeps an optional accent that tells it from another word.
-    listed = {form: normalize(form) if (x := conventions.plain(form)) in forms else x for form in forms}
-    entries, marks = _list_entries(counts, classes.tolist(), folding, listed)
+    entries, marks = _list_entries(counts, classes.tolist(), folding)
     lemma_ids = {lemma: i for i, lemma in enumerate(dict.fromkeys(e.lemma for e in entries))}
     words = defaultdict(list)
     for entry in entries:
@@ -95,7 +93,7 @@ def build_tables(
     sighted = [
         (inflected[triple], tag, context)
         for form, tag, context, own_tag, lemma in sorted(sightings)
-        if (triple := (listed.get(form, form), own_tag, normalize(lemma))) in inflected
+        if (triple := (form, own_tag, normalize(lemma))) in inflected
     ]
     uses = [(entry, entry.word_class) for entry in inflected.values()]
     edits = EditTable([*uses, *((entry, int(classes[tag])) for entry, tag, _ in sighted)])
@@ -123,7 +121,7 @@ def build_tables(
         "marks": marks,
         "absorbed": sorted(char for char, count in absorbed.items() if count > 1),
     }
-    weight_bits = min(max((8 * len(entries)).bit_length(), 14), 20)
+    weight_bits = min(max((16 * len(entries)).bit_length(), 14), 20)
     bundle = {
         "tables": {name: _pack_table(rows, TABLE_WIDTHS[name]) for name, rows in tables.items()},
         "sketches": {
@@ -134,7 +132,7 @@ def build_tables(
         "folding": int(folding),
         "conventions": conventions.to_bundle(),
         "marked_classes": marked_classes,
-        "weights": np.zeros(1 << weight_bits, np.float32),
+        "weights": np.zeros(1 << weight_bits, np.float16),
     }
     examples = []
     for entry, tag, context in sighted:
@@ -155,12 +153,11 @@ def _list_entries(
     counts: Mapping[tuple[str, int, str], int],
     classes: Sequence[int],
     folding: CaseFolding,
-    conventions: Conventions,
 ) -> tuple[list[LemmaEntry], list[str]]:
     """The usable entries, commonest first, and the marks of their lemmas."""
     plain: Counter[tuple[str, int, str]] = Counter()
     for (form, tag, lemma), count in counts.items():
-        word, base = listed[form], normalize(lemma)
+        word, base = normalize(form), normalize(lemma)
         if 0 < len(word) <= MAX_LENGTH and 0 < len(base) <= MAX_LENGTH and count > 0:
             plain[word, int(tag), base] += count
     ordered = sorted(plain, key=lambda triple: (-plain[triple], triple))

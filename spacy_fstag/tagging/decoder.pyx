@@ -307,7 +307,7 @@ cdef class Decoder:
         tokens[count].starts_text = True
         for i in range(count):
             starts = tokens[i].mark == START or i - start == MAX_LENGTH
-            if tokens[i].mark == UNKNOWN and not starts:
+            if tokens[i].mark == UNKNOWN and not (starts or tokens[i - 1].word.is_emoji):
                 score = self.records.boundary_bias
                 score += tokens[i - 1].word.boundary[1] + tokens[i].word.boundary[2]
                 if not tokens[i - 1].starts_text:

@@ -48,8 +48,7 @@ class Tagger:
     ) -> None:
         self.model, self.plugins = model, plugins or Plugins()
         self.tagset, self.rules = model.tagset, model.rules
-        self.analyser, self.mapping = model.analyser, model.mapping
-        self.lemmatizer = model.lemmatizer
+        self.analyser, self.lemmatizer = model.analyser, model.lemmatizer
         self.tables = model.counted.tables(model.scales, model.network)
         sources = self.plugins.sources
         self._records = Records(

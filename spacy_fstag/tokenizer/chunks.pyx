@@ -150,7 +150,7 @@ cdef class ChunkCutter:
                 continue
             char = text[units.offsets[i]]
             is_inside = is_alphanumeric(kinds[i - 1]) and is_alphanumeric(kinds[i + 1])
-            may_have_address |= char in "@/" or (char in ".:" and is_inside)
+            may_have_address |= char in "@/\\" or (char in ".:" and is_inside)
             if kinds[i - 1] == DIGIT == kinds[i + 1] and char in ".,\u066b\u066c":
                 if self.keeps_numbers:
                     self.work.rules[i] = self.work.rules[i + 1] = MUST_KEEP

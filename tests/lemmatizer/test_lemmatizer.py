@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from lemma_samples import NAME, PLURAL, SINGULAR, TAGSET, VERB, lemma, stems, train
 from support import treebank_file
 
 from spacy_fstag.errors import FstagError
@@ -14,23 +15,6 @@ from spacy_fstag.formats.corpus.files import read_corpus
 from spacy_fstag.lemmatizer.alignment import find_edits, find_marks, remove_marks
 from spacy_fstag.lemmatizer.lemmatizer import Lemmatizer
 from spacy_fstag.text.tagset import TagSet
-
-SINGULAR, PLURAL, VERB, NAME = range(4)
-TAGSET = TagSet({"tag": ["NOUN|Number=Sing", "NOUN|Number=Plur", "VERB|Tense=Past", "PROPN|X=Y"]})
-
-
-def stems(consonants="ptkmnlrs", vowels="aeiou", count=120):
-    choose = random.Random(0).choice
-    made = ("".join(choose(consonants) + choose(vowels) for _ in range(3)) for _ in range(count))
-    return list(dict.fromkeys(made))
-
-
-def train(triples):
-    return Lemmatizer.train(Counter(triples), TAGSET)
-
-
-def lemma(lemmatizer, word, tag):
-    return lemmatizer.lemmatize([word], np.array([tag]))[0]
 
 
 @pytest.fixture(scope="module")

@@ -14,6 +14,7 @@ from spacy.tokens import Doc
 from spacy.training import Example
 from spacy.vocab import Vocab
 
+from ...analysers.reading import Analyser
 from ...core.validation import Bundle
 from ...errors import FormatError, FstagError
 from ...factors.transducer import TransducerFactor
@@ -175,13 +176,14 @@ class FstTagger(Component):
             counts = count_corpus(corpus, self.vocab, prepare)
         has_rules = rules is not None or word_class_pass or rule_finish != "search"
         settings = RuleSettings(rule_mode, word_class_pass, rule_finish, skip_unsupported)
+        read_rules = partial(_read_rules, rules, settings, analyser, counts.words.strings)
         config = replace(
             self.training_config,
             analyser=analyser,
             mapping=() if mapping is None else read_tag_mapping(mapping),
             strict=strict,
             clusters=find_clusters(text, use_vectors, self.vocab, nlp, seed),
-            rules=partial(_read_rules, rules, settings) if has_rules else None,
+            rules=read_rules if has_rules else None,
             factors=_weighted_paths(factor, factor_weight),
             seed=seed,
         )
@@ -279,7 +281,7 @@ class FstTagger(Component):
         """
         model = self._require_trained(self._model)
         settings = RuleSettings(rule_mode, word_class_pass, rule_finish, skip_unsupported)
-        rules = _read_rules(path, settings, model.tagset)
+        rules = _read_rules(path, settings, model.analyser, model.lexicon.words, model.tagset)
         rules.check_lemmatizer(model.lemmatizer)
         if rules.needs_costs:
             if examples is None:
@@ -359,8 +361,14 @@ class FstTagger(Component):
             self._examples = None
 
 
-def _read_rules(path: StrPath | None, settings: RuleSettings, tagset: TagSet) -> RuleSet:
-    rules = RuleSet.from_file(path, tagset, settings)
+def _read_rules(
+    path: StrPath | None,
+    settings: RuleSettings,
+    analyser: Analyser | None,
+    words: Sequence[str],
+    tagset: TagSet,
+) -> RuleSet:
+    rules = RuleSet.from_file(path, tagset, settings, analyser, words)
     if rules.warnings:
         warnings.warn("\n".join(rules.warnings), stacklevel=2)
     return rules
