@@ -210,3 +210,12 @@ def test_a_null_ends_the_window_of_a_cg_stream(rules):
     cohort = '"<a>"\n\t"a" N\n\t"a" V\n'
     done = run("rules", "apply", "--rules", rules, stdin=f"{cohort}\0{cohort}{cohort}\0")
     assert done.stdout == f'{cohort}\0"<a>"\n\t"a" V\n{cohort}\0'
+
+
+def test_a_lexicon_and_rules_for_its_tags_train_together(rules, tmp_path):
+    rules.write_text("SELECT (inf) IF (1 (subst pl)) ;")
+    nlp = spacy.load(trained_with_analyser(tmp_path, paths__rules=rules))
+    assert [token.tag_ for token in nlp("time flies fast")] == ["V", "N", "ADV"]
+    rules.write_text("REMOVE (inf) ;")
+    nlp.get_pipe("fst_tagger").add_rules(rules)
+    assert [token.tag_ for token in nlp("time flies fast")] == ["N", "V", "ADV"]

@@ -1,14 +1,20 @@
 """A damaged grammar, or a damaged copy in a model, works or is refused."""
 
 from contextlib import suppress
+from random import Random
 
 import numpy as np
+import pytest
 from pipelines import replaced
+from random_grammars import random_stream
 from rule_support import mutations, sample_tagger, tags_of, with_rules
 
 from spacy_fstag.errors import FormatError, FstagError
 from spacy_fstag.formats.bundle import reading
+from spacy_fstag.formats.cg.vislcg import CG_STREAM
+from spacy_fstag.rules.pruning.stream import StreamPass
 from spacy_fstag.rules.ruleset import RuleSet
+from spacy_fstag.rules.syntax.parser import parse_grammar
 
 GRAMMAR = """DELIMITERS = "<.>" ; LIST N = NN NNS ; LIST NUM = Number=Sing Number=Plur ;
 SET K = N OR (DT) - ("<th.*>"r) ;
@@ -40,3 +46,29 @@ def test_damaged_bundles():
                 with reading("model"):
                     rules = RuleSet.from_bundle(bundle | {key: value}, tagger.tagset)
                 assert len(tags_of(replaced(tagger, rules=rules), TEXT).split()) == 9
+
+
+PRUNING = r"""LIST-TAGS += n v ; PARENTHESES = ("<d>" "<,>") ; LIST L = ".*"r ; LIST F = a ^f ;
+DELIMITERS = "<.>" ; TEMPLATE t = ([n, F]) OR (*1X v LINK -1x/* _MARK_) ;
+SECTION s : REPEAT ;
+IFF SUB:-1 n + $$L (**-1CWO $$L BARRIER _TARGET_ LINK T:t) ;
+REMOVE (<W=MAX>) (-1 T:t) (NOT @-1D< F \ v) (0*S ("<[[:alpha:]&&\\w](?<!a)(b|\\1){1,2}>"ri)) ;
+"""
+
+
+def test_damaged_grammars_on_a_stream():
+    text, survivors = random_stream(Random(0), 40, ["subreadings", "numbers"]), 0
+    for source in mutations(PRUNING, [*PIECES, *"[]{},/<>@WOxD?", "T:t ", "SUB:"], 200):
+        with suppress(FormatError):
+            grammar = parse_grammar(source, "g", skip_unsupported=True)
+            cohorts = CG_STREAM.read(enumerate(text.splitlines(keepends=True)), "stream")
+            assert "".join(StreamPass(grammar, CG_STREAM, "stream").run(cohorts)).count('"<') == 40
+            survivors += 1
+    assert survivors > 20
+
+
+def test_scans_that_cannot_be_remembered_are_stopped():
+    grammar = parse_grammar("LIST A = a ; REMOVE (b) (" + "**1 $$A LINK " * 9 + "1 (z)) ;", "g")
+    cohorts = CG_STREAM.read(enumerate(['"<w>"\n', '\t"w" a\n', '\t"w" b\n'] * 200), "stream")
+    with pytest.raises(FormatError, match="line 1: REMOVE: its linked scans take too many steps"):
+        list(StreamPass(grammar, CG_STREAM, "stream").run(cohorts))

@@ -53,7 +53,7 @@ cpdef enum:
 cdef enum:
     NOWHERE = -1
     MAX_POSITIONS = 4096  # of all those windows together
-    MAX_VISITS = 20_000_000  # for one rule at one word
+    MAX_VISITS = 50_000_000  # for one rule at one word
 
 # The columns of the tables that `Pruner` makes. A view is a subreading; 0 is the main one.
 cdef struct SetRow:
@@ -341,8 +341,10 @@ cdef class PruningPass:
         """A test counts from `start`, and may not pass `origin`."""
         if test.modifiers & SETS_ORIGIN:
             origin = start
+        if self.visits > MAX_VISITS:
+            return False
         if test.memo < 0:
-            return self.visits <= MAX_VISITS and self.reaches(test, start, origin) != test.negated
+            return self.reaches(test, start, origin) != test.negated
         cdef int64_t key = self.epoch * MAX_POSITIONS + origin + 1
         if self.memos[test.memo, start] >> 1 != key:
             self.memos[test.memo, start] = (
@@ -487,7 +489,7 @@ cdef class PruningPass:
         return not visit.found if test.inverted else visit.holds
 
     cdef Visit visit(self, const TestRow* test, int32_t position, int32_t origin) noexcept nogil:
-        self.visits, self.visited = self.visits + (test.memo < 0), position
+        self.visits, self.visited = self.visits + 1, position
         if test.modifiers & SETS_MARK:
             self.mark = position
         cdef Visit visit = self.look(test, test.wanted, test, position, origin, test.careful, False)

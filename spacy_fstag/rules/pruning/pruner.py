@@ -106,14 +106,14 @@ class Pruner:
         """Those that subreadings are tested for, and that CG-3 finds by the names of tags."""
         sets, symbols = self._grammar.sets, self._grammar.symbols
         tests = (test for number in numbers for test in self._grammar.rules[number].tests)
-        return [
-            number
-            for number in {test.wanted for test in tests if test.subreading and test.wanted >= 0}
-            if not sets.variables[number]
-            and all(
-                element and all(map(symbols.is_plain, element)) for element in sets.elements(number)
-            )
-        ]
+        plain = []
+        for number in {test.wanted for test in tests if test.subreading and test.wanted >= 0}:
+            elements = (e for each in sets.reachable([number]) for e in sets.nodes[each].elements)
+            if not sets.variables[number] and all(
+                e and all(map(symbols.is_plain, e)) for e in elements
+            ):
+                plain.append(number)
+        return plain
 
     def _place_set(self, number: int, node: SetNode) -> tuple[int, ...]:
         column = sides = 0

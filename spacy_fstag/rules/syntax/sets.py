@@ -149,7 +149,7 @@ class SetTable:
             return self._numbers[node]
         number = len(self.nodes)
         variables = frozenset().union(*(self.variables[each] for each in node.operands))
-        size = 1 + sum(self._sizes[each] for each in node.operands) if variables else 1
+        size = 1 + sum(self._sizes[each] for each in node.operands if self.variables[each])
         if size > MAX_UNIFYING_SIZE:
             raise Unusable(f"a set with $$ or && has more than {MAX_UNIFYING_SIZE} parts")
         self._count(len(node.elements))
