@@ -13,6 +13,7 @@ from ...factors.network import NetworkFactor
 from ...search.costs import TABLE_UNIT, Scales
 from ...search.tables import Tables
 from ...tagging.model import Beam, Model
+from ...text.features import LetterCase, letter_cases
 from ..config import TrainingConfig
 from ..counts import Counts
 from ..folds import NO_CONTEXTS, Fold
@@ -69,11 +70,13 @@ class Trainer:
         for place, fold in enumerate(folds):
             given = fold.tags, fold.model.counted.tables(_UNSCALED), learner.index
             lattices = TrainingLattices(types[place], *given)
-            if caseless:
-                trainer._caseless[lattices] = TrainingLattices(caseless[place], *given)
             listed: list[SentenceLattice | None] = [
                 (lattices, number) for number in range(len(lattices))
             ]
+            if caseless:
+                twin = trainer._caseless[lattices] = TrainingLattices(caseless[place], *given)
+                for number in _read_without_case(fold):
+                    listed[number] = twin, number
             if size >= _MIN_SENTENCES_TO_HOLD_OUT and fold in folds[_CALIBRATION_FOLDS]:
                 stride = max(_CALIBRATION_STRIDE, len(lattices) // _MAX_CALIBRATION_SENTENCES)
                 held_out = np.arange(0, len(lattices), stride)
@@ -159,6 +162,15 @@ class Trainer:
             return model
         held_out = [fold.held_out(model, chosen) for fold, chosen in self._held_out]
         return replace(model, calibration=calibrate(held_out))
+
+
+def _read_without_case(fold: Fold) -> list[int]:
+    """The sentences in small letters alone, if tagging will take them to have lost their case."""
+    caseless = fold.model.lexicon.caseless
+    if caseless is None or not caseless.expects_capitals:
+        return []
+    highest = np.maximum.reduceat(letter_cases(fold.words), fold.sentence_starts[:-1])
+    return np.flatnonzero(highest == LetterCase.SMALL_LETTERS).tolist()
 
 
 def _uses(model: Model, network: NetworkFactor) -> np.ndarray:
