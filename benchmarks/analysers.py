@@ -1,9 +1,12 @@
 """The figures of docs/analysers.md. real_analysers.py says what must be installed."""
 
 import re
+import subprocess
 import sys
 import tempfile
-from collections import Counter
+import time
+import warnings
+from collections import Counter, deque
 from functools import partial
 from itertools import chain, product, takewhile
 from pathlib import Path
@@ -12,11 +15,14 @@ import common
 import spacy
 from common import (
     CACHE,
+    Speed,
     Treebank,
     accuracy,
     annotate,
     argument_parser,
+    pipeline_speed,
     print_table,
+    race,
     run_measured,
     run_parts,
     run_spacy,
@@ -28,6 +34,7 @@ from real_analysers import real_analyser
 from spacy_fstag.analysers.analyser import analyser_from_bundle, read_analyser
 from spacy_fstag.analysers.weighting.correspondence import count_tokens, score_analyser
 from spacy_fstag.formats.bundle import read_bundle
+from spacy_fstag.pipeline.raw_text import paragraphs_of
 
 LOOKUPS = {"omorfi": "fi", "omorfi-small": "fi", "voikko": "fi", "apertium": "is"}
 LEXICONS = {
@@ -35,6 +42,12 @@ LEXICONS = {
     "is": ("spacy_fstag.Bin.v1", "apertium.hfstol"),
 }
 LIST_FORMS = 3_000_000
+DICTIONARIES = {
+    "French-Sequoia": "fr_FR",
+    "Russian-Taiga": "ru_RU",
+    "Scottish_Gaelic-ARCOSG": "gd_GB",
+    "English-EWT": "en_US",
+}
 
 _SILENT = re.compile(r"@[PNRDCU]\.[^@]*@|@_EPSILON_SYMBOL_@")
 _BUILD_LIST = """
@@ -127,6 +140,66 @@ def _train(config, treebank, lexicon, arguments):
         return train_ours(arguments, path, treebank).path
 
 
+def hunspell(arguments):
+    """morphology.cfg with and without a Hunspell dictionary, on gold words."""
+    rows = []
+    for treebank, dictionary in _with_dictionaries(arguments):
+        row = [treebank.language, _agreement(treebank, dictionary)]
+        sentences = treebank.sentences(arguments.split)
+        found = [annotate(model, sentences) for model in _pair(arguments, treebank, dictionary)]
+        for column, attribute in ("pos", "pos_"), ("lemmas", "lemma_"):
+            values = ([getattr(token, attribute) for token in tokens] for tokens in found)
+            row += [accuracy(treebank, each, arguments.split, column).overall for each in values]
+        rows.append(row)
+    header = ["treebank", "same verdict", "UPOS", "with it", "lemmas", "with it"]
+    print_table(header, rows, "Hunspell dictionaries")
+
+
+def hunspell_speed(arguments):
+    """The same models' first pass over text, in tokens a second."""
+    rows = []
+    for treebank, dictionary in _with_dictionaries(arguments):
+        row, sentences = [treebank.language], treebank.sentences(arguments.split)
+        models = _pair(arguments, treebank, dictionary)
+        for measure in _speed_from_text, partial(pipeline_speed, clock=time.process_time):
+            rounds = {str(model): partial(measure, model, sentences) for model in models}
+            plain, helped = (speed.first_pass for speed in race(rounds, 5).values())
+            row += [round(plain), round(helped), helped / plain]
+        rows.append(row)
+    header = ["treebank", "from text", "with it", "ratio", "from ready docs", "with it", "ratio"]
+    print_table(header, rows, "Speed with a Hunspell dictionary")
+
+
+def _with_dictionaries(arguments):
+    for name, dictionary in DICTIONARIES.items():
+        yield Treebank(arguments.data / "ud-2.5", name), arguments.hunspell / f"{dictionary}.dic"
+
+
+def _pair(arguments, treebank, dictionary):
+    settings = None, {"paths.lexicon": dictionary}
+    return [train_ours(arguments, "morphology", treebank, each).path for each in settings]
+
+
+def _speed_from_text(model, sentences):
+    nlp, texts = spacy.load(model), list(paragraphs_of(sentences))
+    tokens = sum(len(sentence.words) for sentence in sentences)
+    seconds = (seconds_of(lambda: deque(nlp.pipe(texts), 0), time.process_time) for _ in range(2))
+    return Speed(*(tokens / each for each in seconds))
+
+
+def _agreement(treebank, dictionary):
+    """Per cent of the word types of letters alone that the program `hunspell` judges as we do."""
+    sentences = (s for split in ("train", "dev", "test") for s in treebank.sentences(split))
+    words = sorted({word for sentence in sentences for word in sentence.words if word.isalpha()})
+    command = ["hunspell", "-i", "utf-8", "-L", "-d", dictionary.with_suffix("")]
+    printed = subprocess.check_output(command, input="\n".join([*words, ""]).encode())
+    wrong = set(printed.decode().split())
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        analyser = read_analyser(dictionary)
+    return 100 * sum(bool(analyser(word)) != (word in wrong) for word in words) / len(words)
+
+
 def weighting(arguments):
     """Omorfi, weighted by the Finnish training set."""
     treebank, plain = Treebank(arguments.data, "fi"), real_analyser("omorfi.hfstol")
@@ -188,4 +261,5 @@ def large_list(arguments):
 if __name__ == "__main__":
     parser = argument_parser(__doc__)
     parser.add_argument("--configs", nargs="+", default=["tagger", "hmm2", "unigram"])
-    run_parts(parser, [lookup, unseen, weighting, large_list])
+    parser.add_argument("--hunspell", type=Path, default="/usr/share/hunspell", help="its folder")
+    run_parts(parser, [lookup, unseen, hunspell, hunspell_speed, weighting, large_list])

@@ -2,7 +2,8 @@
 
 They are under their own licences (Omorfi, Voikko and Apertium: GPL; BÍN: CC BY-SA 4.0) and
 are no part of this project. Needs the packages pyomorfi, pyvoikko and islenska, and the
-programs of hfst, lttoolbox and apertium-isl-eng.
+programs of hfst, lttoolbox and apertium-isl-eng. The parts on Hunspell need hunspell, and Debian's
+hunspell-fr-classical, -ru, -gd and -en-us.
 """
 
 import argparse

@@ -14,9 +14,7 @@ if TYPE_CHECKING:
 
 @command("weight")
 def weight(
-    analyser: Annotated[
-        Path, typer.Argument(help="AT&T text, HFST optimized lookup or a full-form list.")
-    ],
+    analyser: Annotated[Path, typer.Argument(help="A transducer or a full-form list.")],
     output: Annotated[
         Path, typer.Option("--output", "-o", help="NAME.hfstol, or another name for AT&T text.")
     ],
