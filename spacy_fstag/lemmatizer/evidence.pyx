@@ -38,7 +38,11 @@ cdef class LemmaEvidence:
             if 0 < len(lemma) <= LONGEST:
                 if len(readings) == 1:
                     return [(lemma, [reading_key(reading[1])])]
-                found.setdefault(lemma.lower(), (lemma, []))[1].append(reading_key(reading[1]))
+                lower = lemma.lower()
+                spelling, keys = found.get(lower) or (lemma, [])
+                keys.append(reading_key(reading[1]))
+                # A capital is taken for a name's, which is unlikely beside a common word.
+                found[lower] = (lower if lemma == lower else spelling), keys
         return list(found.values())
 
     def of_lemma(self, str lemma):

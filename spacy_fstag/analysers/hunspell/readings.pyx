@@ -15,6 +15,9 @@ from ..reading import BOUNDARY, MAX_READINGS, Reading
 from .conversion import Conversion
 from .tables import TRAITS
 
+cdef extern from "Python.h":
+    void PyObject_GC_UnTrack(void* tracked)
+
 # These fields hold other words, or how to say or hyphenate this one.
 cdef tuple NOT_TAGS = ("st:", "al:", "ph:", "pa:", "hy:", "sp:")
 cdef tuple CASE_TAGS = (None, "Capitalized", "UPPER", "MiXed")  # by `Case`
@@ -154,7 +157,10 @@ cdef class ReadingMaker:
 
 
 cdef inline make_reading(str lemma, tuple tags, tuple parts):
-    return new_tuple(Reading, (lemma, tags, NO_WEIGHT, parts))
+    reading = new_tuple(Reading, (lemma, tags, NO_WEIGHT, parts))
+    # It can be in no cycle, and the collector would go over all the cached ones again and again.
+    PyObject_GC_UnTrack(<void*>reading)
+    return reading
 
 
 cdef list list_lemmas(str stem, FieldSet fields, list affixes):
