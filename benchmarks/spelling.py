@@ -1,12 +1,16 @@
 """The speller's figures: real and generated errors, real-word errors, speed and memory."""
 
 import tracemalloc
+from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
+from itertools import compress
+from operator import truediv
 from pathlib import Path
 from random import Random
 from statistics import median
+from tempfile import TemporaryDirectory
 from typing import Any
 
 import common
@@ -15,10 +19,12 @@ import spelling_peers as peers
 from common import Treebank
 from real_analysers import real_analyser
 
+from spacy_fstag import build_pipeline
 from spacy_fstag.formats.bundle import bundle_from_bytes, bundle_to_bytes
 from spacy_fstag.formats.corpus.sentence import Sentence
 from spacy_fstag.formats.lists.frequencies import read_frequency_list
 from spacy_fstag.formats.lists.misspellings import read_marked_sentences
+from spacy_fstag.formats.text import read_lines
 from spacy_fstag.spelling.casing import fold
 from spacy_fstag.spelling.dictionary import Dictionary
 from spacy_fstag.spelling.evaluation import RANKS, Tally, marked_tokens
@@ -31,6 +37,11 @@ from spacy_fstag.spelling.suggester import Suggester
 from spacy_fstag.spelling.training.edits import uniform_error_model
 from spacy_fstag.spelling.training.typos import add_misspellings, without_typos
 
+HUNSPELL_DICTIONARIES = {
+    "French-Sequoia": "fr",
+    "Russian-Taiga": "ru_RU",
+    "Scottish_Gaelic-ARCOSG": "gd_GB",
+}
 RATE = 0.02
 SEEDS = range(5)
 RANK_HEADINGS = [*map(str, RANKS), "1-5", "1-10"]
@@ -39,11 +50,15 @@ RANK_HEADINGS = [*map(str, RANKS), "1-5", "1-10"]
 def trained(options: Any, language: str, overrides: dict[str, Any] | None = None) -> Path:
     settings = dict(overrides or {})
     if language == "en":
-        settings["paths.dictionary"] = peers.word_list()
+        settings.setdefault("paths.dictionary", peers.word_list())
     else:
         settings["paths.lexicon"] = real_analyser("omorfi.hfstol")
         settings["paths.text"] = options.data / "fi" / "upos.tsv.gz"
     return common.train_ours(options, "speller", Treebank(options.data, language), settings).path
+
+
+def with_hunspell(options: Any) -> Path:
+    return trained(options, "en", {"paths.dictionary": peers.EN_US})
 
 
 def load(path: Path) -> Any:
@@ -104,7 +119,9 @@ def real(options: Any) -> None:
     uniform = {"initialize.components.fst_speller.edit_costs": "uniform"}
     spellers = {
         **{f"ours, {ranking}": Speller(model, Options(ranking)) for ranking in RANKINGS},
-        "ours, all, distance 3": Speller(model, Options(max_distance=3)),
+        "ours, all, never past distance 2": Speller(model, Options(search_further=False)),
+        "ours, all, always to distance 3": Speller(model, Options(max_distance=3)),
+        "ours, all, with Hunspell's en_US": Speller(load(with_hunspell(options)), Options()),
         "ours, all, uniform edit costs": Speller(load(trained(options, "en", uniform)), Options()),
         "ours, all, with SymSpell's bigrams": Speller(
             load(trained(options, "en", {"paths.ngrams": peers.bigram_list()})), Options()
@@ -119,6 +136,73 @@ def real(options: Any) -> None:
         [[name, *ranks(every), ranks(unseen)[0]] for name, (every, unseen) in tallies.items()],
         f"{counts[0]} real English typos: per cent by the rank of the right word",
     )
+
+
+def rewrites(options: Any) -> None:
+    """Right words that are changed and real typos that are mended, with Hunspell's en_US."""
+    nlp = spacy.load(with_hunspell(options))
+    model = nlp.get_pipe("fst_speller").speller.model
+    novels = [line for _, line in read_lines(options.data / "en" / "novels.txt.gz") if line]
+    texts = {
+        "test set": [s.text for s in Treebank(options.data, "en").sentences("test") if not s.typos],
+        "novels, first half": novels[: len(novels) // 2],
+        "second half": novels[len(novels) // 2 :],
+    }
+    prose = [
+        [Passage([t.text for t in doc], [bool(t.whitespace_) for t in doc]) for doc in docs]
+        for docs in map(nlp.tokenizer.pipe, texts.values())
+    ]
+    sizes = [sum(len(passage.words) for passage in passages) / 1000 for passages in prose]
+    typos = []
+    for split in ("dev", "test"):
+        sentences = list(read_marked_sentences(options.data / "en" / f"typos-{split}.jsonl"))
+        typed = [s.words[i] for s in sentences for i in s.typos]
+        unknown = set(peers.unknown_words("Hunspell", typed))
+        typos.append(keeping(sentences, lambda a, b, x=unknown: a in x and fold(a) != fold(b)))
+    typos.append(typos[0] + typos[1])
+    rows = []
+    for threshold in (0, 0.3, 0.5, 0.7, 0.9):
+        speller = Speller(model, Options(rewrite_threshold=threshold))
+        changed = [
+            sum(f.correction is not None for found in speller.check(passages) for f in found)
+            for passages in prose
+        ]
+        shares = [mended_share(speller, sentences) for sentences in typos]
+        rows.append([f"ours, {threshold}", *map(truediv, changed, sizes), *shares])
+    for name in peers.COMMANDS:
+        suggest, changed = peers.PEERS[name], []
+        for lines in texts.values():
+            counts = Counter(peers.unknown_words(name, lines))
+            changed.append(sum(compress(counts.values(), suggest(list(counts)))))
+        shares = [ranks(peer_tally(suggest, sentences))[0] for sentences in typos]
+        rows.append([f"{name}'s first", *map(truediv, changed, sizes), *shares])
+    totals = [sum(len(sentence.typos) for sentence in sentences) for sentences in typos]
+    names = (f"{x}, {n}" for x, n in zip(("dev typos", "test typos", "both"), totals, strict=True))
+    title = "Rewrites in 1,000 tokens of prose, and per cent of non-word typos mended"
+    common.print_table(["speller", *texts, *names], rows, title)
+
+
+def mended_share(speller: Speller, sentences: Sequence[Sentence]) -> str:
+    tally = Tally()
+    for sentence, findings in zip(sentences, check(speller, sentences), strict=True):
+        made = {f.start: [f.correction] for f in findings if f.correction is not None}
+        tally.add(len(sentence.words), sentence.typos, made)
+    return ranks(tally)[0]
+
+
+def built(options: Any) -> None:
+    """`build --dictionary` on other languages, with generated errors."""
+    rows = []
+    for treebank, name in HUNSPELL_DICTIONARIES.items():
+        source, dictionary = options.data / "ud-2.5" / treebank, peers.EN_US.with_stem(name)
+        with TemporaryDirectory() as folder:
+            nlp = build_pipeline(source, Path(folder, "speller"), dictionary=dictionary)
+        scores = nlp.meta["treebank"]["scores"]
+        found, (mended, changed) = scores["suggestions"]["all"], scores["rewrites"].values()
+        shares = (f"{100 * share:.1f}" for share in (found["rank_1"], found["within_5"], mended))
+        rows.append([treebank, name, found["errors"], *shares, changed])
+    headings = ["treebank", "dictionary", "errors", "1", "1-5", "mended", "rewrites in 1,000"]
+    common.print_table(headings, rows, "Spellers that `build` makes")
 
 
 def misspelt(options: Any, language: str, dictionary: Dictionary, seed: int) -> list[Sentence]:
@@ -328,5 +412,6 @@ def worst(options: Any) -> None:
 
 if __name__ == "__main__":
     common.run_parts(
-        common.argument_parser(__doc__), [real, generated, real_words, lookup, speed, worst]
+        common.argument_parser(__doc__),
+        [real, rewrites, built, generated, real_words, lookup, speed, worst],
     )

@@ -7,6 +7,12 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
+EN_US = Path("/usr/share/hunspell/en_US.dic")
+COMMANDS = {
+    "Aspell": ["aspell", "--encoding=utf-8", "-d", "en_US"],
+    "Hunspell": ["hunspell", "-i", "utf-8", "-d", "en_US"],
+}
+
 
 def symspell_file(name: str) -> Path:
     spec = find_spec("symspellpy")
@@ -39,28 +45,36 @@ def symspell(words: Sequence[str]) -> list[list[str]]:
 
 
 def hunspell(words: Sequence[str]) -> list[list[str]]:
-    return _through_pipe(["hunspell", "-a", "-i", "utf-8", "-d", "en_US"], words)
+    return _through_pipe("Hunspell", words)
 
 
 def aspell(words: Sequence[str]) -> list[list[str]]:
-    return _through_pipe(["aspell", "-a", "--encoding=utf-8", "-d", "en_US"], words)
+    return _through_pipe("Aspell", words)
 
 
-def _through_pipe(command: list[str], words: Sequence[str]) -> list[list[str]]:
-    """Ispell's protocol: a banner, then for each line its answers and a blank line."""
+def unknown_words(name: str, lines: Sequence[str]) -> list[str]:
+    """Each word that Hunspell or Aspell marks in a text, which it cuts by itself."""
+    return _run([*COMMANDS[name], "list" if name == "Aspell" else "-l"], lines).split()
+
+
+def _run(command: list[str], lines: Sequence[str]) -> str:
     try:
-        done = subprocess.run(
+        return subprocess.run(
             command,
-            input="".join(f"^{word}\n" for word in words),
+            input="".join(f"{line}\n" for line in lines),
             capture_output=True,
             encoding="utf-8",
             check=True,
             env=os.environ | {"LC_ALL": "C.UTF-8"},
-        )
+        ).stdout
     except (OSError, subprocess.CalledProcessError) as error:
         raise SystemExit(f"{command[0]} with en_US is needed: {error}") from None
+
+
+def _through_pipe(name: str, words: Sequence[str]) -> list[list[str]]:
+    """Ispell's protocol: a banner, then for each line its answers and a blank line."""
     answers: list[list[str]] = [[]]
-    for line in done.stdout.splitlines()[1:]:
+    for line in _run([*COMMANDS[name], "-a"], [f"^{word}" for word in words]).splitlines()[1:]:
         if not line:
             answers.append([])
         elif line.startswith("&"):
