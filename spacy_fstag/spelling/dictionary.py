@@ -107,9 +107,9 @@ class Dictionary:
 
     def suggested_form(self, word: str) -> str | None:
         """How a folded word is written, if it is listed or Hunspell would suggest it."""
-        if (label := self.listed_label(word)) >= 0:
+        if (label := self.tries.find_suggestable(word)) >= 0:
             return self.form(label)
-        if isinstance(self.analyser, HunspellAnalyser) and not self.lists_all:
+        if not self.lists_all and isinstance(self.analyser, HunspellAnalyser):
             return suggested_form(self.analyser, word)
         return None
 

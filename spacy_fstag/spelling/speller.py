@@ -169,7 +169,8 @@ class Speller:
         """What needs no ranking goes straight to `findings`."""
         words, labels = passage.words, self.labels(passage)
         mended, settled = self._contractions.judge(passage, labels)
-        findings += mended
+        is_kept = self.options.rewrite_threshold == 1
+        findings += [each._replace(kind=UNKNOWN_WORD) for each in mended] if is_kept else mended
         if self.options.real_words:
             places = [
                 i for i, word in enumerate(words) if labels[i] == SUSPECT or self._rivals[word]

@@ -306,7 +306,7 @@ class Suggester:
     def _replaced(self, typed: str) -> Iterator[Correction]:
         """The words that one of the dictionary's own replacements gives: "fone" for "phone"."""
         dictionary, edged = self.dictionary, f"^{typed}$"
-        for wrong, right in self.errors.replacements:
+        for wrong, right in [pair for pair in self.errors.replacements if pair[0] in edged]:
             place = edged.find(wrong)
             while place >= 0:
                 word = (edged[:place] + right + edged[place + len(wrong) :]).strip("^$")

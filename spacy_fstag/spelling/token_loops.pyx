@@ -50,3 +50,14 @@ cdef inline bint is_inner(str word, Py_ssize_t place, int inward) except -1:
     if letter in "'’" and len(word) > 1:
         letter = word[place + inward]
     return letter.isalpha()
+
+
+def distinct_consonants(str word not None):
+    """A word without apostrophes, Latin, Cyrillic and Greek vowels, and then doubled letters."""
+    cdef Py_UCS4 letter, last = 0
+    cdef list kept = []
+    for letter in word:
+        if letter != last and letter not in "aeiouyıаеиоуыэюяієαεηιουω'":
+            kept.append(letter)
+            last = letter
+    return "".join(kept)

@@ -102,10 +102,10 @@ def test_a_contraction_is_reported_whole(spell, tmp_path):
 
 def test_a_long_file_gives_what_the_pipeline_gives(spell, monkeypatch):
     monkeypatch.setattr(streaming, "_BLOCK_SIZE", 5000)
-    text = "Our xat\nxat there. " + "A cat sat. " * 3
-    text = f"{text}\n\n```\nteh\n\nhuose\n```\n\n" * 300
+    text = "Our xat\nxat there. " + "A cat sat. " * 11
+    text = f"{text}\n\n```\nteh\n\nhuose\n```\n\n" * 100
     assert spell("-f", "corrected", stdin=text) == shared_nlp()(text)._.corrected
-    assert spell(stdin=text).splitlines()[-1].startswith(f"-:{9 * 299 + 2}:1: xat -> sat")
+    assert spell(stdin=text).splitlines()[-1].startswith(f"-:{9 * 99 + 2}:1: xat -> sat")
 
 
 def test_a_huge_token_is_cut_short_in_the_report(spell):

@@ -14,7 +14,6 @@ from ...analysers.reading import Analyser
 from ...core.validation import Bundle
 from ...errors import FstagError
 from ...formats.hunspell.files import is_hunspell
-from ...formats.lists.frequencies import read_frequency_list
 from ...formats.lists.misspellings import read_error_pairs
 from ...formats.lists.ngram_counts import read_ngram_counts
 from ...formats.text import StrPath
@@ -32,7 +31,7 @@ from ..corpus import DUMMY_WORDS, or_training_corpus, read_sentences, read_token
 from ..examples import example_sentences, training_seed
 from ..raw_text import checking_tokenizer
 from . import extensions
-from .word_lists import personal_entries
+from .word_lists import dictionary_words, personal_entries
 
 _COLUMNS = [attrs.ORTH, attrs.SPACY, attrs.SENT_START]
 
@@ -168,7 +167,7 @@ class FstSpeller(Component):
         pairs = [] if errors is None else read_error_pairs(errors)
         ngram_files = [] if ngrams is None else ngrams if isinstance(ngrams, list) else [ngrams]
         sources = WordSources(
-            None if dictionary is None else read_frequency_list(dictionary),
+            None if dictionary is None else dictionary_words(dictionary),
             analyser,
             () if text is None else read_token_lists(text, nlp),
             map(read_ngram_counts, ngram_files),

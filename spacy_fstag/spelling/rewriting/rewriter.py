@@ -17,6 +17,7 @@ from .features import MarkedWord, edit_patterns, has_same_letters, place_feature
 _CACHED_WORDS = 20_000
 _REPEAT_GAIN = 2.0  # nats for a word that its text has again
 _OWN_WORD_USES, _OWN_WORD_GAIN = 3, 10.0  # and for one that it keeps using
+_SLIP_RATIO = 5
 _APOSTROPHES = ("'", "’")
 
 
@@ -52,12 +53,13 @@ class Rewriter:
         """In nats. A model from before these weights is sure, unless a rule says otherwise."""
         typed, correction = marked.passage.words[marked.place], marked.correction
         odds, word, is_known_error = self._word_odds[typed, correction]
-        if _is_elided(marked):
+        if _is_elided(marked) or _has_its_stop(marked):
             return -math.inf
         count = uses.unknown[word]
         if count > 1 and not is_known_error:
-            # A slip that is made again stays rarer than the word that was meant.
-            is_outnumbered = correction.label >= 0 and uses.by_label[correction.label] > count
+            # A slip that is made again stays much rarer than the word that was meant.
+            meant = uses.by_label[correction.label] if correction.label >= 0 else 0
+            is_outnumbered = meant > _SLIP_RATIO * count
             if count >= _OWN_WORD_USES and not is_outnumbered:
                 odds -= _OWN_WORD_GAIN + _REPEAT_GAIN * (count - _OWN_WORD_USES)
             elif count >= _OWN_WORD_USES or not is_outnumbered:
@@ -91,6 +93,12 @@ class Rewriter:
         odds = sum(map(mul, weights.word, features))
         odds += sum([weights.patterns.get(key, 0.0) for key in edit_patterns(word, meant)])
         return odds, word, is_known_error
+
+
+def _has_its_stop(marked: MarkedWord) -> bool:
+    """Whether the correction would double a full stop, as in "eg." and "e.g.."."""
+    after = marked.passage.words[marked.place + 1 : marked.place + 2]
+    return marked.correction.form.endswith(".") and "." in after
 
 
 def _is_elided(marked: MarkedWord) -> bool:

@@ -31,7 +31,7 @@ from .regression import fit_logistic
 from .tuning import TypoExample
 
 # The share of tokens that is taken to be misspelt before a text is read, as in casual writing.
-_TYPO_RATE = 0.007
+_TYPO_RATE = 0.01
 # The share of right words that a dictionary lacks, and how many tokens that guess is worth.
 _USUAL_RATE, _PRIOR_TOKENS = 0.02, 500
 _MAX_RIGHT_WORDS = 4000

@@ -1,16 +1,14 @@
 """Which letters belong to a language, and words without their accents."""
 
 import math
-import re
 import unicodedata
 
 from ..search.ngrams import LetterModel
+from ..token_loops import distinct_consonants
 
 _FOREIGN_COST = -math.log(3e-4)  # a letter that is rarer in the dictionary is borrowed
 _UNDECOMPOSED = str.maketrans({"æ": "ae", "œ": "oe", "ß": "ss", "ø": "o", "ł": "l", "đ": "d"})
 _ACCENTS = dict.fromkeys(range(0x300, 0x370))
-_VOWELS = dict.fromkeys(map(ord, "aeiouyıаеиоуыэюяієαεηιουω'"))
-_REPEATED = re.compile(r"(.)\1+")
 
 
 def without_accents(word: str) -> str:
@@ -23,7 +21,7 @@ def without_accents(word: str) -> str:
 
 def consonants(word: str) -> str:
     """What a folded word keeps when it is spelt by ear or cut short: "rfrd" of "reffered"."""
-    return _REPEATED.sub(r"\1", without_accents(word).translate(_VOWELS))
+    return distinct_consonants(without_accents(word))
 
 
 class OwnLetters:

@@ -22,7 +22,7 @@ def test_a_word_that_the_text_keeps_using_is_its_own():
     nlp, once, often = shared_nlp(), "The gardin sat. ", "The gardin sat. " * 6
     assert nlp(once)._.corrected == "The garden sat. "
     assert nlp(often)._.corrected == often and nlp(often)[1]._.is_misspelled
-    assert "gardin" not in nlp(often + "The garden sat. " * 7)._.corrected
+    assert "gardin" not in nlp(often + "The garden sat. " * 31)._.corrected
     assert [doc._.corrected for doc in nlp.pipe([once] * 6)] == ["The garden sat. "] * 6
     known = nlp_of(train(errors=[("gardin", "garden")]))
     assert known(often)._.corrected == "The garden sat. " * 6

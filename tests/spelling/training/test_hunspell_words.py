@@ -52,6 +52,9 @@ def test_flags_never_become_letters(tmp_path):
     (tmp_path / "alone.dic").write_text(STEMS)
     with pytest.raises(FstagError, match="needs alone.aff"):
         initialized(dictionary=tmp_path / "alone.dic")
+    (tmp_path / "renamed.txt").write_text(STEMS)
+    with pytest.raises(FstagError, match="flags, as in 'otter/SC'"):
+        initialized(dictionary=tmp_path / "renamed.txt")
     with pytest.raises(FstagError, match="leave out the other"):
         initialized(dictionary=dictionary(tmp_path), lexicon=tmp_path / "toy.dic")
 

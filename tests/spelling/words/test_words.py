@@ -68,6 +68,12 @@ def test_corrections(text, corrected):
     assert english()(text)._.corrected == corrected
 
 
+def test_the_highest_threshold_leaves_contractions_too():
+    model = english().get_pipe("fst_speller").speller.model
+    doc = nlp_of(model, rewrite_threshold=1)("youre there")
+    assert annotations(doc) == ("youre there", [("re", [("'re", 1.0)])])
+
+
 def test_a_languages_own_accents_are_mended():
     model = train(toy_sentences(15), word_list=dict.fromkeys(["été", "élévé", "hose", "côté"], 1))
     assert firsts("hoüse housé eleve CAFE", model) == {"housé": "house", "eleve": "élévé"}
