@@ -13,7 +13,7 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 import pytest
 import spacy
 from commands import invoke_fstag
-from support import ASSETS, SAMPLE_DEV, SAMPLE_TRAIN, treebank_file
+from support import SAMPLE_DEV, SAMPLE_TRAIN, treebank_file
 from treebanks import french, write_treebank
 
 import spacy_fstag
@@ -224,7 +224,8 @@ def test_your_own_files_and_a_lexicon_rules_and_text(server, tmp_path):
         write_treebank(tmp_path / "mine" / f"{name}.conllu", french(size, seed=len(name)))
     (tmp_path / "a.cg3").write_text('SELECT (NOUN) IF (0 ("<zzz>")) ;\n')
     (tmp_path / "a.txt").write_text("Le chat voit le chien.\n" * 50)
-    flags = "--lexicon", ASSETS / "lexicons" / "english.tsv", "--rules", "a.cg3", "--text", "a.txt"
+    (tmp_path / "a.tsv").write_text("le\tle\tart\ndort\tdormir\tverbe\n")
+    flags = "--lexicon", "a.tsv", "--rules", "a.cg3", "--text", "a.txt"
     done = invoke_fstag("build", "mine", "--lang", "French", *flags)
     assert done.exit_code == 0 and "held out" in done.stdout, done.output
     nlp = spacy.load("fr_mine")
