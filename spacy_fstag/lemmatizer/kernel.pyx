@@ -9,7 +9,7 @@ cimport cython
 from cpython.unicode cimport PyUnicode_4BYTE_KIND, PyUnicode_FromKindAndData
 from libc.math cimport expf, fabsf
 from libc.stdint cimport int32_t, uint8_t, uint16_t, uint32_t, uint64_t
-from libc.string cimport memcpy
+from libc.string cimport memcpy, memset
 
 from ..core.adagrad cimport update_weight
 from ..core.maps cimport StoredSlot, probe
@@ -31,6 +31,9 @@ cdef float DOUBT = 8
 # For a new word, a lemma that the analyser has found by removing something gains so many nats.
 cdef float OFFER_BONUS = 3
 cdef list NO_OFFERS = []
+
+cdef enum:
+    RECENT = 2048
 
 
 cdef bint is_name(str offer) except -1:
@@ -75,11 +78,22 @@ cdef class LemmaKernel:
             self.candidates.margin = WIDE_MARGIN
 
     def lemmatize(self, list words, const int32_t[::1] tags, const uint8_t[::1] contexts):
-        cdef Py_ssize_t i
+        cdef Py_ssize_t i, other, slot
         cdef list result = words[:]
+        # A repeated word is often the very same string, so its address finds where it last stood.
+        cdef int32_t[RECENT] recent
+        memset(recent, 0, sizeof(recent))
         for i in range(len(result)):
-            if 0 < len(<str>result[i]) <= MAX_LENGTH and tags[i] >= 0:
-                result[i] = self.lemma_of(result[i], tags[i], contexts[i])
+            if not 0 < len(<str?>words[i]) <= MAX_LENGTH or tags[i] < 0:
+                continue
+            slot = keyed(<size_t><void*>words[i], tags[i]) >> 32 & RECENT - 1
+            other, recent[slot] = recent[slot], i
+            if other < i and words[other] is words[i] and (
+                tags[other] == tags[i] and contexts[other] == contexts[i]
+            ):
+                result[i] = result[other]
+            else:
+                result[i] = self.lemma_of(words[i], tags[i], contexts[i])
         return result
 
     cdef str lemma_of(self, str form, int tag, int context):

@@ -45,3 +45,10 @@ def test_a_plain_form_is_plain_and_never_empty(word):
 )
 def test_capitals_fold_as_the_ordinary_spelling_does(a, b):
     assert fold_case(a) == fold_case(b)
+
+
+def test_the_quick_paths_agree_with_unicode():
+    for char in map(chr, range(0x500)):
+        assert fold_case(char) == char.upper().replace("İ", "I").lower()
+        # Beside a letter of another script, every character takes the slow path.
+        assert normalize(f"e{char}") + "ก" == normalize(f"e{char}ก")

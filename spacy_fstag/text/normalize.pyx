@@ -34,32 +34,50 @@ _JOINING_CATEGORIES = frozenset({"Lo", "Mn", "Mc", "So", "Sk"})
 _MAX_COMPOSED_LENGTH = 256
 
 
-def normalize(word: str) -> str:
+def normalize(str word):
     """Composed Unicode with straight quotes, and without ligatures or invisible characters.
 
     Joiners stay where a script needs them. A word of invisible characters alone stays as it is.
     """
-    if word.isascii():
+    if is_surely_plain(word):
         return word
     if _UNUSUAL.search(word):
-        plain = _JOINERS.sub(_needed_joiner, _composed(word.translate(_TO_PLAIN)))
+        plain = _JOINERS.sub(_needed_joiner, composed(word.translate(_TO_PLAIN)))
         word = plain if plain.strip() else word
-    return _composed(word)
+    return composed(word)
 
 
-def fold_case(word: str) -> str:
+def fold_case(str word):
     """What a plain word shares with its spellings in capitals, in any language."""
-    if word.isascii():
-        return word.lower()
+    if is_surely_folded(word):
+        return word
     # Through capitals, so that ß meets ss, and the dotless ı meets i.
     return word.upper().replace("İ", "I").lower()
 
 
-def _composed(word: str) -> str:
+cdef bint is_surely_plain(str word) noexcept:
+    # Most Latin and Cyrillic letters, which neither compose nor change.
+    cdef Py_UCS4 char
+    for char in word:
+        if not (char < 0x1C4 and char not in "\xadĲĳ" or 0x400 <= char < 0x483):
+            return False
+    return True
+
+
+cdef bint is_surely_folded(str word) noexcept:
+    # The small letters of Latin-1 that have a capital, and those of Russian.
+    cdef Py_UCS4 char
+    for char in word:
+        if not (char < "A" or "Z" < char < 0x80 or 0xDF < char <= 0xFF or 0x430 <= char < 0x460):
+            return False
+    return True
+
+
+cdef str composed(str word):
     return unicodedata.normalize("NFC", word) if len(word) <= _MAX_COMPOSED_LENGTH else word
 
 
-def _needed_joiner(found: re.Match[str]) -> str:
+def _needed_joiner(found):
     start, end = found.span()
     neighbours = found.string[max(start - 1, 0) : start] + found.string[end : end + 1]
     return "" if _JOINING_CATEGORIES.isdisjoint(map(unicodedata.category, neighbours)) else found[0]
