@@ -53,7 +53,7 @@ class AnalyserView:
         """Run the rules over the readings; a candidate goes with those that stand for it."""
         analysed = self._words.get_all(words)
         readings = [each.readings for each in analysed]
-        cohorts, subreadings, values, starts = self._pruner.classify(
+        cohorts, subreadings, values, starts, _ = self._pruner.classify(
             list(words), readings, lattice.sentence_starts
         )
         by_reading = self._pruner.pruner.prune(cohorts, subreadings, values, without=without)

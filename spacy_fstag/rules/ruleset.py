@@ -345,7 +345,9 @@ class RuleSet:
             )
             if owners.is_for_analyser:
                 cause = f"the analyser gives no word of the corpus a tag {name}"
-                grammar.doubts.append(Remark(*place, cause, "a tag that the analyser may lack"))
+                grammar.doubts.append(
+                    Remark(*place, cause, "a tag that the analyser may lack", name)
+                )
                 continue
             cause = f"the model has no tag {name}"
             if self._reading_tags is not None:
@@ -354,4 +356,4 @@ class RuleSet:
                 advice = "" if symbol.pattern else f"; {advice_on(symbol.text, self.tagset)}"
                 raise FormatError(*place, cause + advice)
             cause += ", so it matches nothing"
-            grammar.skipped.append(Remark(*place, cause, "a tag that the model lacks"))
+            grammar.skipped.append(Remark(*place, cause, "a tag that the model lacks", name))

@@ -69,8 +69,8 @@ def test_joined_words_are_subreadings(tmp_path):
 
 
 def test_a_tag_that_neither_has(tmp_path):
-    (warning,) = rules_of("SELECT (inf) OR (dual) ;", tmp_path).warnings
-    assert warning.endswith("line 1: the analyser gives no word of the corpus a tag dual")
+    (warning,) = rules_of("SELECT (inf) OR (dual) OR (ess) OR (ill) ;", tmp_path).warnings
+    assert warning.endswith("gives no word of the corpus a tag dual; 2 more like it: ess, ill")
     with pytest.raises(FormatError, match="no tag dual, and its analyser gives that to no word"):
         rules_of("SELECT (V) OR (dual) ;", tmp_path)
 

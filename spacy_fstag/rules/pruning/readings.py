@@ -23,12 +23,13 @@ AnyReading = TypeVar("AnyReading", bound=Hashable)
 
 
 class ClassifiedReadings(NamedTuple):
-    """The arguments of `Pruner.prune`. A word without readings has an empty one."""
+    """It starts with the arguments of `Pruner.prune`. A word without readings has an empty one."""
 
     cohorts: Cohorts
     subreadings: np.ndarray
     values: np.ndarray
     token_starts: np.ndarray
+    contents: np.ndarray  # the same number for readings that differ only in the order of tags
 
 
 class ReadingPruner(Generic[AnyReading]):
@@ -86,7 +87,9 @@ class ReadingPruner(Generic[AnyReading]):
         statics[tagged] = classes.number(word_kinds[tagged], kinds)
         token_starts = starts_of(lengths)
         cohorts = classes.cohorts(sentence_starts, token_starts, main, statics)
-        return ClassifiedReadings(cohorts, views[1:], values, token_starts)
+        return ClassifiedReadings(
+            cohorts, views[1:], values, token_starts, self._contents.rows[numbers]
+        )
 
     def _number_words(self, words: list[str]) -> np.ndarray:
         return np.array([self._kind([f'"<{word}>"']) for word in words], np.int32)
@@ -95,8 +98,10 @@ class ReadingPruner(Generic[AnyReading]):
         first, pruner = len(self._views.rows), self.pruner
         views = np.full((len(readings), len(pruner.views)), -1, np.int32)
         values = np.full((len(readings), len(pruner.columns), len(pruner.views)), np.nan)
+        contents = np.zeros(len(readings), np.int64)
         for index, reading in enumerate(readings):
             parts = [] if reading is None else self._split(reading)
+            contents[index] = self._identity(tuple((x, frozenset(tags)) for x, tags in parts))
             for view, wanted in enumerate(pruner.views):
                 places = _places(wanted, len(parts) or 1)
                 if places:
@@ -107,6 +112,7 @@ class ReadingPruner(Generic[AnyReading]):
                         values[index, column, view] = self._value(what, chosen)
         self._views.extend(views)
         self._values.extend(values)
+        self._contents.extend(contents)
         return np.arange(first, first + len(readings), dtype=np.int32)
 
     def _value(self, column: ValueColumn, parts: Sequence[Subreading]) -> float:
@@ -116,8 +122,8 @@ class ReadingPruner(Generic[AnyReading]):
         found = (column.sign * each.value for each in numeric if each.name == column.name)
         return min(found, default=math.nan)
 
-    def _identity(self, string: str) -> int:
-        return self._identities.setdefault(string, len(self._identities))
+    def _identity(self, value: Hashable) -> int:
+        return self._identities.setdefault(value, len(self._identities))
 
     def _kind(self, strings: Iterable[str]) -> int:
         return self._classes.kinds.number(chain.from_iterable(self._strings.get_all(strings)))
@@ -126,9 +132,9 @@ class ReadingPruner(Generic[AnyReading]):
         self._classes = ReadingClasses(self._grammar)
         self._words: dict[str, int] = {}
         self._readings: dict[AnyReading | None, int] = {}
-        self._identities: dict[str, int] = {}
+        self._identities: dict[Hashable, int] = {}
         # For each reading. `_views` is as in `Pruner.prune`, but with kinds for classes.
-        self._views, self._values = GrowingRows(), GrowingRows()
+        self._views, self._values, self._contents = GrowingRows(), GrowingRows(), GrowingRows()
         self._strings = Memo(self._matching)
 
 

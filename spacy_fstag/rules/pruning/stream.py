@@ -68,7 +68,7 @@ class StreamPass:
     def _release(self, is_complete: bool, finish: Finish | None) -> str:
         """Write the finished windows; the last may go on in the next batch."""
         held, pruner = self._held, self._readings.pruner
-        cohorts, subreadings, values, token_starts = self._readings.classify(
+        cohorts, subreadings, values, token_starts, contents = self._readings.classify(
             [cohort.word for cohort in held],
             [cohort.readings for cohort in held],
             np.array([*self._window_starts, len(held)], np.int32),
@@ -78,6 +78,12 @@ class StreamPass:
         starts, first = cohorts.window_starts, len(self._window_starts) - 1
         end = len(starts) - 1 - (0 if is_complete else 1 + pruner.spans * WINDOWS_AFTER)
         survives = pruner.prune(cohorts, subreadings, values, range(first, end)) < 0
+        # Like vislcg3, write a repeated reading once. Later windows have yet to be pruned.
+        live = np.flatnonzero(survives[: token_starts[starts[end]]])
+        owners = np.searchsorted(token_starts, live, "right").astype(np.int64)
+        survives[
+            np.delete(live, np.unique(owners << 32 | contents[live], return_index=True)[1])
+        ] = 0
         whole = np.logical_and.reduceat(survives, token_starts[:-1])
         flags, places = survives.tolist(), token_starts.tolist()
         for token in np.flatnonzero(~whole).tolist():

@@ -7,6 +7,7 @@ from ...errors import FormatError
 
 _MAX_KINDS = 6
 _MAX_PLACES = 5
+_MAX_NAMES = 30
 
 
 class Malformed(Exception):
@@ -26,12 +27,13 @@ class Unsupported(Exception):
 
 
 class Remark(NamedTuple):
-    """A warning. Those of one `kind` are told together."""
+    """A warning. Those of one `kind` are told together, by their lines or by their `name`."""
 
     path: str
     line: int
     cause: str
     kind: str
+    name: str = ""
 
 
 def summarize(remarks: Iterable[Remark]) -> list[str]:
@@ -42,17 +44,21 @@ def summarize(remarks: Iterable[Remark]) -> list[str]:
     ranked = sorted(groups.values(), key=len, reverse=True)
     lines = []
     for first, *others in sorted(ranked[:_MAX_KINDS]):
+        cause = first.cause
         if others:
-            places = [_place(each, first.path) for each in others[:_MAX_PLACES]]
-            places += ["..."] * (len(others) > _MAX_PLACES)
-            more = f"; {len(others):,} more like it, on line {', '.join(places)}"
-            first = first._replace(cause=first.cause + more)
-        lines.append(str(FormatError(*first[:3])))
+            cause += f"; {len(others):,} more like it{_listed(others, first.path)}"
+        lines.append(str(FormatError(first.path, first.line, cause)))
     if rest := ranked[_MAX_KINDS:]:
         path = ranked[0][0].path
         kinds = (f"{x[0].kind} ({len(x):,}, from line {_place(x[0], path)})" for x in rest)
         lines.append(f"{path}: also {'; '.join(kinds)}")
     return lines
+
+
+def _listed(remarks: list[Remark], path: str) -> str:
+    items = list(dict.fromkeys(each.name or _place(each, path) for each in remarks))
+    opening, most = (": ", _MAX_NAMES) if remarks[0].name else (", on line ", _MAX_PLACES)
+    return opening + ", ".join(items[:most] + ["..."] * (len(items) > most))
 
 
 def _place(remark: Remark, path: str) -> str:

@@ -68,6 +68,14 @@ def test_random_grammars_with_what_only_prunes(feature, tmp_path):
     assert changes
 
 
+def test_a_repeated_reading_is_written_once(tmp_path):
+    grammar, text = tmp_path / "rules.cg3", '"<a>"\n\t"a" x y\n\t"a" z\n\t"a" y x\n\t"a" z\n' * 2
+    grammar.write_text("REMOVE (z) IF (1 (z)) ;\n")
+    theirs = cohorts_of(run("vislcg3", "-g", grammar, text=text), tmp_path)
+    assert [len(readings) for _, readings in theirs] == [1, 2]
+    assert ours(grammar, text, tmp_path) == theirs
+
+
 def test_spanning_tests_cross_batches(tmp_path, monkeypatch):
     monkeypatch.setattr("spacy_fstag.rules.pruning.stream._BATCH", 30)
     grammar, text = tmp_path / "rules.cg3", random_stream(Random(0), 400)
