@@ -57,6 +57,11 @@ def test_unimorphs_features_in_a_list_that_starts_with_the_form(read):
     assert read("walks\twalk\tV;SG\nwalked\twalk\tV;PST\n")("walked")[0].lemma == "walk"
 
 
+def test_unimorphs_empty_cells_are_skipped(read):
+    with pytest.warns(UserWarning, match="line 2: lacks its lemma, form or features; 1 such"):
+        assert read("go\twent\tV;PST\nmust\t\tV;PST\ngo\tgoes\tV;3\n")("goes")[0].lemma == "go"
+
+
 def test_readings_that_differ_in_a_joined_word_stay_distinct(read):
     analyser = read("dalo:dar<v>+lo<m>\ndalo:dar<v>+lo<nt>\n:::<sent>\n")
     assert [found.tags for found in analyser("dalo")] == [("v", "+lo<m>"), ("v", "+lo<nt>")]
@@ -78,6 +83,7 @@ def test_weights_rank_and_compounds_split(read):
     "text, message",
     [
         ("", "no entries"),
+        ("go,went,V;PST\ngo,goes,V;3;SG\n", "commas and semicolons"),
         ("a:a<n>\nb:b<n>\nc\n", "line 3: expected `form:analysis`"),
         ("cat\ndog\n", "without tags"),
         ("cat\t12\ndog\t3\n", "without tags"),

@@ -44,6 +44,10 @@ def read_stems(path: Path, affixes: AffixFile) -> list[Stem]:
     file.report()
     if not stems:
         raise FormatError(path, None, "the dictionary has no words")
+    has_meanings = affixes.affixes or affixes.flags or affixes.compound_rules
+    if not has_meanings and 2 * sum(bool(stem.flags) for stem in stems) > len(stems):
+        cause = "gives no flag a meaning, although most words have some; it may be cut short"
+        warnings.warn(str(FormatError(affixes.file.path, None, cause)), stacklevel=2)
     # The count is meant to be rough.
     if 2 * len(stems) < count:
         cause = f"announces {count:,} words and has {len(stems):,}; it may be cut short"

@@ -2,6 +2,7 @@
 
 import math
 import re
+import warnings
 from collections.abc import Iterator
 from itertools import chain, islice
 from typing import NamedTuple
@@ -46,11 +47,24 @@ def read_full_forms(path: StrPath) -> Iterator[Entry]:
         raise FormatError(name, None, "has no entries")
     rows = chain(head, table.rows)
     if not table.columns and _is_unimorph([cells for _, cells in head]):
-        return _entries(rows, {"lemma": 0, "form": 1, "features": 2}, True, name)
+        return _entries(_complete(rows, name), {"lemma": 0, "form": 1, "features": 2}, True, name)
     columns = table.columns or _guess_columns([cells for _, cells in head], name)
     if "form" not in columns:
         raise FormatError(name, None, "the header names no column `form`")
     return _entries(rows, columns, bool(table.columns), name)
+
+
+def _complete(rows: Iterator[Row], name: str) -> Iterator[Row]:
+    """UniMorph's tables have rows for the empty cells of a paradigm."""
+    first = count = 0
+    for number, cells in rows:
+        if len(cells) > 2 and all(cells[:3]):
+            yield number, cells
+        else:
+            first, count = first or number, count + 1
+    if count:
+        cause = f"lacks its lemma, form or features; {count:,} such row(s) are skipped"
+        warnings.warn(str(FormatError(name, first, cause)), stacklevel=2)
 
 
 def _entries(
@@ -113,6 +127,8 @@ def _guess_columns(rows: list[list[str]], name: str) -> dict[str, int]:
             "is a list of words without tags; rows of `form lemma tag` or `form tags` are needed"
         )
         raise FormatError(name, None, cause)
+    if all(cells[0].count(",") > 1 for cells in wide):
+        raise FormatError(name, None, "has commas and semicolons; put tabs between the columns")
     if len(wide[0]) == 10 and wide[0][0] == "1":
         raise FormatError(name, None, "is a CoNLL-U corpus, not a full-form list")
     longer = [cells for cells in wide if len(cells) > 2]

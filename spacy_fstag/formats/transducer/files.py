@@ -71,7 +71,7 @@ def read_transducer(path: StrPath) -> ArcList | None:
     text = head.removeprefix(b"\xef\xbb\xbf")
     if _is_wide_text(head):
         text = head.replace(b"\0", b"").lstrip(b"\xfe\xff")
-    elif len(_CONTROL.findall(head)) > len(head) // 100:
+    elif len(_CONTROL.findall(head)) > max(len(head) // 100, 2):
         return _read_unmarked(path)
     if _DIX.match(_XML_COMMENT.sub(b"", text)):
         return _convert(path, _LTTOOLBOX)

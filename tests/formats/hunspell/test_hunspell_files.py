@@ -78,6 +78,7 @@ def test_the_wrong_encoding_and_a_missing_partner(tmp_path):
     "affixes, stems, message",
     [
         ("PHONE 1; PHONE A B; NEW", "a", r"not followed: PHONE \(line 2\), NEW \(line 4\)"),
+        ("", "a/S", "x.aff: gives no flag a meaning"),
         ("SFX A Y 3; SFX A 0 s .", "a", "line 2: 2 of the rows that this line announces"),
         ("AF 1; AF A", "a;" * 60 + "b/7", "line 62: the flags '7' .*; skipped"),
     ],
