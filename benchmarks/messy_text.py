@@ -35,7 +35,7 @@ def changed(sentences: Sequence[Sentence], change: Callable[[str], str]) -> list
 
 
 def share(pairs: Any) -> float:
-    return 100 * mean(a == b for a, b in pairs)
+    return 100.0 * mean(a == b for a, b in pairs)
 
 
 def _as_in_headline(word: str) -> str:
@@ -92,8 +92,8 @@ def symbols(options: Any) -> None:
             [
                 treebank.language,
                 share(zip(map(_annotations, plain), map(_annotations, hidden), strict=True)),
-                100 * mean(pos == "PUNCT" for pos in marks),
-                100 * mean(x.pos_ in ("SYM", "PUNCT") for x in found if x.text in _EMOJI),
+                100.0 * mean(pos == "PUNCT" for pos in marks),
+                100.0 * mean(x.pos_ in ("SYM", "PUNCT") for x in found if x.text in _EMOJI),
                 share(zip(map(_annotations, own), map(_annotations, rest), strict=True)),
             ]
         )

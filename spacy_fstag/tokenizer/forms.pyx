@@ -12,6 +12,8 @@ from .graphemes cimport (
 
 import numpy as np
 
+from ..text.normalize import normalize
+
 cdef int32_t SUFFIX_LENGTH = 3
 
 
@@ -40,9 +42,11 @@ cdef class FormTable:
             raise MemoryError
         cdef TokenForm* form = self.forms + count
         memset(form, 0, sizeof(TokenForm))
-        read_graphemes(text, 0, min(len(text), <Py_ssize_t>MAX_UNITS), 0, &self.units)
-        describe(form, text, &self.units)
-        form.n_analyses = len(analyses)
+        # A variation selector can make a symbol an emoji.
+        cdef str plain = text if "\ufe0f" in text else normalize(text)
+        read_graphemes(plain, 0, min(len(plain), <Py_ssize_t>MAX_UNITS), 0, &self.units)
+        describe(form, plain, &self.units)
+        form.length, form.n_analyses = len(text), len(analyses)
         row = find(self.index, form.key)
         if row >= 0:
             form.word_class, form.label = self.traits[row, 0], self.traits[row, 1]
@@ -59,7 +63,6 @@ cdef int describe(TokenForm* form, str text, const Units* units) except -1:
     cdef const Character* first
     cdef int32_t n = units.count, letters = 0, capitals = 0, ending = min(n, SUFFIX_LENGTH), i
     form.key, form.suffix = word_key(keys, n), word_key(keys + n - ending, ending)
-    form.length = len(text)
     for i in range(n):
         letters += units.kinds[PAD + i] >= LETTER
         capitals += character(text[units.offsets[i]]).is_capital

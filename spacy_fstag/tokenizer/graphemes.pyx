@@ -123,6 +123,8 @@ cdef int32_t what_follows(const TextView* text, Py_ssize_t end, Py_ssize_t next_
     if next_start < 0:
         return FOLLOWED_BY_NOTHING
     cdef const Character* found = character(char_at(text, next_start))
+    if found.kind == EXTENDER and next_start + 1 < text.size:
+        found = character(char_at(text, next_start + 1))
     if found.is_capital:
         return FOLLOWED_BY_CAPITAL
     return FOLLOWED_BY_SMALL if found.is_small else FOLLOWED_BY_OTHER

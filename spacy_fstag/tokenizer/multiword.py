@@ -1,6 +1,7 @@
 """The words of tokens that are not simply cut into them, such as *au* for *à* and *le*."""
 
 from collections.abc import Callable, Mapping, Sequence
+from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -162,9 +163,12 @@ def _written_as(token: str, words: TokenAnalysis) -> TokenAnalysis:
     """Folded words in the token's letter case, or as its very pieces if they spell it."""
     if len(words) == 1:
         return (token,)
-    if "".join(words) == fold(token) and len(token) == len(fold(token)):
-        letters = iter(token)
-        return tuple("".join(next(letters) for _ in word) for word in words)
+    if "".join(words) == fold(token):
+        # An invisible character or a combining mark stays with the letter before it.
+        ends = {len(fold(token[:end])): end for end in range(len(token) + 1)}
+        cuts = [ends.get(size, -1) for size in accumulate(map(len, words), initial=0)]
+        if min(cuts) >= 0 and cuts == sorted(set(cuts)):
+            return tuple(token[start:end] for start, end in pairwise(cuts))
     if len(token) > 1 and token.isupper():
         return tuple(map(str.upper, words))
     first = words[0][0].upper() + words[0][1:] if token[0].isupper() else words[0]

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable
 from itertools import groupby
+from unicodedata import category
 
 # Thai to Myanmar, Khmer, and the scripts and punctuation of China and Japan: written without
 # spaces, so that a letter of theirs beside a pattern does not continue it.
@@ -30,6 +31,13 @@ _BRACKETS = {")": "(", "]": "[", "}": "{"}
 
 def find_addresses(chunk: str) -> list[tuple[int, int]]:
     """The spans of URLs, e-mail addresses, paths and handles in a text without whitespace."""
+    if not chunk.isascii():
+        # Web pages break long addresses with soft hyphens and zero-width spaces.
+        places = [place for place, char in enumerate(chunk) if category(char) != "Cf"]
+        if len(places) < len(chunk):
+            spans = find_addresses("".join(map(chunk.__getitem__, places)))
+            places.append(len(chunk))
+            return [(places[start] if start else 0, places[end]) for start, end in spans]
     return [
         (found.start(), found.start() + _url_length(found[0]) if found["url"] else found.end())
         for found in _ADDRESS.finditer(chunk)

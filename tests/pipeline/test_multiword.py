@@ -43,6 +43,17 @@ def test_pieces_are_tokens(nlp):
     assert [span.text for span in doc._.multiword_tokens] == ["au", "Gavaezle"]
 
 
+@pytest.mark.parametrize("mark", ["\ufeff", "\u200b", "\xad"])
+def test_an_invisible_character_changes_no_cut(nlp, mark):
+    def cuts(text):
+        return [
+            (token.text.replace(mark, ""), token.pos_, token.is_sent_start) for token in nlp(text)
+        ]
+
+    for place in (i for i, char in enumerate(TEXT) if char.isalpha()):
+        assert cuts(TEXT[:place] + mark + TEXT[place:]) == cuts(TEXT)
+
+
 def test_context_decides_between_one_word_and_two(nlp):
     assert analysis(nlp("Le chat voit des livres.")[3]) == [("des", "DET")]
     assert analysis(nlp("Le chat voit le pain des lacs.")[5]) == [("de", "ADP"), ("les", "DET")]

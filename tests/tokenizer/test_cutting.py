@@ -53,6 +53,7 @@ def test_words_are_found_without_spaces(thai, tmp_path):
         "example.fi/a.b",
         "first.last+tag@mail.example.co.uk",
         "@some_one-2",
+        "first\xad.last@exam\u200bple.org",
         "/usr/share/my-docs/",
         "~/.config/app.toml",
         "C:\\Users\\things",
