@@ -178,11 +178,11 @@ cdef class CandidateModel:
         """The lemmas of known words that start as this one does."""
         cdef const HashedText* text = &word.text
         cdef int n = text.length, n_stems = 0, size, i, agrees
-        cdef uint64_t[4] features
+        cdef uint64_t[6] features
         cdef const int32_t* row
         cdef TableRows rows
         cdef bint has_row
-        for size in range(n, max(n - MAX_ENDING, (n + 2) // 3, MIN_STEM) - 1, -1):
+        for size in range(n, max(n - MAX_AFFIX, (n + 2) // 4, MIN_STEM) - 1, -1):
             rows, has_row = self.stems.find(keyed(text.sums[size], 0)), False
             for i in range(rows.count):
                 row = rows.values + 3 * i
@@ -193,7 +193,9 @@ cdef class CandidateModel:
                 features[1] = pair(min(n - size, 7), min(size, 5))
                 features[2] = pair(row[0], word.word_class)
                 features[3] = overlap(text, size, self.lemma_strings[row[1]])
-                self.add_listed(found, word, own, row[1], features, 4, OF_STEM)
+                features[4] = pair(span(text, size, n), row[0])
+                features[5] = pair(row[0], word.tag)
+                self.add_listed(found, word, own, row[1], features, 6, OF_STEM)
             n_stems += has_row
             if n_stems == MAX_STEMS:
                 break

@@ -9,8 +9,9 @@ from ..core.validation import Bundle, require
 from ..text.normalize import CURLY_QUOTES, normalize
 from ..text.symbols import is_emoji, is_symbols
 
-# A URL, a handle, an e-mail address or a path. Even its capitals matter.
+# A URL, a handle, an e-mail address or a path. None is ever inflected.
 _ADDRESS = re.compile(r"://|^mailto:|^www\.|(?:^|\w)@\w|^[~.]{0,2}/\w|\\\w|/[^/]+/|\w\.\w+/", re.I)
+_EMAIL = re.compile(r"[\w.+'-]+@[\w.-]+")
 # That of a file, a domain or a variable.
 _NAME = re.compile(r"\w\w\.[^\W\d_]\w+$|[^\W_]_+[^\W_]")
 _HASHTAG = re.compile(r"#\w")
@@ -25,7 +26,7 @@ _INFLECTED_SHARE = 0.1
 @dataclass(frozen=True)
 class Conventions:
     dropped_separators: str  # between thousands
-    folds_names: bool  # to small letters
+    folds_names: bool  # and e-mail addresses, to small letters
     inflects_names: bool
     inflects_hashtags: bool
     kept_quotes: str  # the curly ones that lemmas have
@@ -65,6 +66,8 @@ class Conventions:
             found = _GROUPED.fullmatch(word)
             is_dropped = found is not None and found[1] in self.dropped_separators
             return word.replace(found[1], "") if found and is_dropped else word
+        if self.folds_names and _EMAIL.fullmatch(word):
+            return word.lower()
         if is_symbols(word) or _ADDRESS.search(word):
             return word
         if _HASHTAG.match(word):

@@ -150,7 +150,7 @@ cdef class LemmaKernel:
     cdef str guess(self, const TaggedWord* word, str form):
         cdef LemmaCandidates found
         cdef HashedText lemma
-        cdef ScoredOptions casings
+        cdef ScoredOptions casings, own
         cdef int i
         cdef list offers = NO_OFFERS if self.evidence is None else self.evidence.offers(form)
         self.candidates.find(word, &NEW_WORD, offers, &found)
@@ -170,6 +170,11 @@ cdef class LemmaKernel:
             score_casings(
                 self.weights, word, told_shape(word), &lemma, self.listing(best, offers), &casings
             )
+            if told_shape(word) == UNTOLD and word.context != WITHOUT_CASE:
+                # Among ordinary words, a long word in capitals may still be an acronym.
+                score_casings(self.weights, word, UPPER, &lemma, self.listing(best, offers), &own)
+                for i in range(casings.count):
+                    casings.items[i].score += own.items[i].score
             casing = best_of(&casings)
         return self.spell(best, offers, &lemma, word, form, casing, True)
 
@@ -348,9 +353,8 @@ cdef class LemmaKernel:
     cdef int learn_casing(
         self, TaggedWord* word, str form, const LemmaCandidate* candidate, list offers, str spelt
     ) except -1:
-        """As the word is written and, where that is its ordinary spelling, as if in capitals."""
+        """Once as the word is written, and once as if its capitals told nothing."""
         cdef HashedText lemma
-        cdef ScoredOptions options
         cdef int casing, listing = self.listing(candidate, offers), shape = told_shape(word)
         cdef bint[N_CASINGS] is_right
         self.candidates.write(candidate, word, offers, &lemma)
@@ -358,14 +362,18 @@ cdef class LemmaKernel:
             written = self.spell(candidate, offers, &lemma, word, form, casing, False)
             is_right[casing] = written == spelt
         is_right[<int>AS_LISTED] = listing and self.listed_as(candidate, offers)[:2] == spelt[:2]
-        if shape != UNTOLD:
-            score_casings(self.weights, word, shape, &lemma, listing, &options)
-            for casing in range(options.count):
-                options.items[casing].is_right = is_right[casing]
-            self.weights.step(&options)
+        self.step_casing(word, UPPER if shape == UNTOLD else shape, &lemma, listing, is_right)
         is_right[<int>KEEP] = is_right[<int>KEEP] and word.flags & NO_SMALL
-        score_casings(self.weights, word, UNTOLD, &lemma, listing, &options)
+        self.step_casing(word, UNTOLD, &lemma, listing, is_right)
+        return 0
+
+    cdef void step_casing(
+        self, const TaggedWord* word, int shape, const HashedText* lemma, int listing,
+        const bint* is_right,
+    ) noexcept:
+        cdef ScoredOptions options
+        cdef int casing
+        score_casings(self.weights, word, shape, lemma, listing, &options)
         for casing in range(options.count):
             options.items[casing].is_right = is_right[casing]
         self.weights.step(&options)
-        return 0

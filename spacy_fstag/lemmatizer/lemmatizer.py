@@ -25,7 +25,7 @@ from .kernel import (
 )
 from .training import TABLE_WIDTHS, Sighting, build_tables
 
-_EPOCHS, _LEARNING_RATE = 3, 0.1
+_EPOCHS, _LEARNING_RATE = 5, 0.07
 _MAX_WEIGHT = 1e4
 
 # A word in its plain form, a tag and a lemma that the user has given.

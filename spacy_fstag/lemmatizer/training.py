@@ -121,7 +121,7 @@ def build_tables(
         "marks": marks,
         "absorbed": sorted(char for char, count in absorbed.items() if count > 1),
     }
-    weight_bits = min(max((16 * len(entries)).bit_length(), 14), 20)
+    weight_bits = min(max((64 * len(entries)).bit_length(), 14), 20)
     bundle = {
         "tables": {name: _pack_table(rows, TABLE_WIDTHS[name]) for name, rows in tables.items()},
         "sketches": {
