@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, fields
 
 from ..core.validation import Bundle, require
 from ..text.normalize import CURLY_QUOTES, normalize
@@ -91,8 +91,8 @@ class Conventions:
     @classmethod
     def from_bundle(cls, bundle: Bundle) -> "Conventions":
         conventions = cls(**bundle)
-        marks = conventions.dropped_separators, conventions.kept_quotes
-        require(all(isinstance(each, str) for each in marks), "a lemma convention is wrong")
+        is_sound = all(isinstance(bundle[each.name], each.type) for each in fields(cls))  # type: ignore[arg-type]
+        require(is_sound, "a lemma convention is wrong")
         return conventions
 
 
