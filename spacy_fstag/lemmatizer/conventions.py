@@ -26,7 +26,7 @@ _INFLECTED_SHARE = 0.1
 @dataclass(frozen=True)
 class Conventions:
     dropped_separators: str  # between thousands
-    folds_names: bool  # and e-mail addresses, to small letters
+    folding_tags: list  # under which names and e-mail addresses go into small letters
     inflects_names: bool
     inflects_hashtags: bool
     kept_quotes: str  # the curly ones that lemmas have
@@ -36,9 +36,14 @@ class Conventions:
         """From how often each (word, tag, lemma) was seen."""
         separators: Counter[str] = Counter()
         quotes: Counter[str] = Counter()
+        folding: Counter[int] = Counter()
         names, hashtags = [], []
-        for (form, _, lemma), count in counts.items():
-            if form.isalpha() or _ADDRESS.search(form):
+        for (form, tag, lemma), count in counts.items():
+            if form.isalpha():
+                continue
+            if form != form.lower() and (_NAME.search(form) or _EMAIL.fullmatch(form)):
+                folding[int(tag)] += 1 if lemma.islower() else -1
+            if _ADDRESS.search(form):
                 continue
             quotes.update(dict.fromkeys(_QUOTE.findall(lemma), count))
             if found := _GROUPED.fullmatch(form):
@@ -47,10 +52,9 @@ class Conventions:
                 hashtags.append((form, lemma))
             elif _NAME.search(form):
                 names.append((form, lemma))
-        folded = [lemma.islower() for form, lemma in names if form != form.lower()]
         return cls(
             "".join(sorted(mark for mark, margin in separators.items() if margin > 0)),
-            2 * sum(folded) > len(folded),
+            sorted(tag for tag, margin in folding.items() if margin > 0),
             _inflects(names),
             _inflects(hashtags),
             "".join(
@@ -58,7 +62,7 @@ class Conventions:
             ),
         )
 
-    def fixed_lemma(self, word: str) -> str | None:
+    def fixed_lemma(self, word: str, tag: int) -> str | None:
         """Of a word in its plain form; None if it may be inflected."""
         if word.isalpha():
             return None
@@ -66,14 +70,14 @@ class Conventions:
             found = _GROUPED.fullmatch(word)
             is_dropped = found is not None and found[1] in self.dropped_separators
             return word.replace(found[1], "") if found and is_dropped else word
-        if self.folds_names and _EMAIL.fullmatch(word):
+        if tag in self.folding_tags and _EMAIL.fullmatch(word):
             return word.lower()
         if is_symbols(word) or _ADDRESS.search(word):
             return word
         if _HASHTAG.match(word):
             return None if self.inflects_hashtags else word
         if _NAME.search(word) and not self.inflects_names:
-            return word.lower() if self.folds_names else word
+            return word.lower() if tag in self.folding_tags else word
         return None
 
     def as_written(self, lemma: str, word: str) -> str:

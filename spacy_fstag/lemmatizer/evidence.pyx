@@ -4,6 +4,7 @@ cimport cython
 
 from ..analysers.keys cimport reading_key
 
+from ..analysers.hunspell.analyser import HunspellAnalyser
 from ..analysers.reading import BOUNDARY
 from ..core.maps import Memo, text_key
 from .kernel import MAX_LENGTH
@@ -44,6 +45,14 @@ cdef class LemmaEvidence:
                 # A capital is taken for a name's, which is unlikely beside a common word.
                 found[lower] = (lower if lemma == lower else spelling), keys
         return list(found.values())
+
+    def bonus(self, bint is_small):
+        """The nats that an offer gains if it is not the word itself.
+
+        Training words fit their own rare features too well, so training undervalues offers. A
+        speller's stems are less often lemmas, least of all those of names.
+        """
+        return 1.5 * is_small if isinstance(self.analyser, HunspellAnalyser) else 3.0
 
     def of_lemma(self, str lemma):
         """The keys of what is known of a lemma, in small letters, as a word. Do not change them."""

@@ -27,9 +27,6 @@ include "marks.pxi"
 # Outside evidence is asked about so many candidates, within so many nats of the best.
 cdef int MAX_DOUBTED = 4
 cdef float DOUBT = 8
-# Training words fit their own rare features too well, so training undervalues outside evidence.
-# For a new word, a lemma that the analyser has found by removing something gains so many nats.
-cdef float OFFER_BONUS = 3
 cdef list NO_OFFERS = []
 
 cdef enum:
@@ -56,7 +53,7 @@ cdef class LemmaKernel:
     cdef str absorbed
     cdef const int32_t[::1] classes
     cdef const uint8_t[:, ::1] casings
-    cdef const uint8_t[::1] marked_classes
+    cdef const uint8_t[::1] marked_classes, cased_classes
     cdef object conventions, evidence
     cdef int folding
 
@@ -73,6 +70,7 @@ cdef class LemmaKernel:
         self.lemma_strings, self.marks = strings["lemmas"], strings["marks"]
         self.absorbed, self.classes = "".join(strings["absorbed"]), classes
         self.casings, self.marked_classes = bundle.get("casings"), bundle["marked_classes"]
+        self.cased_classes = bundle.get("cased_classes")
         self.conventions, self.evidence = conventions, evidence
         if evidence is not None:
             self.candidates.margin = WIDE_MARGIN
@@ -118,7 +116,7 @@ cdef class LemmaKernel:
 
     cdef str new_lemma(self, const TaggedWord* word, str form):
         if word.flags & NOT_ONLY_LETTERS and self.conventions is not None:
-            return self.conventions.fixed_lemma(form) or self.guess(word, form)
+            return self.conventions.fixed_lemma(form, word.tag) or self.guess(word, form)
         return self.guess(word, form)
 
     cdef int read(self, TaggedWord* word, str form, int tag, int context) except -1:
@@ -128,9 +126,13 @@ cdef class LemmaKernel:
         return 0
 
     cdef int known_lemma(self, const TaggedWord* word) noexcept:
-        """That of the word in its class, or -1. Capitals that are its own must agree."""
+        """That of the word in its class, or -1. In some classes its own capitals must agree."""
         cdef TableRows rows = self.candidates.words.find(whole_key(&word.text))
         cdef bint is_untold = self.casings is None and told_shape(word) == UNTOLD
+        cdef bint must_agree = (
+            self.casings is None and self.cased_classes[word.word_class]
+            and not (is_untold or word.flags & NO_SMALL)
+        )
         cdef int i, fit, agrees, best = -1, best_fit = 0
         cdef const int32_t* row
         for i in range(rows.count):
@@ -140,7 +142,7 @@ cdef class LemmaKernel:
                 continue
             if is_untold and word.context == WITHOUT_CASE:
                 agrees = False
-            elif self.casings is None and not (agrees or is_untold or word.flags & NO_SMALL):
+            elif must_agree and not agrees:
                 continue
             fit = 1 + 2 * (row[0] == word.tag) + agrees
             if fit > best_fit:
@@ -157,7 +159,7 @@ cdef class LemmaKernel:
         if self.evidence is not None:
             for i in range(found.options.count):
                 if found.items[i].offer >= 0 and found.items[i].key != whole_key(&word.text):
-                    found.options.items[i].score += OFFER_BONUS
+                    found.options.items[i].score += self.evidence.bonus(word.shape == LOWER)
             self.weigh_evidence(word, offers, &found)
         cdef const LemmaCandidate* best = &found.items[best_of(&found.options)]
         self.candidates.write(best, word, offers, &lemma)

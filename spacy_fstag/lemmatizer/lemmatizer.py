@@ -108,8 +108,11 @@ class Lemmatizer:
 
     def with_tags(self, tagset: TagSet, sources: np.ndarray) -> "Lemmatizer":
         """For a longer tag set; `sources` has, for each tag, the old one that it is treated as."""
-        marked = np.pad(self._bundle["marked_classes"], (0, len(sources) - len(self._classes)))
-        changed = {"marked_classes": marked}
+        added, by_class = (
+            (0, len(sources) - len(self._classes)),
+            {"marked_classes", "cased_classes"},
+        )
+        changed = {name: np.pad(self._bundle[name], added) for name in by_class & set(self._bundle)}
         if "casings" in self._bundle:
             changed["casings"] = self._bundle["casings"][sources]
         return Lemmatizer(self._bundle | changed, tagset, self._evidence, self.listed)
@@ -188,6 +191,7 @@ def _checked_kernel(
         get_indices(bundle, "casings", np.uint8, LemmaCasing.AS_LISTED, tags, SHAPES)
         return LemmaKernel(bundle, strings, classes, None, None, None)
     require(bundle["folding"] in list(CaseFolding), "the lemmatizer's folding is wrong")
+    get_array(bundle, "cased_classes", np.uint8, tags)
     conventions = Conventions.from_bundle(bundle["conventions"])
     return LemmaKernel(bundle, strings, classes, _parts(tagset), conventions, evidence or None)
 

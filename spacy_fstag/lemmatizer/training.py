@@ -88,7 +88,7 @@ def build_tables(
     inflected = {
         (entry.form, entry.tag, entry.lemma): entry
         for entry in entries
-        if conventions.fixed_lemma(entry.form) is None
+        if conventions.fixed_lemma(entry.form, entry.tag) is None
     }
     sighted = [
         (inflected[triple], tag, context)
@@ -132,6 +132,7 @@ def build_tables(
         "folding": int(folding),
         "conventions": conventions.to_bundle(),
         "marked_classes": marked_classes,
+        "cased_classes": _cased_classes(entries, len(classes)),
         "weights": np.zeros(1 << weight_bits, np.float16),
     }
     examples = []
@@ -184,6 +185,19 @@ def _count_forms(
     for (text, word_class, lemma), found in forms.items():
         rows[string_key(text)].append((word_class, lemma, len(found)))
     return dict(rows)
+
+
+def _cased_classes(entries: list[LemmaEntry], size: int) -> np.ndarray:
+    """Those in which a word that is written with other capitals often has another lemma."""
+    spellings: dict[tuple[str, int, str], dict[int, str]] = defaultdict(dict)
+    for entry in entries:
+        key = entry.folded_form, entry.word_class, entry.folded_lemma
+        spellings[key].setdefault(entry.shape, entry.lemma)
+    margins = np.zeros(size)
+    for (_, word_class, _), lemmas in spellings.items():
+        if len(lemmas) > 1:
+            margins[word_class] += 1 if len(set(lemmas.values())) > 1 else -1
+    return (margins > 0).astype(np.uint8)
 
 
 def _collect_endings(entries: list[LemmaEntry]) -> dict[int, int]:

@@ -13,7 +13,7 @@ from ..text.features import CaseContext, LetterCase, letter_cases
 from .counts import Counts
 from .folds import Fold
 
-# A misspelling that is this common, and in its word class never right, keeps its lemma.
+# A misspelling that is this common, and under its tag never right, keeps its lemma.
 _MIN_TYPO_COUNT = 3
 # New words resemble those that were seen at most this often.
 _MAX_COUNT = 10
@@ -29,10 +29,10 @@ def train_lemmatizer(
     is_typo = _where(counts, "morph", lambda features: "Typo=Yes" in features)
     rows = list(zip(words, tags.tolist(), lemmas, strict=True))
     seen = Counter(rows[place] for place in np.flatnonzero(is_usable & ~is_typo).tolist())
-    right = {(word, model.tagset.parts(tag)[0]) for word, tag, _ in seen}
+    right = {(word, tag) for word, tag, _ in seen}
     typos = Counter(rows[place] for place in np.flatnonzero(is_usable & is_typo).tolist())
     for (word, tag, lemma), count in typos.items():
-        if count >= _MIN_TYPO_COUNT and (word, model.tagset.parts(tag)[0]) not in right:
+        if count >= _MIN_TYPO_COUNT and (word, tag) not in right:
             seen[word, tag, lemma] += count
     if not seen:
         return None
