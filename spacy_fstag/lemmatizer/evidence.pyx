@@ -19,9 +19,11 @@ cdef Py_ssize_t LONGEST = MAX_LENGTH, CACHED_LEMMAS = 20_000
 @cython.final
 cdef class LemmaEvidence:
     cdef object analyser, clusters, lemmas
+    cdef bint has_stems  # of a spelling dictionary, which are less often lemmas
 
     def __init__(self, analyser=None, clusters=None):
         self.analyser, self.clusters = analyser, clusters
+        self.has_stems = isinstance(analyser, HunspellAnalyser)
         self.lemmas = Memo(self._describe, CACHED_LEMMAS)
 
     def __bool__(self):
@@ -49,10 +51,13 @@ cdef class LemmaEvidence:
     def bonus(self, bint is_small):
         """The nats that an offer gains if it is not the word itself.
 
-        Training words fit their own rare features too well, so training undervalues offers. A
-        speller's stems are less often lemmas, least of all those of names.
+        Training words fit their own rare features too well, so training undervalues offers.
         """
-        return 1.5 * is_small if isinstance(self.analyser, HunspellAnalyser) else 3.0
+        return 1.5 * is_small if self.has_stems else 3.0
+
+    def is_name(self, str offer):
+        """Whether its capital is certain. A speller has Danish, which a treebank may lower."""
+        return not self.has_stems and offer[0].isupper()
 
     def of_lemma(self, str lemma):
         """The keys of what is known of a lemma, in small letters, as a word. Do not change them."""

@@ -33,11 +33,6 @@ cdef enum:
     RECENT = 2048
 
 
-cdef bint is_name(str offer) except -1:
-    """The analyser has it with a capital alone, as the word has."""
-    return offer[0].isupper()
-
-
 @cython.final
 cdef class LemmaKernel:
     """`casings` has a LemmaCasing for each tag and shape in a model from before format 4, whose
@@ -166,7 +161,9 @@ cdef class LemmaKernel:
         cdef int casing
         if self.casings is not None:
             casing = AS_LISTED if best.is_of_class else self.casings[word.tag, word.shape]
-        elif best.offer >= 0 and word.shape != LOWER and is_name(offers[best.offer][0]):
+        elif (
+            best.offer >= 0 and word.shape != LOWER and self.evidence.is_name(offers[best.offer][0])
+        ):
             return self.spell_offer(best, offers, &lemma, word)
         else:
             score_casings(
