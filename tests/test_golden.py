@@ -64,3 +64,18 @@ def test_each_format_version_has_a_model_of_it():
         versions.add(archive.parent.name)
     assert versions == {f"v{version}" for version in range(1, FORMAT_VERSION + 1)}
     assert {"morphology", "speller"} <= {archive.stem for archive in ARCHIVES}
+
+
+def test_an_old_model_gets_the_version_of_what_is_added_to_it(tmp_path):
+    with zipfile.ZipFile(Path(__file__).parent / "golden" / "v1" / "morphology.zip") as files:
+        files.extractall(tmp_path)
+    tagger = spacy.load(tmp_path).get_pipe("fst_tagger")
+    (tmp_path / "any.att").write_text("0\t0\tNN\n0\n")
+    versions = [format_version(tagger.to_bytes())]
+    tagger.add_factor(tmp_path / "any.att")
+    versions.append(format_version(tagger.to_bytes()))
+    tagger.add_terms({"zorbs": {"tags": "NNS", "lemma": "zorbus"}})
+    versions.append(format_version(tagger.to_bytes()))
+    (tmp_path / "one.cg3").write_text("REMOVE (VB) IF (-1 (DT)) ;")
+    tagger.add_rules(tmp_path / "one.cg3")
+    assert [*versions, format_version(tagger.to_bytes())] == [1, 2, 3, 4]

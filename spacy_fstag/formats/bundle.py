@@ -29,6 +29,7 @@ _ADDED_KEYS = {
     "personal_words": 4,
     "analyser_revision": 4,
     "stand_ins": 4,
+    "rule_revision": 4,
 }
 _MAGIC = b"FSTAG\r\n\x1a"
 _PREFIX = struct.Struct("<8sIIQQ")  # magic, version, CRC-32 of the rest, header size, file size

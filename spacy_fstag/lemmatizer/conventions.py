@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, fields
+from typing import Any
 
 from ..core.validation import Bundle, require
 from ..text.normalize import CURLY_QUOTES, normalize
@@ -95,7 +96,8 @@ class Conventions:
     @classmethod
     def from_bundle(cls, bundle: Bundle) -> "Conventions":
         conventions = cls(**bundle)
-        is_sound = all(isinstance(bundle[each.name], each.type) for each in fields(cls))  # type: ignore[arg-type]
+        kinds: dict[str, Any] = {each.name: each.type for each in fields(cls)}
+        is_sound = all(isinstance(bundle[name], kind) for name, kind in kinds.items())
         require(is_sound, "a lemma convention is wrong")
         return conventions
 

@@ -91,6 +91,9 @@ class Model:
         bundle: Bundle = {
             name: None if part is None else part.to_bundle() for name, part in parts.items()
         }
+        if "included" in (bundle["rules"] or ()):
+            # Earlier releases would read these rules in another way.
+            bundle["rule_revision"] = 2
         if self.stand_ins is not None:
             bundle["stand_ins"] = self.stand_ins.to_bundle()
         if self.factors:

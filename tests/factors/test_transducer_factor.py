@@ -87,12 +87,11 @@ def test_a_sentence_that_it_rejects_is_tagged_without_it(nlp, add):
 
 
 def test_it_is_saved_with_the_model(nlp, add, tmp_path):
-    plain = nlp.get_pipe("fst_tagger").to_bytes()
     add(BLICK).to_disk(tmp_path / "saved")
     (tmp_path / "own.att").unlink()
     for copy in spacy.load(tmp_path / "saved"), pickle.loads(pickle.dumps(nlp)):
         assert copy(TEXT)[1].tag_ == "JJ"
-    assert (format_version(plain), format_version(nlp.get_pipe("fst_tagger").to_bytes())) == (1, 2)
+    assert format_version(nlp.get_pipe("fst_tagger").to_bytes()) == 4
     tagged = invoke_fstag("tag", tmp_path / "saved", _text_file(tmp_path))
     assert re.search(r"\tblick\t.*\tJJ\t", tagged.output)
 

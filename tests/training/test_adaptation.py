@@ -31,7 +31,7 @@ def test_a_new_word_and_its_lemma_are_learned_and_saved(nlp, tmp_path):
     for each in nlp, spacy.load(tmp_path):
         token = each("They like zorbs.")[2]
         assert (token.tag_, token.pos_, token.lemma_) == ("UH", "INTJ", "zorbus")
-    assert format_version((tmp_path / "fst_tagger" / "model.fstag").read_bytes()) == 3
+    assert format_version((tmp_path / "fst_tagger" / "model.fstag").read_bytes()) == 4
 
 
 def test_one_column_of_one_token_is_enough(nlp):

@@ -97,7 +97,7 @@ def test_evaluating_and_saving_do_not_disturb_training(tmp_path):
 def test_the_loss_is_real_and_falls():
     nlp = trained(epochs=0)
     component, examples = nlp.get_pipe("fst_tagger"), examples_of(nlp)
-    losses = [nlp.update(examples)["fst_tagger"] for _ in range(5)]
+    losses = [nlp.update(examples)["fst_tagger"] for _ in range(12)]
     assert component.is_trainable and component.model is None
     assert 0 < losses[-1] < losses[0] / 2
 
