@@ -15,6 +15,9 @@ from ..core.adagrad cimport update_weight
 from ..core.maps cimport StoredSlot, probe
 from ..text.features cimport WITHOUT_CASE
 
+import numpy as np
+
+from ..core.vector import table_of_zeros
 from ..text.normalize import normalize
 
 include "text.pxi"
@@ -55,7 +58,8 @@ cdef class LemmaKernel:
     def __init__(self, bundle, strings, classes, parts, conventions, evidence):
         tables, sketches = bundle["tables"], bundle["sketches"]
         self.folding = bundle.get("folding", BY_LETTER)
-        self.weight_array = bundle["weights"].astype("float32", copy=False)
+        self.weight_array = table_of_zeros(len(bundle["weights"]), np.dtype(np.float32))
+        self.weight_array[:] = bundle["weights"]
         self.weights = FeatureWeights(self.weight_array)
         self.edits = EditModel(tables["edits"], self.weights, parts)
         self.candidates = CandidateModel(

@@ -35,6 +35,8 @@ cdef float NAT = UNIT, TABLE_NAT = TABLE_UNIT
 cdef float HIDDEN_ONE = 24
 cdef float VECTOR_ONE = 512
 cdef float ROUNDING_ERROR = 1e-5
+# So many of the commonest words also get their caseless records when a model is opened.
+COMMON_CASELESS = 5000
 
 
 @cython.final
@@ -131,6 +133,7 @@ cdef class Records:
             self._quantize(model.network)
         cdef unsigned char[::1] places = np.zeros(self.n_tags, np.uint8)
         cdef WordRecord* word
+        cdef WordRecord* twin
         for number, text in enumerate(lexicon.words[:n_common]):
             word = self._spell(self.common, text, number)
             self.describe_word(word)
@@ -139,6 +142,10 @@ cdef class Records:
                 and self.complete(self.common, word, True, &places[0])
             ):
                 raise MemoryError
+            if self.has_caseless and number < COMMON_CASELESS and word.letter_case != NO_CASE:
+                twin = self.without_case(self.common, word)
+                if twin == NULL or not self.complete(self.common, twin, False, &places[0]):
+                    raise MemoryError
             self.common.put(get_string_id(text), word)
             self.common.put(word_key(text), word)
         self.project_pending(self.common)
@@ -238,7 +245,9 @@ cdef class Records:
     cdef WordRecord* without_case(self, RecordStore store, WordRecord* word) noexcept nogil:
         # Made on first need, and kept under the address of `word`. NULL if memory ran out.
         cdef uint64_t key = <size_t>word * 0x9E3779B97F4A7C15ULL
-        cdef WordRecord* twin = lookup(store, key)
+        cdef WordRecord* twin = lookup(self.common, key)
+        if twin == NULL:
+            twin = lookup(store, key)
         if twin != NULL:
             return twin
         twin = <WordRecord*>store.allocate(sizeof(WordRecord), sizeof(void*))
