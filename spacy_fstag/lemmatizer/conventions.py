@@ -19,9 +19,10 @@ _HASHTAG = re.compile(r"#\w")
 _NUMBER = re.compile(r"\W*\d[\W\d]*")
 _GROUPED = re.compile(r"\d{1,3}([^\w:/-])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?")
 _QUOTE = re.compile(f"['\"{CURLY_QUOTES}]")
+# A curly quote is kept if so many lemmas have it, or more than have its straight form.
 _MIN_QUOTES = 3
-# A treebank inflects a kind of word if it does so with this share of them.
-_INFLECTED_SHARE = 0.1
+# A treebank inflects a kind of word if it does so with more than this share and this many.
+_INFLECTED_SHARE, _INFLECTED_COUNT = 0.1, 2
 
 
 @dataclass(frozen=True)
@@ -104,4 +105,4 @@ class Conventions:
 
 def _inflects(pairs: list[tuple[str, str]]) -> bool:
     changed = sum(form.lower() != lemma.lower() for form, lemma in pairs)
-    return changed > max(_INFLECTED_SHARE * len(pairs), 2)
+    return changed > max(_INFLECTED_SHARE * len(pairs), _INFLECTED_COUNT)

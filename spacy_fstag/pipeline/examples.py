@@ -9,7 +9,6 @@ from spacy.training import Example
 
 from ..errors import FstagError
 from ..formats.corpus.sentence import Sentence
-from .corpus import DUMMY_WORDS as DUMMY_WORDS
 from .corpus import doc_to_sentences
 
 # With a streamed corpus, spaCy shows `initialize` this many examples.

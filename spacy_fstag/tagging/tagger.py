@@ -32,7 +32,7 @@ class Tagging:
 
     tags: np.ndarray  # into `tagset.labels`
     sentence_starts: np.ndarray  # the first word of each sentence, then the number of words
-    contexts: np.ndarray | None = None  # the CaseContext of each, if there are lemmas to find
+    case_contexts: np.ndarray | None = None  # only if there are lemmas to find
     lemmas: list[str] | None = None
     confidence: np.ndarray | None = None
     alternatives: Rows | None = None  # by word: tags and their probabilities, likeliest first
@@ -120,7 +120,7 @@ class Tagger:
         tagging = self.decode(self._read(words, marks), lambda: words, confidence=confidence)
         if self.lemmatizer is None:
             return tagging
-        lemmas = self.lemmatizer.lemmatize(words, tagging.tags, tagging.contexts)
+        lemmas = self.lemmatizer.lemmatize(words, tagging.tags, tagging.case_contexts)
         return replace(tagging, lemmas=lemmas)
 
     def tag_sentences(
@@ -146,13 +146,13 @@ class Tagger:
         if tags is not None and not (confidence or n_best):
             starts, positions, _ = decoder.layout()
             return Tagging(
-                tags, _input_starts(starts, positions, len(tags)), self.contexts(decoder)
+                tags, _input_starts(starts, positions, len(tags)), self.case_contexts(decoder)
             )
 
         lattice = _constrained(decoder, allowed) if allowed else decoder.lattice(None, True)
         starts, positions, counts = decoder.layout()
         size, automaton = decoder.n_inputs, None
-        contexts, emoji = self.contexts(decoder), decoder.skipped_emoji()
+        contexts, emoji = self.case_contexts(decoder), decoder.skipped_emoji()
         if not self.is_plain:
             texts = words()
             if len(positions) < size:
@@ -181,7 +181,7 @@ class Tagger:
             )
         return _with_emoji(tagging, *emoji)
 
-    def contexts(self, decoder: Decoder) -> np.ndarray | None:
+    def case_contexts(self, decoder: Decoder) -> np.ndarray | None:
         """What the lemmatizer needs beside the words and tags, once `decoder` has tagged."""
         return None if self.lemmatizer is None else decoder.case_contexts()
 

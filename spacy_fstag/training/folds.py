@@ -73,8 +73,14 @@ class Fold:
 
     def held_out(self, tuned: Model, chosen: np.ndarray | None = None) -> HeldOut:
         """The chosen sentences, counted from the fold's first, under the weights of `tuned`."""
-        model = replace(self.model, scales=tuned.scales, network=tuned.network, beam=tuned.beam)
-        tagger = Tagger(replace(model, lemmatizer=tuned.lemmatizer), 0)
+        model = replace(
+            self.model,
+            scales=tuned.scales,
+            network=tuned.network,
+            beam=tuned.beam,
+            lemmatizer=tuned.lemmatizer,
+        )
+        tagger = Tagger(model, 0)
         words = self.words
         if chosen is None:
             return HeldOut(tagger, words, self.sentence_starts, self.tags)

@@ -55,7 +55,7 @@ def _where(counts: Counts, name: str, test: Callable[[str], bool]) -> np.ndarray
 
 
 def _is_first_part(counts: Counts, has_lemma: np.ndarray) -> np.ndarray:
-    """Of a word that the text has in pieces. It has the whole word's lemma, and the rest none."""
+    """The head of a `goeswith` word, which has the whole word's lemma; later parts have none."""
     is_later_part = ~has_lemma & _where(counts, "pos", "X".__eq__)
     is_later_part[counts.sentence_starts[:-1]] = False
     return np.append(is_later_part[1:], False)

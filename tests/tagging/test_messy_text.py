@@ -52,7 +52,7 @@ def test_the_look_of_a_sentence_changes_no_tag_or_lemma(nlp, text):
 )
 def test_which_sentences_have_lost_their_case(nlp, text, is_caseless):
     tagging = nlp.get_pipe("fst_tagger").tagger.tag_sentences([text.split()])
-    assert (tagging.contexts == CaseContext.WITHOUT_CASE).all() == is_caseless
+    assert (tagging.case_contexts == CaseContext.WITHOUT_CASE).all() == is_caseless
 
 
 def trained_on(*texts):

@@ -92,7 +92,7 @@ class Annotator:
         if self._is_plain:
             decoder = self.tagger.decoder
             decoder.read_ids(read.arrays, lambda number: docs[number].vocab.strings)
-            tags, contexts = decoder.best_tags(), self.tagger.contexts(decoder)
+            tags, contexts = decoder.best_tags(), self.tagger.case_contexts(decoder)
             self._write_columns(docs, read, tags, contexts, decoder.has_annotations)
         else:
             self.write(docs, read, self.predict(docs, read))
@@ -123,7 +123,7 @@ class Annotator:
         if not docs:
             return
         ids = self._write_columns(
-            docs, read, tagging.tags, tagging.contexts, not self.options.overwrite
+            docs, read, tagging.tags, tagging.case_contexts, not self.options.overwrite
         )
         if tagging.alternatives is not None:
             tagging = self._as_written(tagging, ids)

@@ -23,7 +23,7 @@ _AVERAGES_AN_EPOCH = 8
 _RECENCY = 3
 # Where AdaGrad's sums of squares start, for the inputs and for the layers. A model that has been
 # saved goes on as if it had taken its steps: a feature's sum grows with its uses in the treebank.
-# With less, the first steps are so long that most hidden units can die.
+# If a new model's sums start lower, its first steps are so long that most hidden units can die.
 _FIRST_SQUARES = 1.0, 30.0
 _RESUMED_INPUT_SQUARES, _SQUARES_OF_A_USE, _RESUMED_LAYER_SQUARES = 0.2, 0.2, 3e5
 
