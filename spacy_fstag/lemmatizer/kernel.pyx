@@ -9,10 +9,10 @@ cimport cython
 from cpython.unicode cimport PyUnicode_4BYTE_KIND, PyUnicode_FromKindAndData
 from libc.math cimport expf, fabsf
 from libc.stdint cimport int32_t, uint8_t, uint16_t, uint32_t, uint64_t
-from libc.string cimport memcpy, memset
+from libc.string cimport memcpy
 
 from ..core.adagrad cimport update_weight
-from ..core.maps cimport StoredSlot, probe
+from ..core.maps cimport HashTable, StoredSlot, get, prefetch_slot, probe
 from ..text.features cimport WITHOUT_CASE
 
 import numpy as np
@@ -32,8 +32,14 @@ cdef int MAX_DOUBTED = 4
 cdef float DOUBT = 8
 cdef list NO_OFFERS = []
 
+cdef Py_ssize_t MAX_CACHED = 250_000
+
 cdef enum:
-    RECENT = 2048
+    AHEAD = 8  # how many words early a slot of the cache is asked for
+
+
+cdef inline uint64_t cache_key(str word, int tag, int context) except? 0:
+    return pair(<uint64_t>hash(word) + len(word), 4 * tag + context)
 
 
 @cython.final
@@ -54,6 +60,9 @@ cdef class LemmaKernel:
     cdef const uint8_t[::1] marked_classes, cased_classes
     cdef object conventions, evidence
     cdef int folding
+    # Threads share these, since they are only touched with the GIL.
+    cdef HashTable cache  # by `cache_key`: 1 + the place in `cached`
+    cdef list cached
 
     def __init__(self, bundle, strings, classes, parts, conventions, evidence):
         tables, sketches = bundle["tables"], bundle["sketches"]
@@ -71,27 +80,35 @@ cdef class LemmaKernel:
         self.casings, self.marked_classes = bundle.get("casings"), bundle["marked_classes"]
         self.cased_classes = bundle.get("cased_classes")
         self.conventions, self.evidence = conventions, evidence
+        self.cache, self.cached = HashTable(), []
         if evidence is not None:
             self.candidates.margin = WIDE_MARGIN
 
     def lemmatize(self, list words, const int32_t[::1] tags, const uint8_t[::1] contexts):
-        cdef Py_ssize_t i, other, slot
+        cdef Py_ssize_t count = len(words), ahead, place, i
         cdef list result = words[:]
-        # A repeated word is often the very same string, so its address finds where it last stood.
-        cdef int32_t[RECENT] recent
-        memset(recent, 0, sizeof(recent))
-        for i in range(len(result)):
-            if not 0 < len(<str?>words[i]) <= MAX_LENGTH or tags[i] < 0:
+        cdef uint64_t key
+        for i in range(count):
+            ahead = min(i + AHEAD, count - 1)
+            prefetch_slot(self.cache, cache_key(result[ahead], tags[ahead], contexts[ahead]))
+            if not 0 < len(<str?>result[i]) <= MAX_LENGTH or tags[i] < 0:
                 continue
-            slot = keyed(<size_t><void*>words[i], tags[i]) >> 32 & RECENT - 1
-            other, recent[slot] = recent[slot], i
-            if other < i and words[other] is words[i] and (
-                tags[other] == tags[i] and contexts[other] == contexts[i]
-            ):
-                result[i] = result[other]
+            key = cache_key(result[i], tags[i], contexts[i])
+            if place := get(self.cache, key):
+                result[i] = self.cached[place - 1]
             else:
-                result[i] = self.lemma_of(words[i], tags[i], contexts[i])
+                result[i] = self.remember(key, self.lemma_of(result[i], tags[i], contexts[i]))
         return result
+
+    cdef str remember(self, uint64_t key, str lemma):
+        if len(self.cached) >= MAX_CACHED:
+            if not self.cache.clear():
+                raise MemoryError
+            self.cached = []
+        self.cached.append(lemma)
+        if not self.cache.put(key, len(self.cached)):
+            raise MemoryError
+        return lemma
 
     cdef str lemma_of(self, str form, int tag, int context):
         cdef TaggedWord word

@@ -26,8 +26,8 @@ from ..formats.corpus.sentence import Multiword, Sentence, SentenceMark, sentenc
 from ..formats.corpus.source import AmbiguousFormatError, SourceFile
 from ..formats.text import StrPath, check_encoding, format_suffix, lines_of
 from ..text.columns import COLUMNS
+from .doc.multiword import WordValues, multiwords_of, set_multiword
 from .held_out import RUN_LENGTH, HeldOutPart, select_part
-from .multiword import WordValues, multiwords_of, set_multiword
 
 # In a reference Doc's `user_data`: pairs of a token's index and its correct form or "".
 TYPOS_KEY = "fstag_typos"

@@ -102,33 +102,29 @@ cdef class Decoder:
     def cache_size(self):
         return self.store.size
 
-    def read_ids(self, list texts, strings_of):
-        """Each text is a uint64 array with columns ORTH and SENT_START, and perhaps annotations.
+    def read_ids(self, const uint64_t[:, ::1] table, const int32_t[::1] starts, strings_of):
+        """`table` has the columns ORTH and SENT_START, and perhaps annotations.
 
-        `strings_of` gives the string store of a text, by its number.
+        `starts` cuts it into texts, and `strings_of` gives a text's string store by its number.
         """
-        cdef const uint64_t[:, ::1] text
-        cdef Py_ssize_t total = 0, start = 0, end, number, i, column
+        cdef Py_ssize_t total = table.shape[0], number, i, column
         cdef uint64_t annotations = 0
-        for array in texts:
-            total += len(array)
         self._begin(total)
-        cdef InputToken* token = self.tokens
-        for text in texts:
-            for i in range(text.shape[0]):
-                token.key, token.mark, token.starts_text = text[i, 0], <int8_t>text[i, 1], i == 0
-                token += 1
-                for column in range(2, text.shape[1]):
-                    annotations |= text[i, column]
+        cdef InputToken* tokens = self.tokens
+        for i in range(total):
+            tokens[i].key, tokens[i].mark = table[i, 0], <int8_t>table[i, 1]
+            tokens[i].starts_text = False
+            for column in range(2, table.shape[1]):
+                annotations |= table[i, column]
         self.has_annotations = annotations != 0
         # Too short a step to let go of the GIL: getting it back would take longer.
-        if self._find_words(total):
-            for number in range(len(texts)):
-                strings, end = strings_of(number), start + len(texts[number])
-                for i in range(start, end):
-                    if self._lacks(self.tokens + i):
-                        self._add(self.tokens + i, strings[self.tokens[i].key])
-                start = end
+        self._find_words(total)
+        for number in range(starts.shape[0] - 1):
+            tokens[starts[number]].starts_text, strings = True, None
+            for i in range(starts[number], starts[number + 1]):
+                if self._lacks(tokens + i):
+                    strings = strings_of(number) if strings is None else strings
+                    self._add(tokens + i, strings[tokens[i].key])
         self.n_inputs = total
 
     def read_words(self, words, const int8_t[::1] marks=None):
@@ -245,22 +241,19 @@ cdef class Decoder:
             raise MemoryError
         return 0
 
-    cdef bint _find_words(self, Py_ssize_t total) noexcept nogil:
-        # Whether some token has no record yet.
+    cdef void _find_words(self, Py_ssize_t total) noexcept nogil:
         cdef InputToken* token
         cdef Py_ssize_t i
-        cdef bint lacking = False
         for i in range(total):
             token = self.tokens + i
             if i + AHEAD < total:
                 prefetch_slot(self.records.common.index, token[AHEAD].key)
+                prefetch_slot(self.store.index, token[AHEAD].key)
             token.position = <int32_t>i
             token.word = lookup(self.records.common, token.key)
             if token.word == NULL:
                 token.word = lookup(self.store, token.key)
-                lacking |= token.word == NULL
             prefetch(token.word)
-        return lacking
 
     cdef inline bint _lacks(self, InputToken* token) noexcept:
         if token.word == NULL:

@@ -41,6 +41,8 @@ def normalize(str word):
     """
     if is_surely_plain(word):
         return word
+    if has_only_odd_quotes(word):
+        return word.translate(_TO_PLAIN)
     if _UNUSUAL.search(word):
         plain = _JOINERS.sub(_needed_joiner, composed(word.translate(_TO_PLAIN)))
         word = plain if plain.strip() else word
@@ -56,12 +58,24 @@ def fold_case(str word):
 
 
 cdef bint is_surely_plain(str word) noexcept:
-    # Most Latin and Cyrillic letters, which neither compose nor change.
     cdef Py_UCS4 char
     for char in word:
-        if not (char < 0x1C4 and char not in "\xadĲĳ" or 0x400 <= char < 0x483):
+        if not is_plain(char):
             return False
     return True
+
+
+cdef bint has_only_odd_quotes(str word) noexcept:
+    cdef Py_UCS4 char
+    for char in word:
+        if not (is_plain(char) or "‘" <= char <= "‟"):
+            return False
+    return True
+
+
+cdef inline bint is_plain(Py_UCS4 char) noexcept:
+    # Most Latin and Cyrillic letters, dashes and the ellipsis, which neither compose nor change.
+    return char < 0x1C4 and char not in "\xadĲĳ" or 0x400 <= char < 0x483 or char in "–—…"
 
 
 cdef bint is_surely_folded(str word) noexcept:

@@ -1,9 +1,10 @@
 """One thread's way from a text to its tokens: chunks, words with spaces, sentences, analyses."""
 
 cimport cython
+from cpython.bytes cimport PyBytes_AS_STRING, PyBytes_FromStringAndSize
 from cpython.list cimport PyList_GET_ITEM
 from cpython.unicode cimport Py_UNICODE_ISSPACE, PyUnicode_READ_CHAR
-from libc.stdint cimport int32_t, int64_t
+from libc.stdint cimport int32_t, int64_t, uint64_t
 
 from ..core.maps cimport KeyIndex
 from ..core.memory cimport prefetch
@@ -33,7 +34,7 @@ cdef enum:
     CHUNKS_AT_ONCE = 32
 
 cdef int64_t START = SentenceMark.START, INSIDE = SentenceMark.INSIDE
-cdef object INT64 = np.dtype(np.int64)
+cdef object UINT64 = np.dtype(np.uint64)
 
 
 cdef inline bint is_space(const TextView* text, Py_ssize_t place) noexcept:
@@ -160,13 +161,25 @@ cdef class TextScanner:
         return found
 
     def marks(self):
-        """A SentenceMark for each token. Whitespace belongs to the sentence before it."""
-        found = np.empty(self.output.count, INT64)
-        cdef int64_t[::1] marks = found
+        """A SentenceMark for each token, as bytes. Whitespace belongs to the sentence before it."""
+        cdef bytes found = PyBytes_FromStringAndSize(NULL, self.output.count)
+        cdef char* marks = PyBytes_AS_STRING(found)
         cdef Py_ssize_t i
         for i in range(self.output.count):
-            marks[i] = START if not i or self.output.tokens[i].flags & STARTS_SENTENCE else INSIDE
+            marks[i] = self._mark(i)
         return found
+
+    def sent_starts(self):
+        """The same, as a column of a Doc's array."""
+        found = np.empty((self.output.count, 1), UINT64)
+        cdef uint64_t[:, ::1] marks = found
+        cdef Py_ssize_t i
+        for i in range(self.output.count):
+            marks[i, 0] = self._mark(i)
+        return found
+
+    cdef inline int64_t _mark(self, Py_ssize_t i) noexcept:
+        return START if not i or self.output.tokens[i].flags & STARTS_SENTENCE else INSIDE
 
     cdef int _cut(self, str text, Py_ssize_t start, Py_ssize_t limit) except -1:
         cdef TextView view = view_of(text)

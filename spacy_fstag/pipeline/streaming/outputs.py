@@ -3,21 +3,19 @@
 import json
 import re
 from collections.abc import Callable, Iterable, Iterator
-from functools import lru_cache
-from itertools import chain, pairwise
-from operator import add
 from typing import NamedTuple
 
+from ...core.maps import Memo
 from ...formats.corpus.batch import Batch, Record
 from ...formats.corpus.conllu import FEATS, LEMMA, MISC, UPOS, XPOS
 from ...formats.corpus.sentence import SentenceMark
 from ...text.columns import COLUMNS
+from .conllu import new_conllu
 from .docbin import to_docbin
 from .records import to_records
 
 _CONLLU_COLUMNS = {column.field: column.conllu for column in COLUMNS.values()}
 _BREAKS = re.compile(r"\s+")
-_LINE_ENDS = ("_\t_\t_\tSpaceAfter=No\n", "_\t_\t_\t_\n")
 
 
 def to_conllu(batches: Iterable[Batch]) -> Iterator[bytes]:
@@ -26,7 +24,7 @@ def to_conllu(batches: Iterable[Batch]) -> Iterator[bytes]:
     for batch in batches:
         labels = {_CONLLU_COLUMNS[key]: values for key, values in batch.labels.items()}
         if FEATS in labels:
-            labels[FEATS] = list(map(_in_ud_order, labels[FEATS]))
+            labels[FEATS] = _UD_FEATURES.get_all(labels[FEATS])
         if batch.block is not None:
             if batch.confidence is not None:
                 labels[MISC] = list(
@@ -34,7 +32,10 @@ def to_conllu(batches: Iterable[Batch]) -> Iterator[bytes]:
                 )
             yield batch.block.replace(labels)
         else:
-            yield _new_conllu(batch, labels, written).encode()
+            records = [] if batch.one_sentence_each else batch.records
+            headings = dict(zip(batch.record_starts, map(_heading, records), strict=False))
+            columns = [labels.get(column) for column in (LEMMA, UPOS, XPOS, FEATS)]
+            yield new_conllu(batch, columns, headings, written + 1)
         written += int((batch.marks == SentenceMark.START).sum())
 
 
@@ -43,54 +44,17 @@ def _with_confidence(misc: str, confidence: float) -> str:
     return "|".join([f"Confidence={confidence:.3f}", *kept])
 
 
-@lru_cache(maxsize=1 << 14)
 def _in_ud_order(features: str) -> str:
     """spaCy sorts NumType before Number; Universal Dependencies ignores case."""
     return "|".join(sorted(features.split("|"), key=str.lower))
 
 
-def _new_conllu(batch: Batch, labels: dict[int, list[str]], written: int) -> str:
-    words = _cells(batch.words)
-    spaces = batch.spaces or [True] * len(words)
-    starts = batch.sentence_starts()
-    longest = max((end - start for start, end in pairwise(starts)), default=0)
-    numbers = [f"{number}\t" for number in range(1, longest + 1)]
-    ids = list(chain.from_iterable(numbers[: end - start] for start, end in pairwise(starts)))
-    ends = list(map(_LINE_ENDS.__getitem__, spaces))
-    records = [] if batch.one_sentence_each else batch.records
-    headings = dict(zip(batch.record_starts, map(_heading, records), strict=False))
-    # SpaceAfter=No would join a text to the next one.
-    for end in filter(None, batch.record_starts):
-        ends[end - 1] = _LINE_ENDS[True]
-    tokens, spaces = list(words), list(spaces)
-    for start, end, token in batch.multiwords:
-        if end - start > 1:
-            numbered = f"{ids[start][:-1]}-{ids[end - 1]}"
-            ids[start] = f"{numbered}{token}\t_\t_\t_\t_\t{ends[end - 1]}{ids[start]}"
-            ends[start:end] = [_LINE_ENDS[True]] * (end - start)
-            tokens[start:end] = [""] * (end - start - 1) + [token]
-            spaces[start : end - 1] = [False] * (end - start - 1)
-    for place, sure in enumerate(batch.confidence or ()):
-        empty, _, misc = ends[place].rstrip().rpartition("\t")
-        ends[place] = f"{empty}\t{_with_confidence(misc, sure)}\n"
-    for number, (start, end) in enumerate(pairwise(starts), written + 1):
-        if all(spaces[start:end]):
-            text = " ".join(tokens[start:end])
-        else:
-            gaps = map(("", " ").__getitem__, spaces[start:end])
-            text = "".join(map(add, tokens[start:end], gaps))
-        comments = f"{headings.get(start, '')}# sent_id = {number}\n# text = {text.rstrip()}\n"
-        ids[start] = comments + ids[start]
-        ends[end - 1] += "\n"
-    pieces: list[list[str] | str] = [ids, words, "\t"]
-    for column in (LEMMA, UPOS, XPOS, FEATS):
-        pieces += [_cells(labels[column]), "\t"] if column in labels else ["_\t"]
-    return _interleave([*pieces, ends], len(words))
+_UD_FEATURES = Memo(_in_ud_order, 1 << 14)
 
 
 def _heading(record: Record) -> str:
-    name = _BREAKS.sub(" ", str(record.get("id", ""))).strip()
-    name = "".join(filter(str.isprintable, name))
+    if name := str(record.get("id", "")):
+        name = "".join(filter(str.isprintable, _BREAKS.sub(" ", name).strip()))
     return f"# newdoc id = {name}\n" if name else "# newpar\n"
 
 

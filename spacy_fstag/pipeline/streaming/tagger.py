@@ -8,7 +8,6 @@ from pathlib import Path
 import numpy as np
 
 from ... import __version__
-from ...core.rows import starts_of
 from ...formats.corpus.batch import Batch, Record
 from ...formats.corpus.sentence import Multiword, SentenceMark
 from ...text.columns import COLUMNS, LABEL_COLUMNS
@@ -16,6 +15,7 @@ from ..loading import find_component, load_pipeline
 from ..tagger.component import FstTagger
 from .outputs import OUTPUT_FORMATS
 from .tokenizer import CutTexts, StreamTokenizer
+from .words import fill_words, labels_of
 
 _MARKS = {True: SentenceMark.START, False: SentenceMark.INSIDE, None: SentenceMark.UNKNOWN}
 
@@ -31,7 +31,7 @@ class BatchTagger:
         self._columns = self._pipe._ready().columns
         # The tag -1, of whitespace, takes the last value.
         self._labels = {
-            COLUMNS[column].field: np.array([*values, LABEL_COLUMNS[column]], object)
+            COLUMNS[column].field: [*values, LABEL_COLUMNS[column]]
             for column, values in self._tagger.tagset.columns.items()
             if column in self._columns
         }
@@ -64,7 +64,9 @@ class BatchTagger:
         tagging = self._tagger.tag(batch.words, marks, confidence=confidence)
         if tagging.confidence is not None:
             batch.confidence = tagging.confidence.round(3).tolist()
-        batch.labels = {key: values[tagging.tags].tolist() for key, values in self._labels.items()}
+        batch.labels = {
+            key: labels_of(values, tagging.tags) for key, values in self._labels.items()
+        }
         if tagging.lemmas is not None and "lemma" in self._columns:
             batch.labels["lemmas"] = tagging.lemmas
         batch.marks = np.full(len(marks), SentenceMark.INSIDE, np.int8)
@@ -80,29 +82,7 @@ class BatchTagger:
             cut = _with_given_words(batch.records, cut)
         elif batch.one_sentence_each:
             cut.marks[:] = SentenceMark.INSIDE
-        words, spaces, marks = cut.words, cut.spaces, cut.marks
-        starts = starts_of(cut.sizes)
-        gaps = set(filter(str.isspace, set(words)))
-        if gaps or cut.multiwords:
-            # How many words each token has, and how many come before it.
-            sizes = 1 - np.fromiter(map(gaps.__contains__, words), np.intp, len(words))
-            for multiword, inner in cut.multiwords:
-                sizes[multiword.start] = len(inner) or 1
-            before, places = starts_of(sizes), np.repeat(np.arange(len(words)), sizes)
-            spaced = np.array(spaces)
-            spaced[:-1] |= (sizes[1:] == 0) & ~np.isin(np.arange(1, len(words)), starts)
-            # A sentence that starts with whitespace starts at its first word.
-            given = before[:-1][marks == SentenceMark.START]
-            words = list(map(words.__getitem__, places.tolist()))
-            spaces, marks, starts = spaced[places].tolist(), marks[places], before[starts]
-            for (first, last, text), inner in cut.multiwords:
-                start, end = int(before[first]), int(before[last])
-                batch.multiwords.append(Multiword(start, end, text))
-                if inner:
-                    words[start:end], marks[start + 1 : end] = inner, SentenceMark.INSIDE
-            marks[given[given < len(words)]] = SentenceMark.START
-        batch.words, batch.spaces, batch.marks = words, spaces, marks
-        batch.record_starts = starts.tolist()
+        fill_words(batch, cut)
 
 
 def _with_given_words(records: list[Record], cut: CutTexts) -> CutTexts:

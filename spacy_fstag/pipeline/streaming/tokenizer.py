@@ -94,17 +94,18 @@ def _unknown(size: int) -> np.ndarray:
 def _scan(tokenizer: FstTokenizer, texts: list[str]) -> CutTexts:
     words: list[str] = []
     spaces: list[bool] = []
-    sizes, marks, multiwords = [], [], []
+    sizes, marks, multiwords = [], bytearray(), []
     for text in texts:
         scanner, first = tokenizer.scan(text), len(words)
         words += scanner.words()
         spaces += scanner.spaces
         sizes.append(len(words) - first)
-        marks.append(scanner.marks() if tokenizer.sets_sentences else _unknown(sizes[-1]))
+        marks += scanner.marks()
         for start, end, start_char, end_char, inner in scanner.multiwords:
             multiword = Multiword(first + start, first + end, text[start_char:end_char])
             multiwords.append((multiword, inner))
-    return CutTexts(words, spaces, sizes, np.concatenate(marks).astype(np.int8), multiwords)
+    found = np.frombuffer(marks, np.int8) if tokenizer.sets_sentences else _unknown(len(words))
+    return CutTexts(words, spaces, sizes, found, multiwords)
 
 
 def _bare_copy(tokenizer: Any) -> Tokenizer:

@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,18 +12,20 @@ from spacy.parts_of_speech import IDS as UPOS
 from spacy.tokens import Doc
 from spacy.vocab import Vocab
 
+from ...core.rows import starts_of
 from ...errors import FstagError
 from ...formats.corpus.sentence import SentenceMark, sentence_marks
 from ...search.paths import MAX_N_BEST
 from ...tagging.decoder import rows_of
 from ...tagging.tagger import Tagger, Tagging
 from ...text.columns import COLUMNS, LABEL_COLUMNS
-from ..multiword import multiwords_of
+from ..doc.arrays import from_array, to_array
+from ..doc.multiword import multiwords_of
 from .extensions import write_confidence, write_n_best
 from .lemmas import LemmaIds
 from .words import WordRows, of_first_words
 
-_SENT_START: Any = [int(attrs.SENT_START)]
+_SENT_START = [int(attrs.SENT_START)]
 _IDLE = (
     "fst_tagger wrote nothing, because every token already had its {}. "
     "Set overwrite = true, or remove the component that comes before it"
@@ -54,10 +57,11 @@ class OutputOptions:
             raise FstagError("overwrite and keep_tags exclude each other; set only one")
 
 
-class DocArrays(NamedTuple):
-    """ORTH, SENT_START and perhaps annotations, with a row for each word."""
+class DocWords(NamedTuple):
+    """The words of some docs, end to end."""
 
-    arrays: list[np.ndarray]
+    table: np.ndarray  # of ORTH, SENT_START and perhaps annotations
+    starts: np.ndarray  # the first row of each doc, then the number of rows
     expanded: dict[int, WordRows]  # by the number of a doc whose words are not all tokens
 
 
@@ -72,7 +76,7 @@ class Annotator:
         self.columns = [name for name in own if name in (options.columns or own)]
         columns = {name: x for name, x in tagger.tagset.columns.items() if name in self.columns}
         self._n_label_columns = len(columns)
-        self._written: list[Any] = [COLUMNS[name].attribute for name in self.columns]
+        self._written: list[Any] = [int(COLUMNS[name].attribute) for name in self.columns]
         self._read: list[Any] = [int(attrs.ORTH), int(attrs.SENT_START)]
         self._read += [] if options.overwrite else self._written
         # A row for each tag, and the last for whitespace.
@@ -91,34 +95,39 @@ class Annotator:
         read = self.read(docs)
         if self._is_plain:
             decoder = self.tagger.decoder
-            decoder.read_ids(read.arrays, lambda number: docs[number].vocab.strings)
+            decoder.read_ids(read.table, read.starts, lambda number: docs[number].vocab.strings)
             tags, contexts = decoder.best_tags(), self.tagger.case_contexts(decoder)
             self._write_columns(docs, read, tags, contexts, decoder.has_annotations)
         else:
             self.write(docs, read, self.predict(docs, read))
 
-    def read(self, docs: Sequence[Doc]) -> DocArrays:
-        arrays: list[np.ndarray] = [doc.to_array(self._read) for doc in docs]
+    def read(self, docs: Sequence[Doc]) -> DocWords:
+        table, starts = to_array(docs, self._read)
         expanded = {}
         for number, doc in enumerate(docs):
             if doc.user_data and (multiwords := multiwords_of(doc, only_with_words=True)):
-                expanded[number] = WordRows(doc, arrays[number], multiwords)
-                arrays[number] = expanded[number].array
-        return DocArrays(arrays, expanded)
+                own = table[starts[number] : starts[number + 1]]
+                expanded[number] = WordRows(doc, own, multiwords)
+        if expanded:
+            parts = np.split(table, starts[1:-1])
+            for number, rows in expanded.items():
+                parts[number] = rows.array
+            table, starts = np.concatenate(parts), starts_of(list(map(len, parts)))
+        return DocWords(table, starts, expanded)
 
-    def predict(self, docs: Sequence[Doc], read: DocArrays) -> Tagging:
-        decoder, options, arrays = self.tagger.decoder, self.options, read.arrays
-        decoder.read_ids(arrays, lambda number: docs[number].vocab.strings)
+    def predict(self, docs: Sequence[Doc], read: DocWords) -> Tagging:
+        decoder, options = self.tagger.decoder, self.options
+        decoder.read_ids(read.table, read.starts, lambda number: docs[number].vocab.strings)
         return self.tagger.decode(
             decoder,
-            lambda: _words(docs, arrays),
+            lambda: _words(docs, read),
             confidence=options.confidence,
             n_best=options.n_best,
-            allowed=self._allowed(np.concatenate(arrays)) if options.keep_tags and docs else None,
+            allowed=self._allowed(read.table) if options.keep_tags and docs else None,
         )
 
-    def write(self, docs: Sequence[Doc], read: DocArrays, tagging: Tagging) -> None:
-        if len(tagging.tags) != sum(map(len, read.arrays)):
+    def write(self, docs: Sequence[Doc], read: DocWords, tagging: Tagging) -> None:
+        if len(tagging.tags) != len(read.table):
             raise FstagError("these predictions are not those of these docs")
         if not docs:
             return
@@ -140,39 +149,37 @@ class Annotator:
     def _write_columns(
         self,
         docs: Sequence[Doc],
-        read: DocArrays,
+        read: DocWords,
         tags: np.ndarray,
         contexts: np.ndarray | None,
         merges: bool,
     ) -> np.ndarray:
-        arrays, expanded = read
+        table, starts, expanded = read
         ids: Any = rows_of(self._ids, tags)
         if self._lemmas is not None and contexts is not None and docs:
-            ids[:, -1] = self._lemmas(docs, arrays, tags, contexts)
+            self._lemmas.write(ids, docs, table, starts, tags, contexts)
         if merges:
-            present = np.concatenate(arrays)[:, 2:]
+            present = table[:, 2:]
             if self._warns_if_idle and len(present) and present.all():
                 self._warns_if_idle = False
                 warnings.warn(_IDLE.format(", ".join(self.columns)), stacklevel=2)
             ids = np.where(present != 0, present, ids)
-        # Setting up the loop below would add a seventh to the time of a one-sentence call.
-        if len(docs) == 1 and docs[0].vocab is self.vocab and not expanded:
-            docs[0].from_array(self._written, ids)
-            return ids
-        start = 0
         for number, doc in enumerate(docs):
-            own = ids[start : (start := start + len(arrays[number]))]
             if doc.vocab is not self.vocab:
-                self._lend_strings(doc.vocab, own)
-            if number in expanded:
-                own = expanded[number].write(self.columns, own, self.options.overwrite)
-            doc.from_array(self._written, own)
+                self._lend_labels(doc.vocab, ids[starts[number] : starts[number + 1]])
+        for number, rows in expanded.items():
+            own = ids[starts[number] : starts[number + 1]]
+            rows.write(self.columns, own, self.options.overwrite)
+        from_array(docs, self._written, ids[_first_words(read)] if expanded else ids)
         return ids
 
-    def _lend_strings(self, vocab: Vocab, ids: np.ndarray) -> None:
+    def _lend_labels(self, vocab: Vocab, ids: np.ndarray) -> None:
         for key in np.unique(ids).tolist():
             if key in self.vocab.strings:
                 vocab.strings.add(self.vocab.strings[key])
+        if "morph" in self.columns:
+            for key in np.unique(ids[:, self.columns.index("morph")]).tolist():
+                vocab.morphology.add(vocab.strings[key])
 
     def _as_written(self, tagging: Tagging, ids: np.ndarray) -> Tagging:
         """With the confidence of the annotation that stands on each token, which may be older."""
@@ -210,32 +217,29 @@ def _id_of(vocab: Vocab, column: str, value: str) -> int:
     return vocab.strings.add(value, allow_transient=False)  # type: ignore[call-arg]
 
 
-def _first_words(read: DocArrays) -> np.ndarray:
-    parts, start = [], 0
-    for number, array in enumerate(read.arrays):
-        rows = read.expanded.get(number)
-        parts.append(start + (np.arange(len(array)) if rows is None else rows.firsts))
-        start += len(array)
-    return np.concatenate(parts)
+def _first_words(read: DocWords) -> np.ndarray:
+    is_first = np.ones(len(read.table), bool)
+    for number, rows in read.expanded.items():
+        own = is_first[read.starts[number] : read.starts[number + 1]]
+        own[:] = False
+        own[rows.firsts] = True
+    return np.flatnonzero(is_first)
 
 
 def _write_sentences(docs: Sequence[Doc], tagging: Tagging) -> None:
     """Only where a doc has no mark yet."""
     marks = sentence_marks(tagging.sentence_starts).astype(np.int64)
-    start = 0
-    for doc in filter(len, docs):
-        own = marks[start : start + len(doc)]
+    present, starts = to_array(docs, _SENT_START)
+    for own in filter(len, np.split(marks, starts[1:-1])):
         # Leading whitespace belongs to the first sentence.
         own[np.argmax(own == SentenceMark.START)] = SentenceMark.INSIDE
         own[0] = SentenceMark.START
-        present: Any = doc.to_array(_SENT_START)
-        present[present == 0] = own.view(np.uint64)[present == 0]
-        doc.from_array(_SENT_START, present)
-        start += len(doc)
+    from_array(docs, _SENT_START, np.where(present, present, marks.view(np.uint64)[:, None]))
 
 
-def _words(docs: Sequence[Doc], arrays: list[np.ndarray]) -> list[Any]:
+def _words(docs: Sequence[Doc], read: DocWords) -> list[Any]:
+    orths = read.table[:, 0].tolist()
     words: list[Any] = []
-    for doc, array in zip(docs, arrays, strict=True):
-        words += map(doc.vocab.strings.__getitem__, array[:, 0].tolist())
+    for doc, (start, end) in zip(docs, pairwise(read.starts.tolist()), strict=True):
+        words += map(doc.vocab.strings.__getitem__, orths[start:end])
     return words

@@ -10,7 +10,7 @@ from spacy.tokens import Doc
 from ...core.rows import starts_of
 from ...formats.corpus.sentence import Sentence, SentenceMark
 from ...tagging.tagger import Tagging
-from ..multiword import DocMultiword, set_multiword
+from ..doc.multiword import DocMultiword, set_multiword
 
 _INSIDE = np.int64(SentenceMark.INSIDE).view(np.uint64)
 _SHOWN_BOTH_WAYS = 2
@@ -32,8 +32,8 @@ class WordRows:
             for row, word in enumerate(words, self.firsts[span.start]):
                 self.array[row, 0] = doc.vocab.strings.add(word["text"])
 
-    def write(self, columns: Sequence[str], ids: np.ndarray, overwrite: bool) -> np.ndarray:
-        """Annotate the words, and return the rows of `ids` that their tokens take."""
+    def write(self, columns: Sequence[str], ids: np.ndarray, overwrite: bool) -> None:
+        """Annotate the words that are not tokens."""
         strings = self._doc.vocab.strings
         for span, text, words in self._multiwords:
             first, written = self.firsts[span.start], []
@@ -42,7 +42,6 @@ class WordRows:
                 kept = {name: value for name, value in word.items() if value and not overwrite}
                 written.append({**word, **values, **kept})
             set_multiword(self._doc, span.start_char, span.end_char, text, written)
-        return ids[self.firsts]
 
 
 def of_first_words(tagging: Tagging, firsts: np.ndarray) -> Tagging:

@@ -5,9 +5,8 @@ import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import cache
 from pathlib import Path
-from typing import Any, cast
+from typing import Any
 
-import numpy as np
 from spacy import attrs
 from spacy.language import Language
 from spacy.scorer import Scorer
@@ -23,13 +22,14 @@ from ...tokenizer.model import KIND, TokenizerModel
 from ...tokenizer.scanner import TextScanner
 from ...tokenizer.training.tokenizer import train_tokenizer
 from ..corpus import DUMMY_WORDS, or_training_corpus, read_sentences
+from ..doc.arrays import from_array
+from ..doc.multiword import new_word, register_extensions, set_multiword
 from ..examples import example_sentences, training_seed
-from ..multiword import new_word, register_extensions, set_multiword
 from .fallback import RuleBasedCutter
 from .lexemes import speed_up_lexemes
 from .special_cases import SpecialCase, SpecialCases, checked_case
 
-_SENT_START: Any = [int(attrs.SENT_START)]
+_SENT_START = [int(attrs.SENT_START)]
 
 
 class FstTokenizer:
@@ -51,7 +51,8 @@ class FstTokenizer:
         """
         special = self._special
         found = special.find(text)
-        scanner, vocab = self._scan(text, found), cast(Any, self.vocab)
+        scanner = self._scan(text, found)
+        vocab: Any = self.vocab
         try:
             # A string that is added inside a memory zone vanishes with it.
             words: Any = scanner.ids(vocab.strings, not vocab.in_memory_zone)
@@ -60,7 +61,7 @@ class FstTokenizer:
             cause = "the text holds half a surrogate pair, which spaCy cannot store"
             raise FstagError(f"{cause}; decode it with errors='replace'") from None
         if self.sets_sentences:
-            doc.from_array(_SENT_START, scanner.marks().view(np.uint64))
+            from_array([doc], _SENT_START, scanner.sent_starts())
         for _, _, start, end, inner in scanner.multiwords:
             set_multiword(doc, start, end, text[start:end], list(map(new_word, inner)))
         for start, pieces in found if special.has_norms else ():

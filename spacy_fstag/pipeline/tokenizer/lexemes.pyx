@@ -8,10 +8,17 @@ from cpython.unicode cimport PyUnicode_4BYTE_KIND, PyUnicode_FromKindAndData
 from functools import partial
 
 from spacy.lang import lex_attrs
+from spacy.lang.en import lex_attrs as english
+from spacy.util import add_lookups
 
 cdef enum:
     MAX_SHAPED = 100  # spaCy calls a longer word "LONG"
     MAX_REPEATS = 4
+
+cdef object NORM_LOOKUP = add_lookups(lex_attrs.lower).func
+cdef frozenset ENGLISH_NUMBERS = frozenset(
+    word for words in vars(english).values() if isinstance(words, list) for word in words
+)
 
 
 def speed_up_lexemes(dict getters):
@@ -22,6 +29,10 @@ def speed_up_lexemes(dict getters):
                 getters[attribute] = partial(_is_stop, getter.keywords["stops"])
             elif getter.func is lex_attrs.get_lang and set(getter.keywords) == {"lang"}:
                 getters[attribute] = partial(_first, getter.keywords["lang"])
+            elif getter.func is NORM_LOOKUP and getter.args[0] is lex_attrs.lower:
+                getters[attribute] = partial(_norm, getter.args[1])
+        elif getter is english.like_num:
+            getters[attribute] = _like_english_num
         elif getattr(getter, "__module__", None) == lex_attrs.__name__:
             getters[attribute] = EQUIVALENTS.get(getter, getter)
 
@@ -32,6 +43,13 @@ def _is_stop(stops, str text):
 
 def _first(value, str text):
     return value
+
+
+def _norm(tuple lookups, str text):
+    for lookup in lookups:
+        if text in lookup:
+            return lookup[text]
+    return text.lower()
 
 
 def _prefix(str text):
@@ -72,6 +90,10 @@ def _is_currency(str text):
 
 def _like_num(str text):
     return not starts_with_letter(text) and lex_attrs.like_num(text)
+
+
+def _like_english_num(str text):
+    return (not text.isalpha() or text.lower() in ENGLISH_NUMBERS) and english.like_num(text)
 
 
 def _like_email(str text):

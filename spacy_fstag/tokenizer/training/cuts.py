@@ -15,13 +15,7 @@ from ..model import N_TRAITS
 from ..segmenter import MAX_WORD_UNITS, N_CLASSES, N_ENDINGS, Segmenter
 from .multiword import Multiwords
 from .sequences import CutSequences
-from .tokens import (
-    AFTER_SPACE,
-    FOLDS,
-    STARTS_SENTENCE,
-    CorpusToken,
-    in_capitals,
-)
+from .tokens import AFTER_SPACE, FOLDS, STARTS_SENTENCE, CorpusToken, in_capitals
 
 _MAX_WORDS = 60_000
 _MAX_WEIGHTS = 150_000

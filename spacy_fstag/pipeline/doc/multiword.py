@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from spacy.tokens import Doc, Span, Token
 
-from ..text.columns import COLUMNS
+from ...text.columns import COLUMNS
 
 WordValues = dict[str, str]
 

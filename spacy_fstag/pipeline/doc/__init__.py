@@ -1,0 +1,1 @@
+"""What the components read from a Doc and keep on it."""
