@@ -84,6 +84,20 @@ cdef class CandidateModel:
             self.from_stems(word, own, found)
         return 0
 
+    cdef void prefetch_word(self, const HashedText* text) noexcept:
+        cdef int size
+        self.words.prefetch(whole_key(text))
+        if not self.is_old:
+            for size in range(shortest_stem(text.length), text.length + 1):
+                self.stems.prefetch(keyed(text.sums[size], 0))
+
+    cdef void prefetch_lemma(self, const HashedText* lemma, int word_class) noexcept:
+        """What `judge` will read, beside the table of lemmas."""
+        cdef int n = lemma.length, i
+        self.words.prefetch(whole_key(lemma))
+        for i in range(2, min(n, MAX_ENDING) + 1):
+            prefetch(self.endings.bucket(keyed(span(lemma, n - i, n), word_class)))
+
     cdef int from_edits(
         self, const TaggedWord* word, const OwnEntry* own, LemmaCandidates* found
     ) except -1:
@@ -111,13 +125,16 @@ cdef class CandidateModel:
                 False, 0,
             )
             self.write(&candidate, word, None, &lemma)
+            # A first round only asks for memory, so that all of it is on its way at once.
             for j in range(backs.options.count):
-                # Strips grow, so the letters before the tail still stand.
-                lemma.length = len(<str>self.additions[candidate.front])
-                candidate.end = word.text.length - backs.edits[j].strip
-                candidate.back = backs.edits[j].addition
-                lemma.length += candidate.end - candidate.start
-                self.append_text(&lemma, self.additions[candidate.back])
+                self.edit_back(&candidate, &backs.edits[j], word, &lemma)
+                self.lemmas.prefetch(whole_key(&lemma))
+                if backs.options.items[j].score >= back_floor:
+                    self.prefetch_lemma(&lemma, word.word_class)
+            candidate.end, candidate.back = word.text.length, 0
+            self.write(&candidate, word, None, &lemma)
+            for j in range(backs.options.count):
+                self.edit_back(&candidate, &backs.edits[j], word, &lemma)
                 if backs.options.items[j].score < back_floor and (
                     self.is_old or self.lemmas.find(whole_key(&lemma)).count <= 0
                 ):
@@ -127,6 +144,15 @@ cdef class CandidateModel:
                     self.weights.add_part(option, &fronts.options.items[i])
                     self.weights.add_part(option, &backs.options.items[j])
         return 0
+
+    cdef inline int edit_back(
+        self, LemmaCandidate* candidate, const StoredEdit* edit, const TaggedWord* word,
+        HashedText* lemma,
+    ) except -1:
+        # The caller ensures that strips grow, so the letters before the tail still stand.
+        candidate.end, candidate.back = word.text.length - edit.strip, edit.addition
+        lemma.length = len(<str>self.additions[candidate.front]) + candidate.end - candidate.start
+        return self.append_text(lemma, self.additions[candidate.back])
 
     cdef int from_other_classes(
         self, const TaggedWord* word, const OwnEntry* own, LemmaCandidates* found
@@ -182,8 +208,10 @@ cdef class CandidateModel:
         cdef const int32_t* row
         cdef TableRows rows
         cdef bint has_row
-        for size in range(n, max(n - MAX_AFFIX, (n + 2) // 4, MIN_STEM) - 1, -1):
+        for size in range(n, shortest_stem(n) - 1, -1):
             rows, has_row = self.stems.find(keyed(text.sums[size], 0)), False
+            for i in range(rows.count):
+                prefetch(PyList_GET_ITEM(self.lemma_strings, rows.values[3 * i + 1]))
             for i in range(rows.count):
                 row = rows.values + 3 * i
                 if row[2] == 1 and is_own(row, own) and size == own.stem_length:
@@ -242,6 +270,8 @@ cdef class CandidateModel:
         const OwnEntry* own, bint is_edit, Option* option,
     ) noexcept:
         """Add whether the candidate is a lemma of the corpus, or ends like one."""
+        if not is_edit:
+            self.prefetch_lemma(lemma, word.word_class)
         cdef TableRows rows = self.lemmas.find(candidate.key)
         cdef uint64_t features[12]
         cdef const int32_t* row
@@ -320,6 +350,10 @@ cdef class CandidateModel:
             if lemma.length < CAPACITY and letter not in self.mark_characters:
                 append(lemma, to_small(letter, self.folding))
         return 0
+
+
+cdef inline int shortest_stem(int length) noexcept:
+    return max(length - MAX_AFFIX, (length + 2) // 4, MIN_STEM)
 
 
 cdef int overlap(const HashedText* word, int stem, str lemma) except -1:

@@ -32,7 +32,6 @@ def string_key(folded: str, salt: int = 0) -> int: ...
 def edit_key(at_back: bool, word_class: int, stripped: str) -> int: ...
 
 class LemmaKernel:
-    weight_array: np.ndarray
     def __init__(
         self,
         bundle: Bundle,
@@ -47,6 +46,9 @@ class LemmaKernel:
         self,
         examples: Sequence[LemmaExample],
         marked: Sequence[MarkExample],
+        weights: np.ndarray,
         squares: np.ndarray,
         rate: float,
     ) -> None: ...
+
+def rounded_weights(weights: np.ndarray) -> np.ndarray: ...

@@ -6,13 +6,15 @@ hashes. The caller has validated every array (see lemmatizer.py).
 """
 
 cimport cython
+from cpython.list cimport PyList_GET_ITEM
 from cpython.unicode cimport PyUnicode_4BYTE_KIND, PyUnicode_FromKindAndData
 from libc.math cimport expf, fabsf
-from libc.stdint cimport int32_t, uint8_t, uint16_t, uint32_t, uint64_t
+from libc.stdint cimport int8_t, int32_t, uint8_t, uint16_t, uint32_t, uint64_t
 from libc.string cimport memcpy
 
 from ..core.adagrad cimport update_weight
 from ..core.maps cimport HashTable, StoredSlot, get, prefetch_slot, probe
+from ..core.memory cimport prefetch
 from ..text.features cimport WITHOUT_CASE
 
 import numpy as np
@@ -39,7 +41,7 @@ cdef enum:
 
 
 cdef inline uint64_t cache_key(str word, int tag, int context) except? 0:
-    return pair(<uint64_t>hash(word) + len(word), 4 * tag + context)
+    return pair(<uint64_t>hash(word) + len(word), 4 * max(tag, -1) + context)
 
 
 @cython.final
@@ -48,7 +50,6 @@ cdef class LemmaKernel:
     `conventions` is None. `evidence` is a LemmaEvidence or None.
     """
 
-    cdef readonly object weight_array
     cdef FeatureWeights weights
     cdef EditModel edits
     cdef CandidateModel candidates
@@ -61,15 +62,13 @@ cdef class LemmaKernel:
     cdef object conventions, evidence
     cdef int folding
     # Threads share these, since they are only touched with the GIL.
-    cdef HashTable cache  # by `cache_key`: 1 + the place in `cached`
+    cdef HashTable cache  # by `cache_key`: the address of a lemma that `cached` keeps alive
     cdef list cached
 
     def __init__(self, bundle, strings, classes, parts, conventions, evidence):
         tables, sketches = bundle["tables"], bundle["sketches"]
         self.folding = bundle.get("folding", BY_LETTER)
-        self.weight_array = table_of_zeros(len(bundle["weights"]), np.dtype(np.float32))
-        self.weight_array[:] = bundle["weights"]
-        self.weights = FeatureWeights(self.weight_array)
+        self.weights = FeatureWeights(bundle["weights"])
         self.edits = EditModel(tables["edits"], self.weights, parts)
         self.candidates = CandidateModel(
             tables, sketches["endings"], strings, classes, self.weights, self.edits, self.folding
@@ -85,19 +84,30 @@ cdef class LemmaKernel:
             self.candidates.margin = WIDE_MARGIN
 
     def lemmatize(self, list words, const int32_t[::1] tags, const uint8_t[::1] contexts):
-        cdef Py_ssize_t count = len(words), ahead, place, i
         cdef list result = words[:]
-        cdef uint64_t key
+        cdef Py_ssize_t count = len(result), n_new = 0, place, i
+        cdef uint64_t[::1] keys = np.empty(count, np.uint64)
+        cdef Py_ssize_t[::1] new = np.empty(count, np.intp)
+        cdef HashedText text
+        # Each loop asks for the memory that it will need a few words later.
         for i in range(count):
-            ahead = min(i + AHEAD, count - 1)
-            prefetch_slot(self.cache, cache_key(result[ahead], tags[ahead], contexts[ahead]))
-            if not 0 < len(<str?>result[i]) <= MAX_LENGTH or tags[i] < 0:
-                continue
-            key = cache_key(result[i], tags[i], contexts[i])
-            if place := get(self.cache, key):
-                result[i] = self.cached[place - 1]
+            prefetch(PyList_GET_ITEM(result, min(i + AHEAD, count - 1)))
+            keys[i] = cache_key(result[i], tags[i], contexts[i])
+        for i in range(count):
+            prefetch_slot(self.cache, keys[min(i + 2 * AHEAD, count - 1)])
+            prefetch(<void*><size_t>get(self.cache, keys[min(i + AHEAD, count - 1)]))
+            if address := get(self.cache, keys[i]):
+                result[i] = <object><void*><size_t>address
+            elif tags[i] >= 0 and 0 < len(<str>result[i]) <= MAX_LENGTH:
+                new[n_new], n_new = i, n_new + 1
+        for place in range(n_new):
+            read_folded(&text, result[new[min(place + 1, n_new - 1)]], self.folding)
+            self.candidates.prefetch_word(&text)
+            i = new[place]
+            if address := get(self.cache, keys[i]):
+                result[i] = <object><void*><size_t>address
             else:
-                result[i] = self.remember(key, self.lemma_of(result[i], tags[i], contexts[i]))
+                result[i] = self.remember(keys[i], self.lemma_of(result[i], tags[i], contexts[i]))
         return result
 
     cdef str remember(self, uint64_t key, str lemma):
@@ -106,7 +116,7 @@ cdef class LemmaKernel:
                 raise MemoryError
             self.cached = []
         self.cached.append(lemma)
-        if not self.cache.put(key, len(self.cached)):
+        if not self.cache.put(key, <size_t><void*>lemma):
             raise MemoryError
         return lemma
 
@@ -314,9 +324,9 @@ cdef class LemmaKernel:
             place += not (marks[i] and lemma.chars[i] in self.absorbed)
         return has_marks
 
-    def learn(self, list examples, list marked, squares, float rate):
-        """One pass over LemmaExamples and MarkExamples. It changes `weight_array`."""
-        self.weights.start_learning(self.weight_array, squares, rate)
+    def learn(self, list examples, list marked, weights, squares, float rate):
+        """One pass over LemmaExamples and MarkExamples. It changes `weights` and `squares`."""
+        self.weights.start_learning(weights, squares, rate)
         for example in examples:
             self.weights.noise = pair(self.weights.noise, 1)
             self.learn_example(example)

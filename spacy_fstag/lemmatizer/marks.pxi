@@ -30,6 +30,9 @@ cdef class MarkModel:
                     last = i
         marks[0] = 0
         for i in range(1, n):
+            prefetch(self.pieces.bucket(keyed(span(lemma, 0, i), 0)))
+            prefetch(self.pieces.bucket(keyed(span(lemma, i, n), 0)))
+        for i in range(1, n):
             left = self.piece(span(lemma, start, i), 0, learns and marks[i] != 0)
             right = self.piece(span(lemma, i, n), 1, i == last)
             contexts[0] = salted(left + 16 * min(i - start, 6), MARK_LEFT_PIECE)

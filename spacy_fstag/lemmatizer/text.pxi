@@ -166,6 +166,9 @@ cdef class StoredTable:
             return TableRows(-1, NULL)
         return TableRows(slot[1].value - slot.value, &self.values[slot.value, 0])
 
+    cdef inline void prefetch(self, uint64_t key) noexcept:
+        prefetch(&self.slots[key >> 32 & (self.slots.shape[0] - 2), 0])
+
 
 @cython.final
 cdef class Sketch:
@@ -179,7 +182,10 @@ cdef class Sketch:
     def __init__(self, cells):
         self.cells = cells
 
+    cdef inline const uint16_t* bucket(self, uint64_t key) noexcept:
+        return &self.cells[key >> 32 & (self.cells.shape[0] - 1), 0]
+
     cdef inline int get(self, uint64_t key) noexcept:
-        cdef const uint16_t* pair = &self.cells[key >> 32 & (self.cells.shape[0] - 1), 0]
+        cdef const uint16_t* pair = self.bucket(key)
         cdef int first = pair[0] ^ (key & 0xFF80), second = pair[1] ^ (key & 0xFF80)
         return (first & -(first < 128)) | (second & -(second < 128))

@@ -135,19 +135,25 @@ def build_tables(
         "cased_classes": _cased_classes(entries, len(classes)),
         "weights": np.zeros(1 << weight_bits, np.float16),
     }
-    examples = []
-    for entry, tag, context in sighted:
-        (front, back), hidden = edits.of(entry, int(classes[tag]))
-        own = (
-            lemma_of[entry.folded_lemma, entry.word_class],
-            entry.word_class,
-            entry.shape,
-            len(entry.stem),
-            *hidden,
-        )
-        key, spelt = string_key(entry.folded_lemma), entry.unmarked.text
-        examples.append(LemmaExample(entry.form, tag, context, key, spelt, own, front, back))
+    examples = [
+        _example(entry, tag, context, edits.of(entry, int(classes[tag])), lemma_of)
+        for entry, tag, context in sighted
+    ]
     return bundle, examples, mark_examples
+
+
+def _example(
+    entry: LemmaEntry,
+    tag: int,
+    context: int,
+    edits: tuple[list[int], list[int]],
+    lemma_of: Mapping[tuple[str, int], int],
+) -> LemmaExample:
+    (front, back), hidden = edits
+    lemma = lemma_of[entry.folded_lemma, entry.word_class]
+    own = lemma, entry.word_class, entry.shape, len(entry.stem), *hidden
+    key, spelt = string_key(entry.folded_lemma), entry.unmarked.text
+    return LemmaExample(entry.form, tag, context, key, spelt, own, front, back)
 
 
 def _list_entries(

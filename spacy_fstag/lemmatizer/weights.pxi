@@ -49,6 +49,7 @@ cdef enum:
 # In training, each example goes without so many of 256 features, lest it rely on its rare ones.
 cdef uint64_t DROPOUT = 80
 cdef float NEGLIGIBLE = 0.001  # of a gradient
+cdef float STEP = 1 / 32.0  # of a weight that is a byte
 
 
 cdef struct Option:
@@ -84,27 +85,50 @@ cdef inline uint64_t pair(uint64_t first, uint64_t second) noexcept:
     return (first ^ first >> 31) * SPREAD + second + 1
 
 
+def rounded_weights(weights):
+    """As `FeatureWeights` keeps them in bytes."""
+    return (np.rint(weights / STEP).clip(-127, 127) * STEP).astype(np.float16)
+
+
 @cython.final
 cdef class FeatureWeights:
-    cdef const float[::1] values
+    """Bytes where that changes no weight, since waiting for weights takes most of the time."""
+
+    cdef const int8_t[::1] steps
+    cdef float[::1] values
+    cdef bint are_bytes
     cdef int shift
-    # In training: the same array, and AdaGrad's sums.
+    # In training: AdaGrad's sums.
     cdef bint is_learning
-    cdef float[::1] learned, squares
+    cdef float[::1] squares
     cdef float rate
     cdef uint64_t noise  # new for each example
 
-    def __init__(self, values):
-        self.values, self.shift = values, 65 - len(values).bit_length()
+    def __init__(self, weights):
+        self.shift, scaled = 65 - len(weights).bit_length(), weights.astype(np.float32) / STEP
+        steps = table_of_zeros(len(weights), np.int8)
+        steps[:] = scaled.clip(-127, 127)
+        self.are_bytes = np.array_equal(steps, scaled)
+        if self.are_bytes:
+            self.steps = steps
+        else:
+            self.values = table_of_zeros(len(weights), np.float32)
+            np.asarray(self.values)[:] = weights
 
     cdef start_learning(self, values, squares, float rate):
-        self.is_learning, self.learned, self.squares, self.rate = True, values, squares, rate
+        self.values, self.squares, self.rate = values, squares, rate
+        self.is_learning, self.are_bytes = True, False
 
     cdef inline void add(
         self, Option* option, const uint64_t* features, int count, uint64_t label
     ) noexcept:
-        cdef int i, index
+        cdef int i, index, steps = 0
         cdef float total = 0
+        if self.are_bytes:
+            for i in range(count):
+                steps += self.steps[(features[i] ^ label) * SPREAD >> self.shift]
+            option.score += steps * STEP
+            return
         for i in range(count):
             index = <int>((features[i] ^ label) * SPREAD >> self.shift)
             if self.is_learning and (index + self.noise) * SPREAD >> 56 < DROPOUT:
@@ -145,4 +169,4 @@ cdef class FeatureWeights:
             gradient = odds[i] / total - option.is_right * odds[i] / right
             for j in range(option.count if fabsf(gradient) > NEGLIGIBLE else 0):
                 index = option.features[j]
-                update_weight(&self.learned[index], &self.squares[index], gradient, self.rate)
+                update_weight(&self.values[index], &self.squares[index], gradient, self.rate)

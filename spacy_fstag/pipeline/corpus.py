@@ -33,7 +33,7 @@ from .held_out import RUN_LENGTH, HeldOutPart, select_part
 TYPOS_KEY = "fstag_typos"
 
 # What `nlp.initialize()` passes when it is given no examples.
-DUMMY_WORDS = ["x", "y", "z"]
+_DUMMY_WORDS = ["x", "y", "z"]
 
 # A larger corpus is read again on each pass, so that it can be streamed.
 MAX_CACHED_TOKENS = 5_000_000
@@ -252,11 +252,15 @@ def or_training_corpus(
     return examples
 
 
+def has_no_text(sentences: list[Sentence]) -> bool:
+    return [sentence.words for sentence in sentences[:2]] in ([], [_DUMMY_WORDS])
+
+
 def _is_dummy(example: object) -> bool:
-    if not isinstance(example, Example) or len(example.reference) != len(DUMMY_WORDS):
+    if not isinstance(example, Example) or len(example.reference) != len(_DUMMY_WORDS):
         return False
     is_bare = not any(example.reference.has_annotation(x.attribute) for x in COLUMNS.values())
-    return is_bare and [token.text for token in example.reference] == DUMMY_WORDS
+    return is_bare and [token.text for token in example.reference] == _DUMMY_WORDS
 
 
 class Corpus:

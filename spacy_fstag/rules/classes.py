@@ -10,7 +10,8 @@ from .syntax.grammar import Grammar
 from .syntax.sets import SymbolColumn, pack_flags
 from .syntax.symbols import WINDOW_END, WINDOW_START
 
-_BATCH = 1024
+_MAX_FLAGS = 1 << 21  # readings times sets, at once
+_MIN_BATCH = 1024
 
 
 class GrowingRows:
@@ -68,18 +69,21 @@ class ReadingClasses:
         start = grammar.sets.membership(
             SymbolColumn.of([grammar.symbols.matching(WINDOW_START)] * 2)
         )
-        self._describe(start, np.full(2, -1, np.int32))
+        self._describe(start, np.full(2, -1, np.int32), 1)
 
     def number(self, kinds: np.ndarray, tags: np.ndarray) -> np.ndarray:
         pairs, new = self._pairs.number_pairs(kinds, tags)
-        for first in range(0, len(new), _BATCH):
-            twice = np.repeat(new[first : first + _BATCH], 2)
+        # In a grammar without <<<, the two rows of a class are the same.
+        ways = 2 if self._at_end[1] else 1
+        size = max(_MAX_FLAGS // max(len(self.grammar.sets.nodes), 1), _MIN_BATCH)
+        for first in range(0, len(new), size):
+            rows = np.repeat(new[first : first + size], ways)
             flags = self.grammar.sets.membership(
-                SymbolColumn(self.kinds.symbols, kinds[twice]),
-                SymbolColumn(self._by_tag, tags[twice]),
-                SymbolColumn(self._at_end, np.arange(len(twice)) % 2),
+                SymbolColumn(self.kinds.symbols, kinds[rows]),
+                SymbolColumn(self._by_tag, tags[rows]),
+                SymbolColumn(self._at_end, np.arange(len(rows)) % ways),
             )
-            self._describe(flags, tags[twice])
+            self._describe(flags, tags[rows], 2 // ways)
         return pairs + 1
 
     def cohorts(
@@ -93,6 +97,6 @@ class ReadingClasses:
         members = self.members.rows
         return Cohorts(sentence_starts, token_starts, classes, members, *delimiters, static_classes)
 
-    def _describe(self, flags: np.ndarray, tags: np.ndarray) -> None:
-        """Take in new rows: their flags [row, set], and the tag of each."""
-        self.members.extend(pack_flags(flags))
+    def _describe(self, flags: np.ndarray, tags: np.ndarray, repeats: int) -> None:
+        """Take in new rows, so many times each: their flags [row, set], and the tag of each."""
+        self.members.extend(np.repeat(pack_flags(flags), repeats, axis=0))

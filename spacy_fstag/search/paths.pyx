@@ -1,13 +1,14 @@
 """Searching a whole lattice: best paths, and from the arcs that were kept, marginals and n-best."""
 
-from libc.math cimport INFINITY, exp, log1p
+from libc.math cimport exp, log
 from libc.stdint cimport INT64_MAX, int32_t, int64_t
 from libc.stdlib cimport free
+from libc.string cimport memset
 
 from ..core.memory cimport reserve
 from .automaton cimport Automaton
 from .tables cimport Tables
-from .viterbi cimport Arc, SentenceView, Viterbi
+from .viterbi cimport Arc, Node, SentenceView, Viterbi
 
 import numpy as np
 
@@ -21,6 +22,7 @@ MAX_N_BEST = 100
 RESCUE_STATES = 512
 
 cdef double NAT = UNIT
+cdef double LEAST_FLOW = 1e-250  # so that rescaling never cuts the best path
 
 
 cdef struct RankedPath:
@@ -126,51 +128,85 @@ cdef bint cuts(const int32_t[::1] starts, Py_ssize_t total, int64_t least, int64
     return starts.shape[0] and starts[0] == 0 and starts[starts.shape[0] - 1] == total
 
 
-cdef inline double log_add(double a, double b) noexcept nogil:
-    if a < b:
-        a, b = b, a
-    return a if b == -INFINITY or b < a - 30 else a + log1p(exp(b - a))
+cdef enum:
+    STEP_BITS = 10
+    N_STEPS = 2048  # of costs that carry any weight
+
+cdef double STEP_WEIGHTS[N_STEPS + 1]
+STEP_WEIGHTS = [*np.exp(-(np.arange(N_STEPS) << STEP_BITS) / UNIT), 0]
+
+
+cdef inline double weight_of(int64_t cost) noexcept nogil:
+    # exp(-cost), from a table and the first terms of its series.
+    cdef double rest = (cost & (1 << STEP_BITS) - 1) * (1 / NAT)
+    cdef double series = 1 - rest * (1 - rest * (0.5 - rest * (1 / 6.0 - rest * (1 / 24.0))))
+    return STEP_WEIGHTS[min(cost >> STEP_BITS, <int64_t>N_STEPS)] * series
 
 
 cdef class ArcPasses:
     """Scratch memory for passes over the arcs of a finished search, which are in path order."""
 
     cdef double* sums
+    cdef double* flows
     cdef RankedPath* ranks
-    cdef size_t sum_capacity, rank_capacity
-    cdef double log_total
+    cdef size_t sum_capacity, flow_capacity, rank_capacity
+    cdef double log_total  # of the weights of all paths, as multiples of the best one's
 
     def __dealloc__(self):
         free(self.sums)
+        free(self.flows)
         free(self.ranks)
 
     cdef bint forward_backward(self, Viterbi found, double* shares) noexcept nogil:
         # Forward-backward: adds to each candidate the share of the paths through it.
         # The caller ensures that the search kept its arcs.
         cdef int32_t count = found.n_nodes, i
-        if not reserve(&self.sums, &self.sum_capacity, 2 * <size_t>count, sizeof(double)):
+        if not (
+            reserve(&self.sums, &self.sum_capacity, 2 * <size_t>count, sizeof(double))
+            and reserve(&self.flows, &self.flow_capacity, found.n_arcs, sizeof(double))
+        ):
             return False
+        memset(self.sums, 0, 2 * count * sizeof(double))
         cdef double* forward = self.sums
-        cdef double* backward = self.sums + count
+        cdef double* through = self.sums + count
+        cdef double* flows = self.flows
+        cdef const Node* nodes = found.nodes
         cdef const Arc* arc
-        for i in range(count):
-            forward[i] = backward[i] = -INFINITY
-        forward[0] = backward[count - 1] = 0
-        # forward[node] = log of the sum, over the arcs into it, of exp(forward[source] - cost),
-        # and `backward` likewise over the arcs out of it.
+        cdef int32_t first = 0, last = 0  # the nodes of the token that arcs lead to
+        cdef int64_t excess
+        cdef double scale = 1
+        forward[0] = through[count - 1] = 1
+        self.log_total = 0
+        # forward[node] = the sum, over the arcs into it, of forward[source] * exp(-excess), where
+        # the excess is what the arc costs beyond the best way there.
         for i in range(found.n_arcs):
             arc = found.arcs + i
-            forward[arc.target] = log_add(forward[arc.target], forward[arc.source] - arc.cost / NAT)
+            if arc.source >= first:
+                scale = self.rescaling(forward, first, last)
+                first = last + 1
+            last = max(last, arc.target)
+            excess = nodes[arc.source].cost + arc.cost - nodes[arc.target].cost
+            flows[i] = max(forward[arc.source] * scale, LEAST_FLOW) * weight_of(excess)
+            forward[arc.target] += flows[i]
+        self.log_total += log(forward[count - 1])
+        # The share of the paths through a node goes back along its arcs, as their flows came.
         for i in range(found.n_arcs - 1, -1, -1):
             arc = found.arcs + i
-            backward[arc.source] = log_add(
-                backward[arc.source], backward[arc.target] - arc.cost / NAT
-            )
-        self.log_total = forward[count - 1]
+            through[arc.source] += through[arc.target] * (flows[i] / forward[arc.target])
         for i in range(1, count - 1):
-            if backward[i] != -INFINITY:
-                shares[found.nodes[i].candidate] += exp(forward[i] + backward[i] - self.log_total)
+            shares[nodes[i].candidate] += through[i]
         return True
+
+    cdef inline double rescaling(self, double* sums, int32_t first, int32_t last) noexcept nogil:
+        # Sums grow with the number of good paths, which a long sentence takes past any float.
+        cdef double top = 0
+        cdef int32_t node
+        for node in range(first, last + 1):
+            top = max(top, sums[node])
+        if top < 1e100:
+            return 1
+        self.log_total += log(top)
+        return 1 / top
 
     cdef list rank(self, Viterbi found, int32_t length, int32_t n):
         # Each node keeps its n cheapest paths. `forward_backward` must have run.
@@ -210,5 +246,6 @@ cdef class ArcPasses:
             for token in range(length - 1, -1, -1):
                 path[token] = found.nodes[source // n].candidate
                 source = self.ranks[source].source
-            paths.append((exp(-self.ranks[i].cost / NAT - self.log_total), candidates))
+            cost = self.ranks[i].cost - found.nodes[found.n_nodes - 1].cost
+            paths.append((exp(-cost / NAT - self.log_total), candidates))
         return paths

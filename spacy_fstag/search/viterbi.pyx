@@ -119,7 +119,7 @@ cdef class Viterbi:
                 self.items[0].node, self.n_nodes = first, first + 1
                 continue
             self._look_ahead(c, sentence)
-            if automaton is None and not self.keeps_arcs and self.n_items <= MAX_ITEMS:
+            if automaton is None and self.n_items <= MAX_ITEMS:
                 if not self._extend_plainly(c, sentence, token):
                     return False
             elif not self._extend(c, sentence, token, automaton):
@@ -203,13 +203,18 @@ cdef class Viterbi:
     cdef inline bint _extend_plainly(
         self, const Costs* c, const SentenceView* sentence, int32_t token
     ) noexcept nogil:
-        # `_extend` without an automaton or arcs, and so without a branch to mispredict.
+        # `_extend` without an automaton or a margin, and so without a branch to mispredict.
         cdef int32_t low = sentence.token_starts[token], high = sentence.token_starts[token + 1]
         cdef size_t steps = <size_t>(high - low) * self.n_items
-        if self.n_nodes + steps > INT32_MAX // 2:
+        if self.n_nodes + self.n_arcs + steps > INT32_MAX // 2:
             return False
         if not reserve(&self.nodes, &self.node_capacity, self.n_nodes + steps, sizeof(Node)):
             return False
+        if self.keeps_arcs and not reserve(
+            &self.arcs, &self.arc_capacity, self.n_arcs + steps, sizeof(Arc)
+        ):
+            return False
+        cdef Arc* arc = self.arcs + self.n_arcs if self.keeps_arcs else NULL
         cdef Costs costs = c[0]  # a copy, which stores to nodes cannot alias
         cdef Node* node = self.nodes + self.n_nodes - 1
         cdef const BeamItem* items = self.items
@@ -224,13 +229,17 @@ cdef class Viterbi:
                 item = items + i
                 cost = item.cost + own + step_cost(&costs, item, tag)
                 cost += <int64_t>cell_cost(&costs, context.left, item.tag) * costs.left_scale
+                node += item.starts_group
+                if arc != NULL:
+                    arc[0] = Arc(cost - item.cost, item.node, <int32_t>(node - self.nodes))
+                    arc += 1
                 # The low bits name the item, so that one minimum finds the cost and the way back.
                 cost = cost * MAX_ITEMS + i
-                node += item.starts_group
                 least = min(least + (item.starts_group * (INT64_MAX // 2 - least)), cost)
                 item = items + (least & (MAX_ITEMS - 1))
                 node[0] = Node(least >> ITEM_BITS, item.node, candidate, 0)
         self.n_nodes = <int32_t>(node + 1 - self.nodes)
+        self.n_arcs += steps * self.keeps_arcs
         return True
 
     cdef inline bint _prune(self, int32_t first) noexcept nogil:

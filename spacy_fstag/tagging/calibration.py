@@ -30,9 +30,10 @@ class Calibration:
     def neutral(cls) -> "Calibration":
         return cls(np.ones(GROUPS, np.float32), np.zeros(GROUPS, np.float32))
 
-    def __call__(self, marginals: Rows, counts: np.ndarray) -> Rows:
+    def by_token(self, counts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The power of each token's marginals, and what its probabilities sum to."""
         groups = group_of(counts)
-        return sharpened(marginals, self.powers[groups]).scaled(1 - self.leaks[groups])
+        return self.powers[groups], 1 - self.leaks[groups]
 
     def to_bundle(self) -> Bundle:
         return {"powers": self.powers, "leaks": self.leaks}

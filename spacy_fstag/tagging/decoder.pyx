@@ -1,6 +1,7 @@
 """One thread's way from tokens to a lattice, or straight to tags."""
 
 cimport cython
+from cpython.list cimport PyList_GET_ITEM
 from libc.stdint cimport INT32_MAX, int8_t, int16_t, int32_t, int64_t, uint8_t, uint64_t
 from libc.stdlib cimport free
 from libc.string cimport memcpy
@@ -65,7 +66,7 @@ cdef class Decoder:
     cdef InputToken* tokens
     cdef int32_t* sentence_starts
     cdef int32_t* token_starts
-    cdef int32_t[::1] best
+    cdef int32_t[::1] best, likely_starts
     cdef int32_t* tags
     cdef int32_t* costs
     cdef int32_t* rows
@@ -84,7 +85,7 @@ cdef class Decoder:
         cdef double margin = limits.margin
         self.records, self.tables, self.store = records, tables, RecordStore()
         self.viterbi = Viterbi(limits.beam, limits.max_states, needs_cost=False)
-        self.best = np.zeros(MAX_LENGTH, np.int32)
+        self.best, self.likely_starts = np.zeros((2, MAX_LENGTH + 1), np.int32)
         self.margin = <int32_t>(min(margin, 1000) * UNIT) if margin > 0 else NO_PRUNING
         self.places = np.zeros(records.n_tags, np.uint8)
         self.decayed = aligned(np.zeros((2, MAX_LENGTH + 1, records.hidden), np.int16))
@@ -136,6 +137,7 @@ cdef class Decoder:
         cdef list texts = list(words)
         cdef str text
         for i in range(total):
+            prefetch(PyList_GET_ITEM(texts, min(i + AHEAD, total - 1)))
             text = texts[i]
             self.tokens[i].key = word_key(text)
             self.tokens[i].mark = UNKNOWN if marks is None else marks[i]
@@ -150,28 +152,32 @@ cdef class Decoder:
         """The tag of each token, and -1 for whitespace."""
         found = np.empty(self.n_inputs, INT32)
         cdef int32_t[::1] chosen = found
-        cdef SentenceView sentence
-        cdef int32_t number, first, i
+        cdef int32_t* starts
+        cdef int32_t number
         cdef bint fine
         with nogil:
-            for i in range(self.n_inputs):
-                chosen[i] = -1
             fine = self._split(True) and self._profile()
-            for i in range(self.n_emoji):
-                chosen[self.emoji[2 * i]] = self.emoji[2 * i + 1]
+            self._tag_skipped(&chosen[0])
             for number in range(self.n_sentences):
-                first = self.sentence_starts[number]
-                self.token_starts[first] = 0
+                starts = self.token_starts + self.sentence_starts[number]
+                starts[0] = 0
                 fine = fine and self._add_sentence(number, NULL, self.margin)
-                sentence = SentenceView(
-                    number, self.sentence_starts[number + 1] - first, self.token_starts + first,
-                    self.tags, self.costs, self.rows,
-                )
-                fine = fine and self.viterbi.run(&self.tables.c, &sentence, None, &self.best[0])
-                if not fine:
-                    break
-                for i in range(sentence.length):
-                    chosen[self.tokens[first + i].position] = self.tags[self.best[i]]
+                fine = fine and self._search(number, starts, &chosen[0])
+        if not fine:
+            raise MemoryError
+        return found
+
+    def best_tags_in_lattice(self):
+        """As `best_tags`, straight after `lattice(None, True)`, whose costs it reuses."""
+        found = np.empty(self.n_inputs, INT32)
+        cdef int32_t[::1] chosen = found
+        cdef int32_t number
+        cdef bint fine = True
+        with nogil:
+            self._tag_skipped(&chosen[0])
+            for number in range(self.n_sentences):
+                fine = fine and self._copy_likely(number)
+                fine = fine and self._search(number, &self.likely_starts[0], &chosen[0])
         if not fine:
             raise MemoryError
         return found
@@ -398,6 +404,43 @@ cdef class Decoder:
             else:
                 end += self._add_candidates(i, first, last, end, margin)
             self.token_starts[i + 1] = end
+        return True
+
+    cdef bint _copy_likely(self, int32_t number) noexcept nogil:
+        # Puts a sentence's candidates that are within the margin after those of the lattice.
+        cdef const int32_t* starts = self.token_starts + self.sentence_starts[number]
+        cdef int32_t length = self.sentence_starts[number + 1] - self.sentence_starts[number]
+        cdef int32_t end = self.token_starts[self.n_tokens], least, token, i
+        if not self._grow(<size_t>end + starts[length] - starts[0]):
+            return False
+        for token in range(length):
+            self.likely_starts[token], least = end, INT32_MAX
+            for i in range(starts[token], starts[token + 1]):
+                least = min(least, self.costs[i])
+            for i in range(starts[token], starts[token + 1]):
+                self.tags[end], self.rows[end] = self.tags[i], self.rows[i]
+                self.costs[end] = self.costs[i]
+                end += <int64_t>self.costs[i] - least <= self.margin
+        self.likely_starts[length] = end
+        return True
+
+    cdef void _tag_skipped(self, int32_t* chosen) noexcept nogil:
+        cdef int32_t i
+        for i in range(self.n_inputs):
+            chosen[i] = -1
+        for i in range(self.n_emoji):
+            chosen[self.emoji[2 * i]] = self.emoji[2 * i + 1]
+
+    cdef bint _search(self, int32_t number, const int32_t* starts, int32_t* chosen) noexcept nogil:
+        cdef int32_t first = self.sentence_starts[number], i
+        cdef SentenceView sentence = SentenceView(
+            number, self.sentence_starts[number + 1] - first, starts, self.tags, self.costs,
+            self.rows,
+        )
+        if not self.viterbi.run(&self.tables.c, &sentence, None, &self.best[0]):
+            return False
+        for i in range(sentence.length):
+            chosen[self.tokens[first + i].position] = self.tags[self.best[i]]
         return True
 
     cdef inline const int8_t* _projection(

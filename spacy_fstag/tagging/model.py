@@ -91,7 +91,7 @@ class Model:
         bundle: Bundle = {
             name: None if part is None else part.to_bundle() for name, part in parts.items()
         }
-        if "included" in (bundle["rules"] or ()):
+        if self.rules is not None and not self.rules.grammar.is_legacy:
             # Earlier releases would read these rules in another way.
             bundle["rule_revision"] = 2
         if self.stand_ins is not None:

@@ -18,6 +18,7 @@ from ..text.normalize import normalize
 from .decoder import Decoder
 from .model import Beam, Model
 from .plugins import Plugins, SourceMixer, factor_automaton
+from .probabilities import calibrated
 from .records import Records
 
 # The records of this many of the commonest words are built when a model is opened.
@@ -142,8 +143,8 @@ class Tagger:
     ) -> Tagging:
         """Tag what `decoder` has read. `allowed` has the only tags of some positions."""
         plain = self.is_plain and not allowed
-        tags = decoder.best_tags() if plain else None
-        if tags is not None and not (confidence or n_best):
+        if plain and not (confidence or n_best):
+            tags = decoder.best_tags()
             starts, positions, _ = decoder.layout()
             return Tagging(
                 tags, _input_starts(starts, positions, len(tags)), self.case_contexts(decoder)
@@ -159,7 +160,9 @@ class Tagger:
                 texts = [texts[position] for position in positions.tolist()]
             lattice, automaton = self.rescore(lattice, texts)
         wide = self.search(lattice, automaton, confidence, n_best) if confidence or n_best else None
-        if tags is None or n_best:
+        if plain and not n_best:
+            tags = decoder.best_tags_in_lattice()
+        else:
             tags = np.full(size, -1, np.int32)
             paths = wide if wide is not None and n_best else self.search(lattice, automaton)
             tags[positions] = lattice.tags[paths.best]
@@ -169,16 +172,9 @@ class Tagger:
             ranked = [[(p, lattice.tags[path]) for p, path in found if p] for found in wide.n_best]
             tagging = replace(tagging, n_best=ranked)
         if wide is not None and wide.marginals is not None:
-            shares = Rows(lattice.token_starts, lattice.tags, wide.marginals)
-            shares = self.model.calibration(shares, counts)
-            owners = positions[shares.owners]
-            sure = np.bincount(owners, shares.values * (shares.tags == tags[owners]), size)
-            spread = Rows(
-                starts_of(np.bincount(owners, minlength=size)), shares.tags, shares.values
-            )
-            tagging = replace(
-                tagging, confidence=np.where(tags < 0, 1.0, sure), alternatives=spread.best(1 << 30)
-            )
+            scaling = self.model.calibration.by_token(counts)
+            sure, rows = calibrated(lattice, wide.marginals, *scaling, positions, tags)
+            tagging = replace(tagging, confidence=sure, alternatives=rows)
         return _with_emoji(tagging, *emoji)
 
     def case_contexts(self, decoder: Decoder) -> np.ndarray | None:

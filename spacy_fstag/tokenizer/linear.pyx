@@ -7,8 +7,10 @@ from ..core.adagrad cimport update_weight
 
 import numpy as np
 
+from ..core.rows import starts_of
 from ..core.validation import get_array, get_indices, require
 from ..core.vector import table_of_zeros
+from ..search.tables import place_rows
 
 cdef int MIN_BITS = 10, MAX_BITS = 22
 cdef int CHOICE_EPOCHS = 12
@@ -20,11 +22,26 @@ cdef float SMALLEST_WEIGHT = 0.004
 
 @cython.final
 cdef class HashedWeights:
-    """Dense in memory, so that a feature costs one load. Only weights other than 0 are saved."""
+    """Dense while they are learned. Then few are not 0, and those are packed to fit in a cache.
 
-    def __cinit__(self, int bits):
+    The high bits of a place are its row and the low ones its column, and the rows overlap.
+    """
+
+    def __cinit__(self, int bits, places=None, values=None):
         require(MIN_BITS <= bits <= MAX_BITS, "a table of weights has a wrong size")
-        self.values, self.mask = table_of_zeros(1 << bits, np.float32), (1 << bits) - 1
+        self.mask, self.is_packed = (1 << bits) - 1, places is not None
+        if not self.is_packed:
+            self.values = table_of_zeros(1 << bits, np.float32)
+            return
+        places, firsts = np.unique(places.astype(np.uint32), return_index=True)
+        values = values[firsts].astype(np.float16)
+        self.bundle = {"bits": bits, "places": places, "values": values}
+        rows, columns = (places >> COLUMN_BITS).astype(np.intp), places & COLUMN_MASK
+        starts = starts_of(np.bincount(rows, minlength=1 << bits - COLUMN_BITS))
+        offsets = place_rows(starts, columns.astype(np.int32), 1 << COLUMN_BITS)
+        cells = np.zeros(offsets.max() + (1 << COLUMN_BITS), np.uint32)
+        cells[offsets[rows] + columns] = values.astype(np.float32).view(np.uint32) | columns
+        self.offsets, self.cells = offsets, cells
 
     def score(self, keys):
         cdef float total = 0
@@ -34,17 +51,14 @@ cdef class HashedWeights:
         return total
 
     def to_bundle(self):
-        values = np.asarray(self.values)
-        places = np.flatnonzero(values).astype(np.uint32)
-        bits = int(self.mask).bit_length()
-        return {"bits": bits, "places": places, "values": values[places].astype(np.float16)}
+        return self.bundle
 
     @staticmethod
     def from_bundle(bundle):
-        cdef HashedWeights weights = HashedWeights(bundle["bits"])
-        places = get_indices(bundle, "places", np.uint32, len(weights.values))
-        np.asarray(weights.values)[places] = get_array(bundle, "values", np.float16, len(places))
-        return weights
+        require(bundle["bits"] in range(MAX_BITS + 1), "a table of weights has a wrong size")
+        places = get_indices(bundle, "places", np.uint32, 1 << bundle["bits"])
+        values = get_array(bundle, "values", np.float16, len(places))
+        return HashedWeights(bundle["bits"], places, values)
 
 
 @cython.final
@@ -69,12 +83,10 @@ cdef class AveragedAdaGrad:
 
     def averaged(self, Py_ssize_t capacity):
         """The mean over all steps of the `capacity` largest weights, rounded as in a file."""
-        cdef HashedWeights mean = HashedWeights(int(self.weights.mask).bit_length())
         values = np.asarray(self.weights.values) - np.asarray(self.history[:, 1]) / self.steps
         places = np.flatnonzero(np.abs(values) >= SMALLEST_WEIGHT)
         places = places[np.argsort(-np.abs(values[places]), kind="stable")[:capacity]]
-        np.asarray(mean.values)[places] = values[places].astype(np.float16)
-        return mean
+        return HashedWeights(int(self.weights.mask).bit_length(), places, values[places])
 
 
 def fit_choices(

@@ -32,6 +32,7 @@ cdef size_t MAX_CACHE_SIZE = 6_000_000
 
 cdef enum:
     CHUNKS_AT_ONCE = 32
+    BEFORE_SPACE = 256  # beside the TokenFlags of a spaCy token
 
 cdef int64_t START = SentenceMark.START, INSIDE = SentenceMark.INSIDE
 cdef object UINT64 = np.dtype(np.uint64)
@@ -95,7 +96,7 @@ cdef class TextScanner:
     cdef KeyIndex joinable, safe_gaps
     cdef HashedWeights sentence_weights, analysis_weights
     cdef list string_ids  # by form, or None
-    cdef readonly list spaces, multiwords
+    cdef readonly list multiwords
 
     def __cinit__(self, model, fallback):
         self.table = FormTable(model.words, model.traits)
@@ -105,7 +106,7 @@ cdef class TextScanner:
         self.joinable, self.safe_gaps = KeyIndex(model.joinable), KeyIndex(model.safe_gaps)
         self.sentence_weights = model.sentence_weights
         self.analysis_weights = model.analysis_weights
-        self.string_ids, self.spaces, self.multiwords = [], [], []
+        self.string_ids, self.multiwords = [], []
 
     @property
     def is_full(self):
@@ -139,9 +140,16 @@ cdef class TextScanner:
             mark_sentences(self.sequence, self.sentence_weights, self.safe_gaps)
         self._write(text)
 
+    @property
+    def spaces(self):
+        cdef Py_ssize_t i
+        return [self.output.tokens[i].flags & BEFORE_SPACE != 0 for i in range(self.output.count)]
+
     def words(self):
         cdef list texts = self.table.texts
         cdef Py_ssize_t i
+        for i in range(self.output.count):
+            prefetch(PyList_GET_ITEM(texts, self.output.tokens[i].form))
         return [texts[self.output.tokens[i].form] for i in range(self.output.count)]
 
     def ids(self, strings, bint may_add):
@@ -254,7 +262,7 @@ cdef class TextScanner:
         # Whitespace is as in spaCy: one space goes with the token before, and the rest is a token.
         cdef TextToken token
         cdef Py_ssize_t position = 0, first = 0, i
-        self.output.count, self.spaces, self.multiwords = 0, [], []
+        self.output.count, self.multiwords = 0, []
         for i in range(self.sequence.count):
             token = self.sequence.tokens[i]
             self._write_space(text, position, token.start)
@@ -267,7 +275,7 @@ cdef class TextScanner:
                 number = choose_analysis(self.sequence, i, self.analysis_weights)
                 self._write_analysis(token, number)
                 continue
-            self._write_token(token)
+            self.output.append(token)
             if token.flags & CONTINUES_TOKEN and (
                 i + 1 == self.sequence.count
                 or not self.sequence.tokens[i + 1].flags & CONTINUES_TOKEN
@@ -275,27 +283,23 @@ cdef class TextScanner:
                 self._note_multiword(first, ())
         return self._write_space(text, position, len(text))
 
-    cdef inline int _write_token(self, TextToken token) except -1:
-        self.spaces.append(False)
-        return self.output.append(token)
-
     cdef inline int _write_space(self, str text, Py_ssize_t start, Py_ssize_t end) except -1:
         if start < end and self.output.count and PyUnicode_READ_CHAR(text, start) == " ":
-            self.spaces[self.output.count - 1] = True
+            self.output.tokens[self.output.count - 1].flags |= BEFORE_SPACE
             start += 1
         if start < end:
-            self._write_token(TextToken(start, end, self.table.add(text[start:end], ()), 0))
+            self.output.append(TextToken(start, end, self.table.add(text[start:end], ()), 0))
         return 0
 
     cdef int _write_analysis(self, TextToken token, int32_t number) except -1:
         cdef tuple words = self.table.analyses[token.form][number]
         cdef Py_ssize_t first = self.output.count
         if "".join(words) != self.table.texts[token.form]:
-            self._write_token(token)
+            self.output.append(token)
             return self._note_multiword(first, words)
         for word in words:
             token.form, token.end = self.table.add(word, ()), token.start + len(word)
-            self._write_token(token)
+            self.output.append(token)
             token.start, token.flags = token.end, CONTINUES_TOKEN
         return self._note_multiword(first, ()) if len(words) > 1 else 0
 

@@ -27,7 +27,7 @@ from ...spelling.training.dictionary import WordSources
 from ...spelling.training.speller import SpellerConfig, train_speller
 from ..component import Component, ScoreFunction
 from ..configs import note_requirements
-from ..corpus import DUMMY_WORDS, or_training_corpus, read_sentences, read_token_lists, strings_of
+from ..corpus import has_no_text, or_training_corpus, read_sentences, read_token_lists, strings_of
 from ..examples import example_sentences, training_seed
 from ..raw_text import checking_tokenizer
 from . import extensions
@@ -159,7 +159,7 @@ class FstSpeller(Component):
             else read_sentences(corpus, self.vocab)
         )
         sentences = list(checking_tokenizer(given, nlp))
-        if [sentence.words for sentence in sentences[:2]] in ([], [DUMMY_WORDS]):
+        if has_no_text(sentences):
             advice = "nlp.initialize(lambda: examples), or --paths.train"
             raise FstagError(f"the speller needs text to train on: {advice}")
         if nlp is not None:

@@ -5,12 +5,9 @@ import re
 from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple
 
-from ...core.maps import Memo
 from ...formats.corpus.batch import Batch, Record
 from ...formats.corpus.conllu import FEATS, LEMMA, MISC, UPOS, XPOS
-from ...formats.corpus.sentence import SentenceMark
 from ...text.columns import COLUMNS
-from .conllu import new_conllu
 from .docbin import to_docbin
 from .records import to_records
 
@@ -20,12 +17,17 @@ _BREAKS = re.compile(r"\s+")
 
 def to_conllu(batches: Iterable[Batch]) -> Iterator[bytes]:
     """CoNLL-U input keeps all but its predicted columns; other input gets numbered sentences."""
-    written = 0
+    # Not on import, since spaCy imports the command line for all its users.
+    from ...core.maps import Memo
+    from .conllu import ConlluWriter
+
+    in_order = Memo(_in_ud_order, 1 << 14)
+    writer = ConlluWriter(in_order)
     for batch in batches:
         labels = {_CONLLU_COLUMNS[key]: values for key, values in batch.labels.items()}
-        if FEATS in labels:
-            labels[FEATS] = _UD_FEATURES.get_all(labels[FEATS])
         if batch.block is not None:
+            if FEATS in labels:
+                labels[FEATS] = in_order.get_all(labels[FEATS])
             if batch.confidence is not None:
                 labels[MISC] = list(
                     map(_with_confidence, batch.block.column(MISC), batch.confidence)
@@ -35,8 +37,7 @@ def to_conllu(batches: Iterable[Batch]) -> Iterator[bytes]:
             records = [] if batch.one_sentence_each else batch.records
             headings = dict(zip(batch.record_starts, map(_heading, records), strict=False))
             columns = [labels.get(column) for column in (LEMMA, UPOS, XPOS, FEATS)]
-            yield new_conllu(batch, columns, headings, written + 1)
-        written += int((batch.marks == SentenceMark.START).sum())
+            yield writer.write(batch, columns, headings)
 
 
 def _with_confidence(misc: str, confidence: float) -> str:
@@ -47,9 +48,6 @@ def _with_confidence(misc: str, confidence: float) -> str:
 def _in_ud_order(features: str) -> str:
     """spaCy sorts NumType before Number; Universal Dependencies ignores case."""
     return "|".join(sorted(features.split("|"), key=str.lower))
-
-
-_UD_FEATURES = Memo(_in_ud_order, 1 << 14)
 
 
 def _heading(record: Record) -> str:

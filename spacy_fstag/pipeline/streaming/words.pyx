@@ -1,12 +1,16 @@
 """A batch's lists: its words from a tokenizer's tokens, and its labels from tags."""
 
 cimport cython
+from cpython.list cimport PyList_GET_ITEM
 from libc.stdint cimport int8_t, int32_t
+
+from ...core.memory cimport prefetch
 
 import numpy as np
 
 from ...formats.corpus.sentence import Multiword, SentenceMark
 
+cdef Py_ssize_t AHEAD = 8  # how many tokens early a string is asked for
 cdef int8_t START = SentenceMark.START, INSIDE = SentenceMark.INSIDE
 
 
@@ -26,6 +30,7 @@ def fill_words(batch, cut):
     for size in cut.sizes:
         first, end = count, end + size
         for place in range(end - size, end):
+            prefetch(PyList_GET_ITEM(tokens, min(place + AHEAD, len(tokens) - 1)))
             token = tokens[place]
             # A sentence that starts with whitespace starts at its first word.
             starts_sentence |= token_marks[place] == START

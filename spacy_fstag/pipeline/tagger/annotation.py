@@ -12,6 +12,7 @@ from spacy.parts_of_speech import IDS as UPOS
 from spacy.tokens import Doc
 from spacy.vocab import Vocab
 
+from ...core.maps import Memo
 from ...core.rows import starts_of
 from ...errors import FstagError
 from ...formats.corpus.sentence import SentenceMark, sentence_marks
@@ -87,6 +88,7 @@ class Annotator:
             self._ids[:, place] = [ids[value] for value in rows]
         lemmatizer = tagger.lemmatizer if "lemma" in self.columns else None
         self._lemmas = LemmaIds(lemmatizer, vocab) if lemmatizer else None
+        self._strings: Memo[int, Any] = Memo(vocab.strings.__getitem__)
         extras = options.keep_tags or options.confidence or options.n_best or options.set_sentences
         self._is_plain = not extras and tagger.is_plain
         self._warns_if_idle = not extras
@@ -117,10 +119,10 @@ class Annotator:
 
     def predict(self, docs: Sequence[Doc], read: DocWords) -> Tagging:
         decoder, options = self.tagger.decoder, self.options
-        decoder.read_ids(read.table, read.starts, lambda number: docs[number].vocab.strings)
+        decoder.read_ids(read.table, read.starts, lambda number: self._strings_of(docs[number]))
         return self.tagger.decode(
             decoder,
-            lambda: _words(docs, read),
+            lambda: self._words(docs, read),
             confidence=options.confidence,
             n_best=options.n_best,
             allowed=self._allowed(read.table) if options.keep_tags and docs else None,
@@ -173,6 +175,18 @@ class Annotator:
         from_array(docs, self._written, ids[_first_words(read)] if expanded else ids)
         return ids
 
+    def _words(self, docs: Sequence[Doc], read: DocWords) -> list[Any]:
+        orths = read.table[:, 0].tolist()
+        words: list[Any] = []
+        for doc, (start, end) in zip(docs, pairwise(read.starts.tolist()), strict=True):
+            words += map(self._strings_of(doc).__getitem__, orths[start:end])
+        return words
+
+    def _strings_of(self, doc: Doc) -> Any:
+        """Rules and factors read every word, and spaCy would make each string anew."""
+        is_shared = doc.vocab is self.vocab and not self.tagger.is_plain
+        return self._strings if is_shared else doc.vocab.strings
+
     def _lend_labels(self, vocab: Vocab, ids: np.ndarray) -> None:
         for key in np.unique(ids).tolist():
             if key in self.vocab.strings:
@@ -185,6 +199,9 @@ class Annotator:
         """With the confidence of the annotation that stands on each token, which may be older."""
         assert tagging.alternatives is not None
         size, found = self._n_label_columns, tagging.alternatives
+        is_own = np.array_equal(rows_of(self._ids, tagging.tags)[:, :size], ids[:, :size])
+        if is_own and size == len(self.tagger.tagset.columns):
+            return tagging
         owners = found.owners
         stands = (self._ids[found.tags, :size] == ids[owners, :size]).all(axis=1)
         sure = np.bincount(owners, found.values * stands, len(found))
@@ -235,11 +252,3 @@ def _write_sentences(docs: Sequence[Doc], tagging: Tagging) -> None:
         own[np.argmax(own == SentenceMark.START)] = SentenceMark.INSIDE
         own[0] = SentenceMark.START
     from_array(docs, _SENT_START, np.where(present, present, marks.view(np.uint64)[:, None]))
-
-
-def _words(docs: Sequence[Doc], read: DocWords) -> list[Any]:
-    orths = read.table[:, 0].tolist()
-    words: list[Any] = []
-    for doc, (start, end) in zip(docs, pairwise(read.starts.tolist()), strict=True):
-        words += map(doc.vocab.strings.__getitem__, orths[start:end])
-    return words

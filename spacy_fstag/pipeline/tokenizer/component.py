@@ -21,7 +21,7 @@ from ...formats.text import StrPath
 from ...tokenizer.model import KIND, TokenizerModel
 from ...tokenizer.scanner import TextScanner
 from ...tokenizer.training.tokenizer import train_tokenizer
-from ..corpus import DUMMY_WORDS, or_training_corpus, read_sentences
+from ..corpus import has_no_text, or_training_corpus, read_sentences
 from ..doc.arrays import from_array
 from ..doc.multiword import new_word, register_extensions, set_multiword
 from ..examples import example_sentences, training_seed
@@ -122,7 +122,7 @@ class FstTokenizer:
             sentences = list(example_sentences(get_examples, nlp, "[initialize.tokenizer]"))
         else:
             sentences = list(read_sentences(corpus, self.vocab))
-        if [sentence.words for sentence in sentences[:2]] in ([], [DUMMY_WORDS]):
+        if has_no_text(sentences):
             raise FstagError(
                 "the tokenizer needs text to learn from: nlp.initialize(lambda: examples), "
                 "or --paths.train"

@@ -30,11 +30,14 @@ def in_category(*categories: str) -> CharacterTest:
 
 
 def any_of(*tests: CharacterTest) -> CharacterTest:
+    if len(tests) == 1:
+        return tests[0]
     return lambda character: any(test(character) for test in tests)
 
 
 def none_of(*tests: CharacterTest) -> CharacterTest:
-    return lambda character: not any(test(character) for test in tests)
+    test = any_of(*tests)
+    return lambda character: not test(character)
 
 
 def between(first: str, last: str) -> CharacterTest:
@@ -109,3 +112,9 @@ def is_word_boundary(text: str, position: int) -> bool:
     while position and _joins_previous(text[position - 1]):
         position -= 1
     return bool(position and is_word(text[position - 1])) != bool(after and is_word(after))
+
+
+def is_end(text: str, position: int) -> bool:
+    """The end, or before a last line end."""
+    left = len(text) - position
+    return not left or (left == 1 and text[-1] in LINE_ENDS)

@@ -87,6 +87,7 @@ class ClassReader:
 
     def _union(self) -> CharacterTest:
         """Up to ], && or --, which are plain characters at the start."""
+        singles: set[str] = set()
         members: list[CharacterTest] = []
         while not (members and self.take(r"(?=\]|&&|--)")):
             if test := self.character_class():
@@ -94,13 +95,19 @@ class ClassReader:
                 while operator := self.take(r"[&-](?=\[)"):
                     operand = self.character_class() or none_of()
                     members = [self._combined(any_of(*members), operator[0], operand)]
+                    singles = set()
                 continue
             first = last = self.character()
             if self.take(r"-(?![-\]\[]|\\[dhsvwpDHSVWP])"):
                 last = self.character()
             if last < first:
                 raise Unusable(f"the range {first}-{last} runs backwards")
-            members.append(between(first, last))
+            if first < last:
+                members.append(between(first, last))
+                continue
+            if not singles:
+                members.append(singles.__contains__)
+            singles.add(first)
         return any_of(*members)
 
     def _combined(self, left: CharacterTest, operator: str, right: CharacterTest) -> CharacterTest:

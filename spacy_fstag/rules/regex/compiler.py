@@ -6,8 +6,10 @@ from typing import NamedTuple
 
 from ..syntax.problems import Unsupported, Unusable
 from . import kernel
-from .characters import LINE_ENDS, CharacterTest, is_word_boundary, none_of
+from .characters import LINE_ENDS, CharacterTest, is_end, is_word_boundary, none_of
 from .classes import ClassReader, remembered
+from .plain import plain_automaton
+from .positions import PositionAutomaton
 
 MAX_INSTRUCTIONS = 100_000
 
@@ -20,14 +22,15 @@ class Fragment(NamedTuple):
     longest: float  # in characters
 
 
-def compile_regex(source: str, caseless: bool) -> kernel.Program:
+def compile_regex(source: str, caseless: bool) -> kernel.Program | PositionAutomaton:
     compiler = _Compiler(source, "i" * caseless)
     whole = compiler.alternatives()
     if compiler.take(r"\)"):
         raise Unusable("a ) has no (")
     if compiler.highest_reference > compiler.groups:
         raise Unusable(f"it has no group {compiler.highest_reference}")
-    return kernel.Program(whole.code, compiler.operands)
+    program = kernel.Program(whole.code, compiler.operands)
+    return plain_automaton(whole.code, compiler.operands, program) or program
 
 
 class _Compiler(ClassReader):
@@ -173,15 +176,9 @@ def _checked(size: int) -> int:
     return size
 
 
-def _is_end(text: str, position: int) -> bool:
-    """The end, or before a last line end."""
-    left = len(text) - position
-    return not left or (left == 1 and text[-1] in LINE_ENDS)
-
-
 _CONDITIONS: dict[str, Callable[[str, int], bool]] = {
-    "$": _is_end,
-    r"\Z": _is_end,
+    "$": is_end,
+    r"\Z": is_end,
     r"\z": lambda text, position: position == len(text),
     "$m": lambda text, position: text[position : position + 1] in LINE_ENDS,
     "^m": lambda text, at: not at or (at < len(text) and text[at - 1] in LINE_ENDS),

@@ -72,9 +72,9 @@ class CandidateClasses(ReadingClasses):
         groups = (view.symbols_of(reading) if reading else () for reading in readings)
         return np.fromiter(map(self.kinds.number, groups), np.int32)
 
-    def _describe(self, flags: np.ndarray, tags: np.ndarray) -> None:
-        super()._describe(flags, tags)
-        self.states.extend(self._nfa.rows(flags, tags))
+    def _describe(self, flags: np.ndarray, tags: np.ndarray, repeats: int) -> None:
+        super()._describe(flags, tags, repeats)
+        self.states.extend(np.repeat(self._nfa.rows(flags, tags), repeats, axis=0))
 
     def _number_new(self, opening: str, closing: str, texts: list[str]) -> np.ndarray:
         """A text matches as it is written, and in the plain form that the lexicon has."""

@@ -110,13 +110,13 @@ class SetTable:
         """
         # Integers serve as bit vectors over the readings, so each set is worked out once.
         count = len(columns[0].numbers)
-        everything = (1 << count) - 1
+        everything, width = (1 << count) - 1, (count + 7) // 8
+        places, bits = np.arange(count) // 8, (1 << np.arange(count) % 8).astype(np.uint8)
         holders: dict[int, int] = {}
         for groups, numbers in columns:
             distinct, rows = np.unique(numbers, return_inverse=True)
-            flags = np.zeros((len(distinct), count), bool)
-            flags[rows, np.arange(count)] = True
-            vectors = np.packbits(flags, axis=1, bitorder="little")
+            vectors = np.zeros((len(distinct), width), np.uint8)
+            np.add.at(vectors.ravel(), rows * width + places, bits)
             for number, vector in zip(distinct.tolist(), vectors, strict=True):
                 having = int.from_bytes(vector.data, "little")
                 for symbol in groups[number]:
@@ -139,7 +139,6 @@ class SetTable:
                 for operand in operands:
                     found |= members[operand]
             members.append(found)
-        width = (count + 7) // 8
         data = b"".join(each.to_bytes(width, "little") for each in members)
         packed = np.frombuffer(data, np.uint8).reshape(len(members), width)
         return np.unpackbits(packed, axis=1, count=count, bitorder="little").T

@@ -6,7 +6,9 @@ from random import Random
 import pytest
 
 from spacy_fstag.errors import FormatError
+from spacy_fstag.rules.regex import compiler
 from spacy_fstag.rules.regex.compiler import compile_regex
+from spacy_fstag.rules.regex.positions import PositionAutomaton
 from spacy_fstag.rules.syntax.parser import parse_grammar
 from spacy_fstag.rules.syntax.problems import Unusable
 
@@ -29,6 +31,7 @@ CASES = [
     (r"a\b.*", ["a b", "a"], ["ab", "a\u0301b"]),
     (r"(?x) a \d {1,2} # a note", ["a1", "a٣٣"], ["a 1", "a111"]),
     (r"[]a-]+", ["]-a"], ["b"]),
+    (r"[ab[c]&[bc]d]", ["b", "c", "d"], ["a", "e"]),
 ]
 
 
@@ -58,6 +61,36 @@ def test_the_syntax_that_python_shares():
         texts = ["".join(random.choices("abc", k=random.randint(0, 5))) for _ in range(20)]
         found = list(map(compile_regex(pattern, False).search, texts))
         assert found == [bool(re.search(pattern, text)) for text in texts], pattern
+
+
+def test_fuzz_the_automaton_agrees_with_backtracking(monkeypatch):
+    random = Random(1)
+    parts = [
+        "s",
+        "ß",
+        "ss",
+        "S",
+        "ж",
+        ".",
+        "[sж]",
+        "^",
+        "$",
+        "$",
+        "|",
+        "(s|)*",
+        ".*",
+        "(ж$)?",
+        "s{31}",
+    ]
+    cases = [("".join(random.choices(parts, k=random.randint(0, 5))), n % 2) for n in range(500)]
+    quick = [compile_regex(*case) for case in cases]
+    assert 400 < sum(isinstance(each, PositionAutomaton) for each in quick) < len(quick)
+    monkeypatch.setattr(compiler, "plain_automaton", lambda *_: None)
+    for case, automaton in zip(cases, quick, strict=True):
+        program = compile_regex(*case)
+        for _ in range(30):
+            text = "".join(random.choices([*"sSßжЖſ\n", "s" * 31], k=random.randint(0, 4)))
+            assert automaton.search(text) == program.search(text), (case, text)
 
 
 @pytest.mark.parametrize("pattern", ["^(a+)+$", "^(a|aa)*$", "(.*)*(.*)*c", "^(a*)*(?=b)c"])

@@ -1,0 +1,19 @@
+from collections.abc import Callable, Sequence
+
+from .kernel import Program
+
+MAX_POSITIONS: int
+
+class PositionAutomaton:
+    def __init__(
+        self,
+        program: Program,
+        accepting: Callable[[str], int | None],
+        first: int,
+        anywhere: int,
+        follows: Sequence[int],
+    ) -> None: ...
+    def search(self, text: str) -> bool: ...
+
+MATCHED: int
+MATCHED_AT_END: int
