@@ -55,45 +55,23 @@ def paper(options: Any) -> None:
 
 
 def tagger(options: Any) -> None:
-    """tagger.cfg alone, and on the test set its errors against the best peer's."""
+    """tagger.cfg and, on the test set, the peers."""
     rows = []
     for treebank in options.treebanks:
-        ours = score(options, train_ours(options, "tagger", treebank).path, treebank)
-        rows.append([treebank.language, *ours, "-", "-"])
-        if options.split == "test":
-            rivals = peers.best_accuracy(treebank)
-            name = max(rivals, key=rivals.__getitem__)
-            saved = 100 * (ours.overall - rivals[name]) / (100 - rivals[name])
-            rows[-1][-2:] = f"{name}, {rivals[name]:.2f}", f"{saved:.1f}"
-    header = ["treebank", *Accuracy._fields, "best peer", "fewer errors, %"]
-    print_table(header, rows, "tagger.cfg")
-
-
-def rivals(options: Any) -> None:
-    """The peers as they are cached, on the test set, and as recorded when trained in full."""
-    rows = []
-    for treebank in options.treebanks:
-        trained = common.train_spacy_component("tagger", treebank)
-        length = str(common.epoch_limit(trained) or "until dev stalls")
-        found = [(peers.SPACY, length, peers.spacy_accuracy(treebank), trained)]
-        for peer in peers.PEERS:
-            passes = peer.passes(treebank)
-            results = peer.accuracy(treebank, passes), peer.trained(treebank, passes)
-            found.append((peer.name, f"{passes} of {peer.full_passes}", *results))
-        recorded = peers.recorded_accuracy(treebank)
+        ours = train_ours(options, "tagger", treebank)
+        found = [("tagger.cfg", score(options, ours.path, treebank), ours)]
+        for key in options.peers if options.split == "test" else ():
+            if key == "spacy":
+                trained = common.train_spacy_tagger(treebank)
+                found.append((peers.SPACY, peers.spacy_accuracy(treebank), trained))
+            else:
+                peer = peers.WORD_TAGGERS[key]
+                found.append((peer.name, peer.accuracy(treebank), peer.trained(treebank)))
         rows += [
-            [
-                treebank.language,
-                name,
-                length,
-                round(run.cpu_seconds),
-                *right,
-                recorded.get(name, "-"),
-            ]
-            for name, length, right, run in found
+            [treebank.language, name, *own, round(run.cpu_seconds)] for name, own, run in found
         ]
-    header = ["treebank", "peer", "passes", "CPU s", *Accuracy._fields, "trained in full"]
-    print_table(header, rows, "Peers")
+    header = ["treebank", "tagger", *Accuracy._fields, "training, CPU s"]
+    print_table(header, rows, "tagger.cfg and its peers")
 
 
 def paragraphs(options: Any) -> None:
@@ -175,10 +153,6 @@ def morphology(options: Any) -> None:
         ["UPOS and FEATS", *common.accuracy(treebank, both, options.split)],
         ["lemma", *common.accuracy(treebank, lemmas, options.split, "lemmas")],
     ]
-    if options.split == "test":
-        rows.append(
-            ["lemma, spaCy's lemmatizer", *peers.spacy_accuracy(treebank, peers.LEMMATIZER)]
-        )
     print_table(["", *Accuracy._fields], rows, "morphology.cfg on Finnish")
 
 
@@ -202,10 +176,10 @@ def evidence(options: Any) -> None:
 
 def main() -> None:
     parser = common.argument_parser(__doc__)
+    keys = ["spacy", *peers.WORD_TAGGERS]
+    parser.add_argument("--peers", nargs="*", choices=keys, default=keys, help="for `tagger`")
     parser.add_argument("--vectors", help="an English pipeline with word vectors")
-    common.run_parts(
-        parser, [tagger, rivals, ladder, paper, paragraphs, confidence, morphology, evidence]
-    )
+    common.run_parts(parser, [tagger, ladder, paper, paragraphs, confidence, morphology, evidence])
 
 
 if __name__ == "__main__":

@@ -38,6 +38,7 @@ from spacy_fstag.formats.text import read_lines
 ROOT = Path(__file__).resolve().parent.parent
 CACHE = ROOT / "benchmarks" / ".cache"
 LANGUAGES = ("en", "fi", "is")
+_SOURCE_SUFFIXES = (".py", ".pyx", ".pxd", ".pxi", ".h")
 
 # A child's peak memory starts at its parent's, so a small process stands between the two.
 _MEASURING_PARENT = """
@@ -104,11 +105,14 @@ class Treebank:
     language: str
 
     def path(self, split: str) -> Path:
-        plain = self.data / self.language / f"{split}.conllu"
-        for path in (plain.with_suffix(".conllu.gz"), plain):
-            if path.exists():
-                return path
-        raise SystemExit(f"{plain}.gz is missing; name the treebank folder with --data")
+        if (path := self.find(split)) is None:
+            folder = self.data / self.language
+            raise SystemExit(f"{folder} has no {split}.conllu; name the treebanks with --data")
+        return path
+
+    def find(self, split: str) -> Path | None:
+        """A file such as train.conllu.gz, or en_ewt-ud-train.conllu as UD names it."""
+        return min((self.data / self.language).glob(f"*{split}.conllu*"), default=None)
 
     def sentences(self, split: str) -> list[Sentence]:
         return _read_sentences(self.path(split))
@@ -131,6 +135,11 @@ class Treebank:
 @cache
 def _read_sentences(path: Path) -> list[Sentence]:
     return list(read_corpus(path))
+
+
+def paragraphs_in(path: Path) -> list[str]:
+    """Of a file that has one on each line."""
+    return [line.strip() for _, line in read_lines(path) if line.strip()]
 
 
 def digest(chunks: Iterable[bytes]) -> str:
@@ -233,14 +242,11 @@ def _flag(value: Any) -> str:
 @cache
 def _source_digest() -> str:
     files = sorted((ROOT / "spacy_fstag").rglob("*"))
-    return digest(file.read_bytes() for file in files if file.suffix in (".py", ".pyx", ".pxd"))
+    return digest(file.read_bytes() for file in files if file.suffix in _SOURCE_SUFFIXES)
 
 
-def train_spacy_component(component: str, treebank: Treebank, epochs: int = 0) -> Trained:
-    """One of spaCy's own components on its tok2vec, as `spacy init config` sets it up for a CPU.
-
-    `epochs` cuts a new run short; a cached model is used however it was trained.
-    """
+def train_spacy_tagger(treebank: Treebank) -> Trained:
+    """As `spacy init config` sets it up for a CPU, until it stops improving."""
 
     def train(folder: Path) -> Cost:
         config, log = folder / "config.cfg", folder / "log"
@@ -251,24 +257,18 @@ def train_spacy_component(component: str, treebank: Treebank, epochs: int = 0) -
             rows = (f"{line}\n" for line in lines if not line or line[0].isdigit())
             plain.write_text("".join(rows), encoding="utf-8")
             run_spacy("convert", plain, folder, "-n", 10, log=log)
-        options = ["-l", treebank.spacy_language, "-p", component, "-o", "efficiency"]
+        options = ["-l", treebank.spacy_language, "-p", "tagger", "-o", "efficiency"]
         run_spacy("init", "config", *options, config, log=log)
         flags = ["--paths.train", folder / "train.spacy", "--paths.dev", folder / "dev.spacy"]
         # Every peer learns from gold tokens and sentences.
         flags += ["--corpora.train.gold_preproc", "true", "--corpora.dev.gold_preproc", "true"]
         # Stop when dev has stalled for 600 steps, which is about three epochs.
-        flags += ["--training.patience", "600", "--training.max_epochs", epochs]
-        if component == "tagger":
-            # By default a tag that starts with "!" is a negation, and Icelandic has the tag "!".
-            flags += ["--components.tagger.neg_prefix", "never:"]
+        flags += ["--training.patience", "600"]
+        # By default a tag that starts with "!" is a negation, and Icelandic has the tag "!".
+        flags += ["--components.tagger.neg_prefix", "never:"]
         return run_spacy("train", config, "--output", folder, *flags, log=log)
 
-    return train_once(treebank.cache(f"spacy-{component}"), train, "model-best")
-
-
-def epoch_limit(trained: Trained) -> int:
-    """0 for a pipeline that was trained until it stopped improving."""
-    return spacy.util.load_config(trained.path / "config.cfg")["training"]["max_epochs"]
+    return train_once(treebank.cache("spacy-tagger"), train, "model-best")
 
 
 def make_docs(

@@ -85,7 +85,7 @@ def memory(model: Path, text: EndlessText, tokens: int, formats: list[str]) -> N
     print_table(["input", *(f"{mark / 1e6:g} M" for mark in marks)], rows, "Peak memory, MB")
 
 
-def speed(model: Path, text: EndlessText, folder: Path, rounds: int = 10) -> None:
+def speed(model: Path, text: EndlessText, folder: Path, rounds: int = 6) -> None:
     """Tokens for each second of CPU time, less that of the same command on an empty file."""
     source, empty, log = folder / "source.jsonl", folder / "empty.jsonl", folder / "log"
     empty.touch()
@@ -111,12 +111,12 @@ def speed(model: Path, text: EndlessText, folder: Path, rounds: int = 10) -> Non
     print_table(["input", "output", "tokens a second"], rows, "One core")
 
 
-def workers(model: Path, text: EndlessText, folder: Path, shards: int = 8, rounds: int = 8) -> None:
+def workers(model: Path, text: EndlessText, folder: Path, shards: int = 8, rounds: int = 3) -> None:
     """Wall-clock time of whole commands, start-up included."""
     (folder / "shards").mkdir()
-    pieces = text.rounds("conllu")
+    pieces = text.rounds("text")
     for number in range(shards):
-        (folder / "shards" / f"{number}.conllu").write_bytes(b"".join(islice(pieces, rounds)))
+        (folder / "shards" / f"{number}.txt").write_bytes(b"".join(islice(pieces, rounds)))
     rows, outputs = [], set()
     for number, flags in enumerate(
         [["--jobs", 1], ["--jobs", 2], ["--jobs", 2, "--dask", "local"]]
@@ -134,9 +134,9 @@ def workers(model: Path, text: EndlessText, folder: Path, shards: int = 8, round
 def main() -> None:
     parser = argument_parser(__doc__, languages=False)
     parser.add_argument("part", choices=["memory", "speed", "workers"])
-    parser.add_argument("--config", default="tagger")
+    parser.add_argument("--config", default="pipeline")
     parser.add_argument("--tokens", type=int, default=100_000_000, help="for `memory`")
-    parser.add_argument("--inputs", nargs="+", default=["tokens", "text"], help="for `memory`")
+    parser.add_argument("--inputs", nargs="+", default=["text"], help="for `memory`")
     options = parser.parse_args()
     treebank = Treebank(options.data, "en")
     with tempfile.TemporaryDirectory() as folder:

@@ -166,7 +166,7 @@ def vouched(options: Any) -> None:
 
 def main() -> None:
     parser = common.argument_parser(__doc__)
-    parser.add_argument("--folder", default="ud-2.5", help="of treebanks, inside --data")
+    raw_text.add_folder_option(parser)
     common.run_parts(parser, [case, symbols, lemmas, vouched])
 
 

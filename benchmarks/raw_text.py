@@ -1,53 +1,74 @@
-"""pipeline.cfg from raw text: accuracy by the official scorer, speed, and what training costs."""
+"""The whole job, from raw text to lemmas, over a folder of UD treebanks: accuracy and speed."""
 
+import argparse
 import csv
 import io
-import shutil
+import json
 import tempfile
 import time
-from collections import deque
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
-from statistics import mean
+from statistics import mean, median
 from typing import Any
 
 import common
-import spacy
-from common import Speed, Trained, Treebank, print_table, race, seconds_of
-from spacy.language import Language
+import peers
+import plot
+import text_speed
+from common import Trained, Treebank, print_table, seconds_of
 
 from spacy_fstag.formats.text import read_lines
 from spacy_fstag.pipeline.raw_text import paragraphs_of
 from spacy_fstag.tokenizer.training.tokenizer import train_tokenizer
 
 MEASURES = ("Words", "Sentences", "UPOS", "AllTags", "Lemmas")
-# spaCy's tagger is timed on so many paragraphs.
-_PEER_PARAGRAPHS = 1000
+OURS = "spacy-fstag"
+
+Scores = dict[str, dict[str, list[float]]]  # by system and treebank
 
 
 class UdTreebank(Treebank):
     """It may lack a dev set."""
 
-    def has_dev(self) -> bool:
-        return any((self.data / self.language).glob("dev.conllu*"))
+    @property
+    def name(self) -> str:
+        return self.language.removeprefix("UD_")
 
     def path(self, split: str) -> Path:
-        return super().path("train" if split == "dev" and not self.has_dev() else split)
+        return super().path("train" if split == "dev" and not self.find(split) else split)
+
+
+def add_folder_option(parser: argparse.ArgumentParser) -> None:
+    text = "of treebanks, such as a release of UD; a relative one is looked for in --data too"
+    parser.add_argument("--folder", type=Path, default=Path("ud-2.5"), help=text)
+
+
+def folder_of(options: Any) -> Path:
+    folder = options.folder if options.folder.is_dir() else options.data / options.folder
+    if not folder.is_dir():
+        raise SystemExit(f"{options.folder} is not a folder; name the treebanks with --folder")
+    return folder.resolve()
 
 
 def treebanks(options: Any) -> list[UdTreebank]:
-    folders = sorted(filter(Path.is_dir, (options.data / options.folder).iterdir()))
-    return [UdTreebank(folder.parent, folder.name) for folder in folders]
+    """Those that have a training and a test set."""
+    folder = folder_of(options)
+    found = [UdTreebank(folder, path.name) for path in sorted(folder.iterdir())]
+    if not (found := [each for each in found if each.find("train") and each.find("test")]):
+        raise SystemExit(f"no folder in {folder} has a train.conllu and a test.conllu")
+    return found
 
 
 def trained(options: Any, treebank: UdTreebank) -> Trained:
-    no_dev = {} if treebank.has_dev() else {"paths.dev": None}
+    no_dev = {} if treebank.find("dev") else {"paths.dev": None}
     return common.train_ours(options, "pipeline", treebank, no_dev)
 
 
-def official_scores(model: Path, treebank: Treebank, split: str) -> list[float]:
-    """Of what `spacy fstag tag` writes."""
+def official_scores(
+    tag: Callable[[Path, Path], Any], treebank: Treebank, split: str
+) -> list[float]:
+    """`tag` makes a CoNLL-U file of a file of text."""
     from udtools import udeval
 
     def load(path: Path) -> Any:
@@ -62,17 +83,22 @@ def official_scores(model: Path, treebank: Treebank, split: str) -> list[float]:
     with tempfile.TemporaryDirectory() as name:
         raw, tagged = Path(name, "raw.txt"), Path(name, "tagged.conllu")
         raw.write_text("\n\n".join(paragraphs_of(treebank.sentences(split))), "utf-8")
-        flags = "--input-format", "text", "-o", tagged
-        common.run_spacy("fstag", "tag", model, raw, *flags, log=Path(name, "log"))
+        tag(raw, tagged)
         scores = udeval.evaluate(load(treebank.path(split)), load(tagged))
     return [100 * scores[measure].f1 for measure in MEASURES]
 
 
-def published(options: Any) -> dict[str, dict[str, list[float]]]:
-    """By system and treebank. A column that a treebank lacks scores as Words does."""
-    found: dict[str, dict[str, list[float]]] = {}
-    path = options.data / options.folder / "published.tsv"
-    for row in csv.DictReader(path.open(encoding="utf-8"), delimiter="\t") if path.exists() else ():
+def run_tag(model: Path, raw: Path, tagged: Path) -> None:
+    flags = "--input-format", "text", "-o", tagged
+    common.run_spacy("fstag", "tag", model, raw, *flags, log=tagged.with_name("log"))
+
+
+def published(options: Any) -> Scores:
+    """From the folder's published.tsv. A column that a treebank lacks scores as Words does."""
+    found: Scores = {}
+    path = folder_of(options) / "published.tsv"
+    lines = (line for _, line in read_lines(path)) if path.exists() else ()
+    for row in csv.DictReader(lines, delimiter="\t"):
         if row["input"] == "raw":
             scores = [float(row[measure] or row["Words"]) for measure in MEASURES]
             found.setdefault(row["system"], {})[row["treebank"]] = scores
@@ -80,79 +106,91 @@ def published(options: Any) -> dict[str, dict[str, list[float]]]:
 
 
 def accuracy(options: Any) -> None:
-    """F1 on each treebank of the folder, the means beside published ones, and Thai."""
-    peers, rows = published(options), []
-    first = next(iter(peers), "")
-    for treebank in treebanks(options):
-        scores = official_scores(trained(options, treebank).path, treebank, options.split)
-        theirs = peers.get(first, {}).get(treebank.language)
-        rows.append(
-            [treebank.language, *scores, " / ".join(map(str, theirs[2:])) if theirs else ""]
+    """F1 on each treebank and the means, beside published ones."""
+    ours = {
+        each.name: official_scores(
+            partial(run_tag, trained(options, each).path), each, options.split
         )
-    rows.append(["mean", *(mean(row[i + 1] for row in rows) for i in range(len(MEASURES))), ""])
-    rows += [[name, *map(mean, zip(*x.values(), strict=True)), ""] for name, x in peers.items()]
-    if (options.data / "th").is_dir():
-        thai = UdTreebank(options.data, "th")
-        rows.append(["th", *official_scores(trained(options, thai).path, thai, options.split), ""])
-    print_table(["", *MEASURES, f"{first}: UPOS / AllTags / Lemmas"], rows, "From raw text")
+        for each in treebanks(options)
+    }
+    scores = {OURS: ours}
+    for system, theirs in published(options).items() if options.split == "test" else ():
+        if set(ours) <= set(theirs):
+            scores[system] = {name: theirs[name] for name in ours}
+    means = [[name, *map(mean, zip(*own.values(), strict=True))] for name, own in scores.items()]
+    print_table(["mean F1", *MEASURES], means, "From raw text")
+    rows = [
+        [name, *(" / ".join(f"{own[name][i]:.1f}" for own in scores.values()) for i in range(5))]
+        for name in ours
+    ]
+    print_table(["treebank", *MEASURES], rows, " / ".join(scores))
+    result_path("accuracy").write_text(json.dumps(scores))
 
 
 def training(options: Any) -> None:
-    """What the tokenizer adds to training and to a model, and the time of `build`."""
+    """The time of `spacy train`, and the tokenizer's part in it."""
     rows = []
-    for treebank in [*treebanks(options), *(UdTreebank(options.data, x) for x in ("th", "en"))]:
+    for treebank in treebanks(options):
         model, sentences = trained(options, treebank), treebank.sentences("train")
         own = seconds_of(partial(train_tokenizer, sentences), time.process_time)
-        size = (model.path / "tokenizer").stat().st_size / 1e6
-        rows.append([treebank.language, model.cpu_seconds, own, model.megabytes, size])
-    header = ["treebank", "spacy train, CPU s", "the tokenizer's", "MB", "the tokenizer's"]
-    print_table(header, rows, "Training")
-    with tempfile.TemporaryDirectory() as name:
-        for split in ("train", "dev", "test"):
-            shutil.copy(Treebank(options.data, "en").path(split), name)
-        flags = "--lang", "en", "--output", Path(name, "out")
-        start = time.perf_counter()
-        cost = common.run_spacy("fstag", "build", name, *flags, log=Path(name, ".log"))
-    print(f"build, en: {time.perf_counter() - start:.0f} s, {cost.cpu_seconds:.0f} CPU s\n")
-
-
-def timed(load: Callable[[], Language], whole: bool, texts: list[str]) -> Speed:
-    nlp = load()
-
-    def run() -> None:
-        docs: Iterable[Any] = nlp.pipe(texts) if whole else map(nlp.tokenizer, texts)
-        deque(docs, maxlen=0)
-
-    words = sum(len(text.split()) for text in texts)
-    return Speed(*(words / seconds_of(run) for _ in Speed._fields))
+        words = sum(len(sentence.words) for sentence in sentences)
+        rows.append([treebank.name, words, round(model.cpu_seconds), f"{own:.1f}", model.megabytes])
+    print_table(["treebank", "words", "CPU s", "the tokenizer's", "MB"], rows, "Training")
 
 
 def speed(options: Any) -> None:
-    """From texts to Docs, on novels that no model has met."""
-    english = UdTreebank(options.data, "en")
-    texts = [line for _, line in read_lines(options.data / "en" / "novels.txt.gz") if line.strip()]
-    ours = partial(spacy.load, trained(options, english).path)
-    peer = partial(spacy.load, common.train_spacy_component("tagger", english, 1).path)
-    rounds = {
-        "spaCy's tokenizer": partial(timed, partial(spacy.blank, "en"), False, texts),
-        "our tokenizer": partial(timed, ours, False, texts),
-        "spaCy's tokenizer and tagger": partial(timed, peer, True, texts[:_PEER_PARAGRAPHS]),
-        "pipeline.cfg": partial(timed, ours, True, texts),
-    }
-    speeds = race(rounds, options.repeats)
-    rivals = [speeds["spaCy's tokenizer"]] * 2 + [speeds["spaCy's tokenizer and tagger"]] * 2
+    """On a text that no model has met, beside the peers; and spaCy's own part of our time."""
+    treebank = next((each for each in treebanks(options) if each.name == options.timed), None)
+    if treebank is None:
+        raise SystemExit(f"the folder lacks {options.timed}; name a treebank with --timed")
+    texts = common.paragraphs_in(options.text or options.data / "en" / "novels.txt.gz")
+    model, udpipe = trained(options, treebank).path, peers.UDPipe()
+    their_model = udpipe.trained(treebank).path
+    tagger = common.train_spacy_tagger(treebank).path
+    jobs = text_speed.jobs(texts, model, tagger, partial(udpipe.load, their_model))
+    turns = [{name: job() for name, job in jobs.items()} for _ in range(options.repeats)]
+    seconds = {name: median(turn[name] for turn in turns) for name in jobs}
+    words = sum(len(text.split()) for text in texts)
     rows = [
-        [name, *map(round, own), *(a / b for a, b in zip(own, rival, strict=True))]
-        for (name, own), rival in zip(speeds.items(), rivals, strict=True)
+        [name, int(round(words / own, -2)), f"{seconds[text_speed.YARDSTICK] / own:.1f}"]
+        for name, own in seconds.items()
     ]
-    print_table(["words a second", "fresh", "warm", "times, fresh", "times, warm"], rows, "Speed")
+    print_table(["", "words a second", "times spaCy"], rows, f"Speed on {words:,} words")
+    result_path("speed").write_text(json.dumps({name: rate for name, rate, _ in rows}))
+
+    shares = text_speed.spacy_shares(texts, model, options.repeats)
+    print_table(["", "% of the time"], shares.items(), "spaCy's own part of nlp.pipe")
+
+    def run_udpipe(raw: Path, tagged: Path) -> None:
+        tagged.write_text(udpipe.load(their_model)(raw.read_text("utf-8")), "utf-8")
+
+    found = official_scores(run_udpipe, treebank, "test")
+    print_table(MEASURES, [found], f"The UDPipe model that was timed, on {treebank.name}")
+
+
+def result_path(part: str) -> Path:
+    return common.CACHE / f"raw-text-{part}.json"
+
+
+def draw(options: Any) -> None:
+    """The plot of the last runs of `accuracy` and `speed`."""
+    paths = [result_path("accuracy"), result_path("speed")]
+    if not all(map(Path.exists, paths)):
+        raise SystemExit("run the parts accuracy and speed first")
+    scores, speeds = (json.loads(path.read_text()) for path in paths)
+    whole = {name: rate for name, rate in speeds.items() if name not in text_speed.TOKENIZERS}
+    plot.draw(scores, MEASURES, whole, text_speed.OURS, options.plot)
 
 
 def main() -> None:
-    parser = common.argument_parser(__doc__)
-    parser.add_argument("--folder", default="ud-2.5", help="of treebanks, inside --data")
-    parser.add_argument("--repeats", type=int, default=7)
-    common.run_parts(parser, [accuracy, training, speed])
+    parser = common.argument_parser(__doc__, languages=False)
+    add_folder_option(parser)
+    parser.add_argument("--timed", default="English-EWT", help="the treebank for `speed`")
+    parser.add_argument("--text", type=Path, help="for `speed`: a paragraph on each line")
+    parser.add_argument("--repeats", type=int, default=5)
+    parser.add_argument("--plot", type=Path, default=common.ROOT / "docs" / "raw-text.png")
+    parser.set_defaults(languages=())
+    common.run_parts(parser, [accuracy, training, speed, draw])
 
 
 if __name__ == "__main__":

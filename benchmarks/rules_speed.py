@@ -14,6 +14,7 @@ from common import (
     argument_parser,
     pipeline_speed,
     print_table,
+    race,
     run_parts,
     seconds_of,
     train_config,
@@ -26,7 +27,7 @@ from spacy_fstag.rules.syntax.parser import read_grammar
 
 ANALYSER = Path("/usr/share/apertium/apertium-isl-eng/isl-eng.automorf.bin")
 RULES = 100
-REPEATS = 5
+REPEATS = 15
 
 
 def search(options: Any) -> None:
@@ -46,9 +47,9 @@ def search(options: Any) -> None:
             for overrides in ({}, {"paths.rules": path})
         ]
         sentences = treebank.sentences(options.split)
-        rounds = [[pipeline_speed(m, sentences) for m in models] for _ in range(REPEATS)]
-        for index, name in enumerate(["first pass", "warm"]):
-            plain, ruled = (max(each[model][index] for each in rounds) for model in (0, 1))
+        rounds = {str(model): partial(pipeline_speed, model, sentences) for model in models}
+        speeds = race(rounds, REPEATS).values()
+        for name, plain, ruled in zip(["first pass", "warm"], *speeds, strict=True):
             rows.append([f"{config}.cfg, {name}", round(plain), round(ruled), ruled / plain])
     print_table(["tokens a second", "without rules", f"with {RULES}", "ratio"], rows)
 

@@ -1,11 +1,10 @@
-"""Measure speed, memory and training cost, and draw accuracy against speed."""
+"""Measure the speed on ready Docs, memory and training cost."""
 
 import multiprocessing
-import random
 import sys
 import time
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from functools import partial
 from itertools import pairwise
@@ -15,7 +14,6 @@ from typing import Any
 
 import common
 import peers
-import plot
 import spacy
 from common import (
     Round,
@@ -35,9 +33,6 @@ from spacy_fstag import Factor
 
 COMPONENT = "fst_tagger"
 CONFIGS = {"en": ("tagger", "augmented"), "fi": ("tagger", "augmented", "morphology")}
-TOKENIZER = "spaCy's tokenizer"
-
-_PEER_SECONDS = 1.0
 
 
 def configs_of(options: Any, treebank: Treebank) -> Sequence[str]:
@@ -48,73 +43,41 @@ def size(sentences: Sequence[Sentence]) -> int:
     return sum(len(sentence.words) for sentence in sentences)
 
 
-def peer_round(options: Any, tag: Callable[[list[str]], Any], sentences: list[Sentence]) -> Speed:
-    """These peers keep no cache, so one pass serves as both. A slow one tags a random sample."""
-    tokens, start = 0, options.clock()
-    for sentence in random.Random(0).sample(sentences, len(sentences)):
-        tokens += len(tag(sentence.words))
-        if options.clock() - start > _PEER_SECONDS:
-            break
-    speed = tokens / (options.clock() - start)
-    return Speed(speed, speed)
+def new_text(options: Any, treebank: Treebank) -> list[Sentence]:
+    """The folder's novels, cut by pipeline.cfg, or else the treebank's own sentences.
 
-
-def tokenizer_round(options: Any, treebank: Treebank) -> Speed:
-    nlp, sentences = spacy.blank(treebank.spacy_language), treebank.sentences(options.split)
-    texts = [doc.text for doc in common.make_docs(spacy.blank("xx").vocab, sentences)]
-    seconds = [
-        seconds_of(lambda: sum(map(len, map(nlp.tokenizer, texts))), options.clock)
-        for _ in Speed._fields
-    ]
-    return Speed(*(size(sentences) / each for each in seconds))
+    A first pass over a test set lasts only milliseconds.
+    """
+    novels = options.data / treebank.language / "novels.txt.gz"
+    if not novels.exists():
+        return treebank.sentences(options.split)
+    tokenizer = spacy.load(train_ours(options, "pipeline", treebank).path).tokenizer
+    docs = map(tokenizer, common.paragraphs_in(novels))
+    return [Sentence.from_words([t.text for t in each]) for doc in docs for each in doc.sents]
 
 
 def tagging(options: Any) -> None:
-    """Tokens a second beside the peers and the tokenizer; draws the plot if asked."""
-    rows, panels = [], {}
+    """Tokens a second beside spaCy's tagger."""
+    rows = []
     for treebank in options.treebanks:
-        sentences = treebank.sentences(options.split)
+        sentences = new_text(options, treebank)
         models = {
             f"{config}.cfg": train_ours(options, config, treebank).path
             for config in configs_of(options, treebank)
         }
-        yardstick = {}
-        if options.peers != "none":
-            yardstick[peers.SPACY] = common.train_spacy_component("tagger", treebank).path
+        models[peers.SPACY] = common.train_spacy_tagger(treebank).path
         rounds: dict[str, Round] = {
             name: partial(pipeline_speed, model, sentences, clock=options.clock)
-            for name, model in (models | yardstick).items()
+            for name, model in models.items()
         }
-        for peer in peers.PEERS if options.peers == "all" else ():
-            tag = peer.load(peer.trained(treebank, peer.passes(treebank)).path)
-            rounds[peer.name] = partial(peer_round, options, tag, sentences)
-        rounds[TOKENIZER] = partial(tokenizer_round, options, treebank)
         speeds = race(rounds, options.repeats)
         for name, speed in speeds.items():
-            ratios = ["-", "-"]
-            if yardstick:
-                pairs = zip(speed, speeds[peers.SPACY], strict=True)
-                ratios = [f"{own / theirs:,.1f}" for own, theirs in pairs]
-            figures = [int(round(each, -2)) for each in speed]
-            rows.append([treebank.language, name, figures[0], ratios[0], figures[1], ratios[1]])
-        if options.plot:
-            panels[treebank.language] = points(treebank, models, speeds)
+            row: list[Any] = [treebank.language, name]
+            for own, theirs in zip(speed, speeds[peers.SPACY], strict=True):
+                row += [int(round(own, -2)), round(own / theirs)]
+            rows.append(row)
     header = ["treebank", "tagger", "first pass", "times spaCy", "warm", "times spaCy"]
     print_table(header, rows, "Tokens a second")
-    if options.plot:
-        plot.draw(panels, options.plot)
-
-
-def points(treebank: Treebank, models: dict[str, Path], speeds: dict[str, Speed]) -> list[Any]:
-    accuracies = peers.best_accuracy(treebank)
-    for name in {"tagger.cfg", "augmented.cfg"} & set(models):
-        tags = [token.tag_ for token in common.annotate(models[name], treebank.sentences("test"))]
-        accuracies[name] = common.accuracy(treebank, tags).overall
-    return [
-        plot.Point(name, accuracies[name], speed.first_pass, name in models)
-        for name, speed in speeds.items()
-        if name in accuracies
-    ]
 
 
 def call_each(nlp: Language, docs: list[Doc]) -> None:
@@ -123,32 +86,36 @@ def call_each(nlp: Language, docs: list[Doc]) -> None:
         component(doc)
 
 
+def read_confidence(nlp: Language, docs: list[Doc]) -> None:
+    """Looking at a doc's `user_data` makes the values of all its tokens."""
+    for doc in nlp.get_pipe(COMPONENT).pipe(docs):
+        len(doc.user_data)
+        doc.user_data = {}  # as when a stream's docs are let go
+
+
 def calls(options: Any) -> None:
     """One-sentence docs, one call each, and the price of confidence."""
     rows = []
     for treebank in options.treebanks:
         model = train_ours(options, "tagger", treebank).path
-        usual = partial(
-            pipeline_speed, model, treebank.sentences(options.split), clock=options.clock
-        )
+        usual = partial(pipeline_speed, model, new_text(options, treebank), clock=options.clock)
+        confident = {f"components.{COMPONENT}.confidence": True}
         rounds: dict[str, Round] = {
             "batches": usual,
             "a call a sentence": partial(usual, 1, call_each),
-            "with confidence": partial(usual, config={f"components.{COMPONENT}.confidence": True}),
+            "with confidence": partial(usual, config=confident),
+            "all of it read": partial(usual, run=read_confidence, config=confident),
         }
-        batches, *others = race(rounds, options.repeats).values()
-        shares = [
-            own / batch for speed in others for own, batch in zip(speed, batches, strict=True)
-        ]
-        rows.append([treebank.language, *shares])
-    header = [
-        "treebank",
-        "a call a sentence",
-        "the same, warm",
-        "with confidence",
-        "the same, warm",
+        speeds = race(rounds, options.repeats)
+        rows += shares_of(speeds.pop("batches"), speeds, treebank)
+    print_table(["treebank", "", "first pass", "warm"], rows, "Share of the batch speed")
+
+
+def shares_of(plain: Speed, speeds: dict[str, Speed], treebank: Treebank) -> list[list[Any]]:
+    return [
+        [treebank.language, name, first_pass / plain.first_pass, warm / plain.warm]
+        for name, (first_pass, warm) in speeds.items()
     ]
-    print_table(header, rows, "Share of the batch speed, tagger.cfg")
 
 
 class RepeatedTags(Factor):
@@ -184,9 +151,7 @@ def factors(options: Any) -> None:
         nlp = spacy.load(model)
         nlp.get_pipe(COMPONENT).add_factor(acceptor)
         nlp.to_disk(with_acceptor)
-        speed = partial(
-            pipeline_speed, sentences=treebank.sentences(options.split), clock=options.clock
-        )
+        speed = partial(pipeline_speed, sentences=new_text(options, treebank), clock=options.clock)
 
         rounds: dict[str, Round] = {
             "nothing": partial(speed, model),
@@ -197,9 +162,7 @@ def factors(options: Any) -> None:
             "a factor in Python": partial(speed, model, config=_naming("factors", "RepeatedTags")),
         }
         speeds = race(rounds, options.repeats)
-        plain = speeds.pop("nothing")
-        for name, (first_pass, warm) in speeds.items():
-            rows.append([treebank.language, name, first_pass / plain.first_pass, warm / plain.warm])
+        rows += shares_of(speeds.pop("nothing"), speeds, treebank)
     print_table(
         ["treebank", "added", "first pass", "warm"], rows, "Share of the speed of tagger.cfg"
     )
@@ -290,20 +253,14 @@ def load_seconds(options: Any, model: Path, words: list[str]) -> tuple[float, fl
 
 
 def training(options: Any) -> None:
-    """CPU time and peak memory of `spacy train`, beside spaCy's tagger."""
+    """CPU time and peak memory of `spacy train`."""
     rows = []
     for treebank in options.treebanks:
-        runs = {f"{c}.cfg": train_ours(options, c, treebank) for c in configs_of(options, treebank)}
-        if options.peers != "none":
-            yardstick = common.train_spacy_component("tagger", treebank)
-            if not common.epoch_limit(yardstick):
-                runs[peers.SPACY] = yardstick
-        for name, run in runs.items():
-            ratio = runs[peers.SPACY].cpu_seconds / run.cpu_seconds if peers.SPACY in runs else None
+        for config in configs_of(options, treebank):
+            run = train_ours(options, config, treebank)
             cost = f"{run.cpu_seconds:.1f}", round(run.peak_megabytes)
-            rows.append([treebank.language, name, *cost, f"{ratio:.1f}" if ratio else "-"])
-    header = ["treebank", "tagger", "CPU s", "peak MB", "times as fast as spaCy"]
-    print_table(header, rows, "Training")
+            rows.append([treebank.language, f"{config}.cfg", *cost])
+    print_table(["treebank", "config", "CPU s", "peak MB"], rows, "Training")
 
 
 def scaling(options: Any) -> None:
@@ -338,9 +295,7 @@ def tenfold(sentences: Sequence[Sentence]) -> str:
 def main() -> None:
     parser = common.argument_parser(__doc__)
     parser.add_argument("--configs", nargs="+", metavar="CONFIG", help="such as tagger or hmm2")
-    parser.add_argument("--peers", choices=["all", "spacy", "none"], default="all")
-    parser.add_argument("--repeats", type=int, default=9)
-    parser.add_argument("--plot", type=Path, help="an .svg or .png file to draw")
+    parser.add_argument("--repeats", type=int, default=5)
     parser.add_argument(
         "--cpu-time",
         dest="clock",

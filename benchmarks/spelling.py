@@ -372,7 +372,7 @@ def speed(options: Any) -> None:
     for language in languages(options):
         path = trained(options, language)
         sentences = misspelt(options, language, load(path).dictionary, 0)
-        tagger = common.train_spacy_component("tagger", Treebank(options.data, language)).path
+        tagger = common.train_spacy_tagger(Treebank(options.data, language)).path
         models = {"speller": path, "tagger": tagger}
         rounds = {name: partial(common.pipeline_speed, m, sentences) for name, m in models.items()}
         (first, warm), (theirs, _) = common.race(rounds, 3).values()
