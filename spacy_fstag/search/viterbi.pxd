@@ -57,10 +57,14 @@ cdef class Viterbi:
     cdef bint run(
         self, const Costs* c, const SentenceView* sentence, Automaton automaton, int32_t* best
     ) noexcept nogil
+    cdef bint _make_room(self, size_t steps) noexcept nogil
     cdef bint _extend(
         self, const Costs* c, const SentenceView* sentence, int32_t token, Automaton automaton
     ) noexcept nogil
-    cdef bint _extend_plainly(
+    cdef void _extend_with_arcs(
+        self, const Costs* c, const SentenceView* sentence, int32_t token
+    ) noexcept nogil
+    cdef void _extend_plainly(
         self, const Costs* c, const SentenceView* sentence, int32_t token
     ) noexcept nogil
     cdef bint _prune(self, int32_t first) noexcept nogil

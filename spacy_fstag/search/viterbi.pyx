@@ -17,14 +17,24 @@ cdef enum:
     MAX_ITEMS = 1 << ITEM_BITS
 
 
-cdef inline int64_t step_cost(const Costs* c, const BeamItem* item, int32_t tag) noexcept nogil:
-    # Everything that the past charges for the next tag.
+cdef inline int64_t pair_cost(const Costs* c, const BeamItem* item, int32_t tag) noexcept nogil:
+    # What the last candidate charges for the next tag: the same for all items of a group.
     return (
         c.pairs[item.tag * c.size + tag] * PAIR_SCALE
-        + <int64_t>cell_cost(c, item.trigram, tag) * c.trigram_scale
         + <int64_t>cell_cost(c, item.right, tag) * c.right_scale
-        + <int64_t>cell_cost(c, item.surround, tag) * c.surround_scale
     )
+
+
+cdef inline int64_t triple_cost(const Costs* c, const BeamItem* item, int32_t tag) noexcept nogil:
+    # What the last two charge together.
+    cdef int64_t cost = <int64_t>cell_cost(c, item.trigram, tag) * c.trigram_scale
+    if c.surround_scale:
+        cost += <int64_t>cell_cost(c, item.surround, tag) * c.surround_scale
+    return cost
+
+
+cdef inline int64_t step_cost(const Costs* c, const BeamItem* item, int32_t tag) noexcept nogil:
+    return pair_cost(c, item, tag) + triple_cost(c, item, tag)
 
 
 cdef inline int64_t miss_cost(const Costs* c, const ContextRows* context) noexcept nogil:
@@ -119,11 +129,15 @@ cdef class Viterbi:
                 self.items[0].node, self.n_nodes = first, first + 1
                 continue
             self._look_ahead(c, sentence)
-            if automaton is None and self.n_items <= MAX_ITEMS:
-                if not self._extend_plainly(c, sentence, token):
-                    return False
-            elif not self._extend(c, sentence, token, automaton):
+            if not self._make_room(<size_t>(starts[token + 1] - starts[token]) * self.n_items):
                 return False
+            if automaton is not None or self.n_items > MAX_ITEMS:
+                if not self._extend(c, sentence, token, automaton):
+                    return False
+            elif self.keeps_arcs:
+                self._extend_with_arcs(c, sentence, token)
+            else:
+                self._extend_plainly(c, sentence, token)
             if not self._prune(first):
                 return False
         self._look_ahead(c, sentence)
@@ -135,19 +149,18 @@ cdef class Viterbi:
             node = self.nodes[node].back
         return True
 
+    cdef inline bint _make_room(self, size_t steps) noexcept nogil:
+        cdef size_t n_arcs = self.n_arcs + steps * self.keeps_arcs
+        return (
+            self.n_nodes + self.n_arcs + steps <= INT32_MAX // 2
+            and reserve(&self.nodes, &self.node_capacity, self.n_nodes + steps, sizeof(Node))
+            and reserve(&self.arcs, &self.arc_capacity, n_arcs, sizeof(Arc))
+        )
+
     cdef inline bint _extend(
         self, const Costs* c, const SentenceView* sentence, int32_t token, Automaton automaton
     ) noexcept nogil:
         cdef int32_t low = sentence.token_starts[token], high = sentence.token_starts[token + 1]
-        cdef size_t steps = <size_t>(high - low) * self.n_items
-        if self.n_nodes + self.n_arcs + steps > INT32_MAX // 2:
-            return False
-        if not reserve(&self.nodes, &self.node_capacity, self.n_nodes + steps, sizeof(Node)):
-            return False
-        if self.keeps_arcs and not reserve(
-            &self.arcs, &self.arc_capacity, self.n_arcs + steps, sizeof(Arc)
-        ):
-            return False
         cdef Node* nodes = self.nodes
         cdef const BeamItem* end = self.items + self.n_items
         cdef const BeamItem* item
@@ -172,8 +185,9 @@ cdef class Viterbi:
                 # Items come grouped by candidate, and only those of one group can merge.
                 previous, group = item.candidate, count
                 shared = own + <int64_t>cell_cost(c, context.left, item.tag) * c.left_scale
+                shared += pair_cost(c, item, tag)
                 while item < end and item.candidate == previous:
-                    cost = shared + step_cost(c, item, tag)
+                    cost = shared + triple_cost(c, item, tag)
                     # An automaton only adds, so it need not see what the beam will drop.
                     if item.cost + cost > limit:
                         item += 1
@@ -200,21 +214,11 @@ cdef class Viterbi:
         self.n_nodes = count
         return True
 
-    cdef inline bint _extend_plainly(
+    cdef inline void _extend_plainly(
         self, const Costs* c, const SentenceView* sentence, int32_t token
     ) noexcept nogil:
-        # `_extend` without an automaton or a margin, and so without a branch to mispredict.
+        # `_extend` without an automaton, a margin or arcs, and so with no branch to mispredict.
         cdef int32_t low = sentence.token_starts[token], high = sentence.token_starts[token + 1]
-        cdef size_t steps = <size_t>(high - low) * self.n_items
-        if self.n_nodes + self.n_arcs + steps > INT32_MAX // 2:
-            return False
-        if not reserve(&self.nodes, &self.node_capacity, self.n_nodes + steps, sizeof(Node)):
-            return False
-        if self.keeps_arcs and not reserve(
-            &self.arcs, &self.arc_capacity, self.n_arcs + steps, sizeof(Arc)
-        ):
-            return False
-        cdef Arc* arc = self.arcs + self.n_arcs if self.keeps_arcs else NULL
         cdef Costs costs = c[0]  # a copy, which stores to nodes cannot alias
         cdef Node* node = self.nodes + self.n_nodes - 1
         cdef const BeamItem* items = self.items
@@ -230,17 +234,44 @@ cdef class Viterbi:
                 cost = item.cost + own + step_cost(&costs, item, tag)
                 cost += <int64_t>cell_cost(&costs, context.left, item.tag) * costs.left_scale
                 node += item.starts_group
-                if arc != NULL:
-                    arc[0] = Arc(cost - item.cost, item.node, <int32_t>(node - self.nodes))
-                    arc += 1
                 # The low bits name the item, so that one minimum finds the cost and the way back.
                 cost = cost * MAX_ITEMS + i
                 least = min(least + (item.starts_group * (INT64_MAX // 2 - least)), cost)
                 item = items + (least & (MAX_ITEMS - 1))
                 node[0] = Node(least >> ITEM_BITS, item.node, candidate, 0)
         self.n_nodes = <int32_t>(node + 1 - self.nodes)
-        self.n_arcs += steps * self.keeps_arcs
-        return True
+
+    cdef inline void _extend_with_arcs(
+        self, const Costs* c, const SentenceView* sentence, int32_t token
+    ) noexcept nogil:
+        # The same for a wide beam, whose groups are long enough to share their lookups.
+        cdef Costs costs = c[0]
+        cdef const BeamItem* items = self.items
+        cdef Node* nodes = self.nodes
+        cdef Arc* arcs = self.arcs
+        cdef ContextRows context
+        cdef int32_t n_items = self.n_items, n_nodes = self.n_nodes, n_arcs = self.n_arcs
+        cdef int32_t candidate, tag, first, back, is_kept, i
+        cdef int64_t own, shared, cost, least, beam = self.beam, limit = 2 * NO_BEAM
+        for candidate in range(sentence.token_starts[token], sentence.token_starts[token + 1]):
+            tag, context = sentence.tags[candidate], costs.contexts[sentence.rows[candidate]]
+            own, i = sentence.costs[candidate] + miss_cost(&costs, &context), 0
+            while i < n_items:
+                shared = own + pair_cost(&costs, items + i, tag)
+                shared += <int64_t>cell_cost(&costs, context.left, items[i].tag) * costs.left_scale
+                first, least = i, INT64_MAX
+                while i == first or (i < n_items and not items[i].starts_group):
+                    cost = shared + triple_cost(&costs, items + i, tag)
+                    arcs[n_arcs + i - first] = Arc(cost, items[i].node, n_nodes)
+                    least = min(least, (items[i].cost + cost) * MAX_ITEMS + i)
+                    i += 1
+                cost, back = least >> ITEM_BITS, items[least & (MAX_ITEMS - 1)].node
+                nodes[n_nodes] = Node(cost, back, candidate, 0)
+                # What the beam is sure to drop is overwritten, with its arcs.
+                is_kept, limit = cost <= limit, min(limit, cost + beam)
+                n_nodes += is_kept
+                n_arcs += is_kept * (i - first)
+        self.n_nodes, self.n_arcs = n_nodes, n_arcs
 
     cdef inline bint _prune(self, int32_t first) noexcept nogil:
         # Keeps as the beam's items those nodes from `first` on that are within both limits.
