@@ -1,9 +1,12 @@
 cimport cython
 from libc.stdint cimport int32_t, uint32_t
 
+from ..core.memory cimport prefetch
+
 cdef enum:
     COLUMN_BITS = 8
     COLUMN_MASK = (1 << COLUMN_BITS) - 1
+    FEW_FEATURES = 8  # the processor waits for so many weights at once without being told
 
 
 cdef union PackedWeight:
@@ -30,12 +33,17 @@ cdef class AveragedAdaGrad:
     cdef void update(self, const uint32_t* keys, int32_t count, float gradient) noexcept nogil
 
 
+cdef inline const uint32_t* cell_of(HashedWeights weights, uint32_t key) noexcept nogil:
+    cdef uint32_t row = (key & weights.mask) >> COLUMN_BITS
+    return &weights.cells[weights.offsets[row] + (key & COLUMN_MASK)]
+
+
 cdef inline float weight_of(HashedWeights weights, uint32_t key) noexcept nogil:
     if not weights.is_packed:
         return weights.values[key & weights.mask]
     cdef uint32_t column = key & COLUMN_MASK
     cdef PackedWeight cell
-    cell.bits = weights.cells[weights.offsets[(key & weights.mask) >> COLUMN_BITS] + column]
+    cell.bits = cell_of(weights, key)[0]
     cell.bits = (cell.bits ^ column) & -<uint32_t>(cell.bits & COLUMN_MASK == column)
     return cell.value
 
@@ -45,6 +53,9 @@ cdef inline float score_of(
 ) noexcept nogil:
     cdef float total = 0
     cdef int32_t i
+    if weights.is_packed and count > FEW_FEATURES:
+        for i in range(count):
+            prefetch(cell_of(weights, keys[i]))
     for i in range(count):
         total += weight_of(weights, keys[i])
     return total

@@ -177,6 +177,8 @@ class Annotator:
 
     def _words(self, docs: Sequence[Doc], read: DocWords) -> list[Any]:
         orths = read.table[:, 0].tolist()
+        if all(doc.vocab is self.vocab for doc in docs):
+            return self._strings.get_all(orths)
         words: list[Any] = []
         for doc, (start, end) in zip(docs, pairwise(read.starts.tolist()), strict=True):
             words += map(self._strings_of(doc).__getitem__, orths[start:end])
