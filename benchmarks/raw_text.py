@@ -187,7 +187,7 @@ def main() -> None:
     add_folder_option(parser)
     parser.add_argument("--timed", default="English-EWT", help="the treebank for `speed`")
     parser.add_argument("--text", type=Path, help="for `speed`: a paragraph on each line")
-    parser.add_argument("--repeats", type=int, default=5)
+    parser.add_argument("--repeats", type=int, default=3)
     parser.add_argument("--plot", type=Path, default=common.ROOT / "docs" / "raw-text.png")
     parser.set_defaults(languages=())
     common.run_parts(parser, [accuracy, training, speed, draw])

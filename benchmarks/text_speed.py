@@ -17,7 +17,7 @@ from spacy_fstag.cli.tag import Job
 YARDSTICK = "spaCy's tokenizer and tagger"
 OURS = ("spacy fstag tag", "pipeline.cfg, nlp.pipe")
 TOKENIZERS = ("our tokenizer alone", "spaCy's tokenizer alone")
-_REPEATS = 3  # in each round, of a job that takes about a second
+_REPEATS = 5  # in each round, of a job that takes about a second; the first two are often slow
 
 
 def jobs(
