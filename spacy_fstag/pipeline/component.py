@@ -16,6 +16,7 @@ from ..core.validation import Bundle
 from ..errors import FormatError, FstagError
 from ..formats.bundle import bundle_from_bytes, bundle_to_bytes, read_bundle, reading, write_bundle
 from ..formats.text import StrPath
+from .saving import drop_scores, pipelines_of
 
 FILE_NAME = "model.fstag"
 
@@ -148,6 +149,11 @@ class Component(Pipe):
         if bundle:
             with reading(source):
                 self._from_bundle(bundle)
+
+    def _drop_scores(self) -> None:
+        """After a change to the model, the scores in its pipelines' meta are not its own."""
+        for nlp in pipelines_of(self):
+            drop_scores(nlp.meta)
 
     def _require_trained(self, model: Trained | None) -> Trained:
         if model is None:

@@ -1,0 +1,19 @@
+"""Which words of untagged text a model must not keep, in clear or as a hash."""
+
+import re
+
+# A word that a text has less often than this may tell who wrote it, or of whom.
+MIN_COUNT = 3
+
+# A year has four digits. Past that, digits are an account, a telephone, a date or a code.
+_PRIVATE = re.compile(
+    r"""(?:\d\D*){5}
+    |@\w|://|\\|^[~.]*/\w|/.*/
+    |\w\w\.[^\W\d]{2}""",
+    re.VERBOSE,
+)
+
+
+def is_private(word: str) -> bool:
+    """An e-mail or web address, a handle, a path, a file name or a long number."""
+    return not word.isalpha() and (len(word) > 100 or _PRIVATE.search(word) is not None)
