@@ -1,12 +1,13 @@
 """From the factors' sparse costs to the tables that the search reads."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from ..core.rows import Rows
-from ..core.validation import Bundle
+from ..core.validation import Bundle, require
 from ..core.vector import table_of_zeros
 from ..search.costs import Scales
 from ..search.tables import CELL, CONTEXT_ROWS, Tables, place_rows
@@ -14,11 +15,12 @@ from .contexts import ContextCosts
 from .network import NetworkFactor
 from .ngrams import NgramCosts
 
-# The cells; each tag's row of bigrams; each context's rows, of which 0 serves unseen pairs.
-Packed = tuple[np.ndarray, np.ndarray, np.ndarray]
+# The cells; each tag's row of bigrams; each context's rows, of which 0 serves unseen pairs; each
+# tag's number in the cells.
+Packed = tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]
 
 
-def pack(ngrams: NgramCosts, contexts: ContextCosts) -> Packed:
+def pack(ngrams: NgramCosts, contexts: ContextCosts, sources: np.ndarray) -> Packed:
     size = len(ngrams.prior)
     parts = [ngrams.bigrams, ngrams.trigrams, contexts.left, contexts.right, contexts.surround]
     rows = Rows.stacked(*parts)
@@ -36,17 +38,29 @@ def pack(ngrams: NgramCosts, contexts: ContextCosts) -> Packed:
 
     records = table_of_zeros(len(left) + 1, CONTEXT_ROWS)
     records["left"][1:], records["right"][1:], records["misses"][1:] = left, right, contexts.misses
-    return cells, bigram, records
+    return cells, bigram[sources], records, sources.astype(np.uint16)
 
 
 @dataclass(frozen=True)
 class CountedFactors:
     ngrams: NgramCosts
     contexts: ContextCosts
+    # For each tag that was added after the counted ones, the counted one whose costs it shares.
+    parents: tuple[int, ...] = ()
+
+    @cached_property
+    def sources(self) -> np.ndarray:
+        """For each tag and then the boundary, its number in `ngrams` and `contexts`."""
+        boundary = len(self.ngrams.prior) - 1
+        return np.array([*range(boundary), *self.parents, boundary])
+
+    @property
+    def prior(self) -> np.ndarray:
+        return self.ngrams.prior[self.sources]
 
     @cached_property
     def packed(self) -> Packed:
-        return pack(self.ngrams, self.contexts)
+        return pack(self.ngrams, self.contexts, self.sources)
 
     def tables(self, scales: Scales, network: NetworkFactor | None = None) -> Tables:
         ngrams, scale = self.ngrams, np.float32(scales.bigram)
@@ -55,6 +69,8 @@ class CountedFactors:
         seen = np.rint((ngrams.bigrams.values - prior[ngrams.bigrams.tags]) * scale)
         pairs = np.tile(np.rint((ngrams.backoff - prior) * scale).astype(np.int32), (len(prior), 1))
         pairs[ngrams.bigrams.owners, ngrams.bigrams.tags] = seen
+        if self.parents:
+            pairs = pairs[np.ix_(self.sources, self.sources)]
         if network is not None:
             pairs += network.pairs
         table = table_of_zeros(pairs.size, np.int16).reshape(pairs.shape)
@@ -65,8 +81,13 @@ class CountedFactors:
         return {"ngrams": self.ngrams.to_bundle(), "contexts": self.contexts.to_bundle()}
 
     @classmethod
-    def from_bundle(cls, bundle: Bundle, n_tags: int) -> "CountedFactors":
+    def from_bundle(
+        cls, bundle: Bundle, n_tags: int, parents: Sequence[int] = ()
+    ) -> "CountedFactors":
+        size = n_tags - len(parents)
+        require(all(type(x) is int and 0 <= x < size for x in parents), "an added tag is wrong")
         return cls(
-            NgramCosts.from_bundle(bundle["ngrams"], n_tags),
-            ContextCosts.from_bundle(bundle["contexts"], n_tags),
+            NgramCosts.from_bundle(bundle["ngrams"], size),
+            ContextCosts.from_bundle(bundle["contexts"], size),
+            tuple(parents),
         )

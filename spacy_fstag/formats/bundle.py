@@ -18,7 +18,7 @@ from ..errors import FormatError, FstagError
 from .atomic import write_atomically
 from .compression import STDIN, StrPath, open_input
 
-FORMAT_VERSION = 4
+FORMAT_VERSION = 5
 # The version that added each key. A file gets the lowest version that has all of its keys, so no
 # release opens a file of which it would ignore a part.
 _ADDED_KEYS = {
@@ -30,6 +30,8 @@ _ADDED_KEYS = {
     "analyser_revision": 4,
     "stand_ins": 4,
     "rule_revision": 4,
+    "multiword_tokenizer": 5,
+    "added_tags": 5,
 }
 _MAGIC = b"FSTAG\r\n\x1a"
 _PREFIX = struct.Struct("<8sIIQQ")  # magic, version, CRC-32 of the rest, header size, file size

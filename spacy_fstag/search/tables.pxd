@@ -27,6 +27,7 @@ cdef struct Costs:
     const Cell* cells
     const uint32_t* bigram_rows
     const ContextRows* contexts
+    const uint16_t* cell_tags  # by tag: its number in the cells, which an added tag shares
     int32_t trigram_scale
     int32_t left_scale
     int32_t right_scale
@@ -41,10 +42,12 @@ cdef class Tables:
 
 cdef inline int32_t cell_cost(const Costs* c, uint32_t row, int32_t tag) noexcept nogil:
     # 0 where the row lacks the tag, as is the link below. The caller ensures 0 <= tag < c.size.
+    tag = c.cell_tags[tag]
     cdef const Cell* cell = c.cells + row + tag
     return cell.cost & -<int32_t>(cell.tag == tag)
 
 
 cdef inline uint32_t cell_link(const Costs* c, uint32_t row, int32_t tag) noexcept nogil:
+    tag = c.cell_tags[tag]
     cdef const Cell* cell = c.cells + row + tag
     return cell.link & <uint32_t>-<int32_t>(cell.tag == tag)

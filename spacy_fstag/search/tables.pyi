@@ -12,7 +12,7 @@ def place_rows(starts: np.ndarray, tags: np.ndarray, size: int) -> np.ndarray: .
 class Tables:
     n_contexts: int
     def __init__(
-        self, pairs: np.ndarray, packed: tuple[np.ndarray, np.ndarray, np.ndarray], scales: Scales
+        self, pairs: np.ndarray, packed: tuple[np.ndarray, ...], scales: Scales
     ) -> None: ...
     @staticmethod
     def free(n_tags: int) -> Tables: ...

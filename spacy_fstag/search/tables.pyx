@@ -39,10 +39,11 @@ cdef class Tables:
     """Read-only, so threads share it. The caller ensures that rows and links are in range."""
 
     def __init__(self, const int16_t[:, ::1] pairs, packed, scales):
-        cell_array, row_array, context_array = packed
+        cell_array, row_array, context_array, tag_array = packed
         cdef const uint8_t[::1] cells = cell_array.view(np.uint8)
         cdef const uint8_t[::1] contexts = context_array.view(np.uint8)
         cdef const uint32_t[::1] bigram_rows = row_array
+        cdef const uint16_t[::1] cell_tags = tag_array
         self.packed = packed
         self.pairs = pairs
         self.n_contexts = len(context_array)
@@ -51,6 +52,7 @@ cdef class Tables:
         self.c.cells = <const Cell*>&cells[0]
         self.c.bigram_rows = &bigram_rows[0]
         self.c.contexts = <const ContextRows*>&contexts[0]
+        self.c.cell_tags = &cell_tags[0]
         self.c.trigram_scale = round(scales.trigram * TABLE_UNIT)
         self.c.left_scale = round(scales.left * TABLE_UNIT)
         self.c.right_scale = round(scales.right * TABLE_UNIT)
@@ -61,6 +63,7 @@ cdef class Tables:
         """Tables that charge nothing, for candidates whose rows are all 0."""
         size = n_tags + 1
         packed = np.zeros(size, CELL), np.zeros(size, np.uint32), np.zeros(1, CONTEXT_ROWS)
+        packed += (np.zeros(size, np.uint16),)
         return Tables(np.zeros((size, size), np.int16), packed, Scales())
 
     def charges(self, tags, int32_t previous_row, int32_t row):

@@ -67,7 +67,7 @@ class ReadingChooser:
         self._matches = Memo(TagMatcher(tagger.tagset))
         self._cohorts = Memo(self._weigh, _CACHED_COHORTS)
         self._notation = Notation()
-        self._rarity = tagger.model.counted.ngrams.prior.astype(np.int32) * (UNIT // TABLE_UNIT)
+        self._rarity = tagger.model.counted.prior.astype(np.int32) * (UNIT // TABLE_UNIT)
         self.unmatched = 0  # readings of ambiguous cohorts that stand for no tag
 
     def __call__(self, cohorts: list[Cohort], window_starts: np.ndarray) -> None:

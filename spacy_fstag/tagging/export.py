@@ -59,6 +59,12 @@ class Exporter:
         self._tags = [_symbol(label) for label in tagger.tagset.labels]
         self._boundary = len(self._tags)
         self._counted = self._model.counted.tables(self._model.scales)
+        # An added tag has no states of its own: it takes the arcs of its parent.
+        *self._sources, counted = self._model.counted.sources.tolist()
+        self._counted_tags = [*range(counted), self._boundary]
+        self._sharing: list[list[str]] = [[] for _ in range(counted)]
+        for symbol, source in zip(self._tags, self._sources, strict=True):
+            self._sharing[source].append(symbol)
         # By row of the context tables: the word's symbol, and the tag.
         self._seen: dict[int, tuple[str, int]] = {}
         lexicon = self._model.lexicon
@@ -66,7 +72,7 @@ class Exporter:
         words[lexicon.entries] = np.arange(len(lexicon.words))[:, None]
         columns = (lexicon.context_rows, words[lexicon.candidates.owners], lexicon.candidates.tags)
         for row, word, tag in zip(*(column.tolist() for column in columns), strict=True):
-            if row and word >= 0:
+            if row and word >= 0 and tag < counted:
                 self._seen[row - 1] = _symbol(lexicon.words[word]), tag
 
     def counted(self) -> dict[str, ArcList]:
@@ -79,7 +85,7 @@ class Exporter:
         columns = (lattice.owners, lattice.tags, lattice.costs, lattice.rows)
         for token, tag, cost, row in zip(*(column.tolist() for column in columns), strict=True):
             # The context models charge nothing for a pair that the corpus lacks.
-            word = self._seen[row - 1][0] if row else OTHER
+            word = self._seen[row - 1][0] if row and self._sources[tag] == tag else OTHER
             built.arc(token, (token, tag), _symbol(words[token]), cost / UNIT, self._tags[tag])
             built.arc((token, tag), token + 1, "", output=word)
         built.final(len(words))
@@ -92,7 +98,11 @@ class Exporter:
         built = _Builder(self._boundary)
         for first, second in dict.fromkeys(pair for two in columns for pair in product(*two)):
             cost = self._tagger.tables.charges((self._boundary, first, second), 0, 0)["pair"] / UNIT
-            self._step(built, first, second, second, cost - self._pair_cost(first, second))
+            cost -= self._pair_cost(first, second)
+            if second == self._boundary:
+                built.final(first, cost)
+            else:
+                built.arc(first, second, self._tags[second], cost)
         return built.finish()
 
     def _pair_cost(self, first: int, second: int) -> float:
@@ -104,7 +114,12 @@ class Exporter:
         if tag == self._boundary:
             built.final(source, cost)
         else:
-            built.arc(source, target, self._tags[tag], cost)
+            for symbol in self._sharing[tag]:
+                built.arc(source, target, symbol, cost)
+
+    def _items(self, rows: Rows) -> Iterator[tuple[int, int, int]]:
+        tags = map(self._counted_tags.__getitem__, rows.tags.tolist())
+        return zip(rows.owners.tolist(), tags, rows.values.tolist(), strict=True)
 
     def _word_eraser(self) -> ArcList:
         built = _Builder("tag")
@@ -117,8 +132,8 @@ class Exporter:
 
     def _ngrams(self) -> ArcList:
         ngrams, scales = self._model.counted.ngrams, self._model.scales
-        bigrams = [(first, second) for first, second, _ in _items(ngrams.bigrams)]
-        trigrams = [(bigrams[item], tag, gain) for item, tag, gain in _items(ngrams.trigrams)]
+        bigrams = [(self._counted_tags[a], b) for a, b, _ in self._items(ngrams.bigrams)]
+        trigrams = [(bigrams[item], tag, gain) for item, tag, gain in self._items(ngrams.trigrams)]
         histories = dict.fromkeys(history for history, *_ in trigrams)
 
         def after(first: int, second: int) -> Hashable:
@@ -126,7 +141,9 @@ class Exporter:
 
         built = _Builder(after(self._boundary, self._boundary))
         unseen = (ngrams.backoff - ngrams.prior.astype(np.float32)) * np.float32(scales.bigram)
-        for tag, cost in enumerate((np.rint(unseen) / TABLE_UNIT).tolist()):
+        for tag, cost in zip(
+            self._counted_tags, (np.rint(unseen) / TABLE_UNIT).tolist(), strict=True
+        ):
             self._step(built, _ROOT, tag, tag, cost)
             built.arc(tag, _ROOT)
         for first, second in bigrams:
@@ -145,8 +162,8 @@ class Exporter:
         built = _Builder(("word", self._boundary))
         built.arc(("word", self._boundary), _ROOT)
         built.final(_ROOT)
-        for tag, symbol in enumerate(self._tags):
-            built.arc(_ROOT, ("tag", tag), symbol)
+        for tag in self._counted_tags[:-1]:
+            self._step(built, _ROOT, ("tag", tag), tag, 0.0)
             built.arc(("tag", tag), ("word", tag), OTHER)
             built.arc(("word", tag), _ROOT)
         for row, (word, tag) in self._seen.items():
@@ -155,7 +172,7 @@ class Exporter:
         if nats and name == "right":
             for row in self._seen:
                 built.arc(("row", row), _ROOT)
-            for row, following, hit in _items(contexts.right):
+            for row, following, hit in self._items(contexts.right):
                 if row in self._seen:
                     self._step(built, ("row", row), ("tag", following), following, hit * nats)
         elif nats:
@@ -168,13 +185,13 @@ class Exporter:
         contexts = self._model.counted.contexts
         pairs: set[tuple[int, int]] = set()
         tags = {}
-        for item, (row, before, hit) in enumerate(_items(contexts.left)):
+        for item, (row, before, hit) in enumerate(self._items(contexts.left)):
             if row not in self._seen:
                 continue
             word, tag = self._seen[row]
             if (before, tag) not in pairs:
                 pairs.add((before, tag))
-                built.arc(("word", before), (before, tag), self._tags[tag])
+                self._step(built, ("word", before), (before, tag), tag, 0.0)
                 built.arc((before, tag), ("tag", tag))
             if surrounds:
                 tags[item] = tag
@@ -182,15 +199,11 @@ class Exporter:
                 built.arc(("item", item), ("word", tag))
             else:
                 built.arc((before, tag), ("word", tag), word, misses[row] + hit * nats)
-        for item, following, hit in _items(contexts.surround):
+        for item, following, hit in self._items(contexts.surround):
             if item in tags:
                 pair = tags[item], following
                 target = pair if pair in pairs else ("tag", following)
                 self._step(built, ("item", item), target, following, hit * nats)
-
-
-def _items(rows: Rows) -> Iterator[tuple[int, int, int]]:
-    return zip(rows.owners.tolist(), rows.tags.tolist(), rows.values.tolist(), strict=True)
 
 
 def _nats(scale: float) -> float:

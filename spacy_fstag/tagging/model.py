@@ -96,6 +96,8 @@ class Model:
             bundle["rule_revision"] = 2
         if self.stand_ins is not None:
             bundle["stand_ins"] = self.stand_ins.to_bundle()
+        if self.counted.parents:
+            bundle["added_tags"] = list(self.counted.parents)
         if self.factors:
             bundle["factors"] = {str(i): each.to_bundle() for i, each in enumerate(self.factors)}
         if self.lemmatizer is not None and self.lemmatizer.listed:
@@ -112,7 +114,9 @@ class Model:
         sound = 0 < subtags.shape[1] <= MAX_SUBTAGS_OF_A_TAG and subtags.min() >= -1
         sound = sound and 0 <= subtags[-1, 0] == subtags.max() < MAX_SUBTAGS
         require(sound, "the subtags are wrong")
-        counted = CountedFactors.from_bundle(bundle["counted"], n_tags)
+        counted = CountedFactors.from_bundle(
+            bundle["counted"], n_tags, bundle.get("added_tags", ())
+        )
         saved = bundle.get("factors", {})
         factors = [saved[str(i)] for i in range(len(saved))]
 

@@ -63,7 +63,7 @@ class SourceMixer:
 
     def __init__(self, sources: Mapping[str, CandidateSource], model: Model) -> None:
         self._sources, self._tagset = sources, model.tagset
-        self._priors = np.exp(-model.counted.ngrams.prior.astype(float) / TABLE_UNIT).tolist()
+        self._priors = np.exp(-model.counted.prior.astype(float) / TABLE_UNIT).tolist()
 
     def __call__(self, word: str) -> list[tuple[int, float]]:
         weights: dict[int, float] = {}

@@ -24,6 +24,7 @@ from spacy_fstag.training.config import TrainingConfig
 from spacy_fstag.training.tagger import train_tagger
 
 AWKWARD = ["@0@", "<other>", "\\<other>", "New York", "@P.x.y@", "NN"]
+NEW_WORDS = ["We", "zorbs", "the", "man"]
 
 
 @pytest.mark.parametrize(
@@ -42,10 +43,13 @@ def test_openfst_finds_our_path_and_cost(training, is_adapted, tmp_path):
     train = [*read_corpus(SAMPLE_TRAIN), Sentence.from_words(AWKWARD, ["NN", "DT"] * 3)]
     tagger = train_tagger(train, training, epochs=2)
     if is_adapted:
-        tagger = Tagger(adapt_model(tagger, read_corpus(SAMPLE_DEV), training.learner))
+        for tags in ["PRP", "NEW", "NEWER", "NEW"], ["PRP", "NEWEST", "NEW", "NN"]:
+            corrected = [*read_corpus(SAMPLE_DEV), *[Sentence.from_words(NEW_WORDS, tags)] * 3]
+            tagger = Tagger(adapt_model(tagger, corrected, training.learner))
     exporter = Exporter(tagger)
     sentences = [s.words for s in [*list(read_corpus(SAMPLE_DEV))[:5], *train[:3], train[-1]]]
     sentences += [random.Random(0).sample(words, len(words)) for words in sentences[5:]] + [["a"]]
+    sentences += [NEW_WORDS, ["The", "zorbs", "man", "zorbs", "sleeps", "."]]
     lattices = [tagger.lattice(w, sentence_marks(np.array([0, len(w)]))) for w in sentences]
     files = exporter.counted()
     for number, (words, lattice) in enumerate(zip(sentences, lattices, strict=True)):

@@ -6,11 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from ...analysers.mapping import TagMapping
-from ...core.rows import Rows, gather
-from ...factors.contexts import ContextCosts
 from ...factors.counted import CountedFactors
 from ...factors.network import NetworkFactor
-from ...factors.ngrams import NgramCosts
 from ...factors.transducer import TransducerFactor
 from ...rules.ruleset import RuleSet
 from ...tagging.model import Model
@@ -31,9 +28,7 @@ def with_labels(model: Model, parents: Mapping[Label, int]) -> Model:
     subtags = _subtags(model.guesser.subtags, sources, size)
     ranker, lemmatizer = model.guesser.ranker, model.lemmatizer
     ranker = ranker and replace(ranker, biases=ranker.biases[sources[:-1]])
-    counted = CountedFactors(
-        _ngrams(model.counted.ngrams, sources), _contexts(model.counted.contexts, sources)
-    )
+    counted = replace(model.counted, parents=tuple(_counted_parents(model.counted, sources)))
     return replace(
         model,
         tagset=tagset,
@@ -45,6 +40,11 @@ def with_labels(model: Model, parents: Mapping[Label, int]) -> Model:
         rules=model.rules and RuleSet.from_bundle(model.rules.to_bundle(), tagset),
         factors=tuple(TransducerFactor.from_bundle(x.to_bundle(), tagset) for x in model.factors),
     )
+
+
+def _counted_parents(old: CountedFactors, sources: np.ndarray) -> list[int]:
+    """A parent may itself have been added."""
+    return old.sources[sources][len(old.ngrams.prior) - 1 : -1].tolist()
 
 
 def _subtags(old: np.ndarray, sources: np.ndarray, size: int) -> np.ndarray:
@@ -69,27 +69,6 @@ def _network(old: NetworkFactor, subtags: np.ndarray) -> NetworkFactor:
         subtag_outputs=np.insert(old.subtag_outputs, places, 0, axis=0),
         subtag_pairs=np.insert(np.insert(old.subtag_pairs, places, 0, axis=0), places, 0, axis=1),
     )
-
-
-def _copied(rows: Rows, sources: np.ndarray) -> tuple[Rows, np.ndarray]:
-    """With an item for each tag whose source has one, and the old place of each item."""
-    copies = Rows.summed(sources[-1] + 1, sources, np.arange(len(sources)))
-    starts, places = gather(copies.starts, rows.tags)
-    items = np.repeat(np.arange(len(rows.tags)), np.diff(starts))
-    return Rows(starts[rows.starts], copies.tags[places], rows.values[items]), items
-
-
-def _ngrams(old: NgramCosts, sources: np.ndarray) -> NgramCosts:
-    bigrams, items = _copied(old.bigrams.take(sources), sources)
-    items = gather(old.bigrams.starts, sources)[1][items]
-    trigrams = _copied(old.trigrams.take(items), sources)[0]
-    return NgramCosts(old.prior[sources], old.backoff[sources], bigrams, trigrams)
-
-
-def _contexts(old: ContextCosts, sources: np.ndarray) -> ContextCosts:
-    left, items = _copied(old.left, sources)
-    surround = _copied(old.surround.take(items), sources)[0]
-    return ContextCosts(old.misses, left, _copied(old.right, sources)[0], surround)
 
 
 def _mapping(old: TagMapping, sources: np.ndarray, size: int) -> TagMapping:

@@ -57,7 +57,7 @@ def _with_empty_rows(counted: CountedFactors, count: int) -> CountedFactors:
     old, empty = counted.contexts, Rows.empty(count, np.int16)
     left, right = Rows.stacked(old.left, empty), Rows.stacked(old.right, empty)
     misses = np.pad(old.misses, ((0, count), (0, 0)))
-    return CountedFactors(counted.ngrams, ContextCosts(misses, left, right, old.surround))
+    return replace(counted, contexts=ContextCosts(misses, left, right, old.surround))
 
 
 def _lexicon(
