@@ -9,6 +9,7 @@ import numpy as np
 from ...core.validation import Bundle, get_array, get_indices, require
 from ...errors import FstagError
 from ...text.normalize import normalize
+from ...text.privacy import MIN_COUNT, is_private
 from .context_vectors import DIMENSIONS, capital_shares, context_vectors, read_text
 from .kmeans import cluster_tree, principal_axes, unit_rows
 
@@ -64,13 +65,19 @@ class WordClusters:
 
     @classmethod
     def from_text(cls, sentences: Iterable[list[str]], seed: int = 0) -> "WordClusters":
-        """Cluster words by their neighbours. Only the first 20 million tokens are read."""
+        """Cluster words by their neighbours. Only the first 20 million tokens are read.
+
+        Rare and private words are left out: anyone could test a guess against their hashes.
+        """
         text = read_text(sentences, _MAX_TEXT_WORDS)
         if not text.words:
             raise FstagError("the untagged text has no words")
         shares = capital_shares(text)
         capitals = np.select([shares < 0.1, shares < 0.9, shares >= 0.9], [1, 2, 3], 0)
-        return cls._keyed(text.words, capitals, _leaves(context_vectors(text), seed))
+        counts = np.bincount(text.tokens[text.tokens >= 0], minlength=len(text.words))
+        kept = [i for i in np.flatnonzero(counts >= MIN_COUNT) if not is_private(text.words[i])]
+        leaves = _leaves(context_vectors(text), seed)
+        return cls._keyed([text.words[i] for i in kept], capitals[kept], leaves[kept])
 
     @classmethod
     def _keyed(cls, words: list[str], capitals: np.ndarray, leaves: np.ndarray) -> "WordClusters":

@@ -15,7 +15,7 @@ NOUNS, VERBS, NAMES = ([f"{kind}{i}x" for i in range(200)] for kind in ("né", "
 
 def sentences():
     choose = random.Random(0).choice
-    for _ in range(2000):
+    for _ in range(4000):
         yield ["The", choose(NOUNS), "will", choose(VERBS), "with", choose(NAMES), "."]
 
 
@@ -49,8 +49,8 @@ def test_the_same_seed_gives_the_same_bytes_and_they_load(classes):
 
 def test_endless_text_is_cut_off(monkeypatch):
     monkeypatch.setattr(context_vectors, "MAX_TOKENS", 3000)
-    classes = WordClusters.from_text((["a", f"w{i}"] for i in itertools.count()), 0)
-    assert classes("w900") and not classes("w1100")
+    classes = WordClusters.from_text((["a", f"w{i // 3}"] for i in itertools.count()), 0)
+    assert classes("w300") and not classes("w370")
 
 
 def test_vectors_far_apart_never_share_a_class():
@@ -71,8 +71,20 @@ def test_words_that_share_a_row_share_their_classes():
 
 
 def test_one_word_is_enough():
-    assert WordClusters.from_text([["word"]], 0)("word")
+    assert WordClusters.from_text([["word"] * 3], 0)("word")
     assert WordClusters.from_vectors(["word"], np.ones((1, 1)), 0)("word")
+
+
+def test_rare_words_addresses_and_long_numbers_leave_no_hash():
+    private = ["ann@example.org", "4111111111111111", "https://example.org/a", "555-0199"]
+    text = [["common", "1999", *private]] * 9 + [["twice", "Twice", "once"]]
+    classes = WordClusters.from_text(text, 0)
+    assert classes("common") and classes("1999") and len(classes.to_bundle()["keys"]) == 2
+    nothing = WordClusters.from_text([["once"]], 0).to_bundle()
+    assert (
+        WordClusters.from_bundle(bundle_from_bytes("x", bundle_to_bytes("x", nothing)))("once")
+        == ()
+    )
 
 
 def test_bad_input_is_refused(classes):
