@@ -1,8 +1,10 @@
 """A tagged corpus as arrays of numbers: what every part of a model is estimated from."""
 
 from array import array
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
+from typing import Any
 
 import numpy as np
 
@@ -14,6 +16,7 @@ from ..formats.text import StrPath
 from ..search.lattice import MAX_SENTENCE_LENGTH
 from ..text.columns import COLUMNS
 from ..text.normalize import normalize
+from ..text.punctuation import with_punctuation
 
 SUFFIX = ".counts"
 _KIND = "counts"
@@ -81,6 +84,15 @@ class Counts:
             columns[name] = StringColumn(list(numbers), ids)
         lengths = np.concatenate([np.diff(part.sentence_starts) for part in parts])
         return cls(columns, starts_of(lengths))
+
+    def sentences(self) -> Iterator[Sentence]:
+        values = [self.columns[name].values() for name in _FIELDS]
+        for start, end in pairwise(self.sentence_starts.tolist()):
+            columns: list[Any] = [each[start:end] for each in values]
+            yield Sentence(*columns, [True] * (end - start))  # type: ignore[call-arg]
+
+    def with_punctuation(self) -> "Counts":
+        return Counts.from_sentences(map(with_punctuation, self.sentences()))
 
     def __len__(self) -> int:
         """The number of tokens."""

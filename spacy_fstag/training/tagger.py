@@ -12,6 +12,7 @@ from ..formats.corpus.sentence import Sentence
 from ..lexicon.evidence import Evidence
 from ..tagging.model import Model
 from ..tagging.tagger import Tagger
+from ..text.punctuation import lacks_punctuation
 from ..tokenizer.training.splitter import train_splitter
 from .config import TrainingConfig
 from .counts import Counts
@@ -46,6 +47,8 @@ def train_tagger(
 
 def start_training(counts: Counts, config: TrainingConfig) -> tuple[Model, Trainer | None]:
     """The counted model and, if the config has a network, what will learn it."""
+    if adds_punctuation := lacks_punctuation(counts.columns["pos"].strings):
+        counts = counts.with_punctuation()
     tagset = choose_tagset(counts, config.columns)
     if config.analyser is None and (config.strict or config.mapping):
         raise FstagError("strict mode and a tag mapping need an analyser: give --paths.lexicon")
@@ -95,6 +98,8 @@ def start_training(counts: Counts, config: TrainingConfig) -> tuple[Model, Train
         rules.check_lemmatizer(model.lemmatizer)
 
     trainer = None if config.learner is None else Trainer.new(model, folds, config)
+    if trainer is not None:
+        trainer.adds_punctuation = adds_punctuation
     if rules is not None and rules.needs_costs:
         rules.learn_costs([part.gold_lattice for part in _held_out_for_rules(model, folds, config)])
     return model, trainer

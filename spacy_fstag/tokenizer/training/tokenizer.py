@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...formats.corpus.sentence import Sentence
+from ...text.punctuation import lacks_punctuation, with_punctuation
 from ..model import TokenizerModel
 from .context import train_context
 from .cuts import CutterParts, train_cutter, train_joiner
@@ -14,6 +15,8 @@ from .tokens import AFTER_SPACE, records_spacing, split_into_folds, with_attache
 
 def train_tokenizer(sentences: Sequence[Sentence], seed: int = 0) -> TokenizerModel:
     """A corpus that records no spacing teaches only its sentences and its words with spaces."""
+    if lacks_punctuation(pos for sentence in sentences for pos in sentence.pos):
+        sentences = list(map(with_punctuation, sentences))
     folds, spaced = split_into_folds(sentences), records_spacing(sentences)
     multiwords = Multiwords(folds)
     if spaced and all(token.flags & AFTER_SPACE for tokens in folds for token in tokens):

@@ -44,6 +44,7 @@ class Trainer:
         self.model, self.learner = model, learner
         # By sentence of the counted corpus; None for one that is held out.
         self.lattices: list[SentenceLattice | None] = []
+        self.adds_punctuation = False  # as was done to the counted corpus
         self._held_out: list[tuple[Fold, np.ndarray]] = []
         self._caseless: dict[TrainingLattices, TrainingLattices] = {}
         self._folds: Sequence[Fold] = ()
@@ -92,10 +93,17 @@ class Trainer:
         settings: LearnerSettings,
         seed: int,
         folds: Sequence[tuple[WordTypes, np.ndarray]] = (),
+        features: np.ndarray | None = None,
     ) -> "Trainer":
-        """`folds` has the sentences that `run` learns from, with their tags."""
+        """`folds` has the sentences that `run` learns from, with their tags.
+
+        Only `features` may be added to the network, since the hash of a word gives it away.
+        """
         assert model.network is not None
-        new_keys = _common_keys([types for types, _ in folds]) if folds else model.network.keys
+        new_keys = model.network.keys
+        if features is not None:
+            common = _common_keys([types for types, _ in folds])
+            new_keys = common[np.isin(common, features)]
         network = model.network.with_features(new_keys)
         learner = Learner.resumed(settings, network, model.scales, _uses(model, network), seed)
         trainer = cls(model, learner, seed)
@@ -109,6 +117,8 @@ class Trainer:
 
         A counted sentence has the lattice of its fold. Any other has the whole model's.
         """
+        if self.adds_punctuation:
+            counts = counts.with_punctuation()
         tags, unknown = tag_ids(counts, self.model.tagset)
         if unknown and not self._has_warned:
             self._has_warned = True
