@@ -19,6 +19,9 @@ def adapt(
     component: options.ComponentOption = None,
     code: options.CodeOption = None,
     encoding: options.EncodingOption = None,
+    force: Annotated[
+        bool, typer.Option("--force", "-F", help="Even if many right tags change.")
+    ] = False,
 ) -> None:
     """Teach a pipeline the words, lemmas and labels of corrected sentences."""
     from spacy.util import minibatch
@@ -35,11 +38,10 @@ def adapt(
     sentences = list(read_sentences(corpus, None, encoding))
     labels, words = len(tagger.labels), len(tagger.tagger.model.lexicon.words)
     try:
-        tagger.adapt(map(DocMaker(nlp.vocab), minibatch(sentences, 100)))
+        tagger.adapt(map(DocMaker(nlp.vocab), minibatch(sentences, 100)), force=force)
     except FstagError as error:
         raise FormatError(corpus, None, str(error)) from None
     note_requirements(nlp)
-    # The scores in the meta are those of the pipeline before this.
     nlp.meta["adapted_sentences"] = nlp.meta.get("adapted_sentences", 0) + len(sentences)
     with write_folder_atomically(output) as folder:
         nlp.to_disk(folder)

@@ -1,10 +1,12 @@
 """What our spaCy components share: running on Docs, saving, pickling and error handling."""
 
 import warnings
+import weakref
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any, TypeVar
 
+from spacy.language import Language
 from spacy.pipeline import Pipe
 from spacy.tokens import Doc
 from spacy.training import Example
@@ -16,9 +18,15 @@ from ..core.validation import Bundle
 from ..errors import FormatError, FstagError
 from ..formats.bundle import bundle_from_bytes, bundle_to_bytes, read_bundle, reading, write_bundle
 from ..formats.text import StrPath
-from .saving import drop_scores, pipelines_of
+from .saving import drop_scores, pipelines_of, save_needed_strings_only
+from .tokenizer.component import FstTokenizer
 
 FILE_NAME = "model.fstag"
+_LEFT_BEHIND = (
+    "{} is sourced from a pipeline that has learned its own tokenizer, and is worse on any other "
+    'tokens. Under [nlp.tokenizer], set @tokenizers = "spacy_fstag.Tokenizer.v1": that tokenizer '
+    "then comes along with it"
+)
 
 Self = TypeVar("Self", bound="Component")
 Trained = TypeVar("Trained")
@@ -37,6 +45,16 @@ class Component(Pipe):
     ) -> None:
         self.vocab, self.name, self.scorer = vocab, name, scorer
         self._analyser = analyser
+        # The learned tokenizer of the pipeline that made it, which goes where it is sourced.
+        self.tokenizer: FstTokenizer | None = None
+        self._nlp: weakref.ref[Language] | None = None
+        self._has_checked_pipelines = False
+
+    def _made_by(self: Self, nlp: Language) -> Self:
+        self._nlp = weakref.ref(nlp)
+        self.tokenizer = nlp.tokenizer if isinstance(nlp.tokenizer, FstTokenizer) else None
+        save_needed_strings_only(nlp)
+        return self
 
     def __call__(self, doc: Doc) -> Doc:
         """Annotate one doc in place.
@@ -72,6 +90,7 @@ class Component(Pipe):
         **settings: Passed on to the scorer.
         RETURNS (Dict[str, Any]): The scores.
         """
+        self._check_pipelines()
         examples = list(examples)
         if not examples:
             warnings.warn(
@@ -124,10 +143,11 @@ class Component(Pipe):
         return self
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return type(self), self._arguments, (self.to_bytes(), getattr(self, "error_handler", None))
+        state = self.to_bytes(), getattr(self, "error_handler", None), self.tokenizer
+        return type(self), self._arguments, state
 
-    def __setstate__(self, state: tuple[bytes, Any]) -> None:
-        saved, error_handler = state
+    def __setstate__(self, state: tuple[bytes, Any, FstTokenizer | None]) -> None:
+        saved, error_handler, self.tokenizer = state
         self.from_bytes(saved)
         if error_handler is not None:
             self.set_error_handler(error_handler)
@@ -152,8 +172,20 @@ class Component(Pipe):
 
     def _drop_scores(self) -> None:
         """After a change to the model, the scores in its pipelines' meta are not its own."""
-        for nlp in pipelines_of(self):
-            drop_scores(nlp.meta)
+        drop_scores(self)
+
+    def _check_pipelines(self) -> None:
+        """As training starts. A config that sources a component gets its vocabulary alone."""
+        if not self._has_checked_pipelines:
+            for nlp in pipelines_of(self):
+                save_needed_strings_only(nlp)
+                is_cut_otherwise = self.tokenizer and not isinstance(nlp.tokenizer, FstTokenizer)
+                if is_cut_otherwise and nlp.vocab is self.vocab and nlp is not self._pipeline():
+                    raise FstagError(_LEFT_BEHIND.format(self.name))
+            self._has_checked_pipelines = True
+
+    def _pipeline(self) -> Language | None:
+        return None if self._nlp is None else self._nlp()
 
     def _require_trained(self, model: Trained | None) -> Trained:
         if model is None:

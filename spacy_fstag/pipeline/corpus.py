@@ -22,11 +22,12 @@ from ..errors import FormatError, FstagError
 from ..formats.corpus.detection import FormatGuess, guess_format
 from ..formats.corpus.files import list_files, read_each, read_file
 from ..formats.corpus.inputs import read_batches
-from ..formats.corpus.sentence import Multiword, Sentence, SentenceMark, sentence_marks
+from ..formats.corpus.sentence import Multiword, Sentence, sentence_marks
 from ..formats.corpus.source import AmbiguousFormatError, SourceFile
 from ..formats.text import StrPath, check_encoding, format_suffix, lines_of
 from ..text.columns import COLUMNS
-from .doc.multiword import WordValues, multiwords_of, set_multiword
+from .doc.conversion import sentence_starts_of
+from .doc.multiword import ARE_WORDS_KEY, WordValues, multiwords_of, set_multiword
 from .held_out import RUN_LENGTH, HeldOutPart, select_part
 
 # In a reference Doc's `user_data`: pairs of a token's index and its correct form or "".
@@ -67,9 +68,13 @@ def doc_to_sentences(doc: Doc) -> list[Sentence]:
     values = zip(names, array[places, :-2].T.tolist(), strict=True)
     fields: dict[str, Any] = {name: list(map(string, ids)) for name, ids in values}
     fields["spaces"] = spaces[places].tolist()
+    if "_" in fields["lemmas"]:
+        # `spacy convert` writes a missing lemma as it stands in CoNLL-U.
+        pairs = zip(fields["words"], fields["lemmas"], strict=True)
+        fields["lemmas"] = ["" if lemma == "_" != word else lemma for word, lemma in pairs]
     for span, _, inner in multiwords:
         _fill_in_words(fields, firsts[span.start], inner)
-    numbers = np.cumsum(array[:, -1] == SentenceMark.START)[places]
+    numbers = np.cumsum(sentence_starts_of(doc, array[:, -1]))[places]
     starts = [0, *(np.flatnonzero(np.diff(numbers)) + 1).tolist(), len(places)]
     sentences = [
         Sentence(**{name: each[a:b] for name, each in fields.items()}, starts_paragraph=a == 0)
@@ -147,6 +152,13 @@ class DocMaker:
                 span = doc[first + start : first + end]
                 set_multiword(doc, span.start_char, span.end_char, text)
         return doc.from_array(list(values), array)
+
+    def of_words(self, sentences: Sequence[Sentence]) -> Doc:
+        """A Doc that says so, if the sentences have multiword tokens taken apart."""
+        doc = self(sentences)
+        if any(sentence.multiwords for sentence in sentences):
+            doc.user_data[ARE_WORDS_KEY] = True
+        return doc
 
     def as_written(self, sentences: Sequence[Sentence]) -> Doc:
         """A Doc of the sentences' own text, in which *au* is one token that keeps its words."""
@@ -289,10 +301,10 @@ class Corpus:
     def __call__(self, nlp: Language) -> Iterator[Example]:
         for reference in self._cached_references(nlp):
             if self.gold_tokens or reference.has_unknown_spaces:
-                array: Any = reference.to_array([attrs.ORTH, attrs.SPACY, attrs.SENT_START])
+                array: Any = reference.to_array([attrs.ORTH, attrs.SPACY])
                 predicted = Doc(nlp.vocab, array[:, 0].tolist(), array[:, 1].tolist())
-                if self.gold_tokens:
-                    predicted.from_array([attrs.SENT_START], array[:, 2])
+                if ARE_WORDS_KEY in reference.user_data:
+                    predicted.user_data[ARE_WORDS_KEY] = True
             else:
                 predicted = nlp.tokenizer(reference.text)
             yield Example(predicted, reference)
@@ -322,7 +334,7 @@ class Corpus:
             cache[key] = (version, kept)
 
     def _references(self, make_doc: DocMaker) -> Iterator[Doc]:
-        make = make_doc if self.gold_tokens else make_doc.as_written
+        make = make_doc.of_words if self.gold_tokens else make_doc.as_written
         # Both parts must be cut alike, whatever their docs' sizes.
         size = self.sentences_per_doc if self.part is None else RUN_LENGTH
 

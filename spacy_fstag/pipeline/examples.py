@@ -41,6 +41,12 @@ def reference_of(example: object) -> Doc:
     return example.reference
 
 
+def corpus_name(nlp: Language | None) -> str:
+    """For an error about the examples."""
+    paths = {} if nlp is None else nlp.config.get("paths", {})
+    return str(paths.get("train") or "the training corpus")
+
+
 def training_seed(nlp: Language | None) -> int:
     return _training_setting(nlp, "seed") or 0
 

@@ -6,6 +6,7 @@ from typing import Any
 from spacy.language import Language
 from spacy.pipeline import Pipe
 from spacy.scorer import Scorer
+from spacy.strings import get_string_id
 from spacy.tokens import Token
 from spacy.training import Example
 from spacy.util import registry
@@ -77,7 +78,7 @@ def make_tagger(
         overwrite, keep_tags, confidence, n_best, extension_prefix, set_sentences, written
     )
     plugins = Plugins.from_settings(candidate_sources, factors)
-    return FstTagger(nlp.vocab, name, config, plugins, limits, options, scorer, nlp)
+    return FstTagger(nlp.vocab, name, config, plugins, limits, options, scorer)._made_by(nlp)
 
 
 @registry.scorers("spacy_fstag.tagger_scorer.v1")
@@ -93,7 +94,9 @@ def score_columns(
     scores: dict[str, Any] = {}
     for column in columns:
         getter: Any = _morph_key if column == "morph" else getattr
-        scores |= Scorer.score_token_attr(examples, column, getter=getter, **settings)
+        # `spacy convert` writes a missing lemma as it stands in CoNLL-U.
+        missing = {"missing_values": {None, 0, "", get_string_id("_")}} if column == "lemma" else {}
+        scores |= Scorer.score_token_attr(examples, column, getter=getter, **missing | settings)
         if column == "morph":
             scores |= Scorer.score_token_attr_per_feat(examples, column, getter=getter, **settings)
     return scores

@@ -10,6 +10,11 @@ from spacy.util import registry
 @registry.tokenizers("spacy_fstag.Tokenizer.v1")
 def create_tokenizer(sentences: bool = True) -> Callable[[Language], Any]:
     """A tokenizer that `spacy train` learns from the corpus. `sentences` sets their starts."""
+    from .saving import save_needed_strings_only
     from .tokenizer.component import FstTokenizer
 
-    return lambda nlp: FstTokenizer(nlp.vocab, nlp.lang or "xx", sentences)
+    def create(nlp: Language) -> FstTokenizer:
+        save_needed_strings_only(nlp)
+        return FstTokenizer(nlp.vocab, nlp.lang or "xx", sentences)
+
+    return create

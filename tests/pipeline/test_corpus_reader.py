@@ -39,12 +39,19 @@ def annotations(sentences):
 
 def test_references_carry_the_corpus_and_predicted_docs_do_not(nlp):
     examples = list(reader(DEV)(nlp))
-    assert [len(list(example.predicted.sents)) for example in examples] == [10, 10, 5]
+    assert [len(list(example.reference.sents)) for example in examples] == [10, 10, 5]
     found = [sentence for example in examples for sentence in doc_to_sentences(example.reference)]
     assert annotations(found) == list(read_corpus(DEV))
     for example in examples:
         assert example.predicted.text == example.reference.text
         assert not any(map(example.predicted.has_annotation, ["TAG", "POS", "MORPH", "LEMMA"]))
+        assert not example.predicted.has_annotation("SENT_START")
+
+
+def test_an_untrained_senter_does_not_score_by_the_corpus_s_own_sentences(nlp):
+    nlp.add_pipe("senter")
+    nlp.initialize()
+    assert nlp.evaluate(list(reader(DEV)(nlp)))["sents_f"] < 0.5
 
 
 def test_without_gold_tokens_the_tokenizer_cuts_the_text(nlp, tmp_path):

@@ -5,7 +5,7 @@ from commands import invoke_fstag
 from pipelines import accuracy, examples_of, tags_of, trained
 from spacy.tokens import Doc
 from spacy.training import Example
-from support import ASSETS, SAMPLE_DEV, format_version, train_on_sample, treebank_file
+from support import ASSETS, SAMPLE_DEV, SAMPLE_TRAIN, format_version, train_on_sample, treebank_file
 
 from spacy_fstag.errors import FstagError
 from spacy_fstag.formats.corpus.files import read_corpus
@@ -142,3 +142,104 @@ def test_a_corpus_with_upos_alone_makes_no_label_without_features(pipeline_model
     (tmp_path / "a.conllu").write_text("".join("\t".join(row) + "\n" for row in rows), "utf-8")
     done = invoke_fstag("adapt", pipeline_model, tmp_path / "a.conllu", "-o", tmp_path / "out")
     assert " 0 new labels" in done.stderr
+
+
+def two_columns(path, field):
+    rows = (zip(s.words, getattr(s, field), strict=True) for s in read_corpus(SAMPLE_DEV))
+    path.write_text("\n".join("".join(f"{a}\t{b}\n" for a, b in row) for row in rows), "utf-8")
+    return path
+
+
+def test_two_columns_without_a_header_go_to_the_column_of_their_values(nlp, tmp_path):
+    table = two_columns(tmp_path / "a.tsv", "pos")
+    done = invoke_fstag("adapt", nlp.path, table, "-o", tmp_path / "out")
+    assert " 0 new labels" in done.stderr, done.output
+    adapted = spacy.load(tmp_path / "out")
+    before, after = (each.evaluate(examples_of(each, SAMPLE_DEV)) for each in (nlp, adapted))
+    assert after["pos_acc"] > before["pos_acc"] and after["tag_acc"] >= before["tag_acc"]
+
+
+def test_features_and_lemmas_among_the_tags_go_to_their_columns(nlp):
+    labels = nlp.get_pipe("fst_tagger").labels
+    adapt(nlp, ["We", "like", "zorbs", "."], 2, tags=["we", "like", "zorbus", ""])
+    adapt(nlp, ["We", "like", "blick", "."], 2, tags=["", "", "Number=Plur", ""])
+    assert nlp("We like zorbs.")[2].lemma_ == "zorbus"
+    assert str(nlp("We like blick.")[2].morph) == "Number=Plur"
+    assert nlp.get_pipe("fst_tagger").labels == labels
+
+
+def test_upos_goes_to_the_tags_of_a_model_that_has_learned_it_there(tmp_path):
+    nlp = trained(path=two_columns(tmp_path / "a.tsv", "pos"))
+    adapt(nlp, WORDS, 2, pos=["PRON", "VERB", "ADV", "PUNCT"])
+    assert nlp("We like zorbs.")[2].tag_ == "ADV"
+
+
+def test_upos_is_refused_by_a_model_of_other_tags(tagger_model, tmp_path):
+    table = two_columns(tmp_path / "a.tsv", "pos")
+    done = invoke_fstag("adapt", tagger_model, table, "-o", tmp_path / "out")
+    assert done.exit_code == 1 and "a.tsv: its tags (XPOS) look like UPOS" in done.stderr
+    assert not (tmp_path / "out").exists()
+
+
+@pytest.mark.parametrize(
+    "spoil",
+    [
+        lambda s: {"tags": [f"{tag}0" for tag in s.tags]},
+        lambda s: {"tags": [*s.tags[1:], s.tags[0]]},
+        lambda s: {"lemmas": [*s.lemmas[1:], s.lemmas[0]]},
+    ],
+    ids=["another tag set", "tags a row off", "lemmas a row off"],
+)
+def test_corrections_that_would_ruin_the_model_are_refused(nlp, spoil):
+    tagger = nlp.get_pipe("fst_tagger")
+    docs = [Doc(nlp.vocab, each.words, **spoil(each)) for each in read_corpus(SAMPLE_TRAIN)]
+    before = tagger.to_bytes()
+    with pytest.raises(FstagError, match=r"would change about \d+% of the .* --force"):
+        tagger.adapt(docs)
+    assert tagger.to_bytes() == before and "performance" in nlp.meta
+    tagger.adapt(docs, force=True)
+    assert tagger.to_bytes() != before
+
+
+def test_a_new_label_outlasts_the_memory_zone_that_it_was_learned_in(nlp):
+    columns = {"tags": ["", "", "PRODUCT", ""], "morphs": ["", "", "Brand=Yes", ""]}
+    with nlp.memory_zone():
+        adapt(nlp, WORDS, 2, **columns)
+    with nlp.memory_zone():
+        assert nlp("We like zorbs.")[2].tag_ == "PRODUCT"
+    for _ in range(2):
+        token = nlp("We like zorbs.")[2]
+        assert (token.tag_, str(token.morph)) == ("PRODUCT", "Brand=Yes")
+
+
+def test_each_new_label_adds_little_to_the_file_and_nothing_to_the_counted_costs(nlp, tmp_path):
+    tagger = nlp.get_pipe("fst_tagger")
+    size, cells = len(tagger.to_bytes()), len(tagger.tagger.model.counted.packed[0])
+    words = [f"zorb{chr(97 + i // 26)}{chr(97 + i % 26)}" for i in range(300)]
+    tagger.adapt(Doc(nlp.vocab, ["The", x, "sleeps"], tags=["", f"NEW-{x}", ""]) for x in words)
+    assert len(tagger.to_bytes()) - size < 2500 * len(words)
+    assert len(tagger.tagger.model.counted.packed[0]) == cells
+    nlp.to_disk(tmp_path)
+    assert format_version((tmp_path / "fst_tagger" / "model.fstag").read_bytes()) == 5
+    docs = spacy.load(tmp_path).pipe(f"The {word} sleeps." for word in words)
+    assert [doc[1].tag_ for doc in docs] == [f"NEW-{word}" for word in words]
+
+
+def test_words_without_a_correction_leave_nothing_in_the_model(nlp):
+    tagger = nlp.get_pipe("fst_tagger")
+    keys = tagger.tagger.model.network.keys.tolist()
+    adapt(nlp, ["Xqzvwk", "likes", "the", "dog"], 20, tags=["", "", "", "NN"])
+    with_secret = set(tagger.tagger.model.network.keys.tolist()) - set(keys)
+    other = spacy.load(nlp.path)
+    adapt(other, ["Jfhgbp", "likes", "the", "dog"], 20, tags=["", "", "", "NN"])
+    found = other.get_pipe("fst_tagger").tagger.model.network.keys.tolist()
+    assert set(found) - set(keys) == with_secret and b"Xqzvwk" not in nlp.to_bytes()
+
+
+def test_an_address_is_kept_only_if_its_tag_was_corrected(nlp):
+    doc = nlp("We write to ann@example.org and use Node.js today.")
+    (term,) = (token for token in doc if token.text.startswith("Node"))
+    term.tag_, term.pos_, term.morph = "UH", "INTJ", nlp.make_doc("a")[0].morph
+    nlp.get_pipe("fst_tagger").adapt([doc] * 5)
+    assert b"ann@example.org" not in nlp.to_bytes()
+    assert nlp.get_pipe("fst_tagger").tagger.is_known(term.text)

@@ -6,6 +6,7 @@ beside it: each is a dict of "text" and the columns of `COLUMNS`.
 
 from collections.abc import Sequence
 from typing import Any, NamedTuple
+from weakref import WeakSet
 
 from spacy.tokens import Doc, Span, Token
 
@@ -15,6 +16,10 @@ WordValues = dict[str, str]
 
 # spaCy moves what is kept under the key of a token's extension along with the token.
 _NAME = "fstag_multiword"
+# In `user_data`: the Doc's tokens are a corpus's words, so none of them stands for several.
+ARE_WORDS_KEY = "fstag_tokens_are_words"
+
+_with_words_found: WeakSet[Doc] = WeakSet()
 
 
 class DocMultiword(NamedTuple):
@@ -25,6 +30,15 @@ class DocMultiword(NamedTuple):
 
 def new_word(text: str) -> WordValues:
     return {"text": text} | dict.fromkeys(COLUMNS, "")
+
+
+def note_words_found(doc: Doc) -> None:
+    """Kept beside the Doc, whose `user_data` is faster to read and to save while it is empty."""
+    _with_words_found.add(doc)
+
+
+def has_words_found(doc: Doc) -> bool:
+    return doc in _with_words_found or ARE_WORDS_KEY in doc.user_data
 
 
 def set_multiword(
@@ -57,7 +71,7 @@ def _words(token: Token) -> list[WordValues]:
     key: Any = "._.", _NAME, token.idx, None
     length, _, words = token.doc.user_data.get(key, (0, "", ()))
     if words and length == len(token):
-        return [dict(word) for word in words]
+        return [{**word, "morph": "" if word["morph"] == "_" else word["morph"]} for word in words]
     values = {"tag": token.tag_, "pos": token.pos_, "morph": str(token.morph)}
     return [{"text": token.text, **values, "lemma": token.lemma_}]
 

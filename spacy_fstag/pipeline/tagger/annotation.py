@@ -3,7 +3,7 @@
 import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import pairwise
+from itertools import groupby, pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -82,12 +82,17 @@ class Annotator:
         self._read += [] if options.overwrite else self._written
         # A row for each tag, and the last for whitespace.
         self._ids = np.zeros((len(tagger.tagset) + 1, len(self.columns)), np.uint64)
+        self._labels: dict[int, str] = {}
         for place, (name, values) in enumerate(columns.items()):
             rows = [*values, LABEL_COLUMNS[name]]
             ids = {value: _id_of(vocab, name, value) for value in dict.fromkeys(rows)}
             self._ids[:, place] = [ids[value] for value in rows]
+            self._labels |= {key: vocab.strings[key] for key in ids.values()}
+        # A string that a memory zone already has cannot be made to outlast it.
+        self._labels_may_vanish: bool = vocab.in_memory_zone  # type: ignore[attr-defined]
         lemmatizer = tagger.lemmatizer if "lemma" in self.columns else None
         self._lemmas = LemmaIds(lemmatizer, vocab) if lemmatizer else None
+        self._other_lemmas: LemmaIds | None = None  # in the vocabulary of another pipeline
         self._strings: Memo[int, Any] = Memo(vocab.strings.__getitem__)
         extras = options.keep_tags or options.confidence or options.n_best or options.set_sentences
         self._is_plain = not extras and tagger.is_plain
@@ -159,21 +164,40 @@ class Annotator:
         table, starts, expanded = read
         ids: Any = rows_of(self._ids, tags)
         if self._lemmas is not None and contexts is not None and docs:
-            self._lemmas.write(ids, docs, table, starts, tags, contexts)
+            self._write_lemmas(ids, docs, read, tags, contexts)
+        for number, doc in enumerate(docs):
+            if doc.vocab is not self.vocab or self._labels_may_vanish:
+                self._lend_labels(doc.vocab, ids[starts[number] : starts[number + 1]])
         if merges:
             present = table[:, 2:]
             if self._warns_if_idle and len(present) and present.all():
                 self._warns_if_idle = False
                 warnings.warn(_IDLE.format(", ".join(self.columns)), stacklevel=2)
             ids = np.where(present != 0, present, ids)
-        for number, doc in enumerate(docs):
-            if doc.vocab is not self.vocab:
-                self._lend_labels(doc.vocab, ids[starts[number] : starts[number + 1]])
         for number, rows in expanded.items():
             own = ids[starts[number] : starts[number + 1]]
             rows.write(self.columns, own, self.options.overwrite)
         from_array(docs, self._written, ids[_first_words(read)] if expanded else ids)
         return ids
+
+    def _write_lemmas(
+        self,
+        ids: np.ndarray,
+        docs: Sequence[Doc],
+        read: DocWords,
+        tags: np.ndarray,
+        contexts: np.ndarray,
+    ) -> None:
+        """A lemma's string goes into its doc's vocabulary, where a memory zone can free it."""
+        assert self.tagger.lemmatizer is not None
+        first = 0
+        for vocab, same in groupby(doc.vocab for doc in docs):
+            starts = read.starts[first : (first := first + len(list(same))) + 1]
+            lemmas = self._lemmas if vocab is self.vocab else self._other_lemmas
+            if lemmas is None or lemmas.vocab is not vocab:
+                lemmas = self._other_lemmas = LemmaIds(self.tagger.lemmatizer, vocab)
+            span = slice(starts[0], starts[-1])
+            lemmas.write(ids[span], read.table[span], tags[span], contexts[span])
 
     def _words(self, docs: Sequence[Doc], read: DocWords) -> list[Any]:
         orths = read.table[:, 0].tolist()
@@ -190,9 +214,11 @@ class Annotator:
         return self._strings if is_shared else doc.vocab.strings
 
     def _lend_labels(self, vocab: Vocab, ids: np.ndarray) -> None:
-        for key in np.unique(ids).tolist():
-            if key in self.vocab.strings:
-                vocab.strings.add(self.vocab.strings[key])
+        keys = np.unique(ids[:, : self._n_label_columns]).tolist()
+        if vocab is self.vocab and not vocab.in_memory_zone:  # type: ignore[attr-defined]
+            keys, self._labels_may_vanish = list(self._labels), False
+        for key in keys:
+            vocab.strings.add(self._labels[key])
         if "morph" in self.columns:
             for key in np.unique(ids[:, self.columns.index("morph")]).tolist():
                 vocab.morphology.add(vocab.strings[key])

@@ -2,20 +2,21 @@
 
 import threading
 import warnings
-import weakref
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
+from itertools import filterfalse
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from spacy.language import Language
 from spacy.tokens import Doc
 from spacy.training import Example
 from spacy.vocab import Vocab
 
 from ...analysers.reading import Analyser
-from ...core.validation import Bundle
+from ...core.validation import Bundle, get_array
 from ...errors import FormatError, FstagError
 from ...factors.transducer import TransducerFactor
 from ...formats.corpus.sentence import Sentence
@@ -26,8 +27,10 @@ from ...rules.ruleset import RuleSet, RuleSettings
 from ...tagging.model import KIND, Beam, Model
 from ...tagging.plugins import Plugins
 from ...tagging.tagger import COMMON_WORDS, Tagger, Tagging
+from ...text.columns import COLUMNS
 from ...text.tagset import TagSet
 from ...training.adaptation.adapt import adapt_model
+from ...training.adaptation.damage import refuse_much_worse
 from ...training.config import TrainingConfig
 from ...training.counts import Counts
 from ...training.network.trainer import Trainer
@@ -36,14 +39,17 @@ from ...training.tuning import HeldOut
 from ..component import Component, ScoreFunction
 from ..configs import note_requirements
 from ..corpus import doc_to_sentences, or_training_corpus
-from ..examples import example_sentences, reference_of, training_seed
+from ..doc.conversion import refusing_glued_words
+from ..doc.multiword import has_words_found
+from ..examples import corpus_name, example_sentences, reference_of, training_seed
 from ..raw_text import checking_tokenizer
+from ..saving import pipelines_of
 from ..tokenizer.component import FstTokenizer
 from .annotation import Annotator, OutputOptions
 from .extensions import register_extensions
 from .inputs import ExampleCache, Preparation, count_corpus, find_clusters
 from .pipelines import declare_columns, keep_whole, terms_to_keep_whole, weigh_columns
-from .words import WrittenForms
+from .words import WrittenForms, check_references, find_words
 
 
 class FstTagger(Component):
@@ -62,7 +68,6 @@ class FstTagger(Component):
         limits: Mapping[str, float | None],
         options: OutputOptions,
         scorer: ScoreFunction | None,
-        nlp: Language | None = None,
     ) -> None:
         super().__init__(vocab, name, config.analyser, scorer)
         self._arguments = vocab, name, config, plugins, limits, options, scorer
@@ -77,7 +82,8 @@ class FstTagger(Component):
         self._annotator: Annotator | None = None
         # Held while the model is replaced, so that no change is made to an outdated one.
         self._lock = threading.RLock()
-        self._nlp = None if nlp is None else weakref.ref(nlp)
+        # Finds the words of multiword tokens, where the tagger was saved without its tokenizer.
+        self._stored_tokenizer: FstTokenizer | None = None
         register_extensions(options.extension_prefix)
 
     @property
@@ -102,6 +108,7 @@ class FstTagger(Component):
         RETURNS (Tagging): The tags of all their words, end to end, for `set_annotations`.
         """
         annotator, docs = self._ready(), list(docs)
+        self._find_words(docs)
         return annotator.predict(docs, annotator.read(docs))
 
     def set_annotations(self, docs: Iterable[Doc], predictions: Tagging) -> None:
@@ -111,6 +118,7 @@ class FstTagger(Component):
         predictions (Tagging): What `predict` returned for them.
         """
         annotator, docs = self._ready(), list(docs)
+        self._find_words(docs)
         annotator.write(docs, annotator.read(docs), predictions)
 
     def score(self, examples: Iterable[Example], **settings: Any) -> dict[str, Any]:
@@ -120,8 +128,9 @@ class FstTagger(Component):
         **settings: Passed on to the scorer.
         RETURNS (Dict[str, Any]): The scores, such as "tag_acc".
         """
-        if self.scorer is None:
-            return {}
+        examples = list(examples)
+        if any(len(each.predicted) != len(each.reference) for each in examples):
+            check_references(each.reference for each in examples)
         return super().score(examples, **settings | {"columns": self._ready().columns})
 
     def initialize(
@@ -165,6 +174,8 @@ class FstTagger(Component):
         with_forms: Preparation = WrittenForms() if written_forms and not gives_words else iter
 
         def prepare(sentences: Iterable[Sentence]) -> Iterable[Sentence]:
+            if written_forms:
+                sentences = refusing_glued_words(sentences, corpus or corpus_name(nlp))
             return with_forms(checking_tokenizer(sentences, nlp))
 
         if corpus is None:
@@ -174,6 +185,12 @@ class FstTagger(Component):
             counts = Counts.from_sentences(prepare(example_sentences(get_examples, nlp)))
         else:
             counts = count_corpus(corpus, self.vocab, prepare)
+        if self._model is not None and not any(any(counts.columns[x].strings) for x in COLUMNS):
+            raise FstagError(
+                f"the training corpus has no tags, so {self.name} stays as it is. To train it "
+                "anew, call nlp.initialize(lambda: examples); to initialize only the other "
+                f"components, do so `with nlp.select_pipes(disable={self.name!r})`"
+            )
         has_rules = rules is not None or word_class_pass or rule_finish != "search"
         settings = RuleSettings(rule_mode, word_class_pass, rule_finish, skip_unsupported)
         read_rules = partial(_read_rules, rules, settings, analyser, counts.words.strings)
@@ -191,7 +208,10 @@ class FstTagger(Component):
         with self._lock:
             annotator = self._adopt(model, 0 if trainer else COMMON_WORDS)
             self._examples = ExampleCache(trainer, with_forms) if trainer else None
+            self._stored_tokenizer = None
+        self._drop_scores()
         if nlp is not None:
+            self._made_by(nlp)
             note_requirements(nlp)
             weigh_columns(nlp, self, annotator.columns)
 
@@ -212,9 +232,12 @@ class FstTagger(Component):
         """
         losses = {} if losses is None else losses
         losses.setdefault(self.name, 0.0)
+        self._check_pipelines()
         with self._lock:
             cache = self._examples or self._resume()
             if cache is not None:
+                if self._annotator is not None:
+                    self._drop_scores()
                 losses[self.name] += cache.trainer.train_on(cache.lattices(examples))
                 self._annotator = None
         return losses
@@ -225,18 +248,23 @@ class FstTagger(Component):
         sgd (Optimizer): Unused.
         """
 
-    def adapt(self, examples: Iterable[Example | Doc]) -> None:
+    def adapt(self, examples: Iterable[Example | Doc], *, force: bool = False) -> None:
         """Learn words, lemmas, labels and contexts from corrections, without the treebank.
 
         examples (Iterable[Example / Doc]): Corrected docs. What is left empty teaches nothing.
+        force (bool): Learn them even if that changes many of the tags that the model had right.
         """
         docs = (each if isinstance(each, Doc) else reference_of(each) for each in examples)
         sentences = (sentence for doc in docs for sentence in doc_to_sentences(doc))
         with self._lock:
             # With the model's own limits on the search, which are what is saved.
             tagger = Tagger(self._current(), 0)
-            self._adopt(adapt_model(tagger, sentences, self.training_config.learner))
+            adapted = adapt_model(tagger, sentences, self.training_config.learner)
+            if not force:
+                refuse_much_worse(tagger, Tagger(adapted, 0))
+            self._adopt(adapted)
             self._examples = None
+        self._drop_scores()
 
     def add_terms(self, terms: Terms, *, nlp: Language | None = None) -> None:
         """Give words these tags and no others, and perhaps a lemma, without retraining.
@@ -244,7 +272,7 @@ class FstTagger(Component):
         terms (Mapping / str / Path): Each word's tag, its tags, or a dict of its "tags" and its
             "lemma"; or a table of those.
         nlp (Optional[Language]): The pipeline whose tokenizer must keep each term whole. By
-            default the one that made the component.
+            default, each one that has the component.
         """
         with self._lock:
             model = self._current()
@@ -253,9 +281,10 @@ class FstTagger(Component):
                 if lemmatizer is None:
                     raise FstagError("the model has no lemmas, so a term cannot have one")
                 lemmatizer = lemmatizer.with_lemmas(found.lemmas)
-            if (nlp := nlp or self._pipeline()) is not None:
-                keep_whole(nlp, terms_to_keep_whole(nlp, found.written))
-            elif not all(map(str.isalpha, found.written)):
+            pipelines = pipelines_of(self) if nlp is None else [nlp]
+            for each, cut in [(x, terms_to_keep_whole(x, found.written)) for x in pipelines]:
+                keep_whole(each, cut)
+            if not pipelines and not all(map(str.isalpha, found.written)):
                 message = "pass nlp to add_terms, or the tokenizer may cut these terms"
                 warnings.warn(message, stacklevel=2)
             self._change(lexicon=model.lexicon.with_terms(found.tags), lemmatizer=lemmatizer)
@@ -302,7 +331,20 @@ class FstTagger(Component):
             self._change(factors=(*model.factors, factor))
 
     def _annotate(self, docs: Sequence[Doc]) -> None:
-        (self._annotator or self._ready()).annotate(docs)
+        annotator = self._annotator or self._ready()
+        self._find_words(docs)
+        annotator.annotate(docs)
+
+    @property
+    def multiword_tokenizer(self) -> FstTokenizer | None:
+        """The tokenizer that takes apart the multiword tokens whose words the model knows."""
+        tokenizer = self._stored_tokenizer or self.tokenizer
+        return tokenizer if tokenizer is not None and tokenizer.has_multiwords else None
+
+    def _find_words(self, docs: Sequence[Doc]) -> None:
+        if (tokenizer := self.multiword_tokenizer) is not None:
+            for doc in filterfalse(has_words_found, docs):
+                find_words(doc, tokenizer, self.tagger)
 
     def _ready(self) -> Annotator:
         if (annotator := self._annotator) is not None:
@@ -318,9 +360,6 @@ class FstTagger(Component):
         with self._lock:
             self._ready()
             return self._require_trained(self._model)
-
-    def _pipeline(self) -> Language | None:
-        return None if self._nlp is None else self._nlp()
 
     def _adopt(self, model: Model, common_words: int = COMMON_WORDS) -> Annotator:
         # The saved model keeps its own limits, so that a setting can be taken back.
@@ -338,6 +377,7 @@ class FstTagger(Component):
             if self._examples is not None:
                 trainer = self._examples.trainer
                 trainer.model = replace(trainer.model, **parts)
+        self._drop_scores()
 
     def _resume(self) -> ExampleCache | None:
         model = self._require_trained(self._model)
@@ -352,13 +392,24 @@ class FstTagger(Component):
         return self._examples
 
     def _to_bundle(self) -> Bundle:
-        return {} if self._model is None else self._current().to_bundle()
+        if self._model is None:
+            return {}
+        bundle = self._current().to_bundle()
+        if (tokenizer := self.multiword_tokenizer) is not None:
+            pipelines = pipelines_of(self)
+            if not (pipelines and all(tokenizer.cuts_like(x.tokenizer) for x in pipelines)):
+                bundle["multiword_tokenizer"] = np.frombuffer(tokenizer.to_bytes(), np.uint8)
+        return bundle
 
     def _from_bundle(self, bundle: Bundle) -> None:
         model = Model.from_bundle(bundle, self._analyser)
+        tokenizer = None
+        if "multiword_tokenizer" in bundle:
+            stored = get_array(bundle, "multiword_tokenizer", np.uint8).tobytes()
+            tokenizer = FstTokenizer(Vocab(), "xx", False).from_bytes(stored)
         with self._lock:
             self._adopt(model)
-            self._examples = None
+            self._examples, self._stored_tokenizer = None, tokenizer
 
 
 def _read_rules(

@@ -22,17 +22,18 @@ cdef inline uint64_t key_for(uint64_t word, int32_t tag, uint8_t context) noexce
 cdef class LemmaIds:
     """Threads share it: the cache is only touched with the GIL."""
 
-    cdef object lemmatizer, vocab
+    cdef object lemmatizer
+    cdef readonly object vocab
     cdef HashTable cache
 
     def __init__(self, lemmatizer, vocab):
         self.lemmatizer, self.vocab, self.cache = lemmatizer, vocab, HashTable()
 
     def write(
-        self, uint64_t[:, ::1] ids, docs, const uint64_t[:, ::1] table, const int32_t[::1] starts,
-        const int32_t[::1] tags, const uint8_t[::1] contexts,
+        self, uint64_t[:, ::1] ids, const uint64_t[:, ::1] table, const int32_t[::1] tags,
+        const uint8_t[::1] contexts,
     ):
-        """Into the last column of `ids`. `table` starts with ORTH; `starts` cuts it into docs."""
+        """Into the last column of `ids`. `table` starts with ORTH, in the same vocabulary."""
         cdef Py_ssize_t count = tags.shape[0], last = ids.shape[1] - 1, ahead, i
         cdef bint is_whole = True
         if not count == ids.shape[0] == table.shape[0] == contexts.shape[0]:
@@ -43,29 +44,28 @@ cdef class LemmaIds:
             ids[i, last] = get(self.cache, key_for(table[i, 0], tags[i], contexts[i]))
             is_whole &= ids[i, last] != 0
         if not is_whole:
-            self._add(ids[:, last], docs, table[:, 0], starts, tags, contexts)
+            self._add(ids[:, last], table[:, 0], tags, contexts)
 
     cdef int _add(
-        self, uint64_t[:] ids, docs, const uint64_t[:] orths, const int32_t[::1] starts,
-        const int32_t[::1] tags, const uint8_t[::1] contexts,
+        self, uint64_t[:] ids, const uint64_t[:] orths, const int32_t[::1] tags,
+        const uint8_t[::1] contexts,
     ) except -1:
         cdef HashTable firsts = HashTable()  # by key, 1 + the place where it first stands
         cdef list places = [], words = []
-        cdef Py_ssize_t number, i
+        cdef Py_ssize_t i
         cdef uint64_t key
-        for number in range(starts.shape[0] - 1):
-            strings = docs[number].vocab.strings
-            for i in range(starts[number], starts[number + 1]):
-                if not (ids[i] or get(firsts, key := key_for(orths[i], tags[i], contexts[i]))):
-                    if not firsts.put(key, i + 1):
-                        raise MemoryError
-                    places.append(i)
-                    words.append(strings[orths[i]])
+        strings = self.vocab.strings
+        for i in range(ids.shape[0]):
+            if not (ids[i] or get(firsts, key := key_for(orths[i], tags[i], contexts[i]))):
+                if not firsts.put(key, i + 1):
+                    raise MemoryError
+                places.append(i)
+                words.append(strings[orths[i]])
         chosen = np.array(places, np.intp)
         lemmas = self.lemmatizer.lemmatize(words, np.take(tags, chosen), np.take(contexts, chosen))
         # A string that is added inside a memory zone vanishes with it.
         cdef bint lasts = not self.vocab.in_memory_zone
-        add = self.vocab.strings.add
+        add = strings.add
         if self.cache.size > MAX_CACHED and not self.cache.clear():
             raise MemoryError
         for i, word, lemma in zip(places, words, lemmas):

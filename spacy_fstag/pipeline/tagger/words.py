@@ -1,19 +1,44 @@
 """Tagging a multiword token through its words, or learning it whole for spaCy's tokenizer."""
 
-from collections import Counter
+from collections import Counter, deque
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
+from itertools import chain, islice
+from typing import Any
 
 import numpy as np
+from spacy import attrs
 from spacy.tokens import Doc
 
 from ...core.rows import starts_of
 from ...formats.corpus.sentence import Sentence, SentenceMark
-from ...tagging.tagger import Tagging
-from ..doc.multiword import DocMultiword, set_multiword
+from ...tagging.tagger import Tagger, Tagging
+from ..corpus import doc_to_sentences
+from ..doc.conversion import refusing_glued_words
+from ..doc.multiword import DocMultiword, multiwords_of, new_word, note_words_found, set_multiword
+from ..tokenizer.component import FstTokenizer
 
 _INSIDE = np.int64(SentenceMark.INSIDE).view(np.uint64)
 _SHOWN_BOTH_WAYS = 2
+_SENTENCES_CHECKED = 1000
+
+
+def find_words(doc: Doc, tokenizer: FstTokenizer, tagger: Tagger) -> None:
+    """Give a Doc of ready tokens the multiword tokens that it would have had from its text."""
+    array: Any = doc.to_array([attrs.ORTH, attrs.SPACY])
+    orths, spaces = array.reshape(-1, 2).T.tolist()
+    tokens: Any = list(map(doc.vocab.strings.__getitem__, orths))
+    marked = {each.span.start for each in multiwords_of(doc)}
+    for (start, _, text), words in tokenizer.words_of_tokens(tokens, spaces, tagger.is_known):
+        if start not in marked:
+            offset = doc[start].idx
+            set_multiword(doc, offset, offset + len(text), text, list(map(new_word, words)))
+    note_words_found(doc)
+
+
+def check_references(docs: Iterable[Doc]) -> None:
+    sentences = chain.from_iterable(map(doc_to_sentences, docs))
+    deque(refusing_glued_words(islice(sentences, _SENTENCES_CHECKED), "the corpus to score"), 0)
 
 
 class WordRows:

@@ -2,8 +2,10 @@
 
 import threading
 import warnings
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from bisect import bisect_left
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import cache
+from itertools import accumulate
 from pathlib import Path
 from typing import Any
 
@@ -17,14 +19,17 @@ from spacy.vocab import Vocab
 from ...core.validation import Bundle
 from ...errors import FstagError
 from ...formats.bundle import bundle_from_bytes, bundle_to_bytes, read_bundle, reading, write_bundle
+from ...formats.corpus.sentence import Multiword
 from ...formats.text import StrPath
 from ...tokenizer.model import KIND, TokenizerModel
 from ...tokenizer.scanner import TextScanner
 from ...tokenizer.training.tokenizer import train_tokenizer
 from ..corpus import has_no_text, or_training_corpus, read_sentences
 from ..doc.arrays import from_array
-from ..doc.multiword import new_word, register_extensions, set_multiword
-from ..examples import example_sentences, training_seed
+from ..doc.conversion import refusing_glued_words
+from ..doc.multiword import new_word, note_words_found, register_extensions, set_multiword
+from ..examples import corpus_name, example_sentences, training_seed
+from ..saving import drop_scores
 from .fallback import RuleBasedCutter
 from .lexemes import speed_up_lexemes
 from .special_cases import SpecialCase, SpecialCases, checked_case
@@ -38,7 +43,9 @@ class FstTokenizer:
     def __init__(self, vocab: Vocab, lang: str, sentences: bool) -> None:
         self.vocab, self._lang, self._sentences = vocab, lang, sentences
         self._model: TokenizerModel | None = None
-        self._special = SpecialCases({})
+        self._cases: dict[str, SpecialCase] = {}
+        self._compiled: SpecialCases | None = SpecialCases({})  # None once a case is added
+        self._lock = threading.Lock()
         self._threads = threading.local()
         speed_up_lexemes(vocab.lex_attr_getters)  # type: ignore[attr-defined]
         register_extensions()
@@ -69,6 +76,8 @@ class FstTokenizer:
             span: Any = doc.char_span(start, start + len(string))
             for token, values in zip(span, special.cases[string], strict=True):
                 token.norm_ = values.get("NORM", token.norm_)
+        if self.has_multiwords:
+            note_words_found(doc)
         return doc
 
     def pipe(self, texts: Iterable[str], batch_size: int = 1000) -> Iterator[Doc]:
@@ -96,7 +105,11 @@ class FstTokenizer:
         string (str): The text, in its exact letter case.
         substrings (Iterable[dict]): For each token, its ORTH and perhaps its NORM.
         """
-        self._special = self._special.with_case(string, checked_case(string, substrings))
+        case = checked_case(string, substrings)
+        with self._lock:
+            if self._compiled is not None:
+                drop_scores(self)
+            self._cases[string], self._compiled = case, None
 
     def initialize(
         self,
@@ -107,21 +120,26 @@ class FstTokenizer:
         pkuseg_model: str | None = None,
         pkuseg_user_dict: str | None = None,
     ) -> None:
-        """Learn from the corpus. One that `before_init` has copied from a pipeline stays as it is.
+        """Learn from the corpus, unless it is trained or a sourced component brings one that is.
 
         get_examples (Callable[[], Iterable[Example]]): Returns the training examples.
         nlp (Optional[Language]): The pipeline, for its seed.
         corpus (Optional[Path]): A corpus to learn from instead of the examples.
         pkuseg_model, pkuseg_user_dict: Unused; spaCy passes them to any tokenizer of Chinese.
         """
-        if self._model is not None and nlp is not None and nlp.config["initialize"]["before_init"]:
+        # spaCy calls this whatever `select_pipes` and `frozen_components` say.
+        if self._model is not None:
             return
+        for _, component in () if nlp is None else nlp.components:
+            other = getattr(component, "tokenizer", None)
+            if isinstance(other, FstTokenizer) and other._model is not None:
+                return self._adopt(other._model, other._cases | self._cases)
         if corpus is None:
-            if self._model is None:
-                get_examples = or_training_corpus(get_examples, nlp)
-            sentences = list(example_sentences(get_examples, nlp, "[initialize.tokenizer]"))
+            get_examples = or_training_corpus(get_examples, nlp)
+            read = example_sentences(get_examples, nlp, "[initialize.tokenizer]")
         else:
-            sentences = list(read_sentences(corpus, self.vocab))
+            read = read_sentences(corpus, self.vocab)
+        sentences = list(refusing_glued_words(read, corpus or corpus_name(nlp)))
         if has_no_text(sentences):
             raise FstagError(
                 "the tokenizer needs text to learn from: nlp.initialize(lambda: examples), "
@@ -134,7 +152,7 @@ class FstTokenizer:
                 f"spaCy's tokenizer for {self._lang!r}, and only sentences are learned",
                 stacklevel=2,
             )
-        self._model, self._threads = model, threading.local()
+        self._adopt(model, self._cases)
 
     def score(self, examples: Iterable[Example], **settings: Any) -> dict[str, Any]:
         """Score tokens and sentences.
@@ -195,6 +213,46 @@ class FstTokenizer:
         """The calling thread's scanner, with the text's tokens in it: for use without Docs."""
         return self._scan(text, self._special.find(text))
 
+    @property
+    def has_multiwords(self) -> bool:
+        """Whether it has learned any token of several words."""
+        model = self._model
+        return model is not None and (model.expander is not None or model.inner_cuts is not None)
+
+    def cuts_like(self, other: object) -> bool:
+        return isinstance(other, FstTokenizer) and other._model is self._model
+
+    def words_of_tokens(
+        self, tokens: Sequence[str], spaces: Sequence[bool], is_word: Callable[[str], bool]
+    ) -> list[tuple[Multiword, tuple[str, ...]]]:
+        """The multiword tokens among given ones, each with its words unless they are those tokens.
+
+        A token that `is_word` is not cut into pieces: whoever gave it may have cut it out of one.
+        """
+        pieces = [token + " " * space for token, space in zip(tokens, spaces, strict=True)]
+        offsets, text = list(accumulate(map(len, pieces), initial=0)), "".join(pieces)
+        scanner = self._scan(text, self._special.find(text))
+        found: list[tuple[Multiword, tuple[str, ...]]] = []
+        cut = scanner.words() if scanner.multiwords else []
+        for first, last, start_char, end_char, inner in scanner.multiwords:
+            start, end = bisect_left(offsets, start_char), bisect_left(offsets, end_char)
+            written, words = text[start_char:end_char], inner or tuple(cut[first:last])
+            if offsets[start] != start_char or "".join(tokens[start:end]) != written:
+                continue
+            if words == tuple(tokens[start:end]):
+                found.append((Multiword(start, end, written), ()))
+            elif end - start == 1 and (inner or not is_word(written)):
+                found.append((Multiword(start, end, written), words))
+        return found
+
+    @property
+    def _special(self) -> SpecialCases:
+        """Compiled once for any number of added cases."""
+        if (compiled := self._compiled) is None:
+            with self._lock:
+                compiled = self._compiled = SpecialCases(dict(self._cases))
+        return compiled
+
     def _scan(self, text: str, special: list[tuple[int, list[str]]]) -> TextScanner:
         threads = self._threads
         scanner = getattr(threads, "scanner", None)
@@ -213,8 +271,13 @@ class FstTokenizer:
             saved = bundle["tokenizer"]
             model = None if saved is None else TokenizerModel.from_bundle(saved)
             cases = {text: checked_case(text, case) for text, case in bundle["special_cases"]}
-        self._model, self._special, self._threads = model, SpecialCases(cases), threading.local()
+        self._adopt(model, cases)
         return self
+
+    def _adopt(self, model: TokenizerModel | None, cases: dict[str, SpecialCase]) -> None:
+        with self._lock:
+            self._cases, self._compiled = cases, SpecialCases(dict(cases))
+            self._model, self._threads = model, threading.local()
 
 
 @cache

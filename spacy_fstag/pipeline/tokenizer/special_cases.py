@@ -22,9 +22,6 @@ class SpecialCases:
     def __init__(self, cases: Mapping[str, SpecialCase]) -> None:
         self.cases = cases
 
-    def with_case(self, string: str, case: SpecialCase) -> "SpecialCases":
-        return SpecialCases({**self.cases, string: case})
-
     @cached_property
     def has_norms(self) -> bool:
         return any("NORM" in token for case in self.cases.values() for token in case)

@@ -3,21 +3,23 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterable
 from dataclasses import replace
-from itertools import pairwise
+from itertools import compress, pairwise
 
 import numpy as np
 
 from ...errors import FstagError
 from ...factors.tokens import MISSING
-from ...formats.corpus.sentence import Sentence
+from ...formats.corpus.sentence import Sentence, sentence_marks
 from ...lemmatizer.lemmatizer import Lemmatizer
 from ...tagging.model import Model
 from ...tagging.tagger import Tagger
+from ...text.privacy import is_private
 from ..counts import Counts
 from ..folds import FOLDS
 from ..network.learner import LearnerSettings
 from ..network.trainer import Trainer
 from ..network.word_types import WordTypes
+from .columns import in_right_columns
 from .corrections import resolve_corrections
 from .new_labels import with_labels
 from .words import with_words
@@ -32,20 +34,25 @@ def adapt_model(
     counts = Counts.from_sentences(map(_without_lemmas_of_typos, sentences))
     if not len(counts):
         raise FstagError("there are no sentences to learn from")
-    words, corrected = counts.words.values(), resolve_corrections(tagger, counts)
-    lemmas = counts.columns["lemma"].values()
+    words = counts.words.values()
+    before = tagger.tag(words, sentence_marks(counts.sentence_starts))
+    counts = in_right_columns(counts, tagger, before)
+    corrected, lemmas = resolve_corrections(tagger, counts), counts.columns["lemma"].values()
     if (corrected.tags == MISSING).all() and not (tagger.lemmatizer and any(lemmas)):
         columns = [*tagger.tagset.columns, *["lemma"] * bool(tagger.lemmatizer)]
         raise FstagError(f"no word has any of the model's columns ({', '.join(columns)}) filled in")
     grown = with_labels(tagger.model, corrected.new_labels)
-    model = with_words(grown, words, corrected.tags)
+    # `tag --select` tags every word of the user's text, addresses and numbers too.
+    private = np.array(list(map(is_private, counts.words.strings)))[counts.words.ids]
+    kept = np.where(private & (corrected.tags == before.tags), MISSING, corrected.tags)
+    model = with_words(grown, words, kept)
     if model.network is not None and settings is not None:
         # The whole model's tables serve every fold, whose new rows are fewer and as empty.
+        folds = _folds(grown, counts, corrected.tags, kept)
+        learned = list(dict.fromkeys(compress(words, kept != MISSING)))
+        features = WordTypes(model, learned, np.array([0, len(learned)])).keys if learned else ()
         trainer = Trainer.resumed(
-            replace(grown, counted=model.counted),
-            settings,
-            0,
-            _folds(grown, counts, corrected.tags),
+            replace(grown, counted=model.counted), settings, 0, folds, np.asarray(features)
         )
         trainer.run(EPOCHS)
         model = replace(model, network=trainer.snapshot().network)
@@ -60,13 +67,15 @@ def _without_lemmas_of_typos(sentence: Sentence) -> Sentence:
     return replace(sentence, lemmas=lemmas)
 
 
-def _folds(model: Model, counts: Counts, tags: np.ndarray) -> list[tuple[WordTypes, np.ndarray]]:
-    """Jackknifed, as in training: each tenth is seen through the other nine."""
+def _folds(
+    model: Model, counts: Counts, tags: np.ndarray, kept: np.ndarray
+) -> list[tuple[WordTypes, np.ndarray]]:
+    """Jackknifed, as in training: each tenth is seen through the `kept` tags of the other nine."""
     words, starts = counts.words.values(), counts.sentence_starts
     cuts = np.unique(np.linspace(0, counts.n_sentences, FOLDS + 1).astype(int)).tolist()
     folds = []
     for first, last in pairwise(cuts):
-        span, others = slice(starts[first], starts[last]), tags.copy()
+        span, others = slice(starts[first], starts[last]), kept.copy()
         others[span] = MISSING
         own_starts = starts[first : last + 1] - span.start
         types = WordTypes(with_words(model, words, others), words[span], own_starts)

@@ -1,14 +1,15 @@
 """Multiword tokens in Docs, in training and in what `tag` writes."""
 
 import json
+import pickle
 
 import pytest
 import spacy
 from commands import invoke_fstag
 from pipelines import load_with, trained
 from spacy.tokens import Doc, DocBin
-from support import train_on_sample
-from treebanks import words_of
+from support import format_version, train_on_sample
+from treebanks import blank, words_of, write_treebank
 
 from spacy_fstag.formats.corpus.files import read_corpus
 from spacy_fstag.pipeline.corpus import doc_to_sentences
@@ -194,3 +195,69 @@ def test_a_range_stays_in_one_sentence_where_the_search_cuts_it(french_model, tm
     output = tag(french_model, tmp_path, "chat " + "au " * 600, "--input-format", "lines")
     (tmp_path / "out.conllu").write_text(output, "utf-8")
     assert sum(len(each.multiwords) for each in read_corpus(tmp_path / "out.conllu")) == 600
+
+
+MIXED = "Au lac, il dort. Le chat voit des livres. Le chat voit le pain des lacs. Gavaezle vite!"
+
+
+def annotations(doc):
+    return [(token.text, token.pos_, token.lemma_, token._.words) for token in doc]
+
+
+def bare(doc, vocab, with_spaces=True):
+    spaces = [bool(token.whitespace_) for token in doc] if with_spaces else None
+    return Doc(vocab, words_of(doc), spaces)
+
+
+@pytest.mark.parametrize("with_spaces", [True, False])
+def test_given_tokens_get_the_annotations_of_their_text(nlp, with_spaces):
+    doc = nlp(MIXED)
+    assert annotations(nlp(bare(doc, nlp.vocab, with_spaces))) == annotations(doc)
+    tagger, docs = nlp.get_pipe("fst_tagger"), [bare(doc, nlp.vocab, with_spaces)]
+    tagger.set_annotations(docs, tagger.predict(docs))
+    assert annotations(docs[0]) == annotations(doc)
+
+
+def test_docs_from_a_docbin_get_their_multiword_tokens_back(nlp):
+    stored = DocBin(docs=[nlp.make_doc(MIXED)]).get_docs(nlp.vocab)
+    (doc,) = nlp.pipe(stored, n_process=2)
+    assert annotations(doc) == annotations(nlp(MIXED))
+    assert [span.text for span in doc._.multiword_tokens] == ["Au", "des", "Gavaezle"]
+
+
+def test_a_given_token_of_several_pieces_is_tagged_through_them(nlp):
+    token = nlp(Doc(nlp.vocab, ["Gavaezle", "vite", "!"]))[0]
+    assert analysis(token) == [("Gavaez", "VERB"), ("le", "PRON")]
+
+
+def test_a_corpus_s_words_are_not_taken_apart_again(nlp, tmp_path):
+    tokens = ["Le/DET", "pain/NOUN", "des/DET", "lacs/NOUN", "au=à/ADP+le/DET", "lac/NOUN"]
+    (example,) = create_corpus(write_treebank(tmp_path / "a.conllu", [tokens]))(nlp)
+    assert nlp(example.predicted.copy())._.multiword_tokens == []
+
+
+def test_a_sourced_tagger_takes_the_words_of_its_tokens_along(nlp, french_model, tmp_path):
+    other = spacy.blank("fr")
+    other.add_pipe("fst_tagger", source=spacy.load(french_model))
+    other.to_disk(tmp_path / "other")
+    loaded = spacy.load(tmp_path / "other")
+    loaded.to_disk(tmp_path / "again")
+    for each in other, loaded, spacy.load(tmp_path / "again"), pickle.loads(pickle.dumps(other)):
+        assert analysis(each(TEXT)[5]) == [("à", "ADP"), ("le", "DET")]
+    nlp.to_disk(tmp_path / "own")
+    files = (tmp_path / name / "fst_tagger" / "model.fstag" for name in ("own", "other"))
+    assert [format_version(file.read_bytes()) for file in files] == [4, 5]
+
+
+def test_a_word_without_features_has_the_empty_string_as_its_token_has(tmp_path, french_corpus):
+    text = french_corpus.read_text("utf-8").replace("NOUN\t_\t_", "NOUN\t_\tGender=Masc")
+    (tmp_path / "a.conllu").write_text(text, "utf-8")
+    nlp = blank("fr")
+    nlp.add_pipe("fst_tagger", config={"columns": ["pos", "morph"], "learner": None})
+    nlp.initialize(lambda: create_corpus(tmp_path / "a.conllu")(nlp))
+    doc = nlp(TEXT)
+    assert [word["morph"] for token in doc[4:6] for word in token._.words] == [
+        "Gender=Masc",
+        "",
+        "",
+    ]

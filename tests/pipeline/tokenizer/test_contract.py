@@ -173,9 +173,13 @@ def test_sentences_can_be_left_to_a_parser(pipeline_model):
 
 def test_initialize_without_examples_keeps_the_model(nlp):
     before = nlp.tokenizer.to_bytes()
-    with pytest.raises(FstagError, match="needs text"):
+    with pytest.raises(FstagError, match="select_pipes"):
+        nlp.initialize()
+    with nlp.select_pipes(disable="fst_tagger"):
         nlp.initialize()
     assert nlp.tokenizer.to_bytes() == before
+    with pytest.raises(FstagError, match="needs text"):
+        blank().initialize()
 
 
 def test_a_tokenizer_that_is_copied_from_a_pipeline_is_not_trained_anew(nlp, pipeline_model):
