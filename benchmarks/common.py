@@ -317,10 +317,11 @@ def pipeline_speed(
     run: Callable[[Language, list[Doc]], object] = run_pipeline,
     clock: Callable[[], float] = time.perf_counter,
     config: Mapping[str, Any] | None = None,
+    load: Callable[..., Language] = spacy.load,
 ) -> Speed:
     """One round over ready docs. The model is loaded anew, so that its caches start empty."""
     tokens = sum(len(sentence.words) for sentence in sentences)
-    nlp = spacy.load(model, config=dict(config or {}))
+    nlp = load(model, config=dict(config or {}))
     passes = [make_docs(nlp.vocab, sentences, per_doc) for _ in Speed._fields]
     return Speed(*(tokens / seconds_of(partial(run, nlp, docs), clock) for docs in passes))
 

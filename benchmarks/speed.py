@@ -15,6 +15,7 @@ from typing import Any
 import common
 import peers
 import spacy
+import spacy_settings
 from common import (
     Round,
     Sentence,
@@ -65,14 +66,16 @@ def tagging(options: Any) -> None:
             f"{config}.cfg": train_ours(options, config, treebank).path
             for config in configs_of(options, treebank)
         }
-        models[peers.SPACY] = common.train_spacy_tagger(treebank).path
         rounds: dict[str, Round] = {
             name: partial(pipeline_speed, model, sentences, clock=options.clock)
             for name, model in models.items()
         }
+        settings, rounds[peers.SPACY] = spacy_settings.round_on_docs(
+            common.train_spacy_tagger(treebank).path, sentences, clock=options.clock
+        )
         speeds = race(rounds, options.repeats)
         for name, speed in speeds.items():
-            row: list[Any] = [treebank.language, name]
+            row: list[Any] = [treebank.language, name + f" ({settings})" * (name == peers.SPACY)]
             for own, theirs in zip(speed, speeds[peers.SPACY], strict=True):
                 row += [int(round(own, -2)), round(own / theirs)]
             rows.append(row)

@@ -6,17 +6,20 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 from statistics import median
+from typing import Any
 
 import spacy
 from common import seconds_of
 from spacy.language import Language
 from spacy.tokens import Doc
+from spacy_settings import for_texts, with_large_cache
 
 from spacy_fstag.cli.tag import Job
 
 YARDSTICK = "spaCy's tokenizer and tagger"
 OURS = ("spacy fstag tag", "pipeline.cfg, nlp.pipe")
 TOKENIZERS = ("our tokenizer alone", "spaCy's tokenizer alone")
+_STOCK = "en_core_web_sm, tags and lemmas"
 _REPEATS = 5  # in each round, of a job that takes about a second; the first two are often slow
 
 
@@ -25,18 +28,27 @@ def jobs(
 ) -> dict[str, Callable[[], float]]:
     """Each returns its seconds, without those of loading."""
     ours = partial(spacy.load, model)
-    stock = partial(spacy.load, "en_core_web_sm", exclude=["parser", "ner", "senter"])
+    peers = {YARDSTICK: _at_best(tagger, texts)}
+    peers[_STOCK] = _at_best("en_core_web_sm", texts, exclude=["parser", "ner", "senter"])
     quick = {
         OURS[0]: partial(_command, texts, model),
         OURS[1]: partial(_pipe, texts, ours),
         TOKENIZERS[0]: partial(_pipe, texts, partial(ours, exclude=["fst_tagger"])),
-        TOKENIZERS[1]: partial(_pipe, texts, partial(spacy.blank, "en")),
+        TOKENIZERS[1]: partial(_pipe, texts, lambda: with_large_cache(spacy.blank("en"))),
     }
     return {name: partial(_median_of, job) for name, job in quick.items()} | {
-        YARDSTICK: partial(_pipe, texts, partial(spacy.load, tagger)),
-        "en_core_web_sm, tags and lemmas": partial(_pipe, texts, stock),
+        **{name: partial(_pipe, texts, load) for name, load in peers.items()},
+        "spaCy's tokenizer and tagger, default settings": partial(
+            _pipe, texts, partial(spacy.load, tagger)
+        ),
         "ufal.udpipe": lambda: seconds_of(partial(load_udpipe(), "\n\n".join(texts))),
     }
+
+
+def _at_best(model: Path | str, texts: list[str], **options: Any) -> Callable[[], Language]:
+    settings = for_texts(model, texts, **options)
+    print(f"{model} is fastest with {settings}\n", flush=True)
+    return partial(settings.load, model, **options)
 
 
 def _median_of(job: Callable[[], float]) -> float:
