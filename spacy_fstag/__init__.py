@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from .building.build import build_pipeline
 
-__version__ = "0.1.4"
+__version__ = "0.1.5"
 __all__ = [
     "CandidateSource",
     "Factor",

@@ -62,6 +62,8 @@ class Component(Pipe):
         doc (Doc): The doc to annotate.
         RETURNS (Doc): The same doc.
         """
+        if doc.vocab is not self.vocab:
+            self._check_pipelines()
         try:
             self._annotate([doc])
         except Exception as error:
@@ -76,6 +78,8 @@ class Component(Pipe):
         YIELDS (Doc): The same docs, in order.
         """
         for docs in _runs(stream, batch_size, self._TOKENS_AT_ONCE):
+            if docs[0].vocab is not self.vocab:
+                self._check_pipelines()
             try:
                 self._annotate(docs)
             except Exception as error:
@@ -172,14 +176,17 @@ class Component(Pipe):
 
     def _drop_scores(self) -> None:
         """After a change to the model, the scores in its pipelines' meta are not its own."""
-        drop_scores(self)
+        for nlp in pipelines_of(self):
+            drop_scores(nlp)
+            save_needed_strings_only(nlp)
 
     def _check_pipelines(self) -> None:
-        """As training starts. A config that sources a component gets its vocabulary alone."""
+        """On its first work in a pipeline that may have sourced it."""
         if not self._has_checked_pipelines:
             for nlp in pipelines_of(self):
                 save_needed_strings_only(nlp)
                 is_cut_otherwise = self.tokenizer and not isinstance(nlp.tokenizer, FstTokenizer)
+                # A config shares its vocabulary with what it sources, and `add_pipe` does not.
                 if is_cut_otherwise and nlp.vocab is self.vocab and nlp is not self._pipeline():
                     raise FstagError(_LEFT_BEHIND.format(self.name))
             self._has_checked_pipelines = True

@@ -25,13 +25,11 @@ def pipelines_of(part: object) -> list[Language]:
     return [x for x in found if x.tokenizer is part or any(y is part for _, y in x.components)]
 
 
-def drop_scores(part: object) -> None:
-    """After a change to a tokenizer or a component, its pipelines' scores are not its own."""
-    for nlp in pipelines_of(part):
-        nlp.meta.pop("performance", None)
-        treebank = nlp.meta.get("treebank", {})
-        for key in [key for key in treebank if key.startswith("score")]:
-            del treebank[key]
+def drop_scores(nlp: Language) -> None:
+    nlp.meta.pop("performance", None)
+    treebank = nlp.meta.get("treebank", {})
+    for key in [key for key in treebank if key.startswith("score")]:
+        del treebank[key]
 
 
 def save_needed_strings_only(nlp: Any) -> None:

@@ -53,6 +53,14 @@ def test_a_pipeline_that_has_read_text_saves_none_of_it(pipeline_model, tmp_path
     assert summary(copy) == summary(spacy.load(tmp_path)) == summary(nlp)
 
 
+def test_so_does_a_pipeline_that_has_sourced_the_tagger(tagger_model, tmp_path):
+    nlp = spacy.blank("en")
+    nlp.add_pipe("fst_tagger", source=spacy.load(tagger_model))
+    nlp(TEXT)
+    nlp.to_disk(tmp_path)
+    assert leaks(tmp_path) == [] and summary(spacy.load(tmp_path)) == summary(nlp)
+
+
 def test_parts_can_still_be_left_out(pipeline_model, tmp_path):
     nlp = spacy.load(pipeline_model)
     nlp.to_disk(tmp_path, exclude=["vocab"])

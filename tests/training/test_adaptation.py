@@ -237,9 +237,9 @@ def test_words_without_a_correction_leave_nothing_in_the_model(nlp):
 
 
 def test_an_address_is_kept_only_if_its_tag_was_corrected(nlp):
-    doc = nlp("We write to ann@example.org and use Node.js today.")
+    doc = nlp("We write to Ann@Example.org and use Node.js today.")
     (term,) = (token for token in doc if token.text.startswith("Node"))
     term.tag_, term.pos_, term.morph = "UH", "INTJ", nlp.make_doc("a")[0].morph
     nlp.get_pipe("fst_tagger").adapt([doc] * 5)
-    assert b"ann@example.org" not in nlp.to_bytes()
+    assert b"ann@example.org" not in nlp.to_bytes().lower()
     assert nlp.get_pipe("fst_tagger").tagger.is_known(term.text)

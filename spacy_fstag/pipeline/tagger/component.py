@@ -336,13 +336,13 @@ class FstTagger(Component):
         annotator.annotate(docs)
 
     @property
-    def multiword_tokenizer(self) -> FstTokenizer | None:
+    def _multiword_tokenizer(self) -> FstTokenizer | None:
         """The tokenizer that takes apart the multiword tokens whose words the model knows."""
         tokenizer = self._stored_tokenizer or self.tokenizer
-        return tokenizer if tokenizer is not None and tokenizer.has_multiwords else None
+        return tokenizer if tokenizer is not None and tokenizer._has_multiwords else None
 
     def _find_words(self, docs: Sequence[Doc]) -> None:
-        if (tokenizer := self.multiword_tokenizer) is not None:
+        if (tokenizer := self._multiword_tokenizer) is not None:
             for doc in filterfalse(has_words_found, docs):
                 find_words(doc, tokenizer, self.tagger)
 
@@ -395,9 +395,9 @@ class FstTagger(Component):
         if self._model is None:
             return {}
         bundle = self._current().to_bundle()
-        if (tokenizer := self.multiword_tokenizer) is not None:
+        if (tokenizer := self._multiword_tokenizer) is not None:
             pipelines = pipelines_of(self)
-            if not (pipelines and all(tokenizer.cuts_like(x.tokenizer) for x in pipelines)):
+            if not (pipelines and all(tokenizer._cuts_like(x.tokenizer) for x in pipelines)):
                 bundle["multiword_tokenizer"] = np.frombuffer(tokenizer.to_bytes(), np.uint8)
         return bundle
 

@@ -17,6 +17,7 @@ from ..corpus import doc_to_sentences
 from ..doc.conversion import refusing_glued_words
 from ..doc.multiword import DocMultiword, multiwords_of, new_word, note_words_found, set_multiword
 from ..tokenizer.component import FstTokenizer
+from ..tokenizer.given_tokens import multiwords_among
 
 _INSIDE = np.int64(SentenceMark.INSIDE).view(np.uint64)
 _SHOWN_BOTH_WAYS = 2
@@ -29,7 +30,7 @@ def find_words(doc: Doc, tokenizer: FstTokenizer, tagger: Tagger) -> None:
     orths, spaces = array.reshape(-1, 2).T.tolist()
     tokens: Any = list(map(doc.vocab.strings.__getitem__, orths))
     marked = {each.span.start for each in multiwords_of(doc)}
-    for (start, _, text), words in tokenizer.words_of_tokens(tokens, spaces, tagger.is_known):
+    for (start, _, text), words in multiwords_among(tokens, spaces, tokenizer, tagger.is_known):
         if start not in marked:
             offset = doc[start].idx
             set_multiword(doc, offset, offset + len(text), text, list(map(new_word, words)))

@@ -2,10 +2,8 @@
 
 import threading
 import warnings
-from bisect import bisect_left
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import cache
-from itertools import accumulate
 from pathlib import Path
 from typing import Any
 
@@ -19,7 +17,6 @@ from spacy.vocab import Vocab
 from ...core.validation import Bundle
 from ...errors import FstagError
 from ...formats.bundle import bundle_from_bytes, bundle_to_bytes, read_bundle, reading, write_bundle
-from ...formats.corpus.sentence import Multiword
 from ...formats.text import StrPath
 from ...tokenizer.model import KIND, TokenizerModel
 from ...tokenizer.scanner import TextScanner
@@ -29,7 +26,7 @@ from ..doc.arrays import from_array
 from ..doc.conversion import refusing_glued_words
 from ..doc.multiword import new_word, note_words_found, register_extensions, set_multiword
 from ..examples import corpus_name, example_sentences, training_seed
-from ..saving import drop_scores
+from ..saving import drop_scores, pipelines_of
 from .fallback import RuleBasedCutter
 from .lexemes import speed_up_lexemes
 from .special_cases import SpecialCase, SpecialCases, checked_case
@@ -76,7 +73,7 @@ class FstTokenizer:
             span: Any = doc.char_span(start, start + len(string))
             for token, values in zip(span, special.cases[string], strict=True):
                 token.norm_ = values.get("NORM", token.norm_)
-        if self.has_multiwords:
+        if self._has_multiwords:
             note_words_found(doc)
         return doc
 
@@ -107,8 +104,9 @@ class FstTokenizer:
         """
         case = checked_case(string, substrings)
         with self._lock:
-            if self._compiled is not None:
-                drop_scores(self)
+            # Once for a run of added cases, since finding the pipelines takes milliseconds.
+            for nlp in () if self._compiled is None else pipelines_of(self):
+                drop_scores(nlp)
             self._cases[string], self._compiled = case, None
 
     def initialize(
@@ -214,36 +212,13 @@ class FstTokenizer:
         return self._scan(text, self._special.find(text))
 
     @property
-    def has_multiwords(self) -> bool:
+    def _has_multiwords(self) -> bool:
         """Whether it has learned any token of several words."""
         model = self._model
         return model is not None and (model.expander is not None or model.inner_cuts is not None)
 
-    def cuts_like(self, other: object) -> bool:
+    def _cuts_like(self, other: object) -> bool:
         return isinstance(other, FstTokenizer) and other._model is self._model
-
-    def words_of_tokens(
-        self, tokens: Sequence[str], spaces: Sequence[bool], is_word: Callable[[str], bool]
-    ) -> list[tuple[Multiword, tuple[str, ...]]]:
-        """The multiword tokens among given ones, each with its words unless they are those tokens.
-
-        A token that `is_word` is not cut into pieces: whoever gave it may have cut it out of one.
-        """
-        pieces = [token + " " * space for token, space in zip(tokens, spaces, strict=True)]
-        offsets, text = list(accumulate(map(len, pieces), initial=0)), "".join(pieces)
-        scanner = self._scan(text, self._special.find(text))
-        found: list[tuple[Multiword, tuple[str, ...]]] = []
-        cut = scanner.words() if scanner.multiwords else []
-        for first, last, start_char, end_char, inner in scanner.multiwords:
-            start, end = bisect_left(offsets, start_char), bisect_left(offsets, end_char)
-            written, words = text[start_char:end_char], inner or tuple(cut[first:last])
-            if offsets[start] != start_char or "".join(tokens[start:end]) != written:
-                continue
-            if words == tuple(tokens[start:end]):
-                found.append((Multiword(start, end, written), ()))
-            elif end - start == 1 and (inner or not is_word(written)):
-                found.append((Multiword(start, end, written), words))
-        return found
 
     @property
     def _special(self) -> SpecialCases:

@@ -45,6 +45,9 @@ def adapt_model(
     # `tag --select` tags every word of the user's text, addresses and numbers too.
     private = np.array(list(map(is_private, counts.words.strings)))[counts.words.ids]
     kept = np.where(private & (corrected.tags == before.tags), MISSING, corrected.tags)
+    for place in np.flatnonzero(private).tolist():
+        if before.lemmas and lemmas[place] == before.lemmas[place]:
+            lemmas[place] = ""
     model = with_words(grown, words, kept)
     if model.network is not None and settings is not None:
         # The whole model's tables serve every fold, whose new rows are fewer and as empty.
