@@ -24,9 +24,12 @@ _NUMBERS = {"COMPOUNDMIN", "COMPOUNDWORDMAX", "COMPOUNDSYLLABLE"}
 _TEXTS = {"LANG", "IGNORE", "TRY", "KEY"}
 # By the number of values in a row.
 _TEXT_TABLES = {"BREAK": 1, "MAP": 1, "REP": 2, "ICONV": 2, "OCONV": 2}
-_TABLES = {*_TEXT_TABLES, "AF", "AM", "COMPOUNDRULE", "CHECKCOMPOUNDPATTERN"}
+_TABLES = {*_TEXT_TABLES, "AF", "AM", "COMPOUNDRULE", "CHECKCOMPOUNDPATTERN", "PHONE"}
 # These say nothing of words, or are read before the rest.
-_PASSED_BY = {"SET", "FLAG", "NAME", "HOME", "VERSION", "AUTHOR", "WORDCHARS"}
+_PASSED_BY = {"SET", "FLAG", "NAME", "HOME", "VERSION", "AUTHOR", "LANGCODE", "WORDCHARS"}
+# These only tune Hunspell's own suggestions.
+_PASSED_BY |= {"MAXDIFF", "ONLYMAXDIFF", "MAXNGRAMSUGS", "MAXCPDSUGS", "NOSPLITSUGS"}
+_PASSED_BY |= {"SUGSWITHDOTS", "NONGRAMSUGGEST"}
 _OLD_NAMES = {"PSEUDOROOT": "NEEDAFFIX"}
 
 # Other control characters may be flags.
@@ -72,6 +75,7 @@ class AffixFile:
         self._combines: dict[tuple[str, int], bool] = {}
         # By table or affix class: the line of its header, and the rows that it still lacks.
         self._lacking: dict[object, list[int]] = {}
+        self._last_table: object = None
         self._unknown: dict[str, int] = {}
         self._read()
 
@@ -82,6 +86,14 @@ class AffixFile:
                 raise ValueError(f"{number} is none of the {len(self.field_aliases):,} AM aliases")
             return self.field_aliases[number - 1]
         return " ".join(self.file.decode(text.partition(b"#")[0]).split())
+
+    def defined_flags(self) -> set[int]:
+        return {
+            *self.flags.values(),
+            *(flag for _, flag in self._combines),
+            *(flag for rule in self.compound_rules for flag, _ in rule),
+            *(flag for each in self.patterns for flag in (each.end_flag, each.start_flag)),
+        }
 
     def _flag_style(self) -> str:
         for number, line in enumerate(self.file.lines, 1):
@@ -102,9 +114,17 @@ class AffixFile:
                     self.file.note(number, str(error))
         self.file.report()
         path = self.file.path
-        if short := [place for place in self._lacking.values() if place[1] > 0]:
-            cause = f"{short[0][1]:,} of the rows that this line announces are missing"
-            warnings.warn(str(FormatError(path, short[0][0], cause)), stacklevel=4)
+        short = {
+            table: (header, f"{rows:,} of the rows that this line announces are missing")
+            for table, (header, rows) in self._lacking.items()
+            if rows > 0
+        }
+        if self._last_table in short:
+            number, cause = short[self._last_table]
+            advice = "copy it again, or correct the number"
+            raise FormatError(path, number, f"{cause}, so the file is cut off; {advice}")
+        if short:
+            warnings.warn(str(FormatError(path, *min(short.values()))), stacklevel=4)
         if self._unknown:
             names = ", ".join(f"{name} (line {at})" for name, at in self._unknown.items())
             warnings.warn(f"{path}: directives that are not followed: {names:.1000}", stacklevel=4)
@@ -138,6 +158,7 @@ class AffixFile:
             self.texts[name] = self.file.decode(values[1]) if values[1:] else "AEIOUaeiou"
 
     def _read_row(self, number: int, name: str, values: list[bytes]) -> None:
+        self._last_table = name
         if name not in self._lacking:
             if not values or not values[0].isdigit():
                 raise ValueError(f"the first {name} line must give the number of rows")
@@ -155,6 +176,8 @@ class AffixFile:
             self.compound_rules.append(self._compound_rule(values[0]))
         elif name == "CHECKCOMPOUNDPATTERN":
             self.patterns.append(self._pattern(values))
+        elif name == "PHONE":
+            pass  # only for Hunspell's own suggestions
         elif len(values) < _TEXT_TABLES[name]:
             raise ValueError(f"{name} needs two values")
         else:
@@ -182,7 +205,7 @@ class AffixFile:
     def _read_affix(self, number: int, name: str, values: list[bytes]) -> None:
         if len(values) < 3:
             raise ValueError(f"{name} needs a flag and at least two more values")
-        key = name, self.flag_names.one(values[0])
+        key = self._last_table = name, self.flag_names.one(values[0])
         lacking = self._lacking.get(key)
         if lacking is None or lacking[1] <= 0:
             count = leading_number(values[2])

@@ -16,6 +16,11 @@ MAX_FILE_SIZE = 200_000_000
 _OTHER_SUFFIX = {".dic": ".aff", ".aff": ".dic"}
 _SET = re.compile(rb"(?:^|[\r\n])[ \t]*SET[ \t]+(\S+)")
 _COUNT_THEN_FLAGS = re.compile(rb"(?:\xef\xbb\xbf)?\s*\d+[ \t]*(?:#.*)?[\r\n].*/", re.DOTALL)
+# What Hunspell does not read, and so may be in any encoding: comments, titles and credits.
+_REMARKS = {
+    ".aff": re.compile(r"^(?!\s*[A-Z]{2}).*|^(?:NAME|HOME|VERSION|AUTHOR)\b.*|\s#.*"),
+    ".dic": re.compile(r"^\t.*|(?:^|\s)#.*"),
+}
 _CODECS = {"microsoft-cp1251": "cp1251", "tis620-2533": "tis-620"}
 
 
@@ -70,11 +75,12 @@ class EncodedFile:
             line = data.count(b"\n", 0, data.index(b"\0")) + 1
             raise FormatError(path, line, "a NUL character: this is not a text file")
         self.encoding = encoding or self._declared_encoding(data)
+        self.lines = data.splitlines()
+        self.ends_within_line = not data.endswith((b"\n", b"\r"))
         if self.encoding not in ("utf-8", "") and not data.isascii() and _is_utf8(data):
-            data = self._restore(data)
+            self.lines = [self._restore(*pair) for pair in enumerate(self.lines, 1)]
         self.is_declared = bool(self.encoding)
         self.encoding = self.encoding or ("utf-8" if _is_utf8(data) else "iso8859-1")
-        self.lines = data.splitlines()
         self._problems: list[tuple[int, str]] = []
 
     def _declared_encoding(self, data: bytes) -> str:
@@ -90,14 +96,17 @@ class EncodedFile:
         cause = f"the encoding {name} is not known; convert both files to UTF-8, and say SET UTF-8"
         raise FormatError(self.path, data.count(b"\n", 0, match.end()) + 1, cause)
 
-    def _restore(self, data: bytes) -> bytes:
+    def _restore(self, number: int, line: bytes) -> bytes:
         """Undo an editor's saving as UTF-8, which leaves the SET line as it was."""
+        text = line.decode()
         try:
-            return data.decode().encode(self.encoding)
+            return text.encode(self.encoding)
         except UnicodeEncodeError as error:
-            line = error.object.count("\n", 0, error.start) + 1
+            remark = _REMARKS[self.path.suffix.lower()].search(text)
+            if remark and remark.start() <= error.start:
+                return text[: remark.start()].encode(self.encoding)
             cause = f"the file is UTF-8, but SET in the .aff file says {self.encoding}"
-            raise FormatError(self.path, line, cause) from None
+            raise FormatError(self.path, number, cause) from None
 
     def decode(self, text: bytes) -> str:
         try:

@@ -2,6 +2,7 @@
 
 import re
 import warnings
+from collections import Counter
 from pathlib import Path
 from typing import NamedTuple
 
@@ -15,6 +16,10 @@ _FIELDS = re.compile(rb"\t| (?=\S\S:)")
 _SLASH = re.compile(rb"(?<=[^\\])/")
 _COUNT = re.compile(rb"\s*(\d{1,12})(?:\s|$)")
 _MAX_LINES_BEFORE_COUNT = 5
+# The count is meant to be rough. Debian's dictionaries lack up to 0.4% of what they announce.
+_MAX_MISSING_SHARE, _MAX_MISSING_WORDS = 0.01, 3
+# Up to 3% of the flags on their words have no meaning.
+_MAX_UNDEFINED_SHARE, _MAX_UNDEFINED_FLAGS = 0.05, 50
 
 
 class Stem(NamedTuple):
@@ -44,15 +49,34 @@ def read_stems(path: Path, affixes: AffixFile) -> list[Stem]:
     file.report()
     if not stems:
         raise FormatError(path, None, "the dictionary has no words")
-    has_meanings = affixes.affixes or affixes.flags or affixes.compound_rules
-    if not has_meanings and 2 * sum(bool(stem.flags) for stem in stems) > len(stems):
-        cause = "gives no flag a meaning, although most words have some; it may be cut short"
-        warnings.warn(str(FormatError(affixes.file.path, None, cause)), stacklevel=2)
-    # The count is meant to be rough.
-    if 2 * len(stems) < count:
-        cause = f"announces {count:,} words and has {len(stems):,}; it may be cut short"
-        warnings.warn(str(FormatError(path, start, cause)), stacklevel=2)
+    _check_count(file, start, count)
+    _check_flags(stems, affixes)
     return stems
+
+
+def _check_count(file: EncodedFile, start: int, count: int) -> None:
+    found = sum(bool(line.strip()) for line in file.lines[start:])
+    # Some counts include their own line.
+    allowed = 1 if file.ends_within_line else max(_MAX_MISSING_SHARE * count, _MAX_MISSING_WORDS)
+    if count - found > allowed:
+        cause = f"announces {count:,} words and has {found:,}, so the file is cut off"
+        raise FormatError(file.path, start, f"{cause}; copy it again, or correct the number")
+
+
+def _check_flags(stems: list[Stem], affixes: AffixFile) -> None:
+    """An .aff file that is cut between two tables shows it only by the flags that it lacks."""
+    defined, file = affixes.defined_flags(), affixes.file
+    sets = Counter(stem.flags for stem in stems)
+    total = sum(len(flags) * words for flags, words in sets.items())
+    undefined = sum(len(set(flags) - defined) * words for flags, words in sets.items())
+    allowed = 0 if file.ends_within_line else _MAX_UNDEFINED_SHARE * total
+    if undefined > max(allowed, _MAX_UNDEFINED_FLAGS):
+        cause = f"gives no meaning to {undefined:,} of the {total:,} flags on the words"
+        advice = "it is cut off, or belongs to another dictionary"
+        raise FormatError(file.path, len(file.lines) or None, f"ends here, and {cause}; {advice}")
+    if not defined and 2 * sets[()] < len(stems):
+        cause = "gives no flag a meaning, although most words have some; it may be cut short"
+        warnings.warn(str(FormatError(file.path, None, cause)), stacklevel=3)
 
 
 def _find_count(lines: list[bytes]) -> tuple[int, int]:

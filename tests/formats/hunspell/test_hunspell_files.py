@@ -77,15 +77,59 @@ def test_the_wrong_encoding_and_a_missing_partner(tmp_path):
 @pytest.mark.parametrize(
     "affixes, stems, message",
     [
-        ("PHONE 1; PHONE A B; NEW", "a", r"not followed: PHONE \(line 2\), NEW \(line 4\)"),
+        ("ONLYROOT A; NEW", "a", r"not followed: ONLYROOT \(line 2\), NEW \(line 3\)"),
         ("", "a/S", "x.aff: gives no flag a meaning"),
-        ("SFX A Y 3; SFX A 0 s .", "a", "line 2: 2 of the rows that this line announces"),
+        (
+            "SFX A Y 3; SFX A 0 s .; REP 1; REP a b",
+            "a",
+            "line 2: 2 of the rows that this line",
+        ),
         ("AF 1; AF A", "a;" * 60 + "b/7", "line 62: the flags '7' .*; skipped"),
     ],
 )
 def test_what_is_passed_by_is_named(affixes, stems, message, tmp_path):
     with pytest.warns(UserWarning, match=message):
         assert read_analyser(write_dictionary(tmp_path, affixes, stems))("a")
+
+
+@pytest.mark.filterwarnings("error")
+def test_what_only_tunes_hunspells_suggestions_needs_no_warning(tmp_path):
+    affixes = "MAXDIFF 5; NOSPLITSUGS; ONLYMAXDIFF; MAXNGRAMSUGS 0; MAXCPDSUGS 0; SUGSWITHDOTS"
+    affixes += "; NONGRAMSUGGEST N; PHONE 1; PHONE A B"
+    assert read_analyser(write_dictionary(tmp_path, affixes, "a"))("a")
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("words", ["latin-1", "utf-8"])
+@pytest.mark.parametrize("remark", ["# Żuk", "Żuk's words", "AUTHOR Żuk", "TRY abc # Żuk"])
+def test_a_remark_may_be_in_another_encoding(remark, words, tmp_path):
+    path = write_dictionary(tmp_path, f"{remark}; SET ISO8859-1; SFX S Y 1; SFX S 0 s .", "")
+    path.write_bytes("1\n# Żuk\n\tŻuk\n".encode() + "année/S\n".encode(words))
+    assert sorted(read_analyser(path).forms()) == ["année", "années"]
+
+
+def large_dictionary(folder):
+    affixes = "; ".join(f"SFX {x} Y 2; SFX {x} 0 {x.lower()} .; SFX {x} 0 o ." for x in "ABCDE")
+    return write_dictionary(folder, affixes, ";".join(f"w{n}/{'ABCDE'[n % 5]}" for n in range(500)))
+
+
+@pytest.mark.parametrize("suffix", [".dic", ".aff"])
+def test_a_file_that_is_cut_off_is_refused(suffix, tmp_path):
+    path = large_dictionary(tmp_path).with_suffix(suffix)
+    data = path.read_bytes()
+    line_ends = [place + 1 for place, byte in enumerate(data) if byte == 10]
+    for size in [len(data) * 57 // 100, *line_ends[1 : -10 if suffix == ".dic" else -1 : 3]]:
+        path.write_bytes(data[:size])
+        with pytest.raises(FormatError, match=f"x{suffix}, line .* is cut off"):
+            read_analyser(path)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("count", [b"1", b"400", b"504"])
+def test_the_count_may_be_rough(count, tmp_path):
+    path = large_dictionary(tmp_path)
+    path.write_bytes(path.read_bytes().replace(b"500", count, 1))
+    assert read_analyser(path)("w499e")
 
 
 def use(analyser):
