@@ -2,8 +2,9 @@
 
 from array import array
 from collections import Counter, defaultdict
-from collections.abc import Callable, Container, Iterable, Mapping, Sequence
+from collections.abc import Callable, Container, Iterable, Iterator, Mapping, Sequence
 from functools import cache
+from itertools import compress
 
 import numpy as np
 
@@ -18,6 +19,7 @@ from ...errors import FstagError
 from ...formats.corpus.sentence import Sentence
 from ...fst.build import build_acceptor
 from ...text.normalize import normalize
+from ...text.privacy import MIN_COUNT, is_private
 from ..casing import fold
 from ..detection import is_word
 from ..dictionary import Dictionary, analyser_accepts, token_key
@@ -37,6 +39,7 @@ WORD_ORDER = 3
 
 _OTHER = " "  # stands for every token that is too long to list
 _BOUNDARY = -1
+_WITHHELD = -1  # the label of a token that the model must not keep
 _BOUNDARY_WORDS = {"<s>", "</s>"}
 _DISCOUNT = 0.7
 _LIST_SHARE = 0.5  # of the probability, if the word list has frequencies
@@ -81,6 +84,14 @@ class WordSources:
         self.text = _numbered(texts, self.vocabulary)
         self.ngrams = [table for rows in ngram_lists for table in self._ngram_tables(rows)]
 
+    def common_keys(self) -> Iterator[str]:
+        """Those that the text or a row of n-grams has too often to tell who wrote them."""
+        is_common = np.bincount(self.text[0], minlength=len(self.key_numbers)) >= MIN_COUNT
+        for table, counts in self.ngrams:
+            numbers = table[counts >= MIN_COUNT]
+            is_common[numbers[numbers != _BOUNDARY]] = True
+        return compress(self.key_numbers, is_common)
+
     def analyser_withholds(self, word: str) -> bool:
         """Whether Hunspell takes a word for right, but never suggests it."""
         if not isinstance(self.analyser, HunspellAnalyser) or not self.analyser_accepts(word):
@@ -106,11 +117,7 @@ class WordSources:
                     for word in words
                 )
                 counts[len(words)].append(count)
-        # A list that was cut off at some count is read as a smaller corpus that was not.
-        return [
-            (np.array(numbers[n]).reshape(-1, n), np.array(counts[n]) / min(counts[n]))
-            for n in sorted(numbers)
-        ]
+        return [(np.array(numbers[n]).reshape(-1, n), np.array(counts[n])) for n in sorted(numbers)]
 
 
 def _numbered(
@@ -182,19 +189,17 @@ def count_words(
     corrections = {word for _, meant in errors for word in meant.split() if is_word(word)}
 
     met = list(sources.key_numbers)
-    used = np.unique(
-        np.concatenate([corpus[0], sources.text[0], *(t.ravel() for t, _ in sources.ngrams)])
-    )
     keys = {
-        *(met[number] for number in used.tolist() if number != _BOUNDARY),
+        *(met[number] for number in np.unique(corpus[0]).tolist()),
+        *sources.common_keys(),
         *listed,
         *right,
         *contractions,
         *corrections,
     }
-    words = sorted(key for key in keys if 0 < len(key) <= MAX_WORD_LENGTH)
+    words = sorted(key for key in keys if 0 < len(key) <= MAX_WORD_LENGTH and not is_private(key))
     label_of = {word: label for label, word in enumerate(words)}
-    labels = np.array([*(label_of.get(key, 0) for key in met), len(words)], np.int32)
+    labels = np.array([*(label_of.get(key, _WITHHELD) for key in met), len(words)], np.int32)
 
     covered = sum(
         n for word, n in right.items() if word in listed or sources.analyser_accepts(word)
@@ -218,16 +223,7 @@ def count_words(
     require(suggestable.any(), "the corpus has no words to make a dictionary of")
     spelling = train_letter_model([w for w, kept in zip(words, suggestable, strict=True) if kept])
 
-    running = labels[np.concatenate([corpus[0], sources.text[0]])]
-    lengths = np.concatenate([corpus[1], sources.text[1]])
-    counts = np.bincount(running, minlength=len(words) + 1).astype(np.float64)
-    streams = [Stream.of_sequences(running, lengths, len(words))]
-    for table, table_counts in sources.ngrams:
-        if table.shape[1] == 1:
-            np.add.at(counts, labels[table[:, 0]], table_counts)
-        else:
-            streams.append(Stream.of_counts(labels[table], table_counts))
-    counts = counts[:-1]
+    counts, withheld, streams = _count_ngrams(corpus, sources, labels)
     for word, count in contractions.items():
         counts[label_of[word]] += count
     spelled = np.exp(-np.fromiter(map(spelling.cost, words), np.float64, len(words)))
@@ -241,7 +237,7 @@ def count_words(
     if np.count_nonzero(in_list) >= _MIN_MODELLED_LIST and not has_frequencies:
         is_name = np.isin(np.arange(len(words)), list(forms))
         in_list = expected_counts(words, in_list > 0, counts, is_name)
-    shares, unlisted_share = _mix(counts, in_list, spelled, has_frequencies)
+    shares, unlisted_share = _mix(counts, withheld, in_list, spelled, has_frequencies)
 
     costs = np.minimum(-np.log(np.maximum(shares, 1e-300)), _MAX_COST)
     analyser = sources.analyser
@@ -251,16 +247,44 @@ def count_words(
         forms,
         spelling,
         float(-np.log(unlisted_share)),
-        float(np.log(counts.sum() + 1)),
+        float(np.log(counts.sum() + withheld.sum() + 1)),
         sources.acceptor,
         # An automaton's words are in the acceptor; only its weights would be missing.
         analyser if is_weighted or sources.acceptor is None else None,
         is_weighted,
         sources.lists_all,
     )
-    ends = len(lengths) / (len(running) + len(lengths))
+    tokens, sequences = (len(a) + len(b) for a, b in zip(corpus, sources.text, strict=True))
+    ends = sequences / (tokens + sequences)
     unigrams = np.append(np.exp(-costs) * (1 - ends), ends)
     return dictionary, estimate(streams, WORD_ORDER, unigrams, relative=True), has_authority
+
+
+def _count_ngrams(
+    corpus: tuple[np.ndarray, np.ndarray], sources: WordSources, labels: np.ndarray
+) -> tuple[np.ndarray, np.ndarray, list[Stream]]:
+    """The counts of the words and of the withheld tokens, and the n-grams that may be kept.
+
+    `labels` has the label of each of the sources' keys, and then that of a boundary.
+    """
+    boundary = int(labels[-1])
+    running = np.concatenate([corpus[0], sources.text[0]])
+    by_key = np.bincount(running, minlength=len(labels)).astype(np.float64)
+    # Rare n-grams would chain into the sentences that they came from.
+    streams = [
+        Stream.of_sequences(labels[numbers], lengths, boundary).withholding(WORD_ORDER, least)
+        for (numbers, lengths), least in ((corpus, 1), (sources.text, MIN_COUNT))
+    ]
+    for table, counts in sources.ngrams:
+        # A list that was cut off at some count is read as a smaller corpus that was not.
+        scaled = counts / counts.min()
+        if table.shape[1] == 1:
+            np.add.at(by_key, table[:, 0], scaled)
+        else:
+            is_kept = (counts >= MIN_COUNT) & (labels[table] != _WITHHELD).all(axis=1)
+            streams.append(Stream.of_counts(labels[table[is_kept]], scaled[is_kept]))
+    is_kept = labels != _WITHHELD
+    return np.bincount(labels[is_kept], by_key[is_kept])[:-1], by_key[~is_kept], streams
 
 
 def _check_direction(errors: Sequence[tuple[str, str]], is_known: Callable[[str], bool]) -> None:
@@ -273,16 +297,20 @@ def _check_direction(errors: Sequence[tuple[str, str]], is_known: Callable[[str]
 
 
 def _mix(
-    counts: np.ndarray, in_list: np.ndarray, spelled: np.ndarray, has_frequencies: bool
+    counts: np.ndarray,
+    withheld: np.ndarray,
+    in_list: np.ndarray,
+    spelled: np.ndarray,
+    has_frequencies: bool,
 ) -> tuple[np.ndarray, float]:
     """Each word's probability, and the share that goes to strings by their spelling alone."""
-    total = max(counts.sum(), 1.0)
+    total = max(counts.sum() + withheld.sum(), 1.0)
     kept = np.maximum(counts - _DISCOUNT, 0) / total
     spare = max(1 - kept.sum(), 1e-6)
     if not in_list.any():
         return kept + spare * spelled, spare
-    is_new = (counts == 1) & (in_list == 0)
-    unlisted = min((is_new.sum() + 1) / (total + 1), spare / 2)
+    new = np.count_nonzero((counts == 1) & (in_list == 0)) + withheld.sum()
+    unlisted = min((new + 1) / (total + 1), spare / 2)
     list_share = max(spare - unlisted, _LIST_SHARE * has_frequencies * (1 - unlisted))
     corpus_share = max(1 - unlisted - list_share, 0) / max(kept.sum(), 1e-30)
     return corpus_share * kept + list_share * in_list / in_list.sum() + unlisted * spelled, unlisted

@@ -18,6 +18,7 @@ class Stream(NamedTuple):
     labels: np.ndarray
     depths: np.ndarray  # how many labels that n-gram may have
     weights: np.ndarray  # how often it was seen
+    full_depths: np.ndarray  # the depths before `withholding`
 
     @classmethod
     def of_sequences(cls, labels: np.ndarray, lengths: np.ndarray, boundary: int) -> "Stream":
@@ -29,7 +30,8 @@ class Stream(NamedTuple):
         inside[starts + sizes - 1] = False
         padded = np.full(len(depths), boundary, np.int32)
         padded[inside] = labels
-        return cls(padded, np.minimum(depths, 100).astype(np.int8), (depths > 1).astype(np.float32))
+        depths = np.minimum(depths, 100).astype(np.int8)
+        return cls(padded, depths, (depths > 1).astype(np.float32), depths)
 
     @classmethod
     def of_counts(cls, ngrams: np.ndarray, counts: np.ndarray) -> "Stream":
@@ -37,7 +39,19 @@ class Stream(NamedTuple):
         weights = np.zeros(ngrams.shape, np.float32)
         weights[:, -1] = counts
         depths = np.tile(np.arange(1, ngrams.shape[1] + 1, dtype=np.int8), len(ngrams))
-        return cls(ngrams.ravel(), depths, weights.ravel())
+        return cls(ngrams.ravel(), depths, weights.ravel(), depths)
+
+    def withholding(self, order: int, min_count: int) -> "Stream":
+        """Running text without the n-grams that are rarer, or that have a label below zero."""
+        labels = np.maximum(self.labels, 0)
+        depths, ids = (self.labels >= 0).astype(np.int8), labels.astype(np.int64)
+        for length in range(2, order + 1):
+            places = np.flatnonzero((self.depths >= length) & (depths == length - 1))
+            places = places[depths[places - 1] == length - 1]
+            keys = ids[places - 1] * (int(labels.max(initial=0)) + 1) + labels[places]
+            _, ids[places], counts = np.unique(keys, return_inverse=True, return_counts=True)
+            depths[places[counts[ids[places]] >= min_count]] = length
+        return self._replace(labels=labels, depths=depths)
 
 
 def estimate(
@@ -48,13 +62,17 @@ def estimate(
     If `relative`, a label's cost leaves out that of its unigram, and so says only how well
     it fits its history.
     """
-    labels, depths, weights = map(np.concatenate, zip(*streams, strict=True))
+    labels, depths, weights, full_depths = map(np.concatenate, zip(*streams, strict=True))
     depths = np.minimum(depths, order)
     size = len(unigrams)
     # For each length: the n-grams' histories, last labels, suffixes and counts.
-    levels = []
+    levels, withheld = [], []
     ids = labels.astype(np.int64)
     for length in range(2, order + 1):
+        # A withheld n-gram's count goes to its history's back-off.
+        cut = np.flatnonzero((full_depths >= length) & (depths < length))
+        cut = cut[depths[cut - 1] >= length - 1]
+        withheld.append(ids[cut - 1])
         places = np.flatnonzero(depths >= length)
         keys, inverse = np.unique(ids[places - 1] * size + labels[places], return_inverse=True)
         suffixes = np.zeros(len(keys), np.int64)
@@ -74,10 +92,10 @@ def estimate(
     }
     children = [np.array([size])]
     lower, first = unigrams, 1
-    for histories, last, suffixes, counts in levels:
-        discounts = _discounts(counts)
-        totals = np.bincount(histories, counts, len(lower))
-        spare = np.bincount(histories, discounts, len(lower))
+    for (histories, last, suffixes, counts), cut in zip(levels, withheld, strict=True):
+        discounts, unseen = _discounts(counts), np.bincount(cut, minlength=len(lower))
+        totals = np.bincount(histories, counts, len(lower)) + unseen
+        spare = np.bincount(histories, discounts, len(lower)) + unseen
         shares = np.where(totals > 0, spare / np.maximum(totals, 1e-30), 1)
         seen = (counts - discounts) / np.maximum(totals[histories], 1e-30)
         children.append(np.bincount(histories, minlength=len(lower)))
