@@ -5,7 +5,7 @@ import os
 import sys
 import warnings
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, redirect_stdout, suppress
+from contextlib import contextmanager, redirect_stderr, redirect_stdout, suppress
 from typing import Any, TypeVar, cast
 
 import typer
@@ -14,6 +14,10 @@ from spacy.cli import app as spacy_app
 from ..errors import FstagError
 
 Command = TypeVar("Command", bound=Callable[..., None])
+
+# The parameters that name where a command writes, and the commands that need none for a file.
+_DESTINATIONS = ("output", "output_dir", "folder", "json_path", "html_path")
+_FILE_COMMANDS = ("build", "init-config")
 
 app = typer.Typer(
     name="fstag",
@@ -25,8 +29,11 @@ spacy_app.add_typer(app)
 
 
 def command(name: str, group: typer.Typer = app, **settings: Any) -> Callable[[Command], Command]:
-    """Register a command that ends with one line on bad input, and quietly on a closed pipe."""
-    return lambda function: group.command(name, **settings)(_reporting_errors(function))
+    """Register a command that ends with one line on bad input.
+
+    A closed pipe ends it quietly if it prints its product, and does not stop it if that is a file.
+    """
+    return lambda function: group.command(name, **settings)(_reporting_errors(name, function))
 
 
 def replace_commands(message: str) -> None:
@@ -41,44 +48,57 @@ def replace_commands(message: str) -> None:
         raise FstagError(message)
 
 
-def _reporting_errors(function: Command) -> Command:
+def _reporting_errors(name: str, function: Command) -> Command:
     @functools.wraps(function)
     def run(*args: Any, **kwargs: Any) -> None:
-        try:
-            with _warnings_as_lines(), redirect_stdout(cast(Any, _Output(sys.stdout))):
-                function(*args, **kwargs)
-                sys.stdout.flush()
-        except BrokenPipeError:
-            _discard_output()
-        except FstagError as error:
-            print(f"error: {error}", file=sys.stderr)
+        output: Any = _Output(sys.stdout, _CLOSED if _makes_file(name, kwargs) else ())
+        messages: Any = _Output(sys.stderr, (OSError,))
+        with redirect_stdout(output), redirect_stderr(messages):
             try:
-                _Output(sys.stdout).flush()
-            except (FstagError, BrokenPipeError):
-                _discard_output()
-            raise typer.Exit(1) from None
+                with _warnings_as_lines():
+                    function(*args, **kwargs)
+                output.flush()
+            except BrokenPipeError:
+                pass
+            except FstagError as error:
+                print(f"error: {error}", file=messages)
+                raise typer.Exit(1) from None
+            finally:
+                output.finish()
+                messages.finish()
 
     return cast(Command, run)
 
 
-def _discard_output() -> None:
-    """Python flushes standard output once more at exit."""
-    with suppress(OSError, AttributeError):
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+def _makes_file(name: str, arguments: dict[str, Any]) -> bool:
+    places = [str(arguments[key]) for key in _DESTINATIONS if arguments.get(key) is not None]
+    if "-" in places or arguments.get("show_list"):
+        return False
+    return bool(places) or name in _FILE_COMMANDS
+
+
+class _ClosedStreamError(OSError):
+    """The process was started without this stream."""
+
+
+_CLOSED = (BrokenPipeError, _ClosedStreamError)
 
 
 class _Output:
-    """Standard output or its buffer, whose failures are told from those of any other file."""
+    """A standard stream or its buffer, whose failures are told from those of any other file.
 
-    def __init__(self, stream: Any) -> None:
-        self._stream = stream
+    After a failure of the `ignored` kinds, what is written goes nowhere.
+    """
+
+    def __init__(self, stream: Any, ignored: tuple[type[OSError], ...]) -> None:
+        self._stream, self._ignored = stream, ignored
 
     def __getattr__(self, name: str) -> Any:
         return getattr(self._stream, name)
 
     @property
     def buffer(self) -> "_Output":
-        return _Output(self._stream and self._stream.buffer)
+        return _Output(self._stream and self._stream.buffer, self._ignored)
 
     @property
     def encoding(self) -> str:
@@ -102,11 +122,25 @@ class _Output:
         if self._stream is not None:
             self._call("flush")
 
-    def _call(self, method: str, *args: Any) -> int:
-        if self._stream is None:
-            raise FstagError("standard output cannot be written (it is closed)")
+    def finish(self) -> None:
+        """Python flushes once more at exit, and a failure then would change the exit status."""
         try:
+            self.flush()
+        except (FstagError, BrokenPipeError):
+            self._discard()
+
+    def _discard(self) -> None:
+        with suppress(OSError, AttributeError), open(os.devnull, "wb") as nowhere:
+            os.dup2(nowhere.fileno(), self._stream.fileno())
+
+    def _call(self, method: str, *args: Any) -> int:
+        try:
+            if self._stream is None:
+                raise _ClosedStreamError("it is closed")
             return getattr(self._stream, method)(*args) or 0
+        except self._ignored:
+            self._discard()
+            return sum(map(len, args))
         except BrokenPipeError:
             raise
         except OSError as error:

@@ -1,6 +1,7 @@
 """`spacy fstag count`: the shards of a tagged corpus, read in parallel into one counts file."""
 
 import sys
+import warnings
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -8,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from ..errors import FstagError
-from ..formats.text import STDIN, format_suffix
+from ..formats.text import STDIN, chosen_encoding, format_suffix
 from . import options
 from .app import command
 from .reports.progress import progress_bar, size_of
@@ -30,8 +31,8 @@ def count(
     encoding: options.EncodingOption = None,
 ) -> None:
     """Count shards of a corpus and merge them, in order, into what one pass would count."""
+    from ..formats.atomic import refuse_overwriting, refuse_protected
     from ..formats.corpus.files import empty_corpus_error, list_files
-    from ..formats.shards import refuse_overwriting
     from ..training.counts import SUFFIX, Counts
 
     if format_suffix(output) != SUFFIX:
@@ -41,12 +42,16 @@ def count(
     shards = [file for path in files for file in list_files(path, (SUFFIX,))]
     # Otherwise a second run would count the corpus twice.
     refuse_overwriting(shards, [output])
-    # Workers of a cluster have other working folders.
+    refuse_protected(output)
+    # Workers of a cluster have other working folders, and another environment.
+    work = partial(_count_shard, chosen_encoding(encoding))
     shards = [shard.absolute() if dask else shard for shard in shards]
     distinct = list(dict.fromkeys(shards))
     parts = {}
     with progress_bar(distinct) as bar:
-        for shard, part in run_all(partial(_count_shard, encoding), distinct, jobs, dask):
+        for shard, (part, told) in run_all(work, distinct, jobs, dask):
+            for message in told:
+                warnings.warn(message, stacklevel=1)
             parts[shard] = part
             bar.update(size_of(shard) or 0)
     counts = Counts.merged([parts[shard] for shard in shards])
@@ -56,10 +61,13 @@ def count(
     print(f"{output}: {len(counts):,} tokens in {counts.n_sentences:,} sentences", file=sys.stderr)
 
 
-def _count_shard(encoding: str | None, path: Path) -> "Counts":
+def _count_shard(encoding: str, path: Path) -> tuple["Counts", list[str]]:
+    """With its warnings, which a worker on another machine could not show."""
     from ..pipeline.corpus import file_sentences
     from ..training.counts import SUFFIX, Counts
 
     if format_suffix(path) == SUFFIX:
-        return Counts.from_disk(path)
-    return Counts.from_sentences(file_sentences(path, encoding=encoding))
+        return Counts.from_disk(path), []
+    with warnings.catch_warnings(record=True) as told:
+        counts = Counts.from_sentences(file_sentences(path, encoding=encoding))
+    return counts, [str(each.message) for each in told]

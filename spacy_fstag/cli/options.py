@@ -31,6 +31,9 @@ CodeOption = Annotated[
 EncodingOption = Annotated[
     str | None, typer.Option(help="Of the files that are not Unicode, such as cp1252 or latin-1.")
 ]
+ForceOption = Annotated[
+    bool, typer.Option("--force", "-F", help="Replace files that may hold corrections.")
+]
 JsonOption = Annotated[
     Path | None, typer.Option("--json", help="Write JSON here; - is standard output.")
 ]

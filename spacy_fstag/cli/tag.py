@@ -1,12 +1,13 @@
 """`spacy fstag tag`: files or standard input in, tagged text out."""
 
+import json
 import os
 import sys
 import threading
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from functools import partial
 from itertools import chain
 from pathlib import Path
@@ -15,14 +16,20 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from ..errors import FormatError, FstagError
-from ..formats.atomic import open_output
+from ..formats.atomic import open_output, refuse_overwriting
 from ..formats.compression import compression_suffix
 from ..formats.corpus.detection import FormatGuess
-from ..formats.corpus.files import files_under
 from ..formats.corpus.inputs import INPUT_FORMATS, INPUT_SUFFIXES, read_batches
 from ..formats.corpus.source import SourceFile
-from ..formats.shards import Shard, find_sources, plan_shards, refuse_overwriting, remove_leftovers
-from ..formats.text import check_encoding, format_suffix
+from ..formats.shards import (
+    FORCE_ADVICE,
+    Shard,
+    digest_of,
+    find_sources,
+    plan_shards,
+    remove_leftovers,
+)
+from ..formats.text import STDIN, chosen_encoding, format_suffix
 from ..pipeline.streaming.outputs import OUTPUT_FORMATS
 from . import options
 from .app import command
@@ -74,6 +81,7 @@ def tag(
         str | None, typer.Option(help="A table's column to tag, by name or number; a key of JSONL.")
     ] = None,
     encoding: options.EncodingOption = None,
+    force: options.ForceOption = False,
 ) -> None:
     """Tag raw text, a table of texts, tokens, JSONL or CoNLL-U, in constant memory."""
     if output is not None and output_dir is not None:
@@ -99,7 +107,7 @@ def tag(
         raise FstagError(
             "--select writes one CoNLL-U file; leave out --output-dir and other formats"
         )
-    # Workers have other working folders.
+    # Workers have other working folders, and may have another environment.
     model = os.path.abspath(model) if os.path.exists(model) else model
     job = Job(
         model,
@@ -111,12 +119,12 @@ def tag(
         confidence,
         select,
         text_column,
-        encoding and check_encoding(encoding),
+        chosen_encoding(encoding),
     )
     if output_dir is None:
-        _tag_to_stream(job, files or [Path("-")], output)
+        _tag_to_stream(job, files or [Path("-")], output, force)
     else:
-        _tag_to_folder(job, files or [Path("-")], output_dir, jobs, dask)
+        _tag_to_folder(job, files or [Path("-")], output_dir, jobs, dask, force)
 
 
 def _format_of(output: Path | None) -> str:
@@ -164,9 +172,9 @@ class Job:
 
     def name(self, fingerprint: str) -> str:
         """What an output depends on, besides its input."""
-        name = f"{fingerprint} {self.input_format} {self.output_format}" + " sure" * self.confidence
-        reading = (self.text_column, self.encoding)
-        return f"{name} {reading}" if any(reading) else name
+        # The model and the code count by their content, wherever they lie.
+        content = {"model": fingerprint, "code": self.code and digest_of(self.code)}
+        return json.dumps(asdict(self) | content)
 
 
 # What a reader has skipped, or a file's name and the format that was guessed.
@@ -204,26 +212,25 @@ def _load_with_notice(job: Job) -> "BatchTagger":
     return tagger
 
 
-def _report_left_out(paths: list[Path], taken: Iterable[Path]) -> None:
-    real = set(map(os.path.realpath, taken))
-    for folder in filter(Path.is_dir, paths):
-        if left := [file for file in files_under(folder) if os.path.realpath(file) not in real]:
-            cause = f"{len(left)} left out for their suffix, such as {left[0]}"
-            print(
-                f"note: of the files in {folder}, {cause}; name them to tag them", file=sys.stderr
-            )
+def _tag_to_stream(job: Job, paths: list[Path], output: Path | None, force: bool) -> None:
+    def keep_corrections(*_: Path) -> None:
+        if job.select and not force and output and size_of(output):
+            raise FormatError(output, None, f"exists, and may hold corrections; {FORCE_ADVICE}")
 
-
-def _tag_to_stream(job: Job, paths: list[Path], output: Path | None) -> None:
-    files = list(find_sources(paths, INPUT_SUFFIXES))
-    _report_left_out(paths, files)
+    sources = find_sources(paths, INPUT_SUFFIXES)
+    if sources.unreadable:
+        raise sources.unreadable[0]
+    files = list(sources.names)
+    refuse_overwriting(files, [output or STDIN])
+    keep_corrections()
     on_screen = output is None and sys.stdout.isatty()
     if on_screen and (job.compression or job.output_format == "spacy"):
         raise FstagError("this output is binary; name a file with --output")
     tagger = _load_with_notice(job)
     with ExitStack() as stack:
-        refuse_overwriting(files, [output] if output else [])
-        stream = stack.enter_context(open_output(output, job.compression))
+        stream = stack.enter_context(
+            open_output(output, job.compression, before_replacing=keep_corrections)
+        )
         bar = stack.enter_context(progress_bar(files, hidden=on_screen))
         notices = _Notices(bar)
         for piece in job.run(tagger, files, bar.update, notices):
@@ -232,14 +239,18 @@ def _tag_to_stream(job: Job, paths: list[Path], output: Path | None) -> None:
         notices.finish()
 
 
-def _tag_to_folder(job: Job, paths: list[Path], folder: Path, jobs: int, dask: str | None) -> None:
+def _tag_to_folder(
+    job: Job, paths: list[Path], folder: Path, jobs: int, dask: str | None, force: bool
+) -> None:
     suffix = OUTPUT_FORMATS[job.output_format].suffixes[0] + job.compression
-    shards = plan_shards(paths, folder, suffix, INPUT_SUFFIXES)
-    _report_left_out(paths, (shard.source for shard in shards))
+    shards, unreadable = plan_shards(paths, folder, suffix, INPUT_SUFFIXES)
+    for error in unreadable:
+        print(f"error: {error}", file=sys.stderr)
     tagger = _load_with_notice(job)
     fingerprint = tagger.fingerprint()
     _loaded.last = (job, fingerprint, tagger)
-    due = [shard for shard in shards if not shard.is_finished(job.name(fingerprint))]
+    name = job.name(fingerprint)
+    due = [shard for shard in shards if not shard.is_finished(name)]
     sizes = {shard: size_of(shard.source) or 0 for shard in due}
     # The largest first, so that none is left running alone at the end.
     due.sort(key=lambda shard: -sizes[shard])
@@ -247,7 +258,7 @@ def _tag_to_folder(job: Job, paths: list[Path], folder: Path, jobs: int, dask: s
     failed = 0
     with progress_bar(shard.source for shard in due) as bar:
         here = dask is None and min(jobs, len(due)) == 1
-        work = partial(_tag_shard, job, fingerprint, bar.update if here else None)
+        work = partial(_tag_shard, job, fingerprint, force, bar.update if here else None)
         notices = _Notices(bar)
         try:
             for shard, (told, problem) in run_all(work, due, jobs, dask):
@@ -261,8 +272,9 @@ def _tag_to_folder(job: Job, paths: list[Path], folder: Path, jobs: int, dask: s
         finally:
             _loaded.last = None
             remove_leftovers(due)
-    counts = f"{len(due) - failed} tagged, {len(shards) - len(due)} already done, {failed} failed"
-    print(f"{folder}: {counts}", file=sys.stderr)
+    counts = f"{len(due) - failed} tagged, {len(shards) - len(due)} already done"
+    failed += len(unreadable)
+    print(f"{folder}: {counts}, {failed} failed", file=sys.stderr)
     if failed:
         raise typer.Exit(1)
 
@@ -272,7 +284,7 @@ _loaded = threading.local()
 
 
 def _tag_shard(
-    job: Job, fingerprint: str, on_read: Callable[[int], Any] | None, shard: Shard
+    job: Job, fingerprint: str, force: bool, on_read: Callable[[int], Any] | None, shard: Shard
 ) -> tuple[list[Notice], str | None]:
     """The notices, and what is wrong with the shard. A fault that all share is raised."""
     last = getattr(_loaded, "last", None)
@@ -283,7 +295,7 @@ def _tag_shard(
         last = _loaded.last = (job, fingerprint, tagger)
     told: list[Notice] = []
     try:
-        with shard.writing(job.name(fingerprint)) as stream:
+        with shard.writing(job.name(fingerprint), force) as stream:
             stream.writelines(job.run(last[2], [shard.source], on_read, told.append))
     except FstagError as error:
         return told, str(error) if isinstance(error, FormatError) else f"{shard.source}: {error}"

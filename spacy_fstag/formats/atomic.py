@@ -3,13 +3,14 @@
 import os
 import re
 import shutil
+import stat
 import sys
 import time
 import uuid
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
 from ..errors import FormatError
 from .compression import STDIN, StrPath, compressing, compression_suffix
@@ -25,39 +26,59 @@ _STALE_SECONDS = 24 * 3600
 
 
 @contextmanager
-def open_output(path: StrPath | None, compression: str | None = None) -> Iterator[BinaryIO]:
-    """`write_atomically`, or standard output for None and "-"."""
+def open_output(
+    path: StrPath | None,
+    compression: str | None = None,
+    *,
+    before_replacing: Callable[[Path], Any] | None = None,
+) -> Iterator[BinaryIO]:
+    """`write_atomically` for a filter, which may work in place; standard output for None or "-"."""
     if path is None or str(path) == STDIN:
         with compressing(sys.stdout.buffer, compression or "", "standard output") as stream:
             yield stream
     else:
-        with write_atomically(path, compression) as stream:
+        with write_atomically(
+            path, compression, in_place=True, before_replacing=before_replacing
+        ) as stream:
             yield stream
 
 
 @contextmanager
 def write_atomically(
-    path: StrPath, compression: str | None = None, *, tidy: bool = True
+    path: StrPath,
+    compression: str | None = None,
+    *,
+    tidy: bool = True,
+    in_place: bool = False,
+    before_replacing: Callable[[Path], Any] | None = None,
 ) -> Iterator[BinaryIO]:
     """Yield a binary stream that replaces `path` only once the block has succeeded.
 
     It is compressed as `compression` or else the name says: ".gz", ".bz2" or ".xz". `tidy` lists
-    the folder for `remove_partial_files`, which a writer of many files does once instead.
+    the folder for `remove_partial_files`, which a writer of many files does once instead. Only
+    `in_place` may it replace the file that standard input reads. `before_replacing` is given the
+    finished file under its hidden name, and may still raise.
     """
     with _reporting(path), ExitStack() as stack:
         if os.path.isdir(path):
             raise FormatError(path, None, "is a folder; name a file")
+        if not in_place:
+            refuse_overwriting([STDIN], [path])
         # A device or a named pipe must be written to, not replaced.
         if os.path.exists(path) and not os.path.isfile(path):
             stream: BinaryIO = stack.enter_context(open(path, "wb"))
         else:
-            stream = stack.enter_context(_replacing(Path(os.path.realpath(path)), tidy))
+            stream = stack.enter_context(_replacing(path, tidy, before_replacing))
         chosen = compression or compression_suffix(path)
         yield stack.enter_context(compressing(stream, chosen, path))
 
 
 @contextmanager
-def _replacing(target: Path, tidy: bool) -> Iterator[BinaryIO]:
+def _replacing(
+    path: StrPath, tidy: bool, before_replacing: Callable[[Path], Any] | None
+) -> Iterator[BinaryIO]:
+    refuse_protected(path)
+    target = Path(os.path.realpath(path))
     target.parent.mkdir(parents=True, exist_ok=True)
     if tidy:
         remove_partial_files([target])
@@ -68,7 +89,38 @@ def _replacing(target: Path, tidy: bool) -> Iterator[BinaryIO]:
             yield stream
             stream.flush()
             os.fsync(stream.fileno())
+        refuse_protected(path)
+        if before_replacing:
+            before_replacing(partial)
         os.replace(partial, target)
+
+
+def refuse_protected(path: StrPath) -> None:
+    """A rename asks only the folder's permission, and `os.access` allows root everything."""
+    if os.path.isfile(path) and not (
+        os.stat(path).st_mode & stat.S_IWUSR and os.access(path, os.W_OK)
+    ):
+        raise FormatError(path, None, "is write-protected; allow writing, or name another output")
+
+
+def refuse_overwriting(sources: Iterable[StrPath], targets: Iterable[StrPath]) -> None:
+    """Among the sources "-" is standard input, and among the targets standard output."""
+    inputs = {_identity(source, sys.stdin) for source in sources} - {None}
+    for target in targets:
+        if _identity(target, sys.stdout) in inputs:
+            name = "standard output" if str(target) == STDIN else target
+            raise FormatError(name, None, "is an input too; write the output elsewhere")
+
+
+def _identity(path: StrPath, stream: Any) -> object:
+    """What is equal for all names of one regular file, and None for anything else."""
+    try:
+        status = os.fstat(stream.fileno()) if str(path) == STDIN else os.stat(path)
+    except (OSError, ValueError, AttributeError):
+        return None
+    # Some network drives do not number their files.
+    number = status.st_ino or os.path.realpath(path)
+    return (status.st_dev, number) if stat.S_ISREG(status.st_mode) else None
 
 
 def refuse_existing(path: StrPath) -> None:

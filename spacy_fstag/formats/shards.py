@@ -1,28 +1,31 @@
 """A folder of outputs, one for each input file, that remembers which of them are finished."""
 
+import hashlib
 import json
 import os
+import warnings
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
-from typing import BinaryIO
+from typing import Any, BinaryIO, NamedTuple
 
 from ..errors import FormatError, FstagError
-from .atomic import remove_partial_files, write_atomically
+from .atomic import refuse_overwriting, remove_partial_files, write_atomically
 from .compression import without_compression
-from .corpus.files import CORPUS_SUFFIXES, list_files
+from .corpus.files import CORPUS_SUFFIXES, find_files
+from .folders import RECEIPTS
 from .text import STDIN, format_suffix
 
-_RECEIPTS = ".fstag"
+FORCE_ADVICE = "move it away, or pass --force to replace it"
 
 
 @dataclass(frozen=True)
 class Shard:
-    """An output is finished while its receipt names this job, this source and its own size.
+    """An output is finished while its receipt names this job, this source and its own content.
 
-    The receipt goes before the output is replaced and comes back after it, so a kill at any
-    moment costs this shard's work at most.
+    The receipt is written just before the output is replaced, and knows both the old content and
+    the new. So a kill at any moment costs this shard's work at most.
     """
 
     source: Path
@@ -31,44 +34,118 @@ class Shard:
 
     def is_finished(self, job: str) -> bool:
         try:
-            expected = [*self._origin(job), self.target.stat().st_size]
-            return bool(json.loads(self.receipt.read_bytes()) == expected)
-        except (OSError, ValueError, RecursionError):
+            receipt = self._read_receipt()
+            return bool(
+                receipt["origin"] == self._origin(job)
+                # Files are read only if their times leave a doubt.
+                and (
+                    receipt["source_changed"] == self.source.stat().st_ctime_ns
+                    or receipt["source_digest"] == digest_of(self.source)
+                )
+                and (
+                    receipt["status"] == _size_and_time(self.target)
+                    or receipt["digest"] == digest_of(self.target)
+                )
+            )
+        except (OSError, LookupError, TypeError):
             return False
 
     @contextmanager
-    def writing(self, job: str) -> Iterator[BinaryIO]:
-        origin = self._origin(job)
-        with write_atomically(self.target, tidy=False) as stream:
-            yield stream
-            self.receipt.unlink(missing_ok=True)
-        with write_atomically(self.receipt, tidy=False) as stream:
-            stream.write(json.dumps([*origin, self.target.stat().st_size]).encode())
-
-    def _origin(self, job: str) -> list[str | int]:
+    def writing(self, job: str, force: bool = False) -> Iterator[BinaryIO]:
+        """Unless forced, it replaces only what an earlier run wrote and nobody has changed."""
         try:
-            status = self.source.stat()
+            receipt: dict[str, Any] = {
+                "origin": self._origin(job),
+                "source_changed": self.source.stat().st_ctime_ns,
+                "source_digest": digest_of(self.source),
+            }
         except OSError as error:
             raise FormatError(self.source, None, f"cannot be read ({error.strerror})") from None
-        return [job, self.source.name, status.st_size, status.st_mtime_ns]
+
+        def write_receipt(finished: Path) -> None:
+            # Asked again, since the old output may have been edited meanwhile.
+            receipt["replaces"] = None if force else self._replaceable_digest()
+            receipt.update(digest=digest_of(finished), status=_size_and_time(finished))
+            with write_atomically(self.receipt, tidy=False) as stream:
+                stream.write(json.dumps(receipt).encode())
+
+        with write_atomically(self.target, tidy=False, before_replacing=write_receipt) as stream:
+            if not force:
+                self._replaceable_digest()
+            yield stream
+
+    def _replaceable_digest(self) -> str | None:
+        """That of the present output, if there is one. Somebody's work is refused."""
+        digest, receipt = digest_of(self.target), self._read_receipt()
+        if isinstance(receipt, list):
+            # The first receipts end with the output's size, and were written after it.
+            size, time = _size_and_time(self.target) if digest else (0, 0)
+            is_own = receipt[-1:] == [size] and time <= self.receipt.stat().st_mtime_ns
+        else:
+            is_own = digest in (receipt.get("digest"), receipt.get("replaces"))
+        if digest and not is_own:
+            cause = (
+                "was edited after it was written" if receipt else "was not written by this command"
+            )
+            raise FormatError(self.target, None, f"{cause}; {FORCE_ADVICE}")
+        return digest
+
+    def _read_receipt(self) -> Any:
+        with suppress(OSError, ValueError, RecursionError):
+            if isinstance(receipt := json.loads(self.receipt.read_bytes()), dict | list):
+                return receipt
+        return {}
+
+    def _origin(self, job: str) -> list[str | int]:
+        return [job, self.source.name, *_size_and_time(self.source)]
 
 
-def find_sources(paths: Sequence[Path], suffixes: Iterable[str] = ()) -> dict[Path, Path]:
-    """Each file that is named or lies in a named folder, once, with its name below that folder."""
-    names: dict[Path, Path] = {}
-    seen: set[str] = set()
+def _size_and_time(file: Path) -> list[int]:
+    status = file.stat()
+    return [status.st_size, status.st_mtime_ns]
+
+
+def digest_of(file: Path) -> str | None:
+    """None unless it is a regular file."""
+    if not file.is_file():
+        return None
+    digest = hashlib.sha256()
+    with file.open("rb") as stream:
+        while data := stream.read(1 << 20):
+            digest.update(data)
+    return digest.hexdigest()
+
+
+class FoundSources(NamedTuple):
+    names: dict[Path, Path]  # of each file, below the folder that was named
+    unreadable: list[FormatError]  # folders
+
+
+def find_sources(paths: Sequence[Path], suffixes: Iterable[str] = ()) -> FoundSources:
+    """Each file to tag that is named or lies in a named folder, once."""
+    found = FoundSources({}, [])
+    seen: dict[str, Path] = {}
     for path in paths:
-        for file in list_files(path, tuple(suffixes)):
-            if (real := os.path.realpath(file)) not in seen:
-                seen.add(real)
-                names[file] = Path(file.name) if file == path else file.relative_to(path)
-    return names
+        files, unreadable = find_files(path, suffixes, to_tag=True)
+        found.unreadable.extend(unreadable)
+        for file in files:
+            first = seen.setdefault(os.path.realpath(file), file)
+            if first is file:
+                found.names.setdefault(
+                    file, Path(file.name) if file == path else file.relative_to(path)
+                )
+            elif os.path.abspath(first) != os.path.abspath(file):
+                warnings.warn(f"{file}: left out (the same file as {first})", stacklevel=2)
+    return found
 
 
 def plan_shards(
     paths: Sequence[Path], folder: Path, suffix: str, input_suffixes: Iterable[str] = ()
-) -> list[Shard]:
-    """Shards with absolute paths. An output's name does not depend on the other inputs."""
+) -> tuple[list[Shard], list[FormatError]]:
+    """Shards with absolute paths, and the folders that cannot be read.
+
+    An output's name does not depend on the other inputs.
+    """
     if STDIN in map(str, paths):
         raise FstagError("standard input cannot be resumed; name files, or use --output")
     folder = Path(os.path.realpath(folder))
@@ -80,11 +157,12 @@ def plan_shards(
             raise FormatError(folder, None, cause)
     known = CORPUS_SUFFIXES.union(input_suffixes)
     shards: dict[str, Shard] = {}
-    for source, name in find_sources(paths, known).items():
+    sources = find_sources(paths, known)
+    for source, name in sources.names.items():
         name = without_compression(name)
         stem = name.stem if format_suffix(name) in known else name.name
         name = name.with_name(stem + suffix)
-        shard = Shard(source.absolute(), folder / name, folder / _RECEIPTS / f"{name}.done")
+        shard = Shard(source.absolute(), folder / name, folder / RECEIPTS / f"{name}.done")
         # Names that differ in case alone are one file on macOS and Windows.
         other = shards.setdefault(str(name).casefold(), shard)
         if other is not shard:
@@ -94,14 +172,7 @@ def plan_shards(
             )
     planned = list(shards.values())
     refuse_overwriting((shard.source for shard in planned), (shard.target for shard in planned))
-    return planned
-
-
-def refuse_overwriting(sources: Iterable[Path], targets: Iterable[Path]) -> None:
-    real = {os.path.realpath(source) for source in sources if source.is_file()}
-    for target in targets:
-        if os.path.realpath(target) in real:
-            raise FormatError(target, None, "is an input too; write the output elsewhere")
+    return planned, sources.unreadable
 
 
 def remove_leftovers(shards: Sequence[Shard]) -> None:

@@ -29,6 +29,7 @@ _MARKS = {
     codecs.BOM_UTF8: "utf-8",
 }
 _ARCHIVE = re.compile(rb"PK\x03\x04|\x28\xb5\x2f\xfd|7z\xbc\xaf|\xd0\xcf\x11\xe0\xa1\xb1")
+_LFS_POINTER = re.compile(rb"version https://git-lfs\.github\.com/spec/v1\r?\noid ")
 # Files joined with `cat` carry a mark on later lines too.
 _LEADING_MARKS = re.compile(r"(?<![^\r\n])\ufeff+")
 _LINE_OR_BLOCK = re.compile(r"[^\r\n\0]*(?:\r?\r?\n|\r|\0)|[^\r\n\0]+")
@@ -56,6 +57,11 @@ def check_encoding(encoding: str) -> str:
         raise FstagError(cause) from None
 
 
+def chosen_encoding(encoding: str | None) -> str:
+    """That of files which are not Unicode: the given one, or else the environment's."""
+    return check_encoding(encoding or os.environ.get(ENCODING_VARIABLE) or "utf-8")
+
+
 class TextFile:
     """A file to read once; "-" is standard input. It then knows how it was saved.
 
@@ -68,7 +74,7 @@ class TextFile:
         self, path: StrPath, encoding: str | None = None, *, nul_ends_line: bool = False
     ) -> None:
         self.path, self.nul_ends_line = path, nul_ends_line
-        self.encoding = check_encoding(encoding or os.environ.get(ENCODING_VARIABLE) or "utf-8")
+        self.encoding = chosen_encoding(encoding)
         self.mark = b""
         self.compression = ""
 
@@ -122,6 +128,9 @@ class TextFile:
         if _ARCHIVE.match(head):
             cause = "a workbook or an archive other than gzip, bzip2 or xz; unpack it or save it"
             raise FormatError(display_name(self.path), None, f"{cause} as text")
+        if _LFS_POINTER.match(head):
+            cause = "holds a Git LFS pointer instead of its content; fetch that with `git lfs pull`"
+            raise FormatError(display_name(self.path), None, cause)
         self.mark = next(filter(head.startswith, _MARKS), b"")
         # Without a mark, spaces, tabs and line ends still leave zeros on one side.
         even, odd = (0, 0) if self.nul_ends_line else (head[0::2].count(0), head[1::2].count(0))
@@ -186,8 +195,10 @@ def _read_whole_lines(
     number = 1
     unfinished: list[str] = []
     length = 0
+    is_ascii = True
     try:
         for text in file._decode(on_read):
+            is_ascii = is_ascii and text.isascii()
             # A CR at the very end may be the first half of a line end.
             body = text[:-2] + text[-2:].rstrip("\r") if text.endswith("\r") else text
             end = max(body.rfind("\n"), body.rfind("\r"), text.rfind("\0")) + 1
@@ -209,9 +220,18 @@ def _read_whole_lines(
         if last := "".join(unfinished):
             yield number, last
     except UnicodeDecodeError as error:
-        before = error.object[: error.start].decode(file.encoding, "replace")
-        number += _count_lines("".join(unfinished) + before)
-        raise FormatError(name, number, _describe(error, file.encoding)) from None
+        before = "".join(unfinished) + error.object[: error.start].decode(file.encoding, "replace")
+        line = _unify_line_ends(before).rpartition("\n")[2]
+        is_unicode = bool(file.mark) or not is_ascii or _is_mostly_utf8(error.object)
+        cause = _describe(error, file.encoding, line, is_unicode)
+        raise FormatError(name, number + _count_lines(before), cause) from None
+
+
+def _is_mostly_utf8(data: bytes) -> bool:
+    """Text in a legacy encoding has a valid sequence here and there, by chance."""
+    text = data.decode("utf-8", "replace")
+    bad = text.count("\ufffd")
+    return len(text) - len(text.encode("ascii", "ignore")) - bad >= bad
 
 
 def _is_utf8(data: bytes) -> bool:
@@ -221,11 +241,15 @@ def _is_utf8(data: bytes) -> bool:
         return False
 
 
-def _describe(error: UnicodeDecodeError, encoding: str) -> str:
+def _describe(error: UnicodeDecodeError, encoding: str, line: str, is_unicode: bool) -> str:
+    """`line` is what stands before the fault. `is_unicode`: other text shows the file to be."""
     if encoding.startswith(("utf-16", "utf-32")):
         return f"broken UTF-16 or UTF-32 text ({error.reason})"
+    place = f"character {len(line) + 1:,} of the line" + f", after {line[-30:]!r}" * bool(line)
+    fault = f"byte 0x{error.object[error.start]:02X} is not {encoding.upper()} ({place})"
+    if is_unicode and encoding == "utf-8":
+        return f"{fault}. Other text in the file is valid, so correct that character"
     return (
-        f"byte 0x{error.object[error.start]:02X} is not {encoding.upper()}. Name the file's "
-        "encoding, such as Latin-1 or cp1252, with --encoding, the corpus reader's `encoding` or "
-        f"the variable {ENCODING_VARIABLE}; or save it as UTF-8"
+        f"{fault}. Name the file's encoding, such as Latin-1 or cp1252, with --encoding, the "
+        f"corpus reader's `encoding` or the variable {ENCODING_VARIABLE}; or save it as UTF-8"
     )

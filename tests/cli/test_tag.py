@@ -231,3 +231,18 @@ def test_a_repeated_sentence_is_selected_once(tagger_model):
     lines = "Blick zorps flam.\n" * 3 + "The cat sleeps.\n"
     output = tag(tagger_model, "--input-format", "lines", "--select", 2, stdin=lines)
     assert output.count("# text = Blick") == output.count("# text = The cat") == 1
+
+
+def test_a_selection_does_not_replace_corrections_unless_forced(tagger_model, tmp_path):
+    arguments = (tagger_model, DEV, "--select", 2, "-o", "out.conllu")
+    tag(*arguments)
+    (tmp_path / "out.conllu").write_text("corrected")
+    assert "--force" in tag(*arguments, fails=True)
+    assert (tmp_path / "out.conllu").read_text() == "corrected"
+    tag(*arguments, "--force")
+    assert len(list(read_corpus("out.conllu"))) == 2
+
+
+def test_glued_tokens_have_no_space_between_them(tagger_model):
+    output = tag(tagger_model, stdin="<s>\n<g/>\nGo\nnow\n<g/>\n!\n</s>\n<s>\n<g/>\n</s>\n")
+    assert output.count("# text") == output.count("# text = Go now!\n") == 1

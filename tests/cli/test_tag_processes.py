@@ -110,10 +110,50 @@ def test_only_what_changed_is_tagged_again(tagger_model, morphology_model):
     assert "6 tagged, 0 already done" in tag(morphology_model, "in", "--output-dir", "out").stderr
 
 
-def test_files_that_a_folder_leaves_out_are_reported(tagger_model):
-    Path("in/notes.md").write_text("Some notes.")
-    Path("in/README.md").write_text("A corpus.")
-    assert "1 left out for their suffix, such as in/notes.md" in tag(tagger_model, "in").stderr
+def test_every_file_of_a_folder_is_tagged_or_named(tagger_model, monkeypatch):
+    for name in ("in/licence.txt", "in/notes.md", "in/a.conllu", "far/g.txt", "in/shut/h.txt"):
+        Path(name).parent.mkdir(exist_ok=True)
+        Path(name).write_text("Some notes.")
+    Path("in/link").symlink_to("../far")
+    Path("in/same.txt").symlink_to("a.txt")
+    monkeypatch.setattr(os, "access", lambda path, mode: Path(path).name != "shut")
+    result = tag(tagger_model, "in", "--output-dir", "out")
+    assert result.exit_code == 1 and "8 tagged, 0 already done, 1 failed" in result.stderr
+    for named in (": notes.md", ": a.conllu", "same.txt: left out", "shut: cannot be read"):
+        assert named in result.stderr
+    assert Path("out/licence.conllu").exists() and Path("out/link/g.conllu").exists()
+    assert contents("out")["a.conllu"] == tag(tagger_model, "in/a.txt").stdout_bytes
+    assert tag(tagger_model, "in").exit_code == 1
+
+
+def test_corrections_in_the_output_folder_are_kept_unless_forced(tagger_model):
+    tag(tagger_model, "in", "--output-dir", "out")
+    expected = contents("out")
+    Path("out/a.conllu").write_text("corrected")
+    result = tag(tagger_model, "in", "--output-dir", "out")
+    assert result.exit_code == 1 and "a.conllu: was edited" in result.stderr
+    assert Path("out/a.conllu").read_text() == "corrected"
+    assert "1 tagged, 5 already" in tag(tagger_model, "in", "--output-dir", "out", "-F").stderr
+    assert contents("out") == expected
+
+
+def test_another_encoding_in_the_environment_makes_output_stale(tagger_model, monkeypatch):
+    Path("in/a.txt").write_bytes(b"caf\xe9")
+    for encoding, word in [("cp1252", "café"), ("cp1251", "cafй")]:
+        monkeypatch.setenv("FSTAG_ENCODING", encoding)
+        tag(tagger_model, "in/a.txt", "--output-dir", "out")
+        assert word in Path("out/a.conllu").read_text("utf-8")
+
+
+@pytest.mark.parametrize(("stream", "arguments"), [("stdin", ["-o"]), ("stdout", [])])
+def test_a_standard_stream_that_is_the_other_file_is_refused(
+    tagger_model, monkeypatch, capsys, stream, arguments
+):
+    before = contents("in")
+    with open("in/a.txt", "a+") as file, monkeypatch.context() as patch:
+        patch.setattr(sys, stream, file)
+        assert app(["tag", str(tagger_model), *arguments, "in/a.txt"], standalone_mode=False) == 1
+    assert "is an input too" in capsys.readouterr().err and contents("in") == before
 
 
 def test_a_bad_shard_does_not_stop_the_others(tagger_model):

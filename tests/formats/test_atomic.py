@@ -101,3 +101,22 @@ def test_the_name_says_how_a_file_is_compressed(tmp_path, module, name):
     with write_atomically(tmp_path / name) as stream:
         stream.writelines([b"one ", b"two"])
     assert module.decompress((tmp_path / name).read_bytes()) == b"one two"
+
+
+@pytest.mark.parametrize("name", ["kept", "link"])
+def test_a_write_protected_file_is_never_replaced(tmp_path, name):
+    (tmp_path / "kept").write_text("old")
+    (tmp_path / "kept").chmod(0o444)
+    (tmp_path / "link").symlink_to("kept")
+    with pytest.raises(FormatError, match="write-protected"), write_atomically(tmp_path / name):
+        pass
+    assert [path.read_text() for path in tmp_path.iterdir()] == ["old", "old"]
+
+
+def test_the_file_on_standard_input_is_not_replaced(tmp_path, monkeypatch):
+    (tmp_path / "f").write_text("old")
+    with (tmp_path / "f").open() as stream:
+        monkeypatch.setattr("sys.stdin", stream)
+        with pytest.raises(FormatError, match="is an input too"), write_atomically(tmp_path / "f"):
+            pass
+    assert (tmp_path / "f").read_text() == "old"

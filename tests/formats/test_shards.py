@@ -1,3 +1,4 @@
+import json
 import os
 from pathlib import Path
 
@@ -16,7 +17,7 @@ def corpus(tmp_path, monkeypatch):
 
 
 def plan(*paths, folder="out", suffix=".conllu"):
-    return plan_shards(list(map(Path, paths)), Path(folder), suffix)
+    return plan_shards(list(map(Path, paths)), Path(folder), suffix)[0]
 
 
 def test_outputs_mirror_the_inputs_and_each_is_taken_once(tmp_path):
@@ -80,3 +81,70 @@ def test_only_the_leftovers_of_these_shards_are_removed():
         Path("out", name).touch()
     remove_leftovers([shard])
     assert sorted(os.listdir("out")) == [".fstag", ".z.conllu.0123abcd.partial", "a.conllu"]
+
+
+def rewrite(shard, **options):
+    with shard.writing("another job", **options) as stream:
+        stream.write(b"new")
+
+
+def keeping_its_time(path, content):
+    status = path.stat()
+    while path.stat().st_ctime_ns == status.st_ctime_ns:
+        path.write_text(content)
+        os.utime(path, ns=(status.st_atime_ns, status.st_mtime_ns))
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        (lambda shard: shard.target.write_text("corrected"), "was edited"),
+        (lambda shard: keeping_its_time(shard.target, "TAGGED"), "was edited"),
+        (lambda shard: shard.receipt.unlink(), "was not written by"),
+    ],
+)
+def test_only_its_own_output_is_replaced_unless_forced(change, message):
+    shard = finished_shard()
+    change(shard)
+    kept = shard.target.read_bytes()
+    with pytest.raises(FstagError, match=f"{message}.*--force"):
+        rewrite(shard)
+    assert shard.target.read_bytes() == kept
+    rewrite(shard, force=True)
+    assert shard.target.read_bytes() == b"new" and shard.is_finished("another job")
+
+
+def test_an_edit_during_the_work_is_kept():
+    shard = finished_shard()
+    with pytest.raises(FstagError, match="was edited"), shard.writing("another job"):
+        shard.target.write_text("corrected")
+    assert shard.target.read_text() == "corrected"
+
+
+def test_a_kill_between_the_receipt_and_the_output_needs_no_force():
+    shard = finished_shard()
+    rewrite(shard)
+    shard.target.write_bytes(b"tagged")
+    assert not shard.is_finished("another job")
+    rewrite(shard)
+    assert shard.is_finished("another job")
+
+
+def test_content_counts_where_times_mislead():
+    shard = finished_shard()
+    os.utime(shard.target, (1, 1))
+    keeping_its_time(shard.source, "text")
+    assert shard.is_finished("job")
+    keeping_its_time(shard.source, "next")
+    assert not shard.is_finished("job")
+
+
+def test_a_receipt_of_the_first_format_tells_its_own_output():
+    shard = finished_shard()
+    shard.receipt.write_text(json.dumps(["job", "a.txt", 4, 0, len("tagged")]))
+    os.utime(shard.receipt, (1, 1))
+    with pytest.raises(FstagError, match="was edited"):
+        rewrite(shard)
+    os.utime(shard.target, (1, 1))
+    rewrite(shard)
+    assert shard.is_finished("another job")

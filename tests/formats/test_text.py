@@ -150,3 +150,12 @@ def test_fuzz_bytes(tmp_path, head, body):
     else:
         assert [number for number, _ in lines] == list(range(1, len(lines) + 1))
         assert not {"\n", "\r", "\0"} & set("".join(line for _, line in lines))
+
+
+@pytest.mark.parametrize("chunk_bytes", [3, 1000])
+def test_one_bad_byte_among_valid_text_is_placed(tmp_path, monkeypatch, chunk_bytes):
+    monkeypatch.setattr(text, "_CHUNK_BYTES", chunk_bytes)
+    (tmp_path / "a.txt").write_bytes("Zoë\r\nZoë and Ren".encode() + b"\xe9e\n")
+    with pytest.raises(FormatError, match="line 2: byte 0xE9 .*character 12 of") as raised:
+        list(read_lines(tmp_path / "a.txt"))
+    assert "encoding" not in raised.value.cause

@@ -94,6 +94,8 @@ def _mend(
     comments: list[str] = []
     count = covered = last_number = 0
     titles_left = MAX_TITLE_LINES
+    titles: list[tuple[int, str, str]] = []  # skipped only once a row has shown it to be CoNLL-U
+    first_prose: tuple[int, str] | None = None
 
     def finish() -> list[str]:
         if covered > count or not count:
@@ -113,14 +115,18 @@ def _mend(
         if comments and _is_prose(line, row):
             # Some treebanks let a comment run on over several lines.
             comments.append("# " + line.strip(" \t"))
+            first_prose = first_prose or (number, line)
             continue
         if titles_left and number <= 2 * MAX_TITLE_LINES and _is_title(row):
             titles_left -= 1
-            source.skip(number, line, "header" if len(row) == CONLLU_COLUMNS else "title")
+            titles.append((number, line, "header" if len(row) == CONLLU_COLUMNS else "title"))
+            first_prose = first_prose or (None if len(row) == CONLLU_COLUMNS else (number, line))
             continue
         titles_left = 0
         if cause := _row_fault(row) or (check_labels and _label_fault(row)):
             raise source.error(number, cause)
+        while titles:
+            source.skip(*titles.pop(0))
         first, mark, last = row[ID].replace(".", "-").partition("-")
         position = int(first) + ("." in row[ID])
         if position == 1 and count:
@@ -138,6 +144,9 @@ def _mend(
         lines.append("\t".join(row))
         count += not mark
         last_number = number
+    if first_prose and not last_number:
+        cause = f"not CoNLL-U: no line has its 10 columns, and this is {first_prose[1][:60]!r}"
+        raise source.error(first_prose[0], cause)
     if lines:
         yield finish()
     if comments:

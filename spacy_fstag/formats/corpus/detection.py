@@ -3,6 +3,7 @@
 import re
 from typing import NamedTuple
 
+from ..markup import is_markup
 from .conllu_plus import declared_columns
 from .layout import Layout
 from .places import are_tags, has_full_stops, share
@@ -11,11 +12,6 @@ from .source import AmbiguousFormatError, SourceFile, ends_sentence
 from .text_table import TABLE_SUFFIXES, find_text_place, sniff_text_table
 from .token_table import describe_places
 from .word_tag import sniff_word_tag
-
-# The markup of vertical and CoNLL-2003 files, which ends a sentence as a blank line does.
-STRUCTURE = re.compile(
-    r"^(?:</?(?:s|p|doc|text|corpus)(?: [^\t\n]*)?>|-DOCSTART-.*)$", re.MULTILINE
-)
 
 _TOKEN_SUFFIXES = (*TABLE_SUFFIXES, ".conll", ".tt")
 _MAX_MEAN_TOKEN_LENGTH = 15
@@ -32,11 +28,8 @@ class FormatGuess(NamedTuple):
 def guess_format(source: SourceFile, by_name: str | None = None) -> FormatGuess:
     """`by_name` is the format that the file's suffix names."""
     lines = [line for _, line in source.sample]
-    if (
-        by_name == "jsonl"
-        or source.suffix == ".json"
-        or (lines and re.match(r'\s*\{\s*"', lines[0]))
-    ):
+    looks_like_json = source.suffix == ".json" or (lines and re.match(r'\s*\{\s*"', lines[0]))
+    if by_name == "jsonl" or (looks_like_json and by_name != "conllu"):
         return FormatGuess("jsonl")
     if source.text_column is not None:
         return _guess_table(source, True) or FormatGuess("table")
@@ -47,7 +40,8 @@ def guess_format(source: SourceFile, by_name: str | None = None) -> FormatGuess:
         return FormatGuess("conllu", layout=layout)
     if by_name or not lines:
         return FormatGuess(by_name or "text", skips=True)
-    if "</s>" in lines and _are_tokens([x for x in lines if not STRUCTURE.match(x)], marked=True):
+    is_marked = not {"</s>", "</sentence>"}.isdisjoint(map(str.strip, lines))
+    if is_marked and _are_tokens([x for x in lines if not is_markup(x)], marked=True):
         return FormatGuess("tokens", "without its markup and what follows a tab", skips=True)
     layout = layout if layout and not layout.is_conllu else None
     is_named = source.suffix in _TOKEN_SUFFIXES

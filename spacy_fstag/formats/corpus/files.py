@@ -1,6 +1,7 @@
 """Tagged corpora and untagged text, from a file or a folder, told apart by content."""
 
 import os
+import warnings
 from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from pathlib import Path
@@ -9,6 +10,7 @@ from typing import TypeVar
 from ...errors import FormatError, FstagError
 from ..cg.corpus import looks_like_stream, read_stream_corpus
 from ..compression import without_compression
+from ..folders import FolderListing
 from ..text import STDIN, StrPath, display_name, format_suffix
 from .conllu import read_conllu
 from .conllu_plus import declared_columns, open_conllu
@@ -34,40 +36,56 @@ CORPUS_SUFFIXES = _TREEBANK_SUFFIXES.union(*_SUFFIXES.values(), (".tagged", ".cg
 
 
 def list_files(path: StrPath | None, extra_suffixes: tuple[str, ...] = ()) -> list[Path]:
-    """The file itself, or the corpus files under a folder in the order of their names."""
+    """The file itself, or the corpus files under a folder in the order of their names.
+
+    Warnings name whatever else the folder holds.
+    """
     if path is None or not str(path):
         raise FstagError("no corpus was named: give --paths.train")
+    files, unreadable = find_files(path, extra_suffixes)
+    for error in unreadable:
+        warnings.warn(f"{error}, and is left out", stacklevel=2)
+    return files
+
+
+def find_files(
+    path: StrPath, extra_suffixes: Iterable[str] = (), *, to_tag: bool = False
+) -> tuple[list[Path], list[FormatError]]:
+    """As `list_files`, and the folders that cannot be read. `to_tag`: any text is wanted."""
     root = Path(path)
     if str(path) != STDIN and not os.path.exists(root):
         raise FormatError(root, None, "no such file or folder")
     if str(path) == STDIN or not root.is_dir():
-        return [root]
+        return [root], []
     suffixes = CORPUS_SUFFIXES.union(extra_suffixes)
-    files = [file for file in files_under(root) if format_suffix(file) in suffixes]
-    # Releases of Universal Dependencies put the raw text of x.conllu beside it, as x.txt.
-    treebanks = {_without_suffix(f) for f in files if format_suffix(f) in _TREEBANK_SUFFIXES}
-    files = [
-        file
-        for file in files
-        if format_suffix(file) not in _SUFFIXES["text"] or _without_suffix(file) not in treebanks
-    ]
-    if not files:
+    listing = FolderListing(root)
+    unknown = [file for file in listing.files if format_suffix(file) not in suffixes]
+    listing.leave_out("an unknown suffix; name a file to have it read", unknown)
+    if to_tag:
+        earlier = _beside(listing.files, _TREEBANK_SUFFIXES, _SUFFIXES["text"])
+        listing.leave_out("the text of the same name is tagged instead", earlier)
+    else:
+        listing.leave_out("notes about the corpus", list(filter(_is_note, listing.files)))
+        # Releases of Universal Dependencies put the raw text of x.conllu beside it, as x.txt.
+        raw = _beside(listing.files, _SUFFIXES["text"], _TREEBANK_SUFFIXES)
+        listing.leave_out("the treebank of the same name is read instead", raw)
+    listing.warn()
+    if not listing.files:
         names = ", ".join(sorted(suffixes - {""}))
-        raise FormatError(root, None, f"the folder holds no corpus files ({names})")
-    return files
+        empty = FormatError(root, None, f"the folder holds no corpus files ({names})")
+        raise next(iter(listing.unreadable), empty)
+    return listing.files, listing.unreadable
 
 
-def files_under(folder: Path) -> list[Path]:
-    """All files but hidden ones, READMEs and the like, in the order of their names."""
-    files = (
-        file
-        for file in folder.rglob("*")
-        if file.name.lower().partition(".")[0] not in _OTHER_STEMS
-        and not any(part.startswith((".", "__MACOSX")) for part in file.relative_to(folder).parts)
-        and not file.is_dir()
-    )
-    # Paths themselves compare without case on Windows, and the order must be the same anywhere.
-    return sorted(files, key=lambda file: file.parts)
+def _is_note(file: Path) -> bool:
+    is_plain = format_suffix(file) in ("", *_SUFFIXES["text"])
+    return is_plain and _without_suffix(file).name.lower() in _OTHER_STEMS
+
+
+def _beside(files: list[Path], suffixes: set[str], others: set[str]) -> list[Path]:
+    """The files with one of `suffixes` that have a namesake with one of `others`."""
+    names = {_without_suffix(file) for file in files if format_suffix(file) in others}
+    return [x for x in files if format_suffix(x) in suffixes and _without_suffix(x) in names]
 
 
 def _without_suffix(file: Path) -> Path:
@@ -83,7 +101,7 @@ def read_file(path: StrPath, encoding: str | None = None) -> Iterator[Sentence]:
 
 
 def read_source(source: SourceFile) -> Iterator[Sentence]:
-    is_declared = declared_columns(source) is not None
+    is_declared = source.suffix == ".conllu" or declared_columns(source) is not None
     if not is_declared and looks_like_stream(source):
         return read_stream_corpus(source)
     layout = None if is_declared else sniff_layout(source)

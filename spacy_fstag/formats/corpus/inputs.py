@@ -1,26 +1,29 @@
-"""Reading text to tag, in batches of bounded size that never cut a sentence needlessly."""
+"""Reading text to tag, in batches of bounded size."""
 
-import json
 import re
 from collections.abc import Callable, Iterable, Iterator
-from itertools import pairwise
+from itertools import accumulate, chain, groupby, pairwise
 from typing import Any, NamedTuple
 
-from ..text import StrPath, lines_of
+import numpy as np
+
+from ..jsonl import read_jsonl
+from ..markup import GLUE, MarkupFilter
+from ..text import StrPath
 from .batch import Batch, Record
 from .conllu import FORM, read_blocks
 from .conllu_plus import open_conllu
-from .detection import STRUCTURE, FormatGuess, guess_format, looks_tagged
-from .layout import MAX_TITLE_LINES, Layout
+from .detection import FormatGuess, guess_format, looks_tagged
+from .layout import Layout
 from .places import header_roles
 from .sentence import Sentence, SentenceMark, sentence_marks
 from .sniffing import sniff_layout
-from .source import FULL_STOPS, SourceFile
+from .source import SourceFile
 from .text_table import read_text_table, sniff_text_table
-from .token_table import DOCUMENT_START, read_token_table
+from .token_table import read_token_table
 from .word_tag import WordTagLayout, read_word_tag, sniff_word_tag
 
-# Text that runs on for longer without a blank line is cut, at a full stop if there is one.
+# Text that runs on for longer without a blank line is passed on in pieces.
 MAX_PARAGRAPH_CHARACTERS = 100_000
 MAX_RUN_TOKENS = 20_000
 # A longer run of tokens is taken for text whose sentences are not marked.
@@ -28,7 +31,6 @@ MAX_MARKED_TOKENS = 1000
 
 _BATCH_TOKENS = 10_000
 _MAX_TOKEN_WORDS = 8
-_UNWRITABLE = re.compile("[\0\ud800-\udfff]")
 
 
 class InputFormat(NamedTuple):
@@ -119,11 +121,13 @@ def _first_column_batches(source: SourceFile, alone: bool = False) -> Iterator[B
     """`alone`: the format was guessed from lines of one word, and must not drop later text."""
 
     def runs() -> Iterator[list[str]]:
+        markup = MarkupFilter(source.suffix in INPUT_FORMATS["tokens"].suffixes)
         for number, text in source.chunks():
-            has_markup = "<" in text or DOCUMENT_START in text
-            lines = (STRUCTURE.sub("", text) if has_markup else text).split("\n")[:-1]
+            lines = text.split("\n")[:-1]
+            kept = list(map(markup, lines)) if markup.may_change(text) else lines
             if alone and ("\t" in text or " " in text):
-                _refuse_text(source, number, lines)
+                _refuse_text(source, number, [line or "" for line in kept])
+            lines = [line for line in kept if line is not None]
             if "\t" in text:
                 lines = [line.lstrip().partition("\t")[0] for line in lines]
             yield list(map(str.strip, lines))
@@ -151,72 +155,99 @@ def _table_batches(source: SourceFile) -> Iterator[Batch]:
 def _batch_runs(runs: Iterator[list[str]]) -> Iterator[Batch]:
     """Batches from lists of words in which "" ends a sentence."""
     pending: list[str] = []
-    for lines in runs:
+    is_cut = False  # whether `pending` starts inside a run
+    for lines in chain(runs, [[""]]):
         pending += lines
-        words: list[str] = []
-        starts = [0]
+        sentences: list[list[str]] = []
         done = 0
         while True:
             try:
-                end = pending.index("", done, done + MAX_RUN_TOKENS)
+                end = pending.index("", done, done + MAX_RUN_TOKENS + 1)
             except ValueError:
-                if len(pending) < done + MAX_RUN_TOKENS:
+                if len(pending) <= done + MAX_RUN_TOKENS:
                     break
-                last = done + MAX_RUN_TOKENS - 1
-                nearby = range(last, last - MAX_MARKED_TOKENS, -1)
-                end = next((i for i in nearby if pending[i] in FULL_STOPS), last) + 1
-            if end > done:
-                words += pending[done:end]
-                starts.append(len(words))
-            done = max(end, done + 1)
+                yield from _marked(sentences)
+                end = done + MAX_RUN_TOKENS + (pending[done + MAX_RUN_TOKENS] == GLUE)
+                yield _piece(pending[done:end], is_unfinished=True)
+                sentences, done, is_cut = [], end, True
+                continue
+            if is_cut:
+                yield _piece(pending[done:end], is_unfinished=False)
+            else:
+                sentences.append(pending[done:end])
+            done, is_cut = end + 1, False
         del pending[:done]
-        if words:
-            yield _marked(words, starts)
-    if pending:
-        yield _marked(pending, [0, len(pending)])
+        yield from _marked(sentences)
 
 
-def _marked(words: list[str], starts: list[int]) -> Batch:
+def _piece(tokens: list[str], is_unfinished: bool) -> Batch:
+    words, spaces = _unglued(tokens)
+    return Batch(words, np.zeros(len(words), np.int8), spaces, is_unfinished=is_unfinished)
+
+
+def _marked(sentences: list[list[str]]) -> Iterator[Batch]:
+    sizes = [len(tokens) - tokens.count(GLUE) for tokens in sentences]
+    starts = list(accumulate(filter(None, sizes), initial=0))
     marks = sentence_marks(starts)
     for start, end in pairwise(starts):
         if end - start > MAX_MARKED_TOKENS:
             marks[start + 1 : end] = SentenceMark.UNKNOWN
-    return Batch(words, marks)
+    words, spaces = _unglued(list(chain.from_iterable(sentences)))
+    if words:
+        yield Batch(words, marks, spaces)
+
+
+def _unglued(tokens: list[str]) -> tuple[list[str], list[bool] | None]:
+    """The words and, if any is glued to the next, their spaces."""
+    if GLUE not in tokens:
+        return tokens, None
+    pairs = [pair for pair in pairwise([*tokens, ""]) if pair[0] != GLUE]
+    return [word for word, _ in pairs], [after != GLUE for _, after in pairs]
 
 
 def _line_batches(source: SourceFile) -> Iterator[Batch]:
     for _, text in source.chunks():
-        lines = (piece for line in text.split("\n") for piece in _cut(line))
-        yield from _record_batches([{"text": line} for line in lines if line.strip()], True)
+        yield from _text_batches(filter(str.strip, text.split("\n")), one_sentence_each=True)
 
 
 def _paragraph_batches(source: SourceFile) -> Iterator[Batch]:
-    pending = ""
-    for _, text in source.chunks():
+    pending, is_cut = "", False
+    # The end of the file ends a paragraph too.
+    for _, text in chain(source.chunks(), [(0, "\n\n")]):
         *paragraphs, pending = re.split(r"\n(?:[^\S\n]*\n)+", pending + text)
-        pieces = [piece for paragraph in paragraphs for piece in _cut(paragraph.lstrip())]
-        *ready, pending = _cut(pending.lstrip(), spare=1)
-        texts = (piece.rstrip() for piece in pieces + ready)
-        yield from _record_batches([{"text": piece} for piece in texts if piece])
-    if pending.strip():
-        yield Batch(records=[{"text": pending.rstrip()}])
+        if paragraphs and is_cut:
+            yield from _pieces(paragraphs.pop(0).rstrip())
+            is_cut = False
+        yield from _text_batches(filter(None, map(str.strip, paragraphs)))
+        pending = pending if is_cut else pending.lstrip()
+        done = 0
+        for piece in _pieces(pending.rstrip()):
+            if piece.is_unfinished:
+                done, is_cut = done + len(piece.records[0]["text"]), True
+                yield piece
+        pending = pending[done:]
 
 
-def _cut(text: str, spare: int = 0) -> Iterator[str]:
-    """Pieces of bounded length. `spare` characters at the end may yet prove to end the text."""
+def _text_batches(texts: Iterable[str], one_sentence_each: bool = False) -> Iterator[Batch]:
+    for is_long, group in groupby(texts, lambda text: len(text) > MAX_PARAGRAPH_CHARACTERS):
+        if is_long:
+            yield from chain.from_iterable(_pieces(text, one_sentence_each) for text in group)
+        else:
+            yield from _record_batches(({"text": text} for text in group), one_sentence_each)
+
+
+def _pieces(text: str, one_sentence_each: bool = False) -> Iterator[Batch]:
+    """One text in batches of bounded length, cut after a word if one ends nearby."""
     start = 0
-    while len(text) - spare - start > MAX_PARAGRAPH_CHARACTERS:
-        limit = start + MAX_PARAGRAPH_CHARACTERS
-        stops = [stop + gap for stop in FULL_STOPS for gap in " \n"]
-        for choices in (stops, ["\n"], [" ", "。"]):
-            end = max(text.rfind(choice, (start + limit) // 2, limit) for choice in choices) + 1
-            if end:
-                break
-        yield text[start : end or limit]
-        start = end or limit
-        while text[start : start + 1].isspace():
-            start += 1
-    yield text[start:]
+    while start < len(text):
+        end = start + MAX_PARAGRAPH_CHARACTERS
+        if end < len(text):
+            end = max(text.rfind(gap, (start + end) // 2, end) for gap in " \n") + 1 or end
+        records = [{"text": text[start:end]}]
+        yield Batch(
+            records=records, one_sentence_each=one_sentence_each, is_unfinished=end < len(text)
+        )
+        start = end
 
 
 def _record_batches(records: Iterable[Record], one_sentence_each: bool = False) -> Iterator[Batch]:
@@ -231,74 +262,13 @@ def _record_batches(records: Iterable[Record], one_sentence_each: bool = False) 
         yield Batch(records=batch, one_sentence_each=one_sentence_each)
 
 
-def _jsonl_batches(source: SourceFile) -> Iterator[Batch]:
-    for chunk in source.chunks():
-        lines = [item for item in lines_of([chunk]) if item[1].strip()]
-        if chunk[0] == 1:
-            for _ in range(_count_titles([line for _, line in lines[: MAX_TITLE_LINES + 1]])):
-                source.skip(*lines.pop(0))
-        if lines:
-            yield Batch(records=[_parse(line, source, number) for number, line in lines])
-
-
-def _count_titles(lines: list[str]) -> int:
-    """The lines above the first object, if they are no remains of one."""
-    for index, line in enumerate(lines):
-        if re.search(r'[{}"\[\]]', line):
-            return index if line.lstrip().startswith("{") else 0
-    return 0
-
-
-def _parse(line: str, source: SourceFile, number: int) -> Record:
-    try:
-        record = json.loads(line)
-    except (ValueError, RecursionError) as error:
-        cause = f"JSONL has one whole JSON object on each line ({error})"
-        raise source.error(number, cause) from None
-    if (key := source.text_column) is not None:
-        if not isinstance(record, dict) or not isinstance(record.get(key), str):
-            raise source.error(number, f"expected an object with a string under {key!r:.40}")
-        given = {f"given_{x}": record.pop(x) for x in ("text", "words") if x != key and x in record}
-        record |= given | {"text": record.pop(key)}
-    elif isinstance(record, str):
-        record = {"text": record}
-    elif isinstance(record, dict) and "words" not in record and _is_list(record.get("tokens"), str):
-        record["words"] = record["tokens"]
-    if fault := _record_fault(record):
-        raise source.error(number, fault)
-    return record
-
-
-def _record_fault(record: Any) -> str | None:
-    if not isinstance(record, dict) or not ("words" in record or "text" in record):
-        return 'expected an object with "text" or "words"; --text-column names another key'
-    if "words" not in record:
-        text = record["text"]
-        if not isinstance(text, str):
-            return '"text" must be a string'
-    else:
-        words = record["words"]
-        if not _is_list(words, str) or not all(words):
-            return '"words" must be a list of strings, none of them empty'
-        for key in ("spaces", "sent_starts"):
-            flags = record.get(key, ())
-            if key in record and not (_is_list(flags, bool) and len(flags) == len(words)):
-                return f'"{key}" must hold true or false for each of the {len(words)} words'
-        text = "".join(words)
-    return "the text holds a NUL or half a surrogate pair" if _UNWRITABLE.search(text) else None
-
-
-def _is_list(value: Any, kind: type) -> bool:
-    return isinstance(value, list) and set(map(type, value)) <= {kind}
-
-
 INPUT_FORMATS = {
     "text": InputFormat(_paragraph_batches, vague_suffixes=(".txt", ".text")),
     "lines": InputFormat(_line_batches),
     "table": InputFormat(_table_batches, (), (".csv", ".tsv", ".tab"), has_text_column=True),
     "tokens": InputFormat(_token_batches, (".vrt",), (".tt", ".conll", ".iob", ".bio", "")),
     "tagged": InputFormat(_tagged_batches, vague_suffixes=(".pos",)),
-    "jsonl": InputFormat(_jsonl_batches, (".jsonl", ".ndjson"), (), False, has_text_column=True),
+    "jsonl": InputFormat(read_jsonl, (".jsonl", ".ndjson"), (), False, has_text_column=True),
     "conllu": InputFormat(_conllu_batches, (".conllu",), (".conll", ".conllup", ".cupt")),
 }
 INPUT_SUFFIXES = tuple(suffix for each in INPUT_FORMATS.values() for suffix in each.suffixes)

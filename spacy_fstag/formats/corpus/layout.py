@@ -33,6 +33,11 @@ class Places(NamedTuple):
     number: int | None = None  # of the word in its sentence
     sentence: int | None = None  # its name or number
 
+    @property
+    def label(self) -> int | None:
+        """A column of tags, of either kind."""
+        return self.pos if self.tag is None else self.tag
+
 
 @dataclass(frozen=True, slots=True)
 class Layout:

@@ -13,7 +13,8 @@ Cells = Sequence[str]
 _HEADINGS = {
     "word": r"(word|token|form|wordform|orth)s?",
     "text": r"text",
-    "pos": r"upos(tag)?s?|cpos(tag)?",
+    "pos": r"upos(tag)?s?",
+    "coarse": r"cpos(tag)?",
     "tag": r"(x?pos(tag)?|tag|label|partofspeech|msd)s?",
     "morph": r"feats|features|morph(s|ology)?",
     "lemma": r"lemmas?",
@@ -86,7 +87,7 @@ def header_roles(cells: Cells) -> list[str] | None:
     """What each heading stands for, or "", if this is the header of a table of tokens."""
     found = (_HEADING.fullmatch(re.sub(r"[\W_]", "", cell[:40].lower())) for cell in cells)
     roles = [(match.lastgroup or "") if match else "" for match in found]
-    if "word" not in roles and "text" in roles and {"tag", "pos"} & set(roles):
+    if "word" not in roles and "text" in roles and {"tag", "pos", "coarse"} & set(roles):
         roles[roles.index("text")] = "word"
     known = sum(map(bool, roles))
     # "word, word, NOUN" and "word, N" are rows.
@@ -135,11 +136,14 @@ def _named_places(columns: list[Cells], roles: list[str]) -> Places:
             found.setdefault("sentence", place)
     labels = [place for place, role in enumerate(roles) if role == "tag"]
     pos = roles.index("pos") if "pos" in roles else None
+    if "coarse" in roles:
+        # CoNLL-X's coarse tags may be of any tag set.
+        labels.append(roles.index("coarse"))
     return Places(roles.index("word"), **found, **_choose_labels(columns, labels, pos))
 
 
 def _choose_labels(columns: list[Cells], labels: list[int], pos: int | None) -> dict[str, int]:
-    """A table's only column of tags is `tag`, whatever the tag set. Chunks and names come last."""
+    """A sole column of tags is `tag`, unless it is headed as `pos`. Chunks and names come last."""
     labels = [x for x in labels if not _are_span_labels(columns[x])] or labels * (pos is None)
     labels = [x for x in labels if not are_numbers(columns[x])] or labels
     if pos is None and len(labels) > 1:
@@ -148,7 +152,7 @@ def _choose_labels(columns: list[Cells], labels: list[int], pos: int | None) -> 
         )
     if others := [place for place in labels if place != pos]:
         return {"tag": others[0]} if pos is None else {"tag": others[0], "pos": pos}
-    return {} if pos is None else {"tag": pos}
+    return {} if pos is None else {"pos": pos}
 
 
 def are_annotations(columns: list[Cells], places: Places, is_spaced: bool) -> bool:
@@ -156,10 +160,10 @@ def are_annotations(columns: list[Cells], places: Places, is_spaced: bool) -> bo
     words = columns[places.word]
     if any(map(_are_span_labels, columns[places.word + 1 :])):
         return True
-    if places.tag is None:
+    if places.label is None:
         is_numbered = places.number is not None and len(columns) == 2
         return has_full_stops(words) or (is_numbered and not is_spaced)
-    tags = columns[places.tag]
+    tags = columns[places.label]
     is_closed = len(tags) >= _MIN_CLOSED_CLASS and 3 * len(set(tags)) <= 2 * len(set(words))
     in_capitals = are_tags(tags, words)
     if has_full_stops(words):

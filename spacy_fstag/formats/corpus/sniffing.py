@@ -83,10 +83,16 @@ def _sniff_conllu(source: SourceFile) -> Layout | None:
         ]
         if rows and (2 * len(rows) > len(lines) or len(rows) >= len(lines) - MAX_TITLE_LINES):
             has_blanks = any("_" in row for row in rows)
-            if has_blanks or not are_texts([row[1] for row in rows]):
+            # A table of texts may have ten cells too, or ten words in its cells.
+            tabbed = [line.split("\t") for line in lines if _is_numbered(line) and "\t" in line]
+            if has_blanks or not (_has_texts(rows) or _has_texts(tabbed)):
                 # Ten words of prose may start with a number too.
                 return replace(layout, is_certain=has_blanks or separator == "\t")
     return None
+
+
+def _has_texts(rows: list[list[str]]) -> bool:
+    return any(map(are_texts, _columns_of(rows, CONLLU_COLUMNS)))
 
 
 def _is_numbered(line: str) -> bool:
@@ -137,12 +143,12 @@ def _read_head(source: SourceFile, sample: list[Line], layout: Layout) -> Layout
     words = columns[places.word]
     is_annotated = are_annotations(columns, places, layout.separator != "\t")
     # Beside a text, "words" heads their number.
-    is_named = roles is not None and places.tag is not None and not are_numbers(words)
+    is_named = roles is not None and places.label is not None and not are_numbers(words)
     if not is_named and any(map(are_texts, columns)):
         return None
     # "text" heads whole texts more often than words.
     if roles is not None and rows[titles][places.word].lower() == "text":
-        has_tags = places.tag is not None and are_in_capitals(columns[places.tag])
+        has_tags = places.label is not None and are_in_capitals(columns[places.label])
         if are_texts(words) or not (has_tags or has_full_stops(words)):
             return None
     # Lines of prose may stand around a few that have tabs.

@@ -2,6 +2,7 @@
 
 import re
 import warnings
+from collections import Counter
 from collections.abc import Callable, Iterator
 from functools import cached_property
 from itertools import chain
@@ -18,6 +19,7 @@ _SAMPLE_LINES = 200
 _SAMPLE_WIDTH = 200_000
 _SAMPLE_CHARACTERS = 1 << 22
 _MAX_HEAD_LINES = 5000
+_MAX_REMARKS = 20
 _SENTENCE_END = re.compile(rf"(?:[^\W\d_]{{3}}|\w | \w\w?)[{''.join(FULL_STOPS)}！？…]+[\"'”’)]*$")
 
 
@@ -41,6 +43,7 @@ class SourceFile:
         self._notify = notify or warnings.warn
         self._unread = read_chunks(path, on_read, encoding)
         self._read: list[tuple[int, str]] = []
+        self._remarks: Counter[str] = Counter()
 
     def chunks(self) -> Iterator[tuple[int, str]]:
         """The whole file, once."""
@@ -78,6 +81,13 @@ class SourceFile:
 
     def skip(self, number: int, line: str, role: str = "title") -> None:
         self._notify(str(self.error(number, f"skipped as a {role}: {line.strip()!r:.80}")))
+
+    def remark(self, number: int, cause: str, limit: int = _MAX_REMARKS) -> None:
+        """Name a line that is read but may be wrong, up to `limit` lines for one cause."""
+        self._remarks[cause] += 1
+        if self._remarks[cause] <= limit:
+            is_last = self._remarks[cause] == limit
+            self._notify(f"{self.error(number, cause)}{' (later lines are not named)' * is_last}")
 
     def note(self, message: str) -> None:
         self._notify(f"{self.name}: {message}")

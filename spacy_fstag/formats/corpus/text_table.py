@@ -1,16 +1,15 @@
 """Reading a table with a text on each row, beside its labels, its number or other columns."""
 
-import csv
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import suppress
-from itertools import dropwhile
 from typing import NamedTuple
 
 from ...errors import FormatError
 from ..lists.table import Row
-from ..text import MAX_LINE_LENGTH, lines_of
+from ..table_rows import QUOTED, RowCheck, split_rows
+from ..text import lines_of
 from .batch import Record
 from .layout import MAX_TITLE_LINES
 from .places import Cells, are_numbers, are_texts, has_full_stops, share
@@ -24,8 +23,11 @@ _TEXT_HEADING = re.compile(
     r"|phrase|question|answer|abstract|description|headline|title|premise|hypothesis)s?(text|\d)?"
 )
 _ID_HEADING = re.compile(r"(sent(ence)?|doc(ument)?|text)?(id|idx|index|no|nr|number)")
+_LABEL_HEADING = re.compile(
+    r"(label|class|category|sentiment|polarity|target|topic|rating|score|author|source|date)s?"
+)
+_NO_VALUE = re.compile(r"n/?a|nan|null|none|unknown|\W*", re.IGNORECASE)
 _ID = re.compile(r"\S*\d\S*")
-_QUOTED = re.compile(r'"(?:[^"]|"")*"')
 # What tagging writes into a record.
 _TAKEN_KEYS = {"text", "words", "spaces", "sent_starts", "tags", "pos", "morphs", "lemmas"}
 _TAKEN_KEYS |= {"confidence", "multiword_tokens"}
@@ -40,6 +42,7 @@ class TextTable(NamedTuple):
     header: Row | None
     columns: list[Cells]  # of the first rows
     is_certain: bool = False  # whether the other columns cannot be a part of running text
+    doubtful_row: int | None = None  # the line of a first row that might be a header
 
     @property
     def headings(self) -> list[str]:
@@ -85,12 +88,13 @@ def _judge(
     if table is None or not (is_expected or table.text_places()):
         return None
     # In prose a space follows a comma.
-    unquoted = (_QUOTED.sub("", line) for _, line in source.sample)
-    is_prose = all(0 < x.count(separator) == x.count(separator + " ") for x in unquoted)
+    unquoted = (QUOTED.sub("", line) for _, line in source.sample)
+    counts = [(x.count(separator), x.count(separator + " ")) for x in unquoted]
+    is_prose = all(total == spaced for total, spaced in counts)
     has_heading = any(_is_named(source, table.headings[x]) for x in table.text_places())
     if table.header and (is_named or (has_heading and not is_prose)):
         return table._replace(is_certain=True)
-    if separator == "\t" or (is_named and (is_expected or not is_prose)):
+    if separator == "\t" or (is_named and (not is_prose or (is_expected and min(counts)[0]))):
         return table._replace(is_certain=_has_only_labels(table, is_named))
     return None
 
@@ -113,7 +117,7 @@ def _read_head(source: SourceFile, separator: str, is_named: bool) -> TextTable 
     rows: list[Row] = []
     # The head may end inside a quoted cell.
     with suppress(FormatError):
-        rows.extend(_rows(source, source.head, separator, is_quoted))
+        rows.extend(split_rows(source, source.head, separator, is_quoted))
     rows = [row for row in rows if not _is_comment(row[1])]
     titles = 0
     while titles < min(len(rows), MAX_TITLE_LINES) and not any(rows[titles][1][1:]):
@@ -122,7 +126,7 @@ def _read_head(source: SourceFile, separator: str, is_named: bool) -> TextTable 
     sizes = Counter(len(cells) for _, cells in body)
     if not sizes:
         return None
-    has_header = any(_is_named(source, cell) for cell in body[0][1]) and not _is_data(body)
+    has_header = _has_known_header(source, body)
     if (
         titles
         and not has_header
@@ -149,13 +153,16 @@ def _read_head(source: SourceFile, separator: str, is_named: bool) -> TextTable 
         skipped = []
     if not has_header and sum(map(any, columns)) < 2:
         return None
-    return TextTable(separator, is_quoted, skipped, body[0] if has_header else None, columns)
+    table = TextTable(separator, is_quoted, skipped, body[0] if has_header else None, columns)
+    if not has_header and len(body[0][1]) == size and _may_be_header(body):
+        return table._replace(doubtful_row=body[0][0])
+    return table
 
 
 def _has_quoted_cells(source: SourceFile) -> bool:
     """Among tabs, quotation marks are part of the text unless all stand where CSV puts them."""
     text = "\n".join(line for _, line in source.head)
-    cells = re.compile(rf"(?<![^\t\n]){_QUOTED.pattern}(?![^\t\n])")
+    cells = re.compile(rf"(?<![^\t\n]){QUOTED.pattern}(?![^\t\n])")
     quoted, rest = cells.findall(text), cells.sub("", text)
     is_even = len({line.count("\t") for _, line in source.sample}) == 1
     if is_even and any("\n" in cell and "\t" in cell for cell in quoted):
@@ -175,16 +182,55 @@ def _is_data(body: list[Row]) -> bool:
     return any(are_numbers([x]) or (at, x) in later for at, x in enumerate(body[0][1]) if x)
 
 
-def _has_unknown_header(body: list[Row]) -> bool:
+def _below_first(body: list[Row]) -> list[tuple[str, Cells]]:
+    """Each cell of the first row, and the cells under it."""
+    first = body[0][1]
+    rest = [cells for _, cells in body[1:] if len(cells) == len(first)]
+    return [(cell, [cells[place] for cells in rest]) for place, cell in enumerate(first)]
+
+
+def _has_known_header(source: SourceFile, body: list[Row]) -> bool:
+    """Beside a phrase, "question" may be a label. It is then a heading only above texts."""
+    has_phrase = any(" " in cell and not _is_named(source, cell) for cell in body[0][1])
+    return not _is_data(body) and any(
+        _is_named(source, cell)
+        and (
+            not has_phrase
+            or not cells
+            or are_texts(cells)
+            or _key(cell) in ("text", _key(source.text_column or ""))
+        )
+        for cell, cells in _below_first(body)
+    )
+
+
+def _may_be_header(body: list[Row]) -> bool:
     """A name or two above long texts, or above numbers."""
-    first, rest = body[0][1], [cells for _, cells in body[1:] if len(cells) == len(body[0][1])]
-    if not rest or _is_data(body) or any(ends_sentence(x) or len(x.split()) > 3 for x in first):
+    if _is_data(body) or any(ends_sentence(x) or len(x.split()) > 3 for x in body[0][1]):
         return False
     return any(
         heading
-        and (are_numbers(cells) or share(lambda x: len(x.split(None, 4)) > 3, cells) > 0.6)
-        and (are_numbers(cells) or len(heading.split()) < 3)
-        for heading, cells in zip(first, zip(*rest, strict=True), strict=True)
+        and (
+            are_numbers(cells)
+            or (
+                len(heading.split()) < 3 and share(lambda x: len(x.split(None, 4)) > 3, cells) > 0.6
+            )
+        )
+        for heading, cells in _below_first(body)
+    )
+
+
+def _has_unknown_header(body: list[Row]) -> bool:
+    """A short text may come first, so some other cell must be no value of its column."""
+    return _may_be_header(body) and any(
+        _ID_HEADING.fullmatch(_key(heading))
+        or _LABEL_HEADING.fullmatch(_key(heading))
+        or (
+            not _ID.match(heading)
+            and not _NO_VALUE.fullmatch(heading)
+            and share(_ID.fullmatch, (cell[:100] for cell in cells)) == 1
+        )
+        for heading, cells in _below_first(body)
     )
 
 
@@ -236,17 +282,29 @@ def read_text_table(source: SourceFile, table: TextTable) -> Iterator[Record]:
         source.skip(number, line)
     if table.header and not _is_named(source, table.headings[place]):
         source.skip(table.header[0], table.separator.join(table.headings), "header")
+    if table.doubtful_row is not None:
+        cause = "tagged as a row. If it is a header, give the text's heading as --text-column"
+        source.remark(table.doubtful_row, cause)
     above = table.header[0] if table.header else max((n for n, _ in table.titles), default=0)
-    rows = _rows(source, lines_of(source.chunks()), table.separator, table.is_quoted)
+    named = {number for number, _ in table.titles} | {above}
+    check = RowCheck(source, table.separator, table.columns, place)
     is_first = True
-    for number, cells in dropwhile(lambda row: row[0] <= above, rows):
-        if is_first and len(keys) > 1 and _is_comment(cells):
-            source.skip(number, cells[0], "comment")
+    for number, cells in split_rows(
+        source, check.watch(lines_of(source.chunks())), table.separator, table.is_quoted
+    ):
+        written = check.take_lines()
+        if number <= above or (
+            is_first and len(keys) > 1 and len(cells) == 1 and _is_comment(cells)
+        ):
+            if number not in named:
+                source.skip(number, written, "comment")
             continue
         is_first = False
         if len(cells) <= place or any(cells[len(keys) :]):
             cause = f"the table has {len(keys)} column(s), and this row has {len(cells)}"
             raise source.error(number, f"{cause}; a text with {table.separator!r} needs quotes")
+        if doubt := check.doubt(cells, written):
+            source.remark(number, f"the row fits the others badly: {doubt}")
         yield dict(zip(keys, cells, strict=False))
 
 
@@ -267,30 +325,3 @@ def _record_keys(table: TextTable, text_place: int) -> list[str]:
 
 def _is_comment(cells: list[str]) -> bool:
     return cells[0].startswith("# ") and not any(cells[1:])
-
-
-def _rows(
-    source: SourceFile, lines: Iterable[Line], separator: str, is_quoted: bool
-) -> Iterator[Row]:
-    """The rows that are not blank, each with the number of its first line."""
-    rows: Iterable[Row] = ((number, line.split(separator)) for number, line in lines)
-    for number, cells in _quoted_rows(source, lines, separator) if is_quoted else rows:
-        cells = [cell.strip() for cell in cells]
-        if any(cells):
-            yield number, cells
-
-
-def _quoted_rows(source: SourceFile, lines: Iterable[Line], separator: str) -> Iterator[Row]:
-    csv.field_size_limit(max(csv.field_size_limit(), MAX_LINE_LENGTH))
-    texts = (line + "\n" for _, line in lines)
-    reader = csv.reader(texts, delimiter=separator, skipinitialspace=True, strict=True)
-    number = 1
-    try:
-        for cells in reader:
-            yield number, cells
-            number = reader.line_num + 1
-    except csv.Error as error:
-        cause = (
-            f"a quoted cell is not closed, or has a quotation mark that is not doubled ({error})"
-        )
-        raise source.error(number, cause) from None

@@ -111,7 +111,10 @@ def _cell_fault(row: list[str], places: Places) -> str | None:
         if read_counter(cell) is None and not TOKEN_ID.fullmatch(cell):
             return f"{cell[:40]!r} is not the number of a word"
     if places.pos is not None and row[places.pos] and row[places.pos] not in UPOS_VALUES:
-        return f"{row[places.pos][:40]!r} in column {places.pos + 1} is not a UPOS tag"
+        if row[places.pos].upper() not in UPOS_VALUES:
+            cause = f"{row[places.pos][:40]!r} in column {places.pos + 1} is not a UPOS tag"
+            return f"{cause}; a column of other tags is headed `tag`"
+        row[places.pos] = row[places.pos].upper()
     return None
 
 

@@ -86,14 +86,21 @@ def read_table(
         if columns := _named_columns(cells, headings):
             # A row of data can look like a header, but a header never follows data.
             if any(len(earlier) == len(cells) > 2 for _, earlier in head[:index]) or (
-                index and all(len(earlier) == len(cells) for _, earlier in head[:index])
+                index and len(cells) == len(head[index - 1][1]) == len(head[max(index - 2, 0)][1])
             ):
                 break
+            _name_titles(path, head[:index])
             return ListRows(chain(head[index + 1 :], rows), columns, cells)
-    if titles := _count_titles(head):
-        cause = f"{head[0][1][0]!r:.60} is taken for a title, and {titles} line(s) are skipped"
-        warnings.warn(str(FormatError(display_name(path), head[0][0], cause)), stacklevel=2)
+    titles = _count_titles(head)
+    _name_titles(path, head[:titles])
     return ListRows(chain(head[titles:], rows), {})
+
+
+def _name_titles(path: StrPath, titles: list[Row]) -> None:
+    if titles:
+        number, cells = titles[0]
+        cause = f"{cells[0]!r:.60} is taken for a title, and {len(titles)} line(s) are skipped"
+        warnings.warn(str(FormatError(display_name(path), number, cause)), stacklevel=3)
 
 
 def _count_titles(head: list[Row]) -> int:

@@ -106,7 +106,7 @@ def _tokens(batch: Batch) -> tuple[Record, list[int]]:
         plain = {"spaces": [True] * size, "sent_starts": [False] * size}
         doc = {key: record[key] if key in record else plain[key] for key in columns}
         if batch.records and "words" not in batch.records[number]:
-            doc = _with_whitespace(doc, record["text"])
+            doc = _with_whitespace(doc, batch.records[number]["text"])
         # Leading whitespace belongs to the first sentence.
         starts = doc["sent_starts"]
         if True in starts:

@@ -1,12 +1,14 @@
 """The formats that tagged batches are written in."""
 
-import json
 import re
 from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
+from operator import or_
 from typing import NamedTuple
 
 from ...formats.corpus.batch import Batch, Record
 from ...formats.corpus.conllu import FEATS, LEMMA, MISC, UPOS, XPOS
+from ...formats.jsonl import dump, with_keys
 from ...text.columns import COLUMNS
 from .docbin import to_docbin
 from .records import to_records
@@ -34,9 +36,12 @@ def to_conllu(batches: Iterable[Batch]) -> Iterator[bytes]:
                 )
             yield batch.block.replace(labels)
         else:
-            records = [] if batch.one_sentence_each else batch.records
+            records = [] if batch.one_sentence_each or batch.continues else batch.records
             headings = dict(zip(batch.record_starts, map(_heading, records), strict=False))
             columns = [labels.get(column) for column in (LEMMA, UPOS, XPOS, FEATS)]
+            if batch.is_unfinished:
+                # The writer puts a space at the end of each text.
+                batch = replace(batch, record_starts=[])
             yield writer.write(batch, columns, headings)
 
 
@@ -51,7 +56,7 @@ def _in_ud_order(features: str) -> str:
 
 
 def _heading(record: Record) -> str:
-    if name := str(record.get("id", "")):
+    if name := record.get("id", ""):
         name = "".join(filter(str.isprintable, _BREAKS.sub(" ", name).strip()))
     return f"# newdoc id = {name}\n" if name else "# newpar\n"
 
@@ -88,10 +93,18 @@ def _interleave(pieces: list[list[str] | str], rows: int) -> str:
 
 
 def to_jsonl(batches: Iterable[Batch]) -> Iterator[bytes]:
-    dump: Callable[[Record], str] = json.JSONEncoder(ensure_ascii=False).encode
     for batch in batches:
-        # A lone surrogate under the user's own keys goes back as the escape that it came as.
-        yield "\n".join([*map(dump, to_records(batch)), ""]).encode("utf-8", "backslashreplace")
+        found = to_records(batch)
+        if batch.objects:
+            lines = map(with_keys, batch.objects, map(_with_text, batch.records, found))
+        else:
+            lines = map(dump, map(or_, batch.records, found) if batch.records else found)
+        yield "\n".join([*lines, ""]).encode()
+
+
+def _with_text(record: Record, found: Record) -> Record:
+    """A text that was taken from another key is written as "text" too."""
+    return {"text": record["text"]} | found if record.get("text") else found
 
 
 class OutputFormat(NamedTuple):

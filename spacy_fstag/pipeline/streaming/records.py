@@ -12,7 +12,7 @@ _OF_WHITESPACE = {**SPACE_LABELS, "sent_starts": False, "confidence": 1.0}
 
 
 def to_records(batch: Batch) -> list[Record]:
-    """An object for each document or sentence, with the names of `Doc`'s arguments as keys."""
+    """What was found in each document or sentence, under the names of `Doc`'s arguments."""
     columns: Record = {"words": batch.words, **batch.labels}
     if batch.confidence is not None:
         columns["confidence"] = batch.confidence
@@ -28,7 +28,7 @@ def to_records(batch: Batch) -> list[Record]:
         first = starts[number]
         multiwords = [Multiword(start - first, end - first, text) for start, end, text in group]
         records[number] = _as_written(records[number], multiwords)
-    return list(map(_merge, batch.records, records)) if batch.records else records
+    return list(map(_with_given_whitespace, batch.records, records)) if batch.records else records
 
 
 def _as_written(record: Record, multiwords: list[Multiword]) -> Record:
@@ -49,12 +49,12 @@ def _as_written(record: Record, multiwords: list[Multiword]) -> Record:
     return written | {"multiword_tokens": listed} if listed else written
 
 
-def _merge(given: Record, found: Record) -> Record:
+def _with_given_whitespace(given: Record, found: Record) -> Record:
     words: list[str] = (found | given)["words"]
     if len(words) == len(found["words"]):
-        return given | found
+        return found
     # The user's whitespace tokens stay, so that other lists still line up with the words.
-    merged = given | {"spaces": given.get("spaces", [True] * len(words))}
+    merged = {"words": words, "spaces": given.get("spaces", [True] * len(words))}
     for key, column in found.items():
         if key not in ("words", "spaces"):
             values = iter(column)

@@ -38,7 +38,7 @@ def select_sentences(tagger: BatchTagger, batches: Iterable[Batch], wanted: int)
     unknown: dict[str, float] = {}  # by word: the errors expected in the whole text
     pooled: set[tuple[str, ...]] = set()
     numbers = count()
-    tagged, copies = tee(tagger.annotate(batch, confidence=True) for batch in batches)
+    tagged, copies = tee(tagger.annotate(batches, confidence=True))
     for batch, text in zip(tagged, to_conllu(copies), strict=True):
         assert batch.confidence is not None
         spans = pairwise(batch.sentence_starts())

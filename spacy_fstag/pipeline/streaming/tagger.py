@@ -3,9 +3,11 @@
 import hashlib
 import json
 from collections.abc import Iterable, Iterator
+from functools import partial
 from pathlib import Path
 
 import numpy as np
+import spacy
 
 from ... import __version__
 from ...formats.corpus.batch import Batch, Record
@@ -15,6 +17,7 @@ from ..loading import find_component, load_pipeline
 from ..tagger.component import FstTagger
 from .outputs import OUTPUT_FORMATS
 from .tokenizer import CutTexts, StreamTokenizer
+from .windows import tag_in_windows
 from .words import fill_words, labels_of
 
 _MARKS = {True: SentenceMark.START, False: SentenceMark.INSIDE, None: SentenceMark.UNKNOWN}
@@ -42,21 +45,25 @@ class BatchTagger:
         digest = hashlib.sha256(self._pipe.to_bytes())
         if hasattr(tokenizer := self._nlp.tokenizer, "to_bytes"):
             digest.update(tokenizer.to_bytes(exclude=["vocab"]))
-        settings = self._nlp.config["components"][self._pipe.name]
-        digest.update(json.dumps([settings, __version__], sort_keys=True).encode())
+        config = self._nlp.config
+        settings = [config["components"][self._pipe.name], config["nlp"]["tokenizer"]]
+        # The language's rules cut the words where a learned tokenizer has seen no spacing.
+        settings += [self._nlp.lang, __version__, spacy.about.__version__]
+        digest.update(json.dumps(settings, sort_keys=True).encode())
         return digest.hexdigest()
 
     def __call__(
         self, batches: Iterable[Batch], output_format: str, confidence: bool = False
     ) -> Iterator[bytes]:
-        return OUTPUT_FORMATS[output_format].write(self.annotate(x, confidence) for x in batches)
+        return OUTPUT_FORMATS[output_format].write(self.annotate(batches, confidence))
 
     def is_known(self, word: str) -> bool:
         return self._tagger.is_known(word)
 
-    def annotate(self, batch: Batch, confidence: bool = False) -> Batch:
-        if batch.records:
-            self._find_words(batch)
+    def annotate(self, batches: Iterable[Batch], confidence: bool = False) -> Iterator[Batch]:
+        return tag_in_windows(batches, self._find_words, partial(self._tag, confidence=confidence))
+
+    def _tag(self, batch: Batch, confidence: bool) -> None:
         marks = batch.marks.copy()
         # So that no document's tags depend on its neighbours in the batch.
         firsts = np.unique(batch.record_starts or batch.sentence_starts())[:-1]
@@ -74,9 +81,10 @@ class BatchTagger:
         # The search cuts a very long sentence anywhere, but a range must lie in one.
         for start, end, _ in batch.multiwords:
             batch.marks[start + 1 : end] = SentenceMark.INSIDE
-        return batch
 
     def _find_words(self, batch: Batch) -> None:
+        if not batch.records:
+            return
         cut = self._cut([record["text"] for record in batch.records if "words" not in record])
         if len(cut.sizes) < len(batch.records):
             cut = _with_given_words(batch.records, cut)

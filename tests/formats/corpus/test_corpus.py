@@ -7,6 +7,7 @@ from support import ASSETS, treebank_file
 from spacy_fstag.errors import FormatError, FstagError
 from spacy_fstag.formats import text
 from spacy_fstag.formats.corpus.files import read_corpus, read_file
+from spacy_fstag.formats.corpus.inputs import read_batches
 from spacy_fstag.formats.corpus.sentence import Multiword, Sentence
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*(skipped as a|read with word)")
@@ -202,7 +203,10 @@ def test_a_folder_is_read_in_order_without_its_other_files(tmp_path):
     (tmp_path / "empty.conllu").touch()
     for name in ("README.txt", "LICENSE", "stats.xml", "._a.conllu", "a.txt"):
         (tmp_path / name).write_text("This is no corpus at all.\n")
-    assert list(read_corpus(tmp_path)) == SENTENCES + PAIRS
+    with pytest.warns(UserWarning) as told:
+        assert list(read_corpus(tmp_path)) == SENTENCES + PAIRS
+    named = [name for each in told for name in str(each.message).rpartition(": ")[2].split(", ")]
+    assert sorted(named) == ["._a.conllu", "LICENSE", "README.txt", "a.txt", "stats.xml"]
 
 
 def test_missing_corpora(tmp_path):
@@ -235,3 +239,34 @@ def test_the_sample_is_fully_labelled():
     sentences = list(read_corpus(ASSETS / "sample"))
     assert len(sentences) == 175
     assert all(all(s.tags + s.pos + s.morphs + s.lemmas) for s in sentences)
+
+
+@pytest.mark.parametrize("header", ["word\tupos", "Form\tUPOSTAG", "text\tupos"])
+def test_a_column_headed_upos_is_pos(read, header):
+    [sentence] = read(f"{header}\nCats\tNOUN\nsleep\tverb\n.\tPUNCT\n")
+    assert (sentence.pos, sentence.tags) == (["NOUN", "VERB", "PUNCT"], [""] * 3)
+
+
+@pytest.mark.parametrize("header", ["", "word\ttag\n", "word\tcpostag\n"])
+def test_any_other_sole_column_is_tag(read, header):
+    [sentence] = read(f"{header}Cats\tNOUN\nsleep\tVERB\n")
+    assert (sentence.tags, sentence.pos) == (["NOUN", "VERB"], [""] * 2)
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "version https://git-lfs.github.com/spec/v1\noid sha256:ab\nsize 9\n",
+        "404: Not Found",
+        "<html>\n<p>Sign in</p>\n</html>\n",
+        '{"text": "Too many requests"}\n',
+        "# Notes\nThe data is elsewhere.\n",
+        "cat\tNN\n",
+        TWO_COLUMNS,
+    ],
+)
+@pytest.mark.parametrize("reader", [read_file, read_batches])
+def test_a_file_named_conllu_must_be_conllu(tmp_path, content, reader):
+    (tmp_path / "a.conllu").write_text(content)
+    with pytest.raises(FormatError, match="a.conllu.*(CoNLL-U|git lfs pull)"):
+        list(reader(tmp_path / "a.conllu"))

@@ -1,4 +1,5 @@
-import numpy as np
+import re
+
 import pytest
 from corpus_samples import CONLLU, JSONL, SAVED_AS, TAGGED_AS, TEXT, TWO_COLUMNS
 from hypothesis import given
@@ -42,7 +43,7 @@ def read(tmp_path):
         ),
         ('<doc id="1">\n<s>\nGo\tVB\n</s>\n<s>\nStop\tVB\n!\t.\n</s>\n</doc>\n', ["Go", "Stop|!"]),
         ("word\ttag\n" + TWO_COLUMNS, ['I|say|,|"', "#|;|word"]),
-        ('{"tokens": ["a"]}', [{"tokens": ["a"], "words": ["a"]}]),
+        ('{"tokens": ["a"]}', [{"words": ["a"]}]),
     ],
 )
 def test_the_format_is_told_from_the_content(read, content, expected):
@@ -149,7 +150,7 @@ def test_a_named_column_is_the_text_and_the_others_are_kept(read):
     assert read(content, column="Hypothesis") == read(content, column="3") == [record]
     with pytest.raises(FormatError, match="'body' is none of its columns: 'idx', 'premise'"):
         read(content, column="body")
-    assert read('{"body": "Hi.", "n": 1}', column="body") == [{"n": 1, "text": "Hi."}]
+    assert read('{"body": "Hi.", "n": 1}', column="body") == [{"text": "Hi."}]
     with pytest.raises(FormatError, match="is for a table or JSONL"):
         read(content, "lines", column="3")
 
@@ -176,12 +177,13 @@ def test_paragraphs_and_lines_do_not_depend_on_the_chunks(read, monkeypatch, chu
 
 
 @pytest.mark.parametrize("input_format", ["text", "lines"])
-def test_endless_text_is_cut_at_a_full_stop(read, monkeypatch, input_format):
+@pytest.mark.parametrize("long", ["It goes on. " * 40 + "End", "x" * 120])
+def test_endless_text_comes_in_pieces_that_spell_it(read, monkeypatch, input_format, long):
     monkeypatch.setattr(inputs, "MAX_PARAGRAPH_CHARACTERS", 50)
     monkeypatch.setattr(text, "_CHUNK_BYTES", 64)
-    pieces = [record["text"].strip() for record in read("It goes on. " * 40, input_format)]
-    assert pieces == [("It goes on. " * 4).strip()] * 10
-    assert [len(record["text"]) for record in read("x" * 120, input_format)] == [50, 50, 20]
+    first, *pieces, last = [x["text"] for x in read(f"Before\n\n{long}\n\nAfter", input_format)]
+    assert (first, "".join(pieces), last) == ("Before", long, "After")
+    assert max(map(len, pieces)) <= 50
 
 
 def test_endless_tokens_are_cut_and_left_to_the_splitter(tmp_path):
@@ -189,8 +191,8 @@ def test_endless_tokens_are_cut_and_left_to_the_splitter(tmp_path):
     path.write_text("It\ngoes\non\nand\non\nnow\n.\n" * 30_000)
     batches = list(read_batches(path))
     assert sum(len(batch.words) for batch in batches) == 210_000
-    assert all(len(batch.words) < 100_000 and batch.words[-1] == "." for batch in batches)
-    assert np.isin(batches[0].marks, [0, 1]).all()
+    assert all(len(batch.words) < 100_000 and not batch.marks.any() for batch in batches)
+    assert [batch.is_unfinished for batch in batches] == [True] * (len(batches) - 1) + [False]
 
 
 @pytest.mark.parametrize(
@@ -199,8 +201,8 @@ def test_endless_tokens_are_cut_and_left_to_the_splitter(tmp_path):
         ('{"text": "cut', "one whole JSON object"),
         ("[" * 100_000, "one whole JSON object"),
         ("plain words", "one whole JSON object"),
-        ('{"body": "a"}', 'with "text" or "words"'),
-        ('{"text": null}', "must be a string"),
+        ("[1]", 'with "text" or "words"'),
+        ('{"text": ["a"]}', "must be a string"),
         ('{"words": ["a", ""]}', "none of them empty"),
         ('{"words": ["a"], "spaces": []}', "each of the 1 words"),
         ('{"text": "\\ud800"}', "half a surrogate pair"),
@@ -221,3 +223,76 @@ def test_a_row_of_empty_cells_is_a_blank_line(read):
     assert read('The,DT\n"",""\ncat,NN\n', "tokens") == ["The", "cat"]
     with pytest.raises(AmbiguousFormatError):
         read('The,DT\n"",""\ncat,NN\ndog,NN\nfox,NN\nhen,NN\n')
+
+
+@pytest.mark.parametrize(
+    "row",
+    ["{n}\t{text}\t4.5\t2024-01-0{n}\n", "{n}\ta\t{text}\tb\tc\td\te\tf\tg\th\n"],
+    ids=["ten words", "ten cells"],
+)
+def test_numbered_texts_are_not_conllu(read, row):
+    texts = ["One owl flew over the old barn.", "Two hens sat on the low wall."]
+    content = "".join(row.format(n=n, text=each) for n, each in enumerate(texts, 1))
+    assert [record["text"] for record in read(content, name="in.tsv")] == texts
+
+
+@pytest.mark.parametrize("first", ["Nice shoes,good", "What now,question", "Nice shoes,N/A"])
+@pytest.mark.parametrize("labels", ["ab", "12"])
+def test_a_short_first_row_is_no_header(read, first, labels):
+    rows = "".join(f"The sole came off on day {n}.,{label}\n" for n, label in enumerate(labels))
+    # A word above numbers is a heading.
+    is_header = labels == "12" and "N/A" not in first
+    assert len(read(f"{first}\n{rows}", "table", "in.csv")) == 3 - is_header
+
+
+def test_a_first_row_that_might_be_a_header_is_named(read, capsys):
+    content = "Urteil,Klasse\nThe sole came off at once.,a\nThe laces are far too short.,b\n"
+    assert len(read(content, name="in.csv")) == 3
+    assert "line 1: tagged as a row" in capsys.readouterr().out
+    assert len(read(content, name="in.csv", column="urteil")) == 2
+    assert len(read(content.replace("Klasse", "label"), name="in.csv")) == 2
+
+
+def test_lines_with_commas_in_some_are_not_cut_at_them(read):
+    lines = ["I like it very much, really", "The cat sleeps here, yes", "No comma in this one"]
+    assert read("\n".join(lines), name="in.csv") == [{"text": "\n".join(lines)}]
+    assert read("\n".join(lines), "table", "in.csv") == [{"text": line} for line in lines]
+
+
+@pytest.mark.parametrize(
+    ("row", "doubt"),
+    [
+        ("2,Thanks, Ann,b", "cut short"),
+        ("2,Thanks, Ann,b,", "cut short"),
+        ("2,Well,it is far too small,b", "cut short"),
+        ("2,It is far\ntoo small,b,", "too few cells"),
+        ('2,"It is small,b,\n3,It is 5",b,', "quotation mark not closed"),
+        ('2,"Thanks, Ann,\nand you, Bo, too",b,', None),
+    ],
+)
+def test_a_row_that_fits_badly_is_named(read, capsys, row, doubt):
+    good = "1,The sole came off.,a,\n"
+    read(f"id,text,label,note\n{good}{row}\n{good * 3}", name="in.csv")
+    notes = capsys.readouterr().out
+    assert re.search(f"line 3: .*{doubt}", notes) if doubt else notes == ""
+
+
+def test_a_row_may_start_like_a_comment(read, capsys):
+    assert read("# made today\ntext,label\n# 1 fan of it,\nIt is bad.,b\n", name="in.csv") == [
+        {"text": "# 1 fan of it", "label": ""},
+        {"text": "It is bad.", "label": "b"},
+    ]
+    assert "line 1: skipped as a comment" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize("name", ["in.vrt", "in.txt"])
+@pytest.mark.parametrize("chunk_bytes", [1, 1000])
+def test_the_markup_of_a_vertical_file_is_no_word(read, monkeypatch, name, chunk_bytes):
+    monkeypatch.setattr(text, "_CHUNK_BYTES", chunk_bytes)
+    content = '<?xml version="1.0"?>\n<s>\n<hi rend="i">\nR&amp;D\tNN\n</hi>\n<g/>\n!\t.\n</s>\n'
+    content += "<s>\n<!-- a note -->\n&lt;b&gt;\n<i>\tSYM\n<\n&#233;\n&copy\n</s>\n"
+    assert read(content, name=name) == ["R&D|!", "<b>|<i>|<|é|&copy"]
+
+
+def test_without_markup_an_entity_is_a_word(read):
+    assert read("&amp;\tCC\n<b>\tSYM\n", name="in.vrt") == ["&amp;|<b>"]
