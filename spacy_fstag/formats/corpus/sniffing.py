@@ -102,7 +102,11 @@ def _is_numbered(line: str) -> bool:
 def _sniff_token_table(source: SourceFile) -> Layout | None:
     sample = [entry for entry in source.sample if not entry[1].startswith(DOCUMENT_START)]
     fallback = None
+    # Texts of one length would make columns, if they were cut at their spaces too.
+    has_texts = _has_texts([line.split("\t") for _, line in sample if "\t" in line.strip()])
     for layout in _candidates(source, sample):
+        if has_texts and layout.separator == " ":
+            continue
         if found := _read_head(source, sample, layout):
             if found.is_certain or found.separator == "\t":
                 return found

@@ -75,6 +75,7 @@ def sniff_text_table(source: SourceFile, is_expected: bool = False) -> TextTable
         header = (first[0], [first[1].strip('"\t ')]) if has_header else None
         lines = [line for _, line in source.sample[has_header:]]
         is_quoted = source.suffix == ".csv" and any(line[0] == '"' for line in lines)
+        is_quoted = is_quoted or _has_quoted_cells(source)
         return TextTable("\t", is_quoted, [], header, [lines], is_certain=True)
     return None
 
@@ -293,9 +294,8 @@ def read_text_table(source: SourceFile, table: TextTable) -> Iterator[Record]:
         source, check.watch(lines_of(source.chunks())), table.separator, table.is_quoted
     ):
         written = check.take_lines()
-        if number <= above or (
-            is_first and len(keys) > 1 and len(cells) == 1 and _is_comment(cells)
-        ):
+        is_row = len(keys) == 1 or (len(cells) > 1 and cells[0] != "sep=")
+        if number <= above or (is_first and not is_row and _is_comment(cells)):
             if number not in named:
                 source.skip(number, written, "comment")
             continue
@@ -324,4 +324,5 @@ def _record_keys(table: TextTable, text_place: int) -> list[str]:
 
 
 def _is_comment(cells: list[str]) -> bool:
-    return cells[0].startswith("# ") and not any(cells[1:])
+    """Excel names the separator in a line such as "sep=;"."""
+    return (cells[0].startswith("# ") or cells[0] == "sep=") and not any(cells[1:])

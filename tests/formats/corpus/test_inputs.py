@@ -296,3 +296,19 @@ def test_the_markup_of_a_vertical_file_is_no_word(read, monkeypatch, name, chunk
 
 def test_without_markup_an_entity_is_a_word(read):
     assert read("&amp;\tCC\n<b>\tSYM\n", name="in.vrt") == ["&amp;|<b>"]
+
+
+def test_texts_of_one_length_are_no_table_of_tokens(read):
+    rows = "neutral\tThe owl flew over the barn.\npos\tWe read it all day long\n" * 5
+    rows += "neg\tShe sold it, and he left.\nneutral\tIt is fine; we like it\n"
+    assert len(read("label\treview\n" + rows, name="in.tsv")) == 12
+
+
+def test_the_line_that_names_the_separator_is_no_row(read):
+    content = "The sole came off.;a\nThe laces are short.;b\n"
+    assert read("sep=;\n" + content, name="in.csv") == read(content, name="in.csv")
+
+
+def test_a_single_column_may_have_quoted_cells(read):
+    content = 'text\n"Two\nlines"\n"A\ttab"\n'
+    assert read(content, name="in.tsv") == [{"text": "Two\nlines"}, {"text": "A\ttab"}]

@@ -11,3 +11,11 @@ def test_tag_mappings(saved):
     assert read_tag_mapping(saved("xpos\tupos\nNNS\tNOUN\n")) == [("NNS", "NOUN")]
     with pytest.raises(FormatError, match="line 2: expected a tag and what it maps to"):
         read_tag_mapping(saved("N\tNN\nV\tVB\tVBP\n"))
+
+
+def test_no_row_above_a_header_goes_unnamed(saved):
+    with pytest.warns(UserWarning, match="line 1: 'My tags' is taken for a title"):
+        assert read_tag_mapping(saved("My tags\nfrom\tto\nNN\tN\n")) == [("NN", "N")]
+    with pytest.warns(UserWarning, match="1 line"):
+        pairs = read_tag_mapping(saved("My tags\n\nNN\tN\nVB\tV\nold\tnew\n"))
+    assert pairs == [("NN", "N"), ("VB", "V"), ("old", "new")]
