@@ -2,14 +2,25 @@
 
 import re
 import unicodedata
-from collections.abc import Sequence
+from bisect import bisect_left, bisect_right
+from collections.abc import Sequence, Set
+from itertools import accumulate
 
 _JOINERS = "'’ʼ-‐‑\u200c\u200d\xad"
 
 # How far from a token its surroundings are read, in tokens and in characters of each.
 _CHUNK_TOKENS = 8
 _CHUNK_CHARACTERS = 40
-_CODE_SPAN_TOKENS = 200
+
+# A backtick may also be an apostrophe, a quotation mark or a key. Two open a quotation in TeX.
+_CODE = re.compile(
+    r"""
+      (?<!`)(`{3,20})(?!`) (?s:.*?) (?<!`)\1(?!`)         # a fence
+    | (?<!`)` [^`\s]+ `(?!`)                              # one word, which may get an ending
+    | (?<![\w`])` [^`\s][^`\n]{0,1000}(?<!\s) `(?![\w`])  # several, within a paragraph
+    """,
+    re.VERBOSE,
+)
 
 _TECHNICAL = re.compile(
     r"""
@@ -72,25 +83,14 @@ def is_technical(chunk: Sequence[str]) -> bool:
     return bool(_TECHNICAL.search("".join(word[:_CHUNK_CHARACTERS] for word in chunk)))
 
 
-def code_spans(words: Sequence[str], spaces: Sequence[bool]) -> set[int]:
-    """The tokens between backticks, as Markdown marks code."""
-    runs: list[list[int]] = []  # first token, last token, number of backticks
-    for index, word in enumerate(words):
-        if "`" not in word:
-            continue
-        if runs and runs[-1][1] == index - 1 and not spaces[index - 1] and word[0] == "`":
-            runs[-1][1:] = index, runs[-1][2] + word.count("`")
-        else:
-            runs.append([index, index, word.count("`")])
+def code_spans(words: Sequence[str], spaces: Sequence[bool], paragraphs: Set[int]) -> set[int]:
+    """The tokens between backticks, as Markdown marks code. `paragraphs` has their first tokens."""
+    pieces = [
+        "\n" * (index in paragraphs) + word + " " * space
+        for index, (word, space) in enumerate(zip(words, spaces, strict=True))
+    ]
+    ends = list(accumulate(map(len, pieces)))
     inside: set[int] = set()
-    opening = None
-    for run in runs:
-        if opening and opening[2] < 3 and run[0] - opening[1] > _CODE_SPAN_TOKENS:
-            opening = None
-        if opening and opening[2] == run[2]:
-            inside.update(range(opening[0], run[1] + 1))
-            opening = None
-        # Two backticks are an opening quotation mark in TeX and in some treebanks.
-        elif not opening and run[2] != 2:
-            opening = run
+    for found in _CODE.finditer("".join(pieces)):
+        inside.update(range(bisect_right(ends, found.start()), bisect_left(ends, found.end()) + 1))
     return inside

@@ -29,6 +29,7 @@ class Passage:
         self.words = words
         self.spaces = [True] * len(words) if spaces is None else spaces
         self.starts = [SentenceMark.UNKNOWN] * len(words) if starts is None else starts
+        self._paragraphs: set[int] = set()  # the tokens after a blank line
         if any(map(str.isspace, words)):
             self._drop_whitespace()
 
@@ -50,7 +51,9 @@ class Passage:
             elif spaces:
                 spaces[-1] = True
                 after_break |= self.starts[place] == SentenceMark.START
-                after_break |= bool(_BLANK_LINE.search(word))
+                if _BLANK_LINE.search(word):
+                    after_break = True
+                    self._paragraphs.add(len(places))
         self.words = [self.words[place] for place in places]
         self.places, self.spaces, self.starts = places, spaces, starts
 
@@ -82,7 +85,9 @@ class Passage:
 
     @cached_property
     def _code(self) -> set[int]:
-        return code_spans(self.words, self.spaces) if "`" in "".join(self.words) else set()
+        if "`" not in "".join(self.words):
+            return set()
+        return code_spans(self.words, self.spaces, self._paragraphs)
 
     def chunk(self, index: int) -> tuple[int, int]:
         return chunk_around(self.spaces, index)

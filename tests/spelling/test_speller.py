@@ -93,6 +93,22 @@ def test_addresses_numbers_code_and_emoji_are_left_alone(text):
 
 
 @pytest.mark.parametrize(
+    "text",
+    [
+        "we`ll huose sat , we`ll eat",
+        "we`ll huose sat , a ` cat",
+        "a ` cat huose sat , a ` dog",
+        "`the cat' huose `the dog'",
+        "`the cat' huose we`ll eat",
+        "the `cat\n\nthe huose sat` there",
+        "a ` cat huose `teh gardn` sat",
+    ],
+)
+def test_stray_backticks_hide_nothing(text):
+    assert shared_nlp()(text)._.corrected == text.replace("huose", "house")
+
+
+@pytest.mark.parametrize(
     "word", ["qzqzqzq", "привет", "你好", "x" * 61, "ab" * 500_000, "xy-z" * 9999], ids=len
 )
 def test_a_word_with_no_suggestion_is_marked_and_kept(word):
