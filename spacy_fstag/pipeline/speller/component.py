@@ -55,6 +55,7 @@ class FstSpeller(Component):
         self._arguments = vocab, name, options, analyser, overwrite, scorer
         self._options, self.overwrite = options, overwrite
         self._speller: Speller | None = None
+        self._added: list[str] = []  # they enter the model together, when it is next used
         self._changing = threading.Lock()
         self._strings = strings_of(vocab)
         extensions.register_extensions()
@@ -62,7 +63,11 @@ class FstSpeller(Component):
     @property
     def speller(self) -> Speller:
         """The trained speller, for use without Docs."""
-        return self._require_trained(self._speller)
+        with self._changing:
+            if self._speller is not None and self._added:
+                self._speller = Speller(self._speller.model.with_words(self._added), self._options)
+                self._added = []
+            return self._require_trained(self._speller)
 
     def predict(self, docs: Iterable[Doc]) -> list[list[Finding]]:
         """Check docs without changing them.
@@ -87,9 +92,11 @@ class FstSpeller(Component):
         words (Iterable[str] / str / Path): The words, or a file with one on each line.
         """
         entries = personal_entries(words)
-        with self._changing:
-            model = self.speller.model.with_words(entries)
-            self._speller = Speller(model, self._options)
+        self._require_trained(self._speller)
+        if entries:
+            with self._changing:
+                self._added += entries
+            self._drop_scores()
 
     def _annotate(self, docs: Sequence[Doc]) -> None:
         columns = list(map(self._read, docs))
@@ -178,7 +185,8 @@ class FstSpeller(Component):
         self._speller = Speller(model, self._options)
 
     def _to_bundle(self) -> Bundle:
-        return {} if self._speller is None else self._speller.model.to_bundle()
+        return {} if self._speller is None else self.speller.model.to_bundle()
 
     def _from_bundle(self, bundle: Bundle) -> None:
         self._speller = Speller(SpellerModel.from_bundle(bundle, self._analyser), self._options)
+        self._added = []

@@ -11,6 +11,7 @@ from spelling_support import annotations, firsts, nlp_of, toy_nlp, toy_sentences
 from spacy_fstag.errors import FstagError
 from spacy_fstag.formats.corpus.sentence import Sentence
 from spacy_fstag.pipeline.speller.word_lists import personal_entries
+from spacy_fstag.spelling.model import SpellerModel
 
 LISTED = "I I'm won't wont shan't you're would would've ma'am first worst naive native Sweden AND"
 
@@ -132,3 +133,15 @@ def test_words_added_from_several_threads_are_all_kept():
     with ThreadPoolExecutor(4) as pool:
         list(pool.map(nlp.get_pipe("fst_speller").add_words, ([word] for word in words)))
     assert annotations(nlp(" ".join(words)))[1] == []
+
+
+def test_added_words_drop_the_scores_and_enter_the_model_together(monkeypatch):
+    nlp, changes = toy_nlp(), []
+    nlp.meta["performance"] = {"spell_first": 0.9}
+    with_words = SpellerModel.with_words
+    monkeypatch.setattr(SpellerModel, "with_words", lambda *x: changes.append(x) or with_words(*x))
+    for word in "zorbix", "quuxley":
+        nlp.get_pipe("fst_speller").add_words([word])
+    assert not nlp.meta.get("performance")
+    assert not any(token._.is_misspelled for token in nlp("zorbix quuxley"))
+    assert len(changes) == 1
