@@ -83,7 +83,7 @@ def spell(
     code: options.CodeOption = None,
 ) -> None:
     """Check spelling. Settings that are left out are those of the pipeline."""
-    from ..formats.atomic import open_output
+    from ..formats.atomic import open_output, refuse_overwriting
     from ..formats.text import STDIN, TextFile
     from ..pipeline.loading import load_pipeline
     from ..pipeline.speller.word_lists import personal_entries
@@ -97,11 +97,9 @@ def spell(
         raise FstagError("an evaluation prints scores; leave out --strict and --format corrected")
     if output_format == Format.corrected and len(paths) > 1:
         raise FstagError("--format corrected takes one file at a time")
-    kept = [*(words or ()), *(paths if output_format != Format.corrected else ())]
-    if output and str(output) != STDIN and output.resolve() in map(Path.resolve, kept):
-        raise FstagError(
-            f"{output} is an input; only --format corrected may replace it, with its own text"
-        )
+    saves_text = output_format == Format.corrected and str(output or STDIN) != STDIN
+    # Only its own corrected text may replace an input.
+    refuse_overwriting([*(words or ()), *(() if saves_text else paths)], [output or STDIN])
     personal = [word for path in words or () for word in personal_entries(path, encoding)]
     nlp = load_pipeline(model, code)
     settings = {
@@ -129,16 +127,21 @@ def spell(
             found |= bool(block.findings)
             yield block
 
-    if output_format == Format.corrected and output and str(output) != STDIN:
+    if output and saves_text:
         file = TextFile(paths[0], encoding)
         _save_corrected(file, checked(file), output)
     else:
-        with open_output(output) as stream:
-            for path in paths:
-                for block in checked(TextFile(path, encoding)):
+        blocks = ((path, block) for path in paths for block in checked(TextFile(path, encoding)))
+        try:
+            with open_output(output) as stream:
+                for path, block in blocks:
                     text = "".join(_write(str(path), block, output_format))
                     stream.write(text.encode("utf-8", "backslashreplace"))
                     stream.flush()
+        except BrokenPipeError:
+            # The status is still wanted, and may depend on the rest of the text.
+            while strict and not found and next(blocks, None):
+                pass
     if strict and found:
         raise typer.Exit(_FOUND_STATUS)
 
@@ -175,12 +178,35 @@ def _save_corrected(file: "TextFile", blocks: Iterator["CheckedBlock"], output: 
     """In the file's own encoding. In place it is compressed as it was, or else as it is named."""
     from ..formats.atomic import open_output
 
+    changes: list[str] = []
+
+    def corrected(block: "CheckedBlock") -> str:
+        block = block.with_changes_only(file.encoding)
+        for line, column, text, finding in block.located():
+            changes.append(_line(str(file.path), line, column, f"{text} -> {finding.correction}"))
+        return block.corrected()
+
     # How the file was saved is known once it is being read.
     blocks = chain(list(islice(blocks, 1)), blocks)
-    is_in_place = Path(file.path).resolve() == output.resolve()
-    with open_output(output, file.compression if is_in_place else None) as stream:
-        for data in file.encode(block.corrected(file.encoding) for block in blocks):
+    with open_output(output, file.compression if _is_input(file, output) else None) as stream:
+        for data in file.encode(map(corrected, blocks)):
             stream.write(data)
+    sys.stderr.writelines(changes)
+    print(f"{output}: {len(changes):,} change{'s' * (len(changes) != 1)}", file=sys.stderr)
+
+
+def _is_input(file: "TextFile", output: Path) -> bool:
+    from ..formats.atomic import refuse_overwriting
+
+    try:
+        refuse_overwriting([file.path], [output])
+    except FstagError:
+        return True
+    return False
+
+
+def _line(name: str, line: int, column: int, text: str) -> str:
+    return f"{name}:{line}:{column}: {text}".translate(_ESCAPES) + "\n"
 
 
 def _write(name: str, block: "CheckedBlock", output_format: Format) -> Iterator[str]:
@@ -200,7 +226,7 @@ def _write(name: str, block: "CheckedBlock", output_format: Format) -> Iterator[
             shown += f" ({kind})"
         if suggestions:
             shown += " -> " + ", ".join(word for word, _ in suggestions[:_SHOWN_SUGGESTIONS])
-        yield f"{name}:{line}:{column}: {shown}".translate(_ESCAPES) + "\n"
+        yield _line(name, line, column, shown)
 
 
 def _evaluate(

@@ -5,6 +5,9 @@ import codecs
 import gzip
 import json
 import lzma
+import os
+import subprocess
+import sys
 
 import pytest
 from spelling_support import shared_nlp
@@ -31,6 +34,14 @@ def spell(monkeypatch, tmp_path):
         return done.stdout_bytes.decode() if status != 1 else done.output
 
     return run
+
+
+@pytest.fixture(scope="module")
+def command(tmp_path_factory):
+    """For tests that need real standard streams."""
+    folder = tmp_path_factory.mktemp("speller")
+    shared_nlp().to_disk(folder)
+    return [sys.executable, "-m", "spacy", "fstag", "spell", folder]
 
 
 def test_lines_give_file_line_and_column(spell):
@@ -77,6 +88,40 @@ def test_a_file_stays_as_it_was_saved(spell, tmp_path, name, packing, mark, enco
     expected = mark + text.format("house").encode(encoding)
     assert unpack((tmp_path / name).read_bytes()) == expected
     assert gzip.decompress((tmp_path / "other.gz").read_bytes()) == expected
+
+
+def test_saving_corrected_text_lists_the_changes(spell, tmp_path):
+    (tmp_path / "a.txt").write_bytes("Teh cafe sat. §\nqzqzqz huose".encode("cp1251"))
+    arguments = "spell model a.txt -f corrected --encoding cp1251 -o b.txt"
+    assert CliRunner().invoke(app, arguments.split()).output.splitlines() == [
+        "a.txt:1:1: Teh -> The",
+        "a.txt:2:8: huose -> house",
+        "b.txt: 2 changes",
+    ]
+
+
+def test_a_report_never_replaces_the_file_on_standard_input(command, tmp_path):
+    path = tmp_path / "a.txt"
+    path.write_text("the cat sat")
+    with path.open() as stream:
+        done = subprocess.run([*command, "-o", path], stdin=stream, capture_output=True)
+    assert (done.returncode, path.read_text()) == (1, "the cat sat")
+    assert b"is an input" in done.stderr
+
+
+def test_a_write_protected_file_is_not_corrected(spell, tmp_path):
+    (tmp_path / "in.txt").chmod(0o444)
+    message = spell("in.txt", "-f", "corrected", "-o", "in.txt", status=1)
+    assert "write-protected" in message and "->" not in message
+    assert (tmp_path / "in.txt").read_bytes() == TEXT.encode()
+
+
+def test_strict_keeps_its_status_on_a_closed_pipe(command):
+    reader, writer = os.pipe()
+    os.close(reader)
+    with open(writer, "wb") as closed:
+        done = subprocess.run([*command, "--strict"], input=b"huose", stdout=closed, stderr=closed)
+    assert done.returncode == 3
 
 
 def test_a_correction_that_the_encoding_lacks_is_left_out(spell, tmp_path):
@@ -133,7 +178,9 @@ def test_evaluation(spell, tmp_path):
     assert [part["rank_1"] for part in report["suggestions"].values()] == [0.5, 1.0]
     assert report["rewrites"] == {"non_words_mended": 1.0, "of_right_words_per_1000": 0.0}
     assert report["words_per_second"] > 0
-    assert "precision 50.0 of 2 marked" in spell("typos.jsonl", "--evaluate")
+    text = spell("typos.jsonl", "--evaluate")
+    assert "precision 50.0 of 2 marked" in text and "100.0% of 1 non-words" in text
+    assert "Scored on 5 tokens, of which 2 are errors" in text
     generated = json.loads(spell(SAMPLE_DEV, "--generate", 0.05, "-f", "json"))
     assert generated["detection"]["errors"] == round(0.05 * generated["tokens"])
 

@@ -35,10 +35,13 @@ class CheckedBlock(NamedTuple):
     spaces: list[bool]
     findings: list[Finding]
 
-    def corrected(self, encoding: str = "utf-8") -> str:
+    def with_changes_only(self, encoding: str) -> "CheckedBlock":
         """A word stays as it is if `encoding` lacks a letter of its correction."""
-        findings = [each for each in self.findings if _can_encode(each.correction or "", encoding)]
-        return corrected_text(self.words, self.spaces, findings)
+        changes = [x for x in self.findings if x.correction and _can_encode(x.correction, encoding)]
+        return self._replace(findings=changes)
+
+    def corrected(self) -> str:
+        return corrected_text(self.words, self.spaces, self.findings)
 
     def located(self) -> Iterator[Located]:
         offsets = list(accumulate(map(add, map(len, self.words), self.spaces), initial=0))
