@@ -84,6 +84,15 @@ class Dictionary:
                 groups.setdefault(bare, []).append(word)
         return groups
 
+    def with_other_accents(self, word: str) -> list[str]:
+        """The other right words that have the base letters of a folded word, and accents."""
+        bare = without_accents(word)
+        found = self.by_base_letters.get(bare, [])
+        if not self.lists_all and (self.acceptor is not None or self.analyser is not None):
+            strings = self.alphabet.with_accents(bare)
+            found = found + [x for x in strings if x not in found and self.analyser_accepts(x)]
+        return [other for other in found if other not in (word, bare)]
+
     def listed_label(self, word: str) -> int:
         """The label of a folded word that is listed as correct, or UNKNOWN."""
         return self.tries.find_suggestable(word)

@@ -37,6 +37,7 @@ _RARE_COST = 12.0  # nats
 _MAX_DOUBTED_NAME = 5  # letters; a longer slip is seldom a name by chance
 _WIDE_REACH = 30  # tokens
 _SLIP_MARGIN = 7.0  # nats
+_PLAIN_TYPING_GAIN = 5.0  # nats
 _CACHED_CHOICES = 20_000
 
 # A token's choices in order of merit, each as its form and its probability.
@@ -114,17 +115,18 @@ class Speller:
 
     def _marked_word(self, text: AmbiguousText, place: int, ranked: RankedChoices) -> MarkedWord:
         word, choices = text.passage.words[place], text.choices[place]
-        form, share = ranked[0]
         if len(choices.forms) > len(choices.corrections):
             # The word itself is a choice, as a name.
             others = [pair for pair in ranked if pair[0] != word] or ranked
-            form, share = others[0][0], others[0][1] / (sum(share for _, share in others) or 1.0)
+            total = sum(share for _, share in others) or 1.0
+            ranked = [(form, share / total) for form, share in others]
+        (form, share), *rivals = *ranked, *zip(choices.hopeless, repeat(0.0))
         correction = choices.corrections[choices.forms.index(form)]
         first, words = max(place - _WIDE_REACH, 0), text.passage.words
         around = places_of(text.labels[first : place + _WIDE_REACH + 1], SUSPECT)
         nearby = (first + i for i in around if words[first + i] != word)
         strangers = [i for i in nearby if self._is_strange[words[i]]]
-        return MarkedWord(text.passage, text.labels, place, correction, share, strangers)
+        return MarkedWord(text.passage, text.labels, place, correction, share, strangers, rivals)
 
     def _looks_strange(self, word: str) -> bool:
         """Whether an unknown word is about as likely by its letters as by a slip."""
@@ -241,9 +243,11 @@ class Speller:
         return fold(word.replace("I", "ı") if self._has_dotless_i else word)
 
     def _correct(self, word: str) -> Choices:
-        return as_choices(
-            self.suggester.suggest(self._fold(word)), word, self._reach, self._has_dotless_i
-        )
+        found = self.suggester.suggest(self._fold(word))
+        # With a capital it may be a name that has no accents.
+        if word.islower():
+            found = _plain_typing_first(found, fold(word))
+        return as_choices(found, word, self._reach, self._has_dotless_i)
 
     def _rival(self, word: str) -> Choices | None:
         """The words that a dictionary word may be a slip for."""
@@ -268,6 +272,14 @@ class Speller:
             labels=[*choices.labels, label],
             costs=[*choices.costs, self._own_cost(word) - margin],
         )
+
+
+def _plain_typing_first(found: list[Correction], typed: str) -> list[Correction]:
+    """A writer without accents loses them from every word, and makes a slip only in a few."""
+    if all(each.form.isascii() for each in found):
+        return found
+    gains = (_PLAIN_TYPING_GAIN * (without_accents(fold(x.form)) == typed) for x in found)
+    return sorted(x._replace(cost=x.cost - gain) for x, gain in zip(found, gains, strict=True))
 
 
 def _rare_names(model: SpellerModel) -> set[str]:

@@ -21,7 +21,7 @@ from .search.likely_strings import LikelyStrings
 from .search.ngrams import ONE_WORD
 from .search.word_tries import MAX_WORD_LENGTH
 from .words.hunspell import suggested_form
-from .words.letters import consonants, without_accents
+from .words.letters import consonants, replaced, without_accents
 
 NEAR_DISTANCE = 2
 _MIN_FAR_LENGTH = 3
@@ -145,9 +145,8 @@ class Suggester:
 
     def _with_accents(self, typed: str) -> Iterator[Correction]:
         """A keyboard without accents loses all of a word's at once."""
-        for word in self.dictionary.by_base_letters.get(without_accents(typed), ()):
-            if word != typed:
-                yield self._correct(word, _ACCENT_COST, 1)
+        for word in self.dictionary.with_other_accents(typed):
+            yield self._correct(word, _ACCENT_COST, 1)
 
     def _same_consonants(self, typed: str) -> Iterator[Correction]:
         """Common words that are three edits away, but only by their vowels: "ppl" for "people"."""
@@ -305,15 +304,10 @@ class Suggester:
 
     def _replaced(self, typed: str) -> Iterator[Correction]:
         """The words that one of the dictionary's own replacements gives: "fone" for "phone"."""
-        dictionary, edged = self.dictionary, f"^{typed}$"
-        for wrong, right in [pair for pair in self.errors.replacements if pair[0] in edged]:
-            place = edged.find(wrong)
-            while place >= 0:
-                word = (edged[:place] + right + edged[place + len(wrong) :]).strip("^$")
-                if word != typed and (form := dictionary.suggested_form(word)):
-                    cost = min(_REPLACEMENT_COST, self.errors.edits.cost(word, typed))
-                    yield self._correct(word, cost, 1)._replace(form=form)
-                place = edged.find(wrong, place + 1)
+        for word in replaced(typed, self.errors.replacements):
+            if word != typed and (form := self.dictionary.suggested_form(word)):
+                cost = min(_REPLACEMENT_COST, self.errors.edits.cost(word, typed))
+                yield self._correct(word, cost, 1)._replace(form=form)
 
     def _unlisted(
         self, form: str, edit_cost: float, distance: int, spelling_cost: float, joins: int

@@ -2,13 +2,16 @@
 
 import math
 from collections import Counter
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 
 MIN_STEM = 3
 _MAX_AFFIX = 6
 _SAMPLE = 30_000
 _MIN_WORDS = 5
 _MIN_SHARE = 2e-4
+# An affix is regular if its score and its length add up to this: a slip seldom makes a long one.
+_REGULAR_SCORE = 6.0
+_SHORT_STEM_PENALTY = 1.0
 
 
 class Affixes:
@@ -36,6 +39,19 @@ class Affixes:
                 if score > suffix and is_listed(word[:-size] + replaced):
                     suffix = score
         return prefix, suffix
+
+    def regular_parts(
+        self, word: str, has: Callable[[str], bool]
+    ) -> Iterator[tuple[str, str, str]]:
+        """Prefix, stem and suffix, wherever a regular affix makes `word`."""
+        for size in range(1, min(_MAX_AFFIX, len(word) - MIN_STEM) + 1):
+            prefix, suffix = word[:size], word[-size:]
+            least = _REGULAR_SCORE - size + _SHORT_STEM_PENALTY * (len(word) - size == MIN_STEM)
+            if self.scores.get(prefix + "-", -math.inf) >= least and has(word[size:]):
+                yield prefix, word[size:], ""
+            for replaced, score in self._suffixes.get(suffix, ()):
+                if score >= least and has(stem := word[:-size] + replaced):
+                    yield "", stem, suffix
 
 
 def learn_affixes(words: Sequence[str]) -> Affixes:

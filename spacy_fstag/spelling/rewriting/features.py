@@ -1,7 +1,7 @@
 """What tells a misspelling from a right word that the dictionary lacks."""
 
 import math
-from os.path import commonprefix
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from ..casing import fold
@@ -11,7 +11,7 @@ from ..error_model import ErrorModel
 from ..passage import Passage
 from ..search.ngrams import ONE_WORD, NgramModel
 from ..suggester import Correction
-from ..words.letters import without_accents
+from ..words.letters import differing_part, without_accents
 from .affixes import Affixes
 
 _MAX_GAIN = 8.0  # nats
@@ -30,6 +30,7 @@ class MarkedWord(NamedTuple):
     correction: Correction
     share: float  # of that correction, among all
     strangers: list[int]  # the other unknown words nearby that do not look like slips
+    rivals: Sequence[tuple[str, float]] = ()  # the other corrections, with their shares
 
 
 class WordFeatures(NamedTuple):
@@ -104,7 +105,7 @@ def word_features(
 
 
 def place_features(marked: MarkedWord, word_model: NgramModel) -> PlaceFeatures:
-    passage, labels, place, correction, share, strangers = marked
+    passage, labels, place, correction, share, strangers, _ = marked
     words, (start, end) = passage.words, passage.around(place, REACH)
     before, after = labels[start:place], labels[place + 1 : end]
     middle = [correction.label, correction.second_label][: 1 + (correction.second_label >= 0)]
@@ -132,8 +133,6 @@ def has_same_letters(word: str, other: str) -> bool:
 
 def edit_patterns(word: str, meant: str) -> list[str]:
     """The letters that differ, alone and with a neighbour: "o+u" is mostly a regional spelling."""
-    start = len(commonprefix([word, meant]))
-    end = len(commonprefix([word[start:][::-1], meant[start:][::-1]]))
-    change = f"[{meant[start : len(meant) - end]}>{word[start : len(word) - end]}]"
-    left, right = f"^{word}"[start], f"{word}$"[len(word) - end]
+    left, typed, wanted, right = differing_part(word, meant)
+    change = f"[{wanted}>{typed}]"
     return [change, left + change, change + right, left + change + right]

@@ -12,13 +12,13 @@ from ..dictionary import SUSPECT
 from ..model import SpellerModel
 from ..suggester import Correction
 from ..token_loops import places_of
+from .doubts import Doubts
 from .features import MarkedWord, edit_patterns, has_same_letters, place_features, word_features
 
 _CACHED_WORDS = 20_000
 _REPEAT_GAIN = 2.0  # nats for a word that its text has again
 _OWN_WORD_USES, _OWN_WORD_GAIN = 3, 10.0  # and for one that it keeps using
 _SLIP_RATIO = 5
-_APOSTROPHES = ("'", "’")
 
 
 class WordUses:
@@ -38,7 +38,7 @@ class WordUses:
 
 class Rewriter:
     def __init__(self, model: SpellerModel, threshold: float) -> None:
-        self.model = model
+        self.model, self._doubts = model, Doubts(model)
         self._least = math.inf if threshold >= 1 else -math.inf
         if 0 < threshold < 1:
             self._least = math.log(threshold / (1 - threshold))
@@ -53,7 +53,7 @@ class Rewriter:
         """In nats. A model from before these weights is sure, unless a rule says otherwise."""
         typed, correction = marked.passage.words[marked.place], marked.correction
         odds, word, is_known_error = self._word_odds[typed, correction]
-        if _is_elided(marked) or _has_its_stop(marked):
+        if self._doubts.of_place(marked):
             return -math.inf
         count = uses.unknown[word]
         if count > 1 and not is_known_error:
@@ -77,15 +77,11 @@ class Rewriter:
         (typed, correction), weights = pair, self.model.rewriting
         dictionary, errors = self.model.dictionary, self.model.errors
         word, meant = fold(typed), fold(correction.form)
-        is_same = has_same_letters(word, meant)
+        is_listed_error = correction.label in errors.seen.get(word, ())
         is_known_error = (
-            is_same or correction.label in errors.seen.get(word, ()) or meant in dictionary.personal
+            is_listed_error or has_same_letters(word, meant) or meant in dictionary.personal
         )
-        # An apostrophe stands for letters that were left out on purpose: "s'pose".
-        is_elided = word.count("'") > meant.count("'")
-        if correction.label not in errors.seen.get(word, ()) and is_elided:
-            return -math.inf, word, False
-        if not (is_known_error or word.isascii()) and dictionary.may_be_accented(word):
+        if not is_listed_error and self._doubts.of_word(word, meant):
             return -math.inf, word, False
         if weights is None:
             return math.inf, word, is_known_error
@@ -93,21 +89,3 @@ class Rewriter:
         odds = sum(map(mul, weights.word, features))
         odds += sum([weights.patterns.get(key, 0.0) for key in edit_patterns(word, meant)])
         return odds, word, is_known_error
-
-
-def _has_its_stop(marked: MarkedWord) -> bool:
-    """Whether the correction would double a full stop, as in "eg." and "e.g.."."""
-    after = marked.passage.words[marked.place + 1 : marked.place + 2]
-    return marked.correction.form.endswith(".") and "." in after
-
-
-def _is_elided(marked: MarkedWord) -> bool:
-    """Whether an apostrophe stands for the letters that are missing: goin', 'appen."""
-    passage, place = marked.passage, marked.place
-    words, spaces = passage.words, passage.spaces
-    is_cut_after = not spaces[place] and place + 1 < len(words) and words[place + 1] in _APOSTROPHES
-    is_cut_before = place > 0 and not spaces[place - 1] and words[place - 1] in _APOSTROPHES
-    if not (is_cut_after or is_cut_before):
-        return False
-    word, meant = fold(words[place]), fold(marked.correction.form)
-    return (is_cut_after and meant.startswith(word)) or (is_cut_before and meant.endswith(word))

@@ -109,7 +109,10 @@ def find_slips(model: SpellerModel, passages: Sequence[Passage]) -> set[str]:
     for batch in _batches(passages):
         for marked in speller.marked_words(batch):
             word, uses = marked.passage.words[marked.place], WordUses([], [])
-            is_slip[fold(word)] = is_slip.get(fold(word), True) and rewriter.rewrites(marked, uses)
+            # Which accents it lacks may be open, but not that it lacks some.
+            lacks_accents = word.islower() and word == without_accents(marked.correction.form)
+            is_wrong = lacks_accents or rewriter.rewrites(marked, uses)
+            is_slip[fold(word)] = is_slip.get(fold(word), True) and is_wrong
     return {word for word, verdict in is_slip.items() if verdict}
 
 
