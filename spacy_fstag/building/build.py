@@ -4,24 +4,38 @@ import os
 import re
 import shutil
 import tempfile
-from collections.abc import Callable
+import warnings
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
-import spacy
 from spacy.language import Language
 
 from ..errors import FstagError
 from ..formats.atomic import refuse_existing, write_folder_atomically
 from ..formats.text import StrPath
-from ..pipeline.raw_text import score_pipeline
+from ..pipeline.raw_text import run_on_text
+from ..pipeline.tokenizer.fallback import REQUIRED_PACKAGES, rule_tokenizer
+from ..tokenizer.training.tokens import records_spacing
 from .archives import is_archive, unpack, without_archive_suffix
 from .catalogue import RELEASE, ListedTreebank, find_treebank, look_up
 from .download import default_cache, fetch, release_tag
-from .scoring import score_speller
-from .training import scored_sentences, train_pipeline, train_speller_pipeline
+from .languages import spacy_language
+from .licences import forbids_derivatives, is_non_commercial
+from .scoring import cross_validate, pipeline_scores, scored_part, speller_scores
+from .training import train_pipeline, train_speller_pipeline
 from .treebank import LocalTreebank, read_treebank
 from .wheel import add_wheel, require_build
+
+# spaCy's names for the measures, under `meta["performance"]`.
+_PERFORMANCE = {
+    "Tokens": "token_f",
+    "Sentences": "sents_f",
+    "UPOS": "pos_acc",
+    "XPOS": "tag_acc",
+    "UFeats": "morph_acc",
+    "Lemmas": "lemma_acc",
+}
 
 
 class Origin(NamedTuple):
@@ -32,6 +46,8 @@ class Origin(NamedTuple):
     lang: str
     language: str
     release: str | None
+    spacy_lang: str | None  # where spaCy has a class for the language
+    licence: str = ""  # as the catalogue has it
 
     def making(self, is_speller: bool) -> "Origin":
         return self._replace(code=f"{self.code}_speller") if is_speller else self
@@ -82,6 +98,8 @@ def build_pipeline(
         refuse_existing(output)
     if wheel:
         require_build()
+    files = {"lexicon": lexicon, "text": text}
+    files |= {"dictionary": dictionary} if speller else {"rules": rules}
     with tempfile.TemporaryDirectory() as name:
         work = Path(name)
         # A pipeline that was built here has the name of its treebank.
@@ -89,7 +107,8 @@ def build_pipeline(
             if is_archive(path):
                 (work / "unpacked").mkdir()
                 path = unpack(path, work / "unpacked", str(source))
-            treebank = read_treebank(path, str(source), encoding)
+            taken = {Path(each).resolve() for each in files.values() if each}
+            treebank = read_treebank(path, str(source), encoding, taken)
             origin = _local_origin(Path(source), treebank, lang, release).making(speller)
         else:
             listed, tag = find_treebank(str(source)), release_tag(release or RELEASE)
@@ -98,16 +117,13 @@ def build_pipeline(
             folder = fetch(listed.repository, tag, mirror, Path(cache or default_cache()), say)
             treebank = read_treebank(folder, listed.repository)
         with write_folder_atomically(output or origin.code) as folder:
-            say(f"Training on {origin.name} (licence: {treebank.licence or 'not stated'})")
-            if treebank.is_non_commercial:
-                say("The treebank's licence is NON-COMMERCIAL, and may bind the pipeline too")
-            files = {"lexicon": lexicon, "text": text}
-            files |= {"dictionary": dictionary} if speller else {"rules": rules}
-            train = train_speller_pipeline if speller else train_pipeline
-            nlp = train(treebank, spacy_language(origin.lang), files, work, say)
-            split, sentences = scored_sentences(treebank)
-            scores = (score_speller if speller else score_pipeline)(nlp, sentences)
-            _describe(nlp, origin, treebank, split, scores)
+            treebank.licence = treebank.licence or origin.licence
+            lacks = treebank.lacks()
+            _announce(origin, treebank, lacks, say)
+            code = _usable_class(origin.spacy_lang or "xx", treebank)
+            train = _scored_speller if speller else _scored_pipeline
+            nlp, scores = train(treebank, code, files, work, say)
+            _describe(nlp, origin, treebank, lacks, scores)
             nlp.to_disk(folder)
             if treebank.licence_file is not None:
                 shutil.copyfile(treebank.licence_file, folder / "LICENSES_SOURCES")
@@ -118,17 +134,70 @@ def build_pipeline(
     return nlp
 
 
-def spacy_language(lang: str) -> str:
-    """The code of spaCy's class for a language, or of the neutral one if that cannot be used."""
-    try:
-        return spacy.blank(lang).lang or "xx"
-    except (ImportError, AttributeError, ValueError):
-        return "xx"
+def _announce(
+    origin: Origin, treebank: LocalTreebank, lacks: list[str], say: Callable[[str], None]
+) -> None:
+    say(f"Training on {origin.name} (licence: {treebank.licence or 'not stated'})")
+    if is_non_commercial(treebank.licence):
+        say("The treebank's licence is NON-COMMERCIAL, and may bind the pipeline too")
+    if forbids_derivatives(treebank.licence):
+        say("The treebank's licence allows NO DERIVATIVES, so it may forbid sharing the pipeline")
+    for split in "train", "dev", "test":
+        if paths := getattr(treebank, split):
+            root = os.path.commonpath([each.absolute().parent for each in paths])
+            say(f"  {split}: {', '.join(str(each.absolute().relative_to(root)) for each in paths)}")
+    if lacks:
+        say(f"  it lacks {_in_words(lacks)}")
+
+
+def _in_words(names: list[str]) -> str:
+    return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
+
+
+def _usable_class(lang: str, treebank: LocalTreebank) -> str:
+    """The neutral one, where the pipeline would require a package that is missing."""
+    if REQUIRED_PACKAGES.get(lang) and not records_spacing([*treebank.sentences(treebank.train)]):
+        try:
+            rule_tokenizer(lang)
+        except FstagError as error:
+            warnings.warn(f"{error}. Without it, the pipeline gets the class xx", stacklevel=2)
+            return "xx"
+    return lang
+
+
+def _scored_pipeline(
+    treebank: LocalTreebank,
+    lang: str,
+    files: Mapping[str, StrPath | None],
+    work: Path,
+    say: Callable[[str], None],
+) -> tuple[Language, dict[str, Any]]:
+    part = scored_part(treebank)
+    nlp = train_pipeline(treebank, lang, files, work, say, holds_out=part.suffices)
+    if part.suffices:
+        return nlp, pipeline_scores(run_on_text(nlp, part.sentences), part.name)
+
+    def train_fold(fold: LocalTreebank, folder: Path) -> Language:
+        return train_pipeline(fold, lang, files, folder, lambda line: None, holds_out=False)
+
+    return nlp, cross_validate(treebank, train_fold, say)
+
+
+def _scored_speller(
+    treebank: LocalTreebank,
+    lang: str,
+    files: Mapping[str, StrPath | None],
+    work: Path,
+    say: Callable[[str], None],
+) -> tuple[Language, dict[str, Any]]:
+    nlp = train_speller_pipeline(treebank, lang, files, work, say)
+    return nlp, speller_scores(nlp, scored_part(treebank))
 
 
 def _listed_origin(listed: ListedTreebank, lang: str | None, release: str | None) -> Origin:
     name = f"{listed.repository} {release or ''}".strip()
-    return Origin(name, listed.code, lang or listed.lang, listed.language, release)
+    facts = listed.language, release, spacy_language(lang or listed.code), listed.licence
+    return Origin(name, listed.code, lang or listed.lang, *facts)
 
 
 def _local_origin(
@@ -141,31 +210,45 @@ def _local_origin(
     if listed := look_up(treebank.code or ""):
         return _listed_origin(listed, lang, release and release_tag(release))
     stem = re.sub(r"\W+", "_", name.partition(".")[0].lower(), flags=re.ASCII).strip("_")
+    spacy_lang = spacy_language(lang or treebank.code or "xx")
     lang = lang or (treebank.code or "xx").partition("_")[0]
     if not re.fullmatch(r"[\w -]+", lang):
         raise FstagError(f"{lang!r:.60} is no code or name of a language")
     known = look_up(lang)
     lang, language = (known.lang, known.language) if known else (lang, lang)
     code = treebank.code or re.sub(r"\W", "_", f"{lang}_{stem or 'corpus'}", flags=re.ASCII)
-    return Origin(name, code, lang, language, release)
+    return Origin(name, code, lang, language, release, spacy_lang)
 
 
 def _describe(
-    nlp: Language, origin: Origin, treebank: LocalTreebank, split: str, scores: dict[str, Any]
+    nlp: Language, origin: Origin, treebank: LocalTreebank, lacks: list[str], scores: dict[str, Any]
 ) -> None:
     language = f" for {origin.language}" * (origin.lang != "xx")
     source = {"name": origin.name, "license": treebank.licence, "author": treebank.authors}
-    purpose = "Spelling" if nlp.has_pipe("fst_speller") else "Sentences, words, tags and lemmas"
+    purpose, gaps = "Spelling", ""
+    if not nlp.has_pipe("fst_speller"):
+        columns = [name for name in ("features", "lemmas") if name not in lacks]
+        purpose = _in_words(["Sentences", "words", "tags", *columns])
+        gaps = f", which lacks {_in_words(lacks)}" if lacks else ""
+    name = origin.code.removeprefix(f"{origin.lang if nlp.lang != 'xx' else 'xx'}_")
     number = re.fullmatch(r"r(\d+\.\d+)", origin.release or "")
     described: dict[str, Any] = {
-        "name": origin.code.removeprefix(f"{nlp.lang}_"),
+        "name": name.removeprefix(f"{nlp.lang}_"),
         "version": f"{number[1]}.0" if number else "0.0.0",
-        "description": f"{purpose}{language}, learned from {origin.name}.",
+        "description": f"{purpose}{language}, learned from {origin.name}{gaps}.",
         "license": treebank.licence,
         "sources": [source],
         "treebank": source
         | {"name": origin.name.removesuffix(f" {origin.release}"), "release": origin.release}
         | {"language": origin.language, "language_code": origin.lang}
-        | {"non_commercial": treebank.is_non_commercial, "scored_on": split, "scores": scores},
+        | {"non_commercial": is_non_commercial(treebank.licence), "lacks": lacks}
+        | {"no_derivatives": forbids_derivatives(treebank.licence)}
+        | scores,
+        # spaCy's loop has left scores on a sample of the dev set, or on the training set.
+        "performance": {
+            key: scores["scores"][each]
+            for each, key in _PERFORMANCE.items()
+            if each in scores["scores"]
+        },
     }
     nlp.meta.update(described)

@@ -7,12 +7,13 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ..errors import FstagError
+from .licences import forbids_derivatives, is_non_commercial
 
 RELEASE = "r2.17"
 # A larger treebank takes many minutes and gigabytes, so it is used only by name.
 _MAX_DEFAULT_WORDS = 500_000
-# Transcripts of small children, whose sentences and words are not those of written text.
-_NEVER_DEFAULT = {"en_childes"}
+# A smaller one makes a poor tagger, whatever else speaks for it.
+_MIN_DEFAULT_WORDS = 25_000
 
 
 class ListedTreebank(NamedTuple):
@@ -20,6 +21,9 @@ class ListedTreebank(NamedTuple):
     language: str
     title: str  # such as "CCG"
     words: int
+    licence: str
+    text: str  # its kind, such as "prose"; treebanks.txt explains these
+    lacks: tuple[str, ...]  # such as "lemmas", or "lemmas?" where that is unknown
 
     @property
     def code(self) -> str:
@@ -36,21 +40,31 @@ def listed_treebanks() -> list[ListedTreebank]:
     found = []
     for line in Path(__file__).with_name("treebanks.txt").read_text("utf-8").splitlines():
         if not line.startswith("#"):
-            names, _, treebanks = line.partition(": ")
-            lang, _, language = names.partition(" ")
-            for title, size in map(str.split, treebanks.split(", ")):
-                found.append(ListedTreebank(lang, language, title, round(float(size) * 1000)))
+            lang, language, title, size, licence, text, lacks = map(str.strip, line.split("|"))
+            facts = round(float(size) * 1000), licence, text, tuple(lacks.split())
+            found.append(ListedTreebank(lang, language, title, *facts))
     return found
 
 
 @cache
 def default_treebanks() -> dict[str, ListedTreebank]:
     """By language code."""
-    defaults: dict[str, ListedTreebank] = {}
-    for each in listed_treebanks():
-        if each.words <= _MAX_DEFAULT_WORDS and each.code not in _NEVER_DEFAULT:
-            defaults.setdefault(each.lang, each)
-    return defaults
+    return {each.lang: each for each in sorted(listed_treebanks(), key=_merits)}
+
+
+def _merits(treebank: ListedTreebank) -> tuple[int, ...]:
+    """The criteria for a default, the weightiest first. What is unknown counts against it."""
+    doubts = {each.rstrip("?") for each in treebank.lacks}
+    return (
+        treebank.words <= _MAX_DEFAULT_WORDS,
+        treebank.words >= _MIN_DEFAULT_WORDS,
+        treebank.text == "prose",
+        -len(doubts & {"spacing", "punctuation"}),
+        -len(doubts & {"lemmas", "features"}),
+        not forbids_derivatives(treebank.licence),
+        not is_non_commercial(treebank.licence),
+        treebank.words,
+    )
 
 
 def _plain(name: str) -> str:
@@ -61,8 +75,9 @@ def _plain(name: str) -> str:
 def _by_name() -> dict[str, ListedTreebank]:
     names = {x: each for each in default_treebanks().values() for x in (each.lang, each.language)}
     names |= {x: each for each in listed_treebanks() for x in (each.code, each.repository)}
-    # spaCy's codes for the two written forms of Norwegian.
-    return names | {"nb": names["no_bokmaal"], "nn": names["no_nynorsk"]}
+    # The two written forms of Norwegian have codes and names of their own.
+    names |= dict.fromkeys(["nb", "nob", "Bokmaal", "Bokmål"], names["no_bokmaal"])
+    return names | dict.fromkeys(["nn", "nno", "Nynorsk"], names["no_nynorsk"])
 
 
 def look_up(name: str) -> ListedTreebank | None:

@@ -1,22 +1,117 @@
-"""Scoring a speller that was built, on a treebank that marks few typos or none."""
+"""Scoring what was built: on the test set, the dev set or a held-out part, or in folds."""
 
-from collections.abc import Sequence
-from typing import Any, cast
+import math
+import warnings
+from collections.abc import Callable
+from dataclasses import replace
+from itertools import chain
+from pathlib import Path
+from statistics import stdev
+from tempfile import TemporaryDirectory
+from typing import Any, NamedTuple, cast
 
 from spacy.language import Language
 
 from ..formats.corpus.sentence import Sentence
+from ..pipeline.corpus import sentence_runs
+from ..pipeline.held_out import is_held_out
+from ..pipeline.raw_text import RawRun, run_on_text
 from ..pipeline.speller.component import FstSpeller
 from ..spelling.evaluation import evaluate
 from ..spelling.training.typos import add_misspellings
+from ..tokenizer.scoring import MatchCounts, tally_raw
+from .folds import split_folds, write_docs
+from .treebank import LocalTreebank
 
+FOLDS = 5
+_STUDENT_T = 2.776  # two-sided, at 95%, for five folds
+# A small corpus has few documents. On others, a tagger makes up to this many times as many errors.
+_ERRORS_ELSEWHERE = 1.5
+# Their few errors come in bursts, of which five folds give no honest interval.
+_WITHOUT_INTERVAL = "Tokens", "Sentences", "Words"
+# A score on fewer words is often off by several points.
+_MIN_SCORED_WORDS = 2000
 _MISSPELT_SHARE = 0.02
 
 
-def score_speller(nlp: Language, sentences: Sequence[Sentence]) -> dict[str, Any]:
+class ScoredPart(NamedTuple):
+    name: str  # "test", "dev" or "held-out"
+    sentences: list[Sentence]
+
+    @property
+    def words(self) -> int:
+        return sum(len(sentence.words) for sentence in self.sentences)
+
+    @property
+    def suffices(self) -> bool:
+        return self.name == "test" or self.words >= _MIN_SCORED_WORDS
+
+
+def scored_part(treebank: LocalTreebank) -> ScoredPart:
+    """The test set or, failing that, the dev set or what training would hold out, if anything."""
+    for name, files in ("test", treebank.test), ("dev", treebank.dev):
+        if files:
+            return ScoredPart(name, list(treebank.sentences(files)))
+    runs = (run for file in treebank.train for run in sentence_runs(file, treebank.encoding))
+    held_out = (run for number, run in enumerate(runs) if is_held_out(number))
+    return ScoredPart("held-out", list(chain.from_iterable(held_out)))
+
+
+def pipeline_scores(run: RawRun, scored_on: str) -> dict[str, Any]:
+    """For `meta["treebank"]`. Each key starts with "score", so that they are dropped together."""
+    tallies = run.tallies()
+    return {
+        "scored_on": scored_on,
+        "scored_words": run.words,
+        "scores": {name: each.f1 for name, each in tallies.items()},
+        "score_counts": {name: each.gold for name, each in tallies.items()},
+    }
+
+
+def cross_validate(
+    treebank: LocalTreebank,
+    train: Callable[[LocalTreebank, Path], Language],
+    say: Callable[[str], None],
+) -> dict[str, Any]:
+    """The scores of all folds together, with intervals. `train` is given a folder to use."""
+    sentences = list(treebank.sentences(treebank.train))
+    if len(sentences) < 2 * FOLDS:
+        return pipeline_scores(RawRun([], [], True), "nothing")
+    runs = []
+    for number, fold in enumerate(split_folds(sentences, FOLDS), 1):
+        say(f"  cross-validating, fold {number} of {FOLDS}")
+        # Training on the whole corpus has given the same warnings.
+        with TemporaryDirectory() as name, warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            write_docs(path := Path(name, "fold.spacy"), fold.dev + fold.train)
+            nlp = train(replace(treebank, train=[path]), Path(name))
+        runs.append(run_on_text(nlp, fold.test))
+    predicted = [sentence for run in runs for sentence in run.predicted]
+    found = pipeline_scores(RawRun(sentences, predicted, True), "cross-validation")
+    folds = [tally_raw(run.gold, run.predicted, skips_gaps=True) for run in runs]
+    intervals = {
+        name: _interval(score, found["score_counts"][name], [fold[name] for fold in folds])
+        for name, score in found["scores"].items()
+        if name not in _WITHOUT_INTERVAL
+    }
+    return found | {"score_intervals": intervals}
+
+
+def _interval(score: float, words: int, folds: list[MatchCounts]) -> list[float]:
+    """The 95% confidence interval of the folds' mean, extended downwards for other documents."""
+    if not all(fold.gold for fold in folds):
+        return [0.0, 1.0]
+    # Folds may agree by chance, and no error in n words is compatible with three.
+    margin = max(_STUDENT_T * stdev(fold.f1 for fold in folds) / math.sqrt(FOLDS), 3 / words)
+    return [max(1 - _ERRORS_ELSEWHERE * (1 - score) - margin, 0.0), min(score + margin, 1.0)]
+
+
+def speller_scores(nlp: Language, part: ScoredPart) -> dict[str, Any]:
     """The report of `spell --generate`, without the speed, which would differ with each run."""
+    if not part.sentences:
+        return {"scored_on": "nothing", "scored_words": 0, "scores": {}}
     speller = cast(FstSpeller, nlp.get_pipe("fst_speller")).speller
-    written = (sentence.as_written() for sentence in sentences)
+    written = (sentence.as_written() for sentence in part.sentences)
     report = evaluate(speller, add_misspellings(written, speller.model.dictionary, _MISSPELT_SHARE))
     del report["words_per_second"]
-    return report
+    return {"scored_on": part.name, "scored_words": report["tokens"], "scores": report}

@@ -5,22 +5,18 @@ import os
 import shutil
 import threading
 from collections.abc import Callable, Mapping
-from itertools import chain
 from pathlib import Path
 from typing import Any
 
 import spacy
 from spacy.language import Language
 from spacy.training.initialize import init_nlp
-from spacy.training.loop import DIR_MODEL_BEST, train
+from spacy.training.loop import DIR_MODEL_BEST, DIR_MODEL_LAST, train
 from spacy.util import load_config, registry
 
 from ..errors import FormatError
-from ..formats.corpus.sentence import Sentence
 from ..formats.text import StrPath, format_suffix, read_chunks
 from ..pipeline.configs import bundled_configs
-from ..pipeline.corpus import read_sentences, sentence_runs
-from ..pipeline.held_out import HeldOutPart, select_part
 from .treebank import LocalTreebank
 
 # A large treebank gets fewer epochs than the config's: past this many lines they add little.
@@ -38,10 +34,18 @@ def train_pipeline(
     files: Mapping[str, StrPath | None],
     work: Path,
     say: Callable[[str], None],
+    holds_out: bool = True,
 ) -> Language:
-    """`files` has the config's other paths by name, and `work` is a folder to use."""
+    """`files` has the config's other paths by name, and `work` is a folder to use.
+
+    With no dev set, and without `holds_out`, it learns from everything and keeps the last epoch.
+    """
     config = _configure("pipeline", treebank, lang, files, work)
-    config["corpora"]["dev"]["limit"] = _DEV_DOCS
+    has_dev = bool(treebank.dev) or holds_out
+    config["corpora"]["dev"]["limit"] = _DEV_DOCS if has_dev else 1
+    if not has_dev:
+        # spaCy's loop needs something to score.
+        config["paths"]["dev"] = config["paths"]["train"]
     epochs = max(_MAX_LINES_LEARNED // _count_lines(treebank), _MIN_EPOCHS)
     # spaCy counts steps from 0, and evaluates at the first and at each `eval_frequency`.
     last = min(epochs - 1, config["training"]["max_steps"])
@@ -49,7 +53,8 @@ def train_pipeline(
     say("  learning to cut text, and counting")
     nlp = init_nlp(config)
     _train_announcing(nlp, work, lambda step: say(f"  epoch {step + 1} of {last + 1}"))
-    nlp = _without_paths(spacy.load(work / DIR_MODEL_BEST))
+    nlp = _without_paths(spacy.load(work / (DIR_MODEL_BEST if has_dev else DIR_MODEL_LAST)))
+    nlp.config["corpora"]["dev"]["limit"] = _DEV_DOCS
     nlp.config["training"]["before_update"] = None
     return nlp
 
@@ -124,15 +129,3 @@ def _count_lines(treebank: LocalTreebank) -> int:
     texts = (file for file in treebank.train if format_suffix(file) != ".spacy")
     chunks = (chunk for file in texts for chunk in read_chunks(file, encoding=treebank.encoding))
     return 1 + sum(text.count("\n") for _, text in chunks)
-
-
-def scored_sentences(treebank: LocalTreebank) -> tuple[str, list[Sentence]]:
-    """The test set or, failing that, the dev set or what training held out; and which it is."""
-    for split, files in ("test", treebank.test), ("dev", treebank.dev):
-        if files:
-            return split, [
-                s for file in files for s in read_sentences(file, None, treebank.encoding)
-            ]
-    runs = [run for file in treebank.train for run in sentence_runs(file, treebank.encoding)]
-    held_out = list(select_part(runs, HeldOutPart.HELD_OUT))
-    return "train" if len(held_out) == len(runs) else "held-out", list(chain(*held_out))

@@ -1,19 +1,22 @@
 """A treebank on disk: its training, dev and test files, and what its README says of it."""
 
 import re
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
-from itertools import islice
+from itertools import chain, islice
 from pathlib import Path
 
-from ..errors import FormatError
-from ..formats.corpus.files import list_files
-from ..formats.text import format_suffix
-from ..pipeline.corpus import read_sentences
+from spacy.util import minibatch
 
-_SPLIT = re.compile(r"(?:^|[-_. ])(train|dev|valid|test)(?:ing|ation|elopment)?(?![a-z])", re.I)
-_UD_FILE = re.compile(r"([a-z]+_\w+)-ud-")
+from ..errors import FormatError
+from ..formats.corpus.sentence import Sentence
+from ..pipeline.corpus import read_sentences
+from ..text.punctuation import lacks_punctuation
+from ..tokenizer.scoring import column_measures
+from .splits import CHECKED_SENTENCES, UD_FILE, split_folder
+
 _METADATA = re.compile(r"^(License|Contributors):[ \t]*(.*?)\s*$", re.IGNORECASE | re.MULTILINE)
-_CHECKED_SENTENCES = 200
+_COLUMN_NAMES = {"Lemmas": "lemmas", "UFeats": "features", "UPOS": "UPOS", "XPOS": "XPOS"}
 
 
 @dataclass
@@ -27,46 +30,45 @@ class LocalTreebank:
     authors: str = ""
     encoding: str | None = None  # of the files that are not Unicode
 
-    @property
-    def is_non_commercial(self) -> bool:
-        return re.search(r"\bNC\b|non-?commercial", self.licence, re.IGNORECASE) is not None
+    def sentences(self, files: list[Path]) -> Iterator[Sentence]:
+        return chain.from_iterable(read_sentences(file, None, self.encoding) for file in files)
+
+    def lacks(self) -> list[str]:
+        """What no training sentence has, of spacing, punctuation and the columns."""
+        columns: set[str] = set()
+        upos: set[str] = set()
+        has_spacing = False
+        for batch in minibatch(self.sentences(self.train), CHECKED_SENTENCES):
+            columns |= column_measures(batch)
+            upos.update(*(each.pos for each in batch))
+            has_spacing = has_spacing or any(map(_joins_tokens, batch))
+        lacking = ["spacing"] * (not has_spacing) + ["punctuation"] * lacks_punctuation(upos)
+        return lacking + [name for key, name in _COLUMN_NAMES.items() if key not in columns]
 
 
-def read_treebank(path: Path, source: str, encoding: str | None = None) -> LocalTreebank:
+def _joins_tokens(sentence: Sentence) -> bool:
+    return not all([sentence.spaces[end - 1] for _, end, _ in sentence.tokens()][:-1])
+
+
+def read_treebank(
+    path: Path, source: str, encoding: str | None = None, taken: Collection[Path] = ()
+) -> LocalTreebank:
     """A corpus file, or a folder whose files' names tell the splits. `source` is for errors."""
-    treebank = LocalTreebank(train=[path]) if path.is_file() else _read_folder(path, source)
-    treebank.encoding = encoding
-    codes = {found[1] for file in treebank.train if (found := _UD_FILE.match(file.name))}
+    splits = ([path], [], []) if path.is_file() else split_folder(path, source, encoding, taken)
+    treebank = LocalTreebank(*splits, encoding=encoding)
+    codes = {found[1] for file in treebank.train if (found := UD_FILE.match(file.name))}
     if len(codes) > 1:
         cause = f"holds several treebanks ({', '.join(sorted(codes)[:3])}); name the folder of one"
         raise FormatError(source, None, cause)
     treebank.code = next(iter(codes), None)
     if path.is_dir() or treebank.code:
         _read_metadata(path if path.is_dir() else path.parent, treebank)
-    sentences = islice(read_sentences(treebank.train[0], None, encoding), _CHECKED_SENTENCES)
+    sentences = islice(treebank.sentences(treebank.train), CHECKED_SENTENCES)
     words = [word for sentence in sentences for word in sentence.words]
     if 2 * words.count("_") > len(words):
         cause = "is distributed without its words, which are all _; its README says how to get them"
         raise FormatError(source, None, cause)
     return treebank
-
-
-def _read_folder(folder: Path, source: str) -> LocalTreebank:
-    try:
-        files = list_files(folder)
-    except FormatError as error:
-        raise FormatError(source, None, error.cause) from None
-    # A clone also has notes, and drafts in its subfolders.
-    files = [x for x in files if format_suffix(x) in (".conllu", ".spacy")] or files
-    files = [file for file in files if file.parent == folder] or files
-    splits: dict[str, list[Path]] = {"train": [], "dev": [], "test": [], "": []}
-    for file in files:
-        names = _SPLIT.findall(file.relative_to(folder).as_posix().replace("/", " "))
-        splits[names[-1].lower().replace("valid", "dev") if names else ""].append(file)
-    if not (train := splits["train"] or splits[""]):
-        cause = f"has no training file; to train on {files[0].name}, name that file"
-        raise FormatError(source, None, cause)
-    return LocalTreebank(train, splits["dev"], splits["test"])
 
 
 def _read_metadata(folder: Path, treebank: LocalTreebank) -> None:

@@ -2,7 +2,7 @@
 
 import sys
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -13,9 +13,11 @@ from .app import command
 
 _SPLITS = {
     "test": "the test set",
-    "dev": "the dev set",
-    "held-out": "a part that was held out from training",
-    "train": "the training text, so they are too high",
+    "dev": "the dev set. It also chose the checkpoint, so they may be a little high",
+    "held-out": "a part that was held out from training. It also served as the dev set",
+    "cross-validation": "the training set, by cross-validation, since there is too little else "
+    "to score.\nOn other documents of the same kind, expect scores within the intervals.\n"
+    "The saved pipeline has learned from the whole training set",
 }
 
 
@@ -52,9 +54,6 @@ def build(
     """Train a pipeline from raw text to lemmas, or a speller, on a treebank."""
     from ..building.build import build_pipeline
     from .reports.publish import show
-    from .reports.sections import raw_scores
-    from .reports.spelling import speller_scores
-    from .reports.tables import to_text
 
     if show_list:
         return show(_list_treebanks())
@@ -76,12 +75,25 @@ def build(
         cache=cache,
         progress=_say,
     )
-    treebank = nlp.meta["treebank"]
-    if nlp.has_pipe("fst_speller"):
-        show("\nWith one token in fifty misspelt at random:\n" + speller_scores(treebank["scores"]))
+    show("\n" + _scores(nlp.meta["treebank"], nlp.has_pipe("fst_speller")))
+
+
+def _scores(treebank: dict[str, Any], is_speller: bool) -> str:
+    from .reports.sections import raw_scores
+    from .reports.spelling import speller_scores
+    from .reports.tables import to_text
+
+    if not (scores := treebank["scores"]):
+        return "The corpus is too small to give any scores.\n"
+    part = _SPLITS[treebank["scored_on"]]
+    if is_speller:
+        # A speller has no checkpoints.
+        part = part.partition(".")[0]
+        table = "With one token in fifty misspelt at random:\n" + speller_scores(scores)
     else:
-        show("\n" + to_text(raw_scores({"raw": treebank["scores"]})))
-    show(f"The scores are on {_SPLITS[treebank['scored_on']]}.\n")
+        counts, intervals = treebank["score_counts"], treebank.get("score_intervals", {})
+        table = to_text(raw_scores({"raw": scores, "counts": counts, "intervals": intervals}))
+    return f"{table}The scores rest on {treebank['scored_words']:,} words, and are on {part}.\n"
 
 
 def _say(line: str) -> None:
@@ -93,9 +105,14 @@ def _list_treebanks() -> str:
 
     defaults = set(default_treebanks().values())
     rows = [
-        [each.language, each.code + " *" * (each in defaults), each.repository, count(each.words)]
+        [
+            *(each.language, each.code + " *" * (each in defaults), each.repository),
+            *(count(each.words), each.licence, each.text, ", ".join(each.lacks)),
+        ]
         for each in sorted(listed_treebanks(), key=lambda each: each.language)
     ]
-    header = ["language", "code", "repository", "training words"]
-    note = "* is what the language's name or code stands for."
+    header = ["language", "code", "repository", "training words", "licence", "text", "lacks"]
+    note = "* is what the language's name or code stands for. ? is not known.\n"
+    note += "Special text is of one kind, such as charters or scripture.\n"
+    note += "An NC licence is non-commercial, and an ND licence allows no derivatives."
     return to_text(Table("treebanks", f"Universal Dependencies {RELEASE}", header, rows, note))

@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 import typer
 
-from ..errors import FstagError
+from ..errors import FormatError, FstagError
 from . import options
 from .app import command
 
@@ -66,12 +66,20 @@ def _raw_report(
 ) -> dict[str, Any]:
     from ..pipeline.corpus import read_sentences
     from ..pipeline.loading import load_with_sentences
-    from ..pipeline.raw_text import score_pipeline
+    from ..pipeline.raw_text import run_on_text
 
     sentences = list(read_sentences(corpus, encoding=encoding))
-    report: dict[str, Any] = {"model": model, "corpus": str(corpus)}
-    report["raw"] = score_pipeline(load_with_sentences(model, code), sentences)
+
+    def scores_of(name: str) -> dict[str, Any]:
+        run = run_on_text(load_with_sentences(name, code), sentences)
+        if not (tallies := run.tallies()):
+            cause = f"has nothing to score {name} by: no spacing, and no column that it sets"
+            raise FormatError(corpus, None, cause)
+        scores = {measure: each.f1 for measure, each in tallies.items()}
+        counts = {measure: each.gold for measure, each in tallies.items()}
+        return {"words": run.words, "raw": scores, "counts": counts}
+
+    report = {"model": model, "corpus": str(corpus)} | scores_of(model)
     if rival is not None:
-        scores = score_pipeline(load_with_sentences(rival, code), sentences)
-        report["comparison"] = {"model": rival, "raw": scores}
+        report["comparison"] = {"model": rival} | scores_of(rival)
     return report

@@ -6,11 +6,10 @@ from pathlib import Path
 from typing import Annotated
 
 import typer
-from spacy.util import get_lang_class
 
 from ..errors import FstagError
 from ..formats.atomic import write_atomically
-from ..pipeline.configs import bundled_configs
+from ..pipeline.configs import bundled_config, bundled_configs
 from .app import command
 
 
@@ -33,16 +32,15 @@ def init_config(
         for stem, path in configs.items():
             print(f"{stem:<20}{path.read_text('utf-8').splitlines()[0].lstrip('# ')}")
         return
-    stem = name.lower().removesuffix(".cfg")
-    if stem not in configs:
+    if (bundled := bundled_config(name)) is None:
         raise FstagError(f"there is no config {name!r}; choose from {', '.join(configs)}")
-    text = configs[stem].read_text("utf-8")
+    text = bundled.read_text("utf-8")
     if lang is not None:
         text = re.sub(r'(?m)^lang = ".*"$', f'lang = "{_language_code(lang)}"', text)
     if output == "-":
         sys.stdout.write(text)
         return
-    target = Path(output or f"{stem}.cfg")
+    target = Path(output or bundled.name)
     if target.exists() and not force:
         raise FstagError(f"{target} exists; pass --force to replace it")
     with write_atomically(target) as stream:
@@ -50,13 +48,13 @@ def init_config(
     print(f"Wrote {target}. Train with `python -m spacy train`, --paths.train and --paths.dev.")
 
 
-def _language_code(lang: str) -> str | None:
+def _language_code(lang: str) -> str:
     from ..building.catalogue import look_up
+    from ..building.languages import spacy_language
 
-    try:
-        return get_lang_class(lang).lang
-    except (ImportError, ValueError, AttributeError):
-        if look_up(lang) is None:
-            raise FstagError(f"spaCy has no language {lang!r}; xx serves any language") from None
+    if code := spacy_language(lang):
+        return code
+    if look_up(lang) is None:
+        raise FstagError(f"spaCy has no language {lang!r}; xx serves any language")
     print(f"note: spaCy has no class for {lang!r}, so the config has xx", file=sys.stderr)
     return "xx"

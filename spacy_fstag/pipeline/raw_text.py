@@ -3,12 +3,13 @@
 import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import pairwise
+from typing import NamedTuple
 
 from spacy.language import Language
 from spacy.tokens import Doc
 
 from ..formats.corpus.sentence import Sentence
-from ..tokenizer.scoring import ScoredText, score_raw
+from ..tokenizer.scoring import MatchCounts, ScoredText, meaningful_measures, score_raw, tally_raw
 from .corpus import doc_to_sentences
 
 _SAMPLE_SENTENCES = 300
@@ -23,11 +24,38 @@ def paragraphs_of(sentences: Sequence[Sentence]) -> list[str]:
     return [" ".join(sentence.text for sentence in sentences[a:b]) for a, b in spans]
 
 
-def score_pipeline(nlp: Language, sentences: Sequence[Sentence]) -> dict[str, float]:
-    """The measures of `score_raw`. A doc without sentence boundaries is one sentence."""
+class RawRun(NamedTuple):
+    """A corpus's sentences, and those that a pipeline has made of their text."""
+
+    gold: Sequence[Sentence]
+    predicted: list[Sentence]
+    finds_sentences: bool
+
+    @property
+    def words(self) -> int:
+        return sum(len(sentence.words) for sentence in self.gold)
+
+    def tallies(self) -> dict[str, MatchCounts]:
+        """Of the measures that mean something for this pipeline and this corpus."""
+        names = meaningful_measures(self.gold, self.predicted)
+        names -= set() if self.finds_sentences else {"Sentences"}
+        tallies = tally_raw(self.gold, self.predicted, skips_gaps=True)
+        return {name: each for name, each in tallies.items() if name in names and each.gold}
+
+
+def run_on_text(nlp: Language, sentences: Sequence[Sentence]) -> RawRun:
+    """A doc without sentence boundaries is one sentence."""
+    predicted, finds_sentences = [], True
     # `nlp.max_length` guards the memory of parsers, and a corpus may be one long paragraph.
-    docs = nlp.pipe(map(nlp.tokenizer, paragraphs_of(sentences)))
-    return score_raw(sentences, _sentences_of(docs))
+    for doc in nlp.pipe(map(nlp.tokenizer, paragraphs_of(sentences))):
+        predicted += doc_to_sentences(doc)
+        finds_sentences &= len(doc) < 2 or doc.has_annotation("SENT_START")
+    return RawRun(sentences, predicted, finds_sentences)
+
+
+def score_pipeline(nlp: Language, sentences: Sequence[Sentence]) -> dict[str, float]:
+    """All the measures of `score_raw`, for a mean over treebanks that have different columns."""
+    return score_raw(sentences, run_on_text(nlp, sentences).predicted)
 
 
 def _sentences_of(docs: Iterable[Doc]) -> list[Sentence]:

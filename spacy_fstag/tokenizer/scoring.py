@@ -4,9 +4,9 @@ Each is an F1 between 0 and 1. Tokens and sentences match by their characters wi
 match as their tokens do or, where either side has a multiword token, by their forms.
 """
 
-from collections.abc import Callable, Hashable, Iterator, Sequence, Sized
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from ..errors import FstagError
 from ..formats.corpus.sentence import Sentence
@@ -18,6 +18,22 @@ _UNIVERSAL_FEATURES = frozenset(
     | {"Tense", "VerbForm", "Voice"}
 )
 
+# The measures of columns, with their fields in `ScoredWord`.
+_FIELDS = {"UPOS": "pos", "XPOS": "tag", "UFeats": "morph", "Lemmas": "lemma"}
+_TAG_MEASURES = {"UPOS", "XPOS", "UFeats"}
+# Treebanks have a few gaps, which the task ignores. A corpus with more is annotated only in part.
+_MIN_ANNOTATED = 0.95
+
+
+class MatchCounts(NamedTuple):
+    matches: int
+    gold: int  # the words, tokens or sentences that the score rests on
+    predicted: float
+
+    @property
+    def f1(self) -> float:
+        return 2 * self.matches / (self.gold + self.predicted or 1)
+
 
 class ScoredWord(NamedTuple):
     start: int  # of its token, in characters
@@ -26,7 +42,7 @@ class ScoredWord(NamedTuple):
     form: str
     pos: str
     tag: str
-    features: frozenset[str]
+    morph: str
     lemma: str
 
 
@@ -47,10 +63,8 @@ class ScoredText:
                 self.tokens.add(span)
                 for i in range(start, end):
                     form = sentence.words[i] if end - start > 1 else texts[-1]
-                    values: Any = sentence.pos[i], sentence.tags[i], _universal(sentence.morphs[i])
-                    word = ScoredWord._make(
-                        [*span, end - start > 1, form, *values, sentence.lemmas[i]]
-                    )
+                    values = sentence.pos[i], sentence.tags[i], sentence.morphs[i]
+                    word = ScoredWord(*span, end - start > 1, form, *values, sentence.lemmas[i])
                     self.words.append(word)
             self.sentences.add((first, offset))
         self.characters = "".join(texts)
@@ -65,31 +79,76 @@ _KEYS: dict[str, Callable[[ScoredWord], Hashable]] = {
     "Words": lambda word: None,
     "UPOS": lambda word: word.pos,
     "XPOS": lambda word: word.tag,
-    "UFeats": lambda word: word.features,
-    "AllTags": lambda word: (word.pos, word.tag, word.features),
+    "UFeats": lambda word: _universal(word.morph),
+    "AllTags": lambda word: (word.pos, word.tag, _universal(word.morph)),
+    "Lemmas": lambda word: word.lemma,
 }
 
 
 def score_raw(gold: Sequence[Sentence], predicted: Sequence[Sentence]) -> dict[str, float]:
+    """All eight, as the task's scorer gives them: a column that both lack scores as Words does."""
+    return {name: each.f1 for name, each in tally_raw(gold, predicted).items()}
+
+
+def tally_raw(
+    gold: Sequence[Sentence], predicted: Sequence[Sentence], skips_gaps: bool = False
+) -> dict[str, MatchCounts]:
+    """With `skips_gaps`, a column that is annotated only in part is scored on that part."""
     right, found = ScoredText(gold), ScoredText(predicted)
     if right.characters != found.characters:
         raise FstagError("the pipeline changes the text, so its words cannot be aligned")
-    scores = {
-        name: _f1(len(a & b), a, b)
+    tallies = {
+        name: MatchCounts(len(a & b), len(a), len(b))
         for name, a, b in [
             ("Tokens", right.tokens, found.tokens),
             ("Sentences", right.sentences, found.sentences),
         ]
     }
-    pairs = list(_align(right.words, found.words))
+    pairs, size = list(_align(right.words, found.words)), len(right.words)
     for name, key in _KEYS.items():
-        scores[name] = _f1(sum(key(a) == key(b) for a, b in pairs), right.words, found.words)
-    lemmas = sum(a.lemma in ("", b.lemma) for a, b in pairs)
-    return scores | {"Lemmas": _f1(lemmas, right.words, found.words)}
+        parts = _TAG_MEASURES if name == "AllTags" else {name} & _FIELDS.keys()
+        gaps = {word for part in parts if skips_gaps for word in _gaps(right.words, part)}
+        matches = sum(
+            key(a) == key(b) or (name == "Lemmas" and not a.lemma)
+            for a, b in pairs
+            if not gaps or a not in gaps
+        )
+        scored = sum(word not in gaps for word in right.words) if gaps else size
+        tallies[name] = MatchCounts(matches, scored, len(found.words) * scored / (size or 1))
+    return tallies
 
 
-def _f1(matches: int, gold: Sized, predicted: Sized) -> float:
-    return 2 * matches / (len(gold) + len(predicted) or 1)
+def _gaps(words: list[ScoredWord], measure: str) -> list[ScoredWord]:
+    gaps = [word for word in words if not getattr(word, _FIELDS[measure])]
+    # A column that is missing throughout does not keep AllTags from being scored.
+    is_absent = len(gaps) == len(words) and measure != "Lemmas"
+    return gaps if len(gaps) > (1 - _MIN_ANNOTATED) * len(words) and not is_absent else []
+
+
+def column_measures(sentences: Sequence[Sentence]) -> set[str]:
+    """The measures of the columns that have any value."""
+    has = {
+        "UPOS": any(any(each.pos) for each in sentences),
+        "XPOS": any(any(each.tags) for each in sentences),
+        "UFeats": any(any(map(_universal, each.morphs)) for each in sentences),
+        "Lemmas": any(any(each.lemmas) for each in sentences),
+    }
+    return {name for name, is_there in has.items() if is_there}
+
+
+def meaningful_measures(gold: Sequence[Sentence], predicted: Sequence[Sentence]) -> set[str]:
+    """Those of the columns that both have, and of the cuts that the raw text does not give away."""
+    right, found = column_measures(gold), column_measures(predicted)
+    names, tags = right & found, right & _TAG_MEASURES
+    if len(tags) > 1 and tags == found & _TAG_MEASURES:
+        names.add("AllTags")
+    if any(len(each.text.split()) != len(list(each.tokens())) for each in gold):
+        names |= {"Tokens", "Words"}
+    if any(each.multiwords for each in gold):
+        names.add("Words")
+    if not all(each.starts_paragraph for each in gold[1:]):
+        names.add("Sentences")
+    return names
 
 
 def _align(gold: list[ScoredWord], found: list[ScoredWord]) -> Iterator[WordPair]:

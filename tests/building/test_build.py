@@ -4,8 +4,8 @@ import io
 import json
 import shutil
 import socket
-import sys
 import tarfile
+import tempfile
 import threading
 import zipfile
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
@@ -18,7 +18,6 @@ from treebanks import french, write_treebank
 
 import spacy_fstag
 from spacy_fstag.building import archives, download
-from spacy_fstag.building.build import spacy_language
 from spacy_fstag.building.catalogue import find_treebank, listed_treebanks
 from spacy_fstag.building.treebank import read_treebank
 from spacy_fstag.errors import FstagError
@@ -53,7 +52,12 @@ def tarball(files, folder="UD_Welsh-CCG-r2.17/"):
 class Handler(BaseHTTPRequestHandler):
     def do_GET(self):
         self.server.asked.append(self.path)
-        if self.path == PATH:
+        if self.server.refusals:
+            status, wait = self.server.refusals.pop(0)
+            self.send_response(status)
+            if wait is not None:
+                self.send_header("Retry-After", wait)
+        elif self.path == PATH:
             self.send_response(302)
             self.send_header("Location", "/codeload")
         elif self.path == "/codeload":
@@ -76,6 +80,7 @@ def server(tmp_path, monkeypatch):
     monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "cache"))
     with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
         server.asked, server.body, server.announced = [], tarball(FILES), None
+        server.refusals = []
         monkeypatch.setattr(download, "HOST", f"http://127.0.0.1:{server.server_port}")
         threading.Thread(target=server.serve_forever, args=[0.01]).start()
         yield server
@@ -110,7 +115,9 @@ def test_a_language_becomes_a_pipeline(server, tmp_path):
     assert (doc[1].pos_, doc[1].lemma_, len(list(doc.sents))) == ("NOUN", "dog", 2)
     scores = nlp.meta["treebank"].pop("scores")
     raw = json.loads(invoke_fstag("evaluate", "cy_ccg", SAMPLE_DEV, "--raw", "--json", "-").stdout)
-    assert scores == pytest.approx(raw["raw"])
+    assert scores == pytest.approx(raw["raw"]) and len(scores) == 8
+    assert nlp.meta["treebank"].pop("score_counts") == raw["counts"]
+    assert nlp.meta["performance"]["pos_acc"] == scores["UPOS"]
     assert nlp.meta["treebank"] == {
         "name": "UD_Welsh-CCG",
         "release": "r2.17",
@@ -119,7 +126,10 @@ def test_a_language_becomes_a_pipeline(server, tmp_path):
         "non_commercial": True,
         "language": "Welsh",
         "language_code": "cy",
+        "no_derivatives": False,
+        "lacks": [],
         "scored_on": "test",
+        "scored_words": 170,
     }
     assert (nlp.lang, nlp.meta["license"]) == ("xx", "CC BY-NC-SA 4.0")
     assert (tmp_path / "cy_ccg" / "LICENSES_SOURCES").read_bytes() == FILES["LICENSE.txt"]
@@ -138,6 +148,32 @@ def test_a_release_and_a_mirror_choose_the_address(server, tmp_path):
     assert "404" in line and "may lack" in line
     assert "a release is a tag" in refusal(tmp_path, "cy", "--release", "../x")
     assert "a mirror starts with" in refusal(tmp_path, "cy", "--mirror", "nowhere")
+
+
+def test_a_busy_server_is_asked_again_when_it_says(server, tmp_path, monkeypatch):
+    waits, lines = [], []
+    monkeypatch.setattr("time.sleep", waits.append)
+    server.refusals = [(429, 7), (503, None), (503, None)]
+    folder = download.fetch("UD_Welsh-CCG", "r2.17", None, tmp_path, lines.append)
+    assert (folder / "README.md").read_bytes() == README
+    assert waits == [7, 4, 8] and "answers 429; trying again" in lines[1]
+
+
+@pytest.mark.parametrize(
+    ("wait", "asked", "advice"), [(None, 5, "try again later"), (3600, 1, "in 60 minutes")]
+)
+def test_a_server_that_stays_busy(server, tmp_path, monkeypatch, wait, asked, advice):
+    monkeypatch.setattr(download, "_BACKOFF", 0)
+    server.refusals = [(503, wait)] * 10
+    assert advice in refusal(tmp_path, "cy") and len(server.asked) == asked
+
+
+def test_a_folder_as_a_mirror(server, tmp_path):
+    mirror = folder_of(tmp_path / "my mirror", {PATH[1:]: server.body}).as_uri()
+    folder = download.fetch("UD_Welsh-CCG", "r2.17", mirror, tmp_path / "cache", print)
+    assert (folder / "README.md").read_bytes() == README
+    assert "no such file" in refusal(tmp_path, "wo", "--mirror", mirror)
+    assert not server.asked
 
 
 def test_no_network(server, tmp_path):
@@ -197,6 +233,8 @@ def test_folders_that_cannot_be_trained_on(server, tmp_path):
     broken = folder_of(tmp_path / "broken", {"a.conllu": SAMPLE_TRAIN.read_bytes() + b"1\tx\n"})
     assert "a.conllu, line 1561" in refusal(tmp_path, broken, "-o", "deep/out")
     assert not (tmp_path / "deep").exists()
+    pointer = folder_of(tmp_path, {"lfs.conllu": b"version https://x/v1\noid sha256:ab\nsize 12\n"})
+    assert "lfs.conllu, line 1" in refusal(tmp_path, pointer / "lfs.conllu")
     assert "nothing.cg3" in refusal(tmp_path, SAMPLE_TRAIN, "--rules", "nothing.cg3")
 
 
@@ -226,23 +264,26 @@ def test_your_own_files_and_a_lexicon_rules_and_text(server, tmp_path):
     (tmp_path / "a.txt").write_text("Le chat voit le chien.\n" * 50)
     (tmp_path / "a.tsv").write_text("le\tle\tart\ndort\tdormir\tverbe\n")
     flags = "--lexicon", "a.tsv", "--rules", "a.cg3", "--text", "a.txt"
-    done = invoke_fstag("build", "mine", "--lang", "French", *flags)
-    assert done.exit_code == 0 and "held out" in done.stdout, done.output
+    flags = [tmp_path / each if each.startswith("a.") else each for each in flags]
+    done = invoke_fstag("build", tmp_path / "mine", "--lang", "French", *flags)
+    assert done.exit_code == 0 and "cross-validation" in done.stdout, done.output
     nlp = spacy.load("fr_mine")
     model = nlp.get_pipe("fst_tagger").tagger.model
     assert model.analyser and model.rules and model.clusters and nlp.lang == "fr"
-    assert sum(model.lexicon.count(word) for word in ".!") == 110
+    assert sum(model.lexicon.count(word) for word in ".!") == 120
+    saved = [file.read_bytes() for file in (tmp_path / "fr_mine").rglob("*") if file.is_file()]
+    assert not any(tempfile.gettempdir().encode() in data for data in saved)
 
 
 def test_a_wheel_requires_its_analyser_and_any_later_release(server, tmp_path):
     pytest.importorskip("build.env")
     pytest.importorskip("pyvoikko")
-    done = invoke_fstag(
-        "build", SAMPLE_DEV, "--lexicon", "spacy_fstag.Voikko.v1", "--wheel", "-o", "x"
-    )
-    assert done.exit_code == 0 and "too high" in done.stdout, done.output
+    corpus = write_treebank(tmp_path / "dev.conllu", french(9))
+    done = invoke_fstag("build", corpus, "--lexicon", "spacy_fstag.Voikko.v1", "--wheel", "-o", "x")
+    assert done.exit_code == 0 and "too small to give any scores" in done.stdout, done.output
     with zipfile.ZipFile(tmp_path / "x" / "xx_dev-0.0.0-py3-none-any.whl") as wheel:
         lines = wheel.read("xx_dev-0.0.0.dist-info/METADATA").decode().splitlines()
+        assert not any(tempfile.gettempdir().encode() in wheel.read(x) for x in wheel.namelist())
     required = [line.partition(": ")[2] for line in lines if line.startswith("Requires-Dist")]
     assert [x for x in required if "fstag" in x] == [f"spacy-fstag>={spacy_fstag.__version__}"]
     assert "pyvoikko" in required
@@ -258,6 +299,15 @@ def test_a_wheel_requires_its_analyser_and_any_later_release(server, tmp_path):
         ("de", "de_gsd"),
         ("de_hdt", "de_hdt"),
         ("nb", "no_bokmaal"),
+        ("no", "no_bokmaal"),
+        ("Norwegian", "no_bokmaal"),
+        ("nn", "no_nynorsk"),
+        ("pt", "pt_bosque"),
+        ("grc", "grc_perseus"),
+        ("tr", "tr_boun"),
+        ("he", "he_iahltwiki"),
+        ("it", "it_isdt"),
+        ("la", "la_ittb"),
     ],
 )
 def test_names(name, code):
@@ -267,6 +317,10 @@ def test_names(name, code):
 def test_the_list_has_the_releases_treebanks():
     shown = invoke_fstag("build", "--list").stdout
     assert "cy_ccg *" in shown and "UD_German-HDT" in shown
+    rows = {line.split("UD_")[1].split()[0]: line for line in shown.splitlines() if "UD_" in line}
+    assert rows["Faroese-FarPaHC"].endswith(" lemmas") and "-ND" in rows["Portuguese-CINTIL"]
+    facts = {fact.rstrip("?") for each in listed_treebanks() for fact in each.lacks}
+    assert facts == {"spacing", "punctuation", "lemmas", "features"}
     lines = treebank_file("ud-2.17-treebanks.tsv").read_text("utf-8").splitlines()[1:]
     assert {(x.code, x.repository): x.words for x in listed_treebanks()} == {
         (code, repository): pytest.approx(int(words), abs=51)
@@ -274,9 +328,25 @@ def test_the_list_has_the_releases_treebanks():
     }
 
 
-def test_a_language_whose_class_cannot_be_used_gets_the_neutral_one(monkeypatch):
-    monkeypatch.setitem(sys.modules, "sudachipy", None)
-    assert list(map(spacy_language, ["fi", "cy", "ja", "lex_attrs"])) == ["fi", "xx", "xx", "xx"]
+@pytest.mark.parametrize(
+    "files",
+    [
+        {"README.md": b"License: CC BY-NC-ND 4.0\n"},
+        {"LICENSE": b"Attribution-NonCommercial-NoDerivatives 4.0"},
+        {},
+    ],
+)
+def test_a_licence_that_allows_no_derivatives(tmp_path, files):
+    name = "cy_ccg" if files else "pt_cintil"
+    write_treebank(tmp_path / f"{name}-ud-train.conllu", french(9))
+    done = invoke_fstag("build", folder_of(tmp_path, files), "-o", tmp_path / "out")
+    assert "NO DERIVATIVES" in done.stderr
+    assert spacy.util.load_meta(tmp_path / "out" / "meta.json")["treebank"]["no_derivatives"]
+
+
+def test_a_spellers_scores_say_what_they_rest_on(tmp_path):
+    done = invoke_fstag("build", SAMPLE_TRAIN.parent, "--speller", "-o", tmp_path / "out")
+    assert "Rewriting:" in done.stdout and "rest on 170 words" in done.stdout
 
 
 def test_a_speller_from_a_treebank_and_a_dictionary(tmp_path, monkeypatch):
@@ -285,7 +355,7 @@ def test_a_speller_from_a_treebank_and_a_dictionary(tmp_path, monkeypatch):
     corpus = {"cy_ccg-ud-train.conllu": SAMPLE_DEV.read_bytes()}
     folder_of(tmp_path, files), folder_of(tmp_path / "bank", corpus)
     done = invoke_fstag("build", "bank", "--dictionary", "fr.dic")
-    assert "Rewriting:" in done.output
+    assert "too small to give any scores" in done.output
     for name in files:
         (tmp_path / name).unlink()
     nlp = spacy.load("cy_ccg_speller")

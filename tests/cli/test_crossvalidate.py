@@ -4,7 +4,7 @@ import pytest
 from commands import invoke_fstag
 from support import ROOT, SAMPLE_DEV
 
-from spacy_fstag.cli.reports.folds import split_folds
+from spacy_fstag.building.folds import split_folds
 from spacy_fstag.formats.corpus.files import read_corpus
 
 HMM = ROOT / "configs" / "hmm2.cfg"
@@ -31,6 +31,17 @@ def test_folds_are_pooled_into_one_report(tmp_path):
     assert report["accuracy"]["overall"] == pytest.approx(right / tokens)
     assert report["tokens"]["unseen"] and "lemma" in report["by_column"]
     assert "standard deviation" in page.read_text("utf-8")
+
+
+@pytest.mark.parametrize("name", ["hmm2", "HMM2.cfg"])
+def test_a_config_by_its_name(name, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "hmm2").mkdir()
+    named, file = (
+        json.loads(invoke_fstag("crossvalidate", x, SAMPLE_DEV, "-k", 2, "--json", "-").stdout)
+        for x in (name, HMM)
+    )
+    assert named == file | {"config": name}
 
 
 @pytest.mark.parametrize(

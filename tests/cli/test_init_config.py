@@ -26,6 +26,11 @@ def test_each_config_is_written_complete_and_takes_the_usual_paths(name, tmp_pat
     assert name in init_config("--list").output
 
 
+@pytest.mark.parametrize(("lang", "code"), [("no", "nb"), ("Japanese", "ja"), ("cy", "xx")])
+def test_a_language_gets_its_class(lang, code):
+    assert f'lang = "{code}"' in init_config("pipeline", "--lang", lang, "-o", "-").stdout
+
+
 def test_an_existing_file_is_kept_unless_forced(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "tagger.cfg").write_text("mine")

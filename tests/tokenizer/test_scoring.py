@@ -3,6 +3,7 @@ import json
 import random
 
 import pytest
+import spacy
 from commands import invoke_fstag
 from support import SAMPLE_DEV, treebank_file
 from treebanks import french, write_treebank
@@ -11,7 +12,7 @@ from spacy_fstag.errors import FstagError
 from spacy_fstag.formats.corpus.files import read_corpus
 from spacy_fstag.formats.corpus.sentence import Sentence
 from spacy_fstag.formats.text import read_lines
-from spacy_fstag.pipeline.raw_text import paragraphs_of
+from spacy_fstag.pipeline.raw_text import paragraphs_of, score_pipeline
 from spacy_fstag.tokenizer.scoring import score_raw
 
 
@@ -38,7 +39,9 @@ def test_evaluate_raw_is_the_official_score_of_the_tagged_text(french_model, tmp
     assert invoke_fstag("tag", french_model, tmp_path / "raw.txt", *flags).exit_code == 0
     ours = json.loads(invoke_fstag("evaluate", french_model, gold, "--raw", "--json", "-").stdout)
     expected = official_scores(gold, tmp_path / "system.conllu")
-    assert " ".join(ours["raw"]) == "Tokens Sentences Words UPOS XPOS UFeats AllTags Lemmas"
+    assert " ".join(ours["raw"]) == "Tokens Sentences Words UPOS Lemmas"
+    scores = score_pipeline(spacy.load(french_model), list(read_corpus(gold)))
+    assert len(scores) == 8 and scores == pytest.approx({name: expected[name] for name in scores})
     assert ours["raw"] == pytest.approx({name: expected[name] for name in ours["raw"]})
     assert 0 < ours["raw"]["UPOS"] < 1
 
@@ -77,6 +80,6 @@ def test_the_report_compares_two_pipelines(french_model, tagger_model, tmp_path)
     assert float(rows["Words"][0]) == 100 > float(rows["Words"][1])
     # The second has spaCy's tokenizer, and is scored on the sentences that its tagger finds.
     assert float(rows["Sentences"][1]) > 50
-    assert "AllTags from raw text" in (tmp_path / "a.html").read_text("utf-8")
+    assert "UPOS from raw text" in (tmp_path / "a.html").read_text("utf-8")
     refused = invoke_fstag("evaluate", french_model, gold, "--raw", "--column", "pos")
     assert refused.exit_code == 1 and "--column" in refused.output

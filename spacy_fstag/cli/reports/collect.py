@@ -1,7 +1,7 @@
 """Running models over a corpus's own tokens and sentences."""
 
 import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import chain
 
@@ -49,6 +49,11 @@ def _values(sentences: Sequence[Sentence], name: str) -> Iterator[str]:
     return chain.from_iterable(getattr(sentence, COLUMNS[name].field) for sentence in sentences)
 
 
+def _is_annotated(values: Iterable[str]) -> bool:
+    """FEATS that is "_" throughout was never annotated."""
+    return bool(set(values) - {"", "_"})
+
+
 def read_mapping(
     path: StrPath | None, sentences: Sequence[Sentence], encoding: str | None = None
 ) -> dict[str, str]:
@@ -72,9 +77,8 @@ def choose_columns(
     tagger: Tagger, sentences: Sequence[Sentence], wanted: Sequence[str], corpus: StrPath
 ) -> list[str]:
     """Those that are wanted, or else all that both the model and the corpus have."""
-    sets = list(tagger.tagset.columns)
-    # FEATS that is "_" throughout was never annotated.
-    has = [name for name in LABEL_COLUMNS if set(_values(sentences, name)) - {"", "_"}]
+    sets = [name for name, values in tagger.tagset.columns.items() if _is_annotated(values)]
+    has = [name for name in LABEL_COLUMNS if _is_annotated(_values(sentences, name))]
     shared = [name for name in sets if name in has]
     if not shared or not set(wanted) <= set(shared):
         lacking = " or ".join(name for name in wanted or sets if name not in shared)
@@ -140,7 +144,7 @@ def run_rival(
     tagged = [part for doc in nlp.pipe(docs, batch_size=256) for part in doc_to_sentences(doc)]
     if sum(len(part.words) for part in tagged) != sum(len(part.words) for part in sentences):
         raise FstagError(f"{name} changes the corpus's tokens, so it cannot be compared")
-    columns = [column for column in scoring.columns if any(_values(tagged, column))]
+    columns = [column for column in scoring.columns if _is_annotated(_values(tagged, column))]
     if not columns:
         lacking = " or ".join(scoring.columns)
         raise FstagError(f"{name} sets no {lacking}; choose what to score with --column")

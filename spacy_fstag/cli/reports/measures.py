@@ -22,7 +22,10 @@ def measure(outcome: Outcome, confusions: int) -> Report:
     return {
         "columns": outcome.columns,
         "sentences": len(outcome.sentences),
-        "tokens": {name: int(members.sum()) for name, members in _groups(outcome, scored).items()},
+        "tokens": _sizes(outcome, scored),
+        "tokens_by_column": {
+            name: _sizes(outcome, outcome.scored([name])) for name in outcome.gold
+        },
         "accuracy": _means(outcome, right),
         "by_column": {
             name: _means(outcome, outcome.right([name]), outcome.scored([name]))
@@ -63,6 +66,7 @@ def _compare(outcome: Outcome, rival: ColumnValues, columns: list[str]) -> Repor
             "p": statistics.mcnemar(wins, losses),
         }
     accuracies = {
+        "tokens": _sizes(outcome, scored),
         "first": _means(outcome, first, scored),
         "accuracy": _means(outcome, second, scored),
     }
@@ -86,6 +90,10 @@ def summarize_folds(outcomes: Sequence[Outcome]) -> Report:
 def _groups(outcome: Outcome, scored: np.ndarray) -> dict[str, np.ndarray]:
     seen = np.array(outcome.seen, bool)
     return dict(zip(GROUPS, (scored & seen, scored & ~seen, scored), strict=True))
+
+
+def _sizes(outcome: Outcome, scored: np.ndarray) -> dict[str, int]:
+    return {name: int(members.sum()) for name, members in _groups(outcome, scored).items()}
 
 
 def _means(

@@ -12,6 +12,8 @@ _PLOTS = {
     "coverage": [plots.coverage_plot, plots.reliability_plot],
 }
 
+_HEADLINES = "AllTags", "UPOS", "XPOS", "Words"
+
 _STYLE = """
 :root { color-scheme: light dark; --ink: #1c2430; --faint: #5b6675; --paper: #fff;
   --rule: #dde2e9; --main: #2563a8; --bar: #d5e5f7; --amber: #f0b24a; --red: #c2452f;
@@ -54,7 +56,8 @@ circle, .right { fill: var(--main) }
 
 def to_html(report: Report) -> str:
     if "raw" in report:
-        title = f"{percent(report['raw']['AllTags'])}% AllTags from raw text"
+        name = next(x for x in (*_HEADLINES, *report["raw"]) if x in report["raw"])
+        title = f"{percent(report['raw'][name])}% {name} from raw text of {report['words']:,} words"
     else:
         share, tokens = report["accuracy"]["overall"], report["tokens"]["overall"]
         title = f"{percent(share)}% of {tokens:,} tokens right"

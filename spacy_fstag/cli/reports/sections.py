@@ -10,6 +10,7 @@ _COVERAGES = (0.5, 0.7, 0.8, 0.9, 0.95, 1.0)
 _MAX_FEATURES = 20
 _MAX_TAGS = 60
 _SIGNIFICANCE = 0.05
+_UNITS = {"Tokens": "tokens", "Sentences": "sentences"}
 
 
 def sources(report: Report) -> list[tuple[str, str]]:
@@ -35,11 +36,19 @@ def tables(report: Report) -> list[Table]:
 
 
 def raw_scores(report: Report) -> Table:
+    """A measure that only one of two models has is a dash for the other."""
     models = [report, *([report["comparison"]] if "comparison" in report else [])]
-    rows = [[name, *(percent(each["raw"][name]) for each in models)] for name in report["raw"]]
-    header = ["", "F1, %", "second model"][: len(models) + 1]
-    note = "A word that is cut wrongly is wrong in every row below Words."
-    return Table("raw", "From raw text", header, rows, note)
+    counts = {name: size for each in models for name, size in each["counts"].items()}
+    intervals = report.get("intervals", {})
+    rows = []
+    for name, size in counts.items():
+        row = [name, *(percent(each["raw"].get(name)) for each in models)]
+        if intervals:
+            row.append(Number(" to ".join(percent(end, 1) for end in intervals.get(name, ()))))
+        rows.append([*row, count(size), _UNITS.get(name, "words")])
+    header = ["", "F1, %", "second model"][: len(models) + 1] + ["interval"] * bool(intervals)
+    note = "A word that is cut wrongly is wrong in every row below Words." * ("Words" in counts)
+    return Table("raw", "From raw text", [*header, "scored on", ""], rows, note)
 
 
 def _row(name: str, values: dict[str, Any], show: Callable[[Any], Number] = percent) -> list[str]:
@@ -48,11 +57,11 @@ def _row(name: str, values: dict[str, Any], show: Callable[[Any], Number] = perc
 
 def _accuracy(report: Report) -> Table:
     rows = [_row("tokens", report["tokens"], count), _row("accuracy, %", report["accuracy"])]
-    rows += [
-        _row(f"{name}, %", shares)
-        for name, shares in report["by_column"].items()
-        if [name] != report["columns"]
-    ]
+    for name, shares in report["by_column"].items():
+        if [name] != report["columns"]:
+            rows.append(_row(f"{name}, %", shares))
+        if (tokens := report["tokens_by_column"][name]) != report["tokens"]:
+            rows.append(_row(f"  tokens that have a {name}", tokens, count))
     rows.append(_row("lattice recall, %", report["lattice"]["recall"]))
     rows.append(_row("candidates a token", report["lattice"]["candidates"], decimal))
     note = "Lattice recall: the right tag was among the candidates."
@@ -74,6 +83,7 @@ def _comparison(column: str, part: Report) -> Table:
         return _row(name, {group: tests[group][key] for group in GROUPS}, show)
 
     rows = [
+        _row("tokens", part["tokens"], count),
         _row("first model, %", part["first"]),
         _row("second model, %", part["accuracy"]),
         row("only the first right", "only_first", count),
@@ -93,7 +103,8 @@ def _comparison(column: str, part: Report) -> Table:
 def _folds(summary: Report) -> Table:
     folds = enumerate(summary["folds"], 1)
     rows = [[*_row(str(n), fold["accuracy"]), count(fold["tokens"])] for n, fold in folds]
-    rows.append([*_row("mean", summary["mean"]), ""])
+    tokens = sum(fold["tokens"] for fold in summary["folds"])
+    rows.append([*_row("mean", summary["mean"]), count(tokens)])
     rows.append([*_row("standard deviation", summary["standard_deviation"]), ""])
     return Table("folds", "Accuracy by fold, %", ["fold", *GROUPS, "tokens"], rows)
 

@@ -1,0 +1,40 @@
+"""Cutting a corpus into folds, for cross-validation."""
+
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+from pathlib import Path
+from typing import NamedTuple
+
+from spacy.tokens import DocBin
+from spacy.vocab import Vocab
+
+from ..errors import FstagError
+from ..formats.corpus.sentence import Sentence
+from ..pipeline.corpus import DocMaker
+
+_DEV_SHARE = 0.05
+_SENTENCES_PER_DOC = 10
+
+
+class FoldSplit(NamedTuple):
+    train: list[Sentence]
+    dev: list[Sentence]  # picks the best checkpoint, which the test part must not do
+    test: list[Sentence]
+
+
+def split_folds(sentences: Sequence[Sentence], count: int) -> Iterator[FoldSplit]:
+    """Unbroken runs of sentences: shuffling would spread a document's names over all folds."""
+    if len(sentences) < 2 * count:
+        raise FstagError(
+            f"{count} folds need {2 * count} sentences; the corpus has {len(sentences)}"
+        )
+    for start, end in pairwise(len(sentences) * i // count for i in range(count + 1)):
+        rest = [*sentences[end:], *sentences[:start]]
+        dev_size = max(int(len(rest) * _DEV_SHARE), 1)
+        yield FoldSplit(rest[dev_size:], rest[:dev_size], list(sentences[start:end]))
+
+
+def write_docs(path: Path, sentences: list[Sentence]) -> None:
+    make_doc, step = DocMaker(Vocab()), _SENTENCES_PER_DOC
+    docs = (make_doc(sentences[i : i + step]) for i in range(0, len(sentences), step))
+    DocBin(docs=docs, store_user_data=True).to_disk(path)
