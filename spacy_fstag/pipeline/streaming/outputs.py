@@ -11,7 +11,7 @@ from ...formats.corpus.conllu import FEATS, LEMMA, MISC, UPOS, XPOS
 from ...formats.jsonl import dump, with_keys
 from ...text.columns import COLUMNS
 from .docbin import to_docbin
-from .records import to_records
+from .records import to_records, with_given_tokens
 
 _CONLLU_COLUMNS = {column.field: column.conllu for column in COLUMNS.values()}
 _BREAKS = re.compile(r"\s+")
@@ -63,7 +63,7 @@ def _heading(record: Record) -> str:
 
 def to_vertical(batches: Iterable[Batch]) -> Iterator[bytes]:
     """A word and its predicted columns on each line, and a blank line after each sentence."""
-    for batch in batches:
+    for batch in map(with_given_tokens, batches):
         pieces: list[list[str] | str] = [_cells(batch.words)]
         for values in batch.labels.values():
             pieces += ["\t", _cells(values)]

@@ -27,18 +27,32 @@ def to_records(batch: Batch) -> list[Record]:
     for number, group in groupby(batch.multiwords, lambda x: bisect_right(starts, x.start) - 1):
         first = starts[number]
         multiwords = [Multiword(start - first, end - first, text) for start, end, text in group]
-        records[number] = _as_written(records[number], multiwords)
+        is_given = not batch.records or "words" in batch.records[number]
+        records[number] = _as_written(records[number], multiwords, is_given)
     return list(map(_with_given_whitespace, batch.records, records)) if batch.records else records
 
 
-def _as_written(record: Record, multiwords: list[Multiword]) -> Record:
-    """With the tokens of a Doc, and a list of the multiword tokens and their words."""
-    merged = [each for each in multiwords if not each.is_spelt_by(record["words"])]
+def with_given_tokens(batch: Batch) -> Batch:
+    """For a list of tokens: each of them again, with the annotations of its first word."""
+    if batch.records or not batch.multiwords:
+        return batch
+    kept, words = merge_words(batch.multiwords, len(batch.words))[0], list(batch.words)
+    for start, _, text in batch.multiwords:
+        words[start] = text
+    labels = {key: [values[place] for place in kept] for key, values in batch.labels.items()}
+    confidence = batch.confidence and [batch.confidence[place] for place in kept]
+    return Batch([words[place] for place in kept], batch.marks[kept], None, labels, confidence)
+
+
+def _as_written(record: Record, multiwords: list[Multiword], is_given: bool) -> Record:
+    """With the tokens of a Doc or the given ones, and a list of the multiword tokens and their words."""
+    merged = [each for each in multiwords if is_given or not each.is_spelt_by(record["words"])]
     kept, owners = merge_words(merged, len(record["words"]))
     written = {key: [column[place] for place in kept] for key, column in record.items()}
     for start, end, text in merged:
         written["words"][owners[start]] = text
-        written["spaces"][owners[start]] = record["spaces"][end - 1]
+        if "spaces" in record:
+            written["spaces"][owners[start]] = record["spaces"][end - 1]
     keys = [key for key in record if key not in ("spaces", "sent_starts")]
     listed = [
         {"start": owners[start], "end": owners[end - 1] + 1}

@@ -2,8 +2,9 @@
 
 import hashlib
 import json
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import partial
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -15,12 +16,15 @@ from ...formats.corpus.sentence import Multiword, SentenceMark
 from ...text.columns import COLUMNS, LABEL_COLUMNS
 from ..loading import find_component, load_pipeline
 from ..tagger.component import FstTagger
+from ..tokenizer.given_tokens import multiwords_among
 from .outputs import OUTPUT_FORMATS
 from .tokenizer import CutTexts, StreamTokenizer
 from .windows import tag_in_windows
 from .words import fill_words, labels_of
 
 _MARKS = {True: SentenceMark.START, False: SentenceMark.INSIDE, None: SentenceMark.UNKNOWN}
+
+_Multiwords = list[tuple[Multiword, tuple[str, ...]]]  # as in `CutTexts`
 
 
 class BatchTagger:
@@ -84,28 +88,55 @@ class BatchTagger:
 
     def _find_words(self, batch: Batch) -> None:
         if not batch.records:
-            return
+            return self._expand_tokens(batch) if batch.block is None else None
         cut = self._cut([record["text"] for record in batch.records if "words" not in record])
         if len(cut.sizes) < len(batch.records):
-            cut = _with_given_words(batch.records, cut)
+            cut = _with_given_words(batch.records, cut, self._multiwords_among)
         elif batch.one_sentence_each:
             cut.marks[:] = SentenceMark.INSIDE
         fill_words(batch, cut)
 
+    def _expand_tokens(self, batch: Batch) -> None:
+        """Unlike the words of CoNLL-U, those of any other list may be multiword tokens."""
+        spaces, given = batch.spaces or [True] * len(batch.words), batch.spaces
+        multiwords = [
+            each
+            for start, end in pairwise(batch.sentence_starts())
+            for each in self._multiwords_among(batch.words[start:end], spaces[start:end], start)
+        ]
+        if multiwords:
+            fill_words(batch, CutTexts(batch.words, spaces, [len(spaces)], batch.marks, multiwords))
+            batch.record_starts, batch.spaces = [], given and batch.spaces
 
-def _with_given_words(records: list[Record], cut: CutTexts) -> CutTexts:
+    def _multiwords_among(self, tokens: list[str], spaces: list[bool], first: int) -> _Multiwords:
+        """The tokens that stand for several words, numbered from `first`."""
+        if (tokenizer := self._pipe._multiword_tokenizer) is None:
+            return []
+        found = multiwords_among(tokens, spaces, tokenizer, self.is_known)
+        return [
+            (Multiword(first + start, first + end, text), words)
+            for (start, end, text), words in found
+            if words
+        ]
+
+
+def _with_given_words(
+    records: list[Record], cut: CutTexts, find: Callable[[list[str], list[bool], int], _Multiwords]
+) -> CutTexts:
     """The tokens of all records: those that they bring, or else the tokenizer's."""
     words: list[str] = []
     spaces: list[bool] = []
     marks: list[int] = []
     sizes: list[int] = []
     places: list[int] = []  # the new place of each token that was cut
+    multiwords: _Multiwords = []
     remaining = iter(cut.sizes)
     for record in records:
         if "words" in record:
             size = len(record["words"])
+            spaces += (own_spaces := record.get("spaces", [True] * size))
+            multiwords += find(record["words"], own_spaces, len(words))
             words += record["words"]
-            spaces += record.get("spaces", [True] * size)
             marks += map(_MARKS.__getitem__, record.get("sent_starts", [None] * size))
         else:
             size = next(remaining)
@@ -115,8 +146,8 @@ def _with_given_words(records: list[Record], cut: CutTexts) -> CutTexts:
             spaces += cut.spaces[span]
             marks += cut.marks[span].tolist()
         sizes.append(size)
-    multiwords = [
+    multiwords += [
         (Multiword(places[start], places[end - 1] + 1, text), inner)
         for (start, end, text), inner in cut.multiwords
     ]
-    return CutTexts(words, spaces, sizes, np.array(marks, np.int8), multiwords)
+    return CutTexts(words, spaces, sizes, np.array(marks, np.int8), sorted(multiwords))

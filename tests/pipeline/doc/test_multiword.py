@@ -261,3 +261,45 @@ def test_a_word_without_features_has_the_empty_string_as_its_token_has(tmp_path,
         "",
         "",
     ]
+
+
+def rows_of(output):
+    return [line.split("\t")[:4] for line in output.splitlines() if line[:1].isdigit()]
+
+
+def test_tag_gives_a_multiword_token_its_words_however_it_arrives(nlp, french_model, tmp_path):
+    text = MIXED.removesuffix(" Gavaezle vite!")
+    expected = rows_of(tag(french_model, tmp_path, text))
+    tokens = "\n\n".join("\n".join(words_of(sentence)) for sentence in nlp(text).sents)
+    own = tag(french_model, tmp_path, text, "--output-format", "jsonl")
+    bare = json.dumps({key: json.loads(own)[key] for key in ("words", "sent_starts")})
+    assert ["1-2", "Au", "_", "_"] in expected
+    for name, given in ("a.vrt", tokens), ("a.jsonl", own), ("b.jsonl", bare):
+        assert rows_of(tag(french_model, tmp_path, given, name=name)) == expected
+
+
+@pytest.mark.parametrize("as_record", [True, False])
+def test_given_tokens_stay_the_tokens_of_the_output(french_model, tmp_path, as_record):
+    tokens, pos = ["Gavaezle", "vite", "au", "lac", "!"], ["VERB", "ADV", "ADP", "NOUN", "PUNCT"]
+    records = f'{{"text": "Au lac."}}\n{json.dumps({"words": tokens})}\n'
+    given, name = (records, "a.jsonl") if as_record else ("\n".join(tokens), "a.vrt")
+    output = tag(french_model, tmp_path, given, "--output-format", "jsonl", name=name)
+    record = json.loads(output.splitlines()[-1])
+    assert (record["words"], record["pos"]) == (tokens, pos)
+    assert [each["pos"] for each in record["multiword_tokens"]] == [
+        ["VERB", "PRON"],
+        ["ADP", "DET"],
+    ]
+    tag(french_model, tmp_path, given, "-o", tmp_path / "a.spacy", name=name)
+    *_, doc = DocBin().from_disk(tmp_path / "a.spacy").get_docs(spacy.blank("fr").vocab)
+    assert (words_of(doc), [token.pos_ for token in doc]) == (tokens, pos)
+    if not as_record:
+        lines = tag(french_model, tmp_path, given, "--output-format", "vertical", name=name)
+        rows = [line.split("\t")[:2] for line in lines.strip().splitlines()]
+        assert rows == list(map(list, zip(tokens, pos, strict=True)))
+
+
+def test_the_words_of_conllu_are_not_taken_apart(french_model, tmp_path):
+    tokens = ["Le/DET", "pain/NOUN", "des/DET", "lacs/NOUN", "au/ADP", "lac/NOUN"]
+    given = write_treebank(tmp_path / "given", [tokens]).read_text("utf-8")
+    assert len(rows_of(tag(french_model, tmp_path, given, name="a.conllu"))) == len(tokens)
