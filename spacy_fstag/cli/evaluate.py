@@ -71,7 +71,7 @@ def _raw_report(
     sentences = list(read_sentences(corpus, encoding=encoding))
 
     def scores_of(name: str) -> dict[str, Any]:
-        run = run_on_text(load_with_sentences(name, code), sentences)
+        run = run_on_text(load_with_sentences(name, code), sentences, corpus)
         if not (tallies := run.tallies()):
             cause = f"has nothing to score {name} by: no spacing, and no column that it sets"
             raise FormatError(corpus, None, cause)

@@ -11,6 +11,7 @@ from spacy.tokens import Doc
 from ..formats.corpus.sentence import Sentence
 from ..tokenizer.scoring import MatchCounts, ScoredText, meaningful_measures, score_raw, tally_raw
 from .corpus import doc_to_sentences
+from .doc.conversion import refusing_glued_words
 
 _SAMPLE_SENTENCES = 300
 # Below this F1 over words, training warns.
@@ -43,8 +44,11 @@ class RawRun(NamedTuple):
         return {name: each for name, each in tallies.items() if name in names and each.gold}
 
 
-def run_on_text(nlp: Language, sentences: Sequence[Sentence]) -> RawRun:
-    """A doc without sentence boundaries is one sentence."""
+def run_on_text(
+    nlp: Language, sentences: Sequence[Sentence], source: object = "the corpus to score"
+) -> RawRun:
+    """A doc without sentence boundaries is one sentence. `source` is for errors."""
+    sentences = list(refusing_glued_words(sentences, source))
     predicted, finds_sentences = [], True
     # `nlp.max_length` guards the memory of parsers, and a corpus may be one long paragraph.
     for doc in nlp.pipe(map(nlp.tokenizer, paragraphs_of(sentences))):

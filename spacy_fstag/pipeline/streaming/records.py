@@ -45,7 +45,7 @@ def with_given_tokens(batch: Batch) -> Batch:
 
 
 def _as_written(record: Record, multiwords: list[Multiword], is_given: bool) -> Record:
-    """With the tokens of a Doc or the given ones, and a list of the multiword tokens and their words."""
+    """With the tokens of a Doc, or the given ones, and a list of the multiword tokens."""
     merged = [each for each in multiwords if is_given or not each.is_spelt_by(record["words"])]
     kept, owners = merge_words(merged, len(record["words"]))
     written = {key: [column[place] for place in kept] for key, column in record.items()}

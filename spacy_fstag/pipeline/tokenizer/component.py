@@ -147,7 +147,7 @@ class FstTokenizer:
         if model.cutter is None:
             warnings.warn(
                 "the corpus records no spacing (it has no SpaceAfter=No), so words are cut by "
-                f"spaCy's tokenizer for {self._lang!r}, and only sentences are learned",
+                "spaCy's rules, and only sentences are learned",
                 stacklevel=2,
             )
         self._adopt(model, self._cases)
@@ -233,7 +233,8 @@ class FstTokenizer:
         scanner = getattr(threads, "scanner", None)
         if scanner is None or scanner.is_full:
             model = self._model or _untrained_model()
-            scanner = threads.scanner = TextScanner(model, RuleBasedCutter(self._lang))
+            cutter = RuleBasedCutter(self._lang, self._model is not None)
+            scanner = threads.scanner = TextScanner(model, cutter)
         scanner.scan(text, special, self.sets_sentences)
         return scanner
 
