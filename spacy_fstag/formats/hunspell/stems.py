@@ -16,8 +16,8 @@ _FIELDS = re.compile(rb"\t| (?=\S\S:)")
 _SLASH = re.compile(rb"(?<=[^\\])/")
 _COUNT = re.compile(rb"\s*(\d{1,12})(?:\s|$)")
 _MAX_LINES_BEFORE_COUNT = 5
-# The count is meant to be rough. Debian's dictionaries lack up to 0.4% of what they announce.
-_MAX_MISSING_SHARE, _MAX_MISSING_WORDS = 0.01, 3
+# The count is meant to be rough. Debian's dictionaries lack up to 1.7% of what they announce.
+_MAX_MISSING_SHARE, _MAX_MISSING_WORDS = 0.03, 3
 # Up to 3% of the flags on their words have no meaning.
 _MAX_UNDEFINED_SHARE, _MAX_UNDEFINED_FLAGS = 0.05, 50
 

@@ -118,14 +118,14 @@ def test_a_file_that_is_cut_off_is_refused(suffix, tmp_path):
     path = large_dictionary(tmp_path).with_suffix(suffix)
     data = path.read_bytes()
     line_ends = [place + 1 for place, byte in enumerate(data) if byte == 10]
-    for size in [len(data) * 57 // 100, *line_ends[1 : -10 if suffix == ".dic" else -1 : 3]]:
+    for size in [len(data) * 57 // 100, *line_ends[1 : -20 if suffix == ".dic" else -1 : 3]]:
         path.write_bytes(data[:size])
         with pytest.raises(FormatError, match=f"x{suffix}, line .* is cut off"):
             read_analyser(path)
 
 
 @pytest.mark.filterwarnings("error")
-@pytest.mark.parametrize("count", [b"1", b"400", b"504"])
+@pytest.mark.parametrize("count", [b"1", b"400", b"510"])
 def test_the_count_may_be_rough(count, tmp_path):
     path = large_dictionary(tmp_path)
     path.write_bytes(path.read_bytes().replace(b"500", count, 1))
