@@ -15,6 +15,7 @@ from typing import Any
 
 import common
 import spacy
+import spacy_settings
 import spelling_peers as peers
 from common import Treebank
 from real_analysers import real_analyser
@@ -373,8 +374,9 @@ def speed(options: Any) -> None:
         path = trained(options, language)
         sentences = misspelt(options, language, load(path).dictionary, 0)
         tagger = common.train_spacy_tagger(Treebank(options.data, language)).path
-        models = {"speller": path, "tagger": tagger}
-        rounds = {name: partial(common.pipeline_speed, m, sentences) for name, m in models.items()}
+        settings, peer = spacy_settings.round_on_docs(tagger, sentences)
+        print(f"spaCy's tagger is fastest with {settings}\n", flush=True)
+        rounds = {"speller": partial(common.pipeline_speed, path, sentences), "tagger": peer}
         (first, warm), (theirs, _) = common.race(rounds, 3).values()
         size = sum(file.stat().st_size for file in path.rglob("*")) / 1e6
         rows.append([language, *map(round, (first, warm, theirs)), first / theirs, size])

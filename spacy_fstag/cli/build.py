@@ -87,12 +87,11 @@ def _scores(treebank: dict[str, Any], is_speller: bool) -> str:
         return "The corpus is too small to give any scores.\n"
     part = _SPLITS[treebank["scored_on"]]
     if is_speller:
-        # A speller has no checkpoints.
-        part = part.partition(".")[0]
         table = "With one token in fifty misspelt at random:\n" + speller_scores(scores)
-    else:
-        counts, intervals = treebank["score_counts"], treebank.get("score_intervals", {})
-        table = to_text(raw_scores({"raw": scores, "counts": counts, "intervals": intervals}))
+        # A speller has no checkpoints.
+        return f"{table}The scores are on {part.partition('.')[0]}.\n"
+    counts, intervals = treebank["score_counts"], treebank.get("score_intervals", {})
+    table = to_text(raw_scores({"raw": scores, "counts": counts, "intervals": intervals}))
     return f"{table}The scores rest on {treebank['scored_words']:,} words, and are on {part}.\n"
 
 

@@ -26,6 +26,7 @@ from ..formats.corpus.sentence import Multiword, Sentence, sentence_marks
 from ..formats.corpus.source import AmbiguousFormatError, SourceFile
 from ..formats.text import StrPath, check_encoding, format_suffix, lines_of
 from ..text.columns import COLUMNS
+from ..text.privacy import split_at_private
 from .doc.conversion import sentence_starts_of
 from .doc.multiword import ARE_WORDS_KEY, WordValues, multiwords_of, set_multiword
 from .held_out import RUN_LENGTH, HeldOutPart, select_part
@@ -239,7 +240,11 @@ def _file_token_lists(file: Path, nlp: Language) -> Iterator[list[str]]:
 
 
 def _words_of(nlp: Language, text: str) -> list[str]:
-    return [token.text for token in nlp.tokenizer(text) if not token.is_space]
+    """Whatever is private stays one word, by which models know to leave it out."""
+    words: list[str] = []
+    for stretch, is_private in split_at_private(text):
+        words += [stretch] if is_private else [token.text for token in nlp.tokenizer(stretch)]
+    return [word for word in words if not word.isspace()]
 
 
 def or_training_corpus(

@@ -57,7 +57,7 @@ def make_speller(
         rewrite_threshold,
         search_further,
     )
-    return FstSpeller(nlp.vocab, name, options, analyser, overwrite, scorer)
+    return FstSpeller(nlp.vocab, name, options, analyser, overwrite, scorer)._made_by(nlp)
 
 
 def speller_score(examples: Iterable[Example], **kwargs: Any) -> dict[str, float | None]:

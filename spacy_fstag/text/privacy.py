@@ -1,6 +1,7 @@
 """Which words of untagged text a model must not keep, in clear or as a hash."""
 
 import re
+from collections.abc import Iterator
 
 # A word that a text has less often than this may tell who wrote it, or of whom.
 MIN_COUNT = 3
@@ -12,6 +13,20 @@ _PRIVATE = re.compile(
     |\w\w\.[^\W\d]{2}""",
     re.VERBOSE,
 )
+
+
+# What a tokenizer might cut into harmless pieces: a path, or a number in groups.
+_RUN = re.compile(r"[!-~]+(?:(?<=\d) (?=\d)[!-~]+)*")
+
+
+def split_at_private(text: str) -> Iterator[tuple[str, bool]]:
+    """The private stretches of a text and those between them, with whether each is private."""
+    end = 0
+    for found in _RUN.finditer(text):
+        if is_private(found[0]):
+            yield from [(text[end : found.start()], False), (found[0], True)]
+            end = found.end()
+    yield text[end:], False
 
 
 def is_private(word: str) -> bool:

@@ -130,6 +130,13 @@ def test_untagged_text(nlp, tmp_path):
     ]
 
 
+def test_an_address_or_a_number_in_groups_stays_one_word_of_untagged_text(nlp, tmp_path):
+    (tmp_path / "a.txt").write_text("See /home/ann/x-y or pay 4111 1111 1111 1111 by 1999, then.")
+    assert list(read_token_lists(tmp_path, nlp)) == [
+        ["See", "/home/ann/x-y", "or", "pay", "4111 1111 1111 1111", "by", "1999", ",", "then", "."]
+    ]
+
+
 def test_wrong_settings_and_empty_corpora(nlp, tmp_path):
     (tmp_path / "empty.conllu").touch()
     for work, message in [

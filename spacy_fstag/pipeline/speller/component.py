@@ -28,7 +28,8 @@ from ...spelling.training.speller import SpellerConfig, train_speller
 from ..component import Component, ScoreFunction
 from ..configs import note_requirements
 from ..corpus import has_no_text, or_training_corpus, read_sentences, read_token_lists, strings_of
-from ..examples import example_sentences, training_seed
+from ..doc.conversion import refusing_glued_words
+from ..examples import corpus_name, example_sentences, training_seed
 from ..raw_text import checking_tokenizer
 from . import extensions
 from .word_lists import dictionary_words, personal_entries
@@ -165,6 +166,7 @@ class FstSpeller(Component):
             if corpus is None
             else read_sentences(corpus, self.vocab)
         )
+        given = refusing_glued_words(given, corpus or corpus_name(nlp))
         sentences = list(checking_tokenizer(given, nlp))
         if has_no_text(sentences):
             advice = "nlp.initialize(lambda: examples), or --paths.train"
@@ -183,6 +185,7 @@ class FstSpeller(Component):
         if self._speller is not None:
             model = model.with_words(self._speller.model.dictionary.personal.forms.values())
         self._speller = Speller(model, self._options)
+        self._drop_scores()
 
     def _to_bundle(self) -> Bundle:
         return {} if self._speller is None else self.speller.model.to_bundle()
