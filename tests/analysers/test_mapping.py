@@ -102,7 +102,8 @@ def test_a_transducer_that_writes_the_words_is_named():
 def test_a_hunspell_dictionary_travels_in_the_model(tmp_path):
     flags = dict(zip(TAGS, "ABCDEFGHI", strict=True))
     stems = ";".join(f"{word}/{flags[tags]}" for word, tags in WORDS.items())
-    analyser = read_analyser(write_dictionary(tmp_path, "NOSUGGEST Z", stems))
+    affixes = ";".join(f"SFX {flag} Y 1;SFX {flag} 0 qq ." for flag in flags.values())
+    analyser = read_analyser(write_dictionary(tmp_path, affixes, stems))
     copy = reloaded(train_tagger(CORPUS, TrainingConfig(analyser=analyser, learner=None)))
     assert tags_of(copy, UNSEEN) == [TAGS[WORDS[word]] for word in UNSEEN]
 

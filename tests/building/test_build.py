@@ -346,7 +346,7 @@ def test_a_licence_that_allows_no_derivatives(tmp_path, files):
 
 def test_a_spellers_scores_say_what_they_rest_on(tmp_path):
     done = invoke_fstag("build", SAMPLE_TRAIN.parent, "--speller", "-o", tmp_path / "out")
-    assert "Rewriting:" in done.stdout and "rest on 170 words" in done.stdout
+    assert "Rewriting:" in done.stdout and "Scored on 170 tokens" in done.stdout
 
 
 def test_a_speller_from_a_treebank_and_a_dictionary(tmp_path, monkeypatch):

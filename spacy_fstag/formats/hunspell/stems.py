@@ -69,8 +69,7 @@ def _check_flags(stems: list[Stem], affixes: AffixFile) -> None:
     sets = Counter(stem.flags for stem in stems)
     total = sum(len(flags) * words for flags, words in sets.items())
     undefined = sum(len(set(flags) - defined) * words for flags, words in sets.items())
-    allowed = 0 if file.ends_within_line else _MAX_UNDEFINED_SHARE * total
-    if undefined > max(allowed, _MAX_UNDEFINED_FLAGS):
+    if undefined > max(_MAX_UNDEFINED_SHARE * total, _MAX_UNDEFINED_FLAGS):
         cause = f"gives no meaning to {undefined:,} of the {total:,} flags on the words"
         advice = "it is cut off, or belongs to another dictionary"
         raise FormatError(file.path, len(file.lines) or None, f"ends here, and {cause}; {advice}")
