@@ -1,11 +1,15 @@
 """The settings under which a spaCy pipeline runs fastest. Its defaults are far from them."""
 
+import multiprocessing
+import os
 from collections import deque
 from collections.abc import Callable, Sequence
+from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from itertools import product
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
+from unittest.mock import patch
 
 import spacy
 from common import Round, Sentence, make_docs, pipeline_speed, seconds_of
@@ -13,9 +17,23 @@ from spacy.language import Language
 from spacy.tokens import Doc
 from thinc.api import NumpyOps, get_current_ops, set_current_ops
 
-_BATCH_SIZES = (1, 2, 4, 8, 16, 32, 64, 256, 1000)
-_SAMPLE_WORDS = 20_000
-_TRIES = 3
+_BATCH_SIZES = (4, 8, 16, 32, 64, 256)
+_SAMPLE_WORDS = 50_000
+_TRIES = 2
+# Or glibc would return each batch's large arrays to the system, and wait for them anew.
+_KEEPING_MEMORY = {"MALLOC_TRIM_THRESHOLD_": "2000000000", "MALLOC_MMAP_THRESHOLD_": "1000000000"}
+
+Result = TypeVar("Result")
+
+
+def keeping_memory(work: Callable[[], Result], times: int = 2) -> Result:
+    """Do it in a process of its own, since those variables are read only as one starts.
+
+    The result is that of the last time. The first fetches memory, which our own jobs have at hand.
+    """
+    context = multiprocessing.get_context("spawn")
+    with patch.dict(os.environ, _KEEPING_MEMORY), ProcessPoolExecutor(1, context) as pool:
+        return [pool.submit(work).result() for _ in range(times)][-1]
 
 
 class Settings(NamedTuple):
@@ -43,7 +61,7 @@ def with_large_cache(nlp: Language) -> Language:
     return nlp
 
 
-def fastest(
+def _fastest(
     model: Path | str, inputs: Callable[[Language], Sequence[str | Doc]], **options: Any
 ) -> Settings:
     """By the best of some tries with each setting, on a sample of what will be timed."""
@@ -59,7 +77,19 @@ def fastest(
 
 def for_texts(model: Path | str, texts: Sequence[str], **options: Any) -> Settings:
     step = max(sum(len(text.split()) for text in texts) // _SAMPLE_WORDS, 1)
-    return fastest(model, lambda nlp: texts[::step], **options)
+    return keeping_memory(partial(_fastest, model, partial(_texts, texts[::step]), **options), 1)
+
+
+def _texts(texts: Sequence[str], nlp: Language) -> Sequence[str]:
+    return texts
+
+
+def _docs(sentences: Sequence[Sentence], nlp: Language) -> list[Doc]:
+    return make_docs(nlp.vocab, sentences)
+
+
+def _run(nlp: Language, docs: list[Doc]) -> None:
+    deque(nlp.pipe(docs), 0)
 
 
 def round_on_docs(
@@ -67,11 +97,6 @@ def round_on_docs(
 ) -> tuple[Settings, Round]:
     """A round of `pipeline_speed` at the fastest settings, and those."""
     step = max(sum(len(each.words) for each in sentences) // _SAMPLE_WORDS, 1)
-    settings = fastest(model, lambda nlp: make_docs(nlp.vocab, sentences[::step]))
-
-    def run(nlp: Language, docs: list[Doc]) -> None:
-        deque(nlp.pipe(docs), 0)
-
-    return settings, partial(
-        pipeline_speed, model, sentences, run=run, load=settings.load, **options
-    )
+    settings = keeping_memory(partial(_fastest, model, partial(_docs, sentences[::step])), 1)
+    timed = partial(pipeline_speed, model, sentences, run=_run, load=settings.load, **options)
+    return settings, partial(keeping_memory, timed)

@@ -12,7 +12,7 @@ import spacy
 from common import seconds_of
 from spacy.language import Language
 from spacy.tokens import Doc
-from spacy_settings import for_texts, with_large_cache
+from spacy_settings import for_texts, keeping_memory, with_large_cache
 
 from spacy_fstag.cli.tag import Job
 
@@ -37,7 +37,10 @@ def jobs(
         TOKENIZERS[1]: partial(_pipe, texts, lambda: with_large_cache(spacy.blank("en"))),
     }
     return {name: partial(_median_of, job) for name, job in quick.items()} | {
-        **{name: partial(_pipe, texts, load) for name, load in peers.items()},
+        **{
+            name: partial(keeping_memory, partial(_pipe, texts, load))
+            for name, load in peers.items()
+        },
         "spaCy's tokenizer and tagger, default settings": partial(
             _pipe, texts, partial(spacy.load, tagger)
         ),
