@@ -22,7 +22,7 @@ from .catalogue import RELEASE, ListedTreebank, find_treebank, look_up
 from .download import default_cache, fetch, release_tag
 from .languages import spacy_language
 from .licences import forbids_derivatives, is_non_commercial
-from .scoring import cross_validate, pipeline_scores, scored_part, speller_scores
+from .scoring import cross_validate, pipeline_scores, score_speller, scored_part
 from .training import train_pipeline, train_speller_pipeline
 from .treebank import LocalTreebank, read_treebank
 from .wheel import add_wheel, require_build
@@ -121,8 +121,11 @@ def build_pipeline(
             lacks = treebank.lacks()
             _announce(origin, treebank, lacks, say)
             code = _usable_class(origin.spacy_lang or "xx", treebank)
-            train = _scored_speller if speller else _scored_pipeline
-            nlp, scores = train(treebank, code, files, work, say)
+            if speller:
+                nlp = train_speller_pipeline(treebank, code, files, work, say)
+                scores = score_speller(nlp, scored_part(treebank))
+            else:
+                nlp, scores = _scored_pipeline(treebank, code, files, work, say)
             _describe(nlp, origin, treebank, lacks, scores)
             nlp.to_disk(folder)
             if treebank.licence_file is not None:
@@ -181,17 +184,6 @@ def _scored_pipeline(
         return train_pipeline(fold, lang, files, folder, lambda line: None, holds_out=False)
 
     return nlp, cross_validate(treebank, train_fold, say)
-
-
-def _scored_speller(
-    treebank: LocalTreebank,
-    lang: str,
-    files: Mapping[str, StrPath | None],
-    work: Path,
-    say: Callable[[str], None],
-) -> tuple[Language, dict[str, Any]]:
-    nlp = train_speller_pipeline(treebank, lang, files, work, say)
-    return nlp, speller_scores(nlp, scored_part(treebank))
 
 
 def _listed_origin(listed: ListedTreebank, lang: str | None, release: str | None) -> Origin:

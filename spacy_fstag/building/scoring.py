@@ -106,7 +106,7 @@ def _interval(score: float, words: int, folds: list[MatchCounts]) -> list[float]
     return [max(1 - _ERRORS_ELSEWHERE * (1 - score) - margin, 0.0), min(score + margin, 1.0)]
 
 
-def speller_scores(nlp: Language, part: ScoredPart) -> dict[str, Any]:
+def score_speller(nlp: Language, part: ScoredPart) -> dict[str, Any]:
     """The report of `spell --generate`, without the speed, which would differ with each run."""
     if not part.sentences:
         return {"scored_on": "nothing", "scored_words": 0, "scores": {}}

@@ -176,7 +176,7 @@ def _check(
 
 def _save_corrected(file: "TextFile", blocks: Iterator["CheckedBlock"], output: Path) -> None:
     """In the file's own encoding. In place it is compressed as it was, or else as it is named."""
-    from ..formats.atomic import open_output
+    from ..formats.atomic import is_same_file, open_output
 
     changes: list[str] = []
 
@@ -188,21 +188,12 @@ def _save_corrected(file: "TextFile", blocks: Iterator["CheckedBlock"], output: 
 
     # How the file was saved is known once it is being read.
     blocks = chain(list(islice(blocks, 1)), blocks)
-    with open_output(output, file.compression if _is_input(file, output) else None) as stream:
+    compression = file.compression if is_same_file(file.path, output) else None
+    with open_output(output, compression) as stream:
         for data in file.encode(map(corrected, blocks)):
             stream.write(data)
     sys.stderr.writelines(changes)
     print(f"{output}: {len(changes):,} change{'s' * (len(changes) != 1)}", file=sys.stderr)
-
-
-def _is_input(file: "TextFile", output: Path) -> bool:
-    from ..formats.atomic import refuse_overwriting
-
-    try:
-        refuse_overwriting([file.path], [output])
-    except FstagError:
-        return True
-    return False
 
 
 def _line(name: str, line: int, column: int, text: str) -> str:

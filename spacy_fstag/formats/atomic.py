@@ -112,6 +112,12 @@ def refuse_overwriting(sources: Iterable[StrPath], targets: Iterable[StrPath]) -
             raise FormatError(name, None, "is an input too; write the output elsewhere")
 
 
+def is_same_file(source: StrPath, target: StrPath) -> bool:
+    """Whether `refuse_overwriting` would refuse this one pair."""
+    identity = _identity(source, sys.stdin)
+    return identity is not None and identity == _identity(target, sys.stdout)
+
+
 def _identity(path: StrPath, stream: Any) -> object:
     """What is equal for all names of one regular file, and None for anything else."""
     try:

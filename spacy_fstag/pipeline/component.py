@@ -22,7 +22,7 @@ from .saving import drop_scores, pipelines_of, save_needed_strings_only
 from .tokenizer.component import FstTokenizer
 
 FILE_NAME = "model.fstag"
-_LEFT_BEHIND = (
+_NEEDS_ITS_TOKENIZER = (
     "{} is sourced from a pipeline that has learned its own tokenizer, and is worse on any other "
     'tokens. Under [nlp.tokenizer], set @tokenizers = "spacy_fstag.Tokenizer.v1": that tokenizer '
     "then comes along with it"
@@ -174,8 +174,8 @@ class Component(Pipe):
             with reading(source):
                 self._from_bundle(bundle)
 
-    def _drop_scores(self) -> None:
-        """After a change to the model, the scores in its pipelines' meta are not its own."""
+    def _after_model_change(self) -> None:
+        """Its pipelines drop their scores, which are outdated, and save only needed strings."""
         for nlp in pipelines_of(self):
             drop_scores(nlp)
             save_needed_strings_only(nlp)
@@ -188,7 +188,7 @@ class Component(Pipe):
                 is_cut_otherwise = self.tokenizer and not isinstance(nlp.tokenizer, FstTokenizer)
                 # A config shares its vocabulary with what it sources, and `add_pipe` does not.
                 if is_cut_otherwise and nlp.vocab is self.vocab and nlp is not self._pipeline():
-                    raise FstagError(_LEFT_BEHIND.format(self.name))
+                    raise FstagError(_NEEDS_ITS_TOKENIZER.format(self.name))
             self._has_checked_pipelines = True
 
     def _pipeline(self) -> Language | None:

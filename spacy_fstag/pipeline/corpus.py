@@ -155,7 +155,7 @@ class DocMaker:
         return doc.from_array(list(values), array)
 
     def of_words(self, sentences: Sequence[Sentence]) -> Doc:
-        """A Doc that says so, if the sentences have multiword tokens taken apart."""
+        """A Doc with a token for each word. `ARE_WORDS_KEY` marks one with split tokens."""
         doc = self(sentences)
         if any(sentence.multiwords for sentence in sentences):
             doc.user_data[ARE_WORDS_KEY] = True

@@ -58,7 +58,7 @@ def run_on_text(
 
 
 def score_pipeline(nlp: Language, sentences: Sequence[Sentence]) -> dict[str, float]:
-    """All the measures of `score_raw`, for a mean over treebanks that have different columns."""
+    """All the measures of `score_raw`, even those of a column that the corpus lacks."""
     return score_raw(sentences, run_on_text(nlp, sentences).predicted)
 
 

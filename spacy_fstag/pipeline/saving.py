@@ -16,7 +16,10 @@ _WORD_ATTRIBUTES = "orth_", "lower_", "norm_", "prefix_", "suffix_", "shape_"
 
 
 def pipelines_of(part: object) -> list[Language]:
-    """Those that have this tokenizer or component. spaCy tells a sourced one of none."""
+    """The pipelines that have this tokenizer or component.
+
+    They are searched for, since spaCy does not tell a sourced component which pipeline it joins.
+    """
     classes = [Language]
     for each in classes:
         classes += each.__subclasses__()

@@ -60,6 +60,11 @@ class Tagger:
         self._threads = threading.local()
 
     @property
+    def columns(self) -> list[str]:
+        """What it predicts: the columns of its tags, then the lemma if it has a lemmatizer."""
+        return [*self.tagset.columns, *(["lemma"] if self.lemmatizer else [])]
+
+    @property
     def decoder(self) -> Decoder:
         """The calling thread's."""
         try:

@@ -13,6 +13,8 @@ _PRIVATE = re.compile(
     |\w\w\.[^\W\d]{2}""",
     re.VERBOSE,
 )
+# A longer word that is not all letters is private without a search, which bounds the time.
+_MAX_SEARCHED_LENGTH = 100
 
 
 # What a tokenizer might cut into harmless pieces: a path, or a number in groups.
@@ -31,4 +33,6 @@ def split_at_private(text: str) -> Iterator[tuple[str, bool]]:
 
 def is_private(word: str) -> bool:
     """An e-mail or web address, a handle, a path, a file name or a long number."""
-    return not word.isalpha() and (len(word) > 100 or _PRIVATE.search(word) is not None)
+    if word.isalpha():
+        return False
+    return len(word) > _MAX_SEARCHED_LENGTH or _PRIVATE.search(word) is not None

@@ -10,6 +10,7 @@ from ..formats.corpus.sentence import Sentence
 _LABEL = "PUNCT"
 # The other sentences stay as they are, for text that is like the treebank's.
 _ONE_IN = 4
+# Added marks must not take a sentence past the length at which the search cuts it.
 _MAX_WORDS = 200
 
 

@@ -13,13 +13,18 @@ from ...text.symbols import is_symbols, symbol_kinds
 
 # What starts a contraction such as *du*. Clitics that are spelt out follow verbs and nouns.
 _FUNCTION_CLASSES = {"ADP", "PRON", "DET", "SCONJ", "CCONJ"}
+# A sequence of glued words counts only if it occurs this often.
 _MIN_COUNT = 3
+# A corpus is refused if it has more such sequences than this for each word.
 _MIN_SHARE = 0.002
 _WORDS_CHECKED = 50_000
 
 
 def sentence_starts_of(doc: Doc, marks: np.ndarray) -> np.ndarray:
-    """Whether each token starts one. If each is a root for want of a tree, the stops tell."""
+    """Whether each token starts a sentence.
+
+    Without trees, `spacy convert` makes each word a sentence. Those then end at full stops.
+    """
     starts = marks == SentenceMark.START
     if len(doc) > 1 and starts.all() and doc[0].dep_ == "_":
         starts[1:] = [bool(token.whitespace_) and _is_stop(token.text) for token in doc[:-1]]
@@ -52,7 +57,7 @@ def refusing_glued_words(sentences: Iterable[Sentence], source: object) -> Itera
         for words, count in glued.most_common()
         if count >= _MIN_COUNT and all(2 * free[word] >= count for word in words)
     ]
-    # In a script without spaces, words touch by right.
+    # In a script without spaces, it is normal for words to touch.
     if 2 * free.total() > total and sum(count for _, count in found) > _MIN_SHARE * total:
         words, count = found[0]
         raise FstagError(

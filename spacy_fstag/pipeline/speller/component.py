@@ -97,7 +97,7 @@ class FstSpeller(Component):
         if entries:
             with self._changing:
                 self._added += entries
-            self._drop_scores()
+            self._after_model_change()
 
     def _annotate(self, docs: Sequence[Doc]) -> None:
         columns = list(map(self._read, docs))
@@ -185,7 +185,7 @@ class FstSpeller(Component):
         if self._speller is not None:
             model = model.with_words(self._speller.model.dictionary.personal.forms.values())
         self._speller = Speller(model, self._options)
-        self._drop_scores()
+        self._after_model_change()
 
     def _to_bundle(self) -> Bundle:
         return {} if self._speller is None else self.speller.model.to_bundle()

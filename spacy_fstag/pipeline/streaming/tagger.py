@@ -88,7 +88,9 @@ class BatchTagger:
 
     def _find_words(self, batch: Batch) -> None:
         if not batch.records:
-            return self._expand_tokens(batch) if batch.block is None else None
+            if batch.block is None:
+                self._expand_tokens(batch)
+            return
         cut = self._cut([record["text"] for record in batch.records if "words" not in record])
         if len(cut.sizes) < len(batch.records):
             cut = _with_given_words(batch.records, cut, self._multiwords_among)
@@ -98,7 +100,8 @@ class BatchTagger:
 
     def _expand_tokens(self, batch: Batch) -> None:
         """Unlike the words of CoNLL-U, those of any other list may be multiword tokens."""
-        spaces, given = batch.spaces or [True] * len(batch.words), batch.spaces
+        given_spaces = batch.spaces
+        spaces = given_spaces or [True] * len(batch.words)
         multiwords = [
             each
             for start, end in pairwise(batch.sentence_starts())
@@ -106,7 +109,10 @@ class BatchTagger:
         ]
         if multiwords:
             fill_words(batch, CutTexts(batch.words, spaces, [len(spaces)], batch.marks, multiwords))
-            batch.record_starts, batch.spaces = [], given and batch.spaces
+            batch.record_starts = []
+            # Spaces that were only assumed are not written out.
+            if not given_spaces:
+                batch.spaces = given_spaces
 
     def _multiwords_among(self, tokens: list[str], spaces: list[bool], first: int) -> _Multiwords:
         """The tokens that stand for several words, numbered from `first`."""

@@ -71,7 +71,7 @@ class Annotator:
 
     def __init__(self, tagger: Tagger, vocab: Vocab, options: OutputOptions) -> None:
         self.tagger, self.vocab, self.options = tagger, vocab, options
-        own = [*tagger.tagset.columns, *(["lemma"] if tagger.lemmatizer else [])]
+        own = tagger.columns
         if lacking := [name for name in options.columns or () if name not in own]:
             raise FstagError(f"write_columns names {lacking[0]!r}, but the model has only {own}")
         self.columns = [name for name in own if name in (options.columns or own)]

@@ -209,7 +209,7 @@ class FstTagger(Component):
             annotator = self._adopt(model, 0 if trainer else COMMON_WORDS)
             self._examples = ExampleCache(trainer, with_forms) if trainer else None
             self._stored_tokenizer = None
-        self._drop_scores()
+        self._after_model_change()
         if nlp is not None:
             self._made_by(nlp)
             note_requirements(nlp)
@@ -237,7 +237,7 @@ class FstTagger(Component):
             cache = self._examples or self._resume()
             if cache is not None:
                 if self._annotator is not None:
-                    self._drop_scores()
+                    self._after_model_change()
                 losses[self.name] += cache.trainer.train_on(cache.lattices(examples))
                 self._annotator = None
         return losses
@@ -264,7 +264,7 @@ class FstTagger(Component):
                 refuse_much_worse(tagger, Tagger(adapted, 0))
             self._adopt(adapted)
             self._examples = None
-        self._drop_scores()
+        self._after_model_change()
 
     def add_terms(self, terms: Terms, *, nlp: Language | None = None) -> None:
         """Give words these tags and no others, and perhaps a lemma, without retraining.
@@ -377,7 +377,7 @@ class FstTagger(Component):
             if self._examples is not None:
                 trainer = self._examples.trainer
                 trainer.model = replace(trainer.model, **parts)
-        self._drop_scores()
+        self._after_model_change()
 
     def _resume(self) -> ExampleCache | None:
         model = self._require_trained(self._model)

@@ -39,8 +39,8 @@ def adapt_model(
     counts = in_right_columns(counts, tagger, before)
     corrected, lemmas = resolve_corrections(tagger, counts), counts.columns["lemma"].values()
     if (corrected.tags == MISSING).all() and not (tagger.lemmatizer and any(lemmas)):
-        columns = [*tagger.tagset.columns, *["lemma"] * bool(tagger.lemmatizer)]
-        raise FstagError(f"no word has any of the model's columns ({', '.join(columns)}) filled in")
+        columns = ", ".join(tagger.columns)
+        raise FstagError(f"no word has any of the model's columns ({columns}) filled in")
     grown = with_labels(tagger.model, corrected.new_labels)
     # `tag --select` tags every word of the user's text, addresses and numbers too.
     private = np.array(list(map(is_private, counts.words.strings)))[counts.words.ids]
@@ -50,10 +50,10 @@ def adapt_model(
             lemmas[place] = ""
     model = with_words(grown, words, kept)
     if model.network is not None and settings is not None:
-        # The whole model's tables serve every fold, whose new rows are fewer and as empty.
         folds = _folds(grown, counts, corrected.tags, kept)
         learned = list(dict.fromkeys(compress(words, kept != MISSING)))
         features = WordTypes(model, learned, np.array([0, len(learned)])).keys if learned else ()
+        # The whole model's tables serve every fold, whose new rows are fewer and as empty.
         trainer = Trainer.resumed(
             replace(grown, counted=model.counted), settings, 0, folds, np.asarray(features)
         )

@@ -13,20 +13,20 @@ from ..counts import Counts, Numbering, StringColumn
 
 def in_right_columns(counts: Counts, tagger: Tagger, tagging: Tagging) -> Counts:
     """`tagging` is what the model makes of the words."""
-    own = [*tagger.tagset.columns, *["lemma"] * bool(tagger.lemmatizer)]
-    homes = {name: _home_of(name, counts, tagger, tagging) for name in COLUMNS}
-    if all(name == home for name, home in homes.items()):
+    own = tagger.columns
+    targets = {name: _target_column(name, counts, tagger, tagging) for name in COLUMNS}
+    if all(name == target for name, target in targets.items()):
         return counts
-    for name, home in homes.items():
-        if name in own and home not in own:
+    for name, target in targets.items():
+        if name in own and target not in own:
             raise FstagError(
-                f"its {COLUMNS[name].description} look like {COLUMNS[home].description}, "
+                f"its {COLUMNS[name].description} look like {COLUMNS[target].description}, "
                 f"which the model does not have: it has {', '.join(own)}"
             )
     columns = {}
     for name in COLUMNS:
         # Its own values come first, where another column repeats them.
-        sources = sorted((x for x in homes if homes[x] == name), key=lambda x: x != name)
+        sources = sorted((x for x in targets if targets[x] == name), key=lambda x: x != name)
         rows = zip([""] * len(counts), *(counts.columns[x].values() for x in sources), strict=True)
         numbers = Numbering()
         ids = np.array([numbers[_first_filled(row)] for row in rows], np.int32)
@@ -38,7 +38,7 @@ def _first_filled(values: tuple[str, ...]) -> str:
     return next((x for x in values if x not in ("", "_")), "_" if "_" in values else "")
 
 
-def _home_of(name: str, counts: Counts, tagger: Tagger, tagging: Tagging) -> str:
+def _target_column(name: str, counts: Counts, tagger: Tagger, tagging: Tagging) -> str:
     """The column that most of this one's values belong to, and clearly more than to itself."""
     values = [(i, x) for i, x in enumerate(counts.columns[name].values()) if x not in ("", "_")]
     known = {column: set(tagger.tagset.columns.get(column, ())) for column in LABEL_COLUMNS}

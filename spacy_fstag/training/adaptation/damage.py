@@ -13,7 +13,9 @@ from ...text.columns import COLUMNS
 MAX_LOSS = 0.05
 # A new convention for one word is no accident, however common the word.
 _MAX_LOSS_OF_A_WORD = 0.015
-_SENTENCES, _MAX_LENGTH = 600, 25
+# The sample on which the two models are compared: so many random walks over the tag bigrams.
+_WALKS = 600
+_STEPS_PER_WALK = 25
 
 
 def refuse_much_worse(old: Tagger, new: Tagger) -> None:
@@ -64,8 +66,8 @@ def _drawn(model: Model) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     prior = Rows(starts_of([boundary + 1]), np.arange(boundary + 1), ngrams.prior)
     following = Rows.stacked(ngrams.bigrams, prior)
     following = following.with_values(np.exp(following.values / -TABLE_UNIT))
-    steps = [np.full(_SENTENCES, boundary)]
-    for _ in range(_MAX_LENGTH):
+    steps = [np.full(_WALKS, boundary)]
+    for _ in range(_STEPS_PER_WALK):
         rows = np.where(following.lengths[steps[-1]], steps[-1], boundary + 1)
         steps.append(_choose(following, rows, random))
     tags = np.stack(steps, axis=1).ravel()
