@@ -9,8 +9,8 @@ import peers
 import spacy
 from common import Accuracy, Sentence, Treebank, print_table, train_ours
 
-from spacy_fstag.cli.reports import collect, measures
 from spacy_fstag.pipeline.loading import find_tagger
+from spacy_fstag.reports import collect, measures
 
 _CONTEXTS = "components.fst_tagger.contexts"
 LADDER: dict[str, tuple[str, dict[str, Any]]] = {

@@ -32,8 +32,8 @@ from spacy.tokens import Doc, Token
 from spacy.vocab import Vocab
 
 from spacy_fstag.formats.corpus.files import read_corpus
-from spacy_fstag.formats.corpus.sentence import Sentence
 from spacy_fstag.formats.text import read_lines
+from spacy_fstag.text.sentence import Sentence
 
 ROOT = Path(__file__).resolve().parent.parent
 CACHE = ROOT / "benchmarks" / ".cache"

@@ -12,9 +12,9 @@ import numpy as np
 from common import ROOT, Treebank, argument_parser, print_table
 from spacy.util import load_config, load_model_from_config
 
-from spacy_fstag.formats.corpus.sentence import Sentence
 from spacy_fstag.rules.ruleset import RuleSet, RuleSettings
 from spacy_fstag.tagging.tagger import Tagger
+from spacy_fstag.text.sentence import Sentence
 from spacy_fstag.training.tagger import train_tagger
 
 GRAMMAR = ROOT / "assets" / "icelandic.cg3"

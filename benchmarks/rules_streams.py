@@ -24,7 +24,7 @@ from common import (
 
 from spacy_fstag.formats.cg.apertium import APERTIUM_STREAM
 from spacy_fstag.formats.cg.cohort import Cohort
-from spacy_fstag.formats.corpus.sentence import Sentence
+from spacy_fstag.text.sentence import Sentence
 
 PAIR = Path("/usr/share/apertium/apertium-isl-eng")
 ANALYSER = PAIR / "isl-eng.automorf.bin"

@@ -22,9 +22,7 @@ from real_analysers import real_analyser
 
 from spacy_fstag import build_pipeline
 from spacy_fstag.formats.bundle import bundle_from_bytes, bundle_to_bytes
-from spacy_fstag.formats.corpus.sentence import Sentence
 from spacy_fstag.formats.lists.frequencies import read_frequency_list
-from spacy_fstag.formats.lists.misspellings import read_marked_sentences
 from spacy_fstag.formats.text import read_lines
 from spacy_fstag.spelling.casing import fold
 from spacy_fstag.spelling.dictionary import Dictionary
@@ -36,7 +34,9 @@ from spacy_fstag.spelling.scales import RANKINGS
 from spacy_fstag.spelling.speller import Speller
 from spacy_fstag.spelling.suggester import Suggester
 from spacy_fstag.spelling.training.edits import uniform_error_model
+from spacy_fstag.spelling.training.misspellings import read_marked_sentences
 from spacy_fstag.spelling.training.typos import add_misspellings, without_typos
+from spacy_fstag.text.sentence import Sentence
 
 HUNSPELL_DICTIONARIES = {
     "French-Sequoia": "fr",

@@ -14,7 +14,7 @@ from spacy.language import Language
 from spacy.tokens import Doc
 from spacy_settings import for_texts, keeping_memory, with_large_cache
 
-from spacy_fstag.cli.tag import Job
+from spacy_fstag.cli.tagging.tag import Job
 
 YARDSTICK = "spaCy's tokenizer and tagger"
 OURS = ("spacy fstag tag", "pipeline.cfg, nlp.pipe")

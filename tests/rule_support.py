@@ -8,10 +8,10 @@ from pipelines import replaced
 from support import SAMPLE_TRAIN
 
 from spacy_fstag.formats.corpus.files import read_corpus
-from spacy_fstag.formats.corpus.sentence import Sentence
 from spacy_fstag.lexicon.guesser.guesser import GuesserSettings
 from spacy_fstag.rules.ruleset import RuleSet, RuleSettings
 from spacy_fstag.rules.syntax.parser import parse_grammar
+from spacy_fstag.text.sentence import Sentence
 from spacy_fstag.training.config import TrainingConfig
 from spacy_fstag.training.tagger import train_tagger
 

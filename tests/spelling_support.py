@@ -7,7 +7,6 @@ import spacy
 from spacy.training import Example
 
 from spacy_fstag.formats.bundle import bundle_to_bytes
-from spacy_fstag.formats.corpus.sentence import Sentence
 from spacy_fstag.pipeline.corpus import DocMaker
 from spacy_fstag.spelling.model import KIND
 from spacy_fstag.spelling.options import Options
@@ -15,6 +14,7 @@ from spacy_fstag.spelling.passage import Passage
 from spacy_fstag.spelling.speller import Speller
 from spacy_fstag.spelling.training.dictionary import WordSources
 from spacy_fstag.spelling.training.speller import SpellerConfig, train_speller
+from spacy_fstag.text.sentence import Sentence
 
 # "xat" is one edit from a noun, a past tense and an infinitive.
 WORDS = {

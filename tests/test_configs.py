@@ -6,8 +6,8 @@ import pytest
 from spacy.util import load_config
 from support import ROOT
 
-from spacy_fstag.pipeline.speller.component import FstSpeller
 from spacy_fstag.pipeline.tagger.component import FstTagger
+from spacy_fstag.spelling.pipe.component import FstSpeller
 
 CONFIGS = sorted((ROOT / "configs").glob("*.cfg"))
 ONE_STEP = {"max_epochs": 1, "max_steps": 1, "eval_frequency": 1, "patience": 0}

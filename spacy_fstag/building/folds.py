@@ -9,8 +9,8 @@ from spacy.tokens import DocBin
 from spacy.vocab import Vocab
 
 from ..errors import FstagError
-from ..formats.corpus.sentence import Sentence
 from ..pipeline.corpus import DocMaker
+from ..text.sentence import Sentence
 
 _DEV_SHARE = 0.05
 _SENTENCES_PER_DOC = 10

@@ -12,13 +12,13 @@ from typing import Any, NamedTuple, cast
 
 from spacy.language import Language
 
-from ..formats.corpus.sentence import Sentence
 from ..pipeline.corpus import sentence_runs
 from ..pipeline.held_out import is_held_out
 from ..pipeline.raw_text import RawRun, run_on_text
-from ..pipeline.speller.component import FstSpeller
 from ..spelling.evaluation import evaluate
+from ..spelling.pipe.component import FstSpeller
 from ..spelling.training.typos import add_misspellings
+from ..text.sentence import Sentence
 from ..tokenizer.scoring import MatchCounts, tally_raw
 from .folds import split_folds, write_docs
 from .treebank import LocalTreebank

@@ -9,9 +9,9 @@ from pathlib import Path
 from spacy.util import minibatch
 
 from ..errors import FormatError
-from ..formats.corpus.sentence import Sentence
 from ..pipeline.corpus import read_sentences
 from ..text.punctuation import lacks_punctuation
+from ..text.sentence import Sentence
 from ..tokenizer.scoring import column_measures
 from .splits import CHECKED_SENTENCES, UD_FILE, split_folder
 

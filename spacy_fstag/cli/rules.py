@@ -7,9 +7,9 @@ from typing import Annotated
 import typer
 
 from ..errors import FstagError
+from ..reports.tables import printable
 from . import options
 from .app import app, command
-from .reports.tables import printable
 
 rules_app = typer.Typer(
     help="Check and run Constraint Grammar rules.", no_args_is_help=True, rich_markup_mode=None
@@ -42,10 +42,10 @@ def check(
     from dataclasses import replace
 
     from ..pipeline.loading import load_tagger
+    from ..reports.publish import show
+    from ..reports.rules import describe, read_held_out
     from ..rules.checking import check_rules
     from ..rules.ruleset import RuleSet, RuleSettings
-    from .reports.publish import show
-    from .reports.rules import describe, read_held_out
 
     tagger = load_tagger(model, component, code)
     own = RuleSettings() if tagger.rules is None else tagger.rules.settings

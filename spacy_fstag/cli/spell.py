@@ -18,10 +18,10 @@ from .app import command
 if TYPE_CHECKING:
     from spacy.language import Language
 
-    from ..formats.corpus.sentence import Sentence
     from ..formats.text import TextFile
-    from ..pipeline.streaming.speller import CheckedBlock
+    from ..spelling.pipe.blocks import CheckedBlock
     from ..spelling.speller import Speller
+    from ..text.sentence import Sentence
 
 _SHOWN_SUGGESTIONS = 5
 _SHOWN_CHARACTERS = 100
@@ -86,8 +86,8 @@ def spell(
     from ..formats.atomic import open_output, refuse_overwriting
     from ..formats.text import STDIN, TextFile
     from ..pipeline.loading import load_pipeline
-    from ..pipeline.speller.word_lists import personal_entries
-    from .reports.spelling import speller_scores
+    from ..reports.spelling import speller_scores
+    from ..spelling.pipe.word_lists import personal_entries
 
     paths = files or [Path(STDIN)]
     scores = evaluate or generate is not None
@@ -154,7 +154,7 @@ def _find_speller(
     personal: list[str],
 ) -> "Speller":
     from ..pipeline.loading import find_component
-    from ..pipeline.speller.component import FstSpeller
+    from ..spelling.pipe.component import FstSpeller
     from ..spelling.speller import Speller
 
     speller = find_component(nlp, FstSpeller, model, component).speller
@@ -167,8 +167,8 @@ def _check(
     nlp: "Language", model: str, speller: "Speller", file: "TextFile"
 ) -> Iterator["CheckedBlock"]:
     from ..formats.text import STDIN
-    from ..pipeline.streaming.speller import check_lines
     from ..pipeline.streaming.tokenizer import StreamTokenizer
+    from ..spelling.pipe.blocks import check_lines
 
     is_typed = str(file.path) == STDIN and sys.stdin.isatty()
     return check_lines(speller, StreamTokenizer.of(nlp, model), file.lines(), by_line=is_typed)
@@ -235,9 +235,9 @@ def _evaluate(
 
 
 def _read(nlp: "Language", path: Path, encoding: str | None) -> Iterable["Sentence"]:
-    from ..formats.lists.misspellings import holds_json, read_marked_sentences
     from ..formats.text import format_suffix
     from ..pipeline.corpus import read_sentences
+    from ..spelling.training.misspellings import holds_json, read_marked_sentences
 
     if path.is_file() and format_suffix(path) != ".spacy" and holds_json(path, encoding):
         return read_marked_sentences(path, encoding)

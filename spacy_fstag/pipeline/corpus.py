@@ -22,11 +22,11 @@ from ..errors import FormatError, FstagError
 from ..formats.corpus.detection import FormatGuess, guess_format
 from ..formats.corpus.files import list_files, read_each, read_file
 from ..formats.corpus.inputs import read_batches
-from ..formats.corpus.sentence import Multiword, Sentence, sentence_marks
 from ..formats.corpus.source import AmbiguousFormatError, SourceFile
 from ..formats.text import StrPath, check_encoding, format_suffix, lines_of
 from ..text.columns import COLUMNS
 from ..text.privacy import split_at_private
+from ..text.sentence import Multiword, Sentence, sentence_marks
 from .doc.conversion import sentence_starts_of
 from .doc.multiword import ARE_WORDS_KEY, WordValues, multiwords_of, set_multiword
 from .held_out import RUN_LENGTH, HeldOutPart, select_part

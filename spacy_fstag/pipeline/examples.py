@@ -8,7 +8,7 @@ from spacy.tokens import Doc
 from spacy.training import Example
 
 from ..errors import FstagError
-from ..formats.corpus.sentence import Sentence
+from ..text.sentence import Sentence
 from .corpus import doc_to_sentences
 
 # With a streamed corpus, spaCy shows `initialize` this many examples.

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from spacy.language import Language
 from spacy.tokens import Doc
 
-from ..formats.corpus.sentence import Sentence
+from ..text.sentence import Sentence
 from ..tokenizer.scoring import MatchCounts, ScoredText, meaningful_measures, score_raw, tally_raw
 from .corpus import doc_to_sentences
 from .doc.conversion import refusing_glued_words

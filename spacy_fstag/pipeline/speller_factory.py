@@ -44,7 +44,7 @@ def make_speller(
 ) -> Pipe:
     from ..analysers.analyser import guard_callable
     from ..spelling.options import Options
-    from .speller.component import FstSpeller
+    from ..spelling.pipe.component import FstSpeller
 
     analyser = None if analyser is None else guard_callable(analyser)
     options = Options(
@@ -61,7 +61,7 @@ def make_speller(
 
 
 def speller_score(examples: Iterable[Example], **kwargs: Any) -> dict[str, float | None]:
-    from .speller.scoring import score_examples
+    from ..spelling.pipe.scoring import score_examples
 
     return score_examples(examples)
 

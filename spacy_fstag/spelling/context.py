@@ -7,12 +7,12 @@ from typing import NamedTuple
 import numpy as np
 
 from ..core.rows import starts_of
-from ..formats.corpus.sentence import SentenceMark
 from ..search.costs import UNIT
 from ..search.lattice import Lattice
 from ..search.paths import search
 from ..search.tables import Tables
 from ..tagging.tagger import Tagger
+from ..text.sentence import SentenceMark
 from .passage import Passage
 from .scales import EvidenceScales
 from .search.ngrams import ONE_WORD, NgramModel, WordAutomaton

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from ..formats.corpus.sentence import Sentence
+from ..text.sentence import Sentence
 from .casing import fold
 from .findings import Finding
 from .passage import Passage

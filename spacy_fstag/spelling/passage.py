@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from functools import cached_property
 
-from ..formats.corpus.sentence import SentenceMark, sentence_marks
+from ..text.sentence import SentenceMark, sentence_marks
 from .detection import chunk_around, code_spans, is_technical
 
 _START = SentenceMark.START  # a member of an enum is slow to look up

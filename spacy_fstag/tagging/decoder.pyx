@@ -20,7 +20,7 @@ import numpy as np
 
 from ..core.vector import aligned
 from ..errors import FstagError
-from ..formats.corpus.sentence import SentenceMark
+from ..text.sentence import SentenceMark
 from ..search.costs import UNIT
 from ..search.lattice import MAX_SENTENCE_LENGTH, Lattice
 

@@ -12,10 +12,10 @@ from ..core.rows import Rows, starts_of
 from ..formats.cg.cohort import Cohort, LemmaAndTags, StreamFormat
 from ..formats.cg.corpus import label_of, own_tags
 from ..formats.cg.vislcg import CG_STREAM
-from ..formats.corpus.sentence import SentenceMark
 from ..rules.syntax.grammar import NO_SET, Grammar
 from ..search.costs import TABLE_UNIT, UNIT
 from ..search.lattice import MAX_CANDIDATES, Lattice
+from ..text.sentence import SentenceMark
 from ..text.tagset import TagSet
 from .tagger import Tagger
 

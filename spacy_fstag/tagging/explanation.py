@@ -9,12 +9,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..core.rows import Rows
-from ..formats.corpus.sentence import sentence_marks
 from ..rules.notes import Note
 from ..rules.ruleset import RuleSet
 from ..rules.search.matching import Matcher
 from ..search.costs import HARD, TABLE_UNIT, UNIT
 from ..search.lattice import Lattice
+from ..text.sentence import sentence_marks
 from .tagger import Tagger
 
 

@@ -9,12 +9,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..core.rows import Rows, starts_of
-from ..formats.corpus.sentence import sentence_marks
 from ..search.automaton import Automaton, product
 from ..search.composition import Composition
 from ..search.lattice import Lattice, Paths
 from ..search.paths import search
 from ..text.normalize import normalize
+from ..text.sentence import sentence_marks
 from .decoder import Decoder
 from .model import Beam, Model
 from .plugins import Plugins, SourceMixer, factor_automaton

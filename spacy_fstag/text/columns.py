@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from spacy import attrs
 
-from ..formats.corpus.conllu import FEATS, LEMMA, UPOS, XPOS
+from .sentence import FEATS, LEMMA, UPOS, XPOS
 
 
 class Column(NamedTuple):

@@ -4,7 +4,7 @@ import zlib
 from collections.abc import Iterable
 from dataclasses import replace
 
-from ..formats.corpus.sentence import Sentence
+from .sentence import Sentence
 
 # In the columns of both tags and UPOS, since the treebank's own tag set has no name for it.
 _LABEL = "PUNCT"

@@ -23,7 +23,7 @@ from .segmenter cimport Segmentation, Segmenter
 
 import numpy as np
 
-from ..formats.corpus.sentence import SentenceMark
+from ..text.sentence import SentenceMark
 
 # What a scanner may hold before its owner replaces it.
 MAX_FORMS = 200_000

@@ -9,7 +9,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from ..errors import FstagError
-from ..formats.corpus.sentence import Sentence
+from ..text.sentence import Sentence
 
 # The features that the task scores; it ignores a language's own.
 _UNIVERSAL_FEATURES = frozenset(

@@ -11,12 +11,12 @@ import numpy as np
 from ..core.rows import starts_of
 from ..core.validation import Bundle, get_indices, get_starts, get_strings, pack_strings, require
 from ..formats.bundle import read_bundle, reading, write_bundle
-from ..formats.corpus.sentence import Sentence
 from ..formats.text import StrPath
 from ..search.lattice import MAX_SENTENCE_LENGTH
 from ..text.columns import COLUMNS
 from ..text.normalize import normalize
 from ..text.punctuation import with_punctuation
+from ..text.sentence import Sentence
 
 SUFFIX = ".counts"
 _KIND = "counts"

@@ -8,11 +8,11 @@ import numpy as np
 from ..errors import FstagError
 from ..factors.tokens import MISSING
 from ..factors.transducer import TransducerFactor
-from ..formats.corpus.sentence import Sentence
 from ..lexicon.evidence import Evidence
 from ..tagging.model import Model
 from ..tagging.tagger import Tagger
 from ..text.punctuation import lacks_punctuation
+from ..text.sentence import Sentence
 from ..tokenizer.training.splitter import train_splitter
 from .config import TrainingConfig
 from .counts import Counts

@@ -8,13 +8,13 @@ import numpy as np
 
 from ..core.rows import Rows
 from ..factors.tokens import MISSING
-from ..formats.corpus.sentence import sentence_marks
 from ..rules.search.learning import GoldLattice
 from ..search.costs import Scales
 from ..search.lattice import Lattice
 from ..search.paths import search
 from ..tagging.calibration import GROUPS, Calibration, group_of, sharpened
 from ..tagging.tagger import Tagger
+from ..text.sentence import sentence_marks
 from .counts import Counts
 from .labels import tag_ids
 

@@ -15,9 +15,9 @@ from spacy_fstag.analysers.full_forms import FullFormAnalyser
 from spacy_fstag.analysers.mapping import TagMapping
 from spacy_fstag.errors import FstagError
 from spacy_fstag.formats.bundle import reading
-from spacy_fstag.formats.corpus.sentence import Sentence
 from spacy_fstag.formats.lists.full_forms import Entry
 from spacy_fstag.tagging.tagger import Tagger
+from spacy_fstag.text.sentence import Sentence
 from spacy_fstag.training.config import TrainingConfig
 from spacy_fstag.training.tagger import train_tagger
 

@@ -16,7 +16,7 @@ from typer.testing import CliRunner
 
 from spacy_fstag.cli import app
 from spacy_fstag.pipeline import loading
-from spacy_fstag.pipeline.streaming import speller as streaming
+from spacy_fstag.spelling.pipe import blocks as streaming
 
 TEXT = "The café huose sat.\r\n\r\n  We xat in Leden qzqzqz, `huose`.\r\nteh"
 

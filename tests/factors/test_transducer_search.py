@@ -12,11 +12,11 @@ from pipelines import replaced, tags_of
 from spacy.tokens import Doc
 
 from spacy_fstag.factors.transducer import TransducerFactor
-from spacy_fstag.formats.corpus.sentence import sentence_marks
 from spacy_fstag.formats.transducer.att import write_att, write_symbols
 from spacy_fstag.search.costs import UNIT
 from spacy_fstag.tagging.export import Exporter
 from spacy_fstag.tagging.model import Beam
+from spacy_fstag.text.sentence import sentence_marks
 
 SENTENCES = [["Book", "the", "blick", "flies"], ["zorps", "like", "glorping"], ["that"]]
 EPSILON = "@0@"

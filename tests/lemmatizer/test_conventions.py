@@ -5,10 +5,10 @@ import pytest
 from lemma_samples import NAME, PLURAL, SINGULAR, TAGSET, VERB, lemma, stems, train
 
 from spacy_fstag.analysers.reading import Reading
-from spacy_fstag.formats.corpus.sentence import Sentence
 from spacy_fstag.lemmatizer.evidence import LemmaEvidence
 from spacy_fstag.lemmatizer.lemmatizer import Lemmatizer
 from spacy_fstag.text.features import CaseContext
+from spacy_fstag.text.sentence import Sentence
 from spacy_fstag.training.config import TrainingConfig
 from spacy_fstag.training.tagger import train_tagger
 

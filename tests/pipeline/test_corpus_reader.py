@@ -9,7 +9,6 @@ from support import ASSETS, ROOT, SAMPLE_TRAIN
 
 from spacy_fstag.errors import FormatError, FstagError
 from spacy_fstag.formats.corpus.files import read_corpus
-from spacy_fstag.formats.corpus.sentence import Sentence
 from spacy_fstag.pipeline import corpus
 from spacy_fstag.pipeline.corpus import (
     DocMaker,
@@ -19,6 +18,7 @@ from spacy_fstag.pipeline.corpus import (
     read_token_lists,
 )
 from spacy_fstag.pipeline.corpus_factory import create_corpus
+from spacy_fstag.text.sentence import Sentence
 
 DEV = ASSETS / "sample" / "dev.conllu"
 

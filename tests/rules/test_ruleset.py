@@ -8,10 +8,10 @@ from rule_support import sample_tagger, sentence, tags_of, train, with_rules
 
 from spacy_fstag.errors import FormatError, FstagError
 from spacy_fstag.formats.bundle import bundle_from_bytes, bundle_to_bytes
-from spacy_fstag.formats.corpus.sentence import sentence_marks
 from spacy_fstag.rules.ruleset import RuleSet, RuleSettings
 from spacy_fstag.rules.search import candidates
 from spacy_fstag.rules.search.learning import GoldLattice
+from spacy_fstag.text.sentence import sentence_marks
 
 CORPUS = (
     ["time/N flies/V fast/ADV"] * 40

@@ -13,10 +13,10 @@ from pipelines import replaced
 from spacy_fstag.errors import FstagError
 from spacy_fstag.factors.contexts import WordContexts
 from spacy_fstag.factors.ngrams import TagNgrams
-from spacy_fstag.formats.corpus.sentence import Sentence
 from spacy_fstag.search.costs import UNIT
 from spacy_fstag.search.paths import search
 from spacy_fstag.tagging.model import Beam
+from spacy_fstag.text.sentence import Sentence
 from spacy_fstag.training.config import TrainingConfig
 from spacy_fstag.training.network.learner import LearnerSettings
 from spacy_fstag.training.tagger import train_tagger

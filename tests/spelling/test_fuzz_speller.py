@@ -13,10 +13,10 @@ from support import ASSETS
 from spacy_fstag.analysers.analyser import read_analyser
 from spacy_fstag.errors import FstagError
 from spacy_fstag.formats.bundle import bundle_from_bytes, bundle_to_bytes
-from spacy_fstag.formats.lists.misspellings import read_error_pairs
 from spacy_fstag.formats.lists.ngram_counts import read_ngram_counts
 from spacy_fstag.formats.lists.word_list import read_word_list
 from spacy_fstag.spelling.model import KIND
+from spacy_fstag.spelling.training.misspellings import read_error_pairs
 
 ROUNDS = int(os.environ.get("FSTAG_FUZZ", 1))
 VALUES = [None, -1, 0, 1, 2**40, 1e30, -1e30, float("nan"), "", "x", "abc" * 99, [], {}, True]

@@ -5,8 +5,8 @@ import spacy
 from pipelines import load_with, reloaded, tags_of
 from spacy.tokens import Doc
 
-from spacy_fstag.formats.corpus.sentence import Sentence
 from spacy_fstag.text.features import CaseContext
+from spacy_fstag.text.sentence import Sentence
 from spacy_fstag.training.config import TrainingConfig
 from spacy_fstag.training.tagger import train_tagger
 

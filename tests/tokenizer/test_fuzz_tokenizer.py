@@ -13,7 +13,7 @@ from treebanks import blank, tokenizer_of, unspaced, write_treebank
 
 from spacy_fstag.errors import FstagError
 from spacy_fstag.formats.bundle import bundle_from_bytes, bundle_to_bytes
-from spacy_fstag.formats.corpus.sentence import Multiword, Sentence
+from spacy_fstag.text.sentence import Multiword, Sentence
 from spacy_fstag.tokenizer.scanner import TextScanner
 from spacy_fstag.tokenizer.training.tokenizer import train_tokenizer
 

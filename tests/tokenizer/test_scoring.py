@@ -10,9 +10,9 @@ from treebanks import french, write_treebank
 
 from spacy_fstag.errors import FstagError
 from spacy_fstag.formats.corpus.files import read_corpus
-from spacy_fstag.formats.corpus.sentence import Sentence
 from spacy_fstag.formats.text import read_lines
 from spacy_fstag.pipeline.raw_text import paragraphs_of, score_pipeline
+from spacy_fstag.text.sentence import Sentence
 from spacy_fstag.tokenizer.scoring import score_raw
 
 

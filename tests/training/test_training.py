@@ -11,8 +11,8 @@ from support import SAMPLE_TRAIN, treebank_file
 from spacy_fstag.errors import FormatError, FstagError
 from spacy_fstag.factors.contexts import WordContexts
 from spacy_fstag.formats.corpus.files import read_corpus
-from spacy_fstag.formats.corpus.sentence import Sentence
 from spacy_fstag.lexicon.guesser.guesser import GuesserSettings
+from spacy_fstag.text.sentence import Sentence
 from spacy_fstag.training.config import TrainingConfig
 from spacy_fstag.training.counts import Counts
 from spacy_fstag.training.tagger import train_tagger

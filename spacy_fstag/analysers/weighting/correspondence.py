@@ -6,9 +6,9 @@ from collections.abc import Iterable, Mapping, Sequence
 from os.path import commonprefix
 from typing import NamedTuple
 
-from ...formats.corpus.sentence import Sentence
 from ...text.columns import COLUMNS, LABEL_COLUMNS
 from ...text.normalize import normalize
+from ...text.sentence import Sentence
 from ...text.tagset import TagSet
 from ..notation import split_compound
 from ..reading import BOUNDARY, Analyser, Reading

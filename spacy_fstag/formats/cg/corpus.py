@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 
-from ..corpus.sentence import Sentence
+from ...text.sentence import Sentence
 from ..corpus.source import FULL_STOPS, SourceFile
 from ..text import lines_of
 from .apertium import APERTIUM_STREAM

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from .sentence import Multiword, SentenceMark
+from ...text.sentence import Multiword, SentenceMark
 
 if TYPE_CHECKING:
     from .conllu_block import ConlluBlock

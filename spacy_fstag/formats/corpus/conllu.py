@@ -12,15 +12,25 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from ...text.sentence import (
+    DEPREL,
+    FEATS,
+    FORM,
+    HEAD,
+    ID,
+    LEMMA,
+    MISC,
+    UPOS,
+    XPOS,
+    Multiword,
+    Sentence,
+)
 from ..text import Chunks, lines_of
 from .layout import CONLLU_COLUMNS, MAX_TITLE_LINES, TOKEN_ID, Layout
-from .sentence import Multiword, Sentence
 from .source import SourceFile
 
 if TYPE_CHECKING:
     from .conllu_block import ConlluBlock
-
-ID, FORM, LEMMA, UPOS, XPOS, FEATS, HEAD, DEPREL, DEPS, MISC = range(CONLLU_COLUMNS)
 
 UNIVERSAL_TAGS = frozenset(
     {"ADJ", "ADP", "ADV", "AUX", "CCONJ", "DET", "INTJ", "NOUN", "NUM", "PART", "PRON", "PROPN"}

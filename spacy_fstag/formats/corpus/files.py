@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import TypeVar
 
 from ...errors import FormatError, FstagError
+from ...text.sentence import Sentence
 from ..cg.corpus import looks_like_stream, read_stream_corpus
 from ..compression import without_compression
 from ..folders import FolderListing
@@ -15,7 +16,6 @@ from ..text import STDIN, StrPath, display_name, format_suffix
 from .conllu import read_conllu
 from .conllu_plus import declared_columns, open_conllu
 from .inputs import INPUT_FORMATS
-from .sentence import Sentence
 from .sniffing import sniff_layout
 from .source import SourceFile
 from .text_table import sniff_text_table

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ...text.sentence import Sentence, SentenceMark, sentence_marks
 from ..jsonl import read_jsonl
 from ..markup import GLUE, MarkupFilter
 from ..text import StrPath
@@ -16,7 +17,6 @@ from .conllu_plus import open_conllu
 from .detection import FormatGuess, guess_format, looks_tagged
 from .layout import Layout
 from .places import header_roles
-from .sentence import Sentence, SentenceMark, sentence_marks
 from .sniffing import sniff_layout
 from .source import SourceFile
 from .text_table import read_text_table, sniff_text_table

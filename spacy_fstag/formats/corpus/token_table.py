@@ -4,11 +4,11 @@ import re
 from collections.abc import Iterator
 from itertools import chain, islice
 
+from ...text.sentence import Sentence
 from ..text import lines_of
 from .conllu import FEATURES, NEW_PARAGRAPH, UPOS_VALUES
 from .layout import TOKEN_ID, Layout, Places
 from .places import read_counter
-from .sentence import Sentence
 from .source import SourceFile
 
 DOCUMENT_START = "-DOCSTART-"

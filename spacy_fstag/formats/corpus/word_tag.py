@@ -5,10 +5,10 @@ from collections.abc import Iterator
 from itertools import islice
 from typing import NamedTuple
 
+from ...text.sentence import Sentence
 from ..text import lines_of
 from .layout import MAX_TITLE_LINES
 from .places import are_tags, has_full_stops
-from .sentence import Sentence
 from .source import Line, SourceFile, ends_sentence
 
 _MARKS = "/_|"

@@ -8,7 +8,7 @@ import numpy as np
 from spacy.tokens import Doc
 
 from ...errors import FstagError
-from ...formats.corpus.sentence import Sentence, SentenceMark
+from ...text.sentence import Sentence, SentenceMark
 from ...text.symbols import is_symbols, symbol_kinds
 
 # What starts a contraction such as *du*. Clitics that are spelt out follow verbs and nouns.

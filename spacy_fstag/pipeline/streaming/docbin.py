@@ -22,8 +22,8 @@ from spacy.vocab import Vocab
 
 from ...errors import FstagError
 from ...formats.corpus.batch import Batch, Record
-from ...formats.corpus.sentence import SentenceMark
 from ...text.columns import COLUMNS, SPACE_LABELS
+from ...text.sentence import SentenceMark
 from .records import to_records
 
 # The most that spaCy reads back: about 35 million tokens.

@@ -5,8 +5,8 @@ from itertools import groupby, pairwise
 
 from ...formats.corpus.batch import Batch, Record
 from ...formats.corpus.conllu import read_spacing
-from ...formats.corpus.sentence import Multiword, SentenceMark, merge_words
 from ...text.columns import SPACE_LABELS
+from ...text.sentence import Multiword, SentenceMark, merge_words
 
 _OF_WHITESPACE = {**SPACE_LABELS, "sent_starts": False, "confidence": 1.0}
 

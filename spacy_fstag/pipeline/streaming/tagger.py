@@ -12,8 +12,8 @@ import spacy
 
 from ... import __version__
 from ...formats.corpus.batch import Batch, Record
-from ...formats.corpus.sentence import Multiword, SentenceMark
 from ...text.columns import COLUMNS, LABEL_COLUMNS
+from ...text.sentence import Multiword, SentenceMark
 from ..loading import find_component, load_pipeline
 from ..tagger.component import FstTagger
 from ..tokenizer.given_tokens import multiwords_among

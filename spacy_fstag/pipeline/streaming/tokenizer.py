@@ -16,7 +16,7 @@ from spacy.language import Language
 from spacy.tokenizer import Tokenizer
 from spacy.vocab import Vocab
 
-from ...formats.corpus.sentence import Multiword, SentenceMark
+from ...text.sentence import Multiword, SentenceMark
 from ..tokenizer.component import FstTokenizer
 from ..tokenizer.fallback import MAX_WORD_LENGTH
 

@@ -12,9 +12,9 @@ from itertools import chain
 import numpy as np
 
 from ...formats.corpus.batch import Batch
-from ...formats.corpus.sentence import Multiword, SentenceMark
 from ...formats.text import MAX_LINE_LENGTH
 from ...text.normalize import normalize
+from ...text.sentence import Multiword, SentenceMark
 
 # Words on either side of those that are passed on.
 MARGIN = 250

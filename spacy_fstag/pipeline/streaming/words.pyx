@@ -8,7 +8,7 @@ from ...core.memory cimport prefetch
 
 import numpy as np
 
-from ...formats.corpus.sentence import Multiword, SentenceMark
+from ...text.sentence import Multiword, SentenceMark
 
 cdef Py_ssize_t AHEAD = 8  # how many tokens early a string is asked for
 cdef int8_t START = SentenceMark.START, INSIDE = SentenceMark.INSIDE

@@ -15,11 +15,11 @@ from spacy.vocab import Vocab
 from ...core.maps import Memo
 from ...core.rows import starts_of
 from ...errors import FstagError
-from ...formats.corpus.sentence import SentenceMark, sentence_marks
 from ...search.paths import MAX_N_BEST
 from ...tagging.decoder import rows_of
 from ...tagging.tagger import Tagger, Tagging
 from ...text.columns import COLUMNS, LABEL_COLUMNS
+from ...text.sentence import SentenceMark, sentence_marks
 from ..doc.arrays import from_array, to_array
 from ..doc.multiword import multiwords_of
 from .extensions import write_confidence, write_n_best

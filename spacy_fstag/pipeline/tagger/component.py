@@ -19,7 +19,6 @@ from ...analysers.reading import Analyser
 from ...core.validation import Bundle, get_array
 from ...errors import FormatError, FstagError
 from ...factors.transducer import TransducerFactor
-from ...formats.corpus.sentence import Sentence
 from ...formats.lists.table import read_tag_mapping
 from ...formats.text import StrPath
 from ...lexicon.terms import Terms, resolve_terms
@@ -28,6 +27,7 @@ from ...tagging.model import KIND, Beam, Model
 from ...tagging.plugins import Plugins
 from ...tagging.tagger import COMMON_WORDS, Tagger, Tagging
 from ...text.columns import COLUMNS
+from ...text.sentence import Sentence
 from ...text.tagset import TagSet
 from ...training.adaptation.adapt import adapt_model
 from ...training.adaptation.damage import refuse_much_worse

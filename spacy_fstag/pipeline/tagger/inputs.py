@@ -14,11 +14,11 @@ from spacy.vocab import Vocab
 
 from ...errors import FstagError
 from ...formats.corpus.files import empty_corpus_error, list_files
-from ...formats.corpus.sentence import Sentence
 from ...formats.text import format_suffix
 from ...lexicon.clusters.word_clusters import WordClusters
 from ...search.lattice import MAX_SENTENCE_LENGTH
 from ...text.columns import COLUMNS, LABEL_COLUMNS
+from ...text.sentence import Sentence
 from ...training.counts import SUFFIX, Counts
 from ...training.network.trainer import SentenceLattice, Trainer
 from ..corpus import doc_to_sentences, read_sentences, read_token_lists

@@ -11,8 +11,8 @@ from spacy import attrs
 from spacy.tokens import Doc
 
 from ...core.rows import starts_of
-from ...formats.corpus.sentence import Sentence, SentenceMark
 from ...tagging.tagger import Tagger, Tagging
+from ...text.sentence import Sentence, SentenceMark
 from ..corpus import doc_to_sentences
 from ..doc.conversion import refusing_glued_words
 from ..doc.multiword import DocMultiword, multiwords_of, new_word, note_words_found, set_multiword

@@ -4,7 +4,7 @@ from bisect import bisect_left
 from collections.abc import Callable, Sequence
 from itertools import accumulate
 
-from ...formats.corpus.sentence import Multiword
+from ...text.sentence import Multiword
 from .component import FstTokenizer
 
 

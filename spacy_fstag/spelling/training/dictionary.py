@@ -16,10 +16,10 @@ from ...analysers.reading import Analyser
 from ...core.maps import Memo
 from ...core.validation import require
 from ...errors import FstagError
-from ...formats.corpus.sentence import Sentence
 from ...fst.build import build_acceptor
 from ...text.normalize import normalize
 from ...text.privacy import MIN_COUNT, is_private
+from ...text.sentence import Sentence
 from ..casing import fold
 from ..detection import is_word
 from ..dictionary import Dictionary, analyser_accepts, token_key

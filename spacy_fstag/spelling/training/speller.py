@@ -9,10 +9,10 @@ from random import Random
 from typing import Any
 
 from ...errors import FstagError
-from ...formats.corpus.sentence import Sentence
 from ...lexicon.guesser.guesser import GuesserSettings
 from ...tagging.tagger import Tagger
 from ...text.columns import COLUMNS
+from ...text.sentence import Sentence
 from ...training.config import TrainingConfig
 from ...training.labels import has_values
 from ...training.tagger import train_tagger

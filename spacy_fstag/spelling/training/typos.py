@@ -7,7 +7,7 @@ from dataclasses import replace
 from itertools import accumulate, chain
 from random import Random
 
-from ...formats.corpus.sentence import Sentence
+from ...text.sentence import Sentence
 from ..casing import fold, match_case
 from ..dictionary import Dictionary
 from ..search.alignment import EditCosts

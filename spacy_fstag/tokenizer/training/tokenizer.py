@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...formats.corpus.sentence import Sentence
 from ...text.punctuation import lacks_punctuation, with_punctuation
+from ...text.sentence import Sentence
 from ..model import TokenizerModel
 from .context import train_context
 from .cuts import CutterParts, train_cutter, train_joiner

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain
 from typing import NamedTuple
 
-from ...formats.corpus.sentence import Sentence
+from ...text.sentence import Sentence
 from ..forms import TokenFlag
 from ..segmenter import N_CLASSES
 

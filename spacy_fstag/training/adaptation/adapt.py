@@ -9,11 +9,11 @@ import numpy as np
 
 from ...errors import FstagError
 from ...factors.tokens import MISSING
-from ...formats.corpus.sentence import Sentence, sentence_marks
 from ...lemmatizer.lemmatizer import Lemmatizer
 from ...tagging.model import Model
 from ...tagging.tagger import Tagger
 from ...text.privacy import is_private
+from ...text.sentence import Sentence, sentence_marks
 from ..counts import Counts
 from ..folds import FOLDS
 from ..network.learner import LearnerSettings

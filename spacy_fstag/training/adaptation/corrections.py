@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ...factors.tokens import MISSING
-from ...formats.corpus.sentence import sentence_marks
 from ...tagging.tagger import Tagger
+from ...text.sentence import sentence_marks
 from ..counts import Counts
 from ..labels import Label, check_upos, distinct_labels, has_values
 

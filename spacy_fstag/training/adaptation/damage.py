@@ -4,11 +4,11 @@ import numpy as np
 
 from ...core.rows import Rows, starts_of
 from ...errors import FstagError
-from ...formats.corpus.sentence import sentence_marks
 from ...search.costs import TABLE_UNIT
 from ...tagging.model import Model
 from ...tagging.tagger import Tagger
 from ...text.columns import COLUMNS
+from ...text.sentence import sentence_marks
 
 MAX_LOSS = 0.05
 # A new convention for one word is no accident, however common the word.

@@ -8,7 +8,7 @@ from spacy_fstag.errors import FormatError, FstagError
 from spacy_fstag.formats import text
 from spacy_fstag.formats.corpus.files import read_corpus, read_file
 from spacy_fstag.formats.corpus.inputs import read_batches
-from spacy_fstag.formats.corpus.sentence import Multiword, Sentence
+from spacy_fstag.text.sentence import Multiword, Sentence
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*(skipped as a|read with word)")
 

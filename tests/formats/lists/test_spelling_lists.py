@@ -3,8 +3,8 @@
 import pytest
 
 from spacy_fstag.errors import FormatError
-from spacy_fstag.formats.lists.misspellings import read_error_pairs, read_marked_sentences
 from spacy_fstag.formats.lists.ngram_counts import read_ngram_counts
+from spacy_fstag.spelling.training.misspellings import read_error_pairs, read_marked_sentences
 
 
 @pytest.mark.parametrize(

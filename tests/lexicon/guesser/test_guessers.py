@@ -7,8 +7,8 @@ import pytest
 from spacy.util import registry
 
 from spacy_fstag.analysers.analyser import guard_callable
-from spacy_fstag.formats.corpus.sentence import Sentence
 from spacy_fstag.search.costs import UNIT
+from spacy_fstag.text.sentence import Sentence
 from spacy_fstag.training.config import TrainingConfig
 from spacy_fstag.training.tagger import train_tagger
 

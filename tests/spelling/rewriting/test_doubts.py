@@ -8,9 +8,9 @@ from analyser_samples import write_dictionary
 from spelling_support import check, toy_sentences, train
 
 from spacy_fstag.analysers.analyser import read_analyser
-from spacy_fstag.formats.corpus.sentence import Sentence
 from spacy_fstag.spelling.rewriting.doubts import Doubts
 from spacy_fstag.spelling.training import hunspell
+from spacy_fstag.text.sentence import Sentence
 
 OTHERS = ["notebook", "cat", "house", "Helsinki"]
 

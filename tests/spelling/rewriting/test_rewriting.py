@@ -6,9 +6,9 @@ from random import Random
 import pytest
 from spelling_support import check, nlp_of, shared_nlp, toy_model, toy_nlp, toy_sentences, train
 
-from spacy_fstag.formats.corpus.sentence import Sentence
 from spacy_fstag.spelling.rewriting.affixes import learn_affixes
 from spacy_fstag.spelling.rewriting.features import edit_patterns
+from spacy_fstag.text.sentence import Sentence
 
 
 def test_the_threshold_changes_the_text_and_not_the_marks():

@@ -10,7 +10,6 @@ from spelling_support import check, edit_distance, firsts, marked, toy_model, to
 
 from spacy_fstag.analysers.analyser import guard_callable, read_analyser
 from spacy_fstag.errors import FstagError
-from spacy_fstag.formats.corpus.sentence import Sentence
 from spacy_fstag.spelling.casing import fold
 from spacy_fstag.spelling.scales import RANKINGS, EvidenceScales, Tuning
 from spacy_fstag.spelling.training.edits import learn_edit_costs
@@ -18,6 +17,7 @@ from spacy_fstag.spelling.training.frequency import expected_counts
 from spacy_fstag.spelling.training.regression import fit_logistic
 from spacy_fstag.spelling.training.speller import SpellerConfig
 from spacy_fstag.spelling.training.typos import add_misspellings
+from spacy_fstag.text.sentence import Sentence
 
 FEW = toy_sentences(15)
 

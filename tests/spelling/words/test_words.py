@@ -9,9 +9,9 @@ import spacy
 from spelling_support import annotations, firsts, nlp_of, toy_nlp, toy_sentences, train
 
 from spacy_fstag.errors import FstagError
-from spacy_fstag.formats.corpus.sentence import Sentence
-from spacy_fstag.pipeline.speller.word_lists import personal_entries
 from spacy_fstag.spelling.model import SpellerModel
+from spacy_fstag.spelling.pipe.word_lists import personal_entries
+from spacy_fstag.text.sentence import Sentence
 
 LISTED = "I I'm won't wont shan't you're would would've ma'am first worst naive native Sweden AND"
 

@@ -1,0 +1,302 @@
+"""`spacy fstag tag`: files or standard input in, tagged text out."""
+
+import json
+import os
+import sys
+import threading
+from collections import Counter
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack
+from dataclasses import asdict, dataclass
+from functools import partial
+from itertools import chain
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from ...errors import FormatError, FstagError
+from ...formats.atomic import open_output, refuse_overwriting
+from ...formats.compression import compression_suffix
+from ...formats.corpus.detection import FormatGuess
+from ...formats.corpus.inputs import INPUT_FORMATS, INPUT_SUFFIXES, read_batches
+from ...formats.corpus.source import SourceFile
+from ...formats.shards import (
+    FORCE_ADVICE,
+    Shard,
+    digest_of,
+    find_sources,
+    plan_shards,
+    remove_leftovers,
+)
+from ...formats.text import STDIN, chosen_encoding, format_suffix
+from ...pipeline.streaming.outputs import OUTPUT_FORMATS
+from ...reports.progress import progress_bar, size_of
+from .. import options
+from ..app import command
+from .workers import Dask, Jobs, run_all
+
+if TYPE_CHECKING:
+    from ...pipeline.streaming.tagger import BatchTagger
+
+InputName: Any = options.choices(["auto", *INPUT_FORMATS])
+OutputName: Any = options.choices(OUTPUT_FORMATS)
+
+
+@command("tag")
+def tag(
+    model: options.ModelArgument,
+    files: Annotated[
+        list[Path] | None, typer.Argument(help="Files or folders; none or - is standard input.")
+    ] = None,
+    output: Annotated[
+        Path | None, typer.Option("--output", "-o", help="One file instead of standard output.")
+    ] = None,
+    output_dir: Annotated[
+        Path | None, typer.Option(help="A file for each input; a stopped run resumes here.")
+    ] = None,
+    input_format: Annotated[
+        InputName,
+        typer.Option(
+            help="text: paragraphs. lines: a sentence on each line. table: a text on each row. "
+            "tokens: a word on each line. tagged: word/TAG."
+        ),
+    ] = InputName.auto,
+    output_format: Annotated[
+        OutputName | None, typer.Option(help="By default what --output's suffix says, or conllu.")
+    ] = None,
+    gzip: Annotated[bool, typer.Option("--gzip", help="Compress the output.")] = False,
+    component: options.ComponentOption = None,
+    code: options.CodeOption = None,
+    jobs: Jobs = 1,
+    dask: Dask = None,
+    confidence: Annotated[
+        bool, typer.Option("--confidence", help="Write how likely each word's tag is right.")
+    ] = False,
+    select: Annotated[
+        int | None,
+        typer.Option(min=1, help="Write only so many sentences: those worth correcting."),
+    ] = None,
+    text_column: Annotated[
+        str | None, typer.Option(help="A table's column to tag, by name or number; a key of JSONL.")
+    ] = None,
+    encoding: options.EncodingOption = None,
+    force: options.ForceOption = False,
+) -> None:
+    """Tag raw text, a table of texts, tokens, JSONL or CoNLL-U, in constant memory."""
+    if output is not None and output_dir is not None:
+        raise FstagError("give --output or --output-dir, not both")
+    if output_dir is None and (jobs > 1 or dask is not None):
+        raise FstagError("--jobs and --dask give each worker its own files; add --output-dir")
+    if (
+        not files
+        and sys.stdin
+        and sys.stdin.isatty()
+        and input_format is InputName.auto
+        and not text_column
+    ):
+        input_format = InputName.lines
+    output = None if str(output) == "-" else output
+    compression = compression_suffix(output or "") or ".gz" * gzip
+    chosen = output_format.value if output_format else _format_of(output)
+    if chosen == "spacy" and compression:
+        raise FstagError("a .spacy file is compressed already, and spaCy cannot unpack it")
+    if confidence and chosen == "spacy":
+        raise FstagError("a .spacy file has no place for --confidence; choose another format")
+    if select is not None and (chosen != "conllu" or output_dir is not None):
+        raise FstagError(
+            "--select writes one CoNLL-U file; leave out --output-dir and other formats"
+        )
+    # Workers have other working folders, and may have another environment.
+    model = os.path.abspath(model) if os.path.exists(model) else model
+    job = Job(
+        model,
+        component,
+        code and code.absolute(),
+        input_format.value,
+        chosen,
+        compression,
+        confidence,
+        select,
+        text_column,
+        chosen_encoding(encoding),
+    )
+    if output_dir is None:
+        _tag_to_stream(job, files or [Path("-")], output, force)
+    else:
+        _tag_to_folder(job, files or [Path("-")], output_dir, jobs, dask, force)
+
+
+def _format_of(output: Path | None) -> str:
+    suffix = format_suffix(output or "")
+    return next(
+        (name for name, each in OUTPUT_FORMATS.items() if suffix in each.suffixes), "conllu"
+    )
+
+
+@dataclass(frozen=True)
+class Job:
+    model: str
+    component: str | None
+    code: Path | None
+    input_format: str
+    output_format: str
+    compression: str
+    confidence: bool = False
+    select: int | None = None
+    text_column: str | None = None
+    encoding: str | None = None
+
+    def load(self) -> "BatchTagger":
+        from ...pipeline.streaming.tagger import BatchTagger
+
+        return BatchTagger(self.model, self.component, self.code)
+
+    def run(
+        self,
+        tagger: "BatchTagger",
+        files: list[Path],
+        on_read: Callable[[int], Any] | None,
+        notify: Callable[["Notice"], Any],
+    ) -> Iterator[bytes]:
+        sources = (SourceFile(f, self.encoding, on_read, notify, self.text_column) for f in files)
+        batches = chain.from_iterable(
+            read_batches(source, self.input_format, lambda *guess: notify(guess))
+            for source in sources
+        )
+        if self.select is None:
+            return tagger(batches, self.output_format, self.confidence)
+        from ...pipeline.streaming.selection import select_sentences
+
+        return select_sentences(tagger, batches, self.select)
+
+    def name(self, fingerprint: str) -> str:
+        """What an output depends on, besides its input."""
+        # The model and the code count by their content, wherever they lie.
+        content = {"model": fingerprint, "code": self.code and digest_of(self.code)}
+        return json.dumps(asdict(self) | content)
+
+
+# What a reader has skipped, or a file's name and the format that was guessed.
+Notice = str | tuple[str, FormatGuess]
+
+
+class _Notices:
+    """Prints all that is skipped, and each guess for the first file of which it is made."""
+
+    def __init__(self, bar: Any) -> None:
+        self._write = partial(bar.write, file=sys.stderr)
+        self._guesses: Counter[str] = Counter()
+
+    def __call__(self, notice: Notice) -> None:
+        if not isinstance(notice, str):
+            name, guess = notice
+            reading = f"{guess.name} ({guess.detail})" if guess.detail else guess.name
+            self._guesses[reading] += 1
+            if self._guesses[reading] > 1:
+                return
+            notice = f"{name}: read as {reading}"
+        self._write(f"note: {notice}")
+
+    def finish(self) -> None:
+        for reading, files in self._guesses.items():
+            if files > 1:
+                self._write(f"note: {files - 1:,} more read as {reading}")
+
+
+def _load_with_notice(job: Job) -> "BatchTagger":
+    tagger = job.load()
+    if tagger.skipped:
+        others = ", ".join(tagger.skipped)
+        print(f"note: only the tagger runs, not {others}; see `spacy apply`", file=sys.stderr)
+    return tagger
+
+
+def _tag_to_stream(job: Job, paths: list[Path], output: Path | None, force: bool) -> None:
+    def keep_corrections(*_: Path) -> None:
+        if job.select and not force and output and size_of(output):
+            raise FormatError(output, None, f"exists, and may hold corrections; {FORCE_ADVICE}")
+
+    sources = find_sources(paths, INPUT_SUFFIXES)
+    if sources.unreadable:
+        raise sources.unreadable[0]
+    files = list(sources.names)
+    refuse_overwriting(files, [output or STDIN])
+    keep_corrections()
+    on_screen = output is None and sys.stdout.isatty()
+    if on_screen and (job.compression or job.output_format == "spacy"):
+        raise FstagError("this output is binary; name a file with --output")
+    tagger = _load_with_notice(job)
+    with ExitStack() as stack:
+        stream = stack.enter_context(
+            open_output(output, job.compression, before_replacing=keep_corrections)
+        )
+        bar = stack.enter_context(progress_bar(files, hidden=on_screen))
+        notices = _Notices(bar)
+        for piece in job.run(tagger, files, bar.update, notices):
+            stream.write(piece)
+            stream.flush()
+        notices.finish()
+
+
+def _tag_to_folder(
+    job: Job, paths: list[Path], folder: Path, jobs: int, dask: str | None, force: bool
+) -> None:
+    suffix = OUTPUT_FORMATS[job.output_format].suffixes[0] + job.compression
+    shards, unreadable = plan_shards(paths, folder, suffix, INPUT_SUFFIXES)
+    for error in unreadable:
+        print(f"error: {error}", file=sys.stderr)
+    tagger = _load_with_notice(job)
+    fingerprint = tagger.fingerprint()
+    _loaded.last = (job, fingerprint, tagger)
+    name = job.name(fingerprint)
+    due = [shard for shard in shards if not shard.is_finished(name)]
+    sizes = {shard: size_of(shard.source) or 0 for shard in due}
+    # The largest first, so that none is left running alone at the end.
+    due.sort(key=lambda shard: -sizes[shard])
+    remove_leftovers(shards)
+    failed = 0
+    with progress_bar(shard.source for shard in due) as bar:
+        here = dask is None and min(jobs, len(due)) == 1
+        work = partial(_tag_shard, job, fingerprint, force, bar.update if here else None)
+        notices = _Notices(bar)
+        try:
+            for shard, (told, problem) in run_all(work, due, jobs, dask):
+                for notice in told:
+                    notices(notice)
+                bar.update(0 if here else sizes[shard])
+                if problem:
+                    bar.write(f"error: {problem}", file=sys.stderr)
+                    failed += 1
+            notices.finish()
+        finally:
+            _loaded.last = None
+            remove_leftovers(due)
+    counts = f"{len(due) - failed} tagged, {len(shards) - len(due)} already done"
+    failed += len(unreadable)
+    print(f"{folder}: {counts}, {failed} failed", file=sys.stderr)
+    if failed:
+        raise typer.Exit(1)
+
+
+# A worker loads the model once, not for each shard.
+_loaded = threading.local()
+
+
+def _tag_shard(
+    job: Job, fingerprint: str, force: bool, on_read: Callable[[int], Any] | None, shard: Shard
+) -> tuple[list[Notice], str | None]:
+    """The notices, and what is wrong with the shard. A fault that all share is raised."""
+    last = getattr(_loaded, "last", None)
+    if last is None or last[:2] != (job, fingerprint):
+        tagger = job.load()
+        if tagger.fingerprint() != fingerprint:
+            raise FstagError(f"a worker has another version of {job.model} or of spacy-fstag")
+        last = _loaded.last = (job, fingerprint, tagger)
+    told: list[Notice] = []
+    try:
+        with shard.writing(job.name(fingerprint), force) as stream:
+            stream.writelines(job.run(last[2], [shard.source], on_read, told.append))
+    except FstagError as error:
+        return told, str(error) if isinstance(error, FormatError) else f"{shard.source}: {error}"
+    return told, None
