@@ -24,8 +24,8 @@ from spacy_fstag.formats.corpus.files import read_corpus
 from spacy_fstag.formats.corpus.inputs import read_batches
 from spacy_fstag.formats.text import read_lines
 from spacy_fstag.pipeline.corpus import DocMaker
+from spacy_fstag.pipeline.streaming.runner import FileTagger
 from spacy_fstag.pipeline.streaming.selection import select_sentences
-from spacy_fstag.pipeline.streaming.tagger import BatchTagger
 
 SIZES = (50, 500)
 # The sentences that corrections are taken from; the rest of a genre's training text is for tuning.
@@ -126,7 +126,7 @@ def selecting(options: Any) -> None:
     rows = []
     for genre in genres(options):
         before = upos(spacy.load(genre.model()), genre.own)
-        tagger, sentences = BatchTagger(str(genre.model())), parsed(genre.pool)
+        tagger, sentences = FileTagger(str(genre.model())), parsed(genre.pool)
         by_id = {re.search(r"# sent_id = .*", block)[0]: block for block in genre.pool}
         for size in SIZES:
             with tempfile.TemporaryDirectory() as folder:

@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from .building.build import build_pipeline
+    from .pipeline.streaming.texts import tag_texts
 
 __version__ = "0.1.5"
 __all__ = [
@@ -13,6 +14,7 @@ __all__ = [
     "FstagError",
     "__version__",
     "build_pipeline",
+    "tag_texts",
 ]
 
 
@@ -36,10 +38,12 @@ __path__ = [_built_copy()]
 from .errors import FormatError, FstagError  # noqa: E402
 from .tagging.protocols import CandidateSource, Factor  # noqa: E402
 
+_IMPORTED_ON_USE = {"build_pipeline": ".building.build", "tag_texts": ".pipeline.streaming.texts"}
+
 
 def __getattr__(name: str) -> object:
-    if name != "build_pipeline":
+    if name not in _IMPORTED_ON_USE:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    from .building.build import build_pipeline
+    from importlib import import_module
 
-    return build_pipeline
+    return getattr(import_module(_IMPORTED_ON_USE[name], __name__), name)

@@ -53,7 +53,8 @@ def public_lines():
     yield from command_lines("spacy fstag", typer.main.get_command(app))
     for name in spacy_fstag.__all__:
         yield f"spacy_fstag.{name}"
-    yield f"spacy_fstag.build_pipeline{signature(spacy_fstag.build_pipeline)}"
+    for function in spacy_fstag.build_pipeline, spacy_fstag.tag_texts:
+        yield f"spacy_fstag.{function.__name__}{signature(function)}"
     for protocol in spacy_fstag.CandidateSource, spacy_fstag.Factor:
         for name, method in inspect.getmembers(protocol, inspect.isfunction):
             if method.__module__ == protocol.__module__:

@@ -85,8 +85,9 @@ def spell(
     """Check spelling. Settings that are left out are those of the pipeline."""
     from ..formats.atomic import open_output, refuse_overwriting
     from ..formats.text import STDIN, TextFile
-    from ..pipeline.loading import load_pipeline
+    from ..pipeline.loading import find_component, load_pipeline
     from ..reports.spelling import speller_scores
+    from ..spelling.pipe.component import FstSpeller
     from ..spelling.pipe.word_lists import personal_entries
 
     paths = files or [Path(STDIN)]
@@ -112,7 +113,8 @@ def spell(
         "rewrite_threshold": rewrite_threshold,
         "max_suggestions": 10 if scores else None,
     }
-    speller = _find_speller(nlp, model, component, settings, personal)
+    pipe = find_component(nlp, FstSpeller, model, component)
+    speller = _adjusted(pipe.speller, settings, personal)
     if scores:
         report = _evaluate(nlp, speller, paths, generate, encoding)
         text = json.dumps(report) + "\n" if output_format == Format.json else speller_scores(report)
@@ -123,7 +125,7 @@ def spell(
 
     def checked(file: TextFile) -> Iterator["CheckedBlock"]:
         nonlocal found
-        for block in _check(nlp, model, speller, file):
+        for block in _check(nlp, pipe.name, speller, file):
             found |= bool(block.findings)
             yield block
 
@@ -146,32 +148,30 @@ def spell(
         raise typer.Exit(_FOUND_STATUS)
 
 
-def _find_speller(
-    nlp: "Language",
-    model: str,
-    component: str | None,
-    settings: dict[str, Any],
-    personal: list[str],
-) -> "Speller":
-    from ..pipeline.loading import find_component
-    from ..spelling.pipe.component import FstSpeller
+def _adjusted(speller: "Speller", settings: dict[str, Any], personal: list[str]) -> "Speller":
     from ..spelling.speller import Speller
 
-    speller = find_component(nlp, FstSpeller, model, component).speller
     given = {name: value for name, value in settings.items() if value is not None}
     trained = speller.model.with_words(personal) if personal else speller.model
     return Speller(trained, replace(speller.options, **given))
 
 
 def _check(
-    nlp: "Language", model: str, speller: "Speller", file: "TextFile"
+    nlp: "Language", name: str, speller: "Speller", file: "TextFile"
 ) -> Iterator["CheckedBlock"]:
+    """The stages before the speller run too, since they may set its sentences."""
     from ..formats.text import STDIN
-    from ..pipeline.streaming.tokenizer import StreamTokenizer
+    from ..pipeline.component import Component
+    from ..pipeline.loading import names_of
+    from ..pipeline.streaming.runner import stages_of
     from ..spelling.pipe.blocks import check_lines
+    from ..spelling.pipe.stage import SpellerStage
 
+    names = names_of(nlp, Component)
+    stages = stages_of(nlp, names[: names.index(name)])
+    stages.append(SpellerStage(speller))
     is_typed = str(file.path) == STDIN and sys.stdin.isatty()
-    return check_lines(speller, StreamTokenizer.of(nlp, model), file.lines(), by_line=is_typed)
+    return check_lines(nlp, stages, file.lines(), by_line=is_typed)
 
 
 def _save_corrected(file: "TextFile", blocks: Iterator["CheckedBlock"], output: Path) -> None:

@@ -18,6 +18,9 @@ from ..core.validation import Bundle
 from ..errors import FormatError, FstagError
 from ..formats.bundle import bundle_from_bytes, bundle_to_bytes, read_bundle, reading, write_bundle
 from ..formats.text import StrPath
+from ..text.batch import TokenBatch
+from ..text.workspace import ThreadWorkspaces
+from .doc.batches import read_docs
 from .saving import drop_scores, pipelines_of, save_needed_strings_only
 from .tokenizer.component import FstTokenizer
 
@@ -31,10 +34,15 @@ _NEEDS_ITS_TOKENIZER = (
 Self = TypeVar("Self", bound="Component")
 Trained = TypeVar("Trained")
 ScoreFunction = Callable[..., dict[str, Any]]
+# What a component does, apart from Docs: it adds columns to a batch. Threads share a stage.
+Stage = Callable[[TokenBatch], None]
 
 
 class Component(Pipe):
-    """A subclass gives `_KIND`, `_arguments`, and the three methods that are left open here."""
+    """A stage between a reader and a writer of Docs.
+
+    A subclass gives `_KIND`, `_arguments`, and the methods that are left open here.
+    """
 
     _KIND: str  # of its model file
     _arguments: tuple[object, ...]  # those that it was made with
@@ -49,6 +57,7 @@ class Component(Pipe):
         self.tokenizer: FstTokenizer | None = None
         self._nlp: weakref.ref[Language] | None = None
         self._has_checked_pipelines = False
+        self._workspaces = ThreadWorkspaces()
 
     def _made_by(self: Self, nlp: Language) -> Self:
         self._nlp = weakref.ref(nlp)
@@ -157,7 +166,16 @@ class Component(Pipe):
             self.set_error_handler(error_handler)
 
     def _annotate(self, docs: Sequence[Doc]) -> None:
+        """Run the stage on `_read(docs)`, and write what it adds to the docs."""
         raise NotImplementedError
+
+    def _file_stage(self, confidence: bool) -> Stage:
+        """The stage as it runs without Docs, where the caller says whether it wants confidence."""
+        raise NotImplementedError
+
+    def _read(self, docs: Sequence[Doc], columns: Sequence[str] = ()) -> TokenBatch:
+        workspaces = self._workspaces if self.tokenizer is None else self.tokenizer.workspaces
+        return read_docs(workspaces.current(), docs, columns)
 
     def _to_bundle(self) -> Bundle:
         """Empty before training."""

@@ -67,8 +67,8 @@ def make_tagger(
     from ..analysers.analyser import guard_callable
     from ..tagging.plugins import Plugins
     from ..training.config import TrainingConfig
-    from .tagger.annotation import OutputOptions
     from .tagger.component import FstTagger
+    from .tagger.stage import OutputOptions
 
     analyser = None if analyser is None else guard_callable(analyser)
     config = TrainingConfig(tuple(columns), guesser, ngrams, contexts, learner, fill_gaps, analyser)

@@ -48,8 +48,8 @@ def explain(
     tagger: Tagger, words: Sequence[str], marks: ArrayLike | None = None
 ) -> list[ExplainedSentence]:
     """Each sentence's lattice, with what each factor charged each candidate."""
-    starts = tagger.tag(words, marks).sentence_starts.tolist()
-    searched = set(tagger.decoder.layout()[1].tolist())
+    reader = tagger.read(tagger.batch_of(words, marks)).input
+    starts, searched = reader.sentence_rows().tolist(), set(reader.searched_rows()[0].tolist())
     sentences = ([words[i] for i in range(a, b) if i in searched] for a, b in pairwise(starts))
     # Without the network, a candidate costs what the lexicon says.
     plain = tagger
@@ -63,8 +63,8 @@ def _explain_sentence(tagger: Tagger, plain: Tagger, words: list[str]) -> Explai
     tagging = tagger.tag(words, marks, confidence=True)
     assert tagging.alternatives is not None
     lexical = plain.lattice(words, marks).costs
-    lattice = tagger.lattice(words, marks)
-    counts = tagger.decoder.layout()[2]
+    decoder = tagger.read(tagger.batch_of(words, marks), skips_spaces=False)
+    lattice, counts = decoder.lattice(), decoder.input.searched_rows()[1]
     left, matcher, notes = lattice, None, []
     if tagger.rules is not None:
         left, matcher = tagger.rules.apply(lattice, words, tagger)

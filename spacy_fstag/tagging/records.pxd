@@ -54,9 +54,10 @@ cdef class RecordStore:
     cdef PendingProjection pending[MAX_PENDING]
     cdef int32_t n_pending
 
+    # NULL if memory ran out. `size` is well under a block, and `alignment` a power of two.
     cdef void* allocate(self, size_t size, size_t alignment) noexcept nogil
+    # Lets `lookup` find a record. A key that is there keeps its record.
     cdef int put(self, uint64_t key, WordRecord* word) except -1
-    cdef int clear(self) except -1
 
 
 @cython.final
@@ -91,18 +92,28 @@ cdef class Records:
     cdef const int16_t[::1] decay
     cdef int8_t[::1] edge
 
-    cdef WordRecord* new_word(self, RecordStore store, str text) except NULL
+    # That of a common word, or else a new one in `store`. It may call the user's code.
+    cdef WordRecord* record_of(self, RecordStore store, str text) except NULL
+    # A new record without profiles. `number` is the word's place in the lexicon, or -1.
     cdef WordRecord* _spell(self, RecordStore store, str text, int32_t number) except NULL
+    # What the user's sources propose, or NULL. They give at most MAX_PROPOSALS distinct tags.
     cdef const Guesses* _ask_sources(self, RecordStore store, str text) except? NULL
+    # The word's record for a sentence that has lost its case. NULL if memory ran out.
     cdef WordRecord* without_case(self, RecordStore store, WordRecord* word) noexcept nogil
+    # How often the training corpus has the word.
     cdef int32_t count_of(self, const WordRecord* word) noexcept nogil
+    # Ensures `word.profiles[initial]`, whose projections wait for `project_pending`.
+    # `places` has a zero for each tag, and is left so. False if memory ran out.
     cdef bint complete(
         self, RecordStore store, WordRecord* word, bint initial, unsigned char* places
     ) noexcept nogil
+    # Sets `word.boundary`.
     cdef void describe_word(self, WordRecord* word) noexcept nogil
+    # Notes that `projection` is to be computed from a word's vector.
     cdef void _project_later(
         self, RecordStore store, const float* vector, int8_t* projection
     ) noexcept nogil
+    # Computes all such projections. It must run before any new profile is scored.
     cdef void project_pending(self, RecordStore store) noexcept nogil
 
 

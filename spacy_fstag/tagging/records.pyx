@@ -1,7 +1,7 @@
 """A word's record: everything about it that does not depend on its neighbours.
 
 One routine builds the records of known and unknown words alike. Those of the commonest words are
-built when a model is opened; the rest on first sight, into a store of the calling thread.
+built when a model is opened; the rest on first sight, into the store of a workspace.
 """
 
 cimport cython
@@ -21,7 +21,6 @@ from ..text.features cimport (
 )
 
 import numpy as np
-from spacy.strings import get_string_id
 
 from ..core.vector import aligned
 from ..search.costs import TABLE_UNIT, UNIT
@@ -49,17 +48,7 @@ cdef class RecordStore:
     def __dealloc__(self):
         free_blocks(self.blocks)
 
-    cdef int clear(self) except -1:
-        if not self.index.clear():
-            raise MemoryError
-        free_blocks(self.blocks)
-        self.size = 0
-        self.blocks = self.free_start = self.free_end = NULL
-        self.n_pending = 0
-        return 0
-
     cdef void* allocate(self, size_t size, size_t alignment) noexcept nogil:
-        # NULL if memory ran out. `size` is well under a block, and `alignment` a power of two.
         cdef char* block
         if <size_t>(self.free_end - self.free_start) < size + alignment:
             block = <char*>allocate_table(BLOCK_SIZE)
@@ -146,7 +135,6 @@ cdef class Records:
                 twin = self.without_case(self.common, word)
                 if twin == NULL or not self.complete(self.common, twin, False, &places[0]):
                     raise MemoryError
-            self.common.put(get_string_id(text), word)
             self.common.put(word_key(text), word)
         self.project_pending(self.common)
 
@@ -174,10 +162,12 @@ cdef class Records:
         self.edge = np.zeros(self.projection_size, np.int8)
         self._project_later(self.common, &self.tag_inputs[self.n_tags, 0], &self.edge[0])
 
-    cdef WordRecord* new_word(self, RecordStore store, str text) except NULL:
-        # For a word that `common` lacks. The only step that touches strings.
+    cdef WordRecord* record_of(self, RecordStore store, str text) except NULL:
+        cdef WordRecord* known = lookup(self.common, word_key(text))
+        if known != NULL:
+            return known
         cdef str plain = text if text.isascii() else normalize(text)
-        cdef WordRecord* known = lookup(self.common, word_key(plain)) if plain is not text else NULL
+        known = lookup(self.common, word_key(plain)) if plain is not text else NULL
         if known != NULL:
             return self._spell(store, plain, known.number)
         cdef int32_t number = -1
@@ -230,7 +220,6 @@ cdef class Records:
         return word
 
     cdef const Guesses* _ask_sources(self, RecordStore store, str text) except? NULL:
-        # `sources` gives at most MAX_PROPOSALS distinct tags of the model.
         cdef list pairs = self.sources(text)
         if not pairs:
             return NULL
@@ -243,7 +232,6 @@ cdef class Records:
         return proposed
 
     cdef WordRecord* without_case(self, RecordStore store, WordRecord* word) noexcept nogil:
-        # Made on first need, and kept under the address of `word`. NULL if memory ran out.
         cdef uint64_t key = <size_t>word * 0x9E3779B97F4A7C15ULL
         cdef WordRecord* twin = lookup(self.common, key)
         if twin == NULL:
@@ -281,8 +269,6 @@ cdef class Records:
     cdef bint complete(
         self, RecordStore store, WordRecord* word, bint initial, unsigned char* places
     ) noexcept nogil:
-        # Ensures `word.profiles[initial]`; its projections wait for `project_pending`.
-        # `places` has a zero for each tag, and is left so. False if memory ran out.
         if word.profiles[initial] != NULL:
             return True
         cdef Form form

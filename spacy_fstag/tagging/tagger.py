@@ -1,20 +1,23 @@
 """A model, ready to tag."""
 
-import threading
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import chain
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..core.rows import Rows, starts_of
+from ..lemmatizer.cache import LemmaCache
 from ..search.automaton import Automaton, product
 from ..search.composition import Composition
 from ..search.lattice import Lattice, Paths
 from ..search.paths import search
+from ..text.batch import TokenBatch
 from ..text.normalize import normalize
 from ..text.sentence import sentence_marks
+from ..text.workspace import ThreadWorkspaces
 from .decoder import Decoder
 from .model import Beam, Model
 from .plugins import Plugins, SourceMixer, factor_automaton
@@ -42,7 +45,7 @@ class Tagging:
 
 
 class Tagger:
-    """Never changes, so threads share it. Each thread has its own scratch memory and cache."""
+    """Never changes, so threads share it. Its caches lie in the workspace of each batch."""
 
     def __init__(
         self, model: Model, common_words: int = COMMON_WORDS, plugins: Plugins | None = None
@@ -52,26 +55,16 @@ class Tagger:
         self.analyser, self.lemmatizer = model.analyser, model.lemmatizer
         self.tables = model.counted.tables(model.scales, model.network)
         sources = self.plugins.sources
-        self._records = Records(
-            model, common_words, SourceMixer(sources, model) if sources else None
-        )
+        records = Records(model, common_words, SourceMixer(sources, model) if sources else None)
+        self._make_decoder = partial(Decoder, records, self.tables, model.beam)
         # Without rules or added factors, the decoder searches by itself and builds no Lattice.
         self.is_plain = self.rules is None and not (model.factors or self.plugins.factors)
-        self._threads = threading.local()
+        self._workspaces = ThreadWorkspaces()
 
     @property
     def columns(self) -> list[str]:
         """What it predicts: the columns of its tags, then the lemma if it has a lemmatizer."""
         return [*self.tagset.columns, *(["lemma"] if self.lemmatizer else [])]
-
-    @property
-    def decoder(self) -> Decoder:
-        """The calling thread's."""
-        try:
-            return self._threads.decoder
-        except AttributeError:
-            self._threads.decoder = Decoder(self._records, self.tables, self.model.beam)
-            return self._threads.decoder
 
     def is_known(self, word: str) -> bool:
         return self.model.lexicon.count(normalize(word)) > 0
@@ -87,7 +80,19 @@ class Tagger:
 
         `marks` has a `SentenceMark` for each word; without them the splitter finds the sentences.
         """
-        return self._read(words, marks).lattice()
+        return self.read(self.batch_of(words, marks), skips_spaces=False).lattice()
+
+    def batch_of(self, words: Sequence[str], marks: ArrayLike | None = None) -> TokenBatch:
+        """One text, in the calling thread's workspace."""
+        batch = TokenBatch(self._workspaces.current())
+        batch.add_tokens(words, None, None if marks is None else np.asarray(marks, np.int8))
+        return batch
+
+    def read(self, batch: TokenBatch, skips_spaces: bool = True) -> Decoder:
+        """The decoder of the batch's workspace, with the batch's sentences in it."""
+        decoder = batch.workspace.state(self, self._make_decoder)
+        decoder.input.read(batch, skips_spaces)
+        return decoder
 
     def automata(self, lattice: Lattice, words: Sequence[str]) -> list[Composition]:
         """Those of the model's transducers and of the config's factors, for one lattice."""
@@ -123,11 +128,17 @@ class Tagger:
         self, words: Sequence[str], marks: ArrayLike | None = None, *, confidence: bool = False
     ) -> Tagging:
         """Tag one text."""
-        tagging = self.decode(self._read(words, marks), lambda: words, confidence=confidence)
+        batch = self.batch_of(words, marks)
+        tagging = self.decode(batch, confidence=confidence)
         if self.lemmatizer is None:
             return tagging
-        lemmas = self.lemmatizer.lemmatize(words, tagging.tags, tagging.case_contexts)
-        return replace(tagging, lemmas=lemmas)
+        return replace(tagging, lemmas=batch.forms.strings(self.lemmas(batch, tagging)))
+
+    def lemmas(self, batch: TokenBatch, tagging: Tagging) -> np.ndarray:
+        """The form of each row's lemma. The model must have a lemmatizer."""
+        assert self.lemmatizer is not None and tagging.case_contexts is not None
+        cache = batch.workspace.state(self.lemmatizer, LemmaCache)
+        return cache.lemmas(self.lemmatizer, batch, tagging.tags, tagging.case_contexts)
 
     def tag_sentences(
         self, sentences: Sequence[Sequence[str]], confidence: bool = False
@@ -139,39 +150,34 @@ class Tagger:
 
     def decode(
         self,
-        decoder: Decoder,
-        words: Callable[[], Sequence[str]],
+        batch: TokenBatch,
         *,
         confidence: bool = False,
         n_best: int = 0,
         allowed: Mapping[int, Sequence[int]] | None = None,
     ) -> Tagging:
-        """Tag what `decoder` has read. `allowed` has the only tags of some positions."""
+        """Tag a batch without changing it. `allowed` has the only tags of some rows."""
+        decoder = self.read(batch)
+        starts = decoder.input.sentence_rows()
+        contexts = None if self.lemmatizer is None else decoder.input.case_contexts()
         plain = self.is_plain and not allowed
         if plain and not (confidence or n_best):
-            tags = decoder.best_tags()
-            starts, positions, _ = decoder.layout()
-            return Tagging(
-                tags, _input_starts(starts, positions, len(tags)), self.case_contexts(decoder)
-            )
+            return Tagging(decoder.best_tags(), starts, contexts)
 
-        lattice = _constrained(decoder, allowed) if allowed else decoder.lattice(None, True)
-        starts, positions, counts = decoder.layout()
-        size, automaton = decoder.n_inputs, None
-        contexts, emoji = self.case_contexts(decoder), decoder.skipped_emoji()
+        (positions, counts), emoji = decoder.input.searched_rows(), decoder.input.skipped_emoji()
+        lattice = _constrained(decoder, positions, allowed) if allowed else decoder.lattice()
+        automaton = None
         if not self.is_plain:
-            texts = words()
-            if len(positions) < size:
-                texts = [texts[position] for position in positions.tolist()]
-            lattice, automaton = self.rescore(lattice, texts)
+            words = batch.forms.strings(batch.rows["word"][positions])
+            lattice, automaton = self.rescore(lattice, words)
         wide = self.search(lattice, automaton, confidence, n_best) if confidence or n_best else None
         if plain and not n_best:
             tags = decoder.best_tags_in_lattice()
         else:
-            tags = np.full(size, -1, np.int32)
+            tags = np.full(len(batch), -1, np.int32)
             paths = wide if wide is not None and n_best else self.search(lattice, automaton)
             tags[positions] = lattice.tags[paths.best]
-        tagging = Tagging(tags, _input_starts(starts, positions, size), contexts)
+        tagging = Tagging(tags, starts, contexts)
         if wide is not None and wide.n_best is not None:
             # A forbidden path has no probability at all.
             ranked = [[(p, lattice.tags[path]) for p, path in found if p] for found in wide.n_best]
@@ -181,19 +187,6 @@ class Tagger:
             sure, rows = calibrated(lattice, wide.marginals, *scaling, positions, tags)
             tagging = replace(tagging, confidence=sure, alternatives=rows)
         return _with_emoji(tagging, *emoji)
-
-    def case_contexts(self, decoder: Decoder) -> np.ndarray | None:
-        """What the lemmatizer needs beside the words and tags, once `decoder` has tagged."""
-        return None if self.lemmatizer is None else decoder.case_contexts()
-
-    def _read(self, words: Sequence[str], marks: ArrayLike | None) -> Decoder:
-        decoder = self.decoder
-        decoder.read_words(words, None if marks is None else np.ascontiguousarray(marks, np.int8))
-        return decoder
-
-
-def _input_starts(starts: np.ndarray, positions: np.ndarray, size: int) -> np.ndarray:
-    return starts if len(positions) == size else np.append(positions, size)[starts]
 
 
 def _with_emoji(tagging: Tagging, places: np.ndarray, emoji_tags: np.ndarray) -> Tagging:
@@ -216,12 +209,13 @@ def _with_emoji(tagging: Tagging, places: np.ndarray, emoji_tags: np.ndarray) ->
     return tagging
 
 
-def _constrained(decoder: Decoder, allowed: Mapping[int, Sequence[int]]) -> Lattice:
+def _constrained(
+    decoder: Decoder, positions: np.ndarray, allowed: Mapping[int, Sequence[int]]
+) -> Lattice:
     """A word keeps its allowed candidates; if it has none, it gets the first allowed tag."""
-    lattice = decoder.lattice(None, True)
-    positions = decoder.layout()[1]
+    lattice = decoder.lattice()
     offered = Rows(lattice.token_starts, lattice.tags, lattice.costs)
-    fixed = np.full(decoder.n_inputs, -1, np.int32)
+    fixed = np.full(decoder.input.n_inputs, -1, np.int32)
     choices = {}
     for token, position in enumerate(positions.tolist()):
         if tags := allowed.get(position):
@@ -229,7 +223,7 @@ def _constrained(decoder: Decoder, allowed: Mapping[int, Sequence[int]]) -> Latt
                 choices[token] = kept
             else:
                 fixed[position] = tags[0]
-    lattice = decoder.lattice(fixed, True)
+    lattice = decoder.lattice(fixed)
     mask = np.ones(len(lattice.tags), bool)
     for token, kept in choices.items():
         span = slice(*lattice.token_starts[token : token + 2])

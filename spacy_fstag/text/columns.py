@@ -25,5 +25,5 @@ COLUMNS = {
 # Those that the search chooses together as one label, with their values for whitespace.
 LABEL_COLUMNS = {name: column.of_space for name, column in COLUMNS.items() if column.of_space}
 SPACE_TAG = LABEL_COLUMNS["tag"]
-# The same by field, as batches and records have them.
-SPACE_LABELS = {COLUMNS[name].field: value for name, value in LABEL_COLUMNS.items()}
+# The column of a token batch in which a speller leaves what should replace a word.
+CORRECTION = "correction"

@@ -13,12 +13,11 @@ ID, FORM, LEMMA, UPOS, XPOS, FEATS, HEAD, DEPREL, DEPS, MISC = range(10)
 
 
 class SentenceMark(IntEnum):
-    """What is known of a sentence boundary before a token; the first three are spaCy's values."""
+    """What is known of a sentence boundary before a token, in spaCy's values."""
 
     START = 1
     INSIDE = -1
     UNKNOWN = 0
-    TEXT_START = 2  # nothing looks across it
 
 
 def sentence_marks(starts: Sequence[int] | np.ndarray) -> np.ndarray:

@@ -1,24 +1,76 @@
 """Cutting a chunk, the text between two spaces, into tokens. Most chunks come from a cache."""
 
 cimport cython
-from libc.stdint cimport uint32_t, uint64_t
+from cpython.unicode cimport Py_UNICODE_ISSPACE, PyUnicode_4BYTE_KIND
+from libc.stdint cimport uint8_t
 from libc.stdlib cimport free
+from libc.string cimport memcmp, memcpy
 
 from ..core.maps cimport find, get, prefetch_slot
 from ..core.memory cimport prefetch, reserve
-from .forms cimport CONTINUES_TOKEN, TextToken
+from .forms cimport AFTER_SPACE, CONTINUES_TOKEN, IS_SPECIAL, STARTS_PARAGRAPH, TextToken
 from .graphemes cimport (
-    CLOSING, DIGIT, EMOJI, PAD, Units, char_at, fold, is_alphanumeric, is_mark, read_graphemes,
-    view_of,
+    CLOSING, DIGIT, EMOJI, EXTENDER, FULL_STOP, MAX_UNITS, PAD, UNCASED, Units, character, fold,
+    is_alphanumeric, is_mark, read_graphemes, what_follows,
 )
 from .linear cimport score_of
 from .segmenter cimport FREE, MUST_CUT, MUST_KEEP, N_GAP_FEATURES
 
 from .patterns import find_addresses
 
+cdef extern from "Python.h":
+    Py_UCS4* PyUnicode_AsUCS4(object text, Py_UCS4* buffer, Py_ssize_t size, int ends) except NULL
+
 cdef enum:
     MAX_CACHED_LENGTH = 64
     HEADER = 3
+    CHARACTERS_AT_ONCE = 256
+    MAX_CHUNKS = 130  # that end among so many characters, and one more
+    PAST_SPACES = 0x3001  # Unicode has no whitespace from here on
+    INDEX_BYTES = 64  # for each cached chunk, at the index's usual load
+
+cdef uint8_t IS_SPACE[PAST_SPACES + 1]
+cdef uint8_t IS_ASCII_STOP[128]
+for code in range(PAST_SPACES):
+    IS_SPACE[code] = Py_UNICODE_ISSPACE(code)
+for code in range(128):
+    IS_ASCII_STOP[code] = character(code).kind == FULL_STOP
+
+
+cdef inline bint is_space(uint32_t char) noexcept nogil:
+    return IS_SPACE[min(char, <uint32_t>PAST_SPACES)]
+
+
+cdef bint ends_paragraph(const uint32_t* space, const uint32_t* end) noexcept nogil:
+    # Whether some whitespace has a blank line or a paragraph separator.
+    cdef int32_t line_ends = 0, returns = 0
+    while space < end:
+        if space[0] == 0x0A:
+            # Some programs put two carriage returns before it.
+            line_ends += 1 - min(returns, 2)
+        else:
+            line_ends += (space[0] in (0x0D, 0x85, 0x2028)) + 2 * (space[0] == 0x2029)
+        returns = returns + 1 if space[0] == 0x0D else 0
+        space += 1
+    return line_ends > 1
+
+
+cdef int32_t end_of_piece(const uint32_t* characters, int32_t start, int32_t end) except -1:
+    # An overlong chunk is cut after its last punctuation, or else before a whole grapheme.
+    cdef int32_t place
+    if end - start <= MAX_UNITS:
+        return end
+    for place in range(start + MAX_UNITS, start + MAX_UNITS // 2, -1):
+        if is_mark(kind_of(characters[place - 1])) and kind_of(characters[place]) >= UNCASED:
+            return place
+    for place in range(start + MAX_UNITS, start + MAX_UNITS // 2, -1):
+        if EXTENDER not in (kind_of(characters[place - 1]), kind_of(characters[place])):
+            return place
+    return start + MAX_UNITS
+
+
+cdef inline int kind_of(uint32_t char) except -1:
+    return character(char).kind
 
 
 @cython.final
@@ -31,82 +83,157 @@ cdef class ChunkCutter:
         self.letter_cuts = None if model.letter_cuts is None else KeyIndex(model.letter_cuts)
         self.expander, self.fallback = model.expander, fallback
         self.work, self.sequence, self.index = Segmentation(), sequence, HashTable()
-        self.cache_size = 1  # since the index takes 0 for nothing
         if not reserve(&self.cache, &self.cache_capacity, 1, sizeof(int32_t)):
             raise MemoryError
+        # The index gives 0 for a chunk that it lacks, and no chunk has the length that is there.
+        self.cache[0], self.cache_size = 0, 1
 
     def __dealloc__(self):
         free(self.cache)
+        free(self.characters)
 
-    cdef int cut(self, str text, Chunk* chunks, int32_t count) except -1:
-        # Appends the tokens of chunks of 1 to MAX_UNITS characters to the sequence.
+    cdef int cut_text(self, str text, special) except -1:
+        cdef int32_t size = len(text), position = 0, start
+        cdef size_t held = self.character_capacity
+        if not reserve(&self.characters, &self.character_capacity, size + 1, sizeof(uint32_t)):
+            raise MemoryError
+        self.sequence.table.strings.memory += (self.character_capacity - held) * sizeof(uint32_t)
+        PyUnicode_AsUCS4(text, <Py_UCS4*>self.characters, size, False)
+        self.characters[size] = ord(" ")
+        self.view = TextView(self.characters, PyUnicode_4BYTE_KIND, size)
+        self.sequence.count = 0
+        for start, pieces in special:
+            if start < position or not all(pieces) or not text.startswith("".join(pieces), start):
+                raise ValueError("a special case is not in the text")
+            self._cut_between(text, position, start)
+            position = start
+            for piece in pieces:
+                start, position = position, position + len(piece)
+                form, flags = self.sequence.table.add(piece, ()), self._flags_at(start)
+                self.sequence.append(TextToken(start, position, form, flags | IS_SPECIAL))
+        return self._cut_between(text, position, size)
+
+    cdef int _cut_between(self, str text, int32_t start, int32_t limit) except -1:
+        # The inner loop has no branch, since the processor cannot foresee where words end.
+        cdef Chunk chunks[MAX_CHUNKS]
+        cdef const uint32_t* characters = self.characters
+        cdef int32_t first = start, last, place, count
+        cdef uint64_t key = 0, is_inside = 0, is_letter
+        while True:
+            last, count = first + min(limit - first, <int32_t>CHARACTERS_AT_ONCE), 0
+            for place in range(first, last):
+                is_letter = 1 - is_space(characters[place])
+                chunks[count].start, chunks[count].end, chunks[count].key = start, place, key
+                count += is_inside & ~is_letter
+                key = (key * 0x100000001B3ULL + characters[place]) & -is_letter
+                start += (place + 1 - start) & (is_letter - 1)
+                is_inside = is_letter
+            if last == limit:
+                chunks[count].start, chunks[count].end, chunks[count].key = start, limit, key
+                return self._cut_chunks(text, chunks, count + is_inside)
+            self._cut_chunks(text, chunks, count)
+            first = last
+
+    cdef int _cut_chunks(self, str text, Chunk* chunks, int32_t count) except -1:
         # In three passes, so that the memory of many chunks is on its way at once.
-        cdef TextView view = view_of(text)
-        cdef Py_ssize_t place
-        cdef uint64_t key
-        cdef int32_t i
+        cdef const uint32_t* characters = self.characters
+        cdef uint32_t places[MAX_CHUNKS]
+        cdef TokenSequence sequence = self.sequence
+        cdef const int32_t* record
+        cdef TextToken* token
+        cdef Chunk* chunk
+        cdef int32_t i, j, start, length, flags
+        cdef uint32_t last
         for i in range(count):
-            key = chunks[i].following
-            for place in range(chunks[i].start, chunks[i].end):
-                key = key * 0x100000001B3ULL + <uint32_t>char_at(&view, place)
-            chunks[i].key = key
-            prefetch_slot(self.index, key)
+            chunk = chunks + i
+            start, last = chunk.start, characters[chunk.end - 1]
+            chunk.flags, chunk.following = AFTER_SPACE, 0
+            if start < 2 or characters[start - 1] != ord(" ") or is_space(characters[start - 2]):
+                chunk.flags = self._flags_at(start)
+            if last >= 128 or IS_ASCII_STOP[last]:
+                chunk.following = self._following_at(chunk.end)
+                chunk.key = chunk.key * 0x100000001B3ULL + chunk.following
+            prefetch_slot(self.index, chunk.key)
         for i in range(count):
-            prefetch(self.cache + get(self.index, chunks[i].key))
+            places[i] = <uint32_t>get(self.index, chunks[i].key)
+            prefetch(self.cache + places[i])
+            prefetch(self.cache + places[i] + 12)
         for i in range(count):
-            self._cut_one(text, &view, chunks + i)
-        return 0
-
-    cdef int _cut_one(self, str text, const TextView* view, const Chunk* chunk) except -1:
-        cdef Py_ssize_t start = chunk.start, end = chunk.end
-        cdef Py_ssize_t length = end - start, first = self.sequence.count, i
-        cdef int32_t following = chunk.following
-        if length > MAX_CACHED_LENGTH:
-            return self._cut_anew(text, start, end, following)
-        cdef size_t place = get(self.index, chunk.key)
-        if not place:
-            self._cut_anew(text, start, end, following)
-            place = self.cache_size
-            self._remember(text, start, end, following, first)
-            if not self.index.put(chunk.key, place):
+            chunk = chunks + i
+            start, length, flags = chunk.start, chunk.end - chunk.start, chunk.flags
+            # An earlier chunk of this pass may have added it.
+            record = self.cache + (places[i] or get(self.index, chunk.key))
+            # Two chunks with one hash must not swap their text.
+            if (
+                record[0] != length or record[1] != chunk.following
+                or memcmp(record + HEADER, characters + start, length * sizeof(uint32_t))
+            ):
+                self._cut_new_chunk(text, chunk)
+                continue
+            if not reserve(
+                &sequence.tokens, &sequence.capacity, sequence.count + length, sizeof(TextToken)
+            ):
                 raise MemoryError
-            return 0
-        cdef const int32_t* record = self.cache + place
-        # Two chunks with one hash must not swap their text.
-        cdef bint same = record[0] == length and record[1] == following
-        for i in range(length * same):
-            same &= <uint32_t>record[HEADER + i] == <uint32_t>char_at(view, start + i)
-        if not same:
-            return self._cut_anew(text, start, end, following)
-        cdef const int32_t* pairs = record + HEADER + length
-        for i in range(record[2]):
-            end = start + (pairs[2 * i + 1] >> 8)
-            self.sequence.append(TextToken(start, end, pairs[2 * i], pairs[2 * i + 1] & 255))
-            prefetch(self.sequence.table.forms + pairs[2 * i])
-            start = end
+            token = sequence.tokens + sequence.count
+            sequence.count += record[2]
+            for j in range(HEADER + length, HEADER + length + 2 * record[2], 2):
+                flags |= record[j + 1] & 255
+                token[0] = TextToken(start, start + (record[j + 1] >> 8), record[j], flags)
+                prefetch(sequence.table.forms + record[j])
+                start, flags, token = token.end, 0, token + 1
         return 0
 
-    cdef int _remember(
-        self, str text, Py_ssize_t start, Py_ssize_t end, int32_t following, Py_ssize_t first
-    ) except -1:
-        cdef Py_ssize_t length = end - start, count = self.sequence.count - first, i
-        cdef size_t size = self.cache_size + HEADER + length + 2 * count
-        if not reserve(&self.cache, &self.cache_capacity, size, sizeof(int32_t)):
+    cdef int _cut_new_chunk(self, str text, const Chunk* chunk) except -1:
+        cdef Py_ssize_t first = self.sequence.count
+        cdef int32_t start = chunk.start, end
+        while start < chunk.end:
+            end = end_of_piece(self.characters, start, chunk.end)
+            self._segment(text, start, end, self._following_at(end))
+            start = end
+        if chunk.end - chunk.start <= MAX_CACHED_LENGTH and not get(self.index, chunk.key):
+            self._remember(chunk, first)
+        self.sequence.tokens[first].flags |= chunk.flags
+        return 0
+
+    cdef int _remember(self, const Chunk* chunk, Py_ssize_t first) except -1:
+        cdef Py_ssize_t length = chunk.end - chunk.start, count = self.sequence.count - first, i
+        cdef size_t size = HEADER + length + 2 * count
+        if not (
+            reserve(&self.cache, &self.cache_capacity, self.cache_size + size, sizeof(int32_t))
+            and self.index.put(chunk.key, self.cache_size)
+        ):
             raise MemoryError
         cdef int32_t* record = self.cache + self.cache_size
         cdef TextToken token
-        record[0], record[1], record[2] = length, following, count
-        for i in range(length):
-            record[HEADER + i] = <uint32_t>text[start + i]
+        record[0], record[1], record[2] = length, chunk.following, count
+        memcpy(record + HEADER, self.characters + chunk.start, length * sizeof(uint32_t))
         record += HEADER + length
         for i in range(count):
             token = self.sequence.tokens[first + i]
             record[2 * i] = token.form
-            record[2 * i + 1] = <int32_t>(token.end - token.start) << 8 | token.flags
-        self.cache_size = size
+            record[2 * i + 1] = (token.end - token.start) << 8 | token.flags
+        self.cache_size += size
+        self.sequence.table.strings.memory += size * sizeof(int32_t) + INDEX_BYTES
         return 0
 
-    cdef int _cut_anew(
+    cdef int32_t _flags_at(self, int32_t start) noexcept:
+        cdef int32_t first = start
+        while first and is_space(self.characters[first - 1]):
+            first -= 1
+        if not first or ends_paragraph(self.characters + first, self.characters + start):
+            return AFTER_SPACE | STARTS_PARAGRAPH
+        return AFTER_SPACE * (first < start)
+
+    cdef int32_t _following_at(self, int32_t end) except -1:
+        cdef int32_t after = end
+        while after < self.view.size and is_space(self.characters[after]):
+            after += 1
+        cdef bint is_last = after == self.view.size
+        if is_last or ends_paragraph(self.characters + end, self.characters + after):
+            after = -1
+        return what_follows(&self.view, end, after)
+
+    cdef int _segment(
         self, str text, Py_ssize_t start, Py_ssize_t end, int32_t following
     ) except -1:
         if self.segmenter is None:
@@ -197,7 +324,6 @@ cdef class ChunkCutter:
         return score_of(self.inner_cuts, keys, N_GAP_FEATURES) > 0
 
     cdef bint _may_expand(self, list segments) except -1:
-        # Spares most tokens a call of Python code.
         if self.expander is None:
             return False
         cdef str token = "", folded

@@ -1,3 +1,4 @@
+cimport cython
 from libc.stdint cimport int32_t, uint32_t
 
 from ..core.maps cimport KeyIndex
@@ -5,7 +6,16 @@ from .forms cimport TokenSequence
 from .linear cimport HashedWeights
 
 
-cdef void mark_sentences(TokenSequence sequence, HashedWeights weights, KeyIndex safe) noexcept
+@cython.final
+cdef class SentenceFinder:
+    cdef HashedWeights weights
+    cdef KeyIndex safe
+
+    # Gives the tokens their flags STARTS_SENTENCE and IS_QUOTED, from left to right.
+    cdef void mark(self, TokenSequence sequence) noexcept
+
+
+# The number of the analysis that fits the token at `place`, which must have at least one.
 cdef int32_t choose_analysis(
     TokenSequence sequence, Py_ssize_t place, HashedWeights weights
 ) noexcept

@@ -3,11 +3,12 @@
 Saved models depend on the numbers of the features.
 """
 
+cimport cython
 from libc.stdint cimport uint8_t
 
 from ..core.maps cimport find
 from .forms cimport (
-    AFTER_SPACE, CONTINUES_TOKEN, STARTS_PARAGRAPH, STARTS_SENTENCE, TokenForm, form_at,
+    AFTER_SPACE, CONTINUES_TOKEN, IS_QUOTED, STARTS_PARAGRAPH, STARTS_SENTENCE, TokenForm, form_at,
 )
 from .graphemes cimport CLOSING, FULL_STOP, OPENING, QUOTE, feature
 from .linear cimport score_of
@@ -164,21 +165,29 @@ cdef inline float threshold(const SentenceSoFar* sentence) noexcept:
     return THRESHOLD - THRESHOLD_STEP * max(min(sentence.length, LONGEST_LENGTH) - USUAL_LENGTH, 0)
 
 
-cdef void mark_sentences(TokenSequence sequence, HashedWeights weights, KeyIndex safe) noexcept:
-    # From left to right. `safe` has the kinds of gap at which sentences hardly ever start.
-    cdef uint32_t keys[N_SENTENCE_FEATURES]
-    cdef SentenceSoFar sentence = SentenceSoFar(NULL, 0, 0, 0, 0, 0)
-    cdef Py_ssize_t place
-    cdef bint starts
-    for place in range(sequence.count):
-        starts = not place or sequence.tokens[place].flags & STARTS_PARAGRAPH
-        if is_open(sequence, place, safe):
-            sentence_features(sequence, place, &sentence, keys)
-            starts = score_of(weights, keys, N_SENTENCE_FEATURES) > threshold(&sentence)
-        elif starts:
-            sentence.quoted = 0
-        sequence.tokens[place].flags |= STARTS_SENTENCE * starts
-        follow(&sentence, form_at(sequence, place), starts)
+@cython.final
+cdef class SentenceFinder:
+    """`safe` has the kinds of gap at which sentences hardly ever start."""
+
+    def __cinit__(self, HashedWeights weights not None, KeyIndex safe not None):
+        self.weights, self.safe = weights, safe
+
+    cdef void mark(self, TokenSequence sequence) noexcept:
+        cdef uint32_t keys[N_SENTENCE_FEATURES]
+        cdef SentenceSoFar sentence = SentenceSoFar(NULL, 0, 0, 0, 0, 0)
+        cdef Py_ssize_t place
+        cdef bint starts
+        for place in range(sequence.count):
+            starts = not place or sequence.tokens[place].flags & STARTS_PARAGRAPH
+            if is_open(sequence, place, self.safe):
+                sentence_features(sequence, place, &sentence, keys)
+                starts = score_of(self.weights, keys, N_SENTENCE_FEATURES) > threshold(&sentence)
+            elif starts:
+                sentence.quoted = 0
+            sequence.tokens[place].flags |= (
+                STARTS_SENTENCE * starts | IS_QUOTED * (sentence.quoted > 0)
+            )
+            follow(&sentence, form_at(sequence, place), starts)
 
 
 def gap_kinds(TokenSequence sequence not None):

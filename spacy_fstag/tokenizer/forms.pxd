@@ -3,6 +3,7 @@ from libc.stdint cimport int32_t, uint8_t, uint32_t
 
 from ..core.maps cimport KeyIndex
 from ..core.memory cimport reserve
+from ..text.forms cimport FormTable
 from .graphemes cimport PAD, Units, feature
 
 
@@ -24,6 +25,7 @@ cpdef enum TokenFlag:
     STARTS_PARAGRAPH = 4
     CONTINUES_TOKEN = 8  # a later piece of a multiword token
     IS_SPECIAL = 16  # a user's special case
+    IS_QUOTED = 32  # a quotation is open before it
 
 
 cdef struct TokenForm:
@@ -41,41 +43,49 @@ cdef struct TokenForm:
 
 
 cdef struct TextToken:
-    Py_ssize_t start
-    Py_ssize_t end
+    int32_t start
+    int32_t end
     int32_t form
     int32_t flags
 
 
 @cython.final
-cdef class FormTable:
+cdef class TokenForms:
     cdef KeyIndex index
     cdef const uint8_t[:, ::1] traits
-    cdef TokenForm* forms  # the first stands for the edge of a paragraph
+    cdef FormTable strings
+    # By form number. The first stands for the edge of a paragraph.
+    cdef TokenForm* forms
     cdef size_t capacity
-    cdef dict numbers
-    cdef list texts, analyses
-    cdef Py_ssize_t characters
+    cdef dict variants  # the form of each pair of a text and its analyses
+    # By such a form, for each analysis: the text's plain form, whether the words spell it, and
+    # the words' forms.
+    cdef dict analyses
     cdef Units units
 
+    # Describes a text that is not empty, and returns its form. `analyses` are its ways of being
+    # words; a text that has some gets a form of its own for them.
     cdef int32_t add(self, str text, tuple analyses) except -1
 
 
 @cython.final
 cdef class TokenSequence:
-    cdef FormTable table
+    cdef TokenForms table
     cdef TextToken* tokens
     cdef size_t capacity
     cdef Py_ssize_t count
 
     cdef inline int append(self, TextToken token) except -1:
+        # Earlier addresses of tokens are no longer valid.
         if not reserve(&self.tokens, &self.capacity, self.count + 1, sizeof(TextToken)):
             raise MemoryError
         self.tokens[self.count] = token
         self.count += 1
         return 0
 
+    # Reads at most MAX_UNITS tokens, between their neighbours in the paragraph.
     cdef void read_run(self, Py_ssize_t start, Py_ssize_t end, Units* units) noexcept
+    # The end of the tokens from `start` on that might be one word with spaces.
     cdef Py_ssize_t run_end(self, Py_ssize_t start, KeyIndex joinable) noexcept
 
 

@@ -2,10 +2,9 @@
 
 cimport cython
 from libc.stdlib cimport free
-from libc.string cimport memset
 
 from ..core.maps cimport find
-from ..core.memory cimport reserve
+from ..text.forms cimport cover
 from .graphemes cimport (
     LETTER, MAX_UNITS, Character, character, is_mark, read_graphemes, word_key,
 )
@@ -18,30 +17,33 @@ cdef int32_t SUFFIX_LENGTH = 3
 
 
 @cython.final
-cdef class FormTable:
+cdef class TokenForms:
     """`traits` has a row for each of `keys`: the word's class, label and usual letter case."""
 
-    def __cinit__(self, keys, traits):
+    def __cinit__(self, keys, traits, FormTable strings=None):
         self.index, self.traits = KeyIndex(keys), traits
-        self.numbers, self.texts, self.analyses = {}, [""], [()]
-        if not reserve(&self.forms, &self.capacity, 1, sizeof(TokenForm)):
-            raise MemoryError
-        memset(self.forms, 0, sizeof(TokenForm))
+        self.strings, self.variants, self.analyses = strings or FormTable(), {}, {}
+        cover(self.strings, &self.forms, &self.capacity, sizeof(TokenForm))
 
     def __dealloc__(self):
         free(self.forms)
 
     cdef int32_t add(self, str text, tuple analyses) except -1:
-        # The number of a text that is not empty. `analyses` are its ways of being words.
-        name = (text, analyses) if analyses else text
-        number = self.numbers.get(name)
-        if number is not None:
+        cdef int32_t number = self.strings.add(text), row
+        if analyses:
+            variant = self.variants.get((text, analyses))
+            if variant is None:
+                variant = self.strings.add_variant(text)
+                self.analyses[variant] = [
+                    (number, "".join(words) == text, tuple(map(self.strings.add, words)))
+                    for words in analyses
+                ]
+                self.variants[text, analyses] = variant
+            number = variant
+        cover(self.strings, &self.forms, &self.capacity, sizeof(TokenForm))
+        cdef TokenForm* form = self.forms + number
+        if form.length:
             return number
-        cdef int32_t count = len(self.texts), row
-        if not reserve(&self.forms, &self.capacity, count + 1, sizeof(TokenForm)):
-            raise MemoryError
-        cdef TokenForm* form = self.forms + count
-        memset(form, 0, sizeof(TokenForm))
         # A variation selector can make a symbol an emoji.
         cdef str plain = text if "\ufe0f" in text else normalize(text)
         read_graphemes(plain, 0, min(len(plain), <Py_ssize_t>MAX_UNITS), 0, &self.units)
@@ -51,11 +53,7 @@ cdef class FormTable:
         if row >= 0:
             form.word_class, form.label = self.traits[row, 0], self.traits[row, 1]
             form.usual_case = self.traits[row, 2]
-        self.texts.append(text)
-        self.analyses.append(analyses)
-        self.numbers[name] = count
-        self.characters += len(text)
-        return count
+        return number
 
 
 cdef int describe(TokenForm* form, str text, const Units* units) except -1:
@@ -85,7 +83,7 @@ cdef int describe(TokenForm* form, str text, const Units* units) except -1:
 cdef class TokenSequence:
     """The tokens of a text, without whitespace."""
 
-    def __cinit__(self, FormTable table not None):
+    def __cinit__(self, TokenForms table not None):
         self.table = table
 
     def __dealloc__(self):
@@ -114,7 +112,6 @@ cdef class TokenSequence:
         return np.asarray(keys)
 
     cdef Py_ssize_t run_end(self, Py_ssize_t start, KeyIndex joinable) noexcept:
-        # The end of the tokens from `start` on that might be one word with spaces.
         cdef Py_ssize_t end = start + 1, length = form_at(self, start).length
         cdef int32_t barring = STARTS_PARAGRAPH | IS_SPECIAL
         if self.tokens[start].flags & (IS_SPECIAL | CONTINUES_TOKEN):
@@ -131,7 +128,6 @@ cdef class TokenSequence:
         return end
 
     cdef void read_run(self, Py_ssize_t start, Py_ssize_t end, Units* units) noexcept:
-        # At most MAX_UNITS tokens, between their neighbours in the paragraph.
         cdef Py_ssize_t first = start, last = end, place
         cdef const TokenForm* form
         while first > max(start - PAD, 0) and not self.tokens[first].flags & STARTS_PARAGRAPH:

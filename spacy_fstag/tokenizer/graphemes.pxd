@@ -48,14 +48,6 @@ cdef struct TextView:
     Py_ssize_t size
 
 
-cdef struct Chunk:
-    # The text between two spaces.
-    Py_ssize_t start
-    Py_ssize_t end
-    int32_t following
-    uint64_t key
-
-
 cdef struct Units:
     # What a segmenter cuts between: graphemes or, for words with spaces, tokens.
     # Unit i is at i + PAD of `keys` and `kinds`.

@@ -31,7 +31,7 @@ class TokenizerModel:
     sentence_weights: HashedWeights
     safe_gaps: np.ndarray  # the kinds of gap at which sentences hardly ever start
     words: np.ndarray
-    traits: np.ndarray  # by word: see FormTable
+    traits: np.ndarray  # by word: see TokenForms
 
     def to_bundle(self) -> Bundle:
         return {

@@ -74,7 +74,8 @@ def test_a_caseless_word_has_the_tags_of_all_its_spellings():
 def test_small_letters_tell_where_sentences_have_no_capitals():
     tagger = trained_on("we/P saw/V Bill/NAME", "pay/V the/D bill/N")
     assert labels(tagger, "pay the bill") == ["V", "D", "N"]
-    assert CaseContext.WITHOUT_CASE not in tagger.decoder.case_contexts()
+    reader = tagger.read(tagger.batch_of(["pay", "the", "bill"])).input
+    assert CaseContext.WITHOUT_CASE not in reader.case_contexts()
 
 
 @pytest.mark.parametrize(

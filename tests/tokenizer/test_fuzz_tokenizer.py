@@ -13,7 +13,9 @@ from treebanks import blank, tokenizer_of, unspaced, write_treebank
 
 from spacy_fstag.errors import FstagError
 from spacy_fstag.formats.bundle import bundle_from_bytes, bundle_to_bytes
+from spacy_fstag.text.batch import TokenBatch
 from spacy_fstag.text.sentence import Multiword, Sentence
+from spacy_fstag.text.workspace import Workspace
 from spacy_fstag.tokenizer.scanner import TextScanner
 from spacy_fstag.tokenizer.training.tokenizer import train_tokenizer
 
@@ -113,9 +115,8 @@ def test_any_corpus_trains(rows):
         if len(row) > 2:
             sentence.multiwords = [Multiword(0, 2, row[0][2])]
         sentences.append(sentence)
-    scanner = TextScanner(train_tokenizer(sentences), lambda chunk: [chunk])
+    batch = TokenBatch(Workspace())
+    scanner = TextScanner(train_tokenizer(sentences), lambda chunk: [chunk], batch.forms)
     text = " ".join(sentence.text for sentence in sentences)
-    scanner.scan(text, [], True)
-    assert (
-        "".join(w + " " * s for w, s in zip(scanner.words(), scanner.spaces, strict=True)) == text
-    )
+    scanner.scan(batch, text, [], True)
+    assert batch.spelt(0, len(batch)) == text

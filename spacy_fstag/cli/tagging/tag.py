@@ -5,7 +5,7 @@ import os
 import sys
 import threading
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack
 from dataclasses import asdict, dataclass
 from functools import partial
@@ -18,6 +18,7 @@ import typer
 from ...errors import FormatError, FstagError
 from ...formats.atomic import open_output, refuse_overwriting
 from ...formats.compression import compression_suffix
+from ...formats.corpus.batch import Batch
 from ...formats.corpus.detection import FormatGuess
 from ...formats.corpus.inputs import INPUT_FORMATS, INPUT_SUFFIXES, read_batches
 from ...formats.corpus.source import SourceFile
@@ -30,14 +31,15 @@ from ...formats.shards import (
     remove_leftovers,
 )
 from ...formats.text import STDIN, chosen_encoding, format_suffix
-from ...pipeline.streaming.outputs import OUTPUT_FORMATS
+from ...pipeline.streaming.formats import OUTPUT_FORMATS
 from ...reports.progress import progress_bar, size_of
 from .. import options
 from ..app import command
+from .pieces import in_pieces
 from .workers import Dask, Jobs, run_all
 
 if TYPE_CHECKING:
-    from ...pipeline.streaming.tagger import BatchTagger
+    from ...pipeline.streaming.runner import FileTagger
 
 InputName: Any = options.choices(["auto", *INPUT_FORMATS])
 OutputName: Any = options.choices(OUTPUT_FORMATS)
@@ -86,8 +88,8 @@ def tag(
     """Tag raw text, a table of texts, tokens, JSONL or CoNLL-U, in constant memory."""
     if output is not None and output_dir is not None:
         raise FstagError("give --output or --output-dir, not both")
-    if output_dir is None and (jobs > 1 or dask is not None):
-        raise FstagError("--jobs and --dask give each worker its own files; add --output-dir")
+    if output_dir is None and dask is not None:
+        raise FstagError("--dask gives each worker its own files; add --output-dir")
     if (
         not files
         and sys.stdin
@@ -122,7 +124,7 @@ def tag(
         chosen_encoding(encoding),
     )
     if output_dir is None:
-        _tag_to_stream(job, files or [Path("-")], output, force)
+        _tag_to_stream(job, files or [Path("-")], output, jobs, force)
     else:
         _tag_to_folder(job, files or [Path("-")], output_dir, jobs, dask, force)
 
@@ -147,28 +149,37 @@ class Job:
     text_column: str | None = None
     encoding: str | None = None
 
-    def load(self) -> "BatchTagger":
-        from ...pipeline.streaming.tagger import BatchTagger
+    def load(self) -> "FileTagger":
+        from ...pipeline.streaming.runner import FileTagger
 
-        return BatchTagger(self.model, self.component, self.code)
+        return FileTagger(self.model, self.component, self.code)
 
     def run(
         self,
-        tagger: "BatchTagger",
+        tagger: "FileTagger",
         files: list[Path],
         on_read: Callable[[int], Any] | None,
         notify: Callable[["Notice"], Any],
+        jobs: int = 1,
     ) -> Iterator[bytes]:
         sources = (SourceFile(f, self.encoding, on_read, notify, self.text_column) for f in files)
         batches = chain.from_iterable(
             read_batches(source, self.input_format, lambda *guess: notify(guess))
             for source in sources
         )
-        if self.select is None:
-            return tagger(batches, self.output_format, self.confidence)
-        from ...pipeline.streaming.selection import select_sentences
+        if self.select is not None:
+            from ...pipeline.streaming.selection import select_sentences
 
-        return select_sentences(tagger, batches, self.select)
+            return select_sentences(tagger, batches, self.select)
+        parts = (
+            self.encode(tagger, batches) if jobs == 1 else in_pieces(self, tagger, batches, jobs)
+        )
+        return OUTPUT_FORMATS[self.output_format].join(parts)
+
+    def encode(self, tagger: "FileTagger", blocks: Iterable[Batch]) -> Iterator[Any]:
+        """The parts of the output, which its format joins."""
+        annotated = tagger.annotate(blocks, self.confidence)
+        return map(OUTPUT_FORMATS[self.output_format].encode, annotated)
 
     def name(self, fingerprint: str) -> str:
         """What an output depends on, besides its input."""
@@ -204,15 +215,17 @@ class _Notices:
                 self._write(f"note: {files - 1:,} more read as {reading}")
 
 
-def _load_with_notice(job: Job) -> "BatchTagger":
+def _load_with_notice(job: Job) -> "FileTagger":
     tagger = job.load()
     if tagger.skipped:
         others = ", ".join(tagger.skipped)
-        print(f"note: only the tagger runs, not {others}; see `spacy apply`", file=sys.stderr)
+        print(f"note: not run: {others}; `spacy apply` runs every component", file=sys.stderr)
     return tagger
 
 
-def _tag_to_stream(job: Job, paths: list[Path], output: Path | None, force: bool) -> None:
+def _tag_to_stream(
+    job: Job, paths: list[Path], output: Path | None, jobs: int, force: bool
+) -> None:
     def keep_corrections(*_: Path) -> None:
         if job.select and not force and output and size_of(output):
             raise FormatError(output, None, f"exists, and may hold corrections; {FORCE_ADVICE}")
@@ -233,7 +246,7 @@ def _tag_to_stream(job: Job, paths: list[Path], output: Path | None, force: bool
         )
         bar = stack.enter_context(progress_bar(files, hidden=on_screen))
         notices = _Notices(bar)
-        for piece in job.run(tagger, files, bar.update, notices):
+        for piece in job.run(tagger, files, bar.update, notices, jobs):
             stream.write(piece)
             stream.flush()
         notices.finish()
@@ -258,7 +271,9 @@ def _tag_to_folder(
     failed = 0
     with progress_bar(shard.source for shard in due) as bar:
         here = dask is None and min(jobs, len(due)) == 1
-        work = partial(_tag_shard, job, fingerprint, force, bar.update if here else None)
+        # A single file is shared among the workers in pieces.
+        on_read, own_jobs = (bar.update, jobs) if here else (None, 1)
+        work = partial(_tag_shard, job, fingerprint, force, on_read, own_jobs)
         notices = _Notices(bar)
         try:
             for shard, (told, problem) in run_all(work, due, jobs, dask):
@@ -284,7 +299,12 @@ _loaded = threading.local()
 
 
 def _tag_shard(
-    job: Job, fingerprint: str, force: bool, on_read: Callable[[int], Any] | None, shard: Shard
+    job: Job,
+    fingerprint: str,
+    force: bool,
+    on_read: Callable[[int], Any] | None,
+    jobs: int,
+    shard: Shard,
 ) -> tuple[list[Notice], str | None]:
     """The notices, and what is wrong with the shard. A fault that all share is raised."""
     last = getattr(_loaded, "last", None)
@@ -296,7 +316,7 @@ def _tag_shard(
     told: list[Notice] = []
     try:
         with shard.writing(job.name(fingerprint), force) as stream:
-            stream.writelines(job.run(last[2], [shard.source], on_read, told.append))
+            stream.writelines(job.run(last[2], [shard.source], on_read, told.append, jobs))
     except FstagError as error:
         return told, str(error) if isinstance(error, FormatError) else f"{shard.source}: {error}"
     return told, None

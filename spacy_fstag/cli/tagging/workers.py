@@ -5,7 +5,7 @@ import os
 import threading
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, wait
-from contextlib import ExitStack
+from contextlib import ExitStack, contextmanager
 from itertools import islice
 from typing import Annotated, Any, TypeVar
 
@@ -16,7 +16,7 @@ from ...errors import FstagError
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
-Jobs = Annotated[int, typer.Option("--jobs", "-j", min=1, help="Worker processes, a file each.")]
+Jobs = Annotated[int, typer.Option("--jobs", "-j", min=1, help="Worker processes.")]
 Dask = Annotated[
     str | None,
     typer.Option(
@@ -59,14 +59,21 @@ def _as_finished(
 def _in_processes(
     function: Callable[[Item], Result], items: list[Item], jobs: int
 ) -> Iterator[tuple[Item, Result]]:
+    with process_pool(jobs, "spawn") as pool:
+        yield from _as_finished(pool, function, items, 2 * jobs)
+
+
+@contextmanager
+def process_pool(jobs: int, start_method: str) -> Iterator[Executor]:
     from concurrent.futures import ProcessPoolExecutor
     from multiprocessing import Pipe, get_context
 
     # Workers end when this pipe closes: after an error, and even if this process is killed.
     lifeline, held = Pipe(duplex=False)
-    pool = ProcessPoolExecutor(jobs, get_context("spawn"), _end_with, (lifeline,))
+    ends = lifeline, held if start_method == "fork" else None
+    pool = ProcessPoolExecutor(jobs, get_context(start_method), _end_with, ends)
     try:
-        yield from _as_finished(pool, function, items, 2 * jobs)
+        yield pool
         pool.shutdown()
     except BrokenExecutor:
         raise FstagError("a worker process died; run the command again") from None
@@ -75,7 +82,7 @@ def _in_processes(
         pool.shutdown(cancel_futures=True)
 
 
-def _end_with(lifeline: Any) -> None:
+def _end_with(lifeline: Any, inherited: Any) -> None:
     import signal
 
     def watch() -> None:
@@ -84,6 +91,8 @@ def _end_with(lifeline: Any) -> None:
         finally:
             os._exit(1)
 
+    if inherited is not None:
+        inherited.close()
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=watch, daemon=True).start()
 

@@ -32,6 +32,9 @@ cdef class ConlluBlock:
     def __dealloc__(self):
         PyMem_Free(self.edges)
 
+    def __reduce__(self):
+        return scan, (self.data,)
+
     def __len__(self):
         return self.size
 

@@ -149,7 +149,7 @@ def _is_prose(line: str) -> bool:
 def _table_batches(source: SourceFile) -> Iterator[Batch]:
     table = sniff_text_table(source, is_expected=True)
     assert table is not None
-    return _record_batches(read_text_table(source, table))
+    return record_batches(read_text_table(source, table))
 
 
 def _batch_runs(runs: Iterator[list[str]]) -> Iterator[Batch]:
@@ -233,7 +233,7 @@ def _text_batches(texts: Iterable[str], one_sentence_each: bool = False) -> Iter
         if is_long:
             yield from chain.from_iterable(_pieces(text, one_sentence_each) for text in group)
         else:
-            yield from _record_batches(({"text": text} for text in group), one_sentence_each)
+            yield from record_batches(({"text": text} for text in group), one_sentence_each)
 
 
 def _pieces(text: str, one_sentence_each: bool = False) -> Iterator[Batch]:
@@ -250,7 +250,7 @@ def _pieces(text: str, one_sentence_each: bool = False) -> Iterator[Batch]:
         start = end
 
 
-def _record_batches(records: Iterable[Record], one_sentence_each: bool = False) -> Iterator[Batch]:
+def record_batches(records: Iterable[Record], one_sentence_each: bool = False) -> Iterator[Batch]:
     batch, size = [], 0
     for record in records:
         batch.append(record)

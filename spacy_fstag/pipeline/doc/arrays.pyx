@@ -1,12 +1,12 @@
 """`Doc.to_array` and `Doc.from_array` for many docs at once, and over ten times as fast.
 
 spaCy's own components read and write a Doc's `TokenC` structs, and so do these. To tie a wheel to
-no build of spaCy, the structs are declared here, and checked against the installed one on import.
-If they differ, `is_direct` is false, and spaCy's methods do the work.
+no build of spaCy, we declare the structs ourselves, and check them against the installed one
+on import. If they differ, `is_direct` is false, and spaCy's methods do the work.
 """
 
 from cpython.object cimport PyObject, PyTypeObject
-from libc.stdint cimport int32_t, uint32_t, uint64_t, uintptr_t
+from libc.stdint cimport uint64_t, uintptr_t
 
 import numpy as np
 from spacy import attrs
@@ -14,79 +14,92 @@ from spacy.tokens import Doc
 from spacy.vocab import Vocab
 
 
-cdef struct LexemeC:
-    uint64_t flags, lang, id, length, orth
-
-
-cdef struct TokenC:
-    const LexemeC* lex
-    uint64_t morph
-    int pos, spacy
-    uint64_t tag
-    int idx
-    uint64_t lemma, norm
-    int head
-    uint64_t dep
-    uint32_t l_kids, r_kids, l_edge, r_edge
-    int sent_start, ent_iob
-    uint64_t ent_type, ent_kb_id, ent_id
-
-
 cdef struct DocFields:
     # Those after the header of a Python object.
     void* methods
     PyObject* objects[8]
     TokenC* tokens
+    float sentiment
+    PyObject* hooks[3]
+    int has_unknown_spaces
+    PyObject* context
+    int length, max_length
 
 
 cdef enum Field:
-    ORTH, IDX, SENT_START, TAG, POS, MORPH, LEMMA, N_FIELDS
+    ORTH, SPACY, SENT_START, TAG, POS, MORPH, LEMMA, N_FIELDS
 
 cdef enum:
     PADDING = 5  # tokens before a Doc's first, and after its last
 
 cdef list ATTRIBUTES = [
     int(attribute) for attribute in
-    (attrs.ORTH, attrs.IDX, attrs.SENT_START, attrs.TAG, attrs.POS, attrs.MORPH, attrs.LEMMA)
+    (attrs.ORTH, attrs.SPACY, attrs.SENT_START, attrs.TAG, attrs.POS, attrs.MORPH, attrs.LEMMA)
 ]
-cdef object INT32 = np.dtype(np.int32), UINT64 = np.dtype(np.uint64)
+cdef object UINT64 = np.dtype(np.uint64)
 
 
 def to_array(docs, attributes):
     """A row for each token of all the docs; and the first row of each doc, then their number."""
     cdef Field fields[<int>N_FIELDS]
-    cdef Py_ssize_t width = find_fields(attributes, fields), number = 0, total = 0
-    start_array = np.empty(len(docs) + 1, INT32)
-    cdef int32_t[::1] starts = start_array
+    cdef Py_ssize_t width = find_fields(attributes, fields), start = 0, count
+    cdef list starts = [0]
     for doc in docs:
-        starts[number] = total
-        number, total = number + 1, total + len(doc)
-    starts[number] = total
-    array = np.empty((total, width), UINT64)
+        start += len(doc)
+        starts.append(start)
+    array = np.empty((start, width), UINT64)
     cdef uint64_t[:, ::1] rows = array
-    for number, doc in enumerate(docs):
-        if is_direct and type(doc) is Doc and len(doc) == starts[number + 1] - starts[number]:
-            read(tokens_of(doc), len(doc), fields, width, &rows[starts[number], 0])
+    for doc, start, end in zip(docs, starts, starts[1:]):
+        count = end - start
+        if is_direct and type(doc) is Doc and len(doc) == count:
+            read(fields_of(doc).tokens, count, fields, width, &rows[start, 0])
         else:
-            found = doc.to_array(list(attributes))
-            array[starts[number] : starts[number + 1]] = found.reshape(-1, width)
-    return array, start_array
+            array[start:end] = doc.to_array(list(attributes)).reshape(-1, width)
+    return array, starts
 
 
-def from_array(docs, attributes, array):
-    """The caller ensures that the docs' vocabularies have the strings and the morphologies."""
+def from_array(docs, attributes, array, bint overwrite=True):
+    """Whether any value was written. Without `overwrite`, only those that are unset are.
+
+    The caller ensures that the docs' vocabularies have the strings and the morphologies.
+    """
     cdef Field fields[<int>N_FIELDS]
     cdef Py_ssize_t width = find_fields(attributes, fields), start = 0, count
     cdef const uint64_t[:, ::1] rows = array
+    cdef bint wrote = overwrite
     for doc in docs:
         count = len(doc)
         if rows.shape[1] != width or start + count > rows.shape[0]:
             raise ValueError("the array does not match the docs")
         if is_direct and type(doc) is Doc:
-            write(tokens_of(doc), count, fields, width, &rows[start, 0])
+            wrote |= write(fields_of(doc).tokens, count, fields, width, &rows[start, 0], overwrite)
         else:
-            doc.from_array(list(attributes), array[start : start + count])
+            kept = to_array([doc], attributes)[0] * (not overwrite)
+            doc.from_array(list(attributes), np.where(kept, kept, array[start : start + count]))
+            wrote |= not kept.all()
         start += count
+    return wrote
+
+
+cdef class Oversized(list):
+    """A list that claims more items than it has, so that `Doc` makes room for them."""
+
+    cdef Py_ssize_t size
+
+    def __len__(self):
+        return self.size
+
+
+cdef object unfilled_doc(vocab, list words, Py_ssize_t size, TokenC** tokens):
+    cdef Oversized listed = Oversized(words)
+    listed.size = size
+    # Any true values serve as the spaces, which the caller sets anew.
+    doc = Doc(vocab, listed, listed)
+    cdef DocFields* fields = fields_of(doc)
+    if fields.length != len(words) or fields.max_length < size:
+        raise RuntimeError("spaCy has not made room for the tokens")
+    fields.length, tokens[0] = size, fields.tokens
+    return doc
 
 
 cdef Py_ssize_t find_fields(attributes, Field* fields) except -1:
@@ -97,8 +110,8 @@ cdef Py_ssize_t find_fields(attributes, Field* fields) except -1:
     return count
 
 
-cdef inline TokenC* tokens_of(doc) noexcept:
-    return (<DocFields*>(<PyObject*>doc + 1)).tokens
+cdef inline DocFields* fields_of(doc) noexcept:
+    return <DocFields*>(<PyObject*>doc + 1)
 
 
 cdef void read(
@@ -113,8 +126,8 @@ cdef void read(
 cdef inline uint64_t value_of(const TokenC* token, Field field) noexcept:
     if field == ORTH:
         return token.lex.orth
-    elif field == IDX:
-        return token.idx
+    elif field == SPACY:
+        return token.spacy
     elif field == SENT_START:
         return token.sent_start
     elif field == TAG:
@@ -126,13 +139,20 @@ cdef inline uint64_t value_of(const TokenC* token, Field field) noexcept:
     return token.lemma
 
 
-cdef void write(
-    TokenC* tokens, Py_ssize_t count, const Field* fields, Py_ssize_t width, const uint64_t* rows
+cdef bint write(
+    TokenC* tokens, Py_ssize_t count, const Field* fields, Py_ssize_t width, const uint64_t* rows,
+    bint overwrite,
 ) noexcept:
     cdef Py_ssize_t column, i
+    cdef bint wrote = False
+    cdef Field field
     for column in range(width):
+        field = fields[column]
         for i in range(count):
-            set_value(tokens + i, fields[column], rows[i * width + column])
+            if overwrite or not value_of(tokens + i, field):
+                set_value(tokens + i, field, rows[i * width + column])
+                wrote = True
+    return wrote
 
 
 cdef inline void set_value(TokenC* token, Field field, uint64_t value) noexcept:
@@ -156,20 +176,32 @@ cdef bint matches_spacy() except -1:
             pos=["NOUN", "VERB"] * 16, morphs=["Case=Nom", "Case=Gen"] * 16,
             sent_starts=[True, False, None, False] * 8,
         )
-        return reads_alike(doc, blocks_of(doc.mem), blocks_of(pool))
+        return reads_alike(doc, blocks_of(doc.mem), blocks_of(pool)) and makes_room(vocab)
+
+
+cdef bint makes_room(vocab) except -1:
+    cdef Oversized listed = Oversized(["one", "word"])
+    listed.size = 77
+    try:
+        doc = Doc(vocab, listed, listed)
+    except (TypeError, ValueError):
+        return False
+    return len(doc) == fields_of(doc).length == 2 and fields_of(doc).max_length == 77
 
 
 cdef bint reads_alike(doc, dict token_blocks, dict lexeme_blocks) except -1:
     # No address is followed before spaCy's memory pools have shown that it is one of theirs.
     if <size_t>(<PyTypeObject*>Doc).tp_basicsize < sizeof(PyObject) + sizeof(DocFields):
         return False
-    cdef const TokenC* tokens = tokens_of(doc)
+    cdef const TokenC* tokens = fields_of(doc).tokens
     cdef Py_ssize_t count = len(doc), i
     size = token_blocks.get(<uintptr_t>tokens - PADDING * sizeof(TokenC))
     if size != (count + 2 * PADDING) * sizeof(TokenC):
         return False
     for i in range(count):
         if lexeme_blocks.get(<uintptr_t>tokens[i].lex, 0) < sizeof(LexemeC):
+            return False
+        if tokens[i].idx != doc[i].idx or not tokens[i].l_edge == tokens[i].r_edge == i:
             return False
     cdef Field fields[<int>N_FIELDS]
     cdef uint64_t[:, ::1] rows = np.zeros((count, N_FIELDS), UINT64)

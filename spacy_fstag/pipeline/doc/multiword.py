@@ -6,7 +6,7 @@ beside it: each is a dict of "text" and the columns of `COLUMNS`.
 
 from collections.abc import Sequence
 from typing import Any, NamedTuple
-from weakref import WeakSet
+from weakref import ref
 
 from spacy.tokens import Doc, Span, Token
 
@@ -15,11 +15,12 @@ from ...text.columns import COLUMNS
 WordValues = dict[str, str]
 
 # spaCy moves what is kept under the key of a token's extension along with the token.
-_NAME = "fstag_multiword"
+EXTENSION = "fstag_multiword"
 # In `user_data`: the Doc's tokens are a corpus's words, so none of them stands for several.
 ARE_WORDS_KEY = "fstag_tokens_are_words"
 
-_with_words_found: WeakSet[Doc] = WeakSet()
+# A WeakSet would run Python code three times for each Doc.
+_with_words_found: set[ref[Doc]] = set()
 
 
 class DocMultiword(NamedTuple):
@@ -34,26 +35,30 @@ def new_word(text: str) -> WordValues:
 
 def note_words_found(doc: Doc) -> None:
     """Kept beside the Doc, whose `user_data` is faster to read and to save while it is empty."""
-    _with_words_found.add(doc)
+    _with_words_found.add(ref(doc, _with_words_found.discard))
 
 
 def has_words_found(doc: Doc) -> bool:
-    return doc in _with_words_found or ARE_WORDS_KEY in doc.user_data
+    return ref(doc) in _with_words_found or ARE_WORDS_KEY in doc.user_data
+
+
+def multiword_key(start_char: int) -> Any:
+    """Its value is the token's length, its text and its words."""
+    return "._.", EXTENSION, start_char, None
 
 
 def set_multiword(
     doc: Doc, start_char: int, end_char: int, text: str, words: Sequence[WordValues] = ()
 ) -> None:
-    key: Any = "._.", _NAME, start_char, None
-    doc.user_data[key] = [end_char - start_char, text, list(words)]
+    doc.user_data[multiword_key(start_char)] = [end_char - start_char, text, list(words)]
 
 
-def multiwords_of(doc: Doc, only_with_words: bool = False) -> list[DocMultiword]:
+def multiwords_of(doc: Doc) -> list[DocMultiword]:
     """In the order of the text, without those whose tokens have since been merged or split."""
     found: list[DocMultiword] = []
     data: dict[Any, Any] = doc.user_data
     for key, value in data.items():
-        if isinstance(key, tuple) and key[1:2] == (_NAME,) and (value[2] or not only_with_words):
+        if isinstance(key, tuple) and key[1:2] == (EXTENSION,):
             span = doc.char_span(key[2], key[2] + value[0])
             if span is not None and (len(span) == 1) == bool(value[2]):
                 found.append(DocMultiword(span, value[1], value[2]))
@@ -68,8 +73,7 @@ def register_extensions() -> None:
 
 
 def _words(token: Token) -> list[WordValues]:
-    key: Any = "._.", _NAME, token.idx, None
-    length, _, words = token.doc.user_data.get(key, (0, "", ()))
+    length, _, words = token.doc.user_data.get(multiword_key(token.idx), (0, "", ()))
     if words and length == len(token):
         return [{**word, "morph": "" if word["morph"] == "_" else word["morph"]} for word in words]
     values = {"tag": token.tag_, "pos": token.pos_, "morph": str(token.morph)}

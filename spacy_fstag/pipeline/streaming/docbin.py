@@ -4,13 +4,13 @@ A DocBin is one compressed MessagePack map of columns, and holds them all until 
 each column grows in a temporary file instead.
 """
 
-import re
 import struct
 import tempfile
 import zlib
+from bisect import bisect_right
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack
-from functools import partial
+from functools import lru_cache, partial
 from typing import Any
 
 import numpy as np
@@ -21,38 +21,101 @@ from spacy.tokens import Doc, DocBin
 from spacy.vocab import Vocab
 
 from ...errors import FstagError
-from ...formats.corpus.batch import Batch, Record
-from ...text.columns import COLUMNS, SPACE_LABELS
-from ...text.sentence import SentenceMark
-from .records import to_records
+from ...formats.corpus.conllu import read_spacing
+from ...text.columns import COLUMNS
+from ..doc.batches import write_multiwords
+from ..doc.multiword import ARE_WORDS_KEY, multiword_key
+from .records import Annotated, document_starts, spaces_of
 
 # The most that spaCy reads back: about 35 million tokens.
 MAX_BYTES = 2**31 - 2**20
 
-_GAP = re.compile(r"\s*")
-_ATTRS = {"words": attrs.ORTH, "sent_starts": attrs.SENT_START}
-_ATTRS |= {column.field: column.attribute for column in COLUMNS.values()}
+_ATTRIBUTES: list[Any] = [attrs.ORTH, attrs.SENT_START, *(x.attribute for x in COLUMNS.values())]
+_EMPTY = DocBin(_ATTRIBUTES)
+_SCRATCH_VOCAB: Any = Vocab()
 _BYTE_COLUMNS = ("tokens", "spaces", "lengths")
-_LIST_COLUMNS = ("strings", "cats", "flags", "span_groups")
+_LIST_COLUMNS = ("strings", "cats", "flags", "span_groups", "user_data")
 # MessagePack's headers for a map, bytes and an array, each followed by a 32-bit size.
 _MAP, _BYTES, _ARRAY = 0xDF, 0xC6, 0xDD
 _SHORT_ARRAY = 0xDC  # followed by a 16-bit size
 
 
-def to_docbin(batches: Iterable[Batch]) -> Iterator[bytes]:
-    """A Doc for each document, or for each sentence of input that has no documents."""
+def to_docbin_part(annotated: Annotated) -> dict[str, Any]:
+    """What a batch adds to each column of the file.
+
+    It has a Doc for each document, or for each sentence of input that has no documents.
+    """
+    source, batch = annotated
+    batch.text_starts = document_starts(source, batch)
+    places, names = batch.token_rows(), [name for name in COLUMNS if name in batch.columns]
+    order, vocab = _EMPTY.attrs, _SCRATCH_VOCAB
+    tokens = np.zeros((len(places), len(order)), np.uint64)
+    columns = {COLUMNS[name].attribute: batch.columns[name] for name in names}
+    strings: set[str] = set()
+    for attribute, forms in (columns | {attrs.ORTH: batch.rows["token"]}).items():
+        distinct, numbers = np.unique(forms[places], return_inverse=True)
+        values = batch.forms.strings(distinct)
+        if attribute == attrs.MORPH:
+            values = list(map(_in_spacy_order, values))
+        strings.update(values)
+        ids = np.fromiter(map(get_string_id, values), np.uint64, len(values))
+        tokens[:, order.index(attribute)] = ids[numbers]
+    marks = batch.doc_marks(batch.rows["mark"])[places]
+    tokens[:, order.index(attrs.SENT_START)] = marks.astype(np.int64).view(np.uint64)
+    lengths = np.diff(np.searchsorted(places, batch.text_starts)).astype(np.int32)
+    return {
+        "tokens": tokens.tobytes(),
+        "spaces": spaces_of(source, batch)[places].tobytes(),
+        "lengths": lengths.tobytes(),
+        "strings": sorted(strings),
+        "cats": [{}] * len(lengths),
+        "flags": [{"has_unknown_spaces": False}] * len(lengths),
+        "span_groups": [Doc(vocab).spans.to_bytes()] * len(lengths),
+        "user_data": [srsly.msgpack_dumps(x) if x else None for x in _user_data(annotated, names)],
+    }
+
+
+@lru_cache(1 << 14)
+def _in_spacy_order(features: str) -> str:
+    return features and _SCRATCH_VOCAB.morphology.normalize_features(features)
+
+
+def _user_data(annotated: Annotated, names: list[str]) -> list[dict[Any, Any]]:
+    """Each Doc's multiword tokens."""
+    source, batch = annotated
+    starts = batch.text_starts
+    found: list[dict[Any, Any]] = [{} for _ in starts[1:]]
+    # Offsets count from the start of each Doc, which may be a part of a longer text.
+    rows, sizes = batch.rows, np.diff(starts)
+    spaces = spaces_of(source, batch)
+    lengths = rows["end"] - rows["start"]
+    after = np.cumsum((lengths + spaces) * (rows["token"] != 0))
+    offsets = after - lengths - spaces
+    rows["start"] = offsets - np.repeat(np.append(0, after)[starts[:-1]], sizes)
+    rows["end"] = rows["start"] + lengths
+    for number, data in enumerate(found):
+        write_multiwords(data, batch, number, names, True)
+    if source.block is not None:
+        for first, end, text in read_spacing(source.block, source.words)[1]:
+            start = int(rows["start"][first])
+            data = found[bisect_right(starts, first) - 1]
+            data[multiword_key(start)] = [int(rows["end"][end - 1]) - start, text, []]
+            data[ARE_WORDS_KEY] = True
+    return found
+
+
+def join_docbin(parts: Iterable[dict[str, Any]]) -> Iterator[bytes]:
     compressor = zlib.compressobj(1)
-    yield from map(compressor.compress, _message(batches))
+    yield from map(compressor.compress, _message(parts))
     yield compressor.flush()
 
 
-def _message(batches: Iterable[Batch]) -> Iterator[bytes]:
-    vocab, empty = Vocab(), DocBin(attrs=list(_ATTRS.values()))  # type: ignore[arg-type]
+def _message(parts: Iterable[dict[str, Any]]) -> Iterator[bytes]:
     with ExitStack() as stack:
         sizes = dict.fromkeys(_BYTE_COLUMNS + _LIST_COLUMNS, 0)
         files = {key: stack.enter_context(tempfile.TemporaryFile()) for key in sizes}
-        for batch in batches:
-            for key, items in _part(batch, empty.attrs, vocab).items():
+        for part in parts:
+            for key, items in part.items():
                 files[key].write(items if key in _BYTE_COLUMNS else _packed_items(items))
                 sizes[key] += len(items)
             if sum(file.tell() for file in files.values()) > MAX_BYTES:
@@ -61,83 +124,12 @@ def _message(batches: Iterable[Batch]) -> Iterator[bytes]:
                     "split the input and use --output-dir, or choose another format"
                 )
         yield struct.pack(">BI", _MAP, len(files) + 2)
-        yield from map(srsly.msgpack_dumps, ("version", empty.version, "attrs", empty.attrs))
+        yield from map(srsly.msgpack_dumps, ("version", _EMPTY.version, "attrs", _EMPTY.attrs))
         for key, file in files.items():
             yield srsly.msgpack_dumps(key)
             yield struct.pack(">BI", _BYTES if key in _BYTE_COLUMNS else _ARRAY, sizes[key])
             file.seek(0)
             yield from iter(partial(file.read, 1 << 20), b"")
-
-
-def _part(batch: Batch, order: list[int], vocab: Vocab) -> dict[str, Any]:
-    """What the batch adds to each column of the file. `vocab` collects morphologies alone."""
-    columns, lengths = _tokens(batch)
-    tokens = np.zeros((len(columns["words"]), len(order)), np.uint64)
-    strings: set[str] = set()
-    for key in ("words", *batch.labels):
-        spelt = {value: value for value in set(columns[key])}
-        if key == "morphs":
-            spelt = {value: value and vocab.strings[vocab.morphology.add(value)] for value in spelt}
-        strings.update(spelt.values())
-        ids = dict(zip(spelt, map(get_string_id, spelt.values()), strict=True))
-        found = np.fromiter(map(ids.__getitem__, columns[key]), np.uint64, len(tokens))
-        tokens[:, order.index(_ATTRS[key])] = found
-    starts = np.where(columns["sent_starts"], SentenceMark.START, SentenceMark.INSIDE).astype(
-        np.int64
-    )
-    tokens[:, order.index(attrs.SENT_START)] = starts.view(np.uint64)
-    return {
-        "tokens": tokens.tobytes(),
-        "spaces": bytes(columns["spaces"]),
-        "lengths": np.array(lengths, np.int32).tobytes(),
-        "strings": sorted(strings),
-        "cats": [{}] * len(lengths),
-        "flags": [{"has_unknown_spaces": False}] * len(lengths),
-        "span_groups": [Doc(vocab).spans.to_bytes()] * len(lengths),
-    }
-
-
-def _tokens(batch: Batch) -> tuple[Record, list[int]]:
-    """The columns of all the batch's docs, whitespace included, and the length of each doc."""
-    columns: Record = {key: [] for key in ("words", *batch.labels, "spaces", "sent_starts")}
-    lengths = []
-    for number, record in enumerate(to_records(batch)):
-        size = len(record["words"])
-        plain = {"spaces": [True] * size, "sent_starts": [False] * size}
-        doc = {key: record[key] if key in record else plain[key] for key in columns}
-        if batch.records and "words" not in batch.records[number]:
-            doc = _with_whitespace(doc, batch.records[number]["text"])
-        # Leading whitespace belongs to the first sentence.
-        starts = doc["sent_starts"]
-        if True in starts:
-            starts[starts.index(True)] = False
-        starts[:1] = [True] * len(starts[:1])
-        lengths.append(len(starts))
-        for key, values in columns.items():
-            values += doc[key]
-    return columns, lengths
-
-
-def _with_whitespace(columns: Record, text: str) -> Record:
-    """The columns with the tokens for extra whitespace that make a Doc spell `text`."""
-    words = columns["words"]
-    if text == " ".join(text.split()):
-        return columns
-    filler = {**SPACE_LABELS, "spaces": False, "sent_starts": False}
-    full: Record = {key: [] for key in columns}
-    position = 0
-    for index in range(len(words) + 1):
-        end = _GAP.match(text, position).end()  # type: ignore[union-attr]
-        gap = text[position:end]
-        if index:
-            full["spaces"][-1] = gap.startswith(" ")
-            gap = gap.removeprefix(" ")
-        for key, values in full.items():
-            if gap:
-                values.append(filler.get(key, gap))
-            values += columns[key][index : index + 1]
-        position = end + len("".join(words[index : index + 1]))
-    return full
 
 
 def _packed_items(items: list) -> memoryview:

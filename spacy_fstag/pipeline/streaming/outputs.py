@@ -1,120 +1,116 @@
-"""The formats that tagged batches are written in."""
+"""An annotated batch as CoNLL-U, as a vertical file or as JSONL."""
 
 import re
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import replace
+from functools import lru_cache
 from operator import or_
-from typing import NamedTuple
+from typing import Any
 
-from ...formats.corpus.batch import Batch, Record
-from ...formats.corpus.conllu import FEATS, LEMMA, MISC, UPOS, XPOS
+import numpy as np
+
+from ...formats.corpus.batch import Record
 from ...formats.jsonl import dump, with_keys
-from ...text.columns import COLUMNS
-from .docbin import to_docbin
-from .records import to_records, with_given_tokens
+from ...text.batch import RowFlag, TokenBatch
+from ...text.columns import COLUMNS, CORRECTION
+from ...text.sentence import FEATS, MISC
+from .lines import LineWriter, in_ud_order, numbered
+from .records import Annotated, to_records
 
-_CONLLU_COLUMNS = {column.field: column.conllu for column in COLUMNS.values()}
 _BREAKS = re.compile(r"\s+")
+_in_ud_order = lru_cache(1 << 14)(in_ud_order)
 
 
-def to_conllu(batches: Iterable[Batch]) -> Iterator[bytes]:
-    """CoNLL-U input keeps all but its predicted columns; other input gets numbered sentences."""
-    # Not on import, since spaCy imports the command line for all its users.
-    from ...core.maps import Memo
-    from .conllu import ConlluWriter
-
-    in_order = Memo(_in_ud_order, 1 << 14)
-    writer = ConlluWriter(in_order)
-    for batch in batches:
-        labels = {_CONLLU_COLUMNS[key]: values for key, values in batch.labels.items()}
-        if batch.block is not None:
-            if FEATS in labels:
-                labels[FEATS] = in_order.get_all(labels[FEATS])
-            if batch.confidence is not None:
-                labels[MISC] = list(
-                    map(_with_confidence, batch.block.column(MISC), batch.confidence)
-                )
-            yield batch.block.replace(labels)
-        else:
-            records = [] if batch.one_sentence_each or batch.continues else batch.records
-            headings = dict(zip(batch.record_starts, map(_heading, records), strict=False))
-            columns = [labels.get(column) for column in (LEMMA, UPOS, XPOS, FEATS)]
-            if batch.is_unfinished:
-                # The writer puts a space at the end of each text.
-                batch = replace(batch, record_starts=[])
-            yield writer.write(batch, columns, headings)
-
-
-def _with_confidence(misc: str, confidence: float) -> str:
-    kept = [note for note in misc.split("|") if note != "_" and not note.startswith("Confidence=")]
-    return "|".join([f"Confidence={confidence:.3f}", *kept])
+def to_conllu(annotated: Annotated) -> bytes:
+    """CoNLL-U input keeps all but its predicted columns. Pass the result to `number_sentences`."""
+    source, batch = annotated
+    if source.block is not None:
+        strings = batch.forms.strings
+        cells = {
+            x.conllu: strings(batch.columns[n]) for n, x in COLUMNS.items() if n in batch.columns
+        }
+        if FEATS in cells:
+            cells[FEATS] = list(map(_in_ud_order, cells[FEATS]))
+        if (notes := _notes(batch)) is not None:
+            cells[MISC] = list(map(_with_notes, source.block.column(MISC), strings(notes)))
+        return source.block.replace(cells)
+    batch = batch.without_whitespace()
+    rows, headings = batch.rows, {}
+    if source.records and not source.is_unfinished:
+        # SpaceAfter=No would join a text to the next one.
+        ends = np.array(batch.text_starts)
+        rows["flags"][ends[ends > 0] - 1] |= np.uint8(RowFlag.BEFORE_SPACE)
+    if not (source.one_sentence_each or source.continues):
+        headings = dict(zip(batch.text_starts, map(_heading, source.records), strict=False))
+    empty = np.zeros(len(batch), np.int32)
+    columns = [rows["token"].copy(), rows["word"].copy()]
+    columns += [batch.columns.get(name, empty) for name in ("lemma", "pos", "tag", "morph")]
+    return _writer(batch).conllu(batch, columns, _notes(batch), headings)
 
 
-def _in_ud_order(features: str) -> str:
-    """spaCy sorts NumType before Number; Universal Dependencies ignores case."""
-    return "|".join(sorted(features.split("|"), key=str.lower))
+def number_sentences(parts: Iterable[bytes]) -> Iterator[bytes]:
+    count = 0
+    for part in parts:
+        data, count = numbered(part, count)
+        yield data
 
 
-def _heading(record: Record) -> str:
+def _writer(batch: TokenBatch) -> LineWriter:
+    return batch.workspace.state(LineWriter, LineWriter)
+
+
+def _as_forms(batch: TokenBatch, values: np.ndarray, spell: Callable[[Any], str]) -> np.ndarray:
+    distinct, places = np.unique(values, return_inverse=True)
+    return batch.forms.add_all(list(map(spell, distinct.tolist())))[places]
+
+
+def _notes(batch: TokenBatch) -> np.ndarray | None:
+    """What goes into the MISC column of each row."""
+    forms, notes = batch.forms, None
+    if batch.confidence is not None:
+        notes = _as_forms(batch, batch.confidence.round(3), "Confidence={:.3f}".format)
+    if (corrections := batch.columns.get(CORRECTION)) is not None:
+        notes = np.zeros_like(corrections) if notes is None else notes
+        for row in np.flatnonzero(corrections).tolist():
+            own = [forms.texts[notes[row]], f"CorrectForm={forms.texts[corrections[row]]}"]
+            notes[row] = forms.add("|".join(filter(None, own)))
+    return notes
+
+
+def _with_notes(misc: str, notes: str) -> str:
+    """A confidence replaces that of an earlier run, but a corpus keeps its own corrections."""
+    new = [x for x in notes.split("|") if not ("CorrectForm=" in x and "CorrectForm=" in misc)]
+    kept = [
+        x for x in misc.split("|") if not (x.startswith("Confidence=") and "Confidence=" in notes)
+    ]
+    return "|".join(note for note in (*new, *kept) if note not in ("", "_"))
+
+
+def _heading(record: Record) -> bytes:
     if name := record.get("id", ""):
         name = "".join(filter(str.isprintable, _BREAKS.sub(" ", name).strip()))
-    return f"# newdoc id = {name}\n" if name else "# newpar\n"
+    return f"# newdoc id = {name}\n".encode() if name else b"# newpar\n"
 
 
-def to_vertical(batches: Iterable[Batch]) -> Iterator[bytes]:
-    """A word and its predicted columns on each line, and a blank line after each sentence."""
-    for batch in map(with_given_tokens, batches):
-        pieces: list[list[str] | str] = [_cells(batch.words)]
-        for values in batch.labels.values():
-            pieces += ["\t", _cells(values)]
-        if batch.confidence is not None:
-            pieces += ["\t", [f"{sure:.3f}" for sure in batch.confidence]]
-        ends = ["\n"] * len(batch.words)
-        for end in batch.sentence_starts()[1:]:
-            ends[end - 1] = "\n\n"
-        yield _interleave([*pieces, ends], len(ends)).encode()
+def to_vertical(annotated: Annotated) -> bytes:
+    """A word and its predicted columns on each line. A list of tokens keeps one line for each."""
+    source, batch = annotated
+    batch = batch.without_whitespace() if source.records else batch.take(batch.token_rows())
+    columns = [batch.rows["word" if source.records else "token"].copy()]
+    columns += [batch.columns[name] for name in COLUMNS if name in batch.columns]
+    if batch.confidence is not None:
+        columns.append(_as_forms(batch, batch.confidence.round(3), "{:.3f}".format))
+    return _writer(batch).table(batch, columns)
 
 
-def _cells(values: list[str]) -> list[str]:
-    """No value may break its row or be empty."""
-    joined = "".join(values)
-    if "\t" in joined or "\n" in joined or "\r" in joined or " " in joined or not all(values):
-        return [" ".join(value.split()) or "_" for value in values]
-    return values
-
-
-def _interleave(pieces: list[list[str] | str], rows: int) -> str:
-    """Rows made of one item of each list, and of the plain strings between them."""
-    flat = [piece if isinstance(piece, str) else "" for piece in pieces] * rows
-    for place, piece in enumerate(pieces):
-        if not isinstance(piece, str):
-            flat[place :: len(pieces)] = piece
-    return "".join(flat)
-
-
-def to_jsonl(batches: Iterable[Batch]) -> Iterator[bytes]:
-    for batch in batches:
-        found = to_records(batch)
-        if batch.objects:
-            lines = map(with_keys, batch.objects, map(_with_text, batch.records, found))
-        else:
-            lines = map(dump, map(or_, batch.records, found) if batch.records else found)
-        yield "\n".join([*lines, ""]).encode()
+def to_jsonl(annotated: Annotated) -> bytes:
+    source, found = annotated.source, to_records(annotated)
+    if source.objects:
+        lines = map(with_keys, source.objects, map(_with_text, source.records, found))
+    else:
+        lines = map(dump, map(or_, source.records, found) if source.records else found)
+    return "\n".join([*lines, ""]).encode()
 
 
 def _with_text(record: Record, found: Record) -> Record:
     """A text that was taken from another key is written as "text" too."""
     return {"text": record["text"]} | found if record.get("text") else found
-
-
-class OutputFormat(NamedTuple):
-    write: Callable[[Iterable[Batch]], Iterator[bytes]]
-    suffixes: tuple[str, ...]  # the first is given to new files
-
-
-OUTPUT_FORMATS = {
-    "conllu": OutputFormat(to_conllu, (".conllu",)),
-    "vertical": OutputFormat(to_vertical, (".vrt", ".tsv")),
-    "jsonl": OutputFormat(to_jsonl, (".jsonl", ".ndjson")),
-    "spacy": OutputFormat(to_docbin, (".spacy",)),
-}

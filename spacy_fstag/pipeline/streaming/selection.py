@@ -8,8 +8,8 @@ from itertools import count, pairwise, tee
 from typing import NamedTuple
 
 from ...formats.corpus.batch import Batch
-from .outputs import to_conllu
-from .tagger import BatchTagger
+from .outputs import number_sentences, to_conllu
+from .runner import FileTagger
 
 # The choice is made among so many times the wanted number, or at least so many.
 _POOL_FACTOR, _MIN_POOL = 20, 5000
@@ -28,7 +28,7 @@ class DoubtfulSentence(NamedTuple):
     words: tuple[str, ...]
 
 
-def select_sentences(tagger: BatchTagger, batches: Iterable[Batch], wanted: int) -> Iterator[bytes]:
+def select_sentences(tagger: FileTagger, batches: Iterable[Batch], wanted: int) -> Iterator[bytes]:
     """CoNLL-U, in the order of the text.
 
     A correction mends its own token and, for a word that the model lacks, all others of that
@@ -39,18 +39,20 @@ def select_sentences(tagger: BatchTagger, batches: Iterable[Batch], wanted: int)
     pooled: set[tuple[str, ...]] = set()
     numbers = count()
     tagged, copies = tee(tagger.annotate(batches, confidence=True))
-    for batch, text in zip(tagged, to_conllu(copies), strict=True):
+    for (_, batch), text in zip(tagged, number_sentences(map(to_conllu, copies)), strict=True):
+        batch = batch.without_whitespace()
         assert batch.confidence is not None
+        found, confidence = batch.words(), batch.confidence.round(3).tolist()
         spans = pairwise(batch.sentence_starts())
         for (start, end), conllu in zip(spans, text.split(b"\n\n"), strict=False):
             doubts: dict[str, float] = {}
-            for word, sure in zip(batch.words[start:end], batch.confidence[start:end], strict=True):
+            for word, sure in zip(found[start:end], confidence[start:end], strict=True):
                 if (doubt := 1 - sure) > _MIN_DOUBT:
                     doubts[word] = max(doubts.get(word, 0), doubt)
                     if not tagger.is_known(word):
                         unknown[word] = unknown.get(word, 0) + doubt
             # A repeated sentence has counted towards its words' errors, and is corrected once.
-            if (words := tuple(batch.words[start:end])) in pooled:
+            if (words := tuple(found[start:end])) in pooled:
                 continue
             pooled.add(words)
             worth = _per_effort(sum(doubts.values()), end - start)

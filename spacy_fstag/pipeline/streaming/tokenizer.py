@@ -1,22 +1,22 @@
-"""Cutting endless text into words with a pipeline's tokenizer, in bounded memory."""
+"""Cutting endless text into a token batch with any tokenizer of a pipeline, in bounded memory."""
 
 import gc
 import re
 import unicodedata
 from bisect import bisect_left
 from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
-from itertools import accumulate, pairwise
-from typing import Any, NamedTuple
+from itertools import accumulate
+from typing import Any
 
-import numpy as np
-import spacy
-from spacy import attrs
 from spacy.language import Language
 from spacy.tokenizer import Tokenizer
+from spacy.util import get_words_and_spaces, registry
 from spacy.vocab import Vocab
 
-from ...text.sentence import Multiword, SentenceMark
+from ...text.batch import TokenBatch
+from ..doc.batches import add_docs
 from ..tokenizer.component import FstTokenizer
 from ..tokenizer.fallback import MAX_WORD_LENGTH
 
@@ -26,86 +26,56 @@ _MAX_WORDS = 150_000
 _MAX_CHARACTERS = 30_000_000
 # Composing is quadratic in a run of combining marks, so it goes piece by piece.
 _PIECE = re.compile(r"\S{1,256}")
-
-
-class CutTexts(NamedTuple):
-    """The tokens of some texts, end to end."""
-
-    words: list[str]
-    spaces: list[bool]
-    sizes: list[int]  # by text
-    marks: np.ndarray
-    # Each multiword token, and its words unless they are the tokens that it spans.
-    multiwords: list[tuple[Multiword, tuple[str, ...]]]
+_RULES = "prefix_search", "suffix_search", "infix_finditer", "token_match", "url_match"
 
 
 class StreamTokenizer:
-    """`reload` makes a tokenizer of another class than spaCy's own anew, with a new vocabulary."""
+    """For one thread at a time. A tokenizer that makes Docs is copied, with a new vocabulary."""
 
-    def __init__(self, tokenizer: Any, reload: Callable[[], Any]) -> None:
-        self._make = partial(_bare_copy, tokenizer) if type(tokenizer) is Tokenizer else reload
-        self._learned = tokenizer if isinstance(tokenizer, FstTokenizer) else None
-        self._tokenizer: Any = None
-        self._words: dict[int, str] = {}
-        self._characters = 0
+    def __init__(self) -> None:
+        self._copy: Any = None
+        self._settings: list[Any] = []  # of the tokenizer that was copied
+        self._characters = self._words = 0
 
-    @classmethod
-    def of(cls, nlp: Language, model: str) -> "StreamTokenizer":
-        """That of a pipeline which was loaded from `model`."""
-        parts = [*nlp.component_names, "vocab"]
-        return cls(nlp.tokenizer, lambda: spacy.load(model, exclude=parts).tokenizer)
+    def reader(self, nlp: Language, finds_sentences: bool) -> Callable[[TokenBatch, str], None]:
+        """A function that appends a text to a batch. Ask for a new one for each batch."""
+        tokenizer: Any = nlp.tokenizer
+        if isinstance(tokenizer, FstTokenizer):
+            return partial(tokenizer.scan, finds_sentences=finds_sentences)
+        settings: list[Any] = [id(tokenizer)]
+        if type(tokenizer) is Tokenizer:
+            settings += [dict(tokenizer.rules or {}), *(getattr(tokenizer, x) for x in _RULES)]
+        is_full = self._words > _MAX_WORDS or self._characters > _MAX_CHARACTERS
+        if is_full or settings != self._settings:
+            self._copy = None
+            if is_full:
+                gc.collect()
+            self._copy = _bare_copy(tokenizer) if type(tokenizer) is Tokenizer else _new_like(nlp)
+            self._settings, self._characters, self._words = settings, 0, 0
+        return self._add_text
 
-    def __call__(self, texts: list[str]) -> CutTexts:
-        if not texts:
-            return CutTexts([], [], [], np.zeros(0, np.int8), [])
-        return self._through_docs(texts) if self._learned is None else _scan(self._learned, texts)
-
-    def _through_docs(self, texts: list[str]) -> CutTexts:
-        full = len(self._words) > _MAX_WORDS or self._characters > _MAX_CHARACTERS
-        if full or self._tokenizer is None:
-            self._renew()
-        self._characters += sum(map(len, texts))
-        composed = list(map(_composed, texts))
-        docs = list(map(self._tokenizer, composed))
-        columns = [attrs.ORTH, attrs.SPACY]
-        array = np.concatenate([doc.to_array(columns).reshape(-1, 2) for doc in docs])
-        ids, spaces = array[:, 0].tolist(), (array[:, 1] != 0).tolist()
-        strings = docs[0].vocab.strings
-        self._words.update((key, strings[key]) for key in set(ids).difference(self._words))
-        words = list(map(self._words.__getitem__, ids))
-        sizes = list(map(len, docs))
-        bounds = pairwise(accumulate(sizes, initial=0))
-        for text, plain, (a, b) in zip(texts, composed, bounds, strict=True):
-            if text != plain:
-                words[a:b] = _as_written(words[a:b], spaces[a:b], text)
-        return CutTexts(words, spaces, sizes, _unknown(len(words)), [])
-
-    def _renew(self) -> None:
-        if self._tokenizer is not None:
-            self._tokenizer = None
-            gc.collect()
-        self._tokenizer, self._words, self._characters = self._make(), {}, 0
+    def _add_text(self, batch: TokenBatch, text: str) -> None:
+        composed = _composed(text)
+        doc = self._copy(composed)
+        self._characters, self._words = self._characters + len(text), len(doc.vocab)
+        if composed == text and (type(self._copy) is Tokenizer or doc.text == text):
+            return add_docs(batch, [doc])
+        words, spaces = [token.text for token in doc], [bool(token.whitespace_) for token in doc]
+        # Some tokenizers drop whitespace. One that changes letters is taken at its word.
+        with suppress(ValueError):
+            words, spaces = get_words_and_spaces(words, composed)
+        batch.add_tokens(words if composed == text else _as_written(words, spaces, text), spaces)
 
 
-def _unknown(size: int) -> np.ndarray:
-    return np.full(size, SentenceMark.UNKNOWN, np.int8)
-
-
-def _scan(tokenizer: FstTokenizer, texts: list[str]) -> CutTexts:
-    words: list[str] = []
-    spaces: list[bool] = []
-    sizes, marks, multiwords = [], bytearray(), []
-    for text in texts:
-        scanner, first = tokenizer.scan(text), len(words)
-        words += scanner.words()
-        spaces += scanner.spaces
-        sizes.append(len(words) - first)
-        marks += scanner.marks()
-        for start, end, start_char, end_char, inner in scanner.multiwords:
-            multiword = Multiword(first + start, first + end, text[start_char:end_char])
-            multiwords.append((multiword, inner))
-    found = np.frombuffer(marks, np.int8) if tokenizer.sets_sentences else _unknown(len(words))
-    return CutTexts(words, spaces, sizes, found, multiwords)
+def _new_like(nlp: Language) -> Any:
+    """The tokenizer itself if the config does not describe it, or if it cannot be saved."""
+    tokenizer: Any = nlp.tokenizer
+    create = registry.resolve({"tokenizer": nlp.config["nlp"]["tokenizer"]})["tokenizer"]
+    new: Any = type(nlp)(create_tokenizer=create).tokenizer
+    if type(new) is not type(tokenizer) or not hasattr(new, "from_bytes"):
+        return tokenizer
+    new.from_bytes(tokenizer.to_bytes(exclude=["vocab"]), exclude=["vocab"])
+    return new
 
 
 def _bare_copy(tokenizer: Any) -> Tokenizer:

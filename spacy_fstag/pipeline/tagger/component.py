@@ -5,7 +5,6 @@ import warnings
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
-from itertools import filterfalse
 from pathlib import Path
 from typing import Any
 
@@ -26,6 +25,7 @@ from ...rules.ruleset import RuleSet, RuleSettings
 from ...tagging.model import KIND, Beam, Model
 from ...tagging.plugins import Plugins
 from ...tagging.tagger import COMMON_WORDS, Tagger, Tagging
+from ...text.batch import TokenBatch
 from ...text.columns import COLUMNS
 from ...text.sentence import Sentence
 from ...text.tagset import TagSet
@@ -40,16 +40,15 @@ from ..component import Component, ScoreFunction
 from ..configs import note_requirements
 from ..corpus import doc_to_sentences, or_training_corpus
 from ..doc.conversion import refusing_glued_words
-from ..doc.multiword import has_words_found
 from ..examples import corpus_name, example_sentences, reference_of, training_seed
 from ..raw_text import checking_tokenizer
 from ..saving import pipelines_of
 from ..tokenizer.component import FstTokenizer
-from .annotation import Annotator, OutputOptions
-from .extensions import register_extensions
+from .docs import DocWriter, register_extensions
 from .inputs import ExampleCache, Preparation, count_corpus, find_clusters
 from .pipelines import declare_columns, keep_whole, terms_to_keep_whole, weigh_columns
-from .words import WrittenForms, check_references, find_words
+from .stage import Labels, OutputOptions, TaggerStage
+from .words import WrittenForms, check_references
 
 
 class FstTagger(Component):
@@ -79,7 +78,7 @@ class FstTagger(Component):
         self._model: Model | None = None
         self._examples: ExampleCache | None = None
         # None while the learner is ahead of `_model`.
-        self._annotator: Annotator | None = None
+        self._writer: DocWriter | None = None
         # Held while the model is replaced, so that no change is made to an outdated one.
         self._lock = threading.RLock()
         # Finds the words of multiword tokens, where the tagger was saved without its tokenizer.
@@ -89,7 +88,7 @@ class FstTagger(Component):
     @property
     def tagger(self) -> Tagger:
         """The model as it stands, for use without Docs."""
-        return self._ready().tagger
+        return self._ready().labels.tagger
 
     @property
     def labels(self) -> tuple[str, ...]:
@@ -107,9 +106,9 @@ class FstTagger(Component):
         docs (Iterable[Doc]): The docs to tag.
         RETURNS (Tagging): The tags of all their words, end to end, for `set_annotations`.
         """
-        annotator, docs = self._ready(), list(docs)
-        self._find_words(docs)
-        return annotator.predict(docs, annotator.read(docs))
+        _, stage, batch = self._prepare(list(docs))
+        stage.find_words(batch)
+        return stage.predict(batch)
 
     def set_annotations(self, docs: Iterable[Doc], predictions: Tagging) -> None:
         """Write predicted tags to docs.
@@ -117,9 +116,10 @@ class FstTagger(Component):
         docs (Iterable[Doc]): The docs to change.
         predictions (Tagging): What `predict` returned for them.
         """
-        annotator, docs = self._ready(), list(docs)
-        self._find_words(docs)
-        annotator.write(docs, annotator.read(docs), predictions)
+        writer, stage, batch = self._prepare(docs := list(docs))
+        stage.find_words(batch)
+        stage.add_columns(batch, predictions)
+        writer(docs, batch)
 
     def score(self, examples: Iterable[Example], **settings: Any) -> dict[str, Any]:
         """Score the columns that the model sets.
@@ -129,9 +129,9 @@ class FstTagger(Component):
         RETURNS (Dict[str, Any]): The scores, such as "tag_acc".
         """
         examples = list(examples)
-        if any(len(each.predicted) != len(each.reference) for each in examples):
+        if self.scorer and any(len(each.predicted) != len(each.reference) for each in examples):
             check_references(each.reference for each in examples)
-        return super().score(examples, **settings | {"columns": self._ready().columns})
+        return super().score(examples, **settings | {"columns": self._ready().labels.columns})
 
     def initialize(
         self,
@@ -206,14 +206,14 @@ class FstTagger(Component):
         )
         model, trainer = start_training(counts, config)
         with self._lock:
-            annotator = self._adopt(model, 0 if trainer else COMMON_WORDS)
+            writer = self._adopt(model, 0 if trainer else COMMON_WORDS)
             self._examples = ExampleCache(trainer, with_forms) if trainer else None
             self._stored_tokenizer = None
         self._after_model_change()
         if nlp is not None:
             self._made_by(nlp)
             note_requirements(nlp)
-            weigh_columns(nlp, self, annotator.columns)
+            weigh_columns(nlp, self, writer.labels.columns)
 
     def update(
         self,
@@ -236,10 +236,10 @@ class FstTagger(Component):
         with self._lock:
             cache = self._examples or self._resume()
             if cache is not None:
-                if self._annotator is not None:
+                if self._writer is not None:
                     self._after_model_change()
                 losses[self.name] += cache.trainer.train_on(cache.lattices(examples))
-                self._annotator = None
+                self._writer = None
         return losses
 
     def finish_update(self, sgd: Any) -> None:
@@ -331,9 +331,20 @@ class FstTagger(Component):
             self._change(factors=(*model.factors, factor))
 
     def _annotate(self, docs: Sequence[Doc]) -> None:
-        annotator = self._annotator or self._ready()
-        self._find_words(docs)
-        annotator.annotate(docs)
+        writer, stage, batch = self._prepare(docs)
+        stage(batch)
+        writer(docs, batch)
+
+    def _prepare(self, docs: Sequence[Doc]) -> tuple[DocWriter, TaggerStage, TokenBatch]:
+        writer, options = self._ready(), self._options
+        # Otherwise it is enough that the writer leaves the docs' own values in place.
+        needs_values = options.keep_tags or (options.confidence and not options.overwrite)
+        batch = self._read(docs, list(writer.labels.values) if needs_values else ())
+        return writer, TaggerStage(writer.labels, options, self._multiword_tokenizer), batch
+
+    def _file_stage(self, confidence: bool) -> TaggerStage:
+        options = replace(self._options, confidence=confidence, n_best=0)
+        return TaggerStage(self._ready().labels, options, self._multiword_tokenizer)
 
     @property
     def _multiword_tokenizer(self) -> FstTokenizer | None:
@@ -341,17 +352,12 @@ class FstTagger(Component):
         tokenizer = self._stored_tokenizer or self.tokenizer
         return tokenizer if tokenizer is not None and tokenizer._has_multiwords else None
 
-    def _find_words(self, docs: Sequence[Doc]) -> None:
-        if (tokenizer := self._multiword_tokenizer) is not None:
-            for doc in filterfalse(has_words_found, docs):
-                find_words(doc, tokenizer, self.tagger)
-
-    def _ready(self) -> Annotator:
-        if (annotator := self._annotator) is not None:
-            return annotator
+    def _ready(self) -> DocWriter:
+        if (writer := self._writer) is not None:
+            return writer
         with self._lock:
-            if self._annotator is not None:
-                return self._annotator
+            if self._writer is not None:
+                return self._writer
             trainer = self._require_trained(self._examples).trainer
             return self._adopt(trainer.calibrated(trainer.snapshot()), 0)
 
@@ -361,15 +367,15 @@ class FstTagger(Component):
             self._ready()
             return self._require_trained(self._model)
 
-    def _adopt(self, model: Model, common_words: int = COMMON_WORDS) -> Annotator:
+    def _adopt(self, model: Model, common_words: int = COMMON_WORDS) -> DocWriter:
         # The saved model keeps its own limits, so that a setting can be taken back.
         limited = replace(model, beam=replace(model.beam, **self._limits))
         tagger = Tagger(limited, common_words, self._plugins)
-        annotator = Annotator(tagger, self.vocab, self._options)
-        self._model, self._annotator = model, annotator
+        writer = DocWriter(Labels(tagger, self._options.columns), self.vocab, self._options)
+        self._model, self._writer = model, writer
         if (nlp := self._pipeline()) is not None:
-            declare_columns(nlp, self, annotator.columns)
-        return annotator
+            declare_columns(nlp, self, writer.labels.columns)
+        return writer
 
     def _change(self, **parts: Any) -> None:
         with self._lock:

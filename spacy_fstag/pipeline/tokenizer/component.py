@@ -3,11 +3,10 @@
 import threading
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
-from spacy import attrs
 from spacy.language import Language
 from spacy.scorer import Scorer
 from spacy.tokens import Doc
@@ -18,20 +17,21 @@ from ...core.validation import Bundle
 from ...errors import FstagError
 from ...formats.bundle import bundle_from_bytes, bundle_to_bytes, read_bundle, reading, write_bundle
 from ...formats.text import StrPath
+from ...text.batch import TokenBatch
+from ...text.forms import FormTable
+from ...text.workspace import ThreadWorkspaces
 from ...tokenizer.model import KIND, TokenizerModel
 from ...tokenizer.scanner import TextScanner
 from ...tokenizer.training.tokenizer import train_tokenizer
 from ..corpus import has_no_text, or_training_corpus, read_sentences
-from ..doc.arrays import from_array
+from ..doc.batches import make_doc
 from ..doc.conversion import refusing_glued_words
-from ..doc.multiword import new_word, note_words_found, register_extensions, set_multiword
+from ..doc.multiword import note_words_found, register_extensions
 from ..examples import corpus_name, example_sentences, training_seed
 from ..saving import drop_scores, pipelines_of
 from .fallback import RuleBasedCutter
 from .lexemes import speed_up_lexemes
 from .special_cases import SpecialCase, SpecialCases, checked_case
-
-_SENT_START = [int(attrs.SENT_START)]
 
 
 class FstTokenizer:
@@ -43,7 +43,9 @@ class FstTokenizer:
         self._cases: dict[str, SpecialCase] = {}
         self._compiled: SpecialCases | None = SpecialCases({})  # None once a case is added
         self._lock = threading.Lock()
-        self._threads = threading.local()
+        # The components that follow it use these too, and so find its forms.
+        self.workspaces = ThreadWorkspaces()
+        self._make_scanner = partial(_new_scanner, None, lang)
         speed_up_lexemes(vocab.lex_attr_getters)  # type: ignore[attr-defined]
         register_extensions()
 
@@ -53,21 +55,14 @@ class FstTokenizer:
         text (str): Any text; `doc.text` is the same, character for character.
         RETURNS (Doc): The tokens.
         """
-        special = self._special
+        special, batch = self._special, TokenBatch(self.workspaces.current())
         found = special.find(text)
-        scanner = self._scan(text, found)
-        vocab: Any = self.vocab
+        self._scanner(batch).scan(batch, text, found, self.sets_sentences)
         try:
-            # A string that is added inside a memory zone vanishes with it.
-            words: Any = scanner.ids(vocab.strings, not vocab.in_memory_zone)
-            doc: Any = Doc(vocab, words, scanner.spaces)
+            doc: Any = make_doc(self.vocab, batch)
         except UnicodeEncodeError:
             cause = "the text holds half a surrogate pair, which spaCy cannot store"
             raise FstagError(f"{cause}; decode it with errors='replace'") from None
-        if self.sets_sentences:
-            from_array([doc], _SENT_START, scanner.sent_starts())
-        for _, _, start, end, inner in scanner.multiwords:
-            set_multiword(doc, start, end, text[start:end], list(map(new_word, inner)))
         for start, pieces in found if special.has_norms else ():
             string = "".join(pieces)
             span: Any = doc.char_span(start, start + len(string))
@@ -207,9 +202,10 @@ class FstTokenizer:
     def __setstate__(self, data: bytes) -> None:
         self.from_bytes(data)
 
-    def scan(self, text: str) -> TextScanner:
-        """The calling thread's scanner, with the text's tokens in it: for use without Docs."""
-        return self._scan(text, self._special.find(text))
+    def scan(self, batch: TokenBatch, text: str, finds_sentences: bool = True) -> None:
+        """Append a text's tokens to a batch, for use without Docs."""
+        marks = finds_sentences and self.sets_sentences
+        self._scanner(batch).scan(batch, text, self._special.find(text), marks)
 
     @property
     def _has_multiwords(self) -> bool:
@@ -228,15 +224,9 @@ class FstTokenizer:
                 compiled = self._compiled = SpecialCases(dict(self._cases))
         return compiled
 
-    def _scan(self, text: str, special: list[tuple[int, list[str]]]) -> TextScanner:
-        threads = self._threads
-        scanner = getattr(threads, "scanner", None)
-        if scanner is None or scanner.is_full:
-            model = self._model or _untrained_model()
-            cutter = RuleBasedCutter(self._lang, self._model is not None)
-            scanner = threads.scanner = TextScanner(model, cutter)
-        scanner.scan(text, special, self.sets_sentences)
-        return scanner
+    def _scanner(self, batch: TokenBatch) -> TextScanner:
+        make = self._make_scanner
+        return batch.workspace.state(make, make)
 
     def _to_bundle(self) -> Bundle:
         model = None if self._model is None else self._model.to_bundle()
@@ -253,7 +243,12 @@ class FstTokenizer:
     def _adopt(self, model: TokenizerModel | None, cases: dict[str, SpecialCase]) -> None:
         with self._lock:
             self._cases, self._compiled = cases, SpecialCases(dict(cases))
-            self._model, self._threads = model, threading.local()
+            self._model, self.workspaces = model, ThreadWorkspaces()
+            self._make_scanner = partial(_new_scanner, model, self._lang)
+
+
+def _new_scanner(model: TokenizerModel | None, lang: str, forms: FormTable) -> TextScanner:
+    return TextScanner(model or _untrained_model(), RuleBasedCutter(lang, model is not None), forms)
 
 
 @cache

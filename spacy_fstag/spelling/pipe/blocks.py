@@ -2,15 +2,17 @@
 
 import re
 from bisect import bisect_right
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import accumulate
 from operator import add
 from typing import NamedTuple
 
-from ...pipeline.streaming.tokenizer import StreamTokenizer
+from spacy.language import Language
+
+from ...formats.corpus.batch import Batch
+from ...pipeline.component import Stage
+from ...pipeline.streaming.runner import Runner
 from ..findings import CONTRACTION, Finding, corrected_text
-from ..passage import Passage
-from ..speller import Speller
 from ..token_loops import cut_words
 from ..words.contractions import MAX_PIECES
 
@@ -68,16 +70,17 @@ class CheckedBlock(NamedTuple):
 
 
 def check_lines(
-    speller: Speller,
-    cut: StreamTokenizer,
+    nlp: Language,
+    stages: Sequence[Stage],
     lines: Iterable[tuple[int, str]],
     *,
     by_line: bool = False,
 ) -> Iterator[CheckedBlock]:
-    """`lines` are numbered and keep their ends."""
+    """The last stage is a speller. `lines` are numbered and keep their ends."""
+    runner = Runner()
     for number, text in lines if by_line else _blocks(lines):
-        words, spaces, *_ = cut([text])
-        yield CheckedBlock(number, words, spaces, speller.check([Passage(words, spaces)])[0])
+        [(_, batch)] = runner.annotate(nlp, stages, [Batch(records=[{"text": text}])])
+        yield CheckedBlock(number, *batch.result[0])
 
 
 def _can_encode(text: str, encoding: str) -> bool:

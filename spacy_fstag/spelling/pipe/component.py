@@ -4,7 +4,6 @@ import threading
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 
-from spacy import attrs
 from spacy.language import Language
 from spacy.tokens import Doc
 from spacy.training import Example
@@ -23,7 +22,6 @@ from ...pipeline.corpus import (
     or_training_corpus,
     read_sentences,
     read_token_lists,
-    strings_of,
 )
 from ...pipeline.doc.conversion import refusing_glued_words
 from ...pipeline.examples import corpus_name, example_sentences, training_seed
@@ -31,16 +29,13 @@ from ...pipeline.raw_text import checking_tokenizer
 from ..findings import Finding, corrected_text
 from ..model import KIND, SpellerModel
 from ..options import Options
-from ..passage import Passage
 from ..speller import Speller
-from ..token_loops import read_tokens
 from ..training.dictionary import WordSources
 from ..training.misspellings import read_error_pairs
 from ..training.speller import SpellerConfig, train_speller
 from . import extensions
+from .stage import CheckedText, SpellerStage, tokens_of
 from .word_lists import dictionary_words, personal_entries
-
-_COLUMNS = [attrs.ORTH, attrs.SPACY, attrs.SENT_START]
 
 
 class FstSpeller(Component):
@@ -64,7 +59,6 @@ class FstSpeller(Component):
         self._speller: Speller | None = None
         self._added: list[str] = []  # they enter the model together, when it is next used
         self._changing = threading.Lock()
-        self._strings = strings_of(vocab)
         extensions.register_extensions()
 
     @property
@@ -82,7 +76,8 @@ class FstSpeller(Component):
         docs (Iterable[Doc]): The docs to check.
         RETURNS (List[List[Finding]]): The findings of each, for `set_annotations`.
         """
-        return self.speller.check([Passage(*self._read(doc)) for doc in docs])
+        SpellerStage(self.speller)(batch := self._read(list(docs)))
+        return [text.findings for text in batch.result]
 
     def set_annotations(self, docs: Iterable[Doc], predictions: Sequence[list[Finding]]) -> None:
         """Write findings to docs.
@@ -90,8 +85,10 @@ class FstSpeller(Component):
         docs (Iterable[Doc]): The docs to change.
         predictions (Sequence[List[Finding]]): What `predict` returned for them.
         """
-        for doc, findings in zip(docs, predictions, strict=True):
-            self._write(doc, *self._read(doc)[:2], findings)
+        texts = zip(tokens_of(self._read(docs := list(docs))), predictions, strict=True)
+        self._write(
+            docs, [CheckedText(words, spaces, found) for (words, spaces, _), found in texts]
+        )
 
     def add_words(self, words: Iterable[str] | StrPath) -> None:
         """Accept and suggest these words too, without retraining. They are saved with the model.
@@ -106,26 +103,22 @@ class FstSpeller(Component):
             self._after_model_change()
 
     def _annotate(self, docs: Sequence[Doc]) -> None:
-        columns = list(map(self._read, docs))
-        found = self.speller.check([Passage(*parts) for parts in columns])
-        for doc, (words, spaces, _), findings in zip(docs, columns, found, strict=True):
-            self._write(doc, words, spaces, findings)
+        SpellerStage(self.speller)(batch := self._read(docs))
+        self._write(docs, batch.result)
 
-    def _read(self, doc: Doc) -> tuple[list[str], list[bool], list[int]]:
-        strings = self._strings if doc.vocab is self.vocab else strings_of(doc.vocab)
-        return read_tokens(doc.to_array(_COLUMNS), strings)
+    def _file_stage(self, confidence: bool) -> SpellerStage:
+        return SpellerStage(self.speller)
 
-    def _write(
-        self, doc: Doc, words: list[str], spaces: list[bool], findings: list[Finding]
-    ) -> None:
-        if doc.user_data:
-            if self.overwrite:
-                extensions.clear(doc)
-            elif extensions.is_checked(doc):
-                return
-            else:
-                findings = [found for found in findings if not extensions.is_decided(doc, found)]
-        extensions.annotate(doc, findings, corrected_text(words, spaces, findings))
+    def _write(self, docs: Sequence[Doc], texts: Iterable[CheckedText]) -> None:
+        for doc, (words, spaces, findings) in zip(docs, texts, strict=True):
+            if doc.user_data:
+                if self.overwrite:
+                    extensions.clear(doc)
+                elif extensions.is_checked(doc):
+                    continue
+                else:
+                    findings = [x for x in findings if not extensions.is_decided(doc, x)]
+            extensions.annotate(doc, findings, corrected_text(words, spaces, findings))
 
     def initialize(
         self,

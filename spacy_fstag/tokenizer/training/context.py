@@ -9,7 +9,7 @@ import numpy as np
 from ...core.maps import KeyIndex
 from ...core.rows import starts_of
 from ..context import analysis_features, gap_kinds, sentence_examples
-from ..forms import FormTable, TokenSequence
+from ..forms import TokenForms, TokenSequence
 from ..graphemes import fold
 from ..linear import HashedWeights, fit_choices
 from ..model import N_TRAITS
@@ -65,7 +65,7 @@ class ScannedTokens:
         self.texts = [row[0] for row in rows]
         self.values = np.array([row[1:] for row in rows], np.int64).reshape(-1, 3)
 
-    def sequence(self, table: FormTable) -> TokenSequence:
+    def sequence(self, table: TokenForms) -> TokenSequence:
         sequence = TokenSequence(table)
         sequence.extend(self.texts, self.values[:, 0].tolist())
         return sequence
@@ -82,7 +82,7 @@ def train_context(
     flags = []
     features, sizes, chosen = [], [], []
     for number, (part, tokens) in enumerate(zip(parts, folds, strict=True)):
-        table = FormTable(words, traits[number])
+        table = TokenForms(words, traits[number])
         size = len(tokens) // CAPITALS_SHARE
         changed = [in_capitals(tokens[:size])]
         if lacks_emoji:
@@ -107,7 +107,7 @@ def train_context(
 
 def _traits(parts: Sequence[ScannedTokens]) -> tuple[np.ndarray, list[np.ndarray]]:
     """The commonest words, and their traits: without each fold in turn, and last with all."""
-    plain = FormTable(np.zeros(0, np.uint32), np.zeros((0, N_TRAITS), np.uint8))
+    plain = TokenForms(np.zeros(0, np.uint32), np.zeros((0, N_TRAITS), np.uint8))
     token_keys = np.concatenate([part.sequence(plain).keys() for part in parts])
     keys, words, counts = np.unique(token_keys, return_inverse=True, return_counts=True)
     flags, classes, labels = np.concatenate([part.values for part in parts]).T

@@ -9,7 +9,7 @@ import numpy as np
 
 from ...core.maps import KeyIndex
 from ...core.rows import Rows
-from ..forms import FormTable, TokenSequence
+from ..forms import TokenForms, TokenSequence
 from ..linear import HashedWeights, fit_choices
 from ..model import N_TRAITS
 from ..segmenter import MAX_WORD_UNITS, N_CLASSES, N_ENDINGS, Segmenter
@@ -115,7 +115,7 @@ def train_joiner(
     folds: Sequence[Sequence[CorpusToken]], seed: int
 ) -> tuple[Segmenter | None, np.ndarray]:
     """The segmenter that finds words with spaces, and the kinds of gap that it is asked about."""
-    table = FormTable(np.zeros(0, np.uint32), np.zeros((0, N_TRAITS), np.uint8))
+    table = TokenForms(np.zeros(0, np.uint32), np.zeros((0, N_TRAITS), np.uint8))
     if not any(" " in token.text for tokens in folds for token in tokens):
         return None, np.zeros(0, np.uint32)
     parts = [
@@ -142,7 +142,7 @@ def train_joiner(
 
 
 def _split_at_spaces(
-    tokens: Sequence[CorpusToken], table: FormTable
+    tokens: Sequence[CorpusToken], table: TokenForms
 ) -> tuple[TokenSequence, np.ndarray, np.ndarray]:
     """Tokens as chunks alone would give them; whether each starts a word; and its class."""
     rows = [

@@ -32,10 +32,9 @@ def resolve_corrections(tagger: Tagger, counts: Counts) -> CorrectedTags:
         place = names.index("morph")
         labels = [_unless_unfilled(label, place, known, is_annotated) for label in labels]
     agreeing = [_agreeing(label, known) for label in labels]
-    words, decoder = counts.words.values(), tagger.decoder
-    decoder.read_words(words, sentence_marks(counts.sentence_starts))
+    batch = tagger.batch_of(counts.words.values(), sentence_marks(counts.sentence_starts))
     allowed = {place: agreeing[label] for place, label in enumerate(ids.tolist())}
-    likeliest = tagger.decode(decoder, lambda: words, allowed=allowed).tags
+    likeliest = tagger.decode(batch, allowed=allowed).tags
     tags = np.where(np.array([any(label) for label in labels])[ids], likeliest, MISSING)
     numbers = {label: tag for tag, label in enumerate(known)}
     mistaken_for: dict[Label, Counter[int]] = defaultdict(Counter)

@@ -14,7 +14,8 @@ from spacy_fstag.formats.corpus import conllu
 from spacy_fstag.formats.corpus.conllu_block import scan
 from spacy_fstag.formats.corpus.files import read_corpus
 from spacy_fstag.formats.corpus.inputs import read_batches
-from spacy_fstag.pipeline.streaming.outputs import OUTPUT_FORMATS
+from spacy_fstag.pipeline.streaming.formats import OUTPUT_FORMATS
+from spacy_fstag.pipeline.streaming.runner import Runner
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*(skipped as a|read with word)")
 
@@ -30,6 +31,10 @@ def edit(rng, content):
         piece = rng.choice(PIECES) if rng.random() < 0.8 else content[other : other + 40]
         content = content[:place] + piece + content[place + rng.choice([0, 1, 2, 3, 30]) :]
     return content
+
+
+def tag_all_alike(batch):
+    batch.columns["tag"] = batch.forms.add_all(["X"] * len(batch))
 
 
 def damaged_files(folder, monkeypatch, samples, rounds=ROUNDS):
@@ -69,11 +74,11 @@ def test_text_to_tag(tmp_path, monkeypatch, input_format):
     for path in damaged_files(tmp_path, monkeypatch, CORPORA + [JSONL, TEXT, TABLE] * 5, rounds):
         with suppress(FormatError):
             for batch in read_batches(path, input_format):
-                batch.labels = {"tags": ["X"] * len(batch.words)}
                 if not batch.records:
+                    annotated = list(Runner().annotate(None, [tag_all_alike], [batch]))
                     output = {
-                        name: b"".join(OUTPUT_FORMATS[name].write([batch]))
-                        for name in ("conllu", "vertical", "jsonl")
+                        name: b"".join(each.join(map(each.encode, annotated)))
+                        for name, each in OUTPUT_FORMATS.items()
                     }
                     assert len(scan(output["conllu"])) == len(batch.words)
                 written += 1

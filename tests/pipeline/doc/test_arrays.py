@@ -12,7 +12,7 @@ from spacy.vocab import Vocab
 from spacy_fstag.pipeline.doc import arrays
 
 WRITTEN = [int(x) for x in (attrs.SENT_START, attrs.TAG, attrs.POS, attrs.MORPH, attrs.LEMMA)]
-READ = [int(attrs.ORTH), int(attrs.IDX), *WRITTEN]
+READ = [int(attrs.ORTH), int(attrs.SPACY), *WRITTEN]
 
 
 class OwnDoc(Doc):

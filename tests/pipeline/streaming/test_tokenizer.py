@@ -1,5 +1,6 @@
 import unicodedata
 
+import numpy as np
 import pytest
 import spacy
 from hypothesis import given
@@ -7,6 +8,8 @@ from hypothesis import strategies as st
 
 from spacy_fstag.pipeline.streaming import tokenizer as word_cutter
 from spacy_fstag.pipeline.streaming.tokenizer import StreamTokenizer
+from spacy_fstag.text.batch import RowFlag, TokenBatch
+from spacy_fstag.text.workspace import Workspace
 
 PIECES = [*" \n.,(\"'’-:)é1a", "isn't", "U.S.", "http://a.org/b", "  ", "root", ":-)", "km"]
 
@@ -16,9 +19,20 @@ def nlp():
     return spacy.blank("en")
 
 
+def cutter(nlp, tokenizer):
+    def cut(texts):
+        batch, add_text = TokenBatch(Workspace()), tokenizer.reader(nlp, True)
+        for text in texts:
+            add_text(batch, text)
+        spaces = batch.has(RowFlag.BEFORE_SPACE).tolist()
+        return batch.words(), spaces, np.diff(batch.text_starts).tolist()
+
+    return cut
+
+
 @pytest.fixture(scope="module")
 def cut(nlp):
-    return StreamTokenizer(nlp.tokenizer, None)
+    return cutter(nlp, StreamTokenizer())
 
 
 @given(st.lists(st.lists(st.sampled_from(PIECES)).map("".join), min_size=1, max_size=3))
@@ -47,9 +61,9 @@ def test_new_words_do_not_pile_up(monkeypatch, language):
     monkeypatch.setattr(word_cutter, "_MAX_WORDS", 250)
     nlp = spacy.blank(language)
     before = len(nlp.vocab.strings)
-    cut = StreamTokenizer(nlp.tokenizer, lambda: spacy.blank(language).tokenizer)
+    cut = cutter(nlp, tokenizer := StreamTokenizer())
     for start in range(0x4E00, 0x4E00 + 800, 100):
         words = list(map(chr, range(start, start + 100)))
         assert [word for word in cut([" ".join(words)])[0] if word != " "] == words
-    assert chr(0x4E00) not in cut._tokenizer.vocab.strings
+    assert chr(0x4E00) not in tokenizer._copy.vocab.strings
     assert len(nlp.vocab.strings) == before

@@ -6,12 +6,14 @@ import unicodedata
 import pytest
 import spacy
 from spacy.tokens import DocBin
+from streaming import tagged
 from support import SAMPLE_TRAIN
 
 from spacy_fstag.formats.corpus import inputs
 from spacy_fstag.formats.corpus.files import read_corpus
 from spacy_fstag.pipeline.streaming import windows
-from spacy_fstag.pipeline.streaming.tagger import BatchTagger
+from spacy_fstag.pipeline.streaming.runner import FileTagger
+from spacy_fstag.pipeline.tagger.stage import TaggerStage
 
 
 @pytest.fixture
@@ -20,8 +22,8 @@ def run(tmp_path, monkeypatch):
         monkeypatch.setattr(inputs, "MAX_PARAGRAPH_CHARACTERS", size)
         monkeypatch.setattr(inputs, "MAX_RUN_TOKENS", size)
         (tmp_path / "in.txt").write_text(text, encoding="utf-8")
-        batches = inputs.read_batches(tmp_path / "in.txt", input_format)
-        return b"".join(tagger(batches, output_format, output_format != "spacy"))
+        confidence = output_format != "spacy"
+        return tagged(tagger, tmp_path / "in.txt", input_format, output_format, confidence)
 
     return run
 
@@ -32,7 +34,7 @@ def case(request, french_corpus):
     corpus = read_corpus(french_corpus if request.param == "french" else SAMPLE_TRAIN)
     text = " ".join(f'{each.text} "Mr. Smith  asks: café?"' for each in corpus)
     model = request.getfixturevalue(f"{request.param}_model")
-    return BatchTagger(str(model)), unicodedata.normalize("NFD", text)
+    return FileTagger(str(model)), unicodedata.normalize("NFD", text)
 
 
 @pytest.mark.parametrize("input_format", ["text", "lines", "tokens"])
@@ -58,18 +60,12 @@ def test_documents_end_between_sentences_and_spell_the_text(run, case):
 
 @pytest.mark.parametrize("text", ["on and " * 3000, "Go.Stop!" * 2000, ("x" * 1500 + " ") * 9])
 def test_text_without_sentences_or_spaces(run, pipeline_model, text):
-    tagger = BatchTagger(str(pipeline_model))
+    tagger = FileTagger(str(pipeline_model))
     assert run(tagger, text, 1009) == run(tagger, text, 10**9)
 
 
 def test_a_window_does_not_grow_with_the_text(run, pipeline_model, monkeypatch):
-    tagger, sizes = BatchTagger(str(pipeline_model)), []
-    tag = tagger._tag
-
-    def counting(batch, confidence):
-        sizes.append(len(batch.words))
-        tag(batch, confidence)
-
-    monkeypatch.setattr(tagger, "_tag", counting)
+    tagger, sizes = FileTagger(str(pipeline_model)), []
+    monkeypatch.setattr(TaggerStage, "find_words", lambda _, batch: sizes.append(len(batch)))
     run(tagger, 'He said "no." ' * 5000, 2000)
     assert len(sizes) > 30 and max(sizes) < 2000 + 2 * windows.MARGIN

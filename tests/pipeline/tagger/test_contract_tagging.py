@@ -14,7 +14,7 @@ from support import SAMPLE_DEV, SAMPLE_TRAIN
 
 from spacy_fstag.errors import FstagError
 from spacy_fstag.formats.corpus.files import read_corpus
-from spacy_fstag.tagging import decoder
+from spacy_fstag.text import workspace
 
 TEXTS = [" ".join(sentence.words) for sentence in read_corpus(SAMPLE_DEV)]
 
@@ -80,7 +80,7 @@ def test_tags_depend_on_the_doc_alone(tagger_model, monkeypatch):
     for size in 1, 3, 1000:
         assert list(map(tags_of, nlp.pipe(texts, batch_size=size))) == alone
     assert list(map(tags_of, nlp.pipe(texts[::-1])))[::-1] == alone
-    monkeypatch.setattr(decoder, "CACHE_SIZE", 0)
+    monkeypatch.setattr(workspace, "MAX_MEMORY", 0)
     assert [tags_of(nlp(text)) for text in texts] == alone
     component, docs = nlp.get_pipe("fst_tagger"), [nlp.make_doc(text) for text in texts * 20]
     with ThreadPoolExecutor(4) as pool:
@@ -89,8 +89,8 @@ def test_tags_depend_on_the_doc_alone(tagger_model, monkeypatch):
 
 def test_words_with_the_same_bytes_are_told_apart(nlp):
     tagger = nlp.get_pipe("fst_tagger").tagger
-    tagger.tag(["in", "湩"])
-    assert (tagger.decoder.layout()[2] > 0).tolist() == [True, False]
+    _, counts = tagger.read(tagger.batch_of(["in", "湩"])).input.searched_rows()
+    assert (counts > 0).tolist() == [True, False]
 
 
 @pytest.mark.parametrize("word", ["zzqx", "Привет", "漢字", "🙂", "مرحبا", "\x00", "1.5e-9"])
@@ -144,11 +144,11 @@ def test_labels_and_caches_survive_a_memory_zone(morphology):
 
 
 def test_the_cache_of_new_words_is_bounded(nlp, monkeypatch):
-    monkeypatch.setattr(decoder, "CACHE_SIZE", 1 << 20)
+    monkeypatch.setattr(workspace, "MAX_MEMORY", 3 << 20)
     tagger = replaced(nlp.get_pipe("fst_tagger").tagger)
     for batch in range(30):
         tagger.tag([f"w{batch}x{i}" for i in range(1000)])
-        assert tagger.decoder.cache_size <= 2 << 20
+        assert len(tagger.batch_of([]).forms.texts) < 10_000
 
 
 def test_no_features_is_an_annotation(morphology, nlp):

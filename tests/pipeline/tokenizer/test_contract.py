@@ -17,7 +17,7 @@ from treebanks import blank, tokenizer_of, words_of
 from spacy_fstag.errors import FormatError, FstagError
 from spacy_fstag.formats.corpus.files import read_corpus
 from spacy_fstag.pipeline.corpus_factory import create_corpus
-from spacy_fstag.tokenizer import scanner
+from spacy_fstag.text import workspace
 
 TEXT = "She doesn't swim.  The old man reads\ntwo books."
 
@@ -85,10 +85,11 @@ def test_nothing_cached_outlives_a_memory_zone(nlp):
 
 
 def test_the_cache_of_new_words_is_bounded(nlp, monkeypatch):
-    monkeypatch.setattr(scanner, "MAX_FORMS", 50)
+    monkeypatch.setattr(workspace, "MAX_MEMORY", 30_000)
     expected = summary(nlp(TEXT))
-    scanners = [nlp.tokenizer.scan(f"word{number}") for number in range(200)]
-    assert len(set(map(id, scanners))) >= 4
+    for number in range(1000):
+        nlp.tokenizer(f"word{number}")
+        assert len(nlp.tokenizer.workspaces.current().forms.texts) < 200
     assert summary(nlp(TEXT)) == expected
 
 

@@ -1,0 +1,82 @@
+"""Sharing one stream of input among worker processes, with the output of a single process."""
+
+import mmap
+import sys
+from collections import deque
+from collections.abc import Iterable, Iterator
+from concurrent.futures import Future
+from itertools import chain, count
+from typing import TYPE_CHECKING, Any
+
+from ...errors import FormatError
+from ...formats.corpus.batch import Batch
+from .workers import process_pool
+
+if TYPE_CHECKING:
+    from ...pipeline.streaming.runner import FileTagger
+    from .tag import Job
+
+# Forked workers share the loaded model. Elsewhere forking is not safe, and each loads its own.
+_START_METHOD = "fork" if sys.platform == "linux" else "spawn"
+_BLOCKS_PER_WORKER = 4  # in flight
+# Output is some fifteen times the size of its text, and a pipe would copy it five times. So a
+# forked worker leaves it in shared memory, where each block in flight has a slot of this size.
+_SLOT_SIZE = 4 << 20
+
+# What a forked worker inherits.
+_tagger: "FileTagger | None" = None
+_slots: mmap.mmap | None = None
+
+
+def in_pieces(
+    job: "Job", tagger: "FileTagger", blocks: Iterable[Batch], jobs: int
+) -> Iterator[Any]:
+    """As `job.encode(tagger, blocks)`. A part is valid until the next one is asked for."""
+    global _tagger, _slots
+    n_slots = _BLOCKS_PER_WORKER * jobs
+    _tagger, _slots = tagger, mmap.mmap(-1, n_slots * _SLOT_SIZE)
+    shared, blocks, numbers = memoryview(_slots), iter(blocks), count()
+    running: deque[Future[Any]] = deque()
+
+    def finished(leaving: int) -> Iterator[Any]:
+        while len(running) > leaving or (running and running[0].done()):
+            part = running.popleft().result()
+            yield shared[part] if isinstance(part, slice) else part
+
+    try:
+        with process_pool(jobs, _START_METHOD) as pool:
+            try:
+                for block in blocks:
+                    if block.is_unfinished:
+                        # The pieces of one text depend on each other, so they are tagged here.
+                        yield from finished(0)
+                        yield from job.encode(tagger, _rest_of_text(block, blocks))
+                        continue
+                    yield from finished(n_slots - 1)
+                    running.append(pool.submit(_encode, job, block, next(numbers) % n_slots))
+            except FormatError:
+                # As with one process, all that comes before a bad line is written.
+                yield from finished(0)
+                raise
+            yield from finished(0)
+    finally:
+        _tagger = _slots = None
+
+
+def _rest_of_text(first: Batch, blocks: Iterator[Batch]) -> Iterator[Batch]:
+    for block in chain([first], blocks):
+        yield block
+        if not block.is_unfinished:
+            return
+
+
+def _encode(job: "Job", block: Batch, slot: int) -> Any:
+    """In a worker: the block's part of the output, or its place in shared memory."""
+    global _tagger
+    _tagger = _tagger or job.load()
+    [part] = job.encode(_tagger, [block])
+    if _slots is None or not isinstance(part, bytes) or len(part) > _SLOT_SIZE:
+        return part
+    place = slice(slot * _SLOT_SIZE, slot * _SLOT_SIZE + len(part))
+    _slots[place] = part
+    return place

@@ -1,0 +1,19 @@
+import numpy as np
+
+from ...text.batch import TokenBatch
+from ...text.forms import FormTable
+
+def in_ud_order(features: str) -> str: ...
+
+class LineWriter:
+    def __init__(self, forms: FormTable) -> None: ...
+    def table(self, batch: TokenBatch, columns: list[np.ndarray]) -> bytes: ...
+    def conllu(
+        self,
+        batch: TokenBatch,
+        columns: list[np.ndarray],
+        notes: np.ndarray | None,
+        headings: dict[int, bytes],
+    ) -> bytes: ...
+
+def numbered(data: bytes | memoryview, count: int) -> tuple[bytes, int]: ...

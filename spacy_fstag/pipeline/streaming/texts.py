@@ -1,0 +1,70 @@
+"""`tag_texts`: from texts to columns, without Docs."""
+
+import warnings
+from collections.abc import Iterable, Iterator
+from typing import Any
+from weakref import WeakKeyDictionary
+
+from spacy.language import Language
+
+from ...errors import FstagError
+from ...formats.corpus.batch import Record
+from ...formats.corpus.inputs import record_batches
+from ..component import Component
+from ..loading import names_of
+from ..tagger.component import FstTagger
+from .records import to_records
+from .runner import Runner, stages_of
+
+# A call borrows a runner for one batch at a time. So there are as many as calls have ever run at
+# once, and a server that starts a thread for each request still finds their caches warm.
+_idle_runners: WeakKeyDictionary[Language, list[Runner]] = WeakKeyDictionary()
+
+
+def tag_texts(
+    nlp: Language, texts: Iterable[str], *, confidence: bool = False
+) -> Iterator[dict[str, Any]]:
+    """Run a pipeline's tokenizer and its components of this package, without making Docs.
+
+    Any number of threads may call it at once. It adds nothing to the pipeline's vocabulary.
+
+    nlp (Language): A pipeline with a fst_tagger.
+    texts (Iterable[str]): The texts, which are read a batch at a time.
+    confidence (bool): Also give the probability that each token's tag is right.
+    YIELDS (dict): For each text, lists with an item for each token that is not whitespace:
+        "words", "starts", "ends", "spaces", "sent_starts" and, as far as the model predicts them,
+        "tags", "pos", "morphs" and "lemmas".
+    """
+    if isinstance(texts, str):
+        raise FstagError("tag_texts takes several texts; for one, write [text]")
+    if not names_of(nlp, FstTagger):
+        raise FstagError("tag_texts needs a pipeline with a fst_tagger")
+    names = names_of(nlp, Component)
+    if skipped := [name for name in nlp.pipe_names if name not in names]:
+        warnings.warn(f"tag_texts does not run {', '.join(skipped)}, which need Docs", stacklevel=2)
+    return _tagged(nlp, names, (_record(nlp, text) for text in texts), confidence)
+
+
+def _record(nlp: Language, text: str) -> Record:
+    if not isinstance(text, str):
+        raise FstagError(f"a text must be a string, not {type(text).__name__}")
+    if len(text) > nlp.max_length:
+        raise FstagError(
+            f"a text has {len(text):,} characters; nlp.max_length is {nlp.max_length:,}"
+        )
+    return {"text": text}
+
+
+def _tagged(
+    nlp: Language, names: list[str], records: Iterable[Record], confidence: bool
+) -> Iterator[Record]:
+    idle = _idle_runners.setdefault(nlp, [])
+    for block in record_batches(records):
+        try:
+            runner = idle.pop()
+        except IndexError:
+            runner = Runner()
+        [annotated] = runner.annotate(nlp, stages_of(nlp, names, confidence), [block])
+        found = to_records(annotated, with_offsets=True)
+        idle.append(runner)
+        yield from found
