@@ -59,26 +59,27 @@ def to_array(docs, attributes):
 
 
 def from_array(docs, attributes, array, bint overwrite=True):
-    """Whether any value was written. Without `overwrite`, only those that are unset are.
+    """Returns how many values were kept. Without `overwrite`, those that are set are.
 
     The caller ensures that the docs' vocabularies have the strings and the morphologies.
     """
     cdef Field fields[<int>N_FIELDS]
     cdef Py_ssize_t width = find_fields(attributes, fields), start = 0, count
     cdef const uint64_t[:, ::1] rows = array
-    cdef bint wrote = overwrite
+    cdef Py_ssize_t n_kept = 0
     for doc in docs:
         count = len(doc)
         if rows.shape[1] != width or start + count > rows.shape[0]:
             raise ValueError("the array does not match the docs")
         if is_direct and type(doc) is Doc:
-            wrote |= write(fields_of(doc).tokens, count, fields, width, &rows[start, 0], overwrite)
+            tokens = fields_of(doc).tokens
+            n_kept += write(tokens, count, fields, width, &rows[start, 0], overwrite)
         else:
             kept = to_array([doc], attributes)[0] * (not overwrite)
             doc.from_array(list(attributes), np.where(kept, kept, array[start : start + count]))
-            wrote |= not kept.all()
+            n_kept += np.count_nonzero(kept)
         start += count
-    return wrote
+    return n_kept
 
 
 cdef class Oversized(list):
@@ -139,20 +140,20 @@ cdef inline uint64_t value_of(const TokenC* token, Field field) noexcept:
     return token.lemma
 
 
-cdef bint write(
+cdef Py_ssize_t write(
     TokenC* tokens, Py_ssize_t count, const Field* fields, Py_ssize_t width, const uint64_t* rows,
     bint overwrite,
 ) noexcept:
-    cdef Py_ssize_t column, i
-    cdef bint wrote = False
+    cdef Py_ssize_t column, i, n_kept = 0
     cdef Field field
     for column in range(width):
         field = fields[column]
         for i in range(count):
             if overwrite or not value_of(tokens + i, field):
                 set_value(tokens + i, field, rows[i * width + column])
-                wrote = True
-    return wrote
+            else:
+                n_kept += 1
+    return n_kept
 
 
 cdef inline void set_value(TokenC* token, Field field, uint64_t value) noexcept:

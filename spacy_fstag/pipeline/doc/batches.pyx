@@ -106,9 +106,8 @@ def read_docs(workspace, docs, names=()):
         if doc.user_data:
             find_stored_words(doc.user_data, batch.data, first, end, words)
     for name in names:
-        ids = arrays.to_array(docs, [COLUMNS[name].attribute])[0][:, 0]
-        if ids.any():
-            batch.columns[name] = read_column(doc_forms(batch), docs, starts, ids)
+        if (column := read_column(doc_forms(batch), docs, name)).any():
+            batch.columns[name] = column
     batch.expand(words)
     return batch
 
@@ -137,12 +136,14 @@ def add_docs(TokenBatch batch not None, docs):
         batch.text_starts.append(batch.count)
 
 
-cdef read_column(DocForms known, docs, list starts, const uint64_t[:] ids):
+cdef read_column(DocForms known, docs, name):
+    array, starts = arrays.to_array(docs, [COLUMNS[name].attribute])
+    cdef const uint64_t[:, ::1] ids = array
     cdef int32_t[::1] forms = np.zeros(ids.shape[0], np.int32)
     cdef Py_ssize_t i
     for doc, first, end in zip(docs, starts, starts[1:]):
         for i in range(first, end):
-            forms[i] = known.form_of(ids[i], doc)
+            forms[i] = known.form_of(ids[i, 0], doc)
     return np.asarray(forms)
 
 
@@ -238,10 +239,15 @@ def write_docs(docs, TokenBatch batch not None, names, bint overwrite, vocab, di
             ids, size,
         )
         first = end
+    fields = [COLUMNS[name].attribute for name in names]
+    n_kept = arrays.from_array(docs, fields, array[:size], overwrite)
+    if n_kept and size < batch.count:
+        # What a multiword token has kept belongs to its first word too.
+        for name in names:
+            batch.columns[name][batch.token_rows()] = read_column(known, docs, name)
     for first, doc in enumerate(docs):
         write_multiwords(doc.user_data, batch, first, names, overwrite)
-    fields = [COLUMNS[name].attribute for name in names]
-    return arrays.from_array(docs, fields, array[:size], overwrite)
+    return n_kept < size * len(names)
 
 
 cdef Py_ssize_t look_up_ids(

@@ -176,7 +176,7 @@ def test_bad_input_leaves_the_old_output(tagger_model, tmp_path):
         (["none.txt"], "none.txt: no such file"),
         (["in.txt", "-o", "in.txt"], "is an input too"),
         (["in.txt", "-o", "a", "--output-dir", "b"], "not both"),
-        (["in.txt", "--jobs", 2], "add --output-dir"),
+        (["in.txt", "--dask", "local"], "add --output-dir"),
         (["in.txt", "-o", "a.spacy.gz"], "compressed already"),
         (["in.txt", "--component", "parser"], "name one of fst_tagger"),
     ],

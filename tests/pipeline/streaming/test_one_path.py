@@ -50,7 +50,7 @@ def of_docs(docs):
         [
             word(each["text"], [each[name] for name in FIELDS])
             for token in sentence
-            if not token.is_space
+            if not token.text.isspace()
             for each in token._.words
         ]
         for doc in docs
