@@ -3,6 +3,8 @@
 import re
 from unicodedata import category, name
 
+import regex
+
 EMOJI, SYMBOL, PUNCTUATION, CURRENCY = "emoji", "symbol", "punctuation", "currency"
 
 # Python has no table of Unicode's Sentence_Terminal, but the names of those characters tell.
@@ -11,16 +13,18 @@ STOP_NAMES = (
     *("SIGN KHAN", "SIGN SECTION", "MARK SHAD"),
 )
 _PAUSE_NAMES = ("COMMA", "SEMICOLON", "COLON")
+# Saved models take all pictures for emoji, also ★ and ✓. Extended_Pictographic would add © and ‼,
+# which are plain text unless a variation selector follows.
+_EMOJI = regex.compile(
+    r"[\p{Emoji_Presentation}\U0001F000-\U0001FAFF]|(?=\p{So})[\u2300-\u23FF\u25A0-\u2BFF]"
+)
 _KEYCAP = re.compile("[0-9#*]\u20e3")
 # No letter or digit, unless it is in a keycap.
 _SYMBOLS = re.compile(r"(?:[^\w\s]|_|[0-9](?=\u20e3))+")
 
 
 def is_emoji_character(char: str) -> bool:
-    code = ord(char)
-    if 0x1F000 <= code <= 0x1FAFF:
-        return True
-    return (0x2300 <= code <= 0x23FF or 0x25A0 <= code <= 0x2BFF) and category(char) == "So"
+    return _EMOJI.match(char) is not None
 
 
 def is_symbols(word: str) -> bool:

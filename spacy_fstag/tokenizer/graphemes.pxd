@@ -39,6 +39,7 @@ cdef struct Character:
     uint8_t kind  # 0 until it is first met
     uint8_t is_small
     uint8_t is_capital
+    uint8_t role  # in the rules that find graphemes
 
 
 cdef struct TextView:
@@ -63,25 +64,37 @@ cdef struct Units:
     uint32_t keys[MAX_UNITS + 2 * PAD]
     uint32_t kinds[MAX_UNITS + 2 * PAD]
     Py_ssize_t offsets[MAX_UNITS + 1]  # of graphemes, in the text
+    # Each letter of a grapheme is a unit, since saved models have the keys of their words so.
+    # This marks those after the first, as in an Indic conjunct. No cut may fall before one.
+    uint8_t is_inside_grapheme[MAX_UNITS]
 
 
+# The plain form in small letters, under which a token's words are looked up.
 cpdef str fold(str text)
+# A character's entry, which is computed on first sight and then never changes or moves.
 cdef const Character* character(Py_UCS4 char) except NULL
+# Fills `units` from text[start:end], which the caller ensures to be 1 to MAX_UNITS characters of
+# the text. `following` is 0 or a `Following`.
 cdef int read_graphemes(
     str text, Py_ssize_t start, Py_ssize_t end, int32_t following, Units* units
 ) except -1
+# The `Following` of the chunk that ends at `end` > 0, or 0 unless it ends in a full stop. The next
+# chunk starts at `next_start`, which is -1 at the end of a paragraph.
 cdef int32_t what_follows(const TextView* text, Py_ssize_t end, Py_ssize_t next_start) except -1
 
 
 cdef inline TextView view_of(str text) noexcept:
+    # The caller keeps `text` alive while the view is used.
     return TextView(PyUnicode_DATA(text), PyUnicode_KIND(text), len(text))
 
 
 cdef inline Py_UCS4 char_at(const TextView* text, Py_ssize_t place) noexcept:
+    # The caller ensures 0 <= place < text.size.
     return PyUnicode_READ(text.kind, <void*>text.data, place)
 
 
 cdef inline bint is_mark(uint32_t kind) noexcept nogil:
+    # Whether a `UnitKind` is punctuation or a symbol. An emoji is neither.
     return FULL_STOP <= kind <= SYMBOL
 
 
@@ -101,17 +114,20 @@ cdef inline uint32_t feature(
 
 
 cdef inline bint is_between_letters(const Units* units, int32_t gap) noexcept nogil:
+    # Whether the gap before unit `gap` lies between letters of one script, and before no inner
+    # capital. The caller ensures 0 < gap < units.count, here and in `letter_gap_key`.
     cdef uint32_t left = units.kinds[PAD + gap - 1], right = units.kinds[PAD + gap]
     return left >= LETTER and (right == LETTER or right == left)
 
 
 cdef inline uint32_t letter_gap_key(const Units* units, int32_t gap) noexcept nogil:
+    # The key of the two letters around a gap and of the next letter, if there is one.
     cdef const uint32_t* keys = units.keys + PAD + gap
     return feature(0, keys[-1], keys[0], keys[1] * (units.kinds[PAD + gap + 1] >= LETTER))
 
 
 cdef inline uint32_t word_key(const uint32_t* keys, int32_t count) noexcept nogil:
-    # From the last unit back, as the segmenter's search meets them.
+    # The key of a word of `count` units, hashed from the last back, as the segmenter meets them.
     cdef uint32_t key = 0
     while count:
         count -= 1

@@ -1,11 +1,16 @@
 """Text as graphemes: a base character with its marks, or an emoji sequence. None is ever cut.
 
+The rules are those of Unicode's annex 29, and the properties come from the package regex, whose
+tables are newer than Python's. An invisible character also stays with its neighbour.
+
 A grapheme's key is the same in any letter case, composed or not, and for every digit.
 """
 
 from libc.stdlib cimport calloc
 
 from unicodedata import category, name, normalize as unicode_normalize
+
+import regex
 
 from ..core.maps import text_key
 from ..text.normalize import normalize
@@ -14,34 +19,41 @@ from ..text.symbols import STOP_NAMES, is_emoji_character
 cdef enum:
     N_CHARACTERS = 0x110000
     N_SCRIPTS = 200
-    ZERO_WIDTH_JOINER = 0x200D
+
+cdef enum GraphemeRole:
+    # The number of a character's group in `ROLES`, or 0 if it is in none.
+    PREPENDED = 1, LEADING_JAMO, HANGUL_SYLLABLE, FLAG_LETTER, PICTOGRAPH, CONSONANT
+    # These continue any grapheme. A linker, such as a virama, joins the next consonant too.
+    JOINER, LINKER, MARK_IN_CONJUNCT, OTHER_MARK
+
+cdef object ROLES = regex.compile(
+    r"(\p{GCB=Prepend})|(\p{GCB=L})|([\p{GCB=LV}\p{GCB=LVT}])|(\p{GCB=Regional_Indicator})"
+    r"|(\p{Extended_Pictographic})|(\p{InCB=Consonant})|(\p{GCB=ZWJ})|(\p{InCB=Linker})"
+    r"|(\p{InCB=Extend})|([\p{GCB=Extend}\p{GCB=SpacingMark}\p{GCB=V}\p{GCB=T}])"
+)
+# Letters that can only end a syllable are marks to us: the vowels and finals of Hangul.
+cdef object MARK = regex.compile(r"[\p{M}\p{Cf}\p{Emoji_Modifier}\p{GCB=V}\p{GCB=T}]")
+
+cdef struct GraphemeState:
+    uint8_t role  # of the last character; 0 if that completed a flag
+    bint after_pictograph, after_linker  # with nothing but marks since
 
 # Filled as characters are met; pages that are never touched take no memory.
 cdef Character* characters = <Character*>calloc(N_CHARACTERS, sizeof(Character))
 if characters == NULL:
     raise MemoryError
 
-cdef dict KINDS = {
-    "Nd": DIGIT, "Ps": OPENING, "Pe": CLOSING, "Pi": QUOTE, "Pf": QUOTE, "Pd": DASH,
-    "Mn": EXTENDER, "Mc": EXTENDER, "Me": EXTENDER, "Cf": EXTENDER,
-}
+cdef dict KINDS = {"Nd": DIGIT, "Ps": OPENING, "Pe": CLOSING, "Pi": QUOTE, "Pf": QUOTE, "Pd": DASH}
 cdef dict SAME_KEY = {"\u2010": "-", "\u2011": "-", "\u0130": "i"}
 
 
 cpdef str fold(str text):
-    """The form under which a token's words are looked up."""
     return (text if text.isascii() else <str>normalize(text)).lower()
 
 
-cdef inline bint is_flag_letter(uint32_t code) noexcept:
-    return 0x1F1E6 <= code <= 0x1F1FF
-
-
 cdef int kind_of(str text) except -1:
-    cdef uint32_t code = ord(text)
     cdef str group = category(text), called = name(text, "")
-    # Skin tones, and the vowels and finals of decomposed Hangul.
-    if 0x1F3FB <= code <= 0x1F3FF or 0x1160 <= code <= 0x11FF:
+    if MARK.match(text):
         return EXTENDER
     if is_emoji_character(text):
         return EMOJI
@@ -70,32 +82,53 @@ cdef const Character* character(Py_UCS4 char) except NULL:
         text = "0" if kind == DIGIT else SAME_KEY.get(text, text).upper().casefold()
         for part in unicode_normalize("NFD", text):
             key += feature(0, ord(part))
-    found[0] = Character(key, kind, char.islower(), char.isupper())
+    role = ROLES.match(char)
+    found[0] = Character(key, kind, char.islower(), char.isupper(), role.lastindex if role else 0)
     return found
+
+
+cdef inline bint continues_grapheme(GraphemeState* state, uint8_t role) noexcept:
+    # Whether a character belongs to the grapheme before it. Moves `state` past the character.
+    if not (role or state.role):
+        return False
+    cdef bint ends_flag = role == FLAG_LETTER == state.role
+    cdef bint continues = (
+        role >= JOINER
+        or ends_flag
+        or state.role == PREPENDED
+        or (state.role == LEADING_JAMO and (role == LEADING_JAMO or role == HANGUL_SYLLABLE))
+        or (role == PICTOGRAPH and state.role == JOINER and state.after_pictograph)
+        or (role == CONSONANT and state.after_linker)
+    )
+    state.role = 0 if ends_flag else role
+    state.after_pictograph = role == PICTOGRAPH or (state.after_pictograph and role >= JOINER)
+    state.after_linker = role == LINKER or (state.after_linker and JOINER <= role < OTHER_MARK)
+    return continues
 
 
 cdef int read_graphemes(
     str text, Py_ssize_t start, Py_ssize_t end, int32_t following, Units* units
 ) except -1:
-    # The caller ensures that there are 1 to MAX_UNITS characters.
+    cdef TextView view = view_of(text)
     cdef const Character* found
     cdef uint32_t* keys = units.keys + PAD
     cdef uint32_t* kinds = units.kinds + PAD
-    cdef uint32_t code, previous = 0
+    cdef uint32_t code
     cdef int32_t count = 0, i
-    cdef bint continues, after_small = False, after_half_flag = False
+    cdef GraphemeState state = GraphemeState(0, False, False)
+    cdef bint continues, after_small = False
     cdef Py_ssize_t place
     for place in range(start, end):
-        code = text[place]
-        found = character(code)
-        continues = count > 0 and (
+        code = char_at(&view, place)
+        found = characters + code if characters[code].kind else character(code)
+        continues = continues_grapheme(&state, found.role)
+        if count == 0 or not (
             found.kind == EXTENDER
             or kinds[count - 1] == EXTENDER
-            or (previous == ZERO_WIDTH_JOINER and kinds[count - 1] == EMOJI == found.kind)
-            or (after_half_flag and is_flag_letter(code))
-        )
-        if not continues:
+            or continues and not (is_alphanumeric(kinds[count - 1]) and is_alphanumeric(found.kind))
+        ):
             keys[count], kinds[count], units.offsets[count] = 0, EXTENDER, place
+            units.is_inside_grapheme[count] = continues
             count += 1
         keys[count - 1] += found.key
         if kinds[count - 1] == EXTENDER:
@@ -103,9 +136,7 @@ cdef int read_graphemes(
         # A keycap, or the request to draw a symbol as an emoji.
         if code == 0x20E3 or (code == 0xFE0F and kinds[count - 1] < LETTER):
             kinds[count - 1] = EMOJI
-        after_half_flag = is_flag_letter(code) and not continues
         after_small |= found.is_small
-        previous = code
     if kinds[count - 1] == EXTENDER:
         kinds[count - 1] = SYMBOL
     for i in range(PAD):
@@ -116,8 +147,6 @@ cdef int read_graphemes(
 
 
 cdef int32_t what_follows(const TextView* text, Py_ssize_t end, Py_ssize_t next_start) except -1:
-    # For the chunk before `end`. `next_start` is -1 at the end of a paragraph.
-    # Most chunks get 0, and so are cut alike wherever they stand.
     if character(char_at(text, end - 1)).kind != FULL_STOP:
         return 0
     if next_start < 0:
