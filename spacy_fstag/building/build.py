@@ -5,7 +5,7 @@ import re
 import shutil
 import tempfile
 import warnings
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -18,12 +18,18 @@ from ..pipeline.raw_text import run_on_text
 from ..pipeline.tokenizer.fallback import REQUIRED_PACKAGES, rule_tokenizer
 from ..tokenizer.training.tokens import records_spacing
 from .archives import is_archive, unpack, without_archive_suffix
-from .catalogue import RELEASE, ListedTreebank, find_treebank, look_up
+from .catalogue import (
+    RELEASE,
+    ListedTreebank,
+    find_treebank,
+    forbids_derivatives,
+    is_non_commercial,
+    look_up,
+)
 from .download import default_cache, fetch, release_tag
 from .languages import spacy_language
-from .licences import forbids_derivatives, is_non_commercial
 from .scoring import cross_validate, pipeline_scores, score_speller, scored_part
-from .training import train_pipeline, train_speller_pipeline
+from .training import TrainingJob, train_pipeline, train_speller_pipeline
 from .treebank import LocalTreebank, read_treebank
 from .wheel import add_wheel, require_build
 
@@ -48,9 +54,6 @@ class Origin(NamedTuple):
     release: str | None
     spacy_lang: str | None  # where spaCy has a class for the language
     licence: str = ""  # as the catalogue has it
-
-    def making(self, is_speller: bool) -> "Origin":
-        return self._replace(code=f"{self.code}_speller") if is_speller else self
 
 
 def build_pipeline(
@@ -100,32 +103,35 @@ def build_pipeline(
         require_build()
     files = {"lexicon": lexicon, "text": text}
     files |= {"dictionary": dictionary} if speller else {"rules": rules}
+    suffix = "_speller" if speller else ""
     with tempfile.TemporaryDirectory() as name:
         work = Path(name)
-        # A pipeline that was built here has the name of its treebank.
+        # A folder with a vocab is a pipeline, which an earlier run may have named like this.
         if str(source) and os.path.exists(path) and not (path / "vocab").is_dir():
             if is_archive(path):
                 (work / "unpacked").mkdir()
                 path = unpack(path, work / "unpacked", str(source))
-            taken = {Path(each).resolve() for each in files.values() if each}
-            treebank = read_treebank(path, str(source), encoding, taken)
-            origin = _local_origin(Path(source), treebank, lang, release).making(speller)
+            other_inputs = {Path(each).resolve() for each in files.values() if each}
+            treebank = read_treebank(path, str(source), encoding, other_inputs)
+            origin = _local_origin(Path(source), treebank, lang, release)
         else:
             listed, tag = find_treebank(str(source)), release_tag(release or RELEASE)
-            origin = _listed_origin(listed, lang, tag).making(speller)
-            refuse_existing(output or origin.code)
+            origin = _listed_origin(listed, lang, tag)
+            refuse_existing(output or origin.code + suffix)
             folder = fetch(listed.repository, tag, mirror, Path(cache or default_cache()), say)
             treebank = read_treebank(folder, listed.repository)
+        origin = origin._replace(code=origin.code + suffix)
         with write_folder_atomically(output or origin.code) as folder:
             treebank.licence = treebank.licence or origin.licence
             lacks = treebank.lacks()
             _announce(origin, treebank, lacks, say)
-            code = _usable_class(origin.spacy_lang or "xx", treebank)
+            spacy_lang = _usable_class(origin.spacy_lang or "xx", treebank, lacks)
+            job = TrainingJob(treebank, spacy_lang, files, work, say)
             if speller:
-                nlp = train_speller_pipeline(treebank, code, files, work, say)
+                nlp = train_speller_pipeline(job)
                 scores = score_speller(nlp, scored_part(treebank))
             else:
-                nlp, scores = _scored_pipeline(treebank, code, files, work, say)
+                nlp, scores = _scored_pipeline(job)
             _describe(nlp, origin, treebank, lacks, scores)
             nlp.to_disk(folder)
             if treebank.licence_file is not None:
@@ -150,16 +156,17 @@ def _announce(
             root = os.path.commonpath([each.absolute().parent for each in paths])
             say(f"  {split}: {', '.join(str(each.absolute().relative_to(root)) for each in paths)}")
     if lacks:
-        say(f"  it lacks {_in_words(lacks)}")
+        say(f"  it lacks {_join_with_and(lacks)}")
 
 
-def _in_words(names: list[str]) -> str:
+def _join_with_and(names: list[str]) -> str:
     return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
 
 
-def _usable_class(lang: str, treebank: LocalTreebank) -> str:
-    """The neutral one, where the pipeline would require a package that is missing."""
-    if REQUIRED_PACKAGES.get(lang) and not records_spacing([*treebank.sentences(treebank.train)]):
+def _usable_class(lang: str, treebank: LocalTreebank, lacks: list[str]) -> str:
+    """`lang`, or xx if spaCy's rules would have to cut the words and lack a package for that."""
+    may_need_package = REQUIRED_PACKAGES.get(lang) and "spacing" in lacks
+    if may_need_package and not records_spacing([*treebank.sentences(treebank.train)]):
         try:
             rule_tokenizer(lang)
         except FstagError as error:
@@ -168,22 +175,12 @@ def _usable_class(lang: str, treebank: LocalTreebank) -> str:
     return lang
 
 
-def _scored_pipeline(
-    treebank: LocalTreebank,
-    lang: str,
-    files: Mapping[str, StrPath | None],
-    work: Path,
-    say: Callable[[str], None],
-) -> tuple[Language, dict[str, Any]]:
-    part = scored_part(treebank)
-    nlp = train_pipeline(treebank, lang, files, work, say, holds_out=part.suffices)
-    if part.suffices:
+def _scored_pipeline(job: TrainingJob) -> tuple[Language, dict[str, Any]]:
+    part = scored_part(job.treebank)
+    nlp = train_pipeline(job, holds_out=part.is_large_enough)
+    if part.is_large_enough:
         return nlp, pipeline_scores(run_on_text(nlp, part.sentences), part.name)
-
-    def train_fold(fold: LocalTreebank, folder: Path) -> Language:
-        return train_pipeline(fold, lang, files, folder, lambda line: None, holds_out=False)
-
-    return nlp, cross_validate(treebank, train_fold, say)
+    return nlp, cross_validate(job)
 
 
 def _listed_origin(listed: ListedTreebank, lang: str | None, release: str | None) -> Origin:
@@ -215,13 +212,13 @@ def _local_origin(
 def _describe(
     nlp: Language, origin: Origin, treebank: LocalTreebank, lacks: list[str], scores: dict[str, Any]
 ) -> None:
-    language = f" for {origin.language}" * (origin.lang != "xx")
+    language = "" if origin.lang == "xx" else f" for {origin.language}"
     source = {"name": origin.name, "license": treebank.licence, "author": treebank.authors}
     purpose, gaps = "Spelling", ""
     if not nlp.has_pipe("fst_speller"):
         columns = [name for name in ("features", "lemmas") if name not in lacks]
-        purpose = _in_words(["Sentences", "words", "tags", *columns])
-        gaps = f", which lacks {_in_words(lacks)}" if lacks else ""
+        purpose = _join_with_and(["Sentences", "words", "tags", *columns])
+        gaps = f", which lacks {_join_with_and(lacks)}" if lacks else ""
     name = origin.code.removeprefix(f"{origin.lang if nlp.lang != 'xx' else 'xx'}_")
     number = re.fullmatch(r"r(\d+\.\d+)", origin.release or "")
     described: dict[str, Any] = {

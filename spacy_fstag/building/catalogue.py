@@ -7,7 +7,6 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ..errors import FstagError
-from .licences import forbids_derivatives, is_non_commercial
 
 RELEASE = "r2.17"
 # A larger treebank takes many minutes and gigabytes, so it is used only by name.
@@ -34,6 +33,14 @@ class ListedTreebank(NamedTuple):
         return f"UD_{self.language.replace(' ', '_')}-{self.title}"
 
 
+def is_non_commercial(licence: str) -> bool:
+    return re.search(r"\bNC\b|non[- ]?commercial", licence, re.IGNORECASE) is not None
+
+
+def forbids_derivatives(licence: str) -> bool:
+    return re.search(r"\bND\b|\bno[- ]?deriv", licence, re.IGNORECASE) is not None
+
+
 @cache
 def listed_treebanks() -> list[ListedTreebank]:
     """By language, the largest first."""
@@ -49,18 +56,18 @@ def listed_treebanks() -> list[ListedTreebank]:
 @cache
 def default_treebanks() -> dict[str, ListedTreebank]:
     """By language code."""
-    return {each.lang: each for each in sorted(listed_treebanks(), key=_merits)}
+    return {each.lang: each for each in sorted(listed_treebanks(), key=_default_criteria)}
 
 
-def _merits(treebank: ListedTreebank) -> tuple[int, ...]:
-    """The criteria for a default, the weightiest first. What is unknown counts against it."""
-    doubts = {each.rstrip("?") for each in treebank.lacks}
+def _default_criteria(treebank: ListedTreebank) -> tuple[int, ...]:
+    """The criteria for a default, the most important first. What is unknown counts against it."""
+    lacking = {each.rstrip("?") for each in treebank.lacks}
     return (
         treebank.words <= _MAX_DEFAULT_WORDS,
         treebank.words >= _MIN_DEFAULT_WORDS,
         treebank.text == "prose",
-        -len(doubts & {"spacing", "punctuation"}),
-        -len(doubts & {"lemmas", "features"}),
+        -len(lacking & {"spacing", "punctuation"}),
+        -len(lacking & {"lemmas", "features"}),
         not forbids_derivatives(treebank.licence),
         not is_non_commercial(treebank.licence),
         treebank.words,
@@ -89,8 +96,8 @@ def find_treebank(name: str) -> ListedTreebank:
     if found := look_up(name):
         return found
     names, wanted = {_plain(key): key for key in _by_name()}, _plain(name[:100])
-    holding = [plain for plain in names if wanted in plain.split()]
-    close = dict.fromkeys([*holding, *get_close_matches(wanted, names, cutoff=0.7)])
+    containing = [plain for plain in names if wanted in plain.split()]
+    close = dict.fromkeys([*containing, *get_close_matches(wanted, names, cutoff=0.7)])
     advice = f"; did you mean {' or '.join([names[x] for x in close][:3])}?" if close else "."
     cause = f"{name!r:.80} is no file, language or treebank{advice}"
     raise FstagError(f"{cause} `spacy fstag build --list` shows the treebanks")

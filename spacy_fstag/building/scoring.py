@@ -2,7 +2,6 @@
 
 import math
 import warnings
-from collections.abc import Callable
 from dataclasses import replace
 from itertools import chain
 from pathlib import Path
@@ -21,13 +20,14 @@ from ..spelling.training.typos import add_misspellings
 from ..text.sentence import Sentence
 from ..tokenizer.scoring import MatchCounts, tally_raw
 from .folds import split_folds, write_docs
+from .training import TrainingJob, train_pipeline
 from .treebank import LocalTreebank
 
 FOLDS = 5
 _STUDENT_T = 2.776  # two-sided, at 95%, for five folds
 # A small corpus has few documents. On others, a tagger makes up to this many times as many errors.
 _ERRORS_ELSEWHERE = 1.5
-# Their few errors come in bursts, of which five folds give no honest interval.
+# These measures have few errors, which come in bursts, so five folds give no reliable interval.
 _WITHOUT_INTERVAL = "Tokens", "Sentences", "Words"
 # A score on fewer words is often off by several points.
 _MIN_SCORED_WORDS = 2000
@@ -39,16 +39,13 @@ class ScoredPart(NamedTuple):
     sentences: list[Sentence]
 
     @property
-    def words(self) -> int:
-        return sum(len(sentence.words) for sentence in self.sentences)
-
-    @property
-    def suffices(self) -> bool:
-        return self.name == "test" or self.words >= _MIN_SCORED_WORDS
+    def is_large_enough(self) -> bool:
+        words = sum(len(sentence.words) for sentence in self.sentences)
+        return self.name == "test" or words >= _MIN_SCORED_WORDS
 
 
 def scored_part(treebank: LocalTreebank) -> ScoredPart:
-    """The test set or, failing that, the dev set or what training would hold out, if anything."""
+    """The test set, or else the dev set, or else what training would hold out."""
     for name, files in ("test", treebank.test), ("dev", treebank.dev):
         if files:
             return ScoredPart(name, list(treebank.sentences(files)))
@@ -68,23 +65,21 @@ def pipeline_scores(run: RawRun, scored_on: str) -> dict[str, Any]:
     }
 
 
-def cross_validate(
-    treebank: LocalTreebank,
-    train: Callable[[LocalTreebank, Path], Language],
-    say: Callable[[str], None],
-) -> dict[str, Any]:
-    """The scores of all folds together, with intervals. `train` is given a folder to use."""
-    sentences = list(treebank.sentences(treebank.train))
+def cross_validate(job: TrainingJob) -> dict[str, Any]:
+    """The scores of all folds together, with intervals."""
+    sentences = list(job.treebank.sentences(job.treebank.train))
     if len(sentences) < 2 * FOLDS:
         return pipeline_scores(RawRun([], [], True), "nothing")
     runs = []
     for number, fold in enumerate(split_folds(sentences, FOLDS), 1):
-        say(f"  cross-validating, fold {number} of {FOLDS}")
+        job.say(f"  cross-validating, fold {number} of {FOLDS}")
         # Training on the whole corpus has given the same warnings.
         with TemporaryDirectory() as name, warnings.catch_warnings():
             warnings.simplefilter("ignore")
             write_docs(path := Path(name, "fold.spacy"), fold.dev + fold.train)
-            nlp = train(replace(treebank, train=[path]), Path(name))
+            treebank = replace(job.treebank, train=[path])
+            quiet = job._replace(treebank=treebank, work=Path(name), say=lambda line: None)
+            nlp = train_pipeline(quiet, holds_out=False)
         runs.append(run_on_text(nlp, fold.test))
     predicted = [sentence for run in runs for sentence in run.predicted]
     found = pipeline_scores(RawRun(sentences, predicted, True), "cross-validation")
@@ -101,7 +96,7 @@ def _interval(score: float, words: int, folds: list[MatchCounts]) -> list[float]
     """The 95% confidence interval of the folds' mean, extended downwards for other documents."""
     if not all(fold.gold for fold in folds):
         return [0.0, 1.0]
-    # Folds may agree by chance, and no error in n words is compatible with three.
+    # Folds may agree by chance. By the rule of three, no error in n words allows a rate of 3 / n.
     margin = max(_STUDENT_T * stdev(fold.f1 for fold in folds) / math.sqrt(FOLDS), 3 / words)
     return [max(1 - _ERRORS_ELSEWHERE * (1 - score) - margin, 0.0), min(score + margin, 1.0)]
 

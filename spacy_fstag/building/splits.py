@@ -5,7 +5,6 @@ import warnings
 from collections.abc import Collection, Iterable
 from itertools import islice
 from pathlib import Path
-from typing import NamedTuple
 
 from ..errors import FormatError
 from ..formats.compression import without_compression
@@ -24,19 +23,13 @@ _SPLIT_NAMES = {
 _UNRELEASED = "not-to-release"
 
 
-class SplitFiles(NamedTuple):
-    train: list[Path]
-    dev: list[Path]
-    test: list[Path]
-
-
 def split_folder(
-    folder: Path, source: str, encoding: str | None, taken: Collection[Path] = ()
-) -> SplitFiles:
-    """A warning names what is left out. `taken` are resolved paths that have another use."""
+    folder: Path, source: str, encoding: str | None, other_inputs: Collection[Path] = ()
+) -> tuple[list[Path], list[Path], list[Path]]:
+    """The training, dev and test files. `other_inputs` are resolved paths, such as `--text`."""
     is_clone = any(UD_FILE.match(file.name) for file in folder.iterdir())
     files = _corpus_files(folder, source, is_clone)
-    files = [file for file in files if not _has_other_use(file, folder, taken)] or files
+    files = [file for file in files if not _has_other_use(file, folder, other_inputs)] or files
 
     def leave_out(unused: Iterable[Path], reason: str) -> None:
         if names := dict.fromkeys(file.relative_to(folder).as_posix() for file in unused):
@@ -60,10 +53,10 @@ def split_folder(
     if train:
         leave_out(unnamed, "to use a file, put train, dev or test into its name or its folder's")
     else:
-        held = [_word_lists(file, encoding) for file in splits["dev"] + splits["test"]]
-        whole = [file for file in unnamed if held and _holds_any(_word_lists(file, encoding), held)]
-        leave_out(whole, "it holds the sentences of the dev or the test set")
-        train = [file for file in unnamed if file not in whole]
+        scored = [_word_lists(file, encoding) for file in splits["dev"] + splits["test"]]
+        overlapping = [x for x in unnamed if scored and _overlaps(_word_lists(x, encoding), scored)]
+        leave_out(overlapping, "it holds the sentences of the dev or the test set")
+        train = [file for file in unnamed if file not in overlapping]
     if not train:
         advice = f"; to train on {files[0].name}, name that file" if files else ""
         raise FormatError(source, None, f"has no training file{advice}")
@@ -73,7 +66,7 @@ def split_folder(
         if lacking := " and ".join(sorted(wanted - _tag_columns(file, encoding))):
             leave_out([file], f"it lacks the treebank's {lacking}; `adapt` can learn from it")
             train.remove(file)
-    return SplitFiles(train, splits["dev"], splits["test"])
+    return train, splits["dev"], splits["test"]
 
 
 def _corpus_files(folder: Path, source: str, is_clone: bool) -> list[Path]:
@@ -87,10 +80,10 @@ def _corpus_files(folder: Path, source: str, is_clone: bool) -> list[Path]:
             raise FormatError(source, None, error.cause) from None
 
 
-def _has_other_use(file: Path, folder: Path, taken: Collection[Path]) -> bool:
+def _has_other_use(file: Path, folder: Path, other_inputs: Collection[Path]) -> bool:
     """A corpus may serve as `--text` too, so one that is plainly a corpus stays."""
-    is_taken = any(each in taken for each in (file.resolve(), *file.resolve().parents))
-    return is_taken and not _is_treebank(file) and not _split_of(file.relative_to(folder))
+    is_input = any(each in other_inputs for each in (file.resolve(), *file.resolve().parents))
+    return is_input and not _is_treebank(file) and not _split_of(file.relative_to(folder))
 
 
 def _is_treebank(file: Path) -> bool:
@@ -126,6 +119,6 @@ def _word_lists(file: Path, encoding: str | None) -> set[tuple[str, ...]]:
     return {tuple(sentence.words) for sentence in file_sentences(file, None, encoding)}
 
 
-def _holds_any(sentences: set[tuple[str, ...]], others: list[set[tuple[str, ...]]]) -> bool:
-    """Any two corpora share a few short sentences."""
+def _overlaps(sentences: set[tuple[str, ...]], others: list[set[tuple[str, ...]]]) -> bool:
+    """Whether it shares most sentences with one of the others. Any two corpora share a few."""
     return any(2 * len(sentences & each) > min(len(each), len(sentences)) for each in others)

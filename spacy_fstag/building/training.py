@@ -1,22 +1,26 @@
-"""Running pipeline.cfg or speller.cfg through spaCy's own loop."""
+"""Running a config through spaCy's own loop."""
 
 import io
 import os
 import shutil
+import tempfile
 import threading
 from collections.abc import Callable, Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import spacy
+from spacy.cli._util import show_validation_error
 from spacy.language import Language
 from spacy.training.initialize import init_nlp
 from spacy.training.loop import DIR_MODEL_BEST, DIR_MODEL_LAST, train
 from spacy.util import load_config, registry
 
-from ..errors import FormatError
+from ..errors import FormatError, FstagError
 from ..formats.text import StrPath, format_suffix, read_chunks
 from ..pipeline.configs import bundled_configs
+from ..pipeline.loading import load_pipeline
+from .folds import FoldSplit, write_docs
 from .treebank import LocalTreebank
 
 # A large treebank gets fewer epochs than the config's: past this many lines they add little.
@@ -28,19 +32,18 @@ _ANNOUNCER = "spacy_fstag.announce_epoch"
 _listeners = threading.local()
 
 
-def train_pipeline(
-    treebank: LocalTreebank,
-    lang: str,
-    files: Mapping[str, StrPath | None],
-    work: Path,
-    say: Callable[[str], None],
-    holds_out: bool = True,
-) -> Language:
-    """`files` has the config's other paths by name, and `work` is a folder to use.
+class TrainingJob(NamedTuple):
+    treebank: LocalTreebank
+    lang: str
+    files: Mapping[str, StrPath | None]  # the config's other paths, by name
+    work: Path  # a temporary folder
+    say: Callable[[str], None]  # is given each line of progress
 
-    With no dev set, and without `holds_out`, it learns from everything and keeps the last epoch.
-    """
-    config = _configure("pipeline", treebank, lang, files, work)
+
+def train_pipeline(job: TrainingJob, holds_out: bool) -> Language:
+    """With no dev set and without `holds_out`, it learns from all and keeps the last epoch."""
+    treebank, _, _, work, say = job
+    config = _configure("pipeline", job)
     has_dev = bool(treebank.dev) or holds_out
     config["corpora"]["dev"]["limit"] = _DEV_DOCS if has_dev else 1
     if not has_dev:
@@ -52,41 +55,54 @@ def train_pipeline(
     config["training"].update(max_steps=last, eval_frequency=last, patience=0)
     say("  learning to cut text, and counting")
     nlp = init_nlp(config)
-    _train_announcing(nlp, work, lambda step: say(f"  epoch {step + 1} of {last + 1}"))
+    # spaCy takes its callbacks from the config, so this thread's is found by a registered name.
+    _listeners.announce = lambda step: say(f"  epoch {step + 1} of {last + 1}")
+    nlp.config["training"]["before_update"] = {"@callbacks": _ANNOUNCER}
+    train(nlp, work, stdout=io.StringIO(), stderr=io.StringIO())
     nlp = _without_paths(spacy.load(work / (DIR_MODEL_BEST if has_dev else DIR_MODEL_LAST)))
     nlp.config["corpora"]["dev"]["limit"] = _DEV_DOCS
     nlp.config["training"]["before_update"] = None
     return nlp
 
 
-def train_speller_pipeline(
-    treebank: LocalTreebank,
-    lang: str,
-    files: Mapping[str, StrPath | None],
-    work: Path,
-    say: Callable[[str], None],
-) -> Language:
+def train_speller_pipeline(job: TrainingJob) -> Language:
     """speller.cfg behind the tokenizer of pipeline.cfg, which any language has."""
-    config = _configure("speller", treebank, lang, files, work)
+    config = _configure("speller", job)
     learned = load_config(bundled_configs()["pipeline"])
     for section in ("nlp", "initialize"):
         config[section]["tokenizer"] = learned[section]["tokenizer"]
-    say("  learning to cut text, counting words and tuning")
-    # Both learn all that they do as they are initialized.
+    job.say("  learning to cut text, counting words and tuning")
+    # The tokenizer and the speller learn as they are initialized, so there are no epochs.
     return _without_paths(init_nlp(config))
 
 
-def _configure(
-    name: str, treebank: LocalTreebank, lang: str, files: Mapping[str, StrPath | None], work: Path
-) -> Any:
+def train_fold(config_path: Path, overrides: dict[str, Any], fold: FoldSplit) -> Language:
+    """Any config on one fold, for `crossvalidate`."""
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        paths = {"paths.train": folder / "train.spacy", "paths.dev": folder / "dev.spacy"}
+        if taken := {*paths, "paths.counts"} & overrides.keys():
+            raise FstagError(f"--{min(taken)} cannot be set: each fold comes from the corpus")
+        for path, sentences in zip(paths.values(), (fold.train, fold.dev), strict=True):
+            write_docs(path, sentences)
+        with show_validation_error(config_path, hint_fill=False):
+            settings = overrides | {key: str(path) for key, path in paths.items()}
+            try:
+                config = load_config(config_path, settings)
+            except UnicodeDecodeError:
+                raise FormatError(config_path, None, "is not a config in UTF-8") from None
+            nlp = init_nlp(config)
+        train(nlp, folder, stdout=io.StringIO(), stderr=io.StringIO())
+        return load_pipeline(str(folder / DIR_MODEL_BEST))
+
+
+def _configure(name: str, job: TrainingJob) -> Any:
+    treebank, lang, files, work, _ = job
     config = load_config(bundled_configs()[name])
     config["nlp"]["lang"], config["vars"]["encoding"] = lang, treebank.encoding
     paths = {key: None if path is None else str(path) for key, path in files.items()}
-    if (
-        (lexicon := paths["lexicon"])
-        and not os.path.exists(lexicon)
-        and registry.has("misc", lexicon)
-    ):
+    lexicon = paths["lexicon"]
+    if lexicon and not os.path.exists(lexicon) and registry.has("misc", lexicon):
         [component] = config["components"].values()
         component["analyser"], paths["lexicon"] = {"@misc": lexicon}, None
     if missing := [path for path in paths.values() if path and not os.path.exists(path)]:
@@ -101,13 +117,6 @@ def _without_paths(nlp: Language) -> Language:
     """The saved config should not name the folders of this machine."""
     nlp.config["paths"] = dict.fromkeys(nlp.config["paths"])
     return nlp
-
-
-def _train_announcing(nlp: Language, output: Path, announce: Callable[[int], None]) -> None:
-    """spaCy takes its callbacks from the config, so this thread's is found by a name."""
-    _listeners.announce = announce
-    nlp.config["training"]["before_update"] = {"@callbacks": _ANNOUNCER}
-    train(nlp, output, stdout=io.StringIO(), stderr=io.StringIO())
 
 
 @registry.callbacks(_ANNOUNCER)

@@ -35,15 +35,19 @@ class LocalTreebank:
 
     def lacks(self) -> list[str]:
         """What no training sentence has, of spacing, punctuation and the columns."""
-        columns: set[str] = set()
+        found: set[str] = set()
         upos: set[str] = set()
-        has_spacing = False
         for batch in minibatch(self.sentences(self.train), CHECKED_SENTENCES):
-            columns |= column_measures(batch)
+            found |= column_measures(batch)
             upos.update(*(each.pos for each in batch))
-            has_spacing = has_spacing or any(map(_joins_tokens, batch))
-        lacking = ["spacing"] * (not has_spacing) + ["punctuation"] * lacks_punctuation(upos)
-        return lacking + [name for key, name in _COLUMN_NAMES.items() if key not in columns]
+            if "spacing" not in found and any(map(_joins_tokens, batch)):
+                found.add("spacing")
+            if "PUNCT" in upos and found >= {"spacing", *_COLUMN_NAMES}:
+                return []
+        if not lacks_punctuation(upos):
+            found.add("punctuation")
+        names = {"spacing": "spacing", "punctuation": "punctuation", **_COLUMN_NAMES}
+        return [name for key, name in names.items() if key not in found]
 
 
 def _joins_tokens(sentence: Sentence) -> bool:
@@ -51,10 +55,12 @@ def _joins_tokens(sentence: Sentence) -> bool:
 
 
 def read_treebank(
-    path: Path, source: str, encoding: str | None = None, taken: Collection[Path] = ()
+    path: Path, source: str, encoding: str | None = None, other_inputs: Collection[Path] = ()
 ) -> LocalTreebank:
     """A corpus file, or a folder whose files' names tell the splits. `source` is for errors."""
-    splits = ([path], [], []) if path.is_file() else split_folder(path, source, encoding, taken)
+    splits = (
+        ([path], [], []) if path.is_file() else split_folder(path, source, encoding, other_inputs)
+    )
     treebank = LocalTreebank(*splits, encoding=encoding)
     codes = {found[1] for file in treebank.train if (found := UD_FILE.match(file.name))}
     if len(codes) > 1:

@@ -1,19 +1,18 @@
 """Packaging a saved pipeline with `spacy package`."""
 
-import importlib.util
 import shutil
 import subprocess
 import sys
 import tempfile
 from pathlib import Path
 
+from spacy.util import is_package
+
 from ..errors import FstagError
 
 
 def require_build() -> None:
-    # A folder named build, which compiling leaves behind, passes for that package.
-    spec = importlib.util.find_spec("build")
-    if spec is None or spec.origin is None:
+    if not is_package("build"):
         raise FstagError("a wheel needs the package build: pip install 'spacy-fstag[wheel]'")
 
 

@@ -110,7 +110,7 @@ def _run_batch(
     offered = tagging.alternatives
     assert offered is not None
     size, owners = len(tagging.tags), offered.owners
-    gold = scoring.read(sentences, scoring.columns + ["lemma"] * lemmas)
+    gold = scoring.read(sentences, [*scoring.columns, "lemma"] if lemmas else scoring.columns)
     predicted = {"lemma": tagging.lemmas or []} if lemmas else {}
     is_right, is_chosen = np.ones((2, len(owners)), bool)
     for name in scoring.columns:
@@ -148,4 +148,4 @@ def run_rival(
     if not columns:
         lacking = " or ".join(scoring.columns)
         raise FstagError(f"{name} sets no {lacking}; choose what to score with --column")
-    return scoring.read(tagged, columns + ["lemma"] * any(_values(tagged, "lemma")))
+    return scoring.read(tagged, [*columns, "lemma"] if any(_values(tagged, "lemma")) else columns)

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -29,8 +29,19 @@ def is_positional(tags: Iterable[str]) -> bool:
     blanked = [(tag, (tag[:i], tag[i + 1 :])) for tag in distinct for i in range(1, len(tag))]
     sizes = Counter(pattern for _, pattern in blanked)
     varying = Counter(tag for tag, pattern in blanked if sizes[pattern] > 1)
-    positional = sum(places > (len(tag) < 4 or tag.isupper()) for tag, places in varying.items())
+    positional = sum(
+        places > 1 or (len(tag) >= 4 and not tag.isupper()) for tag, places in varying.items()
+    )
     return positional > _POSITIONAL_SHARE * len(distinct)
+
+
+def context_of(
+    token: int, words: Sequence[str], starts: np.ndarray, width: int
+) -> tuple[int, list[str], list[str]]:
+    """The number of a token's sentence, from 1, and up to `width` of its words on either side."""
+    number = int(np.searchsorted(starts, token, "right"))
+    before = words[max(starts[number - 1], token - width) : token]
+    return number, list(before), list(words[token + 1 : min(starts[number], token + 1 + width)])
 
 
 class Errors:
@@ -44,7 +55,7 @@ class Errors:
         ids: dict[tuple[str, ...], int] = {}
         columns = [(outcome.gold[name], outcome.predicted[name]) for name in outcome.columns]
         for token in np.flatnonzero(outcome.scored()).tolist():
-            # Where the corpus leaves a column empty, the model is taken at its word.
+            # Where the corpus leaves a column empty, the model's value counts as right.
             gold = tuple(golds[token] or guesses[token] for golds, guesses in columns)
             guess = tuple(guesses[token] for _, guesses in columns)
             pair = ids.setdefault(gold, len(ids)), ids.setdefault(guess, len(ids))
@@ -70,15 +81,11 @@ class Errors:
         ]
 
     def _examples(self, tokens: list[int]) -> list[dict[str, Any]]:
-        """The first sentence of each of the words that suffer most."""
+        """The first sentence of each of the words that have this error most often."""
         firsts = {self._words[token]: token for token in reversed(tokens)}
         examples = []
         for word, _ in Counter(self._words[token] for token in tokens).most_common(_EXAMPLES):
-            token = firsts[word]
-            number = int(np.searchsorted(self._starts, token, "right"))
-            start, end = self._starts[number - 1 : number + 1]
-            before = self._words[max(start, token - _CONTEXT) : token]
-            after = self._words[token + 1 : min(end, token + 1 + _CONTEXT)]
+            number, before, after = context_of(firsts[word], self._words, self._starts, _CONTEXT)
             examples.append({"sentence": number, "before": before, "word": word, "after": after})
         return examples
 

@@ -43,34 +43,33 @@ def measure(outcome: Outcome, confusions: int) -> Report:
     }
 
 
-def compare(outcome: Outcome, rival: ColumnValues) -> Report:
+def compare(outcome: Outcome, second_values: ColumnValues) -> Report:
     """A second model on the same tokens, which are seen or unseen as for the first.
 
     Each column that both have is compared by itself, and those of `columns` together too.
     """
-    shared = [name for name in outcome.columns if name in rival]
-    by_column = {name: _compare(outcome, rival, [name]) for name in outcome.gold if name in rival}
-    return _compare(outcome, rival, shared) | {"columns": shared, "by_column": by_column}
+    shared = [name for name in outcome.columns if name in second_values]
+    by_column = {
+        name: _compare(outcome, second_values, [name])
+        for name in outcome.gold
+        if name in second_values
+    }
+    return _compare(outcome, second_values, shared) | {"columns": shared, "by_column": by_column}
 
 
-def _compare(outcome: Outcome, rival: ColumnValues, columns: list[str]) -> Report:
-    first, second = outcome.right(columns), outcome.right(columns, rival)
+def _compare(outcome: Outcome, second_values: ColumnValues, columns: list[str]) -> Report:
+    first, second = outcome.right(columns), outcome.right(columns, second_values)
     scored, tests = outcome.scored(columns), {}
     for name, members in _groups(outcome, scored).items():
-        wins, losses = (
-            int((members & a & ~b).sum()) for a, b in [(first, second), (second, first)]
-        )
-        tests[name] = {
-            "only_first": wins,
-            "only_second": losses,
-            "p": statistics.mcnemar(wins, losses),
-        }
-    accuracies = {
+        wins, losses = int((first & ~second)[members].sum()), int((second & ~first)[members].sum())
+        p = statistics.mcnemar(wins, losses)
+        tests[name] = {"only_first": wins, "only_second": losses, "p": p}
+    return {
         "tokens": _sizes(outcome, scored),
         "first": _means(outcome, first, scored),
         "accuracy": _means(outcome, second, scored),
+        "mcnemar": tests,
     }
-    return accuracies | {"mcnemar": tests}
 
 
 def summarize_folds(outcomes: Sequence[Outcome]) -> Report:

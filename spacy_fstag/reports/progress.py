@@ -1,6 +1,5 @@
 """A progress bar over input files, drawn only on a terminal."""
 
-import sys
 from collections.abc import Iterable
 from pathlib import Path
 
@@ -15,5 +14,5 @@ def progress_bar(files: Iterable[Path], *, hidden: bool = False) -> tqdm:
     """It counts bytes as they are stored, and has no end if an input is a pipe."""
     sizes = list(map(size_of, files))
     total = None if None in sizes else sum(filter(None, sizes))
-    hidden = hidden or not sys.stderr.isatty()
-    return tqdm(total=total, unit="B", unit_scale=True, leave=False, disable=hidden)
+    # With None, tqdm hides the bar unless it is on a terminal.
+    return tqdm(total=total, unit="B", unit_scale=True, leave=False, disable=hidden or None)

@@ -13,6 +13,7 @@ from ..tagging.tagger import Tagger
 from ..training.counts import Counts
 from ..training.labels import choose_tagset, tag_ids
 from ..training.tuning import HeldOut
+from .errors import context_of
 from .tables import Number, Table, TableCell, WordInContext, count, decimal, percent, to_text
 
 _CONTEXT = 4
@@ -50,10 +51,7 @@ def describe(check: Check, corpus: GoldLattice, tagged: int, examples: int) -> s
 
 
 def _example(change: Change, corpus: GoldLattice) -> list[TableCell]:
-    token, starts = change.token, corpus.lattice.sentence_starts
-    sentence = np.searchsorted(starts, token, "right")
-    before = corpus.words[max(starts[sentence - 1], token - _CONTEXT) : token]
-    after = corpus.words[token + 1 : min(starts[sentence], token + 1 + _CONTEXT)]
-    labels = corpus.tagger.tagset.labels
-    text = [WordInContext(list(before), corpus.words[token], list(after))]
+    token, labels = change.token, corpus.tagger.tagset.labels
+    _, before, after = context_of(token, corpus.words, corpus.lattice.sentence_starts, _CONTEXT)
+    text = [WordInContext(before, corpus.words[token], after)]
     return [labels[change.without], labels[change.with_rule], text]

@@ -46,9 +46,11 @@ def raw_scores(report: Report) -> Table:
         if intervals:
             row.append(Number(" to ".join(percent(end, 1) for end in intervals.get(name, ()))))
         rows.append([*row, count(size), _UNITS.get(name, "words")])
-    header = ["", "F1, %", "second model"][: len(models) + 1] + ["interval"] * bool(intervals)
-    note = "A word that is cut wrongly is wrong in every row below Words." * ("Words" in counts)
-    return Table("raw", "From raw text", [*header, "scored on", ""], rows, note)
+    header = ["", "F1, %", "second model"][: len(models) + 1] + (["interval"] if intervals else [])
+    note = "A word that is cut wrongly is wrong in every row below Words."
+    return Table(
+        "raw", "From raw text", [*header, "scored on", ""], rows, note if "Words" in counts else ""
+    )
 
 
 def _row(name: str, values: dict[str, Any], show: Callable[[Any], Number] = percent) -> list[str]:
@@ -173,7 +175,6 @@ def _tags(column: str, scores: list[Report]) -> Table:
         for x in scores[:_MAX_TAGS]
     ]
     header = [column, "tokens", "precision, %", "recall, %", "F1, %"]
-    note = f"The {_MAX_TAGS} commonest of {len(scores):,}; --json has all." * (
-        len(rows) < len(scores)
-    )
-    return Table(f"tags-{column}", f"Scores by {column}", header, rows, note)
+    note = f"The {_MAX_TAGS} commonest of {len(scores):,}; --json has all."
+    is_cut = len(rows) < len(scores)
+    return Table(f"tags-{column}", f"Scores by {column}", header, rows, note if is_cut else "")

@@ -32,7 +32,7 @@ def coverage(
 ) -> tuple[np.ndarray, np.ndarray]:
     """For each share of the surest tokens, how many are right and the least confidence in it.
 
-    Tokens of equal confidence count as a blend, so that the corpus's order does not matter.
+    Tokens of equal confidence are averaged, so that the corpus's order does not matter.
     """
     levels, inverse, sizes = np.unique(-confidence, return_inverse=True, return_counts=True)
     tokens = np.cumsum(np.append(0, sizes))

@@ -12,6 +12,7 @@ from treebanks import french, write_treebank
 
 from spacy_fstag import build_pipeline
 from spacy_fstag.building import scoring
+from spacy_fstag.building.training import TrainingJob
 from spacy_fstag.building.treebank import read_treebank
 from spacy_fstag.pipeline.corpus import read_sentences
 from spacy_fstag.pipeline.raw_text import RawRun, score_pipeline
@@ -94,15 +95,16 @@ def test_a_part_that_is_large_enough_is_scored(tmp_path, monkeypatch, dev, score
     assert spacy.load(tmp_path / "x").meta["treebank"]["scored_on"] == scored_on
 
 
-def test_no_fold_is_trained_on_when_it_is_scored(tmp_path):
+def test_no_fold_is_trained_on_when_it_is_scored(tmp_path, monkeypatch):
     treebank = read_treebank(write_treebank(tmp_path / "a.conllu", french(20)), "it")
     sizes = []
 
-    def train(fold, folder):
-        sizes.append(len(list(fold.sentences(fold.train))))
+    def train(job, holds_out):
+        sizes.append(len(list(job.treebank.sentences(job.treebank.train))))
         return spacy.blank("xx")
 
-    found = scoring.cross_validate(treebank, train, print)
+    monkeypatch.setattr(scoring, "train_pipeline", train)
+    found = scoring.cross_validate(TrainingJob(treebank, "xx", {}, tmp_path, print))
     assert sizes == [16] * 5 and found["score_counts"]["Sentences"] == 20
 
 

@@ -1,6 +1,7 @@
 """`spacy fstag build` and `adapt`: a pipeline from a treebank, and one from corrections."""
 
 import sys
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -73,7 +74,7 @@ def build(
         release=release,
         mirror=mirror,
         cache=cache,
-        progress=_say,
+        progress=partial(print, file=sys.stderr, flush=True),
     )
     show("\n" + _scores(nlp.meta["treebank"], nlp.has_pipe("fst_speller")))
 
@@ -95,17 +96,13 @@ def _scores(treebank: dict[str, Any], is_speller: bool) -> str:
     return f"{table}The scores rest on {treebank['scored_words']:,} words, and are on {part}.\n"
 
 
-def _say(line: str) -> None:
-    print(line, file=sys.stderr, flush=True)
-
-
 def _list_treebanks() -> str:
     from ...reports.tables import Table, count, to_text
 
     defaults = set(default_treebanks().values())
     rows = [
         [
-            *(each.language, each.code + " *" * (each in defaults), each.repository),
+            *(each.language, f"{each.code} *" if each in defaults else each.code, each.repository),
             *(count(each.words), each.licence, each.text, ", ".join(each.lacks)),
         ]
         for each in sorted(listed_treebanks(), key=lambda each: each.language)

@@ -49,8 +49,8 @@ def count(
     distinct = list(dict.fromkeys(shards))
     parts = {}
     with progress_bar(distinct) as bar:
-        for shard, (part, told) in run_all(work, distinct, jobs, dask):
-            for message in told:
+        for shard, (part, warned) in run_all(work, distinct, jobs, dask):
+            for message in warned:
                 warnings.warn(message, stacklevel=1)
             parts[shard] = part
             bar.update(size_of(shard) or 0)
@@ -68,6 +68,6 @@ def _count_shard(encoding: str, path: Path) -> tuple["Counts", list[str]]:
 
     if format_suffix(path) == SUFFIX:
         return Counts.from_disk(path), []
-    with warnings.catch_warnings(record=True) as told:
+    with warnings.catch_warnings(record=True) as warned:
         counts = Counts.from_sentences(file_sentences(path, encoding=encoding))
-    return counts, [str(each.message) for each in told]
+    return counts, [str(each.message) for each in warned]

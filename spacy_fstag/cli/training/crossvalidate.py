@@ -34,10 +34,10 @@ def crossvalidate(
     from spacy.cli._util import parse_config_overrides
 
     from ...building.folds import split_folds
+    from ...building.training import train_fold
     from ...pipeline.corpus import read_sentences
     from ...pipeline.loading import find_tagger, import_code
     from ...reports import collect, measures, publish
-    from ...reports.folds import train_fold
 
     for name in (argument.partition("=")[0] for argument in context.args):
         if name.startswith("--") and "." not in name:
