@@ -15,5 +15,8 @@ cdef struct WordKeys:
     uint32_t keys[MAX_WEIGHED * MAX_KEYS]
 
 
+# The key of all a reading's tags, without those of a compound's earlier parts.
 cpdef uint32_t reading_key(tags) except? 0
+# Fills `described` with the keys of the best MAX_WEIGHED of some `Reading`s. The first key of each
+# is its `reading_key`.
 cdef int describe_word(str word, readings, WordKeys* described) except -1

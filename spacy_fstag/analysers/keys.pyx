@@ -44,7 +44,8 @@ cdef uint64_t add_all(uint64_t hash, tuple tags) except? 0:
 
 
 cdef uint64_t READING = add(0, "reading "), ANY = add(0, "any"), TAG = add(0, "tag ")
-cdef uint64_t PAIR = add(0, "pair "), BEHIND = add(0, "behind "), PARTS = add(0, "parts ")
+cdef uint64_t PAIR = add(0, "pair "), WEIGHT_CLASS = add(0, "behind ")
+cdef uint64_t PARTS = add(0, "parts ")
 cdef uint64_t ENDING = add(0, "ending "), LEMMA = add(0, "lemma "), HEAD = add(0, "head ")
 cdef uint64_t UPPER = add(0, "case upper "), CAPITAL = add(0, "case capital ")
 cdef uint64_t LOWER = add(0, "case lower "), ALL = add(0, "all "), EVERY = add(0, "every ")
@@ -93,47 +94,47 @@ cdef inline void put(WordKeys* described, uint64_t hash) noexcept:
 
 
 cdef int describe_word(str word, readings, WordKeys* described) except -1:
-    # The first key of each reading is that of all its tags.
     chosen = readings
     if len(readings) > 1:
         chosen = [readings[place] for place in weighed_places(readings)]
-    cdef Py_ssize_t fewest = 1 << 30, parts, i, behind
+    cdef Py_ssize_t fewest_parts = 1 << 30, parts, i, weight_class
     cdef uint64_t case = CAPITAL if starts_with_capital(word) else LOWER, hash
-    cdef double least = chosen[0][2] if chosen else 0, distance
+    cdef double least_weight = chosen[0][2] if chosen else 0, extra_weight
     cdef tuple tags
-    cdef str kind, head
+    cdef str word_class, head
     if not (len(word) > 1 and Py_UNICODE_ISLOWER(word[1])) and word[1:].isupper():
         case = UPPER
     for reading in chosen:
-        fewest = min(fewest, max(len(reading[3]), 1))
+        fewest_parts = min(fewest_parts, max(len(reading[3]), 1))
     described.count = described.starts[0] = 0
     for reading in chosen:
         described.count += 1
         described.starts[described.count] = described.starts[described.count - 1]
         tags, head, parts = own_tags(reading[1]), head_of(reading), max(len(reading[3]), 1)
-        kind = tags[0] if tags else ""
+        word_class = tags[0] if tags else ""
         put(described, add_all(READING, tags))
         put(described, ANY)
         for i in range(min(len(tags), MAX_TAGS_OF_A_READING)):
             put(described, add(TAG, tags[i]))
-        hash = add_space(add(PAIR, kind))
+        hash = add_space(add(PAIR, word_class))
         for i in range(1, min(len(tags), MAX_TAGS_OF_A_READING)):
             put(described, add(hash, tags[i]))
-        distance, behind = 2 * (<double>reading[2] - least), 0
-        while behind < 7 and distance >= 1 << behind:
-            behind += 1
-        put(described, add_digit(BEHIND, behind))
-        hash = add_space(add_digit(PARTS, min(fewest, 3)))
-        put(described, add_digit(hash, min(parts - fewest, 3)))
-        put(described, add(add_space(add_truth(case, starts_with_capital(reading[0]))), kind))
+        extra_weight, weight_class = 2 * (<double>reading[2] - least_weight), 0
+        while weight_class < 7 and extra_weight >= 1 << weight_class:
+            weight_class += 1
+        put(described, add_digit(WEIGHT_CLASS, weight_class))
+        hash = add_space(add_digit(PARTS, min(fewest_parts, 3)))
+        put(described, add_digit(hash, min(parts - fewest_parts, 3)))
+        hash = add_space(add_truth(case, starts_with_capital(reading[0])))
+        put(described, add(hash, word_class))
         if head:
-            hash = add_space(add(ENDING, kind))
+            hash = add_space(add(ENDING, word_class))
             for i in range(1, min(len(head), 5)):
                 put(described, add(hash, head, len(head) - i))
-            put(described, add(add_space(add(LEMMA, kind)), head))
+            put(described, add(add_space(add(LEMMA, word_class)), head))
             if parts > 1:
                 hash = add_space(add_digit(HEAD, min(len(head), 6)))
-                put(described, add_truth(hash, parts > fewest))
+                put(described, add_truth(hash, parts > fewest_parts))
     return 0
 
 

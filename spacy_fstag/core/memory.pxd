@@ -5,13 +5,14 @@ from libc.stdlib cimport realloc
 cdef extern from "spacy_fstag/core/memory.h" nogil:
     const size_t HUGE_PAGE "FSTAG_HUGE_PAGE"
     const size_t CACHE_LINE "FSTAG_CACHE_LINE"
-    void* allocate_table "fstag_allocate_table" (size_t size)
-    void prefetch "FSTAG_PREFETCH" (const void* address)
-    int lowest_bit "fstag_lowest_bit" (uint64_t bits)  # of bits other than 0
+    void* allocate_table "fstag_allocate_table" (size_t size)  # as malloc; NULL if it fails
+    void prefetch "FSTAG_PREFETCH" (const void* address)  # a hint; any address will do
+    int lowest_bit "fstag_lowest_bit" (uint64_t bits)  # its place; `bits` must not be 0
 
 
 cdef inline bint reserve(void* block, size_t* capacity, size_t count, size_t size) noexcept nogil:
-    # `block` is the address of a pointer. False if memory ran out; the old block then stays.
+    # Grows the array of the pointer at `block` to hold `count` items of `size` bytes. It may move.
+    # False if memory ran out; the old array then stays.
     if count <= capacity[0]:
         return True
     cdef void* grown = realloc((<void**>block)[0], 2 * count * size)

@@ -37,7 +37,7 @@ def determinize(acceptor):
     cdef bint accepts
     cdef bytes key
     members[0], stamps[0] = 0, stamp
-    cdef list subsets = [close(graph, &members[0], 1, &stamps[0], stamp, &work)]
+    cdef list subsets = [epsilon_closure(graph, &members[0], 1, &stamps[0], stamp, &work)]
     cdef dict numbers = {subsets[0]: 0}
     starts, inputs, targets, accepting = array("i", [0]), array("i"), array("i"), array("B")
     while state < len(subsets):
@@ -63,7 +63,7 @@ def determinize(acceptor):
                     stamps[member], members[size] = stamp, member
                     size += 1
                 i += 1
-            key = close(graph, &members[0], size, &stamps[0], stamp, &work)
+            key = epsilon_closure(graph, &members[0], size, &stamps[0], stamp, &work)
             if work > budget or len(inputs) > max_arcs:
                 return None
             if key:
@@ -75,20 +75,13 @@ def determinize(acceptor):
         starts.append(len(inputs))
         accepting.append(accepts)
         state += 1
-    labels = np.array(inputs, np.int32)
-    return Transducer(
-        acceptor.symbols,
-        np.array(starts, np.int32),
-        labels,
-        labels,
-        np.array(targets, np.int32),
-        np.zeros(len(labels), np.float32),
-        np.array(accepting, np.uint8),
-        np.zeros(len(accepting), np.float32),
-    )
+    labels, weights = np.array(inputs, np.int32), np.zeros(len(inputs), np.float32)
+    table = np.array(starts, np.int32), labels, labels, np.array(targets, np.int32), weights
+    finals = np.array(accepting, np.uint8), np.zeros(len(accepting), np.float32)
+    return Transducer(acceptor.symbols, *table, *finals)
 
 
-cdef bytes close(
+cdef bytes epsilon_closure(
     const Graph* graph, int32_t* members, Py_ssize_t size, int64_t* stamps, int64_t stamp,
     int64_t* work,
 ):
@@ -129,11 +122,11 @@ cdef class _Register:
     cdef uint8_t[::1] accepting
     cdef int32_t count
 
-    def __cinit__(self, Py_ssize_t most_arcs):
+    def __cinit__(self, Py_ssize_t max_arcs):
         # Pages that are never written cost no memory.
-        self.starts = np.zeros(most_arcs + 3, np.int32)
-        self.accepting = np.zeros(most_arcs + 2, np.uint8)
-        self.arcs = np.empty((most_arcs + 1, 2), np.int32)
+        self.starts = np.zeros(max_arcs + 3, np.int32)
+        self.accepting = np.zeros(max_arcs + 2, np.uint8)
+        self.arcs = np.empty((max_arcs + 1, 2), np.int32)
         self.numbers = HashTable()
 
     cdef int32_t add(self, const int32_t* arcs, int32_t size, uint8_t accepting) except -1:

@@ -34,7 +34,7 @@ cdef inline int32_t first_arc(const Graph* graph, int32_t state, int32_t symbol)
 
 
 cdef inline bint pass_flag(const Flag* flag, int32_t* features) noexcept nogil:
-    # `features` has `feature_count` values, 0 at the start; -v means "anything but v".
+    # Whether a flag passes. `features` has `feature_count` values: 0 is unset, -v "anything but v".
     # Only features[flag.feature] changes, and only on success: restore it to backtrack.
     cdef int32_t held = features[flag.feature]
     if flag.operation == FLAG_EQUAL:

@@ -1,4 +1,4 @@
-"""Making an analyser of a transducer as its makers left it."""
+"""Turning a transducer into an analyser, whichever way round it was compiled."""
 
 import numpy as np
 

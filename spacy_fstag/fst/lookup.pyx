@@ -4,6 +4,7 @@ from libc.stdint cimport int32_t, int64_t, uint8_t, uint64_t
 from libc.stdlib cimport calloc, free, malloc
 from libc.string cimport memcmp, memcpy
 
+from ..core.maps cimport extend_hash
 from ..core.memory cimport reserve
 from .arcs cimport Flag, Graph, first_arc, pass_flag
 
@@ -20,7 +21,7 @@ cpdef enum:
 
 
 cdef enum:
-    END_BIT = 63
+    END_BIT = 63  # in a set of next letters, the end of the word
 
 
 cdef struct Frame:
@@ -51,15 +52,7 @@ cdef struct Walk:
     Path paths[MAX_PATHS]
 
 
-cdef inline uint64_t mix(int32_t feature, int32_t value) noexcept nogil:
-    cdef uint64_t code = (<uint64_t>feature << 32) + <uint64_t>value
-    code *= 0x9E3779B97F4A7C15ULL
-    return (code ^ (code >> 31)) * 0xD6E8FEB86659FD93ULL
-
-
 cdef class Arcs:
-    """Pointers into the arrays of a `Transducer`, which it keeps alive."""
-
     def __cinit__(self, transducer):
         cdef const int32_t[::1] starts = transducer.starts
         cdef const int32_t[::1] inputs = transducer.inputs
@@ -70,17 +63,11 @@ cdef class Arcs:
         cdef const float[::1] final_weights = transducer.final_weights
         cdef const int32_t[:, ::1] flags = transducer.flags
         self.transducer = transducer
-        self.graph.starts = &starts[0]
-        self.graph.inputs = &inputs[0]
-        self.graph.outputs = &outputs[0]
-        self.graph.targets = &targets[0]
-        self.graph.weights = &weights[0]
-        self.graph.accepting = &accepting[0]
-        self.graph.final_weights = &final_weights[0]
-        self.graph.flags = <const Flag*>&flags[0, 0]
-        self.graph.first_letter = <int32_t>flags.shape[0]
-        self.graph.feature_count = transducer.feature_count
-        self.graph.state_count = <int32_t>accepting.shape[0]
+        self.graph = Graph(
+            &starts[0], &inputs[0], &outputs[0], &targets[0], &weights[0], &accepting[0],
+            &final_weights[0], <const Flag*>&flags[0, 0], <int32_t>flags.shape[0],
+            transducer.feature_count, <int32_t>accepting.shape[0],
+        )
 
 
 cdef class Lookup(Arcs):
@@ -96,7 +83,7 @@ cdef class Lookup(Arcs):
     cdef int32_t wildcards[2]
     cdef const unsigned char[::1] text
     cdef const int64_t[::1] text_starts
-    cdef uint64_t[::1] bits, ahead
+    cdef uint64_t[::1] bits, next_letters
 
     def __init__(self, transducer):
         self.symbols = transducer.symbols
@@ -119,38 +106,39 @@ cdef class Lookup(Arcs):
         # The commonest letters have a bit of their own in the lookahead; the rest share.
         ranks = np.argsort(np.argsort(-uses, kind="stable")).astype(np.uint64)
         self.bits = np.uint64(1) << (ranks % np.uint64(END_BIT))
-        self.ahead = np.zeros(self.graph.state_count, np.uint64)
-        self.look_ahead()
+        self.next_letters = np.zeros(self.graph.state_count, np.uint64)
+        self.find_next_letters()
 
-    cdef int look_ahead(self) except -1:
+    cdef int find_next_letters(self) except -1:
         # Which letters, or the end, can come next at each state, after any empty arcs.
         cdef const Graph* graph = &self.graph
         cdef int32_t[::1] stack = np.empty(graph.state_count, np.int32)
         cdef int32_t[::1] cursors = np.full(graph.state_count, -1, np.int32)
         cdef int32_t root, state, arc, target, depth
         for root in range(graph.state_count):
-            depth = 0 if cursors[root] < 0 else -1
-            stack[0] = root
+            if cursors[root] >= 0:
+                continue
+            depth, stack[0] = 0, root
             while depth >= 0:
                 state = stack[depth]
                 if cursors[state] < 0:
                     cursors[state] = graph.starts[state]
-                    self.ahead[state] = <uint64_t>(graph.accepting[state] != 0) << END_BIT
+                    self.next_letters[state] = <uint64_t>(graph.accepting[state] != 0) << END_BIT
                 arc = cursors[state]
                 if arc == graph.starts[state + 1]:
                     depth -= 1
                     continue
                 target = graph.targets[arc]
                 if graph.inputs[arc] >= graph.first_letter:
-                    self.ahead[state] |= self.bits[graph.inputs[arc]]
+                    self.next_letters[state] |= self.bits[graph.inputs[arc]]
                 elif cursors[target] < 0:
                     depth += 1
                     stack[depth] = target
                     continue
                 elif cursors[target] < graph.starts[target + 1]:
-                    self.ahead[state] = ~(<uint64_t>0)  # in a cycle: rule nothing out
+                    self.next_letters[state] = ~(<uint64_t>0)  # in a cycle: rule nothing out
                 else:
-                    self.ahead[state] |= self.ahead[target]
+                    self.next_letters[state] |= self.next_letters[target]
                 cursors[state] += 1
         return 0
 
@@ -264,7 +252,7 @@ cdef class Lookup(Arcs):
             frame.arc += 1
             symbol, target = graph.inputs[arc], graph.targets[arc]
             position = frame.position + (frame.stage > 1)
-            if not self.ahead[target] & walk.wanted[position]:
+            if not self.next_letters[target] & walk.wanted[position]:
                 continue
             if frame - walk.frames + 1 == MAX_PATH_LENGTH:
                 continue
@@ -319,8 +307,8 @@ cdef inline bint enter_without_reading(
         child.feature, child.earlier_value = flag.feature, walk.features[flag.feature]
         if not pass_flag(flag, walk.features):
             return False
-        child.flag_code ^= mix(flag.feature, child.earlier_value)
-        child.flag_code ^= mix(flag.feature, walk.features[flag.feature])
+        child.flag_code ^= extend_hash(extend_hash(0, flag.feature), child.earlier_value)
+        child.flag_code ^= extend_hash(extend_hash(0, flag.feature), walk.features[flag.feature])
     child.lowest = min(earlier.lowest, child.state)
     child.highest = max(earlier.highest, child.state)
     if not earlier.lowest <= child.state <= earlier.highest:
@@ -343,7 +331,7 @@ cdef bint record(const Graph* graph, Walk* walk, const Frame* frame) noexcept no
     cdef Path* path
     cdef int32_t index
     for index in range(frame.output_size):
-        code = (code + <uint64_t>walk.output[index] + 1) * 0x9E3779B97F4A7C15ULL
+        code = extend_hash(code, walk.output[index])
     for index in range(walk.path_count):
         path = &walk.paths[index]
         if path.code == code and path.size == frame.output_size:

@@ -5,6 +5,7 @@ from typing import Generic, Protocol, TypeVar
 
 import numpy as np
 
+from ..core.rows import gather
 from ..core.validation import require
 from .transducer import Transducer
 
@@ -54,22 +55,22 @@ class _Explorer(Generic[State]):
 
 
 def reweigh(transducer: Transducer, model: OutputModel[State]) -> Transducer:
-    """The same paths, each dearer by the cost of its output, flag diacritics aside."""
+    """The same paths, each with the cost of its output added. Flag diacritics cost nothing."""
     explorer = _Explorer(model, transducer)
     state_count = len(transducer.accepting)
-    # A state of the result is the model's and the transducer's in one number, found in waves.
+    # A state of the result is the model's and the transducer's in one number.
+    # The search is breadth-first, and takes all the states of one depth at a time.
     ids = {0: 0}
-    wave = np.zeros(1, np.int64)
+    frontier = np.zeros(1, np.int64)
     columns = []
     arc_count = 0
-    while len(wave):
-        modelled, states = np.divmod(wave, state_count)
+    while len(frontier):
+        modelled, states = np.divmod(frontier, state_count)
         sizes = transducer.starts[states + 1] - transducer.starts[states]
         arc_count += int(sizes.sum())
         require(arc_count <= MAX_ARCS, f"the weighted analyser would have over {MAX_ARCS:,} arcs")
-        owners = np.repeat(np.arange(len(wave)), sizes)
-        arcs = (transducer.starts[states] - np.cumsum(sizes) + sizes)[owners]
-        arcs += np.arange(len(owners))
+        owners = np.repeat(np.arange(len(frontier)), sizes)
+        _, arcs = gather(transducer.starts, states)
         inputs, outputs = transducer.inputs[arcs], transducer.outputs[arcs]
         after, costs = explorer.step(modelled[owners], outputs)
         reached = after * state_count + transducer.targets[arcs]
@@ -79,8 +80,8 @@ def reweigh(transducer: Transducer, model: OutputModel[State]) -> Transducer:
         ends = transducer.accepting[states] > 0
         finals = np.where(ends, transducer.final_weights[states], np.inf)
         finals[ends] += explorer.end(modelled[ends])
-        sources, weights = known - len(wave) + owners, transducer.weights[arcs] + costs
+        sources, weights = known - len(frontier) + owners, transducer.weights[arcs] + costs
         columns.append((sources, targets[places], inputs, outputs, weights, finals))
-        wave = distinct[targets >= known]
+        frontier = distinct[targets >= known]
     arrays = [np.concatenate(column) for column in zip(*columns, strict=True)]
     return Transducer.from_arcs(transducer.symbols, *arrays)

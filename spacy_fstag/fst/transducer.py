@@ -2,11 +2,12 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from functools import cached_property
 
 import numpy as np
 
+from ..core.rows import starts_of
 from ..core.validation import (
     Bundle,
     get_array,
@@ -62,12 +63,10 @@ class Transducer:
         renumber = np.array([ids[symbol] for symbol in symbols], np.int32)
         inputs, outputs = renumber[inputs], renumber[outputs]
         order = np.argsort(sources.astype(np.int64) * len(ordered) + inputs, kind="stable")
-        starts = np.zeros(len(final_weights) + 1, np.int32)
-        starts[1:] = np.cumsum(np.bincount(sources, minlength=len(final_weights)))
         accepting = np.isfinite(final_weights)
         return cls(
             tuple(ordered),
-            starts,
+            starts_of(np.bincount(sources, minlength=len(final_weights))),
             inputs[order],
             outputs[order],
             targets.astype(np.int32)[order],
@@ -115,16 +114,8 @@ class Transducer:
         return len(self.flags)
 
     def to_bundle(self) -> Bundle:
-        return {
-            "starts": self.starts,
-            "inputs": self.inputs,
-            "outputs": self.outputs,
-            "targets": self.targets,
-            "weights": self.weights,
-            "accepting": self.accepting,
-            "final_weights": self.final_weights,
-            "symbols": pack_strings(self.symbols),
-        }
+        arrays = {field.name: getattr(self, field.name) for field in fields(self)[1:]}
+        return arrays | {"symbols": pack_strings(self.symbols)}
 
     @classmethod
     def from_bundle(cls, bundle: Bundle) -> "Transducer":

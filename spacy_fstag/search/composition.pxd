@@ -39,13 +39,21 @@ cdef class Composition(Automaton):
     cdef int64_t work
     cdef bint is_too_large
 
+    # A subclass builds the graph of these tokens here. False if `add_node` or `add_arc` fails.
     cdef bint compose(self, int32_t first, int32_t length) noexcept nogil
+    # The number of a new node, or -1 if memory ran out or a limit is passed.
     cdef int32_t add_node(self) noexcept nogil
+    # False if it fails likewise, or `target` is -1. The caller ensures |cost| <= 2 * HARD.
     cdef bint add_arc(
         self, int32_t source, int32_t target, int32_t candidate, int64_t cost
     ) noexcept nogil
+    # Counts `steps` of work; returns whether that and `size` are within the sentence's limits.
     cdef bint spend(self, int64_t steps, size_t size) noexcept nogil
+    # Pushes the finished graph's costs towards its start. False past the limit of work.
     cdef bint _push(self) noexcept nogil
+    # Opens an empty subset, with room for every node. False if it fails.
     cdef bint _begin_subset(self) noexcept nogil
+    # Adds a node to the open subset. True if it was there already, at a higher cost.
     cdef bint _offer(self, int32_t node, int64_t cost) noexcept nogil
+    # Closes the subset, and adds its least cost to `cost`. Returns its state, or -1 if it fails.
     cdef int32_t _end_subset(self, int64_t* cost) noexcept nogil

@@ -41,13 +41,14 @@ cdef class Tables:
 
 
 cdef inline int32_t cell_cost(const Costs* c, uint32_t row, int32_t tag) noexcept nogil:
-    # 0 where the row lacks the tag, as is the link below. The caller ensures 0 <= tag < c.size.
+    # A tag's cost in a row, or 0 if the row lacks it. The caller ensures 0 <= tag < c.size.
     tag = c.cell_tags[tag]
     cdef const Cell* cell = c.cells + row + tag
     return cell.cost & -<int32_t>(cell.tag == tag)
 
 
 cdef inline uint32_t cell_link(const Costs* c, uint32_t row, int32_t tag) noexcept nogil:
+    # The same for the cell's link, which is the empty row 0 if the row lacks the tag.
     tag = c.cell_tags[tag]
     cdef const Cell* cell = c.cells + row + tag
     return cell.link & <uint32_t>-<int32_t>(cell.tag == tag)

@@ -54,19 +54,28 @@ cdef class Viterbi:
     cdef int64_t margin  # skips candidates so much dearer than their token's best; 0 for none
     cdef bint keeps_arcs, needs_cost
 
+    # Writes each token's best candidate to `best`. False if memory ran out or `automaton` gave up.
+    # The caller ensures that each token has a candidate, with tags and rows that `c` has.
     cdef bint run(
         self, const Costs* c, const SentenceView* sentence, Automaton automaton, int32_t* best
     ) noexcept nogil
+    # Reserves nodes and arcs for this many steps. False if memory ran out.
     cdef bint _make_room(self, size_t steps) noexcept nogil
+    # Adds a token's nodes, after `_look_ahead` and `_make_room`. False if `automaton` gave up.
     cdef bint _extend(
         self, const Costs* c, const SentenceView* sentence, int32_t token, Automaton automaton
     ) noexcept nogil
+    # `_extend` with arcs, for at most MAX_ITEMS items and no automaton.
     cdef void _extend_with_arcs(
         self, const Costs* c, const SentenceView* sentence, int32_t token
     ) noexcept nogil
+    # `_extend` without arcs, on the same conditions.
     cdef void _extend_plainly(
         self, const Costs* c, const SentenceView* sentence, int32_t token
     ) noexcept nogil
+    # Makes the beam of the nodes from `first` on, at least one. False if memory ran out.
     cdef bint _prune(self, int32_t first) noexcept nogil
+    # Fills in the beam's items, of which only the nodes are set.
     cdef void _look_ahead(self, const Costs* c, const SentenceView* sentence) noexcept nogil
+    # Adds the node that ends all paths, after `_look_ahead`. False if memory ran out.
     cdef bint _finish(self, const Costs* c, Automaton automaton) noexcept nogil

@@ -34,7 +34,6 @@ cdef class Casing:
         return (word.replace("İ", "i") if "İ" in word else word).lower()
 
     cpdef str capitalize(self, str word):
-        """Only the first letter changes."""
         if not word:
             return word
         cdef Py_UCS4 first = word[0]
@@ -42,5 +41,4 @@ cdef class Casing:
         return first + word[1:]
 
     cpdef str recapitalize(self, str word):
-        """The first letter stays, and the others become small."""
         return word[:1] + self.lower(word[1:])

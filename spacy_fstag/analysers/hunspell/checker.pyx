@@ -22,7 +22,7 @@ cdef enum:
 
 # For one word in all its spellings and pieces. A step is about one probe of a table.
 cdef int32_t MAX_STEPS = 400_000
-cdef int32_t STEPS_OF_A_PIECE = 2_000
+cdef int32_t STEPS_PER_PIECE = 2_000
 cdef Py_ssize_t MAX_BREAKS = 9
 cdef Py_ssize_t MAX_SHARPS = 5
 
@@ -53,6 +53,7 @@ cdef bint is_number(str word) noexcept:
 cdef class WordChecker:
     cdef readonly Stripper stripper
     cdef readonly Casing casing
+    cdef readonly bint has_compounds
     cdef Compounder compounder
     cdef object convert
     cdef dict ignored
@@ -63,6 +64,7 @@ cdef class WordChecker:
     def __init__(self, tables):
         self.stripper = Stripper(tables)
         self.compounder = Compounder(self.stripper)
+        self.has_compounds = self.compounder.has_compounds
         self.casing = Casing(is_turkic(tables.language))
         self.convert = Conversion(tables.input_conversions) if tables.input_conversions else None
         self.ignored = dict.fromkeys(map(ord, tables.texts.get("IGNORE", "")))
@@ -75,10 +77,6 @@ cdef class WordChecker:
         self.checks_sharps = "CHECKSHARPS" in tables.switches
         self.is_hungarian = tables.language == "hu"
         self.refused = RARE if "FORBIDWARN" in tables.switches else 0
-
-    @property
-    def has_compounds(self):
-        return self.compounder.has_compounds
 
     def accepts(self, str word):
         cdef Inquiry inquiry = Inquiry(MAX_STEPS, False, 0, False, False)
@@ -126,7 +124,7 @@ cdef class WordChecker:
         cdef list found = [], more
         inquiry.is_capitalized = case != LOWER
         if case != CAPITALIZED:
-            found = self.check_stopped(word, has_stop, 0, inquiry)
+            found = self.check_with_stop(word, has_stop, 0, inquiry)
             if case != UPPER or (found and not inquiry.wants_all):
                 return found
         cdef str lower = self.casing.lower(word), capitalized = word
@@ -138,16 +136,16 @@ cdef class WordChecker:
         more = self.check_form(capitalized, hidden, inquiry)
         if inquiry.is_forbidden:
             return found
-        found += self.without(more, KEEPS_CASE) if case == UPPER else more
+        found += self.unless_stem_has(more, KEEPS_CASE) if case == UPPER else more
         if (found and not inquiry.wants_all) or (word[0] == "İ" and not self.casing.is_turkic):
             return found
-        more = self.check_stopped(lower, has_stop, 0, inquiry)
+        more = self.check_with_stop(lower, has_stop, 0, inquiry)
         if has_stop and not more:
             more = self.check_form(capitalized + ".", hidden, inquiry)
             if case == CAPITALIZED:
                 return found + more
         if case == UPPER or not (self.checks_sharps and "ß" in lower):
-            more = self.without(more, KEEPS_CASE)
+            more = self.unless_stem_has(more, KEEPS_CASE)
         return found + more
 
     cdef list check_capitals(self, str lower, bint has_stop, Inquiry* inquiry):
@@ -165,17 +163,17 @@ cdef class WordChecker:
             sharps.pop()
             spellings += sharps + [self.casing.capitalize(each) for each in sharps]
         for spelling in spellings:
-            if found := self.check_stopped(spelling, has_stop, 0, inquiry):
+            if found := self.check_with_stop(spelling, has_stop, 0, inquiry):
                 return found
         return []
 
-    cdef list without(self, list analyses, uint32_t traits):
+    cdef list unless_stem_has(self, list analyses, uint32_t traits):
         # As in Hunspell, the first analysis decides.
         if analyses and self.stripper.stem_traits(analyses[0][1]) & traits:
             return []
         return analyses
 
-    cdef list check_stopped(self, str word, bint has_stop, uint32_t hidden, Inquiry* inquiry):
+    cdef list check_with_stop(self, str word, bint has_stop, uint32_t hidden, Inquiry* inquiry):
         cdef list found = self.check_form(word, hidden, inquiry)
         return self.check_form(word + ".", hidden, inquiry) if has_stop and not found else found
 
@@ -186,7 +184,7 @@ cdef class WordChecker:
         cdef bytes word = form.encode("utf-8", "surrogatepass")
         cdef Derivation derived[MAX_DERIVATIONS]
         cdef list found = []
-        cdef uint32_t traits, unfit = inquiry.excluded | self.refused
+        cdef uint32_t traits, refused = inquiry.excluded | self.refused
         cdef int32_t i, stem
         if len(word) >= MAX_WORD_BYTES:
             return found
@@ -198,7 +196,7 @@ cdef class WordChecker:
         while stem >= 0 and len(found) < MAX_DERIVATIONS:
             traits = self.stripper.stem_traits(stem)
             if not traits & (hidden | NEEDS_AFFIX):
-                if traits & unfit and not found:
+                if traits & refused and not found:
                     return found
                 if not (found and traits & FORBIDDEN):
                     found.append(((), stem, -1, -1, -1))
@@ -210,7 +208,7 @@ cdef class WordChecker:
         for i in range(self.stripper.derive(word, len(word), ANY_SHAPE, &query)):
             stem = derived[i].stem
             traits = self.stripper.stem_traits(stem)
-            if not traits & (hidden | FORBIDDEN | unfit):
+            if not traits & (hidden | FORBIDDEN | refused):
                 found.append(
                     ((), stem, derived[i].prefix, derived[i].suffix, derived[i].outer_suffix)
                 )
@@ -219,10 +217,10 @@ cdef class WordChecker:
                     break
                 inquiry.is_forbidden = True
                 return found
-        if found or not self.compounder.has_compounds:
+        if found or not self.has_compounds:
             return found
         for parts in self.compounder.split(
-            word, inquiry.wants_all, inquiry.is_capitalized, unfit, &inquiry.steps
+            word, inquiry.wants_all, inquiry.is_capitalized, refused, &inquiry.steps
         ):
             found.append(self.describe_split(word, parts))
         return found
@@ -241,7 +239,7 @@ cdef class WordChecker:
     cdef list check_piece(self, str piece, Inquiry* inquiry, dict pieces):
         if piece not in pieces:
             pieces[piece] = []
-            inquiry.steps -= STEPS_OF_A_PIECE
+            inquiry.steps -= STEPS_PER_PIECE
             if inquiry.steps > 0:
                 pieces[piece] = self.check(piece, inquiry, pieces) if piece else [NO_STEM]
         return pieces[piece]
@@ -263,7 +261,7 @@ cdef class WordChecker:
             if len(mark) < len(word) and word.endswith(mark):
                 if found := self.check_piece(word[:len(word) - len(mark)], inquiry, pieces):
                     return found
-        for mark in self.breaks if count else ():
+        for mark in self.breaks:
             first = word.find(mark)
             if not 0 < first < len(word) - len(mark):
                 continue

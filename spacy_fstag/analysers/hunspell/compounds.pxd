@@ -25,7 +25,7 @@ cdef struct CompoundSearch:
     CompoundPart parts[MAX_PARTS]
     int32_t fewest  # parts of the splits found
     uint8_t is_dead_end[MAX_STEM_BYTES]
-    uint8_t is_rest_suspect[MAX_STEM_BYTES]  # 0 until it is known, then 1 + the answer
+    uint8_t is_rest_misspelt[MAX_STEM_BYTES]  # 0 until it is known, then 1 + the answer
 
 
 @cython.final
@@ -35,8 +35,8 @@ cdef class Compounder:
     cdef bint is_hungarian, checks_duplicates, checks_case, checks_triples, simplifies_triples
     cdef bint has_syllable_flags
     cdef int inner_shapes
-    cdef uint32_t declared
-    cdef int32_t least_letters, most_words, most_syllables
+    cdef uint32_t compound_traits  # COMPOUNDS and BEGINS, if the dictionary uses them
+    cdef int32_t min_letters, max_words, max_syllables
     cdef str vowels
     cdef dict hungarian_flags
     cdef set first_words
@@ -45,6 +45,8 @@ cdef class Compounder:
     cdef const uint8_t[::1] item_repeats, is_rule_set, second_bytes
     cdef uint8_t starts_rule[256]
 
+    # The splits of a word that is not empty, or only the first unless `wants_all`. No stem of them
+    # has an `excluded` trait. It counts `steps` down, and gives up at 0.
     cdef list split(
         self, bytes word, bint wants_all, bint is_capitalized, uint32_t excluded, int32_t* steps
     )

@@ -43,27 +43,28 @@ cdef class Compounder:
     def __init__(self, Stripper stripper):
         tables, self.stripper = stripper.tables, stripper
         switches, numbers = tables.switches, tables.numbers
-        self.declared = np.bitwise_or.reduce(tables.traits) & (COMPOUNDS | BEGINS)
-        self.has_compounds = self.declared or any(tables.compound_rules)
+        self.compound_traits = np.bitwise_or.reduce(tables.traits) & (COMPOUNDS | BEGINS)
+        self.has_compounds = self.compound_traits or any(tables.compound_rules)
         self.checks_duplicates = "CHECKCOMPOUNDDUP" in switches
         self.checks_case = "CHECKCOMPOUNDCASE" in switches
         self.checks_triples = "CHECKCOMPOUNDTRIPLE" in switches
         self.simplifies_triples = "SIMPLIFIEDTRIPLE" in switches
         self.has_syllable_flags = "SYLLABLENUM" in switches
         self.inner_shapes = SUFFIXED | (TWICE_SUFFIXED if "COMPOUNDMORESUFFIXES" in switches else 0)
-        self.least_letters = max(numbers.get("COMPOUNDMIN", 3), 1)
-        self.most_words = numbers.get("COMPOUNDWORDMAX", 10 * MAX_PARTS)
-        self.most_syllables = numbers.get("COMPOUNDSYLLABLE", 0)
+        self.min_letters = max(numbers.get("COMPOUNDMIN", 3), 1)
+        self.max_words = numbers.get("COMPOUNDWORDMAX", 10 * MAX_PARTS)
+        self.max_syllables = numbers.get("COMPOUNDSYLLABLE", 0)
         self.vowels = tables.texts.get("COMPOUNDSYLLABLE", "")
         self.is_hungarian = tables.language == "hu"
-        self.hungarian_flags = {name: tables.flag_named(name) for name in "cFGHIJx%"}
+        flags = {name: number for number, name in enumerate(tables.flag_names)}
+        self.hungarian_flags = {name: flags.get(name, -1) for name in "cFGHIJx%"}
         self.patterns = [
             (encode(end), end_flag, encode(start), start_flag, encode(replacement))
             for end, end_flag, start, start_flag, replacement in tables.patterns
         ]
         self.replacements, self.first_words = [], set()
-        if self.declared:
-            index_suspects(self, tables)
+        if self.compound_traits:
+            index_misspellings(self, tables)
         index_rules(self, tables)
 
     cdef list split(
@@ -71,25 +72,25 @@ cdef class Compounder:
     ):
         cdef CompoundSearch search
         cdef list found = []
-        if len(word) >= MAX_STEM_BYTES or not (self.declared or self.starts_rule[word[0]]):
+        if len(word) >= MAX_STEM_BYTES or not (self.compound_traits or self.starts_rule[word[0]]):
             return found
         search.steps, search.wants_all, search.is_capitalized = steps, wants_all, is_capitalized
         search.excluded = excluded | FORBIDDEN | ONLY_CAPITALS
         start_search(&search, word, len(word))
-        if self.declared:
-            explore(self, &search, 0, 0, found)
+        if self.compound_traits:
+            split_from(self, &search, 0, 0, found)
         if not found and self.starts_rule[word[0]]:
             follow_rules(self, &search, found)
-        if not found and self.declared and self.is_hungarian and word.endswith(b"-"):
+        if not found and self.compound_traits and self.is_hungarian and word.endswith(b"-"):
             start_search(&search, word, len(word) - 1)
             search.precedes_hyphen = True
-            explore(self, &search, 0, 0, found)
-        if not found and self.declared and self.patterns:
+            split_from(self, &search, 0, 0, found)
+        if not found and self.compound_traits and self.patterns:
             undo_replacements(self, &search, word, found)
         return found
 
 
-cdef int index_suspects(Compounder self, tables) except -1:
+cdef int index_misspellings(Compounder self, tables) except -1:
     if "CHECKCOMPOUNDREP" in tables.switches:
         for wrong, right in tables.replacements:
             if wrong and wrong[0] != "^" and wrong[len(wrong) - 1] != "$":
@@ -131,7 +132,7 @@ cdef void start_search(CompoundSearch* search, const uint8_t* word, int32_t size
     search.word, search.size, search.fewest = word, size, MAX_PARTS
     search.precedes_hyphen, search.pattern, search.joint = False, -1, -1
     memset(search.is_dead_end, 0, size + 1)
-    memset(search.is_rest_suspect, 0, size + 1)
+    memset(search.is_rest_misspelt, 0, size + 1)
 
 
 cdef int undo_replacements(
@@ -146,7 +147,7 @@ cdef int undo_replacements(
             if len(whole) < MAX_STEM_BYTES:
                 start_search(search, whole, len(whole))
                 search.pattern, search.joint = number, place + len(end)
-                explore(self, search, 0, 0, found)
+                split_from(self, search, 0, 0, found)
             place = word.find(replacement, place + 1)
     return 0
 
@@ -165,40 +166,42 @@ cdef inline bint is_over(CompoundSearch* search, list found) noexcept:
     return search.steps[0] <= 0 or len(found) >= (MAX_SPLITS if search.wants_all else 1)
 
 
-cdef int explore(
+cdef int split_from(
     Compounder self, CompoundSearch* search, int32_t start, int32_t depth, list found
 ) except -1:
     # Tries each part from `start` that is not the last. False if no series of parts leads from
     # there to the end of the word, whatever stands before.
     cdef const uint8_t* word = search.word
-    cdef int32_t end = skip_letters(search, start, self.least_letters), rest, overlap
+    cdef int32_t end = skip_letters(search, start, self.min_letters), rest
     cdef bint may_lead_on = False, is_doubled
-    cdef PartVerdict verdict
+    cdef PartVerdict verdict, ending
     if depth + 2 > search.fewest:
         return True
-    while skip_letters(search, end, self.least_letters) <= search.size:
+    while skip_letters(search, end, self.min_letters) <= search.size:
         if is_over(search, found):
             return True
         is_doubled = self.simplifies_triples and end - start > 2 and word[end - 1] == word[end - 2]
         verdict = NO_PART
-        if (is_doubled or not search.is_dead_end[end]) and may_meet(self, search, start, end):
+        if (is_doubled or not search.is_dead_end[end]) and may_join_at(self, search, start, end):
             verdict = find_inner_part(self, search, start, end, search.parts + depth)
         if verdict == VETO:
             return may_lead_on
-        for overlap in range(1 + is_doubled if verdict == IS_PART else 0):
-            rest = end - overlap
-            verdict = try_last_parts(self, search, rest, depth + 1, found)
-            if verdict == VETO:
+        rest = end
+        # With SIMPLIFIEDTRIPLE, the rest may also start at the second of two equal letters.
+        while verdict == IS_PART and rest >= end - is_doubled:
+            ending = try_last_parts(self, search, rest, depth + 1, found)
+            if ending == VETO:
                 return True
-            if explore(self, search, rest, depth + 1, found) or verdict == IS_PART:
+            if split_from(self, search, rest, depth + 1, found) or ending == IS_PART:
                 may_lead_on = True
             else:
                 search.is_dead_end[rest] = True
+            rest -= 1
         end = skip_letters(search, end, 1)
     return may_lead_on
 
 
-cdef bint may_meet(Compounder self, CompoundSearch* search, int32_t start, int32_t end) noexcept:
+cdef bint may_join_at(Compounder self, CompoundSearch* search, int32_t start, int32_t end) noexcept:
     cdef const uint8_t* word = search.word
     cdef int32_t place = letter_before(word, end)
     cdef Py_UCS4 before = read_letter(word, search.size, &place), after
@@ -224,7 +227,7 @@ cdef inline int32_t derive(
     return self.stripper.derive(search.word + start, end - start, shapes, &query)
 
 
-cdef int32_t find_bare(
+cdef int32_t find_bare_stem(
     Compounder self, CompoundSearch* search, int32_t stem, uint32_t needed
 ) noexcept:
     cdef uint32_t traits
@@ -251,11 +254,11 @@ cdef PartVerdict find_inner_part(
         return find_part_before_hyphen(self, search, stem, part)
     if stem >= 0 and stripper.stem_traits(stem) & FORBIDS_COMPOUND:
         return NO_PART
-    stem = find_bare(self, search, stem, COMPOUNDS | role)
+    stem = find_bare_stem(self, search, stem, COMPOUNDS | role)
     if stem >= 0:
         found[0] = Derivation(stem, -1, -1, -1)
         return NO_PART if stripper.stem_traits(stem) & search.excluded else IS_PART
-    if self.declared & COMPOUNDS:
+    if self.compound_traits & COMPOUNDS:
         is_part = derive(self, search, start, end, PREFIXED, BEFORE_LAST, COMPOUNDS, found, 1) or (
             derive(self, search, start, end, self.inner_shapes, BEFORE_LAST, COMPOUNDS, found, 1)
             and not stripper.affix_traits(found.suffix) & (FORBIDS_COMPOUND | ENDS)
@@ -315,10 +318,10 @@ cdef PartVerdict try_last_parts(
     cdef int32_t stem = stripper.find_stem(search.word + start, size - start)
     cdef int32_t wanted = MAX_LAST_PARTS if search.wants_all else 1
     cdef uint32_t traits
-    lasts[0] = Derivation(find_bare(self, search, stem, COMPOUNDS | ENDS), -1, -1, -1)
+    lasts[0] = Derivation(find_bare_stem(self, search, stem, COMPOUNDS | ENDS), -1, -1, -1)
     n_bare = lasts[0].stem >= 0
     count, last = 0, lasts + n_bare
-    if self.declared & COMPOUNDS:
+    if self.compound_traits & COMPOUNDS:
         count = derive(self, search, start, size, ANY_SHAPE, LAST, COMPOUNDS, last, wanted)
     if count == 0:
         count = derive(self, search, start, size, ANY_SHAPE, LAST, ENDS, last, wanted)
@@ -341,11 +344,11 @@ cdef PartVerdict try_last_parts(
         if is_well_formed(self, search, depth + 1):
             if depth + 1 < search.fewest:
                 before = -1
-            keep(search, depth + 1, found)
+            keep_split(search, depth + 1, found)
     return IS_PART if n_bare + count else NO_PART
 
 
-cdef int keep(CompoundSearch* search, int32_t count, list found) except -1:
+cdef int keep_split(CompoundSearch* search, int32_t count, list found) except -1:
     cdef list parts = []
     cdef Derivation* each
     cdef int32_t i
@@ -383,15 +386,15 @@ cdef bint is_well_formed(Compounder self, CompoundSearch* search, int32_t count)
     if not has_joint:
         return False
     for i in range(count - 1):
-        if not search.is_rest_suspect[parts[i].start]:
-            search.is_rest_suspect[parts[i].start] = 1 + is_suspect(
+        if not search.is_rest_misspelt[parts[i].start]:
+            search.is_rest_misspelt[parts[i].start] = 1 + looks_misspelt(
                 self, search, parts[i].start, search.size
             )
-        if search.is_rest_suspect[parts[i].start] > 1:
+        if search.is_rest_misspelt[parts[i].start] > 1:
             return False
         if i + 2 < count and has_stem_at(self, search, parts + i + 1, parts[i + 1].start):
             end = parts[i + 1].start + self.stripper.stem_size(parts[i + 1].derivation.stem)
-            if is_suspect(self, search, parts[i].start, end):
+            if looks_misspelt(self, search, parts[i].start, end):
                 return False
     return True
 
@@ -433,14 +436,16 @@ cdef bint fits_pattern(
     return has_text_at(search, end, len(end), place - len(end))
 
 
-cdef bint is_suspect(Compounder self, CompoundSearch* search, int32_t start, int32_t end) except -1:
+cdef bint looks_misspelt(
+    Compounder self, CompoundSearch* search, int32_t start, int32_t end
+) except -1:
     # Whether a stretch is likelier a misspelling: of a word by REP, or of a listed pair of words.
     cdef bytes text = search.word[start:end], wrong, right
     cdef const uint8_t* word = search.word + start
     cdef Py_ssize_t i, size = end - start
     cdef int32_t row
     search.steps[0] -= size
-    for i in range(size if self.replacements else 0):
+    for i in range(size):
         for row in range(self.replacement_starts[word[i]], self.replacement_starts[word[i] + 1]):
             # Most rows fail at their second byte, which is kept at hand.
             if self.second_bytes[row] and (i + 1 == size or self.second_bytes[row] != word[i + 1]):
@@ -450,7 +455,9 @@ cdef bint is_suspect(Compounder self, CompoundSearch* search, int32_t start, int
             if len(wrong) <= size - i and not memcmp(word + i, <const char*>wrong, len(wrong)):
                 if is_listed(self, search, text[:i] + right + text[i + len(wrong):]):
                     return True
-    for i in range(1, len(text) if self.first_words else 0):
+    if not self.first_words:
+        return False
+    for i in range(1, size):
         if text[:i] in self.first_words and is_listed(self, search, text[:i] + b" " + text[i:]):
             return True
     return False
@@ -491,14 +498,14 @@ cdef bint is_short_enough(Compounder self, CompoundSearch* search, int32_t count
         each = &search.parts[i].derivation
         words += self.stripper.stem_traits(each.stem) & IS_COMPOUND != 0
         words += self.is_hungarian and affix_syllables(self, each.prefix) > 1
-    if words <= self.most_words:
+    if words <= self.max_words:
         return True
     if self.is_hungarian:
         syllables = count_syllables(self, search.word, search.size)
         syllables -= inflection_syllables(self, last.derivation)
     elif last.derivation.prefix < 0 and last.derivation.suffix < 0:
         syllables = count_syllables(self, search.word + last.start, last.end - last.start)
-    return syllables <= self.most_syllables != 0
+    return self.max_syllables != 0 and syllables <= self.max_syllables
 
 
 cdef int32_t inflection_syllables(Compounder self, Derivation last) noexcept:
@@ -537,7 +544,7 @@ cdef int follow_rules(Compounder self, CompoundSearch* search, list found) excep
         start, after = steps[first].part.end, first + 1
         while after < count and steps[after].part.end == start:
             after += 1
-        end = skip_letters(search, start, self.least_letters)
+        end = skip_letters(search, start, self.min_letters)
         while end <= search.size and (start or end < search.size):
             search.steps[0] -= 1
             stem = stripper.find_stem(search.word + start, end - start)
@@ -550,7 +557,7 @@ cdef int follow_rules(Compounder self, CompoundSearch* search, list found) excep
                 stem = stripper.next_homonym(stem)
             end = skip_letters(search, end, 1)
         end = search.size
-        if start and skip_letters(search, start, self.least_letters) <= end:
+        if start and skip_letters(search, start, self.min_letters) <= end:
             if derive(self, search, start, end, ANY_SHAPE, LAST, 0, &last, 1) and take_part(
                 self, search, steps, first, after, &count, CompoundPart(last, start, end), found
             ):
@@ -609,5 +616,5 @@ cdef bint keep_steps(
     search.parts[count - 1] = last
     for i in range(count - 2, -1, -1):
         search.parts[i], step = steps[step].part, steps[step].previous
-    keep(search, count, found)
+    keep_split(search, count, found)
     return True

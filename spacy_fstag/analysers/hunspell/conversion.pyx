@@ -10,7 +10,7 @@ cdef class Conversion:
 
     cdef dict rows, sizes
     # A pattern cannot match without its rarest letter, for which the highest code stands in.
-    cdef uint8_t is_telling[4096]
+    cdef uint8_t is_rarest_letter[4096]
 
     def __init__(self, pairs):
         self.rows, sizes = {}, {}
@@ -20,14 +20,14 @@ cdef class Conversion:
                 edges = pattern.startswith("_"), pattern.endswith("_")
                 self.rows[(text, *edges)] = result.replace("_", " ")
                 sizes.setdefault(text[0], set()).add(len(text))
-                self.is_telling[ord(max(text)) % sizeof(self.is_telling)] = True
+                self.is_rarest_letter[ord(max(text)) % sizeof(self.is_rarest_letter)] = True
         self.sizes = {letter: sorted(found, reverse=True) for letter, found in sizes.items()}
 
     def __call__(self, str word):
         cdef Py_UCS4 letter
         cdef Py_ssize_t place = 0
         for letter in word:
-            if self.is_telling[<size_t>letter % sizeof(self.is_telling)]:
+            if self.is_rarest_letter[<size_t>letter % sizeof(self.is_rarest_letter)]:
                 break
         else:
             return word

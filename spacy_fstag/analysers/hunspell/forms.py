@@ -8,7 +8,7 @@ from .stripping import Stripper
 from .tables import ONLY_CAPITALS, TRAITS, HunspellTables
 
 # A word so far, and the sets of flags that say what may be added to it.
-Growing = tuple[str, tuple[int, ...]]
+PartialForm = tuple[str, tuple[int, ...]]
 
 
 class FormLister:
@@ -33,11 +33,11 @@ class FormLister:
         for sides in ("", "S", "P", "SP", "PS", "SS", "SSP"):
             for stem, flags in enumerate(tables.stem_flags.tolist()):
                 if not is_hidden[stem]:
-                    for form in self._grow((tables.stems[stem], (flags,)), sides):
+                    for form in self._add_affixes((tables.stems[stem], (flags,)), sides):
                         yield form[::step]
 
-    def _grow(self, growing: Growing, sides: str) -> Iterator[str]:
-        word, flag_sets = growing
+    def _add_affixes(self, partial: PartialForm, sides: str) -> Iterator[str]:
+        word, flag_sets = partial
         if not sides:
             yield word
             return
@@ -53,7 +53,7 @@ class FormLister:
                 for number, added, continuation in rules.get(stripped, ()):
                     if self._applies(number, word):
                         form = word[:kept] + added if is_suffix else added + word[size:]
-                        yield from self._grow((form, (*flag_sets, continuation)), sides[1:])
+                        yield from self._add_affixes((form, (*flag_sets, continuation)), sides[1:])
 
     def _rules_of(
         self, is_suffix: bool, flag_set: int

@@ -81,34 +81,26 @@ cdef class Stripper:
     cdef uint8_t[::1] filter
     cdef HashTable affix_index
 
+    # Stems, affixes, sets of flags and pieces go by their numbers, which must be in range.
+    # Words are UTF-8 of at most MAX_STEM_BYTES bytes, and sizes count bytes.
+
+    # The first of the stems that are spelled like the word, or -1.
     cdef int32_t find_stem(self, const uint8_t* word, int32_t size) noexcept
+    # The next stem with the same spelling, or -1.
     cdef int32_t next_homonym(self, int32_t stem) noexcept
+    # Adds to `query` the derivations that have one of the `AffixShape`s, and returns its count.
+    # They come in Hunspell's order, since the first decides whether a word is forbidden.
     cdef int32_t derive(
         self, const uint8_t* word, int32_t size, int shapes, AffixQuery* query
     ) noexcept
+    # Whether a set has a flag. No set has a negative one.
     cdef bint has_flag(self, int32_t flag_set, int32_t flag) noexcept
+    # The `Trait`s among the flags of a stem, and of an affix. The affix -1 has none.
     cdef uint32_t stem_traits(self, int32_t stem) noexcept
     cdef uint32_t affix_traits(self, int32_t affix) noexcept
+    # The size of a stem, and of a piece: the text that an affix adds or strips.
     cdef int32_t stem_size(self, int32_t stem) noexcept
     cdef int32_t piece_size(self, int32_t piece) noexcept
-    cdef bint _is_stem(self, int32_t stem, const uint8_t* word, int32_t size) noexcept
-    cdef int _index_affixes(self) except -1
-    cdef bint _meets(self, int32_t affix, const uint8_t* word, int32_t size) noexcept
-    cdef void _strip_prefixes(
-        self, const uint8_t* word, int32_t size, bint twice, AffixQuery* query
-    ) noexcept
-    cdef void _after_prefix(
-        self, const uint8_t* word, int32_t size, int32_t prefix, bint twice, AffixQuery* query
-    ) noexcept
-    cdef void _strip_suffixes(
-        self, const uint8_t* word, int32_t size, int32_t prefix, int32_t outer, bint twice,
-        AffixQuery* query,
-    ) noexcept
-    cdef void _match_stem(
-        self, const uint8_t* base, int32_t base_size, const uint8_t* word, int32_t size,
-        Derivation groups, AffixQuery* query,
-    ) noexcept
-    cdef bint _allows(self, Derivation found, AffixQuery* query) noexcept
 
 
 cdef inline bint is_continuation_byte(uint8_t byte) noexcept:

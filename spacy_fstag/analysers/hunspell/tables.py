@@ -104,9 +104,6 @@ class HunspellTables:
         require(type(value) is int and -1 <= value < len(self.flag_names), "a flag is out of range")
         return value
 
-    def flag_named(self, name: str) -> int:
-        return self.flag_names.index(name) if name in self.flag_names else -1
-
     def flags_in(self, flag_set: int) -> list[int]:
         return self.flag_sets[self.set_starts[flag_set] : self.set_starts[flag_set + 1]].tolist()
 
@@ -114,7 +111,7 @@ class HunspellTables:
         """The sets that have any of these flags; a set may repeat."""
         is_wanted = np.zeros(len(self.flag_names), bool)
         is_wanted[[flag for flag in flags if flag >= 0]] = True
-        places = np.flatnonzero(
-            is_wanted[self.flag_sets if is_wanted.any() else self.flag_sets[:0]]
-        )
+        if not is_wanted.any():
+            return np.zeros(0, np.intp)
+        places = np.flatnonzero(is_wanted[self.flag_sets])
         return np.searchsorted(self.set_starts, places, side="right") - 1

@@ -2,6 +2,7 @@
 
 cimport cython
 from cpython.mem cimport PyMem_Calloc, PyMem_Free
+from cpython.unicode cimport PyUnicode_FromKindAndData
 from libc.stdint cimport int32_t, uint32_t, uint64_t
 
 from ...fst.arcs cimport Graph, pass_flag
@@ -18,9 +19,6 @@ import numpy as np
 from ...core.validation import require
 from ..casing import fold
 
-cdef extern from "Python.h":
-    object PyUnicode_FromKindAndData(int kind, const void* buffer, Py_ssize_t size)
-
 # A flag diacritic that always passes. It stands between the parts of a compound.
 COMPOUND_MARK = "@C.spacy_fstag_compound@"
 
@@ -36,9 +34,8 @@ cdef struct Prefix:
     int last_join  # the length at the last compound mark
     int32_t spelling_state
     float spelling_cost
-    # The edits so far, as they were last priced: their number, their cost, and the typed
-    # positions that they lead to.
-    int made
+    # The edits so far, as last updated: their number, their cost and the typed positions reached.
+    int n_edits
     float edit_cost
     uint64_t ends
 
@@ -69,7 +66,7 @@ cdef class _AcceptorWalk:
     cdef EditCosts edits
     cdef float edit_scale, distance_scale, spelling_scale, join_cost, ceiling, beam
     cdef float letter_cap, far_cost
-    cdef float ahead[MAX_FOUND_LETTERS + 1]  # by letters read: a low guess at the rest's spelling
+    cdef float rest_cost[MAX_FOUND_LETTERS + 1]  # by letters read: a low guess at what remains
 
     def __dealloc__(self):
         PyMem_Free(self.features)
@@ -110,8 +107,8 @@ cdef class _AcceptorWalk:
                 if self.spelling is not None:
                     self.spell(&longer, self.folded[symbol])
                     longer.ends <<= 1
-                    if self.is_hopeless(&longer) or (
-                        self.price_edits(&further, &longer) and self.is_hopeless(&longer)
+                    if self.exceeds_ceiling(&longer) or (
+                        self.update_edit_cost(&further, &longer) and self.exceeds_ceiling(&longer)
                     ):
                         continue
                 self.visit(target, &further, longer, depth + 1)
@@ -121,7 +118,7 @@ cdef class _AcceptorWalk:
                 longer = prefix
                 longer.joins += prefix.last_join < prefix.length
                 longer.last_join = prefix.length
-                if self.spelling is None or not self.is_hopeless(&longer):
+                if self.spelling is None or not self.exceeds_ceiling(&longer):
                     self.visit(target, progress, longer, depth + 1)
             else:
                 held = self.features[graph.flags[symbol].feature]
@@ -140,38 +137,37 @@ cdef class _AcceptorWalk:
         prefix.spelling_state = step.target
         prefix.spelling_cost += step.cost
 
-    cdef inline bint is_hopeless(self, const Prefix* prefix) noexcept:
+    cdef inline bint exceeds_ceiling(self, const Prefix* prefix) noexcept:
         # Nearer words were found by an earlier walk, so all the edits must be paid for.
         cdef int edits = self.pattern.edits
         return self.ceiling < (
-            self.spelling_scale * (prefix.spelling_cost + self.ahead[prefix.length])
+            self.spelling_scale * (prefix.spelling_cost + self.rest_cost[prefix.length])
             + self.join_cost * prefix.joins
-            + self.edit_scale * (prefix.edit_cost + (edits - prefix.made) * self.edits.cheapest)
+            + self.edit_scale * (prefix.edit_cost + (edits - prefix.n_edits) * self.edits.cheapest)
             + self.distance_scale * edits
             + self.far_cost * (edits - 1)
         )
 
-    cdef bint price_edits(self, const Progress* progress, Prefix* prefix) noexcept:
+    cdef bint update_edit_cost(self, const Progress* progress, Prefix* prefix) noexcept:
         # False if nothing has changed, or if the next letter may yet complete a swap.
-        cdef int made = 0, edits = self.pattern.edits, end
-        while made < edits and not progress.reached[made]:
-            made += 1
-        if progress.swapping[made] or not made:
+        cdef int n_edits = 0, edits = self.pattern.edits, length = prefix.length, end
+        cdef float cost
+        while n_edits < edits and not progress.reached[n_edits]:
+            n_edits += 1
+        if progress.swapping[n_edits] or not n_edits:
             return False
-        if made == prefix.made and progress.reached[made] == prefix.ends:
+        if n_edits == prefix.n_edits and progress.reached[n_edits] == prefix.ends:
             return False
-        prefix.made, prefix.ends, prefix.edit_cost = made, progress.reached[made], 1e9
-        for end in range(max(prefix.length - made, 0), min(prefix.length + made, MAX_LETTERS) + 1):
+        prefix.n_edits, prefix.ends, prefix.edit_cost = n_edits, progress.reached[n_edits], 1e9
+        for end in range(max(length - n_edits, 0), min(length + n_edits, MAX_LETTERS) + 1):
             if prefix.ends >> end & 1:
-                prefix.edit_cost = min(
-                    prefix.edit_cost,
-                    self.edits.between(self.spelled_folded, prefix.length, self.typed, end, made),
-                )
+                cost = self.edits.between(self.spelled_folded, length, self.typed, end, n_edits)
+                prefix.edit_cost = min(prefix.edit_cost, cost)
         return True
 
-    cdef void look_ahead(self, int length) noexcept:
+    cdef void estimate_rest_costs(self, int length) noexcept:
         # The rest of a word is mostly the rest of what was typed. An error makes the letters
-        # around it dear, so none counts for more than `letter_cap`.
+        # around it costly, so none counts for more than `letter_cap`.
         cdef float costs[MAX_LETTERS]
         cdef float total = 0
         cdef int32_t state = self.spelling.start
@@ -180,7 +176,7 @@ cdef class _AcceptorWalk:
             costs[i] = 0
             state = self.spelling.step(state, self.typed[i], &costs[i])
         for i in range(length - 1, -1, -1):
-            self.ahead[i] = total
+            self.rest_cost[i] = total
             total += min(costs[i], self.letter_cap)
 
     cdef int record(self, const Prefix* prefix, int distance) except -1:
@@ -276,7 +272,7 @@ cdef class AcceptorSearch:
         cdef int32_t start = 0
         if walk.spelling is not None:
             start = walk.spelling.start
-            walk.look_ahead(length)
+            walk.estimate_rest_costs(length)
         # Near words are quick to find, and their costs bound the search for far ones.
         for distance in range(min(max_distance, walk.min_distance), max_distance + 1):
             set_pattern(&walk.pattern, walk.typed, length, distance, False)

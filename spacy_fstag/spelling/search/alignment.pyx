@@ -1,6 +1,6 @@
 """The cost of typing one string for another: the cheapest weighted alignment."""
 
-from libc.stdint cimport uint8_t, uint32_t
+from libc.stdint cimport uint32_t
 
 from .levenshtein cimport MAX_FOUND_LETTERS, read_letters
 
@@ -62,7 +62,6 @@ cdef class EditCosts:
     cdef float between(
         self, const uint32_t* word, int length, const uint32_t* typed, int typed_length, int band
     ) noexcept nogil:
-        # The lengths are at most MAX_FOUND_LETTERS and differ by at most `band`.
         cdef float rows[3][MAX_FOUND_LETTERS + 2]
         cdef float inserting[MAX_FOUND_LETTERS + 1]
         cdef int typed_classes[MAX_FOUND_LETTERS + 1]
@@ -76,7 +75,7 @@ cdef class EditCosts:
         row[0] = 0
         for j in range(1, typed_length + 1):
             typed_classes[j] = class_of(self, typed[j - 1])
-            inserting[j] = beside(
+            inserting[j] = gap_cost(
                 self, INSERT, typed_classes[j - 1], typed_classes[j],
                 j > 1 and typed[j - 1] == typed[j - 2],
             )
@@ -87,7 +86,7 @@ cdef class EditCosts:
         for i in range(1, length + 1):
             row, above, two_above = two_above, row, above
             before, current = current, class_of(self, word[i - 1])
-            deleting = beside(self, DELETE, before, current, i > 1 and word[i - 1] == word[i - 2])
+            deleting = gap_cost(self, DELETE, before, current, i > 1 and word[i - 1] == word[i - 2])
             surcharge = self.first_letter if i == 1 else 0
             low, high = max(1, i - band), min(typed_length, i + band)
             row[low - 1] = above[0] + deleting if i <= band else NEVER
@@ -107,7 +106,8 @@ cdef inline int class_of(EditCosts costs, uint32_t letter) noexcept nogil:
     return costs._classes[letter] if letter < costs._classes.shape[0] else OTHER
 
 
-cdef inline float beside(
+cdef inline float gap_cost(
     EditCosts costs, int kind, int before, int current, bint doubled
 ) noexcept nogil:
+    # Of deleting or inserting `current` after `before`.
     return costs._tables[kind, before, START if doubled and current == OTHER else current]

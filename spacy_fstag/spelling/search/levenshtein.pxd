@@ -1,8 +1,10 @@
 # A bit-parallel Damerau-Levenshtein automaton, shared by the searches of this folder.
 #
 # Bit j of `reached[e]` says that the dictionary letters read so far can be turned into the
-# first j typed letters with at most e edits. No letter is edited twice.
+# first j typed letters with at most e edits. No letter is edited twice. The functions that read
+# a `Progress` take `pattern.edits` again as `edits`, so that a caller can pass a constant.
 
+from cpython.unicode cimport PyUnicode_AsUCS4
 from libc.stdint cimport uint32_t, uint64_t
 from libc.string cimport memset
 
@@ -30,17 +32,19 @@ cdef struct Progress:
 
 
 cdef inline uint32_t letter_bit(uint32_t letter) noexcept nogil:
+    # A letter's bit in a set of letters. Several letters share each bit.
     return <uint32_t>1 << (letter & 31)
 
 
 cdef inline uint64_t positions_of(const TypedWord* pattern, uint32_t letter) noexcept nogil:
+    # Bit j is set if the j-th typed letter, counted from 1, is this one.
     return probe(<Slot*>pattern.positions, SLOTS - 1, letter, letter).value
 
 
 cdef inline void set_pattern(
     TypedWord* pattern, const uint32_t* typed, int length, int edits, bint backward
 ) noexcept nogil:
-    # The caller ensures length <= MAX_LETTERS and 0 <= edits <= MAX_EDITS.
+    # Starts a search. The caller ensures length <= MAX_LETTERS and 0 <= edits <= MAX_EDITS.
     cdef int i
     cdef Slot* slot
     cdef uint32_t letter
@@ -64,6 +68,7 @@ cdef inline void limit_start(TypedWord* pattern, int positions, int edits) noexc
 
 
 cdef inline void begin(const TypedWord* pattern, Progress* progress) noexcept nogil:
+    # Sets `progress` to the state before any letter is read.
     cdef int e
     memset(progress, 0, sizeof(Progress))
     progress.reached[0] = 1
@@ -139,11 +144,7 @@ cdef inline int distance_at_end(
 
 cdef inline int read_letters(str word, uint32_t* letters, int limit) except -2:
     # The number of code points copied, or -1 if there are more than `limit`.
-    cdef Py_UCS4 letter
-    cdef int length = 0
     if len(word) > limit:
         return -1
-    for letter in word:
-        letters[length] = letter
-        length += 1
-    return length
+    PyUnicode_AsUCS4(word, <Py_UCS4*>letters, limit, False)
+    return len(word)

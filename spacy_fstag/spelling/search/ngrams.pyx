@@ -41,10 +41,8 @@ cdef class NgramModel:
         return self.arrays
 
     cdef int32_t step(self, int32_t state, int32_t label, float* cost) noexcept nogil:
-        # Adds -log p(label | state) to `cost`, and returns the next state:
-        #   cost(label | history) = its own, if the n-gram was seen,
-        #                           or else backoff(history) + cost(label | shorter history)
-        # The caller ensures that `state` is 0 or came from `step`.
+        # cost(label | history) = its own, if the n-gram was seen,
+        #                         or else backoff(history) + cost(label | shorter history)
         cdef int32_t low, high
         while state:
             high = self.starts[state + 1]

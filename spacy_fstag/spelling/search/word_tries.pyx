@@ -1,6 +1,6 @@
 """A word list as two automata, one read forward and one backward, searched with edits.
 
-Edits are dear near the root, where every letter has a branch. But a word with two edits has
+Edits are slow near the root, where every letter has a branch. But a word with two edits has
 none in its first part or at most one in the rest, so each search starts from the end that is
 nearly right (Mihov and Schulz's filter).
 """
@@ -68,8 +68,8 @@ cdef class _TrieWalk:
     cdef uint32_t typed[MAX_LETTERS]
     cdef uint32_t path[2 * MAX_LETTERS + 1]  # grows from the middle, in `direction`
     cdef float edit_scale, distance_scale, word_scale
-    cdef float ceiling  # dearer hits are not wanted
-    cdef float word_limit  # nor, with the cheapest edits, words dearer than this
+    cdef float ceiling  # costlier hits are not wanted
+    cdef float word_limit  # nor, with the cheapest edits, words costlier than this
     cdef Hit* hits
     cdef Py_ssize_t size, limit
 
