@@ -10,8 +10,8 @@ from ..core.maps cimport find, get, prefetch_slot
 from ..core.memory cimport prefetch, reserve
 from .forms cimport AFTER_SPACE, CONTINUES_TOKEN, IS_SPECIAL, STARTS_PARAGRAPH, TextToken
 from .graphemes cimport (
-    CLOSING, DIGIT, EMOJI, EXTENDER, FULL_STOP, MAX_UNITS, PAD, UNCASED, Units, character, fold,
-    is_alphanumeric, is_mark, read_graphemes, what_follows,
+    CLOSING, DIGIT, EMOJI, FULL_STOP, MAX_UNITS, PAD, UNCASED, Units, char_at, character, fold,
+    is_alphanumeric, is_mark, last_grapheme_start, read_graphemes, what_follows,
 )
 from .linear cimport score_of
 from .segmenter cimport FREE, MUST_CUT, MUST_KEEP, N_GAP_FEATURES
@@ -55,22 +55,19 @@ cdef bint ends_paragraph(const uint32_t* space, const uint32_t* end) noexcept no
     return line_ends > 1
 
 
-cdef int32_t end_of_piece(const uint32_t* characters, int32_t start, int32_t end) except -1:
+cdef int32_t end_of_piece(const TextView* text, int32_t start, int32_t end) except -1:
     # An overlong chunk is cut after its last punctuation, or else before a whole grapheme.
     cdef int32_t place
     if end - start <= MAX_UNITS:
         return end
     for place in range(start + MAX_UNITS, start + MAX_UNITS // 2, -1):
-        if is_mark(kind_of(characters[place - 1])) and kind_of(characters[place]) >= UNCASED:
-            return place
-    for place in range(start + MAX_UNITS, start + MAX_UNITS // 2, -1):
-        if EXTENDER not in (kind_of(characters[place - 1]), kind_of(characters[place])):
-            return place
-    return start + MAX_UNITS
+        if is_mark(kind_at(text, place - 1)) and kind_at(text, place) >= UNCASED:
+            return last_grapheme_start(text, start, place)
+    return last_grapheme_start(text, start, start + MAX_UNITS)
 
 
-cdef inline int kind_of(uint32_t char) except -1:
-    return character(char).kind
+cdef inline int kind_at(const TextView* text, Py_ssize_t place) except -1:
+    return character(char_at(text, place)).kind
 
 
 @cython.final
@@ -187,7 +184,7 @@ cdef class ChunkCutter:
         cdef Py_ssize_t first = self.sequence.count
         cdef int32_t start = chunk.start, end
         while start < chunk.end:
-            end = end_of_piece(self.characters, start, chunk.end)
+            end = end_of_piece(&self.view, start, chunk.end)
             self._segment(text, start, end, self._following_at(end))
             start = end
         if chunk.end - chunk.start <= MAX_CACHED_LENGTH and not get(self.index, chunk.key):
@@ -295,7 +292,12 @@ cdef class ChunkCutter:
                     self.work.rules[i] = MUST_CUT
                 if keys[i + 1] != keys[i]:
                     self.work.rules[i + 1] = MUST_CUT
-        return self._keep_addresses(text) if may_have_address else 0
+        if may_have_address:
+            self._keep_addresses(text)
+        for i in range(1, units.count):
+            if units.is_inside_grapheme[i]:
+                self.work.rules[i] = MUST_KEEP
+        return 0
 
     cdef int _keep_addresses(self, str text) except -1:
         cdef const Units* units = &self.work.units

@@ -70,6 +70,11 @@ cdef const Character* character(Py_UCS4 char) except NULL
 cdef int read_graphemes(
     str text, Py_ssize_t start, Py_ssize_t end, int32_t following, Units* units
 ) except -1
+# The last place up to `end` < text.size that is safe to cut at, or `end` if none is in the second
+# half. The caller ensures that a grapheme starts at `start`.
+cdef Py_ssize_t last_grapheme_start(
+    const TextView* text, Py_ssize_t start, Py_ssize_t end
+) except -1
 # The `Following` of the chunk that ends at `end` > 0, or 0 unless it ends in a full stop. The next
 # chunk starts at `next_start`, which is -1 at the end of a paragraph.
 cdef int32_t what_follows(const TextView* text, Py_ssize_t end, Py_ssize_t next_start) except -1

@@ -146,6 +146,19 @@ cdef int read_graphemes(
     return 0
 
 
+cdef Py_ssize_t last_grapheme_start(
+    const TextView* text, Py_ssize_t start, Py_ssize_t end
+) except -1:
+    cdef GraphemeState state = GraphemeState(0, False, False)
+    cdef const Character* found
+    cdef Py_ssize_t place, last = end
+    for place in range(start, end + 1):
+        found = character(char_at(text, place))
+        if not continues_grapheme(&state, found.role) and found.kind != EXTENDER:
+            last = place
+    return last if 2 * last > start + end else end
+
+
 cdef int32_t what_follows(const TextView* text, Py_ssize_t end, Py_ssize_t next_start) except -1:
     if character(char_at(text, end - 1)).kind != FULL_STOP:
         return 0

@@ -83,6 +83,18 @@ def test_a_cut_is_possible_between_graphemes_and_inside_one_only_between_letters
                 assert regex.search(extra, text[: place + 1]), ascii(text)
 
 
+def test_no_token_ends_inside_a_grapheme(eager):
+    for text in random_texts(5000):
+        assert ends(words_of(eager(text))) <= ends(regex.findall(r"\X", text)), ascii(text)
+
+
+@pytest.mark.parametrize("grapheme", ["🇫🇮", "क्षि", "น้ำ", f"🙂{ZWJ}↔{AS_EMOJI}"])
+def test_an_overlong_chunk_ends_between_graphemes(eager, grapheme):
+    for start in "", "a", "ab", "abc":
+        text = start + grapheme * 1100
+        assert ends(words_of(eager(text))) <= ends(regex.findall(r"\X", text))
+
+
 def test_no_emoji_sequence_is_cut(eager, tmp_path):
     with zipfile.ZipFile(ROOT / "tests" / "golden" / "v3" / "pipeline.zip") as files:
         files.extractall(tmp_path)
