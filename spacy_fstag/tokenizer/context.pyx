@@ -1,17 +1,16 @@
-"""Decisions by the tokens around: where a sentence starts, and which words a token stands for.
-
-Saved models depend on the numbers of the features.
-"""
+"""Decisions by the tokens around: where a sentence starts, and which words a token stands for."""
 
 cimport cython
 from libc.stdint cimport uint8_t
 
 from ..core.maps cimport find
+from . cimport templates as T
 from .forms cimport (
     AFTER_SPACE, CONTINUES_TOKEN, IS_QUOTED, STARTS_PARAGRAPH, STARTS_SENTENCE, TokenForm, form_at,
 )
 from .graphemes cimport CLOSING, FULL_STOP, OPENING, QUOTE, feature
 from .linear cimport score_of
+from .templates cimport N_ANALYSIS_FEATURES, N_SENTENCE_FEATURES
 
 import numpy as np
 
@@ -19,8 +18,6 @@ cdef enum:
     REACH = 3  # tokens on each side
     LONGEST_QUOTATION = 100  # tokens, so that one stray mark does not turn all later ones
     LOOK_AHEAD = 12  # tokens, for the next full stop
-    N_SENTENCE_FEATURES = 63
-    N_ANALYSIS_FEATURES = 16
 
 # Log odds. Below even, since a missed boundary spoils two sentences and a false one only one.
 cdef float THRESHOLD = -0.6
@@ -97,61 +94,78 @@ cdef uint32_t distance_to_stop(TokenSequence sequence, Py_ssize_t place) noexcep
     return bucket(end - place)
 
 
+cdef inline void put(
+    uint32_t* keys, int32_t template, uint32_t a=0, uint32_t b=0, uint32_t c=0, uint32_t d=0
+) noexcept:
+    keys[template] = feature(template, a, b, c, d)
+
+
 cdef void sentence_features(
     TokenSequence sequence, Py_ssize_t place, const SentenceSoFar* sentence, uint32_t* keys
 ) noexcept:
+    # w[0] is the token after the gap and w[-1] the one before; s[i] is 1 if a space precedes w[i].
     cdef Window window
     read_window(sequence, place, &window)
     cdef const TokenForm** w = window.forms + REACH
     cdef const uint32_t* s = window.spaces + REACH
-    cdef uint32_t length = bucket(sentence.length), ahead = distance_to_stop(sequence, place)
     cdef uint32_t gap = feature(s[0], w[-1].look, w[0].look)
-    cdef uint32_t coarse_gap = feature(s[0], w[-1].shape, w[0].shape)
-    cdef uint32_t next_word = feature(0, w[0].look, w[0].word_class)
+    cdef uint32_t rough = feature(s[0], w[-1].shape, w[0].shape)
+    cdef const TokenForm* one
+    cdef const TokenForm* other
+    cdef uint32_t classes, before, after, is_known, letters, has_class
     cdef int32_t i
     for i in range(4):
-        keys[i] = feature(i, w[i - 2].key, w[i - 2].shape)
-        keys[4 + i] = feature(4 + i, w[i - 2].label, w[i - 2].shape)
-        keys[8 + i] = feature(8 + i, w[i - 2].suffix, coarse_gap)
-        keys[12 + i] = feature(12 + i, w[i - 2].key, gap)
-        keys[16 + i] = feature(16 + i, w[i - 2].word_class, w[i - 2].shape, coarse_gap)
+        one = w[i - 2]
+        put(keys, T.WORD + i, one.key, one.shape)
+        put(keys, T.LABEL + i, one.label, one.shape)
+        put(keys, T.SUFFIX_AT_ROUGH_GAP + i, one.suffix, rough)
+        put(keys, T.WORD_AT_GAP + i, one.key, gap)
+        put(keys, T.CLASS_AT_ROUGH_GAP + i, one.word_class, one.shape, rough)
+        classes = feature(0, w[i - 3].word_class, one.word_class, w[i - 1].word_class)
+        put(keys, T.THREE_CLASSES_AT_ROUGH_GAP + i, classes, rough)
     for i in range(3):
-        keys[20 + i] = feature(20 + i, w[i - 2].key, w[i - 1].key)
-        keys[23 + i] = feature(23 + i, w[i - 2].label, w[i - 1].label, coarse_gap)
-        keys[26 + i] = feature(26 + i, w[i - 2].key, w[i - 1].word_class, w[i - 1].shape)
-        keys[29 + i] = feature(29 + i, w[i - 2].word_class, w[i - 2].shape, w[i - 1].key)
-    for i in range(4):
-        keys[32 + i] = feature(
-            32 + i, feature(0, w[i - 3].word_class, w[i - 2].word_class, w[i - 1].word_class),
-            coarse_gap,
-        )
-    keys[36] = feature(36, 0)
-    keys[37] = feature(37, coarse_gap)
-    keys[38] = feature(38, gap)
-    keys[39] = feature(39, w[-1].shape, s[0])
-    keys[40] = feature(40, gap, w[-2].look, s[-1])
-    keys[41] = feature(41, gap, w[1].look, s[1])
-    keys[42] = feature(42, coarse_gap, feature(s[-1], w[-2].shape), feature(s[1], w[1].shape))
-    keys[43] = feature(43, gap, feature(s[-1], w[-2].look), feature(s[-2], w[-3].look))
-    keys[44] = feature(44, gap, feature(s[1], w[1].look), feature(s[2], w[2].look))
-    keys[45] = feature(45, w[0].shape, w[0].usual_case)
-    keys[46] = feature(46, coarse_gap, w[0].usual_case, w[1].shape, w[1].usual_case)
-    keys[47] = feature(47, coarse_gap, w[0].usual_case, w[-1].usual_case)
-    keys[48] = feature(48, length)
-    keys[49] = feature(49, length, coarse_gap)
-    keys[50] = feature(50, ahead, coarse_gap)
-    keys[51] = feature(51, sentence.open_brackets > 0, sentence.open_quotes, coarse_gap)
-    keys[52] = feature(52, sentence.open_brackets > 0, sentence.open_quotes, gap, s[1])
-    keys[53] = feature(53, sentence.classes >> (w[0].word_class & 31) & 1, next_word)
-    keys[54] = feature(54, sentence.first.key, coarse_gap)
-    keys[55] = feature(55, sentence.first.shape, sentence.first.word_class, length, coarse_gap)
-    keys[56] = feature(56, sentence.quoted > 0, coarse_gap)
-    keys[57] = feature(57, sentence.quoted > 0, coarse_gap, w[-2].shape, w[1].shape)
-    keys[58] = feature(58, w[-1].shape)
-    keys[59] = feature(59, w[-1].shape, w[0].shape)
-    keys[60] = feature(60, w[0].key)
-    keys[61] = feature(61, w[0].label)
-    keys[62] = feature(62, w[-1].shape, w[-2].shape, w[-2].word_class > 0, min(w[-2].length, 4))
+        one, other = w[i - 2], w[i - 1]
+        put(keys, T.TWO_WORDS + i, one.key, other.key)
+        put(keys, T.TWO_LABELS_AT_ROUGH_GAP + i, one.label, other.label, rough)
+        put(keys, T.WORD_THEN_CLASS + i, one.key, other.word_class, other.shape)
+        put(keys, T.CLASS_THEN_WORD + i, one.word_class, one.shape, other.key)
+
+    # The gap and the tokens around it.
+    put(keys, T.BIAS)
+    put(keys, T.ROUGH_GAP, rough)
+    put(keys, T.GAP, gap)
+    put(keys, T.LAST_SHAPE, w[-1].shape)
+    put(keys, T.LAST_SHAPE_AND_SPACE, w[-1].shape, s[0])
+    put(keys, T.LAST_AND_NEXT_SHAPES, w[-1].shape, w[0].shape)
+    put(keys, T.NEXT_WORD, w[0].key)
+    put(keys, T.NEXT_LABEL, w[0].label)
+    put(keys, T.GAP_AND_LOOK_BEFORE, gap, w[-2].look, s[-1])
+    put(keys, T.GAP_AND_LOOK_AFTER, gap, w[1].look, s[1])
+    before, after = feature(s[-1], w[-2].shape), feature(s[1], w[1].shape)
+    put(keys, T.ROUGH_GAP_AND_SHAPES_AROUND, rough, before, after)
+    before, after = feature(s[-1], w[-2].look), feature(s[1], w[1].look)
+    put(keys, T.GAP_AND_TWO_LOOKS_BEFORE, gap, before, feature(s[-2], w[-3].look))
+    put(keys, T.GAP_AND_TWO_LOOKS_AFTER, gap, after, feature(s[2], w[2].look))
+    put(keys, T.NEXT_SHAPE_AND_CASE, w[0].shape, w[0].usual_case)
+    put(keys, T.ROUGH_GAP_AND_TWO_CASES_AFTER, rough, w[0].usual_case, w[1].shape, w[1].usual_case)
+    put(keys, T.ROUGH_GAP_AND_CASES_BESIDE, rough, w[0].usual_case, w[-1].usual_case)
+    is_known, letters = w[-2].word_class > 0, min(w[-2].length, 4)
+    put(keys, T.LIKE_AN_ABBREVIATION, w[-1].shape, w[-2].shape, is_known, letters)
+    put(keys, T.DISTANCE_TO_STOP_AT_ROUGH_GAP, distance_to_stop(sequence, place), rough)
+
+    # The sentence so far.
+    cdef uint32_t length = bucket(sentence.length)
+    cdef bint in_brackets = sentence.open_brackets > 0, is_quoted = sentence.quoted > 0
+    one, has_class = sentence.first, sentence.classes >> (w[0].word_class & 31) & 1
+    put(keys, T.SENTENCE_LENGTH, length)
+    put(keys, T.SENTENCE_LENGTH_AT_ROUGH_GAP, length, rough)
+    put(keys, T.OPEN_MARKS_AT_ROUGH_GAP, in_brackets, sentence.open_quotes, rough)
+    put(keys, T.OPEN_MARKS_AT_GAP, in_brackets, sentence.open_quotes, gap, s[1])
+    put(keys, T.NEXT_CLASS_IS_IN_SENTENCE, has_class, feature(0, w[0].look, w[0].word_class))
+    put(keys, T.FIRST_WORD_AT_ROUGH_GAP, one.key, rough)
+    put(keys, T.FIRST_CLASS_AND_LENGTH_AT_ROUGH_GAP, one.shape, one.word_class, length, rough)
+    put(keys, T.QUOTATION_AT_ROUGH_GAP, is_quoted, rough)
+    put(keys, T.QUOTATION_AND_SHAPES_AROUND, is_quoted, rough, w[-2].shape, w[1].shape)
 
 
 cdef inline bint is_open(TokenSequence sequence, Py_ssize_t place, KeyIndex safe) noexcept:
@@ -219,22 +233,22 @@ def sentence_examples(TokenSequence sequence not None, KeyIndex safe not None):
 cdef void describe_analysis(const Window* window, int32_t number, uint32_t* keys) noexcept:
     cdef const TokenForm** w = <const TokenForm**>window.forms + REACH
     cdef uint32_t own = feature(number, w[0].key)
-    keys[0] = feature(0, own)
-    keys[1] = feature(1, own, w[0].shape)
-    keys[2] = feature(2, own, w[-1].key)
-    keys[3] = feature(3, own, w[1].key)
-    keys[4] = feature(4, own, w[-1].word_class, w[-1].shape)
-    keys[5] = feature(5, own, w[1].word_class, w[1].shape)
-    keys[6] = feature(6, own, w[-1].label)
-    keys[7] = feature(7, own, w[1].label)
-    keys[8] = feature(8, own, w[-1].suffix)
-    keys[9] = feature(9, own, w[1].suffix)
-    keys[10] = feature(10, own, w[-2].word_class, w[-1].word_class)
-    keys[11] = feature(11, own, w[-1].word_class, w[1].word_class)
-    keys[12] = feature(12, own, w[1].word_class, w[2].word_class)
-    keys[13] = feature(13, own, w[-2].key, w[-1].word_class)
-    keys[14] = feature(14, own, w[-2].word_class, w[-1].key)
-    keys[15] = feature(15, own, w[-3].word_class, w[-2].word_class, w[-1].word_class)
+    put(keys, T.ANALYSIS_ALONE, own)
+    put(keys, T.OWN_SHAPE, own, w[0].shape)
+    put(keys, T.WORD_BEFORE, own, w[-1].key)
+    put(keys, T.WORD_AFTER, own, w[1].key)
+    put(keys, T.CLASS_BEFORE, own, w[-1].word_class, w[-1].shape)
+    put(keys, T.CLASS_AFTER, own, w[1].word_class, w[1].shape)
+    put(keys, T.LABEL_BEFORE, own, w[-1].label)
+    put(keys, T.LABEL_AFTER, own, w[1].label)
+    put(keys, T.SUFFIX_BEFORE, own, w[-1].suffix)
+    put(keys, T.SUFFIX_AFTER, own, w[1].suffix)
+    put(keys, T.TWO_CLASSES_BEFORE, own, w[-2].word_class, w[-1].word_class)
+    put(keys, T.CLASSES_AROUND, own, w[-1].word_class, w[1].word_class)
+    put(keys, T.TWO_CLASSES_AFTER, own, w[1].word_class, w[2].word_class)
+    put(keys, T.WORD_THEN_CLASS_BEFORE, own, w[-2].key, w[-1].word_class)
+    put(keys, T.CLASS_THEN_WORD_BEFORE, own, w[-2].word_class, w[-1].key)
+    put(keys, T.THREE_CLASSES_BEFORE, own, w[-3].word_class, w[-2].word_class, w[-1].word_class)
 
 
 cdef int32_t choose_analysis(

@@ -19,7 +19,7 @@ from ..words.contractions import MAX_PIECES
 # A block ends at the first blank line outside a code fence after this many characters, the
 # most that `nlp` takes as one text. What a block keeps using counts as its own vocabulary.
 _BLOCK_SIZE = 1_000_000
-# Failing that, it ends at any line end after this many.
+# A block that has no such line ends at the first line end after this many.
 _MAX_BLOCK_SIZE = 1_500_000
 _LINE_END = re.compile(r"\r?\r?\n|\r")
 
