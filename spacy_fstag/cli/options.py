@@ -29,7 +29,7 @@ CodeOption = Annotated[
     Path | None, typer.Option("--code", "-c", help="A Python file that registers functions.")
 ]
 EncodingOption = Annotated[
-    str | None, typer.Option(help="Of the files that are not Unicode, such as cp1252 or latin-1.")
+    str | None, typer.Option(help="Of files without a byte order mark, such as cp1252.")
 ]
 ForceOption = Annotated[
     bool, typer.Option("--force", "-F", help="Replace files that may hold corrections.")

@@ -47,7 +47,7 @@ class Shard:
                     or receipt["digest"] == digest_of(self.target)
                 )
             )
-        except (OSError, LookupError, TypeError):
+        except (OSError, KeyError):
             return False
 
     @contextmanager
@@ -77,22 +77,16 @@ class Shard:
     def _replaceable_digest(self) -> str | None:
         """That of the present output, if there is one. Somebody's work is refused."""
         digest, receipt = digest_of(self.target), self._read_receipt()
-        if isinstance(receipt, list):
-            # The first receipts end with the output's size, and were written after it.
-            size, time = _size_and_time(self.target) if digest else (0, 0)
-            is_own = receipt[-1:] == [size] and time <= self.receipt.stat().st_mtime_ns
-        else:
-            is_own = digest in (receipt.get("digest"), receipt.get("replaces"))
-        if digest and not is_own:
+        if digest and digest not in (receipt.get("digest"), receipt.get("replaces")):
             cause = (
                 "was edited after it was written" if receipt else "was not written by this command"
             )
             raise FormatError(self.target, None, f"{cause}; {FORCE_ADVICE}")
         return digest
 
-    def _read_receipt(self) -> Any:
+    def _read_receipt(self) -> dict[str, Any]:
         with suppress(OSError, ValueError, RecursionError):
-            if isinstance(receipt := json.loads(self.receipt.read_bytes()), dict | list):
+            if isinstance(receipt := json.loads(self.receipt.read_bytes()), dict):
                 return receipt
         return {}
 

@@ -1,6 +1,7 @@
 """The one place where a text file becomes lines, however it was saved."""
 
 import codecs
+import io
 import os
 import re
 from collections.abc import Callable, Iterable, Iterator
@@ -32,8 +33,12 @@ _ARCHIVE = re.compile(rb"PK\x03\x04|\x28\xb5\x2f\xfd|7z\xbc\xaf|\xd0\xcf\x11\xe0
 _LFS_POINTER = re.compile(rb"version https://git-lfs\.github\.com/spec/v1\r?\noid ")
 # Files joined with `cat` carry a mark on later lines too.
 _LEADING_MARKS = re.compile(r"(?<![^\r\n])\ufeff+")
-_LINE_OR_BLOCK = re.compile(r"[^\r\n\0]*(?:\r?\r?\n|\r|\0)|[^\r\n\0]+")
-_LINE = re.compile(r"[^\r\n]*(?:\r?\r?\n|\r)|[^\r\n]+")
+_LINE = re.compile(r"[^\r\n\0]*(?:\r?\n|\r|\0)|[^\r\n\0]+")
+_LINE_END = re.compile(r"[\r\n\0]|\Z")
+_ENCODING_ADVICE = (
+    "If the file is in another encoding, such as {}, name it with --encoding, the corpus reader's "
+    f"`encoding` or the variable {ENCODING_VARIABLE}"
+)
 
 
 def require_regular_file(path: StrPath, kind: str) -> None:
@@ -58,16 +63,15 @@ def check_encoding(encoding: str) -> str:
 
 
 def chosen_encoding(encoding: str | None) -> str:
-    """That of files which are not Unicode: the given one, or else the environment's."""
+    """The given encoding, or else the environment's, or else UTF-8."""
     return check_encoding(encoding or os.environ.get(ENCODING_VARIABLE) or "utf-8")
 
 
 class TextFile:
     """A file to read once; "-" is standard input. It then knows how it was saved.
 
-    `encoding` is for a file that is not Unicode: a byte order mark, or text that is valid UTF-8,
-    overrules it, so one setting serves a mixed set of files. `nul_ends_line` is for the streams
-    of programs that a NUL tells to flush.
+    A byte order mark decides the encoding, and without one `encoding` does. `nul_ends_line` is for
+    the streams of programs that a NUL tells to flush.
     """
 
     def __init__(
@@ -80,12 +84,8 @@ class TextFile:
 
     def lines(self, *, keep_marks: bool = True) -> Iterator[tuple[int, str]]:
         """Numbered lines with their ends, and with the marks of joined files but the first."""
-        for number, text in _read_whole_lines(self, None):
-            text = text if keep_marks else _without_marks(text)
-            if not self.nul_ends_line:
-                yield from enumerate(_LINE.findall(text), number)
-                continue
-            for line in _LINE_OR_BLOCK.findall(text):
+        for number, text in self._whole_lines(keep_ends=True):
+            for line in _LINE.findall(text if keep_marks else _without_marks(text)):
                 yield number, line
                 number += line[-1] != "\0"
 
@@ -98,52 +98,85 @@ class TextFile:
                 yield mark + text.encode(self.encoding)
             except UnicodeEncodeError as error:
                 cause = f"{self.encoding} has no {text[error.start]!r}; save the file as UTF-8"
-                raise FormatError(display_name(self.path), None, cause) from None
+                raise self._error(None, cause) from None
         if mark is None:
             yield self.mark
 
-    def _decode(self, on_read: Callable[[int], Any] | None) -> Iterator[str]:
+    def _blocks(self, on_read: Callable[[int], Any] | None) -> Iterator[bytes]:
+        """The bytes after the byte order mark, and then an empty block."""
         with open_input(self.path) as (stream, raw, self.compression):
-            self._sniff(stream.peek(256)[:256])
-            decoder = codecs.getincrementaldecoder(self.encoding)()
-            undecided = not self.encoding.startswith("utf-")
+            head = stream.peek(256)
+            _refuse_other_content(self.path, head)
+            self.mark = next(filter(head.startswith, _MARKS), b"")
+            # The codec "utf-8-sig" would write a mark before each piece of text.
+            self.encoding = _MARKS.get(self.mark, self.encoding.removesuffix("-sig"))
             # A pipe's lines are passed on as they come.
             seekable = raw.seekable()
             read = stream.read if seekable else stream.read1
-            position, mark = 0, len(stream.read(len(self.mark)))
+            consumed, reported = len(stream.read(len(self.mark))), 0
             while data := read(_CHUNK_BYTES):
                 if on_read:
-                    step = raw.tell() - position if seekable else len(data) + mark
-                    position, mark = position + step, 0
-                    on_read(step)
-                if undecided and not data.isascii():
-                    undecided = False
-                    data += stream.readline(_CHUNK_BYTES) if data[-1] > 127 else b""
-                    if _is_utf8(data):
-                        self.encoding, decoder = "utf-8", codecs.getincrementaldecoder("utf-8")()
-                yield decoder.decode(data)
-            yield decoder.decode(b"", True)
+                    consumed = raw.tell() if seekable else consumed + len(data)
+                    on_read(consumed - reported)
+                    reported = consumed
+                yield data
+        yield b""
 
-    def _sniff(self, head: bytes) -> None:
-        if _ARCHIVE.match(head):
-            cause = "a workbook or an archive other than gzip, bzip2 or xz; unpack it or save it"
-            raise FormatError(display_name(self.path), None, f"{cause} as text")
-        if _LFS_POINTER.match(head):
-            cause = "holds a Git LFS pointer instead of its content; fetch that with `git lfs pull`"
-            raise FormatError(display_name(self.path), None, cause)
-        self.mark = next(filter(head.startswith, _MARKS), b"")
-        # Without a mark, spaces, tabs and line ends still leave zeros on one side.
-        even, odd = (0, 0) if self.nul_ends_line else (head[0::2].count(0), head[1::2].count(0))
-        if self.mark:
-            self.encoding = _MARKS[self.mark]
-        elif odd > even * 4 and odd * 16 >= len(head):
-            self.encoding = "utf-16-le"
-        elif even > odd * 4 and even * 16 >= len(head):
-            self.encoding = "utf-16-be"
-        else:
-            # These three codecs would demand a mark, or write one.
-            unmarked = {"utf-8-sig": "utf-8", "utf-16": "utf-16-le", "utf-32": "utf-32-le"}
-            self.encoding = unmarked.get(self.encoding, self.encoding)
+    def _whole_lines(
+        self, on_read: Callable[[int], Any] | None = None, *, keep_ends: bool = False
+    ) -> Iterator[tuple[int, str]]:
+        """Runs of whole lines. Unless `keep_ends`, every line end becomes "\\n"."""
+        number, length = 1, 0
+        unfinished: list[str] = []  # the pieces of a line that has not ended, `length` in all
+        decoder, newlines = None, io.IncrementalNewlineDecoder(None, translate=not keep_ends)
+        for data in self._blocks(on_read):
+            decoder = decoder or codecs.getincrementaldecoder(self.encoding)()
+            try:
+                text = newlines.decode(decoder.decode(data, not data), not data)
+            except UnicodeError as error:
+                before = "".join(unfinished) + newlines.decode("", True)
+                raise self._decoding_error(error, number, before) from None
+            if "\0" in text and not self.nul_ends_line:
+                advice = _ENCODING_ADVICE.format("UTF-16-LE without a byte order mark")
+                cause = f"a NUL character, which text does not have. {advice}"
+                raise self._error(number + _count_lines(text.partition("\0")[0]), cause)
+            if length + len(text) > MAX_LINE_LENGTH:
+                if length + next(_LINE_END.finditer(text)).start() > MAX_LINE_LENGTH:
+                    cause = f"the line is longer than {MAX_LINE_LENGTH:,} characters"
+                    raise self._error(number, cause)
+            if end := max(map(text.rfind, "\n\r\0" if keep_ends else "\n")) + 1:
+                lines = "".join([*unfinished, text[:end]])
+                yield number, lines
+                number, unfinished, length = number + _count_lines(lines), [], 0
+            unfinished.append(text[end:])
+            length += len(text) - end
+        if length:
+            yield number, "".join(unfinished)
+
+    def _decoding_error(self, error: UnicodeError, number: int, before: str) -> FormatError:
+        """`before` is the text from the start of line `number` to the block that has the fault."""
+        cause = str(error)
+        if isinstance(error, UnicodeDecodeError):
+            before += error.object[: error.start].decode(self.encoding, "replace")
+            line = before[max(map(before.rfind, "\r\n")) + 1 :]
+            cause = f"byte 0x{error.object[error.start]:02X} is not {self.encoding.upper()} "
+            cause += f"(character {len(line) + 1:,} of the line"
+            cause += f", after {line[-30:]!r})" if line else ")"
+        if not self.mark:
+            cause += ". " + _ENCODING_ADVICE.format("Latin-1, cp1252 or UTF-16-LE")
+        return self._error(number + _count_lines(before), cause)
+
+    def _error(self, number: int | None, cause: str) -> FormatError:
+        return FormatError(display_name(self.path), number, cause)
+
+
+def _refuse_other_content(path: StrPath, head: bytes) -> None:
+    if _ARCHIVE.match(head):
+        cause = "a workbook or an archive other than gzip, bzip2 or xz; unpack it or save it"
+        raise FormatError(display_name(path), None, f"{cause} as text")
+    if _LFS_POINTER.match(head):
+        cause = "holds a Git LFS pointer instead of its content; fetch that with `git lfs pull`"
+        raise FormatError(display_name(path), None, cause)
 
 
 def read_lines(
@@ -163,8 +196,8 @@ def read_chunks(
     path: StrPath, on_read: Callable[[int], Any] | None = None, encoding: str | None = None
 ) -> Iterator[tuple[int, str]]:
     """The same lines in bulk, each ended by "\\n". `on_read` is told of the bytes consumed."""
-    for number, text in _read_whole_lines(TextFile(path, encoding), on_read):
-        if text := _unify_line_ends(_without_marks(text)):
+    for number, text in TextFile(path, encoding)._whole_lines(on_read):
+        if text := _without_marks(text):
             yield number, text if text.endswith("\n") else text + "\n"
 
 
@@ -177,79 +210,6 @@ def _without_marks(text: str) -> str:
     return _LEADING_MARKS.sub("", text) if "\ufeff" in text else text
 
 
-def _unify_line_ends(text: str) -> str:
-    if "\r" not in text:
-        return text
-    # CR CR LF is what a second conversion to Windows line ends leaves.
-    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-
-
 def _count_lines(text: str) -> int:
-    return _unify_line_ends(text).count("\n")
-
-
-def _read_whole_lines(
-    file: TextFile, on_read: Callable[[int], Any] | None
-) -> Iterator[tuple[int, str]]:
-    name = display_name(file.path)
-    number = 1
-    unfinished: list[str] = []
-    length = 0
-    is_ascii = True
-    try:
-        for text in file._decode(on_read):
-            is_ascii = is_ascii and text.isascii()
-            # A CR at the very end may be the first half of a line end.
-            body = text[:-2] + text[-2:].rstrip("\r") if text.endswith("\r") else text
-            end = max(body.rfind("\n"), body.rfind("\r"), text.rfind("\0")) + 1
-            if length + len(text) > MAX_LINE_LENGTH:
-                rest = re.split("[\r\n\0]", text, maxsplit=1)[0]
-                if not rest and not end or length + len(rest) > MAX_LINE_LENGTH:
-                    cause = f"the line is longer than {MAX_LINE_LENGTH:,} characters"
-                    raise FormatError(name, number, cause)
-            if "\0" in text and not file.nul_ends_line:
-                number += _count_lines("".join(unfinished) + text[: text.index("\0")])
-                raise FormatError(name, number, "a NUL character: this is not a text file")
-            if end:
-                lines = "".join([*unfinished, text[:end]])
-                unfinished, length = [], 0
-                yield number, lines
-                number += _count_lines(lines)
-            unfinished.append(text[end:])
-            length += len(text) - end
-        if last := "".join(unfinished):
-            yield number, last
-    except UnicodeDecodeError as error:
-        before = "".join(unfinished) + error.object[: error.start].decode(file.encoding, "replace")
-        line = _unify_line_ends(before).rpartition("\n")[2]
-        is_unicode = bool(file.mark) or not is_ascii or _is_mostly_utf8(error.object)
-        cause = _describe(error, file.encoding, line, is_unicode)
-        raise FormatError(name, number + _count_lines(before), cause) from None
-
-
-def _is_mostly_utf8(data: bytes) -> bool:
-    """Text in a legacy encoding has a valid sequence here and there, by chance."""
-    text = data.decode("utf-8", "replace")
-    bad = text.count("\ufffd")
-    return len(text) - len(text.encode("ascii", "ignore")) - bad >= bad
-
-
-def _is_utf8(data: bytes) -> bool:
-    try:
-        return not codecs.getincrementaldecoder("utf-8")().decode(data).isascii()
-    except UnicodeDecodeError:
-        return False
-
-
-def _describe(error: UnicodeDecodeError, encoding: str, line: str, is_unicode: bool) -> str:
-    """`line` is what stands before the fault. `is_unicode`: other text shows the file to be."""
-    if encoding.startswith(("utf-16", "utf-32")):
-        return f"broken UTF-16 or UTF-32 text ({error.reason})"
-    place = f"character {len(line) + 1:,} of the line" + f", after {line[-30:]!r}" * bool(line)
-    fault = f"byte 0x{error.object[error.start]:02X} is not {encoding.upper()} ({place})"
-    if is_unicode and encoding == "utf-8":
-        return f"{fault}. Other text in the file is valid, so correct that character"
-    return (
-        f"{fault}. Name the file's encoding, such as Latin-1 or cp1252, with --encoding, the "
-        f"corpus reader's `encoding` or the variable {ENCODING_VARIABLE}; or save it as UTF-8"
-    )
+    lone_returns = text.count("\r") - text.count("\r\n") if "\r" in text else 0
+    return text.count("\n") + lone_returns

@@ -139,12 +139,8 @@ def test_content_counts_where_times_mislead():
     assert not shard.is_finished("job")
 
 
-def test_a_receipt_of_the_first_format_tells_its_own_output():
+def test_an_unreadable_receipt_vouches_for_no_output():
     shard = finished_shard()
     shard.receipt.write_text(json.dumps(["job", "a.txt", 4, 0, len("tagged")]))
-    os.utime(shard.receipt, (1, 1))
-    with pytest.raises(FstagError, match="was edited"):
+    with pytest.raises(FstagError, match="was not written by this command.*--force"):
         rewrite(shard)
-    os.utime(shard.target, (1, 1))
-    rewrite(shard)
-    assert shard.is_finished("another job")

@@ -22,20 +22,22 @@ def save(tmp_path, data):
 
 
 @pytest.mark.parametrize("chunk_bytes", [1, 7, 1 << 18])
-@pytest.mark.parametrize("end", ["\n", "\r\n", "\r", "\r\r\n"])
+@pytest.mark.parametrize("end", ["\n", "\r\n", "\r"])
 @pytest.mark.parametrize(
-    "encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32"]
+    ("encoding", "named"),
+    [(each, None) for each in ("utf-8", "utf-8-sig", "utf-16", "utf-32")]
+    + [(each, each) for each in ("utf-16-le", "utf-16-be")],
 )
 def test_every_way_of_saving_gives_the_same_lines(
-    tmp_path, monkeypatch, encoding, end, chunk_bytes
+    tmp_path, monkeypatch, encoding, named, end, chunk_bytes
 ):
     monkeypatch.setattr(text, "_CHUNK_BYTES", chunk_bytes)
     for last in (end, ""):
         data = (end.join(LINES) + last).encode(encoding)
         for packed in (data, gzip.compress(data)):
             path = save(tmp_path, packed)
-            assert list(read_lines(path)) == list(enumerate(LINES, 1))
-            kept = [line for _, line in read_lines(path, keep_ends=True)]
+            assert list(read_lines(path, encoding=named)) == list(enumerate(LINES, 1))
+            kept = [line for _, line in read_lines(path, keep_ends=True, encoding=named)]
             assert kept == [line + end for line in LINES[:-1]] + [LINES[-1] + last]
 
 
@@ -51,8 +53,8 @@ def test_compressed_files_are_told_by_content(tmp_path, module, suffix):
 
 
 @pytest.mark.parametrize("chunk_bytes", [1, 1 << 18])
-@pytest.mark.parametrize("saved", ["cp1252", "utf-8", "utf-8-sig", "utf-16", "utf-16-be"])
-def test_a_named_encoding_yields_to_unicode_and_a_file_is_written_back_as_it_was(
+@pytest.mark.parametrize("saved", ["cp1252", "utf-8-sig", "utf-16"])
+def test_a_named_encoding_yields_to_a_mark_and_a_file_is_written_back_as_it_was(
     tmp_path, monkeypatch, saved, chunk_bytes
 ):
     monkeypatch.setattr(text, "_CHUNK_BYTES", chunk_bytes)
@@ -63,6 +65,14 @@ def test_a_named_encoding_yields_to_unicode_and_a_file_is_written_back_as_it_was
     assert b"".join(file.encode(line for _, line in file.lines())) == data
     monkeypatch.setenv("FSTAG_ENCODING", "cp1252")
     assert list(read_lines(path))[1] == (2, "café “so”")
+
+
+def test_without_a_mark_nothing_is_guessed(tmp_path):
+    assert list(read_lines(save(tmp_path, "é".encode()), encoding="cp1252")) == [(1, "Ã©")]
+    assert list(read_lines(save(tmp_path, b"a\r\r\nb"))) == [(1, "a"), (2, ""), (3, "b")]
+    for named in (None, "utf-16"):
+        with pytest.raises(FormatError, match="line 1: .*UTF-16-LE.*--encoding"):
+            list(read_lines(save(tmp_path, "a b\n".encode("utf-16-be")), encoding=named))
 
 
 def test_a_wrong_encoding_is_named(tmp_path):
@@ -107,7 +117,7 @@ def test_standard_input_is_read_and_left_open(monkeypatch):
         ("a\r\nb\r\ncafé au lait\n".encode("latin-1"), "line 3: byte 0xE9 is not UTF-8"),
         ("a\né".encode()[:-1], "line 2: byte 0xC3"),
         (b"a long first line\nb\0\n", "line 2: a NUL"),
-        ("a\nb".encode("utf-16")[:-1], "line 2: broken UTF-16"),
+        ("a\nb".encode("utf-16")[:-1], "line 2: byte 0x62 is not UTF-16"),
         (gzip.compress(b"a\n" * 100, mtime=0)[:-6], "damaged gzip"),
         (b"PK\x03\x04....", "workbook or an archive"),
     ],
@@ -156,6 +166,5 @@ def test_fuzz_bytes(tmp_path, head, body):
 def test_one_bad_byte_among_valid_text_is_placed(tmp_path, monkeypatch, chunk_bytes):
     monkeypatch.setattr(text, "_CHUNK_BYTES", chunk_bytes)
     (tmp_path / "a.txt").write_bytes("Zoë\r\nZoë and Ren".encode() + b"\xe9e\n")
-    with pytest.raises(FormatError, match="line 2: byte 0xE9 .*character 12 of") as raised:
+    with pytest.raises(FormatError, match="line 2: byte 0xE9 .*character 12 of.*--encoding"):
         list(read_lines(tmp_path / "a.txt"))
-    assert "encoding" not in raised.value.cause
