@@ -8,8 +8,8 @@ from itertools import islice
 from typing import Any
 
 from .corpus.batch import Batch, JsonObject, Record
-from .corpus.layout import MAX_TITLE_LINES
 from .corpus.source import SourceFile
+from .sniffer import MAX_TITLE_LINES
 from .text import lines_of
 
 # Before each key that is added to an object which has one of that name.

@@ -3,8 +3,11 @@
 import html
 import re
 
-# What ends a sentence as a blank line does, also in CoNLL-2003.
-STRUCTURE = re.compile(r"</?(?:s|sentence|p|paragraph|doc|text|corpus)(?: [^\t]*)?/?>|-DOCSTART-.*")
+DOCUMENT_START = "-DOCSTART-"  # a line of CoNLL-2003
+# What ends a sentence as a blank line does.
+STRUCTURE = re.compile(
+    rf"</?(?:s|sentence|p|paragraph|doc|text|corpus)(?: [^\t]*)?/?>|{DOCUMENT_START}.*"
+)
 # Stands among words for <g/>, which says that no space is between them. No text holds a NUL.
 GLUE = "\0"
 
@@ -27,7 +30,7 @@ class MarkupFilter:
         self._is_named, self._has_markup = is_named, False
 
     def may_change(self, text: str) -> bool:
-        return "<" in text or "-DOCSTART-" in text or (self._has_markup and "&" in text)
+        return "<" in text or DOCUMENT_START in text or (self._has_markup and "&" in text)
 
     def __call__(self, line: str) -> str | None:
         """The line, "" for the end of a sentence, `GLUE`, or None for other markup."""

@@ -34,7 +34,7 @@ _LFS_POINTER = re.compile(rb"version https://git-lfs\.github\.com/spec/v1\r?\noi
 # Files joined with `cat` carry a mark on later lines too.
 _LEADING_MARKS = re.compile(r"(?<![^\r\n])\ufeff+")
 _LINE = re.compile(r"[^\r\n\0]*(?:\r?\n|\r|\0)|[^\r\n\0]+")
-_LINE_END = re.compile(r"[\r\n\0]|\Z")
+_LINE_END = re.compile(r"[\r\n\0]")
 _ENCODING_ADVICE = (
     "If the file is in another encoding, such as {}, name it with --encoding, the corpus reader's "
     f"`encoding` or the variable {ENCODING_VARIABLE}"
@@ -140,10 +140,10 @@ class TextFile:
                 advice = _ENCODING_ADVICE.format("UTF-16-LE without a byte order mark")
                 cause = f"a NUL character, which text does not have. {advice}"
                 raise self._error(number + _count_lines(text.partition("\0")[0]), cause)
-            if length + len(text) > MAX_LINE_LENGTH:
-                if length + next(_LINE_END.finditer(text)).start() > MAX_LINE_LENGTH:
-                    cause = f"the line is longer than {MAX_LINE_LENGTH:,} characters"
-                    raise self._error(number, cause)
+            # Only the first line of a block can be too long.
+            may_be_long = length + len(text) > MAX_LINE_LENGTH
+            if may_be_long and length + len(_LINE_END.split(text, 1)[0]) > MAX_LINE_LENGTH:
+                raise self._error(number, f"the line is longer than {MAX_LINE_LENGTH:,} characters")
             if end := max(map(text.rfind, "\n\r\0" if keep_ends else "\n")) + 1:
                 lines = "".join([*unfinished, text[:end]])
                 yield number, lines

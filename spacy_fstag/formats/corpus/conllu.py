@@ -25,13 +25,15 @@ from ...text.sentence import (
     Multiword,
     Sentence,
 )
+from ..sniffer import Layout
 from ..text import Chunks, lines_of
-from .layout import CONLLU_COLUMNS, MAX_TITLE_LINES, TOKEN_ID, Layout
 from .source import SourceFile
 
 if TYPE_CHECKING:
     from .conllu_block import ConlluBlock
 
+CONLLU_COLUMNS = 10
+TOKEN_ID = re.compile(r"[0-9]{1,9}(?:[-.][0-9]{1,9})?")
 UNIVERSAL_TAGS = frozenset(
     {"ADJ", "ADP", "ADV", "AUX", "CCONJ", "DET", "INTJ", "NOUN", "NUM", "PART", "PRON", "PROPN"}
     | {"PUNCT", "SCONJ", "SYM", "VERB", "X"}
@@ -103,8 +105,7 @@ def _mend(
     lines: list[str] = []
     comments: list[str] = []
     count = covered = last_number = 0
-    titles_left = MAX_TITLE_LINES
-    titles: list[tuple[int, str, str]] = []  # skipped only once a row has shown it to be CoNLL-U
+    skipped = {layout.top, *(number for number, _ in layout.titles)}
     first_prose: tuple[int, str] | None = None
 
     def finish() -> list[str]:
@@ -117,7 +118,7 @@ def _mend(
             padding = "\t" if layout.separator == " " else "\t" + layout.separator
             comments.append(line.lstrip(" \t").rstrip(padding))
             continue
-        if not (row := layout.split(line)):
+        if number in skipped or not (row := layout.dialect.split_to(line, CONLLU_COLUMNS)):
             continue
         if row[0].startswith("#"):
             comments.append(layout.separator.join(row))
@@ -127,16 +128,8 @@ def _mend(
             comments.append("# " + line.strip(" \t"))
             first_prose = first_prose or (number, line)
             continue
-        if titles_left and number <= 2 * MAX_TITLE_LINES and _is_title(row):
-            titles_left -= 1
-            titles.append((number, line, "header" if len(row) == CONLLU_COLUMNS else "title"))
-            first_prose = first_prose or (None if len(row) == CONLLU_COLUMNS else (number, line))
-            continue
-        titles_left = 0
         if cause := _row_fault(row) or (check_labels and _label_fault(row)):
             raise source.error(number, cause)
-        while titles:
-            source.skip(*titles.pop(0))
         first, mark, last = row[ID].replace(".", "-").partition("-")
         position = int(first) + ("." in row[ID])
         if position == 1 and count:
@@ -165,12 +158,6 @@ def _mend(
 
 def _is_prose(line: str, row: ConlluRow) -> bool:
     return "\t" not in line.strip(" \t") and len(row) != CONLLU_COLUMNS and "_" not in row
-
-
-def _is_title(row: ConlluRow) -> bool:
-    if len(row) == CONLLU_COLUMNS and row[ID].upper() == "ID":
-        return True
-    return len(row) < CONLLU_COLUMNS - 1 and row[ID] != "1" and "_" not in row
 
 
 def _row_fault(row: ConlluRow) -> str | None:

@@ -4,13 +4,12 @@ import re
 from typing import NamedTuple
 
 from ..markup import is_markup
-from .conllu_plus import declared_columns
-from .layout import Layout
+from ..sniffer import Layout
+from .conllu_plus import declared_columns, sniff_conllu
 from .places import are_tags, has_full_stops, share
-from .sniffing import sniff_layout
 from .source import AmbiguousFormatError, SourceFile, ends_sentence
 from .text_table import TABLE_SUFFIXES, find_text_place, sniff_text_table
-from .token_table import describe_places
+from .token_table import TokenTable, sniff_token_table
 from .word_tag import sniff_word_tag
 
 _TOKEN_SUFFIXES = (*TABLE_SUFFIXES, ".conll", ".tt")
@@ -21,7 +20,8 @@ _MAX_TOKEN_WORDS = 4
 class FormatGuess(NamedTuple):
     name: str  # of an input format
     detail: str = ""  # what is tagged, if that is not everything
-    layout: Layout | None = None
+    layout: Layout | None = None  # of CoNLL-U
+    table: TokenTable | None = None
     skips: bool = False  # whether a vertical file may have columns after its words
 
 
@@ -35,18 +35,16 @@ def guess_format(source: SourceFile, by_name: str | None = None) -> FormatGuess:
         return _guess_table(source, True) or FormatGuess("table")
     if declared_columns(source):
         return FormatGuess("conllu", "its columns as global.columns names them")
-    layout = sniff_layout(source) if lines else None
-    if layout and layout.is_conllu and layout.is_certain:
+    if layout := sniff_conllu(source):
         return FormatGuess("conllu", layout=layout)
     if by_name or not lines:
         return FormatGuess(by_name or "text", skips=True)
     is_marked = not {"</s>", "</sentence>"}.isdisjoint(map(str.strip, lines))
     if is_marked and _are_tokens([x for x in lines if not is_markup(x)], marked=True):
         return FormatGuess("tokens", "without its markup and what follows a tab", skips=True)
-    layout = layout if layout and not layout.is_conllu else None
-    is_named = source.suffix in _TOKEN_SUFFIXES
-    if layout and layout.is_certain:
-        return _token_table(source, layout)
+    table = sniff_token_table(source)
+    if table and table.is_certain:
+        return _token_table(source, table)
     words = [line.partition("\t")[0] for line in lines]
     if all("\t" in line for line in lines) and has_full_stops(words) and _are_tokens(words):
         return FormatGuess("tokens", "without what follows a tab", skips=True)
@@ -56,9 +54,10 @@ def guess_format(source: SourceFile, by_name: str | None = None) -> FormatGuess:
         if not tagged.is_certain:
             raise _ask(source, "tagged", f"words with their tags after {tagged.mark!r}")
         return FormatGuess("tagged", f"without the tags after {tagged.mark!r}")
-    if layout and looks_tagged(source, layout):
-        if is_named and not any(ends_sentence(line) for _, line in layout.titles):
-            return _token_table(source, layout)
+    if table and looks_tagged(source, table.layout):
+        has_prose = any(ends_sentence(line) for _, line in table.layout.titles)
+        if source.suffix in _TOKEN_SUFFIXES and not has_prose:
+            return _token_table(source, table)
         raise _ask(source, "tokens", "a word on each line, before columns that are ignored")
     if not any("\t" in line.strip() for line in lines) and _are_tokens(lines):
         if any(len(line.split()) > _MAX_TOKEN_WORDS for line in lines):
@@ -67,11 +66,13 @@ def guess_format(source: SourceFile, by_name: str | None = None) -> FormatGuess:
     return FormatGuess("text")
 
 
-def _token_table(source: SourceFile, layout: Layout) -> FormatGuess:
-    detail = describe_places(layout, ("word",))
+def _token_table(source: SourceFile, table: TokenTable) -> FormatGuess:
+    detail = table.describe(("word",))
     if any(line.startswith("# ") for _, line in source.head):
         detail += ", without comments"
-    return FormatGuess("tokens", detail + ", under a header" * bool(layout.header), layout)
+    if table.layout.header:
+        detail += ", under a header"
+    return FormatGuess("tokens", detail, table=table)
 
 
 def _guess_table(source: SourceFile, is_expected: bool) -> FormatGuess | None:
@@ -88,12 +89,11 @@ def _guess_table(source: SourceFile, is_expected: bool) -> FormatGuess | None:
 
 def looks_tagged(source: SourceFile, layout: Layout) -> bool:
     """Whether every row has its cells, and those after a space look like tags."""
-    above = max((number for number, _ in layout.titles), default=0)
-    lines = [line.strip(" \t") for number, line in source.sample if number > above]
+    lines = [line.strip(" \t") for number, line in source.sample if number > layout.top]
     if layout.separator == "\t":
         has_tabs = share(lambda line: "\t" in line, lines) > 0.5
         return has_tabs and (len(lines) > 1 or source.suffix in _TOKEN_SUFFIXES)
-    rows = list(filter(None, map(layout.split, lines)))
+    rows = [cells for _, cells in layout.rows]
     if layout.separator != " " and source.suffix in TABLE_SUFFIXES:
         return not all(layout.separator + " " in line for line in lines)
     return len(rows) > 1 and are_tags([row[-1] for row in rows], [row[0] for row in rows])

@@ -14,12 +14,11 @@ from ..compression import without_compression
 from ..folders import FolderListing
 from ..text import STDIN, StrPath, display_name, format_suffix
 from .conllu import read_conllu
-from .conllu_plus import declared_columns, open_conllu
+from .conllu_plus import declared_columns, open_conllu, sniff_conllu
 from .inputs import INPUT_FORMATS
-from .sniffing import sniff_layout
 from .source import SourceFile
 from .text_table import sniff_text_table
-from .token_table import describe_places, read_token_table
+from .token_table import read_token_table, sniff_token_table
 from .word_tag import read_word_tag, sniff_word_tag
 
 Item = TypeVar("Item")
@@ -104,19 +103,20 @@ def read_source(source: SourceFile) -> Iterator[Sentence]:
     is_declared = source.suffix == ".conllu" or declared_columns(source) is not None
     if not is_declared and looks_like_stream(source):
         return read_stream_corpus(source)
-    layout = None if is_declared else sniff_layout(source)
-    if is_declared or (layout and layout.is_conllu):
+    layout = None if is_declared else sniff_conllu(source)
+    if is_declared or layout:
         chunks, layout = open_conllu(source, layout)
         return read_conllu(chunks, source, layout)
-    if (layout is None or layout.separator == " ") and (tagged := sniff_word_tag(source)):
+    table = sniff_token_table(source)
+    if (table is None or table.layout.separator == " ") and (tagged := sniff_word_tag(source)):
         return read_word_tag(source, tagged)
-    table = None if layout and layout.is_certain else sniff_text_table(source)
-    if table and table.is_certain:
+    texts = None if table and table.is_certain else sniff_text_table(source)
+    if texts and texts.is_certain:
         raise source.error(None, "a table of whole texts, whose words have no tags")
-    if layout and (layout.is_certain or layout.columns == 2):
-        if layout.header is None and layout.columns > 2:
-            source.note(f"read with {describe_places(layout)}; a header can name others")
-        return read_token_table(source, layout)
+    if table and (table.is_certain or table.layout.width == 2):
+        if table.layout.header is None and table.layout.width > 2:
+            source.note(f"read with {table.describe()}; a header can name others")
+        return read_token_table(source, table)
     number, line = source.sample[0]
     cause = "neither CoNLL-U (10 columns), a word and its tags on each line, word/TAG text"
     cause += " nor a stream of Apertium or CG"

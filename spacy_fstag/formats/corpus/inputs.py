@@ -10,18 +10,17 @@ import numpy as np
 from ...text.sentence import Sentence, SentenceMark, sentence_marks
 from ..jsonl import read_jsonl
 from ..markup import GLUE, MarkupFilter
+from ..sniffer import Layout
 from ..text import StrPath
 from .batch import Batch, Record
 from .conllu import FORM, read_blocks
-from .conllu_plus import open_conllu
+from .conllu_plus import open_conllu, sniff_conllu
 from .detection import FormatGuess, guess_format, looks_tagged
-from .layout import Layout
 from .places import header_roles
-from .sniffing import sniff_layout
 from .source import SourceFile
 from .text_table import read_text_table, sniff_text_table
-from .token_table import read_token_table
-from .word_tag import WordTagLayout, read_word_tag, sniff_word_tag
+from .token_table import read_token_table, sniff_token_table
+from .word_tag import TaggedText, read_word_tag, sniff_word_tag
 
 # Text that runs on for longer without a blank line is passed on in pieces.
 MAX_PARAGRAPH_CHARACTERS = 100_000
@@ -64,8 +63,8 @@ def read_batches(
         on_guess(source.name, guess)
     if guess.name == "conllu":
         return _conllu_batches(source, guess.layout)
-    if guess.layout:
-        return _sentence_batches(read_token_table(source, guess.layout))
+    if guess.table:
+        return _sentence_batches(read_token_table(source, guess.table))
     if guess.name == "tokens":
         return _first_column_batches(source, alone=not guess.skips)
     return INPUT_FORMATS[guess.name].read(source)
@@ -78,7 +77,7 @@ def _conllu_batches(source: SourceFile, layout: Layout | None = None) -> Iterato
 
 
 def _tagged_batches(source: SourceFile) -> Iterator[Batch]:
-    return _sentence_batches(read_word_tag(source, sniff_word_tag(source) or WordTagLayout()))
+    return _sentence_batches(read_word_tag(source, sniff_word_tag(source) or TaggedText()))
 
 
 def _sentence_batches(sentences: Iterable[Sentence]) -> Iterator[Batch]:
@@ -99,15 +98,17 @@ def _token_batches(source: SourceFile) -> Iterator[Batch]:
     first = next((line.strip() for _, line in source.peek() if line.strip()), "")
     cells = first.split("\t")
     # A pipe whose lines start with their words need not wait for a sample.
-    may_be_table = re.search(r"[\d ,;|]", cells[0]) or header_roles(cells)
-    layout = sniff_layout(source) if may_be_table else None
-    if layout and layout.places is None and layout.is_certain:
+    if not (re.search(r"[\d ,;|]", cells[0]) or header_roles(cells)):
+        return _first_column_batches(source)
+    if layout := sniff_conllu(source):
         return _sentence_batches(_conllu_words(source, layout))
-    if layout and layout.places and "</s>" not in (line for _, line in source.sample):
-        is_plain = layout.separator == "\t" and not (layout.places.word or layout.header)
-        is_spaced = layout.separator == " " and not layout.is_certain
+    table = sniff_token_table(source)
+    if table and "</s>" not in (line for _, line in source.sample):
+        layout = table.layout
+        is_plain = layout.separator == "\t" and not (table.places.word or layout.header)
+        is_spaced = layout.separator == " " and not table.is_certain
         if not is_plain and (not is_spaced or looks_tagged(source, layout)):
-            return _sentence_batches(read_token_table(source, layout))
+            return _sentence_batches(read_token_table(source, table))
     return _first_column_batches(source)
 
 

@@ -3,9 +3,9 @@
 import re
 from collections.abc import Callable, Iterable, Sequence
 from itertools import pairwise
+from typing import NamedTuple
 
 from .conllu import FEATURES, UPOS_VALUES
-from .layout import Places
 from .source import FULL_STOPS, ends_sentence
 
 Cells = Sequence[str]
@@ -32,6 +32,32 @@ _WITHOUT_SPACES = re.compile(r"[\u0e00-\u109f\u1780-\u17ff\u3000-\u9fff]{6}")
 _MAX_LEADING_COLUMNS = 3
 _MIN_CODES = 8
 _MIN_CLOSED_CLASS = 10  # rows
+
+
+class Places(NamedTuple):
+    """The columns of a table of tokens, counted from 0."""
+
+    word: int = 0
+    tag: int | None = None
+    pos: int | None = None
+    morph: int | None = None
+    lemma: int | None = None
+    number: int | None = None  # of the word in its sentence
+    sentence: int | None = None  # its name or number
+
+    @property
+    def label(self) -> int | None:
+        """A column of tags, of either kind."""
+        return self.pos if self.tag is None else self.tag
+
+
+def columns_of(rows: list[list[str]], width: int) -> list[Cells]:
+    return [[row[place] if place < len(row) else "" for row in rows] for place in range(width)]
+
+
+def heading_key(heading: str) -> str:
+    """A heading as it is looked up: "sentenceid" for "Sentence ID"."""
+    return re.sub(r"[\W_]", "", heading[:40].lower())
 
 
 def share(test: Callable[[str], object], cells: Iterable[str]) -> float:
@@ -85,7 +111,7 @@ def read_counter(cell: str) -> int | None:
 
 def header_roles(cells: Cells) -> list[str] | None:
     """What each heading stands for, or "", if this is the header of a table of tokens."""
-    found = (_HEADING.fullmatch(re.sub(r"[\W_]", "", cell[:40].lower())) for cell in cells)
+    found = (_HEADING.fullmatch(heading_key(cell)) for cell in cells)
     roles = [(match.lastgroup or "") if match else "" for match in found]
     if "word" not in roles and "text" in roles and {"tag", "pos", "coarse"} & set(roles):
         roles[roles.index("text")] = "word"
@@ -144,7 +170,8 @@ def _named_places(columns: list[Cells], roles: list[str]) -> Places:
 
 def _choose_labels(columns: list[Cells], labels: list[int], pos: int | None) -> dict[str, int]:
     """A sole column of tags is `tag`, unless it is headed as `pos`. Chunks and names come last."""
-    labels = [x for x in labels if not _are_span_labels(columns[x])] or labels * (pos is None)
+    if (tags := [x for x in labels if not _are_span_labels(columns[x])]) or pos is not None:
+        labels = tags
     labels = [x for x in labels if not are_numbers(columns[x])] or labels
     if pos is None and len(labels) > 1:
         pos = next(

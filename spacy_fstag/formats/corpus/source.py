@@ -9,9 +9,8 @@ from itertools import chain
 from typing import Any
 
 from ...errors import FormatError
+from ..cells import Line
 from ..text import StrPath, display_name, format_suffix, lines_of, read_chunks
-
-Line = tuple[int, str]
 
 FULL_STOPS = (".", "!", "?", "。", "।", "؟")
 

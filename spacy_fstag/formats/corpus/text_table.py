@@ -1,19 +1,16 @@
 """Reading a table with a text on each row, beside its labels, its number or other columns."""
 
 import re
-from collections import Counter
-from collections.abc import Iterator
-from contextlib import suppress
+from collections.abc import Iterable, Iterator
+from functools import partial
 from typing import NamedTuple
 
-from ...errors import FormatError
-from ..lists.table import Row
-from ..table_rows import QUOTED, RowCheck, split_rows
+from ..cells import QUOTED_CELL, Dialect, Line, Quoting, Row
+from ..sniffer import Layout, TableKind, plain_layout, sniff, sniff_quoting
 from ..text import lines_of
 from .batch import Record
-from .layout import MAX_TITLE_LINES
-from .places import Cells, are_numbers, are_texts, has_full_stops, share
-from .source import AmbiguousFormatError, Line, SourceFile, ends_sentence
+from .places import Cells, are_numbers, are_texts, columns_of, has_full_stops, heading_key, share
+from .source import AmbiguousFormatError, SourceFile, ends_sentence
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".tab")
 
@@ -36,17 +33,13 @@ _MAX_COLUMNS = 1000
 
 
 class TextTable(NamedTuple):
-    separator: str
-    is_quoted: bool
-    titles: list[Line]
-    header: Row | None
+    layout: Layout
     columns: list[Cells]  # of the first rows
     is_certain: bool = False  # whether the other columns cannot be a part of running text
-    doubtful_row: int | None = None  # the line of a first row that might be a header
 
     @property
     def headings(self) -> list[str]:
-        return self.header[1] if self.header else [""] * len(self.columns)
+        return self.layout.header[1] if self.layout.header else [""] * len(self.columns)
 
     def name_of(self, place: int) -> str:
         return f"{self.headings[place]!r:.40}" if self.headings[place] else str(place + 1)
@@ -54,7 +47,7 @@ class TextTable(NamedTuple):
     def text_places(self) -> list[int]:
         """The columns that may hold the text, as far as the header cannot choose among them."""
         places = [place for place, cells in enumerate(self.columns) if are_texts(cells)]
-        keys = list(map(_key, self.headings))
+        keys = list(map(heading_key, self.headings))
         among = places or [x for x, cells in enumerate(self.columns) if not are_numbers(cells)]
         named = [place for place in among if _TEXT_HEADING.fullmatch(keys[place])]
         return [place for place, key in enumerate(keys) if key == "text"][:1] or named or places
@@ -63,121 +56,79 @@ class TextTable(NamedTuple):
 def sniff_text_table(source: SourceFile, is_expected: bool = False) -> TextTable | None:
     """`is_expected`: the user has said that the file is one."""
     is_named = is_expected or source.suffix in TABLE_SUFFIXES
-    tables = [_judge(source, separator, is_named, is_expected) for separator in "\t;,|"]
-    if any(tables):
+
+    def read(dialect: Dialect, lines: list[Line]) -> Iterator[Row]:
+        return (row for row in dialect.text_rows(lines, source.name) if not _is_comment(row[1]))
+
+    is_header = partial(_is_header, source)
+    kind = TableKind(read, is_header=is_header, separators="\t;,|", has_line_breaks=True)
+    judged = (_judge(source, layout, is_named, is_expected) for layout in sniff(source, kind))
+    if tables := [table for table in judged if table]:
         # A separator that only some texts hold gives no header, and few rows.
-        return max(
-            filter(None, tables), key=lambda x: (x.is_certain, bool(x.header), len(x.columns[0]))
-        )
-    first = source.sample[0] if source.sample else (0, "")
-    has_header = _is_named(source, first[1].strip('"\t ')) and is_named
-    if has_header or is_expected:
-        header = (first[0], [first[1].strip('"\t ')]) if has_header else None
-        lines = [line for _, line in source.sample[has_header:]]
-        is_quoted = source.suffix == ".csv" and any(line[0] == '"' for line in lines)
-        is_quoted = is_quoted or _has_quoted_cells(source)
-        return TextTable("\t", is_quoted, [], header, [lines], is_certain=True)
-    return None
+        return max(tables, key=lambda x: (x.is_certain, bool(x.layout.header), len(x.columns[0])))
+    # What remains is a table of one column.
+    number, heading = source.sample[0] if source.sample else (0, "")
+    has_header = is_named and _is_named(source, heading := heading.strip('"\t '))
+    if not (has_header or is_expected):
+        return None
+    lines = [line for _, line in source.sample[has_header:]]
+    is_csv = source.suffix == ".csv" and any(line[0] == '"' for line in lines)
+    layout = plain_layout(1, Quoting.ANY if is_csv else sniff_quoting(source, "\t", True))
+    header = (number, [heading]) if has_header else None
+    return TextTable(layout._replace(header=header), [lines], is_certain=True)
 
 
 def _judge(
-    source: SourceFile, separator: str, is_named: bool, is_expected: bool
+    source: SourceFile, layout: Layout, is_named: bool, is_expected: bool
 ) -> TextTable | None:
+    """The table, unless the file is plainly none with this layout. `is_named`: as by its suffix."""
+    separator, header = layout.separator, layout.header
     if separator != "\t" and all("\t" in line.strip() for _, line in source.sample):
         return None
-    table = _read_head(source, separator, is_named)
-    if table is None or not (is_expected or table.text_places()):
+    width = len(header[1]) if header else layout.width
+    rows = [cells for _, cells in layout.rows if len(cells) == width]
+    # A name or a header makes up for rows that do not fit, and both together for any number.
+    allowed = [0, 0.1, 0.5, 1][2 * is_named + bool(header)] * (len(layout.rows) + bool(header))
+    if width > _MAX_COLUMNS or len(layout.rows) - len(rows) > allowed:
+        return None
+    if not header:
+        if separator != "\t" and _is_named(source, source.sample[0][1].strip('" ')):
+            return None  # a single column, with this separator in its texts
+        if any(ends_sentence(line) for _, line in layout.titles):
+            if not is_named:
+                return None
+            layout = layout._replace(titles=[])  # They are rows that lack their other cells.
+    table = TextTable(layout, columns_of(rows, width))
+    if not (header or sum(map(any, table.columns)) > 1) or not (is_expected or table.text_places()):
         return None
     # In prose a space follows a comma.
-    unquoted = (QUOTED.sub("", line) for _, line in source.sample)
+    unquoted = (QUOTED_CELL.sub("", line) for _, line in source.sample)
     counts = [(x.count(separator), x.count(separator + " ")) for x in unquoted]
     is_prose = all(total == spaced for total, spaced in counts)
     has_heading = any(_is_named(source, table.headings[x]) for x in table.text_places())
-    if table.header and (is_named or (has_heading and not is_prose)):
+    if header and (is_named or (has_heading and not is_prose)):
         return table._replace(is_certain=True)
     if separator == "\t" or (is_named and (not is_prose or (is_expected and min(counts)[0]))):
         return table._replace(is_certain=_has_only_labels(table, is_named))
     return None
 
 
-def _key(heading: str) -> str:
-    return re.sub(r"[\W_]", "", heading[:40].lower())
-
-
 def _is_named(source: SourceFile, heading: str) -> bool:
     """Whether this is the heading of a column of texts."""
     is_wanted = heading.lower() == (source.text_column or "").lower() and not heading.isdigit()
-    is_usual = _TEXT_HEADING.fullmatch(_key(heading)) and not ends_sentence(heading)
+    is_usual = _TEXT_HEADING.fullmatch(heading_key(heading)) and not ends_sentence(heading)
     return bool(heading and (is_wanted or is_usual))
 
 
-def _read_head(source: SourceFile, separator: str, is_named: bool) -> TextTable | None:
-    if not any(separator in line for _, line in source.sample):
-        return None
-    is_quoted = separator != "\t" or _has_quoted_cells(source)
-    rows: list[Row] = []
-    # The head may end inside a quoted cell.
-    with suppress(FormatError):
-        rows.extend(split_rows(source, source.head, separator, is_quoted))
-    rows = [row for row in rows if not _is_comment(row[1])]
-    titles = 0
-    while titles < min(len(rows), MAX_TITLE_LINES) and not any(rows[titles][1][1:]):
-        titles += 1
-    body = rows[titles:]
-    sizes = Counter(len(cells) for _, cells in body)
-    if not sizes:
-        return None
-    has_header = _has_known_header(source, body)
-    if (
-        titles
-        and not has_header
-        and separator != "\t"
-        and _is_named(source, rows[titles - 1][1][0])
-    ):
-        return None  # a single column, with this separator in its texts
-    size = len(body[0][1]) if has_header else sizes.most_common(1)[0][0]
-    allowed = len(body) if is_named and has_header else len(body) / (2 if is_named else 10)
-    fitting = [cells for _, cells in body if len(cells) == size]
-    if not 1 < size <= _MAX_COLUMNS or len(body) - len(fitting) > allowed:
-        return None
-    if len(fitting) < len(body) and not (is_named or has_header):
-        return None
-    has_header = has_header or (len(body[0][1]) == size and _has_unknown_header(body))
-    columns: list[Cells] = [[cells[x] for cells in fitting[has_header:]] for x in range(size)]
-    skipped = [(number, cells[0]) for number, cells in rows[:titles]]
-    if not has_header and any(
-        ends_sentence(line) or not source.stands_apart(skipped[-1][0]) for _, line in skipped
-    ):
-        # Not titles: rows that lack their other cells, or prose.
-        if not is_named:
-            return None
-        skipped = []
-    if not has_header and sum(map(any, columns)) < 2:
-        return None
-    table = TextTable(separator, is_quoted, skipped, body[0] if has_header else None, columns)
-    if not has_header and len(body[0][1]) == size and _may_be_header(body):
-        return table._replace(doubtful_row=body[0][0])
-    return table
-
-
-def _has_quoted_cells(source: SourceFile) -> bool:
-    """Among tabs, quotation marks are part of the text unless all stand where CSV puts them."""
-    text = "\n".join(line for _, line in source.head)
-    cells = re.compile(rf"(?<![^\t\n]){QUOTED.pattern}(?![^\t\n])")
-    quoted, rest = cells.findall(text), cells.sub("", text)
-    is_even = len({line.count("\t") for _, line in source.sample}) == 1
-    if is_even and any("\n" in cell and "\t" in cell for cell in quoted):
-        return False  # a quotation that runs over several rows
-    # The last cell may be cut off.
-    rest = re.sub(r'(?<![^\t\n])"[^"]*(?:""[^"]*)*$', "", rest) if quoted else rest
-    is_needed = any(re.search(r'[\n\t]|""', cell[1:-1]) for cell in quoted)
-    return '"' not in rest and (is_needed or len(quoted) >= len(source.sample) > 1)
+def _is_header(source: SourceFile, rows: list[Row]) -> bool:
+    is_title = not any(rows[0][1][1:])
+    return not is_title and (_has_known_header(source, rows) or _has_unknown_header(rows))
 
 
 def _is_data(body: list[Row]) -> bool:
     """Whether the first row has a sentence, a number, or a label that comes again."""
     # A survey's headings are questions.
-    if "text" not in map(_key, body[0][1]) and any(map(ends_sentence, body[0][1])):
+    if "text" not in map(heading_key, body[0][1]) and any(map(ends_sentence, body[0][1])):
         return True
     later = {cell for _, cells in body[1:] for cell in enumerate(cells)}
     return any(are_numbers([x]) or (at, x) in later for at, x in enumerate(body[0][1]) if x)
@@ -199,7 +150,7 @@ def _has_known_header(source: SourceFile, body: list[Row]) -> bool:
             not has_phrase
             or not cells
             or are_texts(cells)
-            or _key(cell) in ("text", _key(source.text_column or ""))
+            or heading_key(cell) in ("text", heading_key(source.text_column or ""))
         )
         for cell, cells in _below_first(body)
     )
@@ -224,8 +175,8 @@ def _may_be_header(body: list[Row]) -> bool:
 def _has_unknown_header(body: list[Row]) -> bool:
     """A short text may come first, so some other cell must be no value of its column."""
     return _may_be_header(body) and any(
-        _ID_HEADING.fullmatch(_key(heading))
-        or _LABEL_HEADING.fullmatch(_key(heading))
+        _ID_HEADING.fullmatch(heading_key(heading))
+        or _LABEL_HEADING.fullmatch(heading_key(heading))
         or (
             not _ID.match(heading)
             and not _NO_VALUE.fullmatch(heading)
@@ -237,7 +188,7 @@ def _has_unknown_header(body: list[Row]) -> bool:
 
 def _has_only_labels(table: TextTable, is_named: bool) -> bool:
     texts = table.text_places()
-    if table.header and not is_named and " " in "".join(table.headings):
+    if table.layout.header and not is_named and " " in "".join(table.headings):
         return False
     if is_named and len(texts) > 1:
         return True
@@ -277,32 +228,27 @@ def find_text_place(source: SourceFile, table: TextTable) -> int:
 
 def read_text_table(source: SourceFile, table: TextTable) -> Iterator[Record]:
     """A record for each row, with the other cells under their headings."""
-    place = find_text_place(source, table)
+    layout, place = table.layout, find_text_place(source, table)
     keys = _record_keys(table, place)
-    for number, line in table.titles:
-        source.skip(number, line)
-    if table.header and not _is_named(source, table.headings[place]):
-        source.skip(table.header[0], table.separator.join(table.headings), "header")
-    if table.doubtful_row is not None:
+    layout.name_skipped(source, header=not _is_named(source, table.headings[place]))
+    if not layout.header and layout.rows and _may_be_header(layout.rows):
         cause = "tagged as a row. If it is a header, give the text's heading as --text-column"
-        source.remark(table.doubtful_row, cause)
-    above = table.header[0] if table.header else max((n for n, _ in table.titles), default=0)
-    named = {number for number, _ in table.titles} | {above}
-    check = RowCheck(source, table.separator, table.columns, place)
+        source.remark(layout.rows[0][0], cause)
+    top, titles = layout.top, dict(layout.titles)
+    check = _RowCheck(source, table, place)
+    lines = check.watch(lines_of(source.chunks()))
     is_first = True
-    for number, cells in split_rows(
-        source, check.watch(lines_of(source.chunks())), table.separator, table.is_quoted
-    ):
+    for number, cells in layout.dialect.text_rows(lines, source.name):
         written = check.take_lines()
         is_row = len(keys) == 1 or (len(cells) > 1 and cells[0] != "sep=")
-        if number <= above or (is_first and not is_row and _is_comment(cells)):
-            if number not in named:
+        if number <= top or (is_first and not is_row and _is_comment(cells)):
+            if number != top and number not in titles:
                 source.skip(number, written, "comment")
             continue
         is_first = False
         if len(cells) <= place or any(cells[len(keys) :]):
             cause = f"the table has {len(keys)} column(s), and this row has {len(cells)}"
-            raise source.error(number, f"{cause}; a text with {table.separator!r} needs quotes")
+            raise source.error(number, f"{cause}; a text with {layout.separator!r} needs quotes")
         if doubt := check.doubt(cells, written):
             source.remark(number, f"the row fits the others badly: {doubt}")
         yield dict(zip(keys, cells, strict=False))
@@ -312,11 +258,8 @@ def _record_keys(table: TextTable, text_place: int) -> list[str]:
     keys: dict[str, None] = {}
     for place, (heading, cells) in enumerate(zip(table.headings, table.columns, strict=True)):
         is_counted = place == 0 and len(set(cells)) == len(cells) and are_numbers(cells)
-        key = heading
-        if "id" not in table.headings and (
-            _ID_HEADING.fullmatch(_key(key)) or is_counted > bool(key)
-        ):
-            key = key if "id" in keys else "id"
+        is_id = _ID_HEADING.fullmatch(heading_key(heading)) or (is_counted and not heading)
+        key = "id" if is_id and "id" not in table.headings and "id" not in keys else heading
         while not key or key in keys or key in _TAKEN_KEYS:
             key = f"{key or 'column'}_{place + 1}"
         keys["text" if place == text_place else key] = None
@@ -326,3 +269,49 @@ def _record_keys(table: TextTable, text_place: int) -> list[str]:
 def _is_comment(cells: list[str]) -> bool:
     """Excel names the separator in a line such as "sep=;"."""
     return (cells[0].startswith("# ") or cells[0] == "sep=") and not any(cells[1:])
+
+
+class _RowCheck:
+    """Finds the rows that are valid, but whose text a slip in the quoting may have changed."""
+
+    def __init__(self, source: SourceFile, table: TextTable, text_place: int) -> None:
+        self._separator, self._size = table.layout.separator, len(table.columns)
+        self._lines: list[str] = []
+        # In prose a space follows a comma, and in some tables too.
+        spaced = share(self._has_spaced_separator, (line for _, line in source.sample))
+        self._is_tight = self._separator != "\t" and spaced <= 0.5
+        self._short_places = [
+            place
+            for place, cells in enumerate(table.columns)
+            if place > text_place and share(lambda cell: " " not in cell, cells) > 0.6
+        ]
+
+    def watch(self, lines: Iterable[Line]) -> Iterator[Line]:
+        for entry in lines:
+            if entry[1].strip():
+                self._lines.append(entry[1])
+            yield entry
+
+    def take_lines(self) -> str:
+        """Those that were read since the last call: one row, as it was written."""
+        written, self._lines = "\n".join(self._lines), []
+        return written
+
+    def _has_spaced_separator(self, written: str) -> bool:
+        mark = self._separator + " "
+        return mark in written and mark in QUOTED_CELL.sub('""', written).rstrip()
+
+    def doubt(self, cells: list[str], written: str) -> str | None:
+        if self._size == 1:
+            return None
+        if len(cells) < self._size:
+            return "it has too few cells. A text with a line break needs quotes"
+        has_phrase = any(cells[place].count(" ") > 2 for place in self._short_places)
+        if has_phrase or (self._is_tight and self._has_spaced_separator(written)):
+            return f"its text may be cut short. A text with {self._separator!r} needs quotes"
+        if "\n" in written and all(map(self._is_row, written.split("\n"))):
+            return "each of its lines could be a row. Is a quotation mark not closed?"
+        return None
+
+    def _is_row(self, line: str) -> bool:
+        return line.count(self._separator) - line.count(self._separator + " ") >= self._size - 1

@@ -1,68 +1,66 @@
 """Reading word/TAG text, as in the Brown corpus and NLTK: a sentence on each line."""
 
-import re
 from collections.abc import Iterator
-from itertools import islice
+from functools import partial
 from typing import NamedTuple
 
 from ...text.sentence import Sentence
-from ..text import lines_of
-from .layout import MAX_TITLE_LINES
+from ..cells import Dialect, Line, Row
+from ..sniffer import Layout, TableKind, plain_layout, sniff
 from .places import are_tags, has_full_stops
-from .source import Line, SourceFile, ends_sentence
+from .source import SourceFile, ends_sentence
 
 _MARKS = "/_|"
-_SPACES = re.compile(r"[ \t]+")
 _MIN_TOKENS = 4
+_SAMPLE_WIDTH = 2000
 
 
-class WordTagLayout(NamedTuple):
+class TaggedText(NamedTuple):
     mark: str = "/"
-    titles: tuple[Line, ...] = ()
+    layout: Layout = plain_layout(1)
     is_vertical: bool = False  # a word on each line, and a blank line after each sentence
     is_certain: bool = True
 
 
-def sniff_word_tag(source: SourceFile) -> WordTagLayout | None:
-    lines = [line for _, line in source.sample]
+def sniff_word_tag(source: SourceFile) -> TaggedText | None:
     for mark in _MARKS:
-        if 2 * sum(mark in line for line in lines) + MAX_TITLE_LINES < len(lines):
-            continue
-        rows = [_SPACES.split(line.strip(" \t"), 200)[:200] for line in lines]
-        titles = 0
-        while titles < min(len(rows), MAX_TITLE_LINES) and _is_title(source, titles, mark):
-            titles += 1
-        tokens = [token.rpartition(mark) for row in rows[titles:] for token in row]
-        pairs = [(word, tag) for word, _, tag in tokens if word and tag]
-        if len(pairs) < 2 or len(pairs) < 0.75 * len(tokens):
-            continue
-        words, tags = zip(*pairs, strict=True)
-        # Paths, dates and "and/or" have the marks too.
-        has_stops = has_full_stops(words)
-        if has_stops or are_tags(tags, words):
-            skipped = tuple(source.sample[:titles])
-            has_prose = any(ends_sentence(line) for _, line in skipped)
-            is_certain = (has_stops or len(pairs) >= _MIN_TOKENS or mark == "/") and not has_prose
-            return WordTagLayout(mark, skipped, len(tokens) == len(rows) - titles, is_certain)
+        kind = TableKind(
+            _sample_rows,
+            partial(_has_marks, mark),
+            is_title=lambda rows: len(rows[0][1]) > 1,
+            separators=" ",
+            is_ragged=True,
+        )
+        for layout in sniff(source, kind):
+            tokens = [token.rpartition(mark) for _, row in layout.rows for token in row]
+            pairs = [(word, tag) for word, _, tag in tokens if word and tag]
+            if len(pairs) < max(2, 0.75 * len(tokens)):
+                continue
+            words, tags = zip(*pairs, strict=True)
+            # Paths, dates and "and/or" have the marks too.
+            if (has_stops := has_full_stops(words)) or are_tags(tags, words):
+                is_plain = has_stops or len(pairs) >= _MIN_TOKENS or mark == "/"
+                is_certain = is_plain and not any(ends_sentence(x) for _, x in layout.titles)
+                return TaggedText(mark, layout, len(tokens) == len(layout.rows), is_certain)
     return None
 
 
-def _is_title(source: SourceFile, index: int, mark: str) -> bool:
-    number, line = source.sample[index]
-    words = line.split()
-    is_plain = 2 * sum(mark in word for word in words) < len(words)
-    return is_plain and (len(words) > 1 or source.stands_apart(number))
+def _sample_rows(dialect: Dialect, lines: list[Line]) -> Iterator[Row]:
+    rows = ((number, dialect.split(line[:_SAMPLE_WIDTH])) for number, line in lines)
+    return (row for row in rows if row[1] and row[1][0][:1] != "#")
 
 
-def read_word_tag(source: SourceFile, layout: WordTagLayout) -> Iterator[Sentence]:
-    for number, line in layout.titles:
-        source.skip(number, line)
-    above = max((number for number, _ in layout.titles), default=0)
-    mark = layout.mark
+def _has_marks(mark: str, words: list[str]) -> bool:
+    return 2 * sum(mark in word for word in words) >= len(words)
+
+
+def read_word_tag(source: SourceFile, text: TaggedText) -> Iterator[Sentence]:
+    text.layout.name_skipped(source)
+    mark, dialect = text.mark, Dialect(" ")
     words: list[str] = []
     tags: list[str] = []
-    for number, line in islice(lines_of(source.chunks()), above, None):
-        tokens = _SPACES.split(line.strip(" \t")) if line.strip() else []
+    for number, line in text.layout.body(source):
+        tokens = dialect.cut(line) if line.strip() else []
         if line.startswith("#") and mark not in tokens[0]:
             continue
         for token in tokens:
@@ -73,7 +71,7 @@ def read_word_tag(source: SourceFile, layout: WordTagLayout) -> Iterator[Sentenc
                 raise source.error(number, f"expected word{mark}TAG, but found {token[:60]!r}")
             words.append(word.replace("\\" + mark, mark))
             tags.append(tag)
-        if words and not (layout.is_vertical and len(tokens) == 1):
+        if words and not (text.is_vertical and len(tokens) == 1):
             yield Sentence.from_words(words, tags)
             words, tags = [], []
     if words:

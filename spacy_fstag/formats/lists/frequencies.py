@@ -2,31 +2,27 @@
 
 import math
 import re
-import warnings
 from collections.abc import Iterable
 from itertools import chain, islice, pairwise
 from operator import itemgetter
 from typing import NamedTuple
 
 from ...errors import FormatError
+from ..cells import Row
 from ..text import StrPath, display_name
-from .table import TITLE_ADVICE, Row, read_table
+from .table import COUNT_LIST, TITLE_ADVICE, read_table
 
+_RANKS = {"rank", "ranks", "ranking", "frequencyrank", "freqrank", "wordrank"}
 _HEADINGS = {
-    "rank": {
-        "frequencyrank",
-        "freqrank",
-        "wordrank",
-        "rank",
-        "ranks",
-        "ranking",
-        "position",
-        "index",
-        "id",
-    },
+    "rank": _RANKS | {"position", "index", "id"},
     "word": {"word", "words", "form", "wordform", "token", "term", "type"},
     "count": {"count", "counts", "frequency", "freq", "n", "occurrences", "total"},
 }
+# A line that spaces cut into another number of cells than the rows have is a title.
+_KIND = COUNT_LIST._replace(
+    is_title=lambda rows: 1 < len(rows[0][1]) != len(rows[-1][1]) or COUNT_LIST.is_title(rows),
+    is_ragged=False,
+)
 _NUMBER = re.compile(r"[-+]?[0-9][0-9.,' \u00a0\u202f]*(?:[eE][-+]?[0-9]+)?")
 _GROUPED = re.compile(r"\+?[1-9][0-9]{0,2}(?:([.,])[0-9]{3})(?:\1[0-9]{3})*")
 _GROUP_MARKS = str.maketrans("", "", "' \u00a0\u202f")
@@ -49,7 +45,7 @@ def read_frequency_list(path: StrPath, encoding: str | None = None) -> dict[str,
     In a list of bare words, each row counts once. Ranks become counts by Zipf's law.
     """
     name = display_name(path)
-    table = read_table(path, _HEADINGS, encoding=encoding)
+    table = read_table(path, _HEADINGS, _KIND, encoding)
     head = list(islice(table.rows, 200))
     if not head:
         raise FormatError(name, None, "has no words")
@@ -59,7 +55,6 @@ def read_frequency_list(path: StrPath, encoding: str | None = None) -> dict[str,
         shape = _ListShape(0)
     else:
         shape = _guess_shape(head)
-        head = _without_unknown_header(head, shape, name)
     entries = _read_entries(chain(head, table.rows), shape, name)
     if shape.holds == "rank" or (shape.holds is None and _are_ranks(entries)):
         return _counts_of_ranks(entries)
@@ -79,16 +74,9 @@ def _read_entries(rows: Iterable[Row], shape: _ListShape, name: str) -> list[tup
             word, text = cells[shape.word], cells[shape.number].rstrip(".)")
         else:
             cause = f"expected a word and its count, found {len(cells)} cell(s): {cells[:4]!r:.80}"
-            raise FormatError(
-                name,
-                number,
-                cause
-                + (
-                    TITLE_ADVICE
-                    if len(cells) == 1 and not entries
-                    else ". A header can name the two columns"
-                ),
-            )
+            may_be_title = len(cells) == 1 and not entries
+            advice = TITLE_ADVICE if may_be_title else ". A header can name the two columns"
+            raise FormatError(name, number, cause + advice)
         if not word:
             raise FormatError(name, number, "the word is empty")
         if not _NUMBER.fullmatch(text):
@@ -156,20 +144,6 @@ def _guess_shape(head: list[Row]) -> _ListShape:
     if 2 * min(first, last, sum(len(cells) == 3 for _, cells in head)) > len(head):
         return _ListShape(1, 2, "count", 3)
     return _ListShape(1, 0, width=2) if first > last else _ListShape(0, 1, width=2)
-
-
-def _without_unknown_header(head: list[Row], shape: _ListShape, name: str) -> list[Row]:
-    """Drop a title that spaces cut into cells, and a header in any language, with a warning."""
-    for index, (_, cells) in enumerate(head[:5]):
-        if len(cells) == shape.width and any(map(str.isdigit, cells[shape.number or 0])):
-            if any(len(skipped) == 1 for _, skipped in head[:index]):
-                break  # a word that has lost its count
-            if index:
-                cause = f"{' '.join(head[0][1])!r:.60} has no count, and is taken for a heading"
-                cause += f"; {index} line(s) are skipped"
-                warnings.warn(str(FormatError(name, head[0][0], cause)), stacklevel=2)
-            return head[index:]
-    return head
 
 
 def _decimal_mark(marked: list[tuple[int, int, str]], has_whole_counts: bool, name: str) -> str:

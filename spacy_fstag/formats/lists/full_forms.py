@@ -8,9 +8,10 @@ from itertools import chain, islice
 from typing import NamedTuple
 
 from ...errors import FormatError
+from ..cells import Row
 from ..text import StrPath, display_name
 from .lt_expand import looks_like_lt_expand, read_lt_expand
-from .table import Row, read_table
+from .table import read_table
 
 _HEADINGS = {
     "form": {"form", "forms", "word", "words", "wordform", "fullform", "surface", "token"},

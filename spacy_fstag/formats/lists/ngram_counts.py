@@ -1,12 +1,12 @@
 """Lists of word n-grams with their counts."""
 
-import csv
 import re
 from collections.abc import Iterator
 from itertools import chain, islice
 
 from ...errors import FormatError
-from ..text import StrPath, display_name, read_lines
+from ..text import StrPath, display_name
+from .table import COUNT_LIST, read_table
 
 MAX_ORDER = 3
 
@@ -15,37 +15,24 @@ _COUNT = re.compile(
     r"|[1-9][0-9]{0,2}([,.' \u00a0\u202f])[0-9]{3}(?:\1[0-9]{3}){0,4}"
 )
 _NOT_DIGITS = re.compile(r"[.,]0{1,2}$|\D")
-_HEADING = re.compile(r"[^\W\d]{1,40}(?:[ (]{1,2}[^\W\d]{1,40}\)?){0,3}")
-_NO_NUMBERS = {"nan", "inf", "infinity", "na", "null", "none"}
-_SAMPLE_LINES = 200
-_MAX_TITLE_ROWS = 5
-# A separator, and the end of the row at which the count stands; the likeliest first.
-_LAYOUTS = [(separator, end) for end in (-1, 0) for separator in "\t ;,"]
+_SAMPLE_ROWS = 200
 
 
 def read_ngram_counts(path: StrPath) -> Iterator[tuple[list[str], int]]:
     """One to three words a row, with a whole count after them or, as `uniq -c` has it, before."""
     name = display_name(path)
-    lines = (entry for entry in read_lines(path) if entry[1].strip(" \t;,"))
-    head = list(islice(lines, _SAMPLE_LINES))
-
-    def fitting(layout: tuple[str, int]) -> list[bool]:
-        rows = (_cut(line, *layout) for _, line in head)
-        return [bool(words and _COUNT.fullmatch(count)) for words, count in rows]
-
-    layout = max(_LAYOUTS, key=lambda layout: sum(fitting(layout)))
-    if not any(fits := fitting(layout)):
+    kind = COUNT_LIST._replace(
+        is_row=_has_count, is_title=lambda rows: len(rows[0][1]) == 1, has_phrases=True
+    )
+    rows = read_table(path, {}, kind).rows
+    head = list(islice(rows, _SAMPLE_ROWS))
+    if not any(_has_count(cells) for _, cells in head):
         cause = "has no n-grams with counts: a row is words and a whole number, and nothing else"
         raise FormatError(name, head[0][0] if head else None, cause)
-    titles = min(fits.index(True), _MAX_TITLE_ROWS)
-    # Under a header there is only data, however broken.
-    headers = [i for i in range(titles) if _is_header(*_cut(head[i][1], *layout))]
-    if headers:
-        titles = headers[-1] + 1
-    elif any(_cut(line, *layout)[0] for _, line in head[:titles]):
-        titles = 0
-    for number, line in chain(head[titles:], lines):
-        words, count = _cut(line, *layout)
+    end = max((-1, 0), key=lambda end: sum(bool(_COUNT.fullmatch(row[end])) for _, row in head))
+    for number, cells in chain(head, rows):
+        count = cells.pop(end)
+        words = " ".join(cells).split()
         if not _COUNT.fullmatch(count):
             raise FormatError(name, number, f"the count {count[:40]!r} is not a whole number")
         if not 1 <= len(words) <= MAX_ORDER:
@@ -54,20 +41,5 @@ def read_ngram_counts(path: StrPath) -> Iterator[tuple[list[str], int]]:
         yield words, int(count if count.isdigit() else _NOT_DIGITS.sub("", count))
 
 
-def _is_header(words: list[str], count: str) -> bool:
-    return bool(words and _HEADING.fullmatch(count)) and count.lower() not in _NO_NUMBERS
-
-
-def _cut(line: str, separator: str, end: int) -> tuple[list[str], str]:
-    """The words of a row, and the cell at one end of it."""
-    cells = line.split(None if separator == " " else separator)
-    if separator != " " and '"' in line:
-        try:
-            quoted = next(csv.reader([line], delimiter=separator, strict=True))
-        except csv.Error:
-            pass  # the quotation mark is a word
-        else:
-            cells = quoted
-    cells = [text for text in map(str.strip, cells) if text] or [""]
-    count = cells.pop(end)
-    return " ".join(cells).split(), count
+def _has_count(cells: list[str]) -> bool:
+    return len(cells) > 1 and any(map(_COUNT.fullmatch, (cells[0], cells[-1])))

@@ -6,8 +6,9 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from ...errors import FormatError
+from ..cells import Row
 from ..text import StrPath, display_name
-from .table import TITLE_ADVICE, Row, read_table
+from .table import PHRASE_LIST, TITLE_ADVICE, read_table
 
 _HEADINGS = {
     "word": {"word", "words", "form", "term", "terms", "token"},
@@ -34,7 +35,7 @@ def read_terms(path: StrPath, is_tag: Callable[[str], object]) -> list[TermRow]:
     tags. A lemma needs a header.
     """
     name = display_name(path)
-    table = read_table(path, _HEADINGS, phrases=True)
+    table = read_table(path, _HEADINGS, PHRASE_LIST)
     rows = list(table.rows)
     if not rows:
         raise FormatError(name, None, "has no terms")
@@ -51,7 +52,7 @@ def read_terms(path: StrPath, is_tag: Callable[[str], object]) -> list[TermRow]:
         tags = [cell for place, cell in by_place.items() if cell and place not in ignored]
         if not by_place.get(word_place) or not tags:
             cause = f"expected a word and its tags, found only {' '.join(cells).strip()!r:.60}"
-            raise FormatError(name, line, cause + TITLE_ADVICE * (line == rows[0][0]))
+            raise FormatError(name, line, cause + TITLE_ADVICE if line == rows[0][0] else cause)
         lemma = None if lemma_place is None else by_place.get(lemma_place)
         terms.append(TermRow(line, cells[word_place], tags, lemma or None))
     return terms

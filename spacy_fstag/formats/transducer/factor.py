@@ -7,7 +7,7 @@ from itertools import islice
 import numpy as np
 
 from ...errors import FormatError
-from ..corpus.layout import MAX_TITLE_LINES
+from ..sniffer import MAX_TITLE_LINES
 from ..text import StrPath, read_lines, require_regular_file
 from .arc_list import IDENTITY, UNKNOWN, ArcList
 from .att import cells_of, parse_att, unescape

@@ -14,8 +14,8 @@ def test_tag_mappings(saved):
 
 
 def test_no_row_above_a_header_goes_unnamed(saved):
-    with pytest.warns(UserWarning, match="line 1: 'My tags' is taken for a title"):
+    with pytest.warns(UserWarning, match="line 1: skipped as a title: 'My tags'"):
         assert read_tag_mapping(saved("My tags\nfrom\tto\nNN\tN\n")) == [("NN", "N")]
-    with pytest.warns(UserWarning, match="1 line"):
+    with pytest.warns(UserWarning, match="line 1: skipped as a title"):
         pairs = read_tag_mapping(saved("My tags\n\nNN\tN\nVB\tV\nold\tnew\n"))
     assert pairs == [("NN", "N"), ("VB", "V"), ("old", "new")]

@@ -31,8 +31,8 @@ def test_a_column_headed_lemma_gives_lemmas(read):
     ("text", "warning"),
     [
         ("grep\tVB\tunix tool\nmice\tNNS\tpests\n", "column 3 holds no tags"),
-        ("Terms\n\ngrep\tVB\nmice\tNNS\n", "line 1: 'Terms' is taken for a title"),
-        ("The terms of our project\ngrep\tVB\nmice\tNNS\n", "taken for a title"),
+        ("Terms\n\ngrep\tVB\nmice\tNNS\n", "line 1: skipped as a title: 'Terms'"),
+        ("The terms of our project\ngrep\tVB\nmice\tNNS\n", "skipped as a title"),
     ],
 )
 def test_what_is_skipped_on_a_guess_is_named(read, text, warning):
@@ -52,7 +52,7 @@ def test_what_is_skipped_on_a_guess_is_named(read, text, warning):
         ("word\ttag\n", "has no terms"),
     ],
 )
-@pytest.mark.filterwarnings("ignore:.*taken for a title")
+@pytest.mark.filterwarnings("ignore:.*skipped as a title")
 def test_faulty_rows_are_refused_even_at_the_top(read, text, message):
     with pytest.raises(FormatError, match=message):
         read(text)
