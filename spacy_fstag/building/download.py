@@ -21,6 +21,7 @@ HOST = "https://github.com/UniversalDependencies"
 MAX_DOWNLOAD_BYTES = 1_000_000_000
 _TIMEOUT = 60  # seconds without an answer
 _RETRIES, _BUSY = 4, (429, 500, 502, 503, 504)
+_ADVICE = dict.fromkeys(_BUSY, "; try again later") | {404: "; that release may lack this treebank"}
 _BACKOFF = 2.0  # seconds; the waits double, unless the server names them
 _MAX_WAIT = 300  # seconds that a server may ask for
 _BLOCK, _REPORT_EVERY = 1 << 16, 20_000_000
@@ -85,8 +86,7 @@ def _download(url: str, stream: BinaryIO, say: Callable[[str], None]) -> None:
             raise FormatError(url, None, cause) from None
         with response:
             if not response.ok:
-                advice = "; that release may lack this treebank" * (response.status_code == 404)
-                advice += "; try again later" * (response.status_code in _BUSY)
+                advice = _ADVICE.get(response.status_code, "")
                 raise FormatError(url, None, f"the server answers {response.status_code}{advice}")
             _copy(response, url, stream, say)
 

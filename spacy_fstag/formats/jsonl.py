@@ -147,7 +147,7 @@ def with_keys(given: JsonObject, found: Record) -> str:
         added = {key: value for key, value in found.items() if key not in earlier}
     else:
         added = {
-            PREFIX * (key in own) + key: value
+            (PREFIX + key if key in own else key): value
             for key, value in found.items()
             if key in _ANNOTATIONS or own.get(key) != value
         }
@@ -155,7 +155,7 @@ def with_keys(given: JsonObject, found: Record) -> str:
             kept = (f"{x}: {value}" for key, x, value in _members(line) if key not in _ADDED_KEYS)
             line = f"{{{', '.join(kept)}}}"
     start = line[:-1].rstrip()
-    return start + ", " * (start != "{" and bool(added)) + dump(added)[1:]
+    return start + (", " if added and start != "{" else "") + dump(added)[1:]
 
 
 def _members(line: str) -> Iterator[tuple[str, str, str]]:

@@ -19,6 +19,7 @@ MAX_TITLE_LINES = 3
 
 _FIRST_ROWS = 12  # A table has a row among these, so prose is given up early.
 _SAMPLE_ROWS = 200
+_SAMPLE_WIDTH = 5000  # of a line, unless it may hold a whole text
 _QUOTED_FIRST_CELL = re.compile(r'^"[^\t\n]+" *\t', re.MULTILINE)
 
 
@@ -74,12 +75,19 @@ def plain_layout(width: int, quoting: Quoting = Quoting.NONE) -> Layout:
 
 def sniff(source: SourceFile, kind: TableKind) -> Iterator[Layout]:
     """A layout for each separator that gives the first lines a header, or makes most into rows."""
+    head = source.head
+    if not kind.has_line_breaks:
+        head = [(number, line[:_SAMPLE_WIDTH]) for number, line in head]
+    text = "\n".join(line for _, line in head)
     for separator in kind.separators:
-        if separator != " " and not any(separator in line for _, line in source.head):
+        if separator != " " and separator not in text:
             continue
-        dialect = Dialect(separator, sniff_quoting(source, separator, kind.has_line_breaks))
+        quoting = Quoting.NONE if separator == " " else Quoting.ANY
+        if separator == "\t":
+            quoting = quoting_among_tabs(source, text, kind.has_line_breaks)
+        dialect = Dialect(separator, quoting)
         rows: list[Row] = []
-        unread = iter(kind.read(dialect, source.head))
+        unread = iter(kind.read(dialect, head))
         # The head may end inside a quoted cell.
         with suppress(FormatError):
             rows.extend(islice(unread, _FIRST_ROWS))
@@ -89,11 +97,8 @@ def sniff(source: SourceFile, kind: TableKind) -> Iterator[Layout]:
             yield layout
 
 
-def sniff_quoting(source: SourceFile, separator: str, has_line_breaks: bool) -> Quoting:
-    """Among tabs, quotation marks are part of the text unless all stand where CSV puts them."""
-    if separator != "\t":
-        return Quoting.NONE if separator == " " else Quoting.ANY
-    text = "\n".join(line for _, line in source.head)
+def quoting_among_tabs(source: SourceFile, text: str, has_line_breaks: bool) -> Quoting:
+    """Quotation marks are part of the words, unless all in `text` stand where CSV puts them."""
     if '"' not in text:
         return Quoting.SOME
     if 2 * len(_QUOTED_FIRST_CELL.findall(text)) > len(source.sample) > 1 and not has_line_breaks:
@@ -166,8 +171,9 @@ def _count_titles(
         return header, True
     titles = 0
     for index, is_row in enumerate(is_data[: kind.max_titles]):
-        if is_row:
+        is_title = index == titles and kind.is_title(rows[index:])
+        if is_row and not (is_title and apart[index]):
             break
-        if apart[index] or (index == titles and kind.is_title(rows[index:])):
+        if is_title or apart[index]:
             titles = index + 1
     return titles, False

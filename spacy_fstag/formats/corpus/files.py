@@ -120,7 +120,7 @@ def read_source(source: SourceFile) -> Iterator[Sentence]:
     number, line = source.sample[0]
     cause = "neither CoNLL-U (10 columns), a word and its tags on each line, word/TAG text"
     cause += " nor a stream of Apertium or CG"
-    advice = "; a header such as `word lemma tag` can name its columns" * ("\t" in line)
+    advice = "; a header such as `word lemma tag` can name its columns" if "\t" in line else ""
     raise source.error(number, f"{cause}: {line[:60]!r}{advice}")
 
 

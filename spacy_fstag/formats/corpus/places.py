@@ -90,10 +90,14 @@ def are_numbers(cells: Iterable[str]) -> bool:
 
 def are_texts(cells: Cells) -> bool:
     """Whether a column holds phrases. Words may have spaces too, but stand apart from stops."""
-    long = share(lambda cell: len(cell.split(None, 4)) > 3, cells)
+    long = share(is_long_text, cells)
     if has_full_stops(cells):
         return long > 0.3
     return long > 0.1 or share(_is_phrase, cells) > 0.5
+
+
+def is_long_text(cell: str) -> bool:
+    return len(cell.split(None, 4)) > 3
 
 
 def _is_phrase(cell: str) -> bool:

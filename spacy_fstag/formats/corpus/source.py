@@ -85,8 +85,8 @@ class SourceFile:
         """Name a line that is read but may be wrong, up to `limit` lines for one cause."""
         self._remarks[cause] += 1
         if self._remarks[cause] <= limit:
-            is_last = self._remarks[cause] == limit
-            self._notify(f"{self.error(number, cause)}{' (later lines are not named)' * is_last}")
+            last = " (later lines are not named)" if self._remarks[cause] == limit else ""
+            self._notify(f"{self.error(number, cause)}{last}")
 
     def note(self, message: str) -> None:
         self._notify(f"{self.name}: {message}")

@@ -6,10 +6,19 @@ from functools import partial
 from typing import NamedTuple
 
 from ..cells import QUOTED_CELL, Dialect, Line, Quoting, Row
-from ..sniffer import Layout, TableKind, plain_layout, sniff, sniff_quoting
+from ..sniffer import Layout, TableKind, plain_layout, quoting_among_tabs, sniff
 from ..text import lines_of
 from .batch import Record
-from .places import Cells, are_numbers, are_texts, columns_of, has_full_stops, heading_key, share
+from .places import (
+    Cells,
+    are_numbers,
+    are_texts,
+    columns_of,
+    has_full_stops,
+    heading_key,
+    is_long_text,
+    share,
+)
 from .source import AmbiguousFormatError, SourceFile, ends_sentence
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".tab")
@@ -20,14 +29,16 @@ _TEXT_HEADING = re.compile(
     r"|phrase|question|answer|abstract|description|headline|title|premise|hypothesis)s?(text|\d)?"
 )
 _ID_HEADING = re.compile(r"(sent(ence)?|doc(ument)?|text)?(id|idx|index|no|nr|number)")
-_LABEL_HEADING = re.compile(
-    r"(label|class|category|sentiment|polarity|target|topic|rating|score|author|source|date)s?"
+_OTHER_HEADING = re.compile(
+    rf"{_ID_HEADING.pattern}"
+    r"|(label|class|category|sentiment|polarity|target|topic|rating|score|author|source|date)s?"
 )
 _NO_VALUE = re.compile(r"n/?a|nan|null|none|unknown|\W*", re.IGNORECASE)
 _ID = re.compile(r"\S*\d\S*")
 # What tagging writes into a record.
 _TAKEN_KEYS = {"text", "words", "spaces", "sent_starts", "tags", "pos", "morphs", "lemmas"}
 _TAKEN_KEYS |= {"confidence", "multiword_tokens"}
+_MIN_ROWS = 3
 _MAX_LABELS = 20
 _MAX_COLUMNS = 1000
 
@@ -73,7 +84,8 @@ def sniff_text_table(source: SourceFile, is_expected: bool = False) -> TextTable
         return None
     lines = [line for _, line in source.sample[has_header:]]
     is_csv = source.suffix == ".csv" and any(line[0] == '"' for line in lines)
-    layout = plain_layout(1, Quoting.ANY if is_csv else sniff_quoting(source, "\t", True))
+    quoting = quoting_among_tabs(source, "\n".join(line for _, line in source.head), True)
+    layout = plain_layout(1, Quoting.ANY if is_csv else quoting)
     header = (number, [heading]) if has_header else None
     return TextTable(layout._replace(header=header), [lines], is_certain=True)
 
@@ -88,8 +100,8 @@ def _judge(
     width = len(header[1]) if header else layout.width
     rows = [cells for _, cells in layout.rows if len(cells) == width]
     # A name or a header makes up for rows that do not fit, and both together for any number.
-    allowed = [0, 0.1, 0.5, 1][2 * is_named + bool(header)] * (len(layout.rows) + bool(header))
-    if width > _MAX_COLUMNS or len(layout.rows) - len(rows) > allowed:
+    allowed = (1 if header else 0.5) if is_named else (0.1 if header else 0)
+    if width > _MAX_COLUMNS or len(layout.rows) - len(rows) > allowed * len(layout.rows):
         return None
     if not header:
         if separator != "\t" and _is_named(source, source.sample[0][1].strip('" ')):
@@ -99,18 +111,29 @@ def _judge(
                 return None
             layout = layout._replace(titles=[])  # They are rows that lack their other cells.
     table = TextTable(layout, columns_of(rows, width))
-    if not (header or sum(map(any, table.columns)) > 1) or not (is_expected or table.text_places()):
+    places = table.text_places()
+    if not (header or sum(map(any, table.columns)) > 1) or not (is_expected or places):
         return None
     # In prose a space follows a comma.
     unquoted = (QUOTED_CELL.sub("", line) for _, line in source.sample)
     counts = [(x.count(separator), x.count(separator + " ")) for x in unquoted]
     is_prose = all(total == spaced for total, spaced in counts)
-    has_heading = any(_is_named(source, table.headings[x]) for x in table.text_places())
-    if header and (is_named or (has_heading and not is_prose)):
+    has_heading = not is_prose and any(_is_named(source, table.headings[x]) for x in places)
+    if header and (is_named or (has_heading and _is_plainly_headed(table))):
         return table._replace(is_certain=True)
-    if separator == "\t" or (is_named and (not is_prose or (is_expected and min(counts)[0]))):
+    is_cut = not is_prose or (is_expected and min(counts)[0])
+    if separator == "\t" or has_heading or (is_named and is_cut):
         return table._replace(is_certain=_has_only_labels(table, is_named))
     return None
+
+
+def _is_plainly_headed(table: TextTable) -> bool:
+    """A word such as "title" stands in prose too, so a second heading or the rows must agree."""
+    keys = list(map(heading_key, table.headings))
+    if "text" in keys or any(map(_OTHER_HEADING.fullmatch, keys)):
+        return True
+    full = sum(sum(map(bool, cells)) > 1 for _, cells in table.layout.rows)
+    return full >= _MIN_ROWS or any(map(are_numbers, table.columns))
 
 
 def _is_named(source: SourceFile, heading: str) -> bool:
@@ -120,83 +143,59 @@ def _is_named(source: SourceFile, heading: str) -> bool:
     return bool(heading and (is_wanted or is_usual))
 
 
-def _is_header(source: SourceFile, rows: list[Row]) -> bool:
-    is_title = not any(rows[0][1][1:])
-    return not is_title and (_has_known_header(source, rows) or _has_unknown_header(rows))
-
-
-def _is_data(body: list[Row]) -> bool:
-    """Whether the first row has a sentence, a number, or a label that comes again."""
-    # A survey's headings are questions.
-    if "text" not in map(heading_key, body[0][1]) and any(map(ends_sentence, body[0][1])):
-        return True
-    later = {cell for _, cells in body[1:] for cell in enumerate(cells)}
-    return any(are_numbers([x]) or (at, x) in later for at, x in enumerate(body[0][1]) if x)
-
-
-def _below_first(body: list[Row]) -> list[tuple[str, Cells]]:
-    """Each cell of the first row, and the cells under it."""
-    first = body[0][1]
-    rest = [cells for _, cells in body[1:] if len(cells) == len(first)]
-    return [(cell, [cells[place] for cells in rest]) for place, cell in enumerate(first)]
-
-
-def _has_known_header(source: SourceFile, body: list[Row]) -> bool:
-    """Beside a phrase, "question" may be a label. It is then a heading only above texts."""
-    has_phrase = any(" " in cell and not _is_named(source, cell) for cell in body[0][1])
-    return not _is_data(body) and any(
-        _is_named(source, cell)
-        and (
-            not has_phrase
-            or not cells
-            or are_texts(cells)
-            or heading_key(cell) in ("text", heading_key(source.text_column or ""))
-        )
-        for cell, cells in _below_first(body)
-    )
-
-
-def _may_be_header(body: list[Row]) -> bool:
-    """A name or two above long texts, or above numbers."""
-    if _is_data(body) or any(ends_sentence(x) or len(x.split()) > 3 for x in body[0][1]):
+def _is_header(source: SourceFile, rows: list[Row]) -> bool | None:
+    """Whether the first row is a header. None means that it may be, and is read as a row."""
+    first, keys = rows[0][1], list(map(heading_key, rows[0][1]))
+    below = columns_of([cells for _, cells in rows[1:] if len(cells) == len(first)], len(first))
+    columns = [(heading, cells) for heading, cells in zip(first, below, strict=True) if heading]
+    # A row has a number, a label that comes again, or a sentence. A survey's header has questions.
+    has_sentence = any(map(ends_sentence, first))
+    has_value = any(are_numbers([heading]) or heading in cells for heading, cells in columns)
+    if has_value or (has_sentence and "text" not in keys) or not any(first[1:]):
         return False
-    return any(
-        heading
-        and (
-            are_numbers(cells)
-            or (
-                len(heading.split()) < 3 and share(lambda x: len(x.split(None, 4)) > 3, cells) > 0.6
-            )
-        )
-        for heading, cells in _below_first(body)
+    # Beside a phrase, "question" may be a label. It is then a heading only above texts.
+    has_phrase = any(" " in heading and not _is_named(source, heading) for heading in first)
+    is_plain = not has_phrase or not {"text", heading_key(source.text_column or "text")}.isdisjoint(
+        keys
     )
+    if any(
+        _is_named(source, x) and (is_plain or not cells or are_texts(cells)) for x, cells in columns
+    ):
+        return True
+    # Otherwise a header has a name or two above long texts, or above numbers.
+    if has_sentence or any(len(heading.split()) > 3 for heading in first):
+        return False
+    if not any(
+        are_numbers(cells) or (len(heading.split()) < 3 and share(is_long_text, cells) > 0.6)
+        for heading, cells in columns
+    ):
+        return False
+    # A short text may come first, so some other cell must be no value of its column.
+    is_usual = any(map(_OTHER_HEADING.fullmatch, keys))
+    is_unlike = any(
+        _are_ids(cells) and not _ID.match(heading) and not _NO_VALUE.fullmatch(heading)
+        for heading, cells in columns
+    )
+    return is_usual or is_unlike or None
 
 
-def _has_unknown_header(body: list[Row]) -> bool:
-    """A short text may come first, so some other cell must be no value of its column."""
-    return _may_be_header(body) and any(
-        _ID_HEADING.fullmatch(heading_key(heading))
-        or _LABEL_HEADING.fullmatch(heading_key(heading))
-        or (
-            not _ID.match(heading)
-            and not _NO_VALUE.fullmatch(heading)
-            and share(_ID.fullmatch, (cell[:100] for cell in cells)) == 1
-        )
-        for heading, cells in _below_first(body)
-    )
+def _are_ids(cells: Cells) -> bool:
+    return share(_ID.fullmatch, (cell[:100] for cell in cells)) == 1
 
 
 def _has_only_labels(table: TextTable, is_named: bool) -> bool:
     texts = table.text_places()
-    if table.layout.header and not is_named and " " in "".join(table.headings):
+    is_doubtful = " " in "".join(table.headings) or not all(map(any, table.columns))
+    if table.layout.header and not is_named and is_doubtful:
         return False
     if is_named and len(texts) > 1:
         return True
     for place, cells in enumerate(table.columns):
         if place in texts[:1] or not any(cells):
             continue
-        are_ids = len(cells) > 1 and share(_ID.fullmatch, (cell[:100] for cell in cells)) == 1
-        is_numbered = are_ids or are_numbers([cell.rstrip("):") for cell in cells])
+        is_numbered = (len(cells) > 1 and _are_ids(cells)) or are_numbers(
+            x.rstrip("):") for x in cells
+        )
         repeats = len(set(cells)) <= min(_MAX_LABELS, len(cells) - 1) and not has_full_stops(cells)
         # The speakers of a play repeat too, but stand first and have capitals.
         is_small = share(str.islower, cells) == 1 and not are_texts(cells)
@@ -231,7 +230,7 @@ def read_text_table(source: SourceFile, table: TextTable) -> Iterator[Record]:
     layout, place = table.layout, find_text_place(source, table)
     keys = _record_keys(table, place)
     layout.name_skipped(source, header=not _is_named(source, table.headings[place]))
-    if not layout.header and layout.rows and _may_be_header(layout.rows):
+    if not layout.header and layout.rows and _is_header(source, layout.rows) is None:
         cause = "tagged as a row. If it is a header, give the text's heading as --text-column"
         source.remark(layout.rows[0][0], cause)
     top, titles = layout.top, dict(layout.titles)

@@ -86,17 +86,26 @@ def _is_header(rows: list[Row]) -> bool:
 
 def _is_title(rows: list[Row]) -> bool:
     """A lone word may have lost its tag, and a few words with a tag may have lost their tabs."""
-    words = " ".join(rows[0][1]).split()
+    cells, words = rows[0][1], " ".join(rows[0][1]).split()
+    if len(cells) == len(rows[-1][1]) > 1:
+        # Between spaces, "My corpus" has the cells of a row.
+        is_text = cells[-1].isalpha() and cells[-1].islower()
+        return is_text and are_in_capitals(row[-1] for _, row in rows[1:])
     may_be_tags = words[1:] if len(words) <= len(rows[-1][1]) else words[-1:]
     return len(words) > 1 and not any(map(is_in_capitals, may_be_tags))
 
 
 def _judge(source: SourceFile, layout: Layout) -> TokenTable | None:
     """What the columns hold, unless the file is plainly no table of tokens."""
-    layout = _with_title_of_two_words(source, layout)
+    usual = sum(len(row) == layout.width for _, row in layout.rows)
+    if layout.separator == " " and 3 * usual < len(layout.rows):
+        return None  # Prose is given up before its lines are cut again.
     roles = header_roles(layout.header[1]) if layout.header else None
     width, lines = max(layout.width, len(roles or ())), dict(source.head)
-    rows = (_cells(lines[number], layout.dialect, width) for number, _ in layout.rows)
+    rows = (
+        row if len(row) == width else _cells(lines[number], layout.dialect, width)
+        for number, row in layout.rows
+    )
     body = [row for row in rows if len(row) == width and _is_row(row)]
     others = len(layout.rows) - len(body)
     if others >= len(body) and (others or roles is None):
@@ -114,7 +123,7 @@ def _judge(source: SourceFile, layout: Layout) -> TokenTable | None:
         if are_texts(words) or not (has_tags or has_full_stops(words)):
             return None
     # Lines of prose may stand around a few that have tabs.
-    others = sum(layout.separator not in lines[n] for n, _ in layout.rows) or others
+    others = max(others, sum(layout.separator not in lines[n].strip() for n, _ in layout.rows))
     has_prose = any(ends_sentence(line) for _, line in layout.titles)
     has_prose = has_prose or len(body) <= len(layout.titles) or 4 * others > len(body)
     is_certain = (
@@ -124,16 +133,6 @@ def _judge(source: SourceFile, layout: Layout) -> TokenTable | None:
     )
     restart = places.number is not None and columns[places.number].count("1") > 1
     return TokenTable(layout._replace(width=width), places, restart, is_certain)
-
-
-def _with_title_of_two_words(source: SourceFile, layout: Layout) -> Layout:
-    """Between spaces "My corpus" has the cells of a row, but lacks a tag in capitals."""
-    if layout.separator == " " and not layout.header and len(layout.rows) > 1:
-        (number, cells), *rows = layout.rows
-        has_tags = are_in_capitals(row[-1] for _, row in rows)
-        if has_tags and cells[-1].islower() and source.stands_apart(number):
-            return layout._replace(rows=rows, titles=[*layout.titles, (number, " ".join(cells))])
-    return layout
 
 
 def _cells(line: str, dialect: Dialect, width: int) -> list[str]:

@@ -12,7 +12,6 @@ from .source import SourceFile, ends_sentence
 
 _MARKS = "/_|"
 _MIN_TOKENS = 4
-_SAMPLE_WIDTH = 2000
 
 
 class TaggedText(NamedTuple):
@@ -24,13 +23,8 @@ class TaggedText(NamedTuple):
 
 def sniff_word_tag(source: SourceFile) -> TaggedText | None:
     for mark in _MARKS:
-        kind = TableKind(
-            _sample_rows,
-            partial(_has_marks, mark),
-            is_title=lambda rows: len(rows[0][1]) > 1,
-            separators=" ",
-            is_ragged=True,
-        )
+        is_row, is_title = partial(_has_marks, mark), partial(_is_title, mark)
+        kind = TableKind(_sample_rows, is_row, is_title=is_title, separators=" ", is_ragged=True)
         for layout in sniff(source, kind):
             tokens = [token.rpartition(mark) for _, row in layout.rows for token in row]
             pairs = [(word, tag) for word, _, tag in tokens if word and tag]
@@ -46,12 +40,16 @@ def sniff_word_tag(source: SourceFile) -> TaggedText | None:
 
 
 def _sample_rows(dialect: Dialect, lines: list[Line]) -> Iterator[Row]:
-    rows = ((number, dialect.split(line[:_SAMPLE_WIDTH])) for number, line in lines)
+    rows = ((number, dialect.split(line)) for number, line in lines)
     return (row for row in rows if row[1] and row[1][0][:1] != "#")
 
 
 def _has_marks(mark: str, words: list[str]) -> bool:
     return 2 * sum(mark in word for word in words) >= len(words)
+
+
+def _is_title(mark: str, rows: list[Row]) -> bool:
+    return len(rows[0][1]) > 1 and not _has_marks(mark, rows[0][1])
 
 
 def read_word_tag(source: SourceFile, text: TaggedText) -> Iterator[Sentence]:

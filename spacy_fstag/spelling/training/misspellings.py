@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Iterator
-from itertools import chain
+from itertools import chain, islice
 
 from ...errors import FormatError
 from ...formats.lists.table import read_table
@@ -46,7 +46,7 @@ def read_error_pairs(path: StrPath) -> list[tuple[str, str]]:
 
 
 def _has_arrows(path: StrPath) -> bool:
-    return any(_ARROW in line for _, (_, line) in zip(range(20), read_lines(path), strict=False))
+    return any(_ARROW in line for _, line in islice(read_lines(path), 20))
 
 
 def _arrow_pairs(number: int, line: str, name: str) -> list[tuple[str, str]]:

@@ -1,9 +1,8 @@
 import re
+from random import Random
 
 import pytest
 from corpus_samples import CONLLU, JSONL, SAVED_AS, TAGGED_AS, TEXT, TWO_COLUMNS
-from hypothesis import given
-from hypothesis import strategies as st
 
 from spacy_fstag.errors import FormatError
 from spacy_fstag.formats import text
@@ -69,6 +68,7 @@ def test_tagged_text_gives_its_words(read, kind):
         "It is good.\t\nIt is bad.\n",
         "The cat sleeps\nA dog barks\nSigned\tBOB\n",
         "Total\t12\n",
+        "Yes,\nthe cat\nWell, title\n",
         "Yes.\nNo.\nMaybe.\n",
         "I like cats\nYou like dogs\n",
         "he/she and/or TCP/IP\n",
@@ -88,6 +88,7 @@ def test_prose_is_not_taken_for_a_table(read, content):
         ("The DT\ncat NN\n", "tokens"),
         ("Here is what it gave.\nThe\tDT\ncat\tNN\n", "tokens"),
         ("ANN\tWho is there?\nBOB\tIt is me.\nANN\tGo on.\n", "table"),
+        ("name,review\nAnn,It is a good film.\nBob,It is far too long.\n", "table"),
         ("Question\tWhat is it?\nAnswer\tIt is a cat.\n", "table"),
     ],
 )
@@ -98,18 +99,26 @@ def test_where_two_formats_are_plausible_the_user_chooses(read, content, other):
     assert read(content, other)
 
 
-WORDS = st.sampled_from(["the", "cat", "Ann", "sleeps.", "Yes,", "I", "and/or", "title", "who?"])
-GAPS = st.sampled_from([" ", " ", "\t", "\n", "\t\n", "\n\t", "\n\n"])
+WORDS = ["the", "cat", "Ann", "sleeps.", "Yes,", "I", "and/or", "title", "who?"]
 
 
-@given(st.lists(st.tuples(WORDS, GAPS), max_size=12))
-def test_a_guess_loses_no_word_of_prose(read, pairs):
-    content = "".join(word + gap for word, gap in pairs)
-    try:
-        found = [x["text"] if isinstance(x, dict) else x.replace("|", " ") for x in read(content)]
-    except AmbiguousFormatError:
-        return
-    assert " ".join(found).split() == content.split()
+@pytest.mark.parametrize(
+    ("gaps", "least_accepted"),
+    [([" ", " ", "\n", "\n\n"], 0.95), ([" ", " ", "\t", "\n", "\t\n", "\n\t", "\n\n"], 0.9)],
+    ids=["spaces", "tabs too"],
+)
+def test_a_guess_loses_no_word_of_prose(read, gaps, least_accepted):
+    rng, rounds, accepted = Random(0), 500, 0
+    for _ in range(rounds):
+        content = "".join(rng.choice(WORDS) + rng.choice(gaps) for _ in range(rng.randint(1, 12)))
+        try:
+            found = read(content)
+        except AmbiguousFormatError:
+            continue
+        texts = [x["text"] if isinstance(x, dict) else x.replace("|", " ") for x in found]
+        assert " ".join(texts).split() == content.split(), content
+        accepted += 1
+    assert accepted >= least_accepted * rounds
 
 
 def test_text_far_below_lone_words_is_not_dropped(read):

@@ -13,6 +13,10 @@ def test_tag_mappings(saved):
         read_tag_mapping(saved("N\tNN\nV\tVB\tVBP\n"))
 
 
+def test_a_quoted_separator_is_a_cell(saved):
+    assert read_tag_mapping(saved('NN,NOUN\n",",PUNCT\n')) == [("NN", "NOUN"), (",", "PUNCT")]
+
+
 def test_no_row_above_a_header_goes_unnamed(saved):
     with pytest.warns(UserWarning, match="line 1: skipped as a title: 'My tags'"):
         assert read_tag_mapping(saved("My tags\nfrom\tto\nNN\tN\n")) == [("NN", "N")]
