@@ -56,6 +56,7 @@ SAVED_AS = {
     "title of one word": lambda x: "Corpus\n\n" + x,
     "title with a year": lambda x: "2024 training data\n" + x,
     "title in a sheet": lambda x: spreadsheet("My corpus\n" + x),
+    "title in a sheet with tabs": lambda x: spreadsheet("My corpus\n" + x, delimiter="\t"),
     "title and spaces": lambda x: "My little corpus\n" + x.replace("\t", " "),
     "comment": lambda x: "# made by a script\n" + x,
     "commas": spreadsheet,

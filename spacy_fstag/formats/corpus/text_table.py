@@ -122,7 +122,7 @@ def _judge(
     if header and (is_named or (has_heading and _is_plainly_headed(table))):
         return table._replace(is_certain=True)
     is_cut = not is_prose or (is_expected and min(counts)[0])
-    if separator == "\t" or has_heading or (is_named and is_cut):
+    if separator == "\t" or (has_heading and rows) or (is_named and is_cut):
         return table._replace(is_certain=_has_only_labels(table, is_named))
     return None
 

@@ -87,7 +87,7 @@ def _is_header(rows: list[Row]) -> bool:
 def _is_title(rows: list[Row]) -> bool:
     """A lone word may have lost its tag, and a few words with a tag may have lost their tabs."""
     cells, words = rows[0][1], " ".join(rows[0][1]).split()
-    if len(cells) == len(rows[-1][1]) > 1:
+    if len(cells) == len(rows[-1][1]) > 1 and cells[-1]:
         # Between spaces, "My corpus" has the cells of a row.
         is_text = cells[-1].isalpha() and cells[-1].islower()
         return is_text and are_in_capitals(row[-1] for _, row in rows[1:])
