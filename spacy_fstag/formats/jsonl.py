@@ -8,8 +8,8 @@ from itertools import islice
 from typing import Any
 
 from .corpus.batch import Batch, JsonObject, Record
-from .corpus.layout import MAX_TITLE_LINES
 from .corpus.source import SourceFile
+from .sniffer import MAX_TITLE_LINES
 from .text import lines_of
 
 # Before each key that is added to an object which has one of that name.
@@ -147,7 +147,7 @@ def with_keys(given: JsonObject, found: Record) -> str:
         added = {key: value for key, value in found.items() if key not in earlier}
     else:
         added = {
-            PREFIX * (key in own) + key: value
+            (PREFIX + key if key in own else key): value
             for key, value in found.items()
             if key in _ANNOTATIONS or own.get(key) != value
         }
@@ -155,7 +155,7 @@ def with_keys(given: JsonObject, found: Record) -> str:
             kept = (f"{x}: {value}" for key, x, value in _members(line) if key not in _ADDED_KEYS)
             line = f"{{{', '.join(kept)}}}"
     start = line[:-1].rstrip()
-    return start + ", " * (start != "{" and bool(added)) + dump(added)[1:]
+    return start + (", " if added and start != "{" else "") + dump(added)[1:]
 
 
 def _members(line: str) -> Iterator[tuple[str, str, str]]:

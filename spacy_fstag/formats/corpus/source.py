@@ -9,9 +9,8 @@ from itertools import chain
 from typing import Any
 
 from ...errors import FormatError
+from ..cells import Line
 from ..text import StrPath, display_name, format_suffix, lines_of, read_chunks
-
-Line = tuple[int, str]
 
 FULL_STOPS = (".", "!", "?", "。", "।", "؟")
 
@@ -86,8 +85,8 @@ class SourceFile:
         """Name a line that is read but may be wrong, up to `limit` lines for one cause."""
         self._remarks[cause] += 1
         if self._remarks[cause] <= limit:
-            is_last = self._remarks[cause] == limit
-            self._notify(f"{self.error(number, cause)}{' (later lines are not named)' * is_last}")
+            last = " (later lines are not named)" if self._remarks[cause] == limit else ""
+            self._notify(f"{self.error(number, cause)}{last}")
 
     def note(self, message: str) -> None:
         self._notify(f"{self.name}: {message}")
