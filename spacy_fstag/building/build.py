@@ -85,7 +85,7 @@ def build_pipeline(
     speller (bool): Make a speller instead. `text` then feeds its word model.
     dictionary (Optional[str / Path]): The speller's Hunspell dictionary or word list. It implies
         `speller`.
-    encoding (Optional[str]): That of the treebank's files, if they are not Unicode.
+    encoding (Optional[str]): That of the treebank's files, if they have no byte order mark.
     wheel (bool): Also put a wheel of the pipeline into the folder.
     release (Optional[str]): The release to fetch, instead of the pinned one.
     mirror (Optional[str]): The address to fetch from, instead of UD's at GitHub.

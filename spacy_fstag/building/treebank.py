@@ -28,7 +28,7 @@ class LocalTreebank:
     licence: str = ""
     licence_file: Path | None = None
     authors: str = ""
-    encoding: str | None = None  # of the files that are not Unicode
+    encoding: str | None = None  # of the files without a byte order mark
 
     def sentences(self, files: list[Path]) -> Iterator[Sentence]:
         return chain.from_iterable(read_sentences(file, None, self.encoding) for file in files)

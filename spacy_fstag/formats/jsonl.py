@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from itertools import islice
 from typing import Any
 
-from .corpus.batch import Batch, JsonObject, Record
+from .corpus.input_block import InputBlock, JsonObject, Record
 from .corpus.source import SourceFile
 from .sniffer import MAX_TITLE_LINES
 from .text import lines_of
@@ -18,7 +18,7 @@ PREFIX = "fstag_"
 # If so many objects at the start lack the key of the text, it is the wrong key.
 _SAMPLE_OBJECTS = 200
 _FLAGS = ("spaces", "sent_starts")
-_ANNOTATIONS = {"tags", "pos", "morphs", "lemmas", "confidence", "multiword_tokens"}
+_ANNOTATIONS = {"tags", "pos", "morphs", "lemmas", "corrections", "confidence", "multiword_tokens"}
 _ADDED_KEYS = {PREFIX + key for key in ("text", "words", *_FLAGS, *_ANNOTATIONS)}
 _UNWRITABLE = re.compile("[\0\ud800-\udfff]")
 _PUNCTUATION = re.compile(r"\s*[{:,}]\s*")
@@ -26,7 +26,7 @@ _PUNCTUATION = re.compile(r"\s*[{:,}]\s*")
 dump = json.JSONEncoder(ensure_ascii=False).encode
 
 
-def read_jsonl(source: SourceFile) -> Iterator[Batch]:
+def read_jsonl(source: SourceFile) -> Iterator[InputBlock]:
     keys = ("text", "words", "tokens") if source.text_column is None else (source.text_column,)
     objects: dict[int, JsonObject] = {}  # by line; they wait until one has shown the key
     has_key = False
@@ -40,7 +40,7 @@ def read_jsonl(source: SourceFile) -> Iterator[Batch]:
         has_key = has_key or any(key in each.values for each in sample for key in keys)
         if has_key and objects:
             records = [_record(each, source, number) for number, each in objects.items()]
-            yield Batch(records=records, objects=list(objects.values()))
+            yield InputBlock(records=records, objects=list(objects.values()))
             objects = {}
         elif len(objects) >= _SAMPLE_OBJECTS:
             break

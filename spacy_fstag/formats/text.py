@@ -36,7 +36,7 @@ _LEADING_MARKS = re.compile(r"(?<![^\r\n])\ufeff+")
 _LINE = re.compile(r"[^\r\n\0]*(?:\r?\n|\r|\0)|[^\r\n\0]+")
 _LINE_END = re.compile(r"[\r\n\0]")
 _ENCODING_ADVICE = (
-    "If the file is in another encoding, such as {}, name it with --encoding, the corpus reader's "
+    "If the file is in another encoding{}, name it with --encoding, the corpus reader's "
     f"`encoding` or the variable {ENCODING_VARIABLE}"
 )
 
@@ -137,7 +137,7 @@ class TextFile:
                 before = "".join(unfinished) + newlines.decode("", True)
                 raise self._decoding_error(error, number, before) from None
             if "\0" in text and not self.nul_ends_line:
-                advice = _ENCODING_ADVICE.format("UTF-16-LE without a byte order mark")
+                advice = _ENCODING_ADVICE.format(", such as UTF-16-LE without a byte order mark")
                 cause = f"a NUL character, which text does not have. {advice}"
                 raise self._error(number + _count_lines(text.partition("\0")[0]), cause)
             # Only the first line of a block can be too long.
@@ -163,7 +163,7 @@ class TextFile:
             cause += f"(character {len(line) + 1:,} of the line"
             cause += f", after {line[-30:]!r})" if line else ")"
         if not self.mark:
-            cause += ". " + _ENCODING_ADVICE.format("Latin-1, cp1252 or UTF-16-LE")
+            cause += ". " + _ENCODING_ADVICE.format("")
         return self._error(number + _count_lines(before), cause)
 
     def _error(self, number: int | None, cause: str) -> FormatError:

@@ -21,7 +21,7 @@ from ..core.rows import starts_of
 from ..errors import FormatError, FstagError
 from ..formats.corpus.detection import FormatGuess, guess_format
 from ..formats.corpus.files import list_files, read_each, read_file
-from ..formats.corpus.inputs import read_batches
+from ..formats.corpus.inputs import read_input
 from ..formats.corpus.source import AmbiguousFormatError, SourceFile
 from ..formats.text import StrPath, check_encoding, format_suffix, lines_of
 from ..text.columns import COLUMNS
@@ -234,7 +234,7 @@ def _file_token_lists(file: Path, nlp: Language) -> Iterator[list[str]]:
     if guess.name == "text":
         yield from (_words_of(nlp, line) for _, line in lines_of(source.chunks()))
         return
-    for batch in read_batches(source):
+    for batch in read_input(source):
         yield from (x.get("words") or _words_of(nlp, x.get("text", "")) for x in batch.records)
         yield from (batch.words[start:end] for start, end in pairwise(batch.sentence_starts()))
 

@@ -71,7 +71,7 @@ def test_without_a_mark_nothing_is_guessed(tmp_path):
     assert list(read_lines(save(tmp_path, "é".encode()), encoding="cp1252")) == [(1, "Ã©")]
     assert list(read_lines(save(tmp_path, b"a\r\r\nb"))) == [(1, "a"), (2, ""), (3, "b")]
     for named in (None, "utf-16"):
-        with pytest.raises(FormatError, match="line 1: .*UTF-16-LE.*--encoding"):
+        with pytest.raises(FormatError, match="line 1: .*another encoding.*--encoding"):
             list(read_lines(save(tmp_path, "a b\n".encode("utf-16-be")), encoding=named))
 
 

@@ -9,7 +9,7 @@ from itertools import chain, count
 from typing import TYPE_CHECKING, Any
 
 from ...errors import FormatError
-from ...formats.corpus.batch import Batch
+from ...formats.corpus.input_block import InputBlock
 from .workers import process_pool
 
 if TYPE_CHECKING:
@@ -29,7 +29,7 @@ _slots: mmap.mmap | None = None
 
 
 def in_pieces(
-    job: "Job", tagger: "FileTagger", blocks: Iterable[Batch], jobs: int
+    job: "Job", tagger: "FileTagger", blocks: Iterable[InputBlock], jobs: int
 ) -> Iterator[Any]:
     """As `job.encode(tagger, blocks)`. A part is valid until the next one is asked for."""
     global _tagger, _slots
@@ -63,14 +63,14 @@ def in_pieces(
         _tagger = _slots = None
 
 
-def _rest_of_text(first: Batch, blocks: Iterator[Batch]) -> Iterator[Batch]:
+def _rest_of_text(first: InputBlock, blocks: Iterator[InputBlock]) -> Iterator[InputBlock]:
     for block in chain([first], blocks):
         yield block
         if not block.is_unfinished:
             return
 
 
-def _encode(job: "Job", block: Batch, slot: int) -> Any:
+def _encode(job: "Job", block: InputBlock, slot: int) -> Any:
     """In a worker: the block's part of the output, or its place in shared memory."""
     global _tagger
     _tagger = _tagger or job.load()

@@ -18,9 +18,9 @@ import typer
 from ...errors import FormatError, FstagError
 from ...formats.atomic import open_output, refuse_overwriting
 from ...formats.compression import compression_suffix
-from ...formats.corpus.batch import Batch
 from ...formats.corpus.detection import FormatGuess
-from ...formats.corpus.inputs import INPUT_FORMATS, INPUT_SUFFIXES, read_batches
+from ...formats.corpus.input_block import InputBlock
+from ...formats.corpus.inputs import INPUT_FORMATS, INPUT_SUFFIXES, read_input
 from ...formats.corpus.source import SourceFile
 from ...formats.shards import (
     FORCE_ADVICE,
@@ -163,20 +163,18 @@ class Job:
         jobs: int = 1,
     ) -> Iterator[bytes]:
         sources = (SourceFile(f, self.encoding, on_read, notify, self.text_column) for f in files)
-        batches = chain.from_iterable(
-            read_batches(source, self.input_format, lambda *guess: notify(guess))
+        blocks = chain.from_iterable(
+            read_input(source, self.input_format, lambda *guess: notify(guess))
             for source in sources
         )
         if self.select is not None:
             from ...pipeline.streaming.selection import select_sentences
 
-            return select_sentences(tagger, batches, self.select)
-        parts = (
-            self.encode(tagger, batches) if jobs == 1 else in_pieces(self, tagger, batches, jobs)
-        )
+            return select_sentences(tagger, blocks, self.select)
+        parts = self.encode(tagger, blocks) if jobs == 1 else in_pieces(self, tagger, blocks, jobs)
         return OUTPUT_FORMATS[self.output_format].join(parts)
 
-    def encode(self, tagger: "FileTagger", blocks: Iterable[Batch]) -> Iterator[Any]:
+    def encode(self, tagger: "FileTagger", blocks: Iterable[InputBlock]) -> Iterator[Any]:
         """The parts of the output, which its format joins."""
         annotated = tagger.annotate(blocks, self.confidence)
         return map(OUTPUT_FORMATS[self.output_format].encode, annotated)

@@ -1,4 +1,4 @@
-"""Reading text to tag, in batches of bounded size."""
+"""Reading text to tag, in blocks of bounded size."""
 
 import re
 from collections.abc import Callable, Iterable, Iterator
@@ -12,10 +12,10 @@ from ..jsonl import read_jsonl
 from ..markup import GLUE, MarkupFilter
 from ..sniffer import Layout
 from ..text import StrPath
-from .batch import Batch, Record
 from .conllu import FORM, read_blocks
 from .conllu_plus import open_conllu, sniff_conllu
 from .detection import FormatGuess, guess_format, looks_tagged
+from .input_block import InputBlock, Record
 from .places import header_roles
 from .source import SourceFile
 from .text_table import read_text_table, sniff_text_table
@@ -28,25 +28,25 @@ MAX_RUN_TOKENS = 20_000
 # A longer run of tokens is taken for text whose sentences are not marked.
 MAX_MARKED_TOKENS = 1000
 
-_BATCH_TOKENS = 10_000
+_BLOCK_TOKENS = 10_000
 _MAX_TOKEN_WORDS = 8
 
 
 class InputFormat(NamedTuple):
     """An entry of `INPUT_FORMATS`, at the end of this file."""
 
-    read: Callable[[SourceFile], Iterator[Batch]]
+    read: Callable[[SourceFile], Iterator[InputBlock]]
     suffixes: tuple[str, ...] = ()  # those that name the format
     vague_suffixes: tuple[str, ...] = ()  # those of files that are told by their content
     holds_corpora: bool = True  # whether a folder of training data is searched for its files
     has_text_column: bool = False
 
 
-def read_batches(
+def read_input(
     path: StrPath | SourceFile,
     input_format: str = "auto",
     on_guess: Callable[[str, FormatGuess], Any] | None = None,
-) -> Iterator[Batch]:
+) -> Iterator[InputBlock]:
     """Read one of `INPUT_FORMATS`. "auto" goes by the file's content and name, and tells
     `on_guess` the file's name and the result."""
     source = path if isinstance(path, SourceFile) else SourceFile(path)
@@ -62,63 +62,63 @@ def read_batches(
     if on_guess:
         on_guess(source.name, guess)
     if guess.name == "conllu":
-        return _conllu_batches(source, guess.layout)
+        return _conllu_blocks(source, guess.layout)
     if guess.table:
-        return _sentence_batches(read_token_table(source, guess.table))
+        return _sentence_blocks(read_token_table(source, guess.table))
     if guess.name == "tokens":
-        return _first_column_batches(source, alone=not guess.skips)
+        return _first_column_blocks(source, alone=not guess.skips)
     return INPUT_FORMATS[guess.name].read(source)
 
 
-def _conllu_batches(source: SourceFile, layout: Layout | None = None) -> Iterator[Batch]:
+def _conllu_blocks(source: SourceFile, layout: Layout | None = None) -> Iterator[InputBlock]:
     chunks, layout = open_conllu(source, layout)
     for block in read_blocks(chunks, source, layout, check_labels=False):
-        yield Batch(block.column(FORM), sentence_marks(block.starts), block=block)
+        yield InputBlock(block.column(FORM), sentence_marks(block.starts), conllu=block)
 
 
-def _tagged_batches(source: SourceFile) -> Iterator[Batch]:
-    return _sentence_batches(read_word_tag(source, sniff_word_tag(source) or TaggedText()))
+def _tagged_blocks(source: SourceFile) -> Iterator[InputBlock]:
+    return _sentence_blocks(read_word_tag(source, sniff_word_tag(source) or TaggedText()))
 
 
-def _sentence_batches(sentences: Iterable[Sentence]) -> Iterator[Batch]:
+def _sentence_blocks(sentences: Iterable[Sentence]) -> Iterator[InputBlock]:
     def runs() -> Iterator[list[str]]:
         lines: list[str] = []
         for sentence in sentences:
             lines += [*sentence.words, ""]
-            if len(lines) >= _BATCH_TOKENS:
+            if len(lines) >= _BLOCK_TOKENS:
                 yield lines
                 lines = []
         yield lines
 
-    return _batch_runs(runs())
+    return _blocks_of_runs(runs())
 
 
-def _token_batches(source: SourceFile) -> Iterator[Batch]:
+def _token_blocks(source: SourceFile) -> Iterator[InputBlock]:
     """The first column, unless the file is plainly a table that has its words elsewhere."""
     first = next((line.strip() for _, line in source.peek() if line.strip()), "")
     cells = first.split("\t")
     # A pipe whose lines start with their words need not wait for a sample.
     if not (re.search(r"[\d ,;|]", cells[0]) or header_roles(cells)):
-        return _first_column_batches(source)
+        return _first_column_blocks(source)
     if layout := sniff_conllu(source):
-        return _sentence_batches(_conllu_words(source, layout))
+        return _sentence_blocks(_conllu_words(source, layout))
     table = sniff_token_table(source)
     if table and "</s>" not in (line for _, line in source.sample):
         layout = table.layout
         is_plain = layout.separator == "\t" and not (table.places.word or layout.header)
         is_spaced = layout.separator == " " and not table.is_certain
         if not is_plain and (not is_spaced or looks_tagged(source, layout)):
-            return _sentence_batches(read_token_table(source, table))
-    return _first_column_batches(source)
+            return _sentence_blocks(read_token_table(source, table))
+    return _first_column_blocks(source)
 
 
 def _conllu_words(source: SourceFile, layout: Layout) -> Iterator[Sentence]:
-    for batch in _conllu_batches(source, layout):
-        for start, end in pairwise(batch.sentence_starts()):
-            yield Sentence.from_words(batch.words[start:end])
+    for block in _conllu_blocks(source, layout):
+        for start, end in pairwise(block.sentence_starts()):
+            yield Sentence.from_words(block.words[start:end])
 
 
-def _first_column_batches(source: SourceFile, alone: bool = False) -> Iterator[Batch]:
+def _first_column_blocks(source: SourceFile, alone: bool = False) -> Iterator[InputBlock]:
     """`alone`: the format was guessed from lines of one word, and must not drop later text."""
 
     def runs() -> Iterator[list[str]]:
@@ -133,7 +133,7 @@ def _first_column_batches(source: SourceFile, alone: bool = False) -> Iterator[B
                 lines = [line.lstrip().partition("\t")[0] for line in lines]
             yield list(map(str.strip, lines))
 
-    return _batch_runs(runs())
+    return _blocks_of_runs(runs())
 
 
 def _refuse_text(source: SourceFile, first: int, lines: list[str]) -> None:
@@ -147,14 +147,14 @@ def _is_prose(line: str) -> bool:
     return line[0] != "#" and len(line.split()) > _MAX_TOKEN_WORDS
 
 
-def _table_batches(source: SourceFile) -> Iterator[Batch]:
+def _table_blocks(source: SourceFile) -> Iterator[InputBlock]:
     table = sniff_text_table(source, is_expected=True)
     assert table is not None
-    return record_batches(read_text_table(source, table))
+    return record_blocks(read_text_table(source, table))
 
 
-def _batch_runs(runs: Iterator[list[str]]) -> Iterator[Batch]:
-    """Batches from lists of words in which "" ends a sentence."""
+def _blocks_of_runs(runs: Iterator[list[str]]) -> Iterator[InputBlock]:
+    """Blocks from lists of words in which "" ends a sentence."""
     pending: list[str] = []
     is_cut = False  # whether `pending` starts inside a run
     for lines in chain(runs, [[""]]):
@@ -181,12 +181,12 @@ def _batch_runs(runs: Iterator[list[str]]) -> Iterator[Batch]:
         yield from _marked(sentences)
 
 
-def _piece(tokens: list[str], is_unfinished: bool) -> Batch:
+def _piece(tokens: list[str], is_unfinished: bool) -> InputBlock:
     words, spaces = _unglued(tokens)
-    return Batch(words, np.zeros(len(words), np.int8), spaces, is_unfinished=is_unfinished)
+    return InputBlock(words, np.zeros(len(words), np.int8), spaces, is_unfinished=is_unfinished)
 
 
-def _marked(sentences: list[list[str]]) -> Iterator[Batch]:
+def _marked(sentences: list[list[str]]) -> Iterator[InputBlock]:
     sizes = [len(tokens) - tokens.count(GLUE) for tokens in sentences]
     starts = list(accumulate(filter(None, sizes), initial=0))
     marks = sentence_marks(starts)
@@ -195,7 +195,7 @@ def _marked(sentences: list[list[str]]) -> Iterator[Batch]:
             marks[start + 1 : end] = SentenceMark.UNKNOWN
     words, spaces = _unglued(list(chain.from_iterable(sentences)))
     if words:
-        yield Batch(words, marks, spaces)
+        yield InputBlock(words, marks, spaces)
 
 
 def _unglued(tokens: list[str]) -> tuple[list[str], list[bool] | None]:
@@ -206,12 +206,12 @@ def _unglued(tokens: list[str]) -> tuple[list[str], list[bool] | None]:
     return [word for word, _ in pairs], [after != GLUE for _, after in pairs]
 
 
-def _line_batches(source: SourceFile) -> Iterator[Batch]:
+def _line_blocks(source: SourceFile) -> Iterator[InputBlock]:
     for _, text in source.chunks():
-        yield from _text_batches(filter(str.strip, text.split("\n")), one_sentence_each=True)
+        yield from _text_blocks(filter(str.strip, text.split("\n")), one_sentence_each=True)
 
 
-def _paragraph_batches(source: SourceFile) -> Iterator[Batch]:
+def _paragraph_blocks(source: SourceFile) -> Iterator[InputBlock]:
     pending, is_cut = "", False
     # The end of the file ends a paragraph too.
     for _, text in chain(source.chunks(), [(0, "\n\n")]):
@@ -219,7 +219,7 @@ def _paragraph_batches(source: SourceFile) -> Iterator[Batch]:
         if paragraphs and is_cut:
             yield from _pieces(paragraphs.pop(0).rstrip())
             is_cut = False
-        yield from _text_batches(filter(None, map(str.strip, paragraphs)))
+        yield from _text_blocks(filter(None, map(str.strip, paragraphs)))
         pending = pending if is_cut else pending.lstrip()
         done = 0
         for piece in _pieces(pending.rstrip()):
@@ -229,47 +229,49 @@ def _paragraph_batches(source: SourceFile) -> Iterator[Batch]:
         pending = pending[done:]
 
 
-def _text_batches(texts: Iterable[str], one_sentence_each: bool = False) -> Iterator[Batch]:
+def _text_blocks(texts: Iterable[str], one_sentence_each: bool = False) -> Iterator[InputBlock]:
     for is_long, group in groupby(texts, lambda text: len(text) > MAX_PARAGRAPH_CHARACTERS):
         if is_long:
             yield from chain.from_iterable(_pieces(text, one_sentence_each) for text in group)
         else:
-            yield from record_batches(({"text": text} for text in group), one_sentence_each)
+            yield from record_blocks(({"text": text} for text in group), one_sentence_each)
 
 
-def _pieces(text: str, one_sentence_each: bool = False) -> Iterator[Batch]:
-    """One text in batches of bounded length, cut after a word if one ends nearby."""
+def _pieces(text: str, one_sentence_each: bool = False) -> Iterator[InputBlock]:
+    """One text in blocks of bounded length, cut after a word if one ends nearby."""
     start = 0
     while start < len(text):
         end = start + MAX_PARAGRAPH_CHARACTERS
         if end < len(text):
             end = max(text.rfind(gap, (start + end) // 2, end) for gap in " \n") + 1 or end
         records = [{"text": text[start:end]}]
-        yield Batch(
+        yield InputBlock(
             records=records, one_sentence_each=one_sentence_each, is_unfinished=end < len(text)
         )
         start = end
 
 
-def record_batches(records: Iterable[Record], one_sentence_each: bool = False) -> Iterator[Batch]:
-    batch, size = [], 0
+def record_blocks(
+    records: Iterable[Record], one_sentence_each: bool = False
+) -> Iterator[InputBlock]:
+    block, size = [], 0
     for record in records:
-        batch.append(record)
+        block.append(record)
         size += len(record["text"]) + len(record)
         if size >= MAX_PARAGRAPH_CHARACTERS:
-            yield Batch(records=batch, one_sentence_each=one_sentence_each)
-            batch, size = [], 0
-    if batch:
-        yield Batch(records=batch, one_sentence_each=one_sentence_each)
+            yield InputBlock(records=block, one_sentence_each=one_sentence_each)
+            block, size = [], 0
+    if block:
+        yield InputBlock(records=block, one_sentence_each=one_sentence_each)
 
 
 INPUT_FORMATS = {
-    "text": InputFormat(_paragraph_batches, vague_suffixes=(".txt", ".text")),
-    "lines": InputFormat(_line_batches),
-    "table": InputFormat(_table_batches, (), (".csv", ".tsv", ".tab"), has_text_column=True),
-    "tokens": InputFormat(_token_batches, (".vrt",), (".tt", ".conll", ".iob", ".bio", "")),
-    "tagged": InputFormat(_tagged_batches, vague_suffixes=(".pos",)),
+    "text": InputFormat(_paragraph_blocks, vague_suffixes=(".txt", ".text")),
+    "lines": InputFormat(_line_blocks),
+    "table": InputFormat(_table_blocks, (), (".csv", ".tsv", ".tab"), has_text_column=True),
+    "tokens": InputFormat(_token_blocks, (".vrt",), (".tt", ".conll", ".iob", ".bio", "")),
+    "tagged": InputFormat(_tagged_blocks, vague_suffixes=(".pos",)),
     "jsonl": InputFormat(read_jsonl, (".jsonl", ".ndjson"), (), False, has_text_column=True),
-    "conllu": InputFormat(_conllu_batches, (".conllu",), (".conll", ".conllup", ".cupt")),
+    "conllu": InputFormat(_conllu_blocks, (".conllu",), (".conll", ".conllup", ".cupt")),
 }
 INPUT_SUFFIXES = tuple(suffix for each in INPUT_FORMATS.values() for suffix in each.suffixes)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from ..cells import QUOTED_CELL, Dialect, Line, Quoting, Row
 from ..sniffer import Layout, TableKind, plain_layout, quoting_among_tabs, sniff
 from ..text import lines_of
-from .batch import Record
+from .input_block import Record
 from .places import (
     Cells,
     are_numbers,

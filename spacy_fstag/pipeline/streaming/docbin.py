@@ -4,7 +4,6 @@ A DocBin is one compressed MessagePack map of columns, and holds them all until 
 each column grows in a temporary file instead.
 """
 
-import struct
 import tempfile
 import zlib
 from bisect import bisect_right
@@ -14,11 +13,11 @@ from functools import lru_cache, partial
 from typing import Any
 
 import numpy as np
-import srsly
 from spacy import attrs
 from spacy.strings import get_string_id
 from spacy.tokens import Doc, DocBin
 from spacy.vocab import Vocab
+from srsly.msgpack import Packer
 
 from ...errors import FstagError
 from ...formats.corpus.conllu import read_spacing
@@ -35,9 +34,8 @@ _EMPTY = DocBin(_ATTRIBUTES)
 _SCRATCH_VOCAB: Any = Vocab()
 _BYTE_COLUMNS = ("tokens", "spaces", "lengths")
 _LIST_COLUMNS = ("strings", "cats", "flags", "span_groups", "user_data")
-# MessagePack's headers for a map, bytes and an array, each followed by a 32-bit size.
-_MAP, _BYTES, _ARRAY = 0xDF, 0xC6, 0xDD
-_SHORT_ARRAY = 0xDC  # followed by a 16-bit size
+# MessagePack's header for bytes, followed by a 32-bit size. A packer only writes them whole.
+_BYTES_HEADER = b"\xc6"
 
 
 def to_docbin_part(annotated: Annotated) -> dict[str, Any]:
@@ -48,7 +46,7 @@ def to_docbin_part(annotated: Annotated) -> dict[str, Any]:
     source, batch = annotated
     batch.text_starts = document_starts(source, batch)
     places, names = batch.token_rows(), [name for name in COLUMNS if name in batch.columns]
-    order, vocab = _EMPTY.attrs, _SCRATCH_VOCAB
+    order, vocab, pack = _EMPTY.attrs, _SCRATCH_VOCAB, Packer(use_bin_type=True).pack
     tokens = np.zeros((len(places), len(order)), np.uint64)
     columns = {COLUMNS[name].attribute: batch.columns[name] for name in names}
     strings: set[str] = set()
@@ -71,7 +69,7 @@ def to_docbin_part(annotated: Annotated) -> dict[str, Any]:
         "cats": [{}] * len(lengths),
         "flags": [{"has_unknown_spaces": False}] * len(lengths),
         "span_groups": [Doc(vocab).spans.to_bytes()] * len(lengths),
-        "user_data": [srsly.msgpack_dumps(x) if x else None for x in _user_data(annotated, names)],
+        "user_data": [pack(data) if data else None for data in _user_data(annotated, names)],
     }
 
 
@@ -95,8 +93,8 @@ def _user_data(annotated: Annotated, names: list[str]) -> list[dict[Any, Any]]:
     rows["end"] = rows["start"] + lengths
     for number, data in enumerate(found):
         write_multiwords(data, batch, number, names, True)
-    if source.block is not None:
-        for first, end, text in read_spacing(source.block, source.words)[1]:
+    if source.conllu is not None:
+        for first, end, text in read_spacing(source.conllu, source.words)[1]:
             start = int(rows["start"][first])
             data = found[bisect_right(starts, first) - 1]
             data[multiword_key(start)] = [int(rows["end"][end - 1]) - start, text, []]
@@ -111,28 +109,26 @@ def join_docbin(parts: Iterable[dict[str, Any]]) -> Iterator[bytes]:
 
 
 def _message(parts: Iterable[dict[str, Any]]) -> Iterator[bytes]:
+    packer = Packer(use_bin_type=True)
     with ExitStack() as stack:
         sizes = dict.fromkeys(_BYTE_COLUMNS + _LIST_COLUMNS, 0)
         files = {key: stack.enter_context(tempfile.TemporaryFile()) for key in sizes}
         for part in parts:
             for key, items in part.items():
-                files[key].write(items if key in _BYTE_COLUMNS else _packed_items(items))
+                files[key].writelines([items] if key in _BYTE_COLUMNS else map(packer.pack, items))
                 sizes[key] += len(items)
             if sum(file.tell() for file in files.values()) > MAX_BYTES:
                 raise FstagError(
                     "a .spacy file holds about 35 million tokens at most; "
                     "split the input and use --output-dir, or choose another format"
                 )
-        yield struct.pack(">BI", _MAP, len(files) + 2)
-        yield from map(srsly.msgpack_dumps, ("version", _EMPTY.version, "attrs", _EMPTY.attrs))
+        yield packer.pack_map_header(len(files) + 2)
+        yield from map(packer.pack, ("version", _EMPTY.version, "attrs", _EMPTY.attrs))
         for key, file in files.items():
-            yield srsly.msgpack_dumps(key)
-            yield struct.pack(">BI", _BYTES if key in _BYTE_COLUMNS else _ARRAY, sizes[key])
+            yield packer.pack(key)
+            if key in _BYTE_COLUMNS:
+                yield _BYTES_HEADER + sizes[key].to_bytes(4, "big")
+            else:
+                yield packer.pack_array_header(sizes[key])
             file.seek(0)
             yield from iter(partial(file.read, 1 << 20), b"")
-
-
-def _packed_items(items: list) -> memoryview:
-    """A packed list without its header. One call, since srsly is slow to set up a packer."""
-    data = srsly.msgpack_dumps(items)
-    return memoryview(data)[{_SHORT_ARRAY: 3, _ARRAY: 5}.get(data[0], 1) :]

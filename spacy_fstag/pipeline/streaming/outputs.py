@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ...formats.corpus.batch import Record
+from ...formats.corpus.input_block import Record
 from ...formats.jsonl import dump, with_keys
 from ...text.batch import RowFlag, TokenBatch
 from ...text.columns import COLUMNS, CORRECTION
@@ -23,7 +23,7 @@ _in_ud_order = lru_cache(1 << 14)(in_ud_order)
 def to_conllu(annotated: Annotated) -> bytes:
     """CoNLL-U input keeps all but its predicted columns. Pass the result to `number_sentences`."""
     source, batch = annotated
-    if source.block is not None:
+    if source.conllu is not None:
         strings = batch.forms.strings
         cells = {
             x.conllu: strings(batch.columns[n]) for n, x in COLUMNS.items() if n in batch.columns
@@ -31,8 +31,8 @@ def to_conllu(annotated: Annotated) -> bytes:
         if FEATS in cells:
             cells[FEATS] = list(map(_in_ud_order, cells[FEATS]))
         if (notes := _notes(batch)) is not None:
-            cells[MISC] = list(map(_with_notes, source.block.column(MISC), strings(notes)))
-        return source.block.replace(cells)
+            cells[MISC] = list(map(_with_notes, source.conllu.column(MISC), strings(notes)))
+        return source.conllu.replace(cells)
     batch = batch.without_whitespace()
     rows, headings = batch.rows, {}
     if source.records and not source.is_unfinished:

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...formats.corpus.batch import Batch, Record
 from ...formats.corpus.conllu import read_spacing
+from ...formats.corpus.input_block import InputBlock, Record
 from ...text.batch import RowFlag, TokenBatch
 from ...text.columns import COLUMNS, CORRECTION
 from ...text.sentence import SentenceMark
@@ -18,20 +18,20 @@ _KEYS = {name: column.field for name, column in COLUMNS.items()} | {CORRECTION: 
 class Annotated(NamedTuple):
     """What was read, and its tokens after all stages."""
 
-    source: Batch
+    source: InputBlock
     batch: TokenBatch
 
 
-def document_starts(source: Batch, batch: TokenBatch) -> list[int]:
+def document_starts(source: InputBlock, batch: TokenBatch) -> list[int]:
     """Rows, the end included. Where the input has no documents, each sentence is one."""
     return batch.text_starts if source.records else batch.sentence_starts()
 
 
-def spaces_of(source: Batch, batch: TokenBatch) -> np.ndarray:
+def spaces_of(source: InputBlock, batch: TokenBatch) -> np.ndarray:
     """By row. The spacing of CoNLL-U is read only here, since few outputs need it."""
-    if source.block is None:
+    if source.conllu is None:
         return batch.has(RowFlag.BEFORE_SPACE)
-    return np.array(read_spacing(source.block, source.words)[0], bool)
+    return np.array(read_spacing(source.conllu, source.words)[0], bool)
 
 
 def to_records(annotated: Annotated, with_offsets: bool = False) -> list[Record]:
@@ -48,7 +48,7 @@ def to_records(annotated: Annotated, with_offsets: bool = False) -> list[Record]
     columns |= {key: strings(forms[tokens]) for key, forms in of_words.items()}
     if batch.confidence is not None:
         columns["confidence"] = batch.confidence[tokens].round(3).tolist()
-    if source.records or source.spaces is not None or source.block is not None:
+    if source.records or source.spaces is not None or source.conllu is not None:
         columns["spaces"] = spaces_of(source, batch)[tokens].tolist()
     if source.records:
         columns["sent_starts"] = (rows["mark"][tokens] == SentenceMark.START).tolist()

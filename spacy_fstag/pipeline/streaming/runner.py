@@ -10,7 +10,7 @@ import spacy
 from spacy.language import Language
 
 from ... import __version__
-from ...formats.corpus.batch import Batch
+from ...formats.corpus.input_block import InputBlock
 from ...text.batch import TokenBatch
 from ...text.sentence import SentenceMark
 from ...text.workspace import Workspace
@@ -31,7 +31,7 @@ class Runner:
         self._workspace, self._tokenizer = Workspace(), StreamTokenizer()
 
     def annotate(
-        self, nlp: Language, stages: Sequence[Stage], blocks: Iterable[Batch]
+        self, nlp: Language, stages: Sequence[Stage], blocks: Iterable[InputBlock]
     ) -> Iterator[Annotated]:
         def run(batch: TokenBatch) -> None:
             for stage in stages:
@@ -41,14 +41,14 @@ class Runner:
 
         return annotate_in_windows(blocks, lambda block: self._read(nlp, block), run)
 
-    def _read(self, nlp: Language, block: Batch) -> TokenBatch:
+    def _read(self, nlp: Language, block: InputBlock) -> TokenBatch:
         self._workspace = self._workspace.or_new()
         batch = TokenBatch(self._workspace)
         if not block.records:
             # So that no sentence's tags depend on its neighbours in the block.
             starts = sorted({0, *block.sentence_starts()})
             batch.add_tokens(block.words, block.spaces, block.marks, starts)
-            if block.block is not None:
+            if block.conllu is not None:
                 batch.given_texts = []  # CoNLL-U has words, none of which stands for several
             return batch
         add_text = self._tokenizer.reader(nlp, finds_sentences=not block.one_sentence_each)
@@ -95,6 +95,8 @@ class FileTagger:
         digest.update(json.dumps(settings, sort_keys=True).encode())
         return digest.hexdigest()
 
-    def annotate(self, blocks: Iterable[Batch], confidence: bool = False) -> Iterator[Annotated]:
+    def annotate(
+        self, blocks: Iterable[InputBlock], confidence: bool = False
+    ) -> Iterator[Annotated]:
         stages = stages_of(self._nlp, self._names, confidence)
         return self._runner.annotate(self._nlp, stages, blocks)

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 from itertools import count, pairwise, tee
 from typing import NamedTuple
 
-from ...formats.corpus.batch import Batch
+from ...formats.corpus.input_block import InputBlock
 from .outputs import number_sentences, to_conllu
 from .runner import FileTagger
 
@@ -28,7 +28,9 @@ class DoubtfulSentence(NamedTuple):
     words: tuple[str, ...]
 
 
-def select_sentences(tagger: FileTagger, batches: Iterable[Batch], wanted: int) -> Iterator[bytes]:
+def select_sentences(
+    tagger: FileTagger, blocks: Iterable[InputBlock], wanted: int
+) -> Iterator[bytes]:
     """CoNLL-U, in the order of the text.
 
     A correction mends its own token and, for a word that the model lacks, all others of that
@@ -38,7 +40,7 @@ def select_sentences(tagger: FileTagger, batches: Iterable[Batch], wanted: int) 
     unknown: dict[str, float] = {}  # by word: the errors expected in the whole text
     pooled: set[tuple[str, ...]] = set()
     numbers = count()
-    tagged, copies = tee(tagger.annotate(batches, confidence=True))
+    tagged, copies = tee(tagger.annotate(blocks, confidence=True))
     for (_, batch), text in zip(tagged, number_sentences(map(to_conllu, copies)), strict=True):
         batch = batch.without_whitespace()
         assert batch.confidence is not None

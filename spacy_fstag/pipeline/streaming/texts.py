@@ -8,8 +8,8 @@ from weakref import WeakKeyDictionary
 from spacy.language import Language
 
 from ...errors import FstagError
-from ...formats.corpus.batch import Record
-from ...formats.corpus.inputs import record_batches
+from ...formats.corpus.input_block import Record
+from ...formats.corpus.inputs import record_blocks
 from ..component import Component
 from ..loading import names_of
 from ..tagger.component import FstTagger
@@ -59,7 +59,7 @@ def _tagged(
     nlp: Language, names: list[str], records: Iterable[Record], confidence: bool
 ) -> Iterator[Record]:
     idle = _idle_runners.setdefault(nlp, [])
-    for block in record_batches(records):
+    for block in record_blocks(records):
         try:
             runner = idle.pop()
         except IndexError:

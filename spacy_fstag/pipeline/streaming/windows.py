@@ -11,7 +11,7 @@ from itertools import chain
 
 import numpy as np
 
-from ...formats.corpus.batch import Batch
+from ...formats.corpus.input_block import InputBlock
 from ...formats.text import MAX_LINE_LENGTH
 from ...text.batch import RowFlag, TokenBatch
 from ...text.sentence import SentenceMark
@@ -21,10 +21,12 @@ from .records import Annotated
 # Rows on either side of those that are passed on.
 MARGIN = 250
 
-Reader = Callable[[Batch], TokenBatch]
+Reader = Callable[[InputBlock], TokenBatch]
 
 
-def annotate_in_windows(blocks: Iterable[Batch], read: Reader, run: Stage) -> Iterator[Annotated]:
+def annotate_in_windows(
+    blocks: Iterable[InputBlock], read: Reader, run: Stage
+) -> Iterator[Annotated]:
     """The pieces of a text come out cut between sentences."""
     blocks = iter(blocks)
     for block in blocks:
@@ -35,7 +37,7 @@ def annotate_in_windows(blocks: Iterable[Batch], read: Reader, run: Stage) -> It
             yield Annotated(block, batch)
 
 
-def _annotate_pieces(pieces: Iterator[Batch], read: Reader, run: Stage) -> Iterator[Annotated]:
+def _annotate_pieces(pieces: Iterator[InputBlock], read: Reader, run: Stage) -> Iterator[Annotated]:
     """Up to the first piece that is finished."""
     held = _Stretch()
     done = wanted = 0  # in `held`: how much was passed on, and how much the next window needs
@@ -76,7 +78,7 @@ class _Stretch:
         self.text, self.tokens = text, list(tokens)
 
     @classmethod
-    def of(cls, piece: Batch) -> "_Stretch":
+    def of(cls, piece: InputBlock) -> "_Stretch":
         if piece.records:
             return cls(piece.records[0]["text"])
         spaces = piece.spaces or [True] * len(piece.words)
@@ -91,13 +93,15 @@ class _Stretch:
     def __getitem__(self, span: slice) -> "_Stretch":
         return _Stretch(self.text[span], self.tokens[span])
 
-    def to_block(self, like: Batch) -> Batch:
+    def to_block(self, like: InputBlock) -> InputBlock:
         if like.records:
             return replace(like, records=[{"text": self.text}])
         marks = np.full(len(self.tokens), SentenceMark.UNKNOWN, np.int8)
         marks[:1] = SentenceMark.START
         spaces = [space for _, space in self.tokens]
-        return Batch([token for token, _ in self.tokens], marks, None if all(spaces) else spaces)
+        return InputBlock(
+            [token for token, _ in self.tokens], marks, None if all(spaces) else spaces
+        )
 
     def places(self, window: TokenBatch) -> np.ndarray:
         """Where each row of its own window starts: a character, or the number of a token."""

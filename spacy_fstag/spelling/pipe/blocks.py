@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from spacy.language import Language
 
-from ...formats.corpus.batch import Batch
+from ...formats.corpus.input_block import InputBlock
 from ...pipeline.component import Stage
 from ...pipeline.streaming.runner import Runner
 from ..findings import CONTRACTION, Finding, corrected_text
@@ -79,7 +79,7 @@ def check_lines(
     """The last stage is a speller. `lines` are numbered and keep their ends."""
     runner = Runner()
     for number, text in lines if by_line else _blocks(lines):
-        [(_, batch)] = runner.annotate(nlp, stages, [Batch(records=[{"text": text}])])
+        [(_, batch)] = runner.annotate(nlp, stages, [InputBlock(records=[{"text": text}])])
         yield CheckedBlock(number, *batch.result[0])
 
 

@@ -7,7 +7,7 @@ from support import ASSETS, treebank_file
 from spacy_fstag.errors import FormatError, FstagError
 from spacy_fstag.formats import text
 from spacy_fstag.formats.corpus.files import read_corpus, read_file
-from spacy_fstag.formats.corpus.inputs import read_batches
+from spacy_fstag.formats.corpus.inputs import read_input
 from spacy_fstag.text.sentence import Multiword, Sentence
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*(skipped as a|read with word)")
@@ -265,7 +265,7 @@ def test_any_other_sole_column_is_tag(read, header):
         TWO_COLUMNS,
     ],
 )
-@pytest.mark.parametrize("reader", [read_file, read_batches])
+@pytest.mark.parametrize("reader", [read_file, read_input])
 def test_a_file_named_conllu_must_be_conllu(tmp_path, content, reader):
     (tmp_path / "a.conllu").write_text(content)
     with pytest.raises(FormatError, match="a.conllu.*(CoNLL-U|git lfs pull)"):

@@ -13,7 +13,7 @@ from spacy_fstag.formats import text
 from spacy_fstag.formats.corpus import conllu
 from spacy_fstag.formats.corpus.conllu_block import scan
 from spacy_fstag.formats.corpus.files import read_corpus
-from spacy_fstag.formats.corpus.inputs import read_batches
+from spacy_fstag.formats.corpus.inputs import read_input
 from spacy_fstag.pipeline.streaming.formats import OUTPUT_FORMATS
 from spacy_fstag.pipeline.streaming.runner import Runner
 
@@ -73,7 +73,7 @@ def test_text_to_tag(tmp_path, monkeypatch, input_format):
     written, rounds = 0, ROUNDS if input_format == "auto" else ROUNDS // 3
     for path in damaged_files(tmp_path, monkeypatch, CORPORA + [JSONL, TEXT, TABLE] * 5, rounds):
         with suppress(FormatError):
-            for batch in read_batches(path, input_format):
+            for batch in read_input(path, input_format):
                 if not batch.records:
                     annotated = list(Runner().annotate(None, [tag_all_alike], [batch]))
                     output = {

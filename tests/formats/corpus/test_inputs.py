@@ -7,7 +7,7 @@ from corpus_samples import CONLLU, JSONL, SAVED_AS, TAGGED_AS, TEXT, TWO_COLUMNS
 from spacy_fstag.errors import FormatError
 from spacy_fstag.formats import text
 from spacy_fstag.formats.corpus import inputs
-from spacy_fstag.formats.corpus.inputs import read_batches
+from spacy_fstag.formats.corpus.inputs import read_input
 from spacy_fstag.formats.corpus.source import AmbiguousFormatError, SourceFile
 
 
@@ -18,7 +18,7 @@ def read(tmp_path):
         path = tmp_path / name
         path.write_text(content, encoding="utf-8")
         found = []
-        for batch in read_batches(SourceFile(path, None, None, print, column), input_format):
+        for batch in read_input(SourceFile(path, None, None, print, column), input_format):
             starts = batch.sentence_starts()
             found += batch.records
             found += ["|".join(batch.words[a:b]) for a, b in zip(starts, starts[1:], strict=False)]
@@ -198,7 +198,7 @@ def test_endless_text_comes_in_pieces_that_spell_it(read, monkeypatch, input_for
 def test_endless_tokens_are_cut_and_left_to_the_splitter(tmp_path):
     path = tmp_path / "in.txt"
     path.write_text("It\ngoes\non\nand\non\nnow\n.\n" * 30_000)
-    batches = list(read_batches(path))
+    batches = list(read_input(path))
     assert sum(len(batch.words) for batch in batches) == 210_000
     assert all(len(batch.words) < 100_000 and not batch.marks.any() for batch in batches)
     assert [batch.is_unfinished for batch in batches] == [True] * (len(batches) - 1) + [False]

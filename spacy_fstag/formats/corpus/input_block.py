@@ -20,10 +20,10 @@ class JsonObject(NamedTuple):
 
 
 @dataclass(slots=True)
-class Batch:
+class InputBlock:
     """A reader gives either `words` with a `SentenceMark` for each, or `records`.
 
-    `block` is the CoNLL-U that the words were taken from, and `objects` are those of JSONL that
+    `conllu` is the CoNLL-U that the words were taken from, and `objects` are those of JSONL that
     the records were taken from.
 
     A text that is too long for one block comes in several, each with nothing else in it. All but
@@ -33,7 +33,7 @@ class Batch:
     words: list[str] = field(default_factory=list)
     marks: np.ndarray = field(default_factory=lambda: np.zeros(0, np.int8))
     spaces: list[bool] | None = None
-    block: "ConlluBlock | None" = None
+    conllu: "ConlluBlock | None" = None
     records: list[Record] = field(default_factory=list)
     one_sentence_each: bool = False
     objects: list[JsonObject] = field(default_factory=list)
