@@ -6,12 +6,12 @@ combinations that the corpus lacks, and it weighs the readings of a word against
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from itertools import accumulate, chain
+from itertools import chain
 
 import numpy as np
 
 from ..core.maps import KeyIndex
-from ..core.rows import Rows
+from ..core.rows import Rows, starts_of
 from ..core.validation import Bundle, get_array, require
 from ..core.vector import WIDTHS
 from .keys import weighed_places
@@ -24,10 +24,11 @@ Described = list[list[int]]
 
 def make_batch(words: Sequence[Described], features: KeyIndex, listed: KeyIndex) -> ReadingBatch:
     readings = list(chain.from_iterable(words))
+    rows = features.positions(np.fromiter(chain.from_iterable(readings), np.uint32))
     return ReadingBatch(
-        np.array([0, *accumulate(map(len, words))], np.int32),
-        np.array([0, *accumulate(map(len, readings))], np.int32),
-        features.positions(np.fromiter(chain.from_iterable(readings), np.uint32)),
+        starts_of(list(map(len, words))),
+        starts_of(rows >= 0)[starts_of(list(map(len, readings)))],
+        rows[rows >= 0],
         listed.positions(np.array([keys[0] for keys in readings], np.uint32)),
     )
 

@@ -6,12 +6,14 @@ from libc.stdint cimport int8_t, int32_t, uint32_t
 from libc.stdlib cimport free, malloc
 from libc.string cimport memset
 
-from ..core.adagrad cimport update_row, update_weight
 from ..core.maps cimport KeyIndex, find, find_all
-from ..core.vector cimport MAX_WIDTH, add_scaled, dot, sum_rows
+from ..core.vector cimport MAX_WIDTH, add_scaled, sum_rows
+from ..learning.log_linear cimport LogLinear, Option
 from .keys cimport MAX_KEYS, MAX_WEIGHED, WordKeys, describe_word
 
 import numpy as np
+
+from ..learning.adagrad import AdaGrad
 
 cpdef enum:
     MAX_TAGS = 32  # of a word
@@ -24,8 +26,8 @@ cdef float LICENSED = 0.02
 cdef float LEAST_SHARE = 0.0002
 # A tag that is less likely than this is taken for an error, and changes the weights little.
 cdef float NOISE = 0.002
-cdef float RATE = 0.5
-cdef double HALF_RATE = 0.25
+cdef float TAG_RATE = 0.5, READING_RATE = 0.25
+cdef float NEGLIGIBLE = 1e-5  # of a gradient
 
 
 @cython.final
@@ -55,7 +57,7 @@ cdef inline ReadingRows rows_of(ReadingBatch batch, int32_t word) noexcept nogil
 
 @cython.final
 cdef class MappingKernel:
-    """The caller ensures that all indices are in range; a negative row stands for none.
+    """The caller ensures that all indices are in range.
 
     A row of `weights` has a column for each part of tags, and last one for the reading itself.
     They are floats while they are learned, and then bytes that `scale` multiplies.
@@ -116,8 +118,7 @@ cdef class MappingKernel:
         else:
             memset(sums, 0, self.width * sizeof(float))
             for i in range(count):
-                if rows[i] >= 0:
-                    add_scaled(sums, &self.weights[rows[i], 0], 1, self.width)
+                add_scaled(sums, &self.weights[rows[i], 0], 1, self.width)
         for i in range(self.n_parts):
             products[i] = expf(min(max(sums[i], -MAX_SCORE), MAX_SCORE))
         products[self.n_parts] = 1
@@ -209,69 +210,58 @@ cdef class MappingKernel:
             for i in range(count)
         ]
 
-    def learn(self, ReadingBatch batch, const int32_t[::1] order, targets):
-        """One AdaGrad step for each word of `order`; `targets` has rows of weighted tags."""
+    def learn(self, ReadingBatch batch, const int32_t[::1] order, targets, parts):
+        """One step for each word of `order`; `targets` has rows of weighted tags.
+
+        Nobody says which reading is right. So each tag's weight is shared among the readings, by
+        how well they explain it, and both the readings and their tags learn from those shares.
+        """
+        weights, of_readings = np.asarray(self.weights), np.zeros(len(self.weights), np.float32)
+        cdef LogLinear reading_model = LogLinear(AdaGrad(of_readings, READING_RATE))
+        cdef LogLinear tag_model = LogLinear(
+            AdaGrad(np.asarray(self.biases), TAG_RATE), False, NEGLIGIBLE, weights, parts, TAG_RATE
+        )
         cdef const int32_t[::1] starts = targets.starts, tags = targets.tags
-        cdef const float[::1] values = targets.values
+        cdef const float[::1] values = targets.values, reading_weights = of_readings
         cdef double[::1] scratch = np.zeros(self.scratch_size(MAX_WEIGHED))
         cdef float[::1] wanted = np.zeros(self.n_tags, np.float32)
-        cdef float[:, ::1] squares = np.full((len(self.weights), 2), 0.5, np.float32)
-        cdef float[::1] bias_squares = np.full(self.n_tags, 1, np.float32)
+        cdef unsigned char[::1] room = bytearray(self.n_tags * sizeof(Option))
+        cdef Option* options = <Option*>&room[0]
+        cdef Option readings[MAX_WEIGHED]
         cdef float priors[MAX_WEIGHED]
-        cdef float gradients[MAX_WIDTH]
-        cdef float* own
         cdef float* shares
-        cdef float total, explained, gradient
-        cdef int32_t word, first, count, i, j, tag
+        cdef float share, explained
+        cdef ReadingRows word
+        cdef int32_t count, i, j, tag
         cdef Py_ssize_t step
-        with nogil:
-            # The loss is -sum over tags of target(tag) * log(p(tag | word) + NOISE).
-            for step in range(order.shape[0]):
-                word, first = order[step], batch.word_starts[order[step]]
-                count = rows_of(batch, word).count
-                shares = self.score(rows_of(batch, word), priors, &scratch[0])
-                total = 0
-                for j in range(starts[word], starts[word + 1]):
-                    explained = 0
-                    for i in range(count):
-                        explained += priors[i] * shares[i * self.n_tags + tags[j]]
-                    wanted[tags[j]] = values[j] / (explained + NOISE)
-                    total += wanted[tags[j]] * explained
-                for i in range(count):
-                    own = &shares[i * self.n_tags]
-                    explained = 0
-                    for j in range(starts[word], starts[word + 1]):
-                        explained += wanted[tags[j]] * own[tags[j]]
-                    memset(gradients, 0, self.width * sizeof(float))
-                    for tag in range(self.n_tags):
-                        if own[tag] == 0:
-                            continue
-                        gradient = priors[i] * own[tag] * (explained - wanted[tag])
-                        if -1e-5 < gradient < 1e-5:
-                            continue
-                        update_weight(&self.biases[tag], &bias_squares[tag], gradient, RATE)
-                        self.bias_factors[tag] = expf(self.biases[tag])
-                        for j in range(self.part_starts[tag], self.part_starts[tag + 1]):
-                            gradients[self.parts[j]] += gradient
-                    gradient = priors[i] * (total - explained)
-                    self.update(batch, first + i, gradients, gradient, &squares[0, 0])
-                for j in range(starts[word], starts[word + 1]):
-                    wanted[tags[j]] = 0
-
-    cdef void update(
-        self, ReadingBatch batch, int32_t reading, const float* gradients, float gradient,
-        float* squares,
-    ) noexcept nogil:
-        # `gradients` is for the parts of tags and `gradient` for the reading.
-        cdef float size = dot(gradients, gradients, self.width)
-        cdef float* weights
-        cdef int32_t i, row
-        for i in range(batch.reading_starts[reading], batch.reading_starts[reading + 1]):
-            row = batch.rows[i]
-            if row >= 0:
-                weights = &self.weights[row, 0]
-                update_row(weights, squares + 2 * row, gradients, size, 1, RATE, self.width)
-                update_weight(weights + self.width - 1, squares + 2 * row + 1, gradient, HALF_RATE)
+        for step in range(order.shape[0]):
+            word = rows_of(batch, order[step])
+            shares = self.score(word, priors, &scratch[0])
+            for j in range(starts[order[step]], starts[order[step] + 1]):
+                explained = NOISE
+                for i in range(word.count):
+                    explained += priors[i] * shares[i * self.n_tags + tags[j]]
+                wanted[tags[j]] = values[j] / explained
+            for i in range(word.count):
+                readings[i] = Option(
+                    0, 0, word.starts[i + 1] - word.starts[i],
+                    <int32_t*>word.rows + word.starts[i], NULL, 0, priors[i],
+                )
+                count = 0
+                for tag in range(self.n_tags):
+                    if share := shares[i * self.n_tags + tag]:
+                        explained = priors[i] * share * wanted[tag]
+                        options[count] = Option(0, explained, 0, NULL, NULL, tag, share)
+                        readings[i].target += explained
+                        count += 1
+                tag_model.descend(options, count, readings[i].features, readings[i].count)
+                for j in range(count):
+                    self.bias_factors[options[j].label] = expf(self.biases[options[j].label])
+            reading_model.descend(readings, word.count, NULL, 0)
+            for j in range(word.starts[0], word.starts[word.count]):
+                self.weights[word.rows[j], self.width - 1] = reading_weights[word.rows[j]]
+            for j in range(starts[order[step]], starts[order[step] + 1]):
+                wanted[tags[j]] = 0
 
 
 cdef ReadingRows find_rows(

@@ -1,14 +1,15 @@
 """Cutting a corpus into folds, for cross-validation."""
 
 from collections.abc import Iterator, Sequence
-from itertools import pairwise
 from pathlib import Path
 from typing import NamedTuple
 
+import numpy as np
 from spacy.tokens import DocBin
 from spacy.vocab import Vocab
 
 from ..errors import FstagError
+from ..learning.folds import cut_folds
 from ..pipeline.corpus import DocMaker
 from ..text.sentence import Sentence
 
@@ -28,10 +29,10 @@ def split_folds(sentences: Sequence[Sentence], count: int) -> Iterator[FoldSplit
         raise FstagError(
             f"{count} folds need {2 * count} sentences; the corpus has {len(sentences)}"
         )
-    for start, end in pairwise(len(sentences) * i // count for i in range(count + 1)):
-        rest = [*sentences[end:], *sentences[:start]]
+    for run in cut_folds(np.arange(len(sentences) + 1), count):
+        rest = [*sentences[run.stop :], *sentences[: run.start]]
         dev_size = max(int(len(rest) * _DEV_SHARE), 1)
-        yield FoldSplit(rest[dev_size:], rest[:dev_size], list(sentences[start:end]))
+        yield FoldSplit(rest[dev_size:], rest[:dev_size], list(sentences[run.start : run.stop]))
 
 
 def write_docs(path: Path, sentences: list[Sentence]) -> None:

@@ -28,7 +28,7 @@ cdef struct LemmaCandidates:
     LemmaCandidate items[MAX_CANDIDATES]
     # The best edits' score, which a candidate that no edit gives starts from.
     Option base
-    int base_features[MAX_FEATURES]
+    int32_t base_features[MAX_FEATURES]
 
 
 cdef struct OwnEntry:
@@ -117,7 +117,7 @@ cdef class CandidateModel:
             option = &backs.options.items[best_of(&backs.options)]
             back_floor = option.score - self.margin
             if i == best_front:
-                found.base = Option(0, False, 0, &found.base_features[0])
+                found.base = empty_option(&found.base_features[0])
                 self.weights.add_part(&found.base, &fronts.options.items[i])
                 self.weights.add_part(&found.base, option)
             candidate = LemmaCandidate(

@@ -8,15 +8,17 @@ cpdef enum:
     SHAPES = 4
 
 cdef enum:
-    UNTOLD = SHAPES  # the shape of a word whose capitals are not its own
+    UNKNOWN_SHAPE = SHAPES  # the shape of a word whose capitals are not its own
     LONGEST_ACRONYM = 4
 
 
-cdef inline int told_shape(const TaggedWord* word) noexcept:
+cdef inline int trusted_shape(const TaggedWord* word) noexcept:
+    """The word's shape, unless its capitals come from a headline or from text without case."""
     if word.context == WITHOUT_CASE:
-        return UNTOLD if word.shape == TITLE or word.flags & NO_SMALL else word.shape
+        return UNKNOWN_SHAPE if word.shape == TITLE or word.flags & NO_SMALL else word.shape
     if word.flags & NO_SMALL:
-        return UNTOLD if word.shape == UPPER and word.text.length > LONGEST_ACRONYM else UPPER
+        is_long = word.text.length > LONGEST_ACRONYM
+        return UNKNOWN_SHAPE if word.shape == UPPER and is_long else UPPER
     return word.shape
 
 
@@ -52,5 +54,5 @@ cdef void score_casings(
     for i in range(N_CASINGS if listing else AS_LISTED):
         weights.add(new_option(options), features, 14, i * BASE)
     # Only an acronym keeps capitals that tell nothing, and it is not inflected in capitals.
-    if (shape == UNTOLD or shape == UPPER) and is_edited and word.flags & NO_SMALL:
+    if (shape == UNKNOWN_SHAPE or shape == UPPER) and is_edited and word.flags & NO_SMALL:
         options.items[<int>KEEP].score -= 1000

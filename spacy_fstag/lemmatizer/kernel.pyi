@@ -1,4 +1,4 @@
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from enum import IntEnum
 
 import numpy as np
@@ -43,12 +43,5 @@ class LemmaKernel:
     ) -> None: ...
     def lemmatize(self, words: list[str], tags: np.ndarray, contexts: np.ndarray) -> list[str]: ...
     def learn(
-        self,
-        examples: Sequence[LemmaExample],
-        marked: Sequence[MarkExample],
-        weights: np.ndarray,
-        squares: np.ndarray,
-        rate: float,
-    ) -> None: ...
-
-def rounded_weights(weights: np.ndarray) -> np.ndarray: ...
+        self, examples: list[LemmaExample], marked: list[MarkExample], epochs: int, rate: float
+    ) -> np.ndarray: ...

@@ -8,18 +8,20 @@ hashes. The caller has validated every array (see lemmatizer.py).
 cimport cython
 from cpython.list cimport PyList_GET_ITEM
 from cpython.unicode cimport PyUnicode_4BYTE_KIND, PyUnicode_FromKindAndData
-from libc.math cimport expf, fabsf
 from libc.stdint cimport int8_t, int32_t, uint8_t, uint16_t, uint32_t, uint64_t
 from libc.string cimport memcpy
 
-from ..core.adagrad cimport update_weight
 from ..core.maps cimport HashTable, StoredSlot, get, prefetch_slot, probe
 from ..core.memory cimport prefetch
+from ..learning.log_linear cimport LogLinear, Option, empty_option
 from ..text.features cimport WITHOUT_CASE
+
+from random import Random
 
 import numpy as np
 
 from ..core.vector import table_of_zeros
+from ..learning.adagrad import AdaGrad
 from ..text.normalize import normalize
 
 include "text.pxi"
@@ -154,10 +156,10 @@ cdef class LemmaKernel:
     cdef int known_lemma(self, const TaggedWord* word) noexcept:
         """That of the word in its class, or -1. In some classes its own capitals must agree."""
         cdef TableRows rows = self.candidates.words.find(whole_key(&word.text))
-        cdef bint is_untold = self.casings is None and told_shape(word) == UNTOLD
+        cdef bint is_shape_unknown = self.casings is None and trusted_shape(word) == UNKNOWN_SHAPE
         cdef bint must_agree = (
             self.casings is None and self.cased_classes[word.word_class]
-            and not (is_untold or word.flags & NO_SMALL)
+            and not (is_shape_unknown or word.flags & NO_SMALL)
         )
         cdef int i, fit, agrees, best = -1, best_fit = 0
         cdef const int32_t* row
@@ -166,7 +168,7 @@ cdef class LemmaKernel:
             agrees = row[2] == word.shape
             if self.classes[row[0]] != word.word_class:
                 continue
-            if is_untold and word.context == WITHOUT_CASE:
+            if is_shape_unknown and word.context == WITHOUT_CASE:
                 agrees = False
             elif must_agree and not agrees:
                 continue
@@ -189,7 +191,7 @@ cdef class LemmaKernel:
             self.weigh_evidence(word, offers, &found)
         cdef const LemmaCandidate* best = &found.items[best_of(&found.options)]
         self.candidates.write(best, word, offers, &lemma)
-        cdef int casing
+        cdef int casing, shape, listing
         if self.casings is not None:
             casing = AS_LISTED if best.is_of_class else self.casings[word.tag, word.shape]
         elif (
@@ -197,12 +199,11 @@ cdef class LemmaKernel:
         ):
             return self.spell_offer(best, offers, &lemma, word)
         else:
-            score_casings(
-                self.weights, word, told_shape(word), &lemma, self.listing(best, offers), &casings
-            )
-            if told_shape(word) == UNTOLD and word.context != WITHOUT_CASE:
+            shape, listing = trusted_shape(word), self.listing(best, offers)
+            score_casings(self.weights, word, shape, &lemma, listing, &casings)
+            if shape == UNKNOWN_SHAPE and word.context != WITHOUT_CASE:
                 # Among ordinary words, a long word in capitals may still be an acronym.
-                score_casings(self.weights, word, UPPER, &lemma, self.listing(best, offers), &own)
+                score_casings(self.weights, word, UPPER, &lemma, listing, &own)
                 for i in range(casings.count):
                     casings.items[i].score += own.items[i].score
             casing = best_of(&casings)
@@ -237,7 +238,9 @@ cdef class LemmaKernel:
             found.items[kept], found.items[best] = found.items[best], found.items[kept]
             kept += 1
         found.options.count = kept
-        for i in range(kept if kept > 1 else 0):
+        if kept < 2:
+            return 0
+        for i in range(kept):
             self.candidates.write(&found.items[i], word, offers, &lemma)
             is_same = found.items[i].key == whole_key(&word.text)
             for key in self.evidence.of_lemma(as_string(&lemma))[:MAX_EVIDENCE_KEYS]:
@@ -324,19 +327,24 @@ cdef class LemmaKernel:
             place += not (marks[i] and lemma.chars[i] in self.absorbed)
         return has_marks
 
-    def learn(self, list examples, list marked, weights, squares, float rate):
-        """One pass over LemmaExamples and MarkExamples. It changes `weights` and `squares`."""
-        self.weights.start_learning(weights, squares, rate)
-        for example in examples:
-            self.weights.noise = pair(self.weights.noise, 1)
-            self.learn_example(example)
+    def learn(self, list examples, list marked, int epochs, float rate):
+        """The weights that the examples teach. Call it on a new kernel whose weights are 0."""
         cdef uint8_t marks[CAPACITY]
         cdef HashedText lemma
-        for plain, word_class, gold in marked:
-            read_folded(&lemma, plain, self.folding)
-            memcpy(marks, <const char*><bytes>gold, min(len(gold), lemma.length))
-            self.mark_model.place(&lemma, word_class, marks, True)
-        self.weights.is_learning = False
+        weights, shuffle = table_of_zeros(len(self.weights.steps), np.float32), Random(0).shuffle
+        self.weights.start_learning(weights, rate)
+        for _ in range(epochs):
+            shuffle(examples)
+            shuffle(marked)
+            for example in examples:
+                self.weights.noise = pair(self.weights.noise, 1)
+                self.learn_example(example)
+            for plain, word_class, gold in marked:
+                read_folded(&lemma, plain, self.folding)
+                memcpy(marks, <const char*><bytes>gold, min(len(gold), lemma.length))
+                self.mark_model.place(&lemma, word_class, marks, True)
+        # Rounded so that `FeatureWeights` can keep them in bytes.
+        return (np.rint(weights / STEP).clip(-127, 127) * STEP).astype(np.float16)
 
     cdef int learn_example(self, example) except -1:
         cdef TaggedWord word
@@ -352,7 +360,7 @@ cdef class LemmaKernel:
         cdef list offers = NO_OFFERS if self.evidence is None else self.evidence.offers(form)
         self.candidates.find(&word, &own, offers, &found)
         for i in range(found.options.count):
-            found.options.items[i].is_right = found.items[i].key == key
+            found.options.items[i].target = found.items[i].key == key
             right = i if found.items[i].key == key else right
         if right < 0:
             return 0
@@ -371,13 +379,13 @@ cdef class LemmaKernel:
         self.edits.fit(word, FRONT, 0, own.front, &found)
         for i in range(found.options.count):
             if found.edits[i].number == front:
-                found.options.items[i].is_right, taken = True, found.edits[i].strip
+                found.options.items[i].target, taken = 1, found.edits[i].strip
         if taken < 0:
             return
         self.weights.step(&found.options)
         self.edits.fit(word, BACK, taken, own.back, &found)
         for i in range(found.options.count):
-            found.options.items[i].is_right = found.edits[i].number == back
+            found.options.items[i].target = found.edits[i].number == back
         self.weights.step(&found.options)
 
     cdef int learn_casing(
@@ -385,16 +393,17 @@ cdef class LemmaKernel:
     ) except -1:
         """Once as the word is written, and once as if its capitals told nothing."""
         cdef HashedText lemma
-        cdef int casing, listing = self.listing(candidate, offers), shape = told_shape(word)
+        cdef int casing, listing = self.listing(candidate, offers), shape = trusted_shape(word)
         cdef bint[N_CASINGS] is_right
         self.candidates.write(candidate, word, offers, &lemma)
         for casing in range(AS_LISTED):
             written = self.spell(candidate, offers, &lemma, word, form, casing, False)
             is_right[casing] = written == spelt
         is_right[<int>AS_LISTED] = listing and self.listed_as(candidate, offers)[:2] == spelt[:2]
-        self.step_casing(word, UPPER if shape == UNTOLD else shape, &lemma, listing, is_right)
+        shape = UPPER if shape == UNKNOWN_SHAPE else shape
+        self.step_casing(word, shape, &lemma, listing, is_right)
         is_right[<int>KEEP] = is_right[<int>KEEP] and word.flags & NO_SMALL
-        self.step_casing(word, UNTOLD, &lemma, listing, is_right)
+        self.step_casing(word, UNKNOWN_SHAPE, &lemma, listing, is_right)
         return 0
 
     cdef void step_casing(
@@ -405,5 +414,5 @@ cdef class LemmaKernel:
         cdef int casing
         score_casings(self.weights, word, shape, lemma, listing, &options)
         for casing in range(options.count):
-            options.items[casing].is_right = is_right[casing]
+            options.items[casing].target = is_right[casing]
         self.weights.step(&options)

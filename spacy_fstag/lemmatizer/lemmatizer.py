@@ -1,13 +1,11 @@
 """Lemmas of tagged words: known ones from the lexicon, learned edits for the rest."""
 
-import random
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from ..core.validation import Bundle, get_array, get_indices, get_starts, get_strings, require
-from ..core.vector import table_of_zeros
 from ..errors import FstagError
 from ..text.features import CaseContext
 from ..text.normalize import normalize
@@ -23,7 +21,6 @@ from .kernel import (
     CaseFolding,
     LemmaCasing,
     LemmaKernel,
-    rounded_weights,
 )
 from .training import TABLE_WIDTHS, Sighting, build_tables
 
@@ -67,14 +64,8 @@ class Lemmatizer:
             sightings = [(word, tag, start, tag, lemma) for word, tag, lemma in counts]
         bundle, examples, marked = build_tables(counts, _word_classes(tagset), sightings)
         kernel = cls(bundle, tagset, evidence)._kernel
-        shuffle = random.Random(0).shuffle
-        weights = table_of_zeros(len(bundle["weights"]), np.float32)
-        squares = np.ones_like(weights)
-        for _ in range(_EPOCHS):
-            shuffle(examples)
-            shuffle(marked)
-            kernel.learn(examples, marked, weights, squares, _LEARNING_RATE)
-        return cls(bundle | {"weights": rounded_weights(weights)}, tagset, evidence)
+        weights = kernel.learn(examples, marked, _EPOCHS, _LEARNING_RATE)
+        return cls(bundle | {"weights": weights}, tagset, evidence)
 
     def lemmatize(
         self, words: Sequence[str], tags: np.ndarray, contexts: np.ndarray | None = None

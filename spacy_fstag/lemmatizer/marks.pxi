@@ -53,7 +53,7 @@ cdef class MarkModel:
             for mark in range(1, self.count + 1):
                 self.weights.add(new_option(&options), contexts, 13, mark * BASE)
             if learns:
-                options.items[marks[i]].is_right = True
+                options.items[marks[i]].target = 1
                 self.weights.step(&options)
             else:
                 marks[i] = best_of(&options)

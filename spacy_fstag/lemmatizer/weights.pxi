@@ -46,29 +46,22 @@ cdef enum:
     MAX_FEATURES = 96
     MAX_OPTIONS = 96
 
-# In training, each example goes without so many of 256 features, lest it rely on its rare ones.
+# In training, an example goes without so many of 256 features, so as not to rely on rare ones.
 cdef uint64_t DROPOUT = 80
 cdef float NEGLIGIBLE = 0.001  # of a gradient
 cdef float STEP = 1 / 32.0  # of a weight that is a byte
 
 
-cdef struct Option:
-    float score
-    bint is_right  # in training
-    int count  # of features, which are listed only in training
-    int* features
-
-
 cdef struct ScoredOptions:
     int count
     Option items[MAX_OPTIONS]
-    int features[MAX_OPTIONS][MAX_FEATURES]
+    int32_t features[MAX_OPTIONS][MAX_FEATURES]  # listed only in training
 
 
 cdef inline Option* new_option(ScoredOptions* options) noexcept:
     # The caller ensures that there is room.
     cdef Option* option = &options.items[options.count]
-    option[0] = Option(0, False, 0, &options.features[options.count][0])
+    option[0] = empty_option(&options.features[options.count][0])
     options.count += 1
     return option
 
@@ -85,11 +78,6 @@ cdef inline uint64_t pair(uint64_t first, uint64_t second) noexcept:
     return (first ^ first >> 31) * SPREAD + second + 1
 
 
-def rounded_weights(weights):
-    """As `FeatureWeights` keeps them in bytes."""
-    return (np.rint(weights / STEP).clip(-127, 127) * STEP).astype(np.float16)
-
-
 @cython.final
 cdef class FeatureWeights:
     """Bytes where that changes no weight, since waiting for weights takes most of the time."""
@@ -98,10 +86,8 @@ cdef class FeatureWeights:
     cdef float[::1] values
     cdef bint are_bytes
     cdef int shift
-    # In training: AdaGrad's sums.
     cdef bint is_learning
-    cdef float[::1] squares
-    cdef float rate
+    cdef LogLinear trainer
     cdef uint64_t noise  # new for each example
 
     def __init__(self, weights):
@@ -115,8 +101,8 @@ cdef class FeatureWeights:
             self.values = table_of_zeros(len(weights), np.float32)
             np.asarray(self.values)[:] = weights
 
-    cdef start_learning(self, values, squares, float rate):
-        self.values, self.squares, self.rate = values, squares, rate
+    cdef start_learning(self, values, float rate):
+        self.values, self.trainer = values, LogLinear(AdaGrad(values, rate), True, NEGLIGIBLE)
         self.is_learning, self.are_bytes = True, False
 
     cdef inline void add(
@@ -151,22 +137,8 @@ cdef class FeatureWeights:
         cdef int count = min(part.count, MAX_FEATURES - option.count)
         option.score += part.score
         if count:
-            memcpy(option.features + option.count, part.features, count * sizeof(int))
+            memcpy(option.features + option.count, part.features, count * sizeof(int32_t))
             option.count += count
 
-    cdef void step(self, const ScoredOptions* options) noexcept:
-        """One step down the gradient of -log p(a right option), if there is one."""
-        cdef float odds[MAX_OPTIONS]
-        cdef float gradient, total = 0, right = 0, top = options.items[best_of(options)].score
-        cdef const Option* option
-        cdef int i, j, index
-        for i in range(options.count):
-            odds[i] = expf(max(options.items[i].score - top, -60))
-            total += odds[i]
-            right += odds[i] * options.items[i].is_right
-        for i in range(options.count if right > 0 else 0):
-            option = &options.items[i]
-            gradient = odds[i] / total - option.is_right * odds[i] / right
-            for j in range(option.count if fabsf(gradient) > NEGLIGIBLE else 0):
-                index = option.features[j]
-                update_weight(&self.values[index], &self.squares[index], gradient, self.rate)
+    cdef inline void step(self, ScoredOptions* options) noexcept:
+        self.trainer.learn(options.items, options.count, NULL, 0)

@@ -24,21 +24,14 @@ cdef class HashedWeights:
     cdef dict bundle
 
 
-@cython.final
-cdef class AveragedAdaGrad:
-    cdef readonly HashedWeights weights
-    cdef float[:, ::1] history  # by weight: its squared gradients, and its changes times `steps`
-    cdef float rate, steps
-
-    cdef void update(self, const uint32_t* keys, int32_t count, float gradient) noexcept nogil
-
-
 cdef inline const uint32_t* cell_of(HashedWeights weights, uint32_t key) noexcept nogil:
+    # Where a key's weight lies, if it has one. The caller ensures that the weights are packed.
     cdef uint32_t row = (key & weights.mask) >> COLUMN_BITS
     return &weights.cells[weights.offsets[row] + (key & COLUMN_MASK)]
 
 
 cdef inline float weight_of(HashedWeights weights, uint32_t key) noexcept nogil:
+    # The weight of any key; 0 if it has none.
     if not weights.is_packed:
         return weights.values[key & weights.mask]
     cdef uint32_t column = key & COLUMN_MASK
@@ -51,6 +44,7 @@ cdef inline float weight_of(HashedWeights weights, uint32_t key) noexcept nogil:
 cdef inline float score_of(
     HashedWeights weights, const uint32_t* keys, int32_t count
 ) noexcept nogil:
+    # The sum of the weights of `count` keys.
     cdef float total = 0
     cdef int32_t i
     if weights.is_packed and count > FEW_FEATURES:

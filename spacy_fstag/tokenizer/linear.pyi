@@ -3,6 +3,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from ..core.validation import Bundle
+from ..learning.adagrad import AdaGrad
 
 class HashedWeights:
     def score(self, keys: Iterable[int]) -> float: ...
@@ -10,6 +11,8 @@ class HashedWeights:
     @staticmethod
     def from_bundle(bundle: Bundle) -> HashedWeights: ...
 
+def start_learning(size: int, rate: float) -> tuple[HashedWeights, AdaGrad]: ...
+def finish_learning(optimizer: AdaGrad, capacity: int) -> HashedWeights: ...
 def fit_choices(
     keys: np.ndarray, starts: np.ndarray, chosen: np.ndarray, capacity: int, seed: int
 ) -> HashedWeights: ...

@@ -1,22 +1,23 @@
 """Linear models over hashed features, which make all of the tokenizer's decisions."""
 
 cimport cython
-from libc.math cimport expf
-
-from ..core.adagrad cimport update_weight
 
 import numpy as np
 
 from ..core.rows import starts_of
 from ..core.validation import get_array, get_indices, require
 from ..core.vector import table_of_zeros
+from ..learning.adagrad import AdaGrad
+from ..learning.examples import Examples
+from ..learning.log_linear import LogLinear
 from ..search.tables import place_rows
 
 cdef int MIN_BITS = 10, MAX_BITS = 22
 cdef int CHOICE_EPOCHS = 12
 cdef float CHOICE_RATE = 0.08
-# So many of a candidate's features are left out at each step, against learning names by heart.
+# One in so many features is left out at each step, against learning names by heart.
 cdef int CHOICE_DROPOUT = 4
+cdef float NEGLIGIBLE = 0.001  # of a gradient
 cdef float SMALLEST_WEIGHT = 0.004
 
 
@@ -61,70 +62,26 @@ cdef class HashedWeights:
         return HashedWeights(bundle["bits"], places, values)
 
 
-@cython.final
-cdef class AveragedAdaGrad:
-    """`size` is about how many features there are. The caller counts `steps` up."""
-
-    def __cinit__(self, size, float rate):
-        self.weights = HashedWeights(min(max(int(size).bit_length(), MIN_BITS), MAX_BITS))
-        self.history = np.zeros((len(self.weights.values), 2), np.float32)
-        self.history[:, 0] = 1
-        self.rate, self.steps = rate, 1
-
-    cdef void update(self, const uint32_t* keys, int32_t count, float gradient) noexcept nogil:
-        cdef uint32_t place
-        cdef int32_t i
-        cdef float before
-        for i in range(count):
-            place = keys[i] & self.weights.mask
-            before = self.weights.values[place]
-            update_weight(&self.weights.values[place], &self.history[place, 0], gradient, self.rate)
-            self.history[place, 1] += self.steps * (self.weights.values[place] - before)
-
-    def averaged(self, Py_ssize_t capacity):
-        """The mean over all steps of the `capacity` largest weights, rounded as in a file."""
-        values = np.asarray(self.weights.values) - np.asarray(self.history[:, 1]) / self.steps
-        places = np.flatnonzero(np.abs(values) >= SMALLEST_WEIGHT)
-        places = places[np.argsort(-np.abs(values[places]), kind="stable")[:capacity]]
-        return HashedWeights(int(self.weights.mask).bit_length(), places, values[places])
+def start_learning(size, rate):
+    """Weights at 0 for about `size` features, and the optimizer that changes them."""
+    weights = HashedWeights(min(max(int(size).bit_length(), MIN_BITS), MAX_BITS))
+    return weights, AdaGrad(np.asarray(weights.values), rate)
 
 
-def fit_choices(
-    const uint32_t[:, ::1] keys, const int32_t[::1] starts, const int32_t[::1] chosen,
-    Py_ssize_t capacity, seed,
-):
-    """Multinomial logistic regression. `keys` has a row for each candidate.
+def finish_learning(optimizer, capacity):
+    """The `capacity` largest of its averaged weights, rounded as in a file."""
+    values = optimizer.averaged()
+    places = np.flatnonzero(np.abs(values) >= SMALLEST_WEIGHT)
+    places = places[np.argsort(-np.abs(values[places]), kind="stable")[:capacity]]
+    return HashedWeights(len(values).bit_length() - 1, places, values[places])
 
-    `starts` cuts the candidates into examples, and `chosen` has each example's right one. Every
-    example also has a default candidate, -1, whose score is 0.
-    """
-    cdef int32_t width = keys.shape[1], example, candidate, first, count, i
-    cdef AveragedAdaGrad learner = AveragedAdaGrad(keys.shape[0] * width, CHOICE_RATE)
-    cdef float[::1] shares = np.zeros(np.diff(starts).max(initial=0) + 1, np.float32)
-    cdef uint32_t[:, ::1] kept = np.zeros((len(shares), width), np.uint32)
-    cdef const int32_t[::1] order
-    cdef const unsigned char[:, ::1] draws
-    cdef Py_ssize_t step
-    cdef float total, gradient, scale = CHOICE_DROPOUT / (CHOICE_DROPOUT - 1.0)
-    random = np.random.RandomState(seed)
+
+def fit_choices(keys, starts, chosen, capacity, seed):
+    """A log-linear model over rows of hashed features; see `Examples.of_table`."""
+    weights, optimizer = start_learning(keys.size, CHOICE_RATE)
+    places = (keys & (<HashedWeights>weights).mask).view(np.int32)
+    examples, random = Examples.of_table(places, starts, chosen), np.random.RandomState(seed)
+    trainer = LogLinear(optimizer, negligible=NEGLIGIBLE)
     for _ in range(CHOICE_EPOCHS):
-        order = random.permutation(len(chosen)).astype(np.int32)
-        draws = random.randint(CHOICE_DROPOUT, size=(len(chosen), width), dtype=np.uint8)
-        for step in range(order.shape[0]):
-            example = order[step]
-            first, total, count = starts[example], 1, 0
-            for candidate in range(starts[example + 1] - first):
-                count = 0
-                for i in range(width):
-                    kept[candidate, count] = keys[first + candidate, i]
-                    count += draws[step, i] != 0
-                shares[candidate] = expf(
-                    min(scale * score_of(learner.weights, &kept[candidate, 0], count), 30)
-                )
-                total += shares[candidate]
-            for candidate in range(starts[example + 1] - first):
-                gradient = shares[candidate] / total - (candidate == chosen[example])
-                if abs(gradient) > 1e-3:
-                    learner.update(&kept[candidate, 0], count, gradient)
-            learner.steps += 1
-    return learner.averaged(capacity)
+        trainer.epoch(examples, random.permutation(len(chosen)), random, CHOICE_DROPOUT)
+    return finish_learning(optimizer, capacity)

@@ -8,6 +8,7 @@ import numpy as np
 from ..core.rows import Rows, gather
 from ..factors.contexts import WordContexts
 from ..factors.counted import CountedFactors
+from ..learning.folds import cut_folds
 from ..lexicon.gaps import implied_tags
 from ..lexicon.guesser.guesser import Guesser
 from ..lexicon.lexicon import Lexicon
@@ -19,7 +20,6 @@ from .lexicons import LexiconBuilder
 from .tuning import HeldOut
 from .vocabulary import Vocabulary
 
-FOLDS = 10
 NO_CONTEXTS = WordContexts(0, 0, 0)
 
 
@@ -91,7 +91,5 @@ class Fold:
 
 
 def make_folds(estimator: Estimator, whole: Model) -> list[Fold]:
-    """Runs with about as many tokens each. Runs keep a document's new words together."""
-    starts = estimator.vocabulary.sentence_starts
-    cuts = np.unique(np.searchsorted(starts, np.linspace(0, starts[-1], FOLDS + 1))).tolist()
-    return [Fold(estimator, whole, range(a, b)) for a, b in zip(cuts, cuts[1:], strict=False)]
+    """Runs with about as many tokens each."""
+    return [Fold(estimator, whole, run) for run in cut_folds(estimator.vocabulary.sentence_starts)]

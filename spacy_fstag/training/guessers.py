@@ -8,7 +8,7 @@ from ..core.rows import Rows
 from ..lexicon.guesser.guesser import Guesser, GuesserSettings, GuessTable
 from ..lexicon.guesser.kernel import LeftOut
 from ..lexicon.guesser.proposals import Proposer
-from .ranking import RankerExamples, train_ranker
+from .ranking import RankerTrainer
 from .vocabulary import Vocabulary
 
 _TAGS_OF_A_KEY = 48
@@ -50,19 +50,17 @@ def train_guesser(
     if not settings.discriminative:
         return guesser, guesser.kernel.guess_all(forms, left_out)
 
-    examples = RankerExamples(
-        *guesser.kernel.examples(forms, left_out), by_form.normalized(), subtags
-    )
+    trainer = RankerTrainer(guesser.kernel.examples(forms, left_out), by_form.normalized(), subtags)
     training_forms = np.flatnonzero(suffix_counts.lengths)
     # A word's spellings share a fold, or each would give the others away.
     folds = vocabulary.owners[vocabulary.caseless_forms[vocabulary.owners]] % _RANKER_FOLDS
     parts = []
     for fold in range(_RANKER_FOLDS):
-        ranker = train_ranker(examples, training_forms[folds[training_forms] != fold], seed)
+        ranker = trainer.train(training_forms[folds[training_forms] != fold], seed)
         kernel = replace(guesser, ranker=ranker).kernel
         parts.append(kernel.guess_all(forms, left_out, np.flatnonzero(folds == fold)))
     guesses = Rows.stacked(*parts).take(np.argsort(np.argsort(folds, kind="stable")))
-    return replace(guesser, ranker=train_ranker(examples, training_forms, seed)), guesses
+    return replace(guesser, ranker=trainer.train(training_forms, seed)), guesses
 
 
 def _counted(counts: Rows, keyed: tuple[np.ndarray, np.ndarray], limit: int) -> GuessTable:

@@ -113,7 +113,7 @@ def _train(
         kernel = MappingKernel(weights, biases, parts, listed_rows)
         epochs = min(max(_EPOCHS, _STEPS[0] // max(len(chosen), 1)), 10)
         order = np.concatenate([random.permutation(chosen) for _ in range(epochs)])
-        kernel.learn(batch, order[: max(_STEPS[1], len(chosen))].astype(np.int32), targets)
+        kernel.learn(batch, order[: max(_STEPS[1], len(chosen))].astype(np.int32), targets, parts)
         return kernel, weights, biases
 
     held_out: list[list[int]] = [[] for _ in words]

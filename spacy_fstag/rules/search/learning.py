@@ -14,7 +14,7 @@ import numpy as np
 
 from ...analysers.mapping import TagMapping
 from ...analysers.reading import Analyser
-from ...core.adagrad import adagrad_step
+from ...learning.adagrad import AdaGrad
 from ...lemmatizer.lemmatizer import Lemmatizer
 from ...search.automaton import Automaton
 from ...search.costs import UNIT
@@ -23,13 +23,13 @@ from ...text.tagset import TagSet
 
 _BATCH_TOKENS = 2000
 _EPOCHS = 4
-_LEAST_UPDATES = 30
+_MIN_UPDATES = 30
 _NUDGE = 2.5  # nats for a wrong tag
 _RATE = 1.2
-_CAUTION = 4.0  # a rule starts as if it had met this much squared gradient
-_PRICE = 0.5  # the errors that a nat of cost must save in the whole data
-_LEAST_COST = 0.05
-_MOST_COST = 30.0
+_GAIN_UNIT = 2.0  # errors; a rule's first steps are short if it gains less than this
+_PENALTY = 0.5  # the errors that a nat of cost must save in the whole data
+_MIN_COST = 0.05
+_MAX_COST = 30.0
 
 
 class AnalysingModel(Protocol):
@@ -93,13 +93,14 @@ def fit_costs(examples: Sequence[CostExample], costs: np.ndarray, learns: np.nda
     costs = np.where(learns, 0.0, costs)
     if not examples:
         return costs
-    halves, gain = (examples[0::2], examples[1::2]), 0
-    for trained, tested in (halves, halves[::-1]) if halves[1] else ():
-        fitted = _descend(trained, costs, learns)
-        gain += sum(
-            _right_tags(example, fitted) - _right_tags(example, costs) for example in tested
-        )
-    return costs if gain < 0 else _descend(examples, costs, learns)
+    if len(examples) > 1:
+        halves, gain = (examples[0::2], examples[1::2]), 0
+        for trained, tested in halves, halves[::-1]:
+            fitted = _descend(trained, costs, learns)
+            gain += sum(_right_tags(each, fitted) - _right_tags(each, costs) for each in tested)
+        if gain < 0:
+            return costs
+    return _descend(examples, costs, learns)
 
 
 def _right_tags(example: CostExample, costs: np.ndarray) -> int:
@@ -109,16 +110,16 @@ def _right_tags(example: CostExample, costs: np.ndarray) -> int:
 
 
 def _descend(examples: Sequence[CostExample], costs: np.ndarray, learns: np.ndarray) -> np.ndarray:
-    order = list(range(len(examples))) * max(_EPOCHS, -(-_LEAST_UPDATES // len(examples)))
+    order = list(range(len(examples))) * max(_EPOCHS, -(-_MIN_UPDATES // len(examples)))
     Random(0).shuffle(order)
-    squares, history = np.full(len(costs), _CAUTION), []
+    learned = np.zeros(len(costs), np.float32)
+    optimizer, history = AdaGrad(learned, _RATE, 0, _MAX_COST), []
     for index in order:
-        gain = _gain(examples[index], costs) - _PRICE / len(examples)
-        moved = np.clip(costs + adagrad_step(squares, gain, _RATE), 0, _MOST_COST)
-        costs = np.where(learns, moved, costs)
+        optimizer.step((_PENALTY / len(examples) - _gain(examples[index], costs)) / _GAIN_UNIT)
+        costs = np.where(learns, learned, costs)
         history.append(costs)
     mean = np.round(np.mean(history[len(history) // 2 :], axis=0), 2)
-    return np.where(learns, mean * (mean >= _LEAST_COST), costs)
+    return np.where(learns, mean * (mean >= _MIN_COST), costs)
 
 
 def _gain(example: CostExample, costs: np.ndarray) -> np.ndarray:
@@ -130,5 +131,7 @@ def _gain(example: CostExample, costs: np.ndarray) -> np.ndarray:
         replace(lattice, costs=lattice.costs + nudge * each) for each in (~is_right, is_right)
     )
     breaches = (example.breaches(example.best_path(each, costs)) for each in nudged)
-    hoped, feared = (np.bincount(each[:, 1], minlength=len(costs)) for each in breaches)
-    return (feared - hoped) / (2 * _NUDGE)
+    on_better_path, on_worse_path = (
+        np.bincount(each[:, 1], minlength=len(costs)) for each in breaches
+    )
+    return (on_worse_path - on_better_path) / (2 * _NUDGE)

@@ -6,12 +6,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...core.rows import starts_of
-from .regression import fit_logistic
+from ...learning.regression import fit_logistic
 
 _MIN_STEM = 4
 _ENDING = 3  # letters in which the words of a family may differ
 _SAMPLE = 40_000
-_FIRMNESS = 10.0
+_PENALTY = 10.0
 
 
 def expected_counts(
@@ -35,8 +35,6 @@ def expected_counts(
     features = np.array(columns, np.float64).T
     sample = np.flatnonzero(is_listed)
     sample = sample[:: len(sample) // _SAMPLE + 1]
-    size = features.shape[1]
-    firmness, ones = np.full(size, _FIRMNESS), np.ones(len(sample))
-    weights = fit_logistic(features[sample], is_seen[sample], ones, np.zeros(size), firmness)
+    weights = fit_logistic(features[sample], is_seen[sample], np.zeros(len(columns)), _PENALTY)
     # The mean of a Poisson count that is above zero with the fitted probability.
     return np.logaddexp(0, features @ weights.round(3)) * is_listed

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...learning.regression import fit_logistic
 from ..casing import fold
 from ..dictionary import Dictionary
 from ..model import SpellerModel
@@ -27,7 +28,6 @@ from ..rewriting.model import RewriteModel
 from ..rewriting.rewriter import Rewriter, WordUses
 from ..speller import Speller
 from ..words.letters import without_accents
-from .regression import fit_logistic
 from .tuning import TypoExample
 
 # The share of tokens that is taken to be misspelt before a text is read, as in casual writing.
@@ -38,9 +38,10 @@ _MAX_RIGHT_WORDS = 4000
 _MAX_USES = 2  # of one word as an example
 _MIN_PATTERN_COUNT = 3
 _MAX_PATTERNS = 400
-_FIRMNESS = 4.0
-_PATTERN_FIRMNESS = 1.0
-_BIAS_FIRMNESS = 0.1
+# How strongly each kind of weight is held to its initial value.
+_PENALTY = 4.0
+_PATTERN_PENALTY = 1.0
+_BIAS_PENALTY = 0.1
 # A dictionary of a few words is taken to have all that its texts need, until a corpus belies it.
 _MIN_WORDS = 1000
 _CLOSED_VOCABULARY = WordFeatures(bias=12.0)
@@ -88,10 +89,10 @@ def train_rewriting(
     # The two classes count alike, and their true odds are then added to the bias.
     weights[~is_right] *= min(len(wrong), len(right)) / weights[~is_right].sum()
     weights[is_right] *= min(len(wrong), len(right)) / weights[is_right].sum()
-    firmness = np.array(
-        [_BIAS_FIRMNESS, *[_FIRMNESS] * (dense - 1), *[_PATTERN_FIRMNESS] * len(patterns)]
+    penalties = np.array(
+        [_BIAS_PENALTY, *[_PENALTY] * (dense - 1), *[_PATTERN_PENALTY] * len(patterns)]
     )
-    fitted = fit_logistic(features, ~is_right, weights, start, firmness)
+    fitted = fit_logistic(features, ~is_right, start, penalties, weights)
     fitted[0] += math.log(_TYPO_RATE / rate)
     values = fitted.round(3).tolist()
     return RewriteModel(

@@ -175,9 +175,10 @@ def _generated_examples(
     model: SpellerModel, passages: Sequence[Passage], letters: Counter[str], config: SpellerConfig
 ) -> Iterator[TypoExample]:
     random, errors = Random(config.seed), model.errors
-    has_learned = len(errors.seen) >= _MIN_PAIRS
-    # Without known errors, the costs still favour doubled letters and lost accents.
-    makers = [learned_typos(errors.edits), *[uniform_typos(letters)] * (not has_learned)]
+    makers = [learned_typos(errors.edits)]
+    if len(errors.seen) < _MIN_PAIRS:
+        # Without known errors, the costs still favour doubled letters and lost accents.
+        makers.append(uniform_typos(letters))
     places = [(passage, place) for passage in passages for place in range(len(passage.words))]
     # Long words are misspelt more often than their share of the tokens says.
     places.sort(key=lambda pair: random.expovariate(min(len(pair[0].words[pair[1]]), _LONG_WORD)))

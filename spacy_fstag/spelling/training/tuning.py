@@ -8,6 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.rows import gather, starts_of
+from ...learning.examples import Examples
+from ...learning.regression import fit_weights
 from ..casing import fold
 from ..context import AmbiguousText, choice_costs, cut_windows
 from ..dictionary import SUSPECT
@@ -18,11 +20,10 @@ from ..passage import Passage
 from ..scales import CONTEXT_RANKINGS, MAX_SCALE, RANKINGS, EvidenceScales, Tuning
 from ..speller import Speller, as_choices
 from ..suggester import NEAR_DISTANCE, Suggester
-from .regression import Alternatives, fit
 
 _CANDIDATES = 20
 _MAX_EVIDENCE = 40.0  # nats of context against a candidate
-_PRIOR = 4.0  # how firmly the scales are held to where they start, against the examples
+_PENALTY = 4.0  # how strongly the scales are held to where they start, against the examples
 _REPLACED_NAMES = 0.1  # the share of unknown names that may be taken for misspellings
 _MIN_NAMES = 30
 _MIN_ALARMS = 5
@@ -50,6 +51,22 @@ class TypoExample(NamedTuple):
         return Passage.of_sentence(words, self.passage.spaces)
 
 
+class Alternatives(NamedTuple):
+    """The corrections that were found for each misspelling."""
+
+    values: np.ndarray  # a row for each correction, a column for each part of its cost
+    starts: np.ndarray  # each misspelling's rows
+    right: np.ndarray  # its right row
+    weights: np.ndarray
+
+    def examples(self, columns: list[int]) -> Examples:
+        """The right correction is the default option, and the others score what they save on it."""
+        savings = self.values[np.repeat(self.right, np.diff(self.starts))] - self.values
+        savings = np.delete(savings[:, columns], self.right, axis=0)
+        starts, features = self.starts - np.arange(len(self.starts)), np.indices(savings.shape)[1]
+        return Examples.of_table(features, starts, -1, savings, self.weights)
+
+
 def tune_scales(model: SpellerModel, examples: Iterable[TypoExample]) -> dict[str, Tuning]:
     """For each ranking, the scales under which the right corrections are likeliest."""
     evidence = _gather_evidence(model, examples)
@@ -59,10 +76,9 @@ def tune_scales(model: SpellerModel, examples: Iterable[TypoExample]) -> dict[st
         far_cost = _MAX_NEAR_COST
         if evidence is not None:
             used = [EvidenceScales._fields.index(name) for name in names]
-            trials = evidence._replace(values=evidence.values[:, used])
-            scales[used] = fit(trials, scales[used], np.full(len(used), _PRIOR), 0, MAX_SCALE)
+            trials = evidence.examples(used)
+            scales[used] = fit_weights(trials, scales[used], _PENALTY, 0, MAX_SCALE)
             far_cost = _tune_search(evidence, scales.round(3))
-        # Rounding hides the last bits, in which linear algebra libraries differ.
         tunings[ranking] = Tuning(
             EvidenceScales(*scales.round(3).tolist()), far_cost=round(far_cost, 2)
         )

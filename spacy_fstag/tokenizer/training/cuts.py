@@ -9,13 +9,14 @@ import numpy as np
 
 from ...core.maps import KeyIndex
 from ...core.rows import Rows
+from ...learning.folds import FOLDS
 from ..forms import FormTable, TokenSequence
 from ..linear import HashedWeights, fit_choices
 from ..model import N_TRAITS
 from ..segmenter import MAX_WORD_UNITS, N_CLASSES, N_ENDINGS, Segmenter
 from .multiword import Multiwords
 from .sequences import CutSequences
-from .tokens import AFTER_SPACE, FOLDS, STARTS_SENTENCE, CorpusToken, in_capitals
+from .tokens import AFTER_SPACE, STARTS_SENTENCE, CorpusToken, in_capitals
 
 _MAX_WORDS = 60_000
 _MAX_WEIGHTS = 150_000

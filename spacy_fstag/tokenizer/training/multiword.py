@@ -41,12 +41,12 @@ class Multiwords:
     """What a corpus shows of its multiword tokens."""
 
     def __init__(self, folds: Sequence[Sequence[CorpusToken]]) -> None:
-        self._folds = folds
         pairs = Counter((token.text, token.words) for tokens in folds for token in tokens)
         self.exist = any(len(words) > 1 for _, words in pairs)
         counts: dict[str, Counter[TokenAnalysis]] = defaultdict(Counter)
-        for (text, words), count in pairs.items() if self.exist else ():
-            counts[fold(text)][tuple(map(fold, words))] += count
+        if self.exist:
+            for (text, words), count in pairs.items():
+                counts[fold(text)][tuple(map(fold, words))] += count
         self.table = _choose_table(counts)
         uses = Counter(
             segment.rewrite
@@ -59,6 +59,8 @@ class Multiwords:
         common = uses.most_common(_MAX_REWRITES)
         self.rewrites = [each for each, count in common if count >= _MIN_TOKENS_OF_A_REWRITE]
         self._usable = {None, *self.rewrites}
+        # Only the ranker of rewrites reads the corpus again.
+        self._folds = folds if self.rewrites else []
 
     def analyses(self, token: CorpusToken) -> Sequence[TokenAnalysis]:
         return self.table.get(fold(token.text), ()) if self.table else ()
@@ -83,7 +85,7 @@ class Multiwords:
         classes: dict[str, int] = {}
         folds_of: dict[str, set[int]] = defaultdict(set)
         counts: Counter[str] = Counter()
-        for number, tokens in enumerate(self._folds if self.rewrites else ()):
+        for number, tokens in enumerate(self._folds):
             for token in tokens:
                 for word, word_class in zip(map(fold, token.words), token.classes, strict=True):
                     classes.setdefault(word, word_class)
@@ -94,7 +96,7 @@ class Multiwords:
             return classes[word] if folds_of.get(word, {number}) != {number} else 0
 
         fitting, keys, sizes, chosen = RewriteIndex(self.rewrites), [], [], []
-        for number, tokens in enumerate(self._folds if self.rewrites else ()):
+        for number, tokens in enumerate(self._folds):
             class_of = partial(class_outside, number)
             for token in {(token.text, token.words): token for token in tokens}.values():
                 segments = self.segments(token) or []

@@ -7,12 +7,12 @@ from libc.string cimport memcmp, memset
 
 from ...core.maps cimport KeyIndex
 from ...core.memory cimport reserve
+from ...learning.adagrad cimport AdaGrad, add_gradient
 from ..forms cimport TokenSequence
 from ..graphemes cimport (
     EMOJI, MAX_UNITS, PAD, TextView, Units, is_between_letters, is_mark, letter_gap_key,
     read_graphemes, view_of, what_follows, word_key,
 )
-from ..linear cimport AveragedAdaGrad
 from ..segmenter cimport (
     FREE, N_EDGE_FEATURES, N_GAP_FEATURES, N_TRANSITION_FEATURES, N_WORD_FEATURES, Segment,
     Segmentation, Segmenter, edge_features, ending_of, length_feature, transition_features,
@@ -20,6 +20,8 @@ from ..segmenter cimport (
 )
 
 import numpy as np
+
+from ..linear import finish_learning, start_learning
 
 cdef int EPOCHS = 8
 cdef float RATE = 0.07
@@ -178,8 +180,8 @@ cdef class CutSequences:
                 undecided.append(number)
                 for gap in range(1, self.work.units.count):
                     n_gaps += self.work.rules[gap] == FREE
-        cdef AveragedAdaGrad learner = AveragedAdaGrad(FEATURES_OF_A_GAP * n_gaps, RATE)
-        cdef Segmenter segmenter = Segmenter(learner.weights, keys, entries, lengths)
+        weights, learner = start_learning(FEATURES_OF_A_GAP * n_gaps, RATE)
+        cdef Segmenter segmenter = Segmenter(weights, keys, entries, lengths)
         cdef const int64_t[::1] order
         cdef Py_ssize_t step
         random = np.random.RandomState(seed)
@@ -188,9 +190,9 @@ cdef class CutSequences:
             for step in range(order.shape[0]):
                 self._load(order[step])
                 self.work.free_gaps(letter_cuts)
-                self._learn_from(self.sequences[order[step]].fold, segmenter, learner)
-                learner.steps += 1
-        return learner.averaged(capacity)
+                self._find_gradient(self.sequences[order[step]].fold, segmenter, learner)
+                (<AdaGrad>learner).update()
+        return finish_learning(learner, capacity)
 
     cdef int _store(self, int32_t fold) except -1:
         cdef const Units* units = &self.work.units
@@ -223,10 +225,8 @@ cdef class CutSequences:
             self.gold[i] = stored[PAD + i].starts_word
         self.gold[count] = True
 
-    cdef void _learn_from(
-        self, int32_t fold, Segmenter segmenter, AveragedAdaGrad learner
-    ) noexcept:
-        # Searches with a bonus for each wrong gap, and moves from that path towards the right one.
+    cdef void _find_gradient(self, int32_t fold, Segmenter segmenter, AdaGrad learner) noexcept:
+        # Searches with a bonus for each wrong gap, and compares that path with the right one.
         cdef Segmentation work = self.work
         cdef uint32_t keys[N_GAP_FEATURES]
         cdef int32_t gap
@@ -239,14 +239,20 @@ cdef class CutSequences:
         for gap in range(1, work.units.count):
             if work.cuts[gap] != self.gold[gap]:
                 work.gap_features(gap, keys)
-                learner.update(keys, N_GAP_FEATURES, 1 if work.cuts[gap] else -1)
-        update_words(&work.units, self.gold, work.cuts, segmenter, fold, learner, -1)
-        update_words(&work.units, work.cuts, self.gold, segmenter, fold, learner, 1)
+                add_gradients(learner, keys, N_GAP_FEATURES, 1 if work.cuts[gap] else -1)
+        word_gradients(&work.units, self.gold, work.cuts, segmenter, fold, learner, -1)
+        word_gradients(&work.units, work.cuts, self.gold, segmenter, fold, learner, 1)
 
 
-cdef void update_words(
+cdef void add_gradients(AdaGrad learner, const uint32_t* keys, int count, float gradient) noexcept:
+    cdef int i
+    for i in range(count):
+        add_gradient(learner, keys[i] & (learner.values.shape[0] - 1), gradient)
+
+
+cdef void word_gradients(
     const Units* units, const uint8_t* cuts, const uint8_t* other_cuts, Segmenter segmenter,
-    int32_t fold, AveragedAdaGrad learner, float gradient,
+    int32_t fold, AdaGrad learner, float gradient,
 ) noexcept:
     # For the words of one path that the other path lacks, and the transitions beside them.
     cdef uint32_t keys[N_WORD_FEATURES + N_TRANSITION_FEATURES]
@@ -262,19 +268,19 @@ cdef void update_words(
         differs = memcmp(cuts + start, other_cuts + start, end - start + 1) != 0
         if differs or previous_differs:
             transition_features(&previous, entry, key if entry else 0, keys)
-            learner.update(keys, N_TRANSITION_FEATURES, gradient)
+            add_gradients(learner, keys, N_TRANSITION_FEATURES, gradient)
         if differs and entry:
             word_features(units, start, end, key, entry, keys)
-            learner.update(keys, N_WORD_FEATURES, gradient)
+            add_gradients(learner, keys, N_WORD_FEATURES, gradient)
         elif differs:
             edge_features(units, start, False, keys)
-            learner.update(keys, N_EDGE_FEATURES, gradient)
+            add_gradients(learner, keys, N_EDGE_FEATURES, gradient)
             edge_features(units, end, True, keys)
-            learner.update(keys, N_EDGE_FEATURES, gradient)
+            add_gradients(learner, keys, N_EDGE_FEATURES, gradient)
             keys[0] = length_feature(units, start, end)
-            learner.update(keys, 1, gradient)
+            add_gradients(learner, keys, 1, gradient)
         previous.entry, previous.key = entry, key if entry else 0
         start, previous_differs = end, differs
     if previous_differs:
         transition_features(&previous, -1, 0, keys)
-        learner.update(keys, N_TRANSITION_FEATURES, gradient)
+        add_gradients(learner, keys, N_TRANSITION_FEATURES, gradient)

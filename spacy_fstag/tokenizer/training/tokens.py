@@ -5,11 +5,13 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain
 from typing import NamedTuple
 
+import numpy as np
+
+from ...learning.folds import FOLDS, cut_folds
 from ...text.sentence import Sentence
 from ..forms import TokenFlag
 from ..segmenter import N_CLASSES
 
-FOLDS = 10
 # More than this teaches a tokenizer next to nothing.
 MAX_TOKENS = 500_000
 _N_LABELS = 256
@@ -33,17 +35,14 @@ def records_spacing(sentences: Sequence[Sentence]) -> bool:
 
 
 def split_into_folds(sentences: Sequence[Sentence]) -> list[list[CorpusToken]]:
-    """Runs of sentences, which keep a document's new words together.
-
-    The corpus's paragraphs are ignored, since their ends are examples of sentences' ends too.
-    """
+    """The corpus's paragraphs are ignored, since their ends are examples of sentences' ends too."""
     classes = _ranks(chain.from_iterable(map(_classes, sentences)), N_CLASSES)
     labels = _ranks(chain.from_iterable(map(_labels, sentences)), _N_LABELS)
     folds: list[list[CorpusToken]] = []
-    for fold in range(FOLDS):
+    for run in cut_folds(np.arange(len(sentences) + 1)):
         tokens: list[CorpusToken] = []
         previous = None
-        for number in range(fold * len(sentences) // FOLDS, (fold + 1) * len(sentences) // FOLDS):
+        for number in run:
             sentence = sentences[number]
             flags = STARTS_SENTENCE | AFTER_SPACE
             if previous is None:

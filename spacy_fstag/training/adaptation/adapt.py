@@ -3,19 +3,19 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterable
 from dataclasses import replace
-from itertools import compress, pairwise
+from itertools import compress
 
 import numpy as np
 
 from ...errors import FstagError
 from ...factors.tokens import MISSING
+from ...learning.folds import cut_folds
 from ...lemmatizer.lemmatizer import Lemmatizer
 from ...tagging.model import Model
 from ...tagging.tagger import Tagger
 from ...text.privacy import is_private
 from ...text.sentence import Sentence, sentence_marks
 from ..counts import Counts
-from ..folds import FOLDS
 from ..network.learner import LearnerSettings
 from ..network.trainer import Trainer
 from ..network.word_types import WordTypes
@@ -75,12 +75,11 @@ def _folds(
 ) -> list[tuple[WordTypes, np.ndarray]]:
     """Jackknifed, as in training: each tenth is seen through the `kept` tags of the other nine."""
     words, starts = counts.words.values(), counts.sentence_starts
-    cuts = np.unique(np.linspace(0, counts.n_sentences, FOLDS + 1).astype(int)).tolist()
     folds = []
-    for first, last in pairwise(cuts):
-        span, others = slice(starts[first], starts[last]), kept.copy()
+    for run in cut_folds(np.arange(len(starts))):
+        span, others = slice(starts[run.start], starts[run.stop]), kept.copy()
         others[span] = MISSING
-        own_starts = starts[first : last + 1] - span.start
+        own_starts = starts[run.start : run.stop + 1] - span.start
         types = WordTypes(with_words(model, words, others), words[span], own_starts)
         folds.append((types, tags[span]))
     return folds

@@ -2,8 +2,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...core.maps import KeyIndex
+from ...learning.crf import Crf
 from ...search.tables import Tables
-from .crf import Crf
 from .learner import LearnerSettings, Weights
 from .word_types import WordTypes
 

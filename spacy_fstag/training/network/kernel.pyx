@@ -9,11 +9,11 @@ from libc.math cimport expf, logf
 from libc.stdint cimport int32_t, uint32_t, uint64_t
 from libc.string cimport memcpy, memset
 
-from ...core.adagrad cimport SparseAdaGrad, add_gradient, update_row
+from ...learning.adagrad cimport AdaGrad, add_gradient, update_row
 from ...core.vector cimport MAX_WIDTH, adagrad, add_products, add_scaled, dot
 from ...search.tables cimport Tables
 from ...text.features cimport MAX_SUBTAGS, WINDOW
-from .crf cimport MAX_CHOICES, Crf, Position
+from ...learning.crf cimport MAX_CHOICES, Crf, Position
 
 import numpy as np
 
@@ -102,7 +102,7 @@ cdef class Network:
     cdef float[:, ::1] transposed, projection_squares, projection_gradients
     cdef float[:, ::1] output_squares, output_gradients
     cdef float[::1] input_squares, bias_squares, bias_gradients
-    cdef SparseAdaGrad buckets, weight
+    cdef AdaGrad buckets, weight
     cdef Crf crf
     cdef int32_t width, hidden, first_subtag
     cdef float rate, dropout
@@ -131,8 +131,8 @@ cdef class Network:
         self.output_squares = np.full_like(weights.outputs, layer_squares)
         self.bias_squares = np.full_like(weights.hidden_bias, layer_squares)
         self.output_gradients = np.zeros_like(weights.outputs)
-        self.buckets = SparseAdaGrad(weights.buckets, scale_rate)
-        self.weight = SparseAdaGrad(weights.weight, scale_rate)
+        self.buckets = AdaGrad(weights.buckets, scale_rate)
+        self.weight = AdaGrad(weights.weight, scale_rate, 0.1, 2)
         self.crf = crf
         self.rate, self.dropout = settings.learn_rate, settings.dropout
         self.random = seed
@@ -422,7 +422,6 @@ cdef class Network:
         clear(&self.touched)
         self.buckets.update()
         self.weight.update()
-        self.weight.values[0] = min(max(self.weight.values[0], 0.1), 2)
 
     cdef void _update_terms(
         self, const ScoredToken* token, float* gradients, const float* mask

@@ -5,17 +5,18 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...core.adagrad import SparseAdaGrad
 from ...core.maps import KeyIndex
 from ...core.vector import WIDTHS, quantize_to_bytes
 from ...errors import FstagError
 from ...factors.network import DECAY_UNIT, NetworkFactor
+from ...learning.adagrad import AdaGrad
+from ...learning.crf import SCALES, Crf
 from ...search.costs import TABLE_UNIT, Scales, to_table_units
 from ...text.features import N_BUCKETS, WINDOW
-from .crf import SCALES, Crf
 from .kernel import Network, TrainingLattices
 
 _SCALE_RATE = 0.02
+_MAX_SCALE = 4
 _PAIR_RATE = 0.015
 # A quarter of the hidden units see only their window, and the others ever further.
 _CONTEXT_DECAYS = (0, 64, 96, 112)
@@ -88,9 +89,9 @@ class Learner:
         scale_rate = 0 if resumed else _SCALE_RATE
         crf = Crf(
             subtags,
-            SparseAdaGrad(weights.scales, scale_rate),
+            AdaGrad(weights.scales, scale_rate, 0, _MAX_SCALE),
             np.array([name in (free_scales or ()) for name in SCALES], np.float32),
-            SparseAdaGrad(weights.subtag_pairs, 0 if resumed else _PAIR_RATE * settings.learn_rate),
+            AdaGrad(weights.subtag_pairs, 0 if resumed else _PAIR_RATE * settings.learn_rate),
         )
         decays = decay / np.float32(DECAY_UNIT)
         self._network = Network(weights, crf, settings, decays, scale_rate, squares, seed)

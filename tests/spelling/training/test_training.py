@@ -14,7 +14,6 @@ from spacy_fstag.spelling.casing import fold
 from spacy_fstag.spelling.scales import RANKINGS, EvidenceScales, Tuning
 from spacy_fstag.spelling.training.edits import learn_edit_costs
 from spacy_fstag.spelling.training.frequency import expected_counts
-from spacy_fstag.spelling.training.regression import fit_logistic
 from spacy_fstag.spelling.training.speller import SpellerConfig
 from spacy_fstag.spelling.training.typos import add_misspellings
 from spacy_fstag.text.sentence import Sentence
@@ -132,14 +131,6 @@ def test_each_ranking_tunes_its_own_scales_only():
         scales = toy_model().tunings[ranking].scales
         assert all(value == 0 for name, value in scales._asdict().items() if name not in names)
         assert scales != Tuning.initial(ranking).scales
-
-
-def test_fitting_finds_which_feature_says_nothing():
-    random = np.random.default_rng(0)
-    features = random.normal(size=(4000, 2))
-    is_true = random.random(4000) < 1 / (1 + np.exp(-2 * features[:, 0]))
-    weights = fit_logistic(features, is_true, np.ones(4000), np.ones(2), np.ones(2))
-    assert weights == pytest.approx([2, 0], abs=0.15)
 
 
 def test_a_list_without_counts_favours_the_relatives_of_the_corpuss_words():

@@ -8,13 +8,13 @@ import numpy as np
 import pytest
 from support import SAMPLE_DEV, SAMPLE_TRAIN
 
-from spacy_fstag.core.adagrad import SparseAdaGrad
 from spacy_fstag.core.maps import KeyIndex
 from spacy_fstag.factors.contexts import WordContexts
 from spacy_fstag.formats.corpus.files import read_corpus
+from spacy_fstag.learning.adagrad import AdaGrad
+from spacy_fstag.learning.crf import Crf
 from spacy_fstag.search.costs import Scales
 from spacy_fstag.training.config import TrainingConfig
-from spacy_fstag.training.network.crf import Crf
 from spacy_fstag.training.network.kernel import Network, TrainingLattices
 from spacy_fstag.training.network.learner import Weights
 from spacy_fstag.training.network.word_types import WordTypes
@@ -63,8 +63,8 @@ def step(arrays, dropout):
     lattices, subtags, _ = problem()
     weights = Weights.of(*arrays.values())
     scales, pairs = (
-        SparseAdaGrad(weights.scales, SPARSE_RATE),
-        SparseAdaGrad(weights.subtag_pairs, SPARSE_RATE),
+        AdaGrad(weights.scales, SPARSE_RATE),
+        AdaGrad(weights.subtag_pairs, SPARSE_RATE),
     )
     crf = Crf(subtags, scales, np.ones(5, np.float32), pairs)
     settings = SimpleNamespace(learn_rate=SQUARES**0.5, dropout=dropout)

@@ -5,13 +5,13 @@ from libc.math cimport expf, log
 from libc.stdint cimport uint32_t
 from libc.stdlib cimport free, malloc
 
-from ...core.adagrad cimport add_gradient
-from ...search.tables cimport ContextRows, cell_cost, cell_link
+from .adagrad cimport add_gradient
+from ..search.tables cimport ContextRows, cell_cost, cell_link
 
 import numpy as np
 
-from ...search.costs import TABLE_UNIT
-from ...search.lattice import MAX_SENTENCE_LENGTH
+from ..search.costs import TABLE_UNIT
+from ..search.lattice import MAX_SENTENCE_LENGTH
 
 SCALES = ("bigram", "left", "right", "trigram", "surround")
 
@@ -33,7 +33,7 @@ cdef inline float bounded(float cost) noexcept nogil:
 cdef class Crf:
     """Token `i` of a sentence is `positions[i + 2]`; the boundaries stand around them."""
 
-    def __cinit__(self, subtags, SparseAdaGrad scales, is_free, SparseAdaGrad pairs):
+    def __cinit__(self, subtags, AdaGrad scales, is_free, AdaGrad pairs):
         # `is_free` is 1 for each of the scales that is learned, and 0 for the others.
         cdef size_t size = MAX_SENTENCE_LENGTH + 3
         self.subtags, self.n_subtags = subtags, subtags.max() + 1
@@ -54,8 +54,6 @@ cdef class Crf:
         free(self.norms)
 
     cdef double learn(self, const Costs* c, int32_t length) noexcept nogil:
-        # Updates the weights on tags, and returns -log p(the right path). The caller has filled
-        # the positions of `length` tokens, at most MAX_SENTENCE_LENGTH, with tags and rows of `c`.
         cdef int32_t last = length + 2, t, i
         cdef double loss = 0
         cdef Position* edge
@@ -71,8 +69,6 @@ cdef class Crf:
             self._backward(t)
         self.scales.update()
         self.pair_weights.update()
-        for i in range(self.scales.values.shape[0]):
-            self.scales.values[i] = min(max(self.scales.values[i], 0), 4)
         return loss
 
     cdef double _forward(self, const Costs* c, int32_t t) noexcept nogil:
@@ -93,7 +89,7 @@ cdef class Crf:
         # With choices i, j, k at t - 2, t - 1, t, and potentials exp(-cost):
         #   forward[t](j, k) = potential(j, k) * sum over i of
         #                      forward[t - 1](i, j) * potential(i, j, k)
-        # divided by norms[t], their total. The result is this step's part of the loss.
+        # divided by norms[t], their total.
         for j in range(before.count):
             middle, previous = before.tags[j], c.contexts + before.rows[j]
             for k in range(own.count):

@@ -1,8 +1,8 @@
 cimport cython
 from libc.stdint cimport int32_t
 
-from ...core.adagrad cimport SparseAdaGrad
-from ...search.tables cimport Costs
+from .adagrad cimport AdaGrad
+from ..search.tables cimport Costs
 
 cdef enum:
     MAX_CHOICES = 6
@@ -41,9 +41,13 @@ cdef class Crf:
     cdef const int32_t[:, ::1] subtags
     cdef const int32_t[::1] subtag_counts
     cdef int32_t n_subtags
-    cdef SparseAdaGrad scales, pair_weights
+    cdef AdaGrad scales, pair_weights
     cdef const float[::1] is_free
 
+    # Updates the weights on tags, and returns -log p(the right path). The caller has filled the
+    # positions of `length` tokens, at most MAX_SENTENCE_LENGTH, with tags and rows of `c`.
     cdef double learn(self, const Costs* c, int32_t length) noexcept nogil
+    # Scores the choices at position `t`, and returns its part of the loss. Earlier ones come first.
     cdef double _forward(self, const Costs* c, int32_t t) noexcept nogil
+    # Adds up the gradients at position `t`, after the forward pass. Later ones come first.
     cdef void _backward(self, int32_t t) noexcept nogil

@@ -1,6 +1,0 @@
-import numpy as np
-
-def adagrad_step(squares: np.ndarray, gradient: np.ndarray, rate: float) -> np.ndarray: ...
-
-class SparseAdaGrad:
-    def __init__(self, values: np.ndarray, rate: float) -> None: ...
