@@ -9,10 +9,11 @@ from .adagrad import AdaGrad
 from .examples import Examples
 from .log_linear import LogLinear
 
-_RATE = 0.3
+_RATE = 0.5
+_NEGLIGIBLE = 1e-3  # of a gradient
 # Few examples are read more often, until there have been about so many steps.
 _STEPS = 200_000
-_MIN_EPOCHS, _MAX_EPOCHS = 5, 200
+_MIN_EPOCHS, _MAX_EPOCHS = 3, 200
 
 
 def fit_weights(
@@ -26,11 +27,18 @@ def fit_weights(
 
     Each weight starts at its `prior`, and pays half its `penalty` times its squared distance.
     """
-    weights, count = prior.astype(np.float32), len(examples.starts) - 1
+    if len(examples.starts) == 1:
+        return prior
+    # An example of great weight is shown in several parts, since long steps would make noise.
+    sizes = np.maximum.reduceat(examples.targets, examples.starts[:-1])
+    repeats = np.maximum(np.rint(sizes / sizes.mean()), 1).astype(np.int32)
+    targets = examples.targets / np.repeat(repeats, np.diff(examples.starts))
+    examples = examples._replace(targets=targets.astype(np.float32))
+    shown, weights = np.repeat(np.arange(len(repeats)), repeats), prior.astype(np.float32)
     optimizer, random = AdaGrad(weights, _RATE, low, high), np.random.RandomState(0)
-    trainer = LogLinear(optimizer, any_right=True)
-    for _ in range(min(max(_STEPS // max(count, 1), _MIN_EPOCHS), _MAX_EPOCHS)):
-        trainer.epoch(examples, random.permutation(count))
+    trainer = LogLinear(optimizer, any_right=True, negligible=_NEGLIGIBLE)
+    for _ in range(min(max(_STEPS // len(shown), _MIN_EPOCHS), _MAX_EPOCHS)):
+        trainer.epoch(examples, random.permutation(shown))
         optimizer.step(np.multiply(penalty, weights - prior))
     return optimizer.averaged().astype(float)
 
