@@ -6,31 +6,15 @@ combinations that the corpus lacks, and it weighs the readings of a word against
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from itertools import chain
 
 import numpy as np
 
-from ..core.maps import KeyIndex
-from ..core.rows import Rows, starts_of
+from ..core.rows import Rows
 from ..core.validation import Bundle, get_array, require
 from ..core.vector import WIDTHS
 from .keys import weighed_places
-from .mapping_kernel import MappingKernel, ReadingBatch
+from .mapping_kernel import MappingKernel
 from .reading import Reading
-
-# For each reading of a word, the keys of its features; the first is that of all its tags.
-Described = list[list[int]]
-
-
-def make_batch(words: Sequence[Described], features: KeyIndex, listed: KeyIndex) -> ReadingBatch:
-    readings = list(chain.from_iterable(words))
-    rows = features.positions(np.fromiter(chain.from_iterable(readings), np.uint32))
-    return ReadingBatch(
-        starts_of(list(map(len, words))),
-        starts_of(rows >= 0)[starts_of(list(map(len, readings)))],
-        rows[rows >= 0],
-        listed.positions(np.array([keys[0] for keys in readings], np.uint32)),
-    )
 
 
 @dataclass(frozen=True)
@@ -43,28 +27,20 @@ class TagMapping:
     listed_keys: np.ndarray  # of the readings that the user's table maps
     listed: Rows  # their tags
     strict: bool
-    _kernel: tuple[MappingKernel, KeyIndex, KeyIndex] = field(init=False, repr=False, compare=False)
+    kernel: MappingKernel = field(init=False, repr=False, compare=False)
 
     def __post_init__(self) -> None:
-        kernel = MappingKernel(
-            self.weights, self.biases.copy(), self.parts, self.listed, self.scale
-        )
-        indices = KeyIndex(self.keys), KeyIndex(self.listed_keys)
-        object.__setattr__(self, "_kernel", (kernel, *indices))
+        object.__setattr__(self, "kernel", MappingKernel(self))
 
     def __call__(self, word: str, readings: Sequence[Reading]) -> list[int]:
         """The likeliest tags, each as `tag << 16 | share`, with a share from 1 to 65535."""
-        if not readings:
-            return []
-        kernel, features, listed = self._kernel
-        return kernel.map_word(word, readings, features, listed, self.strict)
+        return self.kernel.map_word(word, readings) if readings else []
 
     def joint(self, word: str, readings: Sequence[Reading]) -> np.ndarray:
         """p(reading, tag | word), a row for each reading. Those that are not weighed get zeros."""
         result = np.zeros((len(readings), len(self.biases)), np.float32)
         if readings:
-            kernel, features, listed = self._kernel
-            result[weighed_places(readings)] = kernel.joint(word, readings, features, listed)
+            result[weighed_places(readings)] = self.kernel.joint(word, readings)
         return result
 
     def to_bundle(self) -> Bundle:

@@ -4,7 +4,7 @@ cimport cython
 from libc.math cimport expf
 from libc.stdint cimport int8_t, int32_t, uint32_t
 from libc.stdlib cimport free, malloc
-from libc.string cimport memset
+from libc.string cimport memcpy, memset
 
 from ..core.maps cimport KeyIndex, find, find_all
 from ..core.vector cimport MAX_WIDTH, add_scaled, sum_rows
@@ -19,40 +19,23 @@ cpdef enum:
     MAX_TAGS = 32  # of a word
 
 # A reading this many nats behind the best has no share of a word, nor such a tag of a reading.
-cdef float FAR = 12
+cdef float MAX_DEFICIT = 12
 cdef float MAX_SCORE = 40  # of a part of a tag, so that a product stays finite
 # In strict mode, a reading stands for the tags that have this share of it.
-cdef float LICENSED = 0.02
-cdef float LEAST_SHARE = 0.0002
+cdef float MIN_STRICT_SHARE = 0.02
+cdef float MIN_SHARE = 0.0002
 # A tag that is less likely than this is taken for an error, and changes the weights little.
 cdef float NOISE = 0.002
 cdef float TAG_RATE = 0.5, READING_RATE = 0.25
 cdef float NEGLIGIBLE = 1e-5  # of a gradient
 
 
-@cython.final
-cdef class ReadingBatch:
-    """Words, cut into readings. A reading has rows of weights, and may have listed tags."""
-
-    cdef const int32_t[::1] word_starts, reading_starts, rows, listed
-
-    def __init__(self, word_starts, reading_starts, rows, listed):
-        self.word_starts, self.reading_starts = word_starts, reading_starts
-        self.rows, self.listed = rows, listed
-
-
 cdef struct ReadingRows:
-    # A word's readings, as in ReadingBatch.
+    # A word's readings. Each has rows of weights, and the row of its listed tags or -1.
     int32_t count
-    const int32_t* starts
-    const int32_t* rows
-    const int32_t* listed
-
-
-cdef inline ReadingRows rows_of(ReadingBatch batch, int32_t word) noexcept nogil:
-    cdef int32_t first = batch.word_starts[word]
-    cdef int32_t count = min(batch.word_starts[word + 1] - first, MAX_WEIGHED)
-    return ReadingRows(count, &batch.reading_starts[first], &batch.rows[0], &batch.listed[first])
+    int32_t starts[MAX_WEIGHED + 1]
+    int32_t listed[MAX_WEIGHED]
+    int32_t rows[MAX_WEIGHED * MAX_KEYS]
 
 
 @cython.final
@@ -66,21 +49,24 @@ cdef class MappingKernel:
     cdef float[:, ::1] weights
     cdef const int8_t[:, ::1] bytes
     cdef float scale
-    cdef float[::1] biases
-    cdef const int32_t[::1] part_starts, parts, listed_starts, listed_tags
+    cdef const int32_t[::1] listed_starts, listed_tags
     cdef const int32_t[:, ::1] nodes, tag_nodes  # see `build_tree`
     cdef double[::1] bias_factors
     cdef int32_t n_tags, n_parts, width
+    cdef KeyIndex features, listed
+    cdef object parts
+    cdef bint strict
 
-    def __init__(self, weights, biases, parts, listed, float scale=0):
+    def __init__(self, mapping):
+        weights, biases, parts = mapping.weights, mapping.biases, mapping.parts
         if weights.dtype == np.int8:
-            self.weights, self.bytes, self.scale = None, weights, scale
+            self.weights, self.bytes, self.scale = None, weights, mapping.scale
         else:
             self.weights = weights
-        self.biases, self.n_tags, self.width = biases, len(biases), weights.shape[1]
-        self.part_starts, self.parts = parts.starts, parts.tags
-        self.listed_starts, self.listed_tags = listed.starts, listed.tags
-        self.n_parts = parts.tags.max(initial=-1) + 1
+        self.n_tags, self.width, self.strict = len(biases), weights.shape[1], mapping.strict
+        self.features, self.listed = KeyIndex(mapping.keys), KeyIndex(mapping.listed_keys)
+        self.listed_starts, self.listed_tags = mapping.listed.starts, mapping.listed.tags
+        self.parts, self.n_parts = parts, parts.tags.max(initial=-1) + 1
         self.nodes, self.tag_nodes = build_tree(parts, self.n_parts)
         self.bias_factors = np.exp(np.clip(biases, -MAX_SCORE, MAX_SCORE), dtype=np.float64)
 
@@ -89,7 +75,22 @@ cdef class MappingKernel:
         cdef size_t n_floats = <size_t>count * self.n_tags
         return self.n_parts + 1 + self.nodes.shape[0] + self.n_tags + (n_floats + 1) // 2
 
-    cdef float* score(self, ReadingRows word, float* priors, double* scratch) noexcept nogil:
+    cdef int find_rows(self, str text, readings, ReadingRows* word) except -1:
+        # Keys without a row are left out.
+        cdef WordKeys described
+        cdef int32_t i, start
+        describe_word(text, readings, &described)
+        word.count, word.starts[0] = described.count, 0
+        for i in range(word.count):
+            start = described.starts[i]
+            word.listed[i] = find(self.listed, described.keys[start])
+            word.starts[i + 1] = word.starts[i] + find_all(
+                self.features, described.keys + start, described.starts[i + 1] - start,
+                word.rows + word.starts[i],
+            )
+        return 0
+
+    cdef float* score(self, const ReadingRows* word, float* priors, double* scratch) noexcept nogil:
         # Fills p(reading), and returns a row of p(tag | reading) for each.
         cdef float* shares = <float*>(scratch + self.scratch_size(0))
         cdef int32_t i
@@ -99,7 +100,7 @@ cdef class MappingKernel:
         return shares
 
     cdef float score_reading(
-        self, ReadingRows word, int32_t reading, float* shares, double* products
+        self, const ReadingRows* word, int32_t reading, float* shares, double* products
     ) noexcept nogil:
         # A tag's odds are the product of its parts', which saves an exponential for each tag.
         cdef float sums[MAX_WIDTH]
@@ -137,37 +138,23 @@ cdef class MappingKernel:
         normalize(odds, 1 / total, shares, self.n_tags)
         return sums[self.width - 1]
 
-    def predict(self, ReadingBatch batch, int32_t word, bint strict):
-        """A word's likeliest tags, each as `tag << 16 | share`, with a share from 1 to 65535."""
-        return self.best_tags(rows_of(batch, word), strict)
-
-    def map_word(self, str word, readings, KeyIndex features, KeyIndex listed, bint strict):
-        """The same from a word's readings, and the rows of the keys. Needs weights of bytes."""
-        cdef WordKeys described
-        cdef int32_t rows[MAX_WEIGHED * MAX_KEYS]
-        cdef int32_t listed_rows[MAX_WEIGHED]
-        return self.best_tags(
-            find_rows(word, readings, features, listed, &described, rows, listed_rows), strict
-        )
-
-    def joint(self, str word, readings, KeyIndex features, KeyIndex listed):
+    def joint(self, str word, readings):
         """p(reading, tag | word), with a row for each reading that is weighed."""
-        cdef WordKeys described
-        cdef int32_t rows[MAX_WEIGHED * MAX_KEYS]
-        cdef int32_t listed_rows[MAX_WEIGHED]
-        cdef ReadingRows found = find_rows(
-            word, readings, features, listed, &described, rows, listed_rows
-        )
+        cdef ReadingRows found
+        self.find_rows(word, readings, &found)
         cdef double[::1] scratch = np.zeros(self.scratch_size(found.count))
         cdef float priors[MAX_WEIGHED]
-        cdef float* shares = self.score(found, priors, &scratch[0])
+        cdef float* shares = self.score(&found, priors, &scratch[0])
         cdef float[:, ::1] table = np.zeros((found.count, self.n_tags), np.float32)
         cdef int32_t i
         for i in range(found.count):
             add_scaled(&table[i, 0], shares + i * self.n_tags, priors[i], self.n_tags)
         return np.asarray(table)
 
-    cdef list best_tags(self, ReadingRows word, bint strict):
+    def map_word(self, str text, readings):
+        """A word's likeliest tags, each as `tag << 16 | share`, with a share from 1 to 65535."""
+        cdef ReadingRows word
+        self.find_rows(text, readings, &word)
         cdef float priors[MAX_WEIGHED]
         cdef float best[MAX_TAGS + 1]
         cdef int32_t tags[MAX_TAGS + 1]
@@ -175,12 +162,12 @@ cdef class MappingKernel:
         cdef double* scratch = <double*>malloc(self.scratch_size(word.count + 2) * sizeof(double))
         if scratch == NULL:
             raise MemoryError
-        cdef float* shares = self.score(word, priors, scratch)
+        cdef float* shares = self.score(&word, priors, scratch)
         cdef float* mixed = shares + word.count * n_tags
         # A tag is given if its share of the word reaches its threshold.
         cdef float* thresholds = mixed + n_tags
-        cdef float threshold = 2 if strict else LEAST_SHARE
-        cdef float worst = -1 if strict else LEAST_SHARE / 2  # a share must beat it
+        cdef float threshold = 2 if self.strict else MIN_SHARE
+        cdef float worst = -1 if self.strict else MIN_SHARE / 2  # a share must beat it
         for tag in range(n_tags):
             mixed[tag], thresholds[tag] = 0, threshold
         for i in range(word.count):
@@ -191,9 +178,9 @@ cdef class MappingKernel:
                     self.listed_starts[word.listed[i]], self.listed_starts[word.listed[i] + 1]
                 ):
                     thresholds[self.listed_tags[item]] = 0
-            elif strict:
+            elif self.strict:
                 for tag in range(n_tags):
-                    if shares[i * n_tags + tag] >= LICENSED:
+                    if shares[i * n_tags + tag] >= MIN_STRICT_SHARE:
                         thresholds[tag] = 0
         for tag in range(n_tags):
             if mixed[tag] > worst and mixed[tag] >= thresholds[tag]:
@@ -210,16 +197,23 @@ cdef class MappingKernel:
             for i in range(count)
         ]
 
-    def learn(self, ReadingBatch batch, const int32_t[::1] order, targets, parts):
-        """One step for each word of `order`; `targets` has rows of weighted tags.
+    def encode(self, str text, readings):
+        """A word as `learn` takes it: its ReadingRows, without the unused end."""
+        cdef ReadingRows word
+        self.find_rows(text, readings, &word)
+        return (<char*>&word)[: <char*>&word.rows[word.starts[word.count]] - <char*>&word]
+
+    def learn(self, list words, const int32_t[::1] order, targets):
+        """One step towards a row of `targets` for each word of `order`. Returns the tags' biases.
 
         Nobody says which reading is right. So each tag's weight is shared among the readings, by
         how well they explain it, and both the readings and their tags learn from those shares.
         """
         weights, of_readings = np.asarray(self.weights), np.zeros(len(self.weights), np.float32)
+        cdef float[::1] biases = np.zeros(self.n_tags, np.float32)
         cdef LogLinear reading_model = LogLinear(AdaGrad(of_readings, READING_RATE))
         cdef LogLinear tag_model = LogLinear(
-            AdaGrad(np.asarray(self.biases), TAG_RATE), False, NEGLIGIBLE, weights, parts, TAG_RATE
+            AdaGrad(biases.base, TAG_RATE), False, NEGLIGIBLE, weights, self.parts, TAG_RATE
         )
         cdef const int32_t[::1] starts = targets.starts, tags = targets.tags
         cdef const float[::1] values = targets.values, reading_weights = of_readings
@@ -227,7 +221,7 @@ cdef class MappingKernel:
         cdef float[::1] wanted = np.zeros(self.n_tags, np.float32)
         cdef unsigned char[::1] room = bytearray(self.n_tags * sizeof(Option))
         cdef Option* options = <Option*>&room[0]
-        cdef Option readings[MAX_WEIGHED]
+        cdef Option choices[MAX_WEIGHED]
         cdef float priors[MAX_WEIGHED]
         cdef float* shares
         cdef float share, explained
@@ -235,50 +229,32 @@ cdef class MappingKernel:
         cdef int32_t count, i, j, tag
         cdef Py_ssize_t step
         for step in range(order.shape[0]):
-            word = rows_of(batch, order[step])
-            shares = self.score(word, priors, &scratch[0])
+            memcpy(&word, <const char*>words[order[step]], len(words[order[step]]))
+            shares = self.score(&word, priors, &scratch[0])
             for j in range(starts[order[step]], starts[order[step] + 1]):
                 explained = NOISE
                 for i in range(word.count):
                     explained += priors[i] * shares[i * self.n_tags + tags[j]]
                 wanted[tags[j]] = values[j] / explained
             for i in range(word.count):
-                readings[i] = Option(
-                    0, 0, word.starts[i + 1] - word.starts[i],
-                    <int32_t*>word.rows + word.starts[i], NULL, 0, priors[i],
-                )
+                count = word.starts[i + 1] - word.starts[i]
+                choices[i] = Option(0, 0, count, &word.rows[word.starts[i]], NULL, 0, priors[i])
                 count = 0
                 for tag in range(self.n_tags):
                     if share := shares[i * self.n_tags + tag]:
                         explained = priors[i] * share * wanted[tag]
                         options[count] = Option(0, explained, 0, NULL, NULL, tag, share)
-                        readings[i].target += explained
+                        choices[i].target += explained
                         count += 1
-                tag_model.descend(options, count, readings[i].features, readings[i].count)
+                tag_model.descend(options, count, choices[i].features, choices[i].count)
                 for j in range(count):
-                    self.bias_factors[options[j].label] = expf(self.biases[options[j].label])
-            reading_model.descend(readings, word.count, NULL, 0)
-            for j in range(word.starts[0], word.starts[word.count]):
+                    self.bias_factors[options[j].label] = expf(biases[options[j].label])
+            reading_model.descend(choices, word.count, NULL, 0)
+            for j in range(word.starts[word.count]):
                 self.weights[word.rows[j], self.width - 1] = reading_weights[word.rows[j]]
             for j in range(starts[order[step]], starts[order[step] + 1]):
                 wanted[tags[j]] = 0
-
-
-cdef ReadingRows find_rows(
-    str word, readings, KeyIndex features, KeyIndex listed, WordKeys* described, int32_t* rows,
-    int32_t* listed_rows,
-) except *:
-    # Keys without a row are left out, and `described.starts` then cuts `rows`.
-    cdef int32_t i, start = 0, size
-    describe_word(word, readings, described)
-    for i in range(described.count):
-        size = described.starts[i + 1] - start
-        listed_rows[i] = find(listed, described.keys[start])
-        described.starts[i + 1] = described.starts[i] + find_all(
-            features, described.keys + start, size, rows + described.starts[i]
-        )
-        start += size
-    return ReadingRows(described.count, &described.starts[0], rows, listed_rows)
+        return biases.base
 
 
 cdef tuple build_tree(parts, int32_t n_parts):
@@ -306,7 +282,7 @@ cdef tuple build_tree(parts, int32_t n_parts):
 cdef inline void normalize(
     const double* odds, double scale, float* shares, Py_ssize_t count
 ) noexcept nogil:
-    cdef float least = expf(-FAR), share
+    cdef float least = expf(-MAX_DEFICIT), share
     cdef Py_ssize_t i
     for i in range(count):
         # The small addend keeps the float from being subnormal, which is slow.
@@ -320,7 +296,7 @@ cdef inline void softmax(float* scores, int32_t count) noexcept nogil:
     for i in range(count):
         top = max(top, scores[i])
     for i in range(count):
-        scores[i] = expf(scores[i] - top) if scores[i] >= top - FAR else 0
+        scores[i] = expf(scores[i] - top) if scores[i] >= top - MAX_DEFICIT else 0
         total += scores[i]
     for i in range(count):
         scores[i] /= total

@@ -32,8 +32,8 @@ include "casing.pxi"
 include "marks.pxi"
 
 # Outside evidence is asked about so many candidates, within so many nats of the best.
-cdef int MAX_DOUBTED = 4
-cdef float DOUBT = 8
+cdef int MAX_CHECKED = 4
+cdef float CHECK_MARGIN = 8
 cdef list NO_OFFERS = []
 
 cdef Py_ssize_t MAX_CACHED = 250_000
@@ -227,8 +227,8 @@ cdef class LemmaKernel:
         cdef uint64_t key
         cdef int i, j, best, kept = 0
         cdef bint is_same
-        cdef float floor = options[best_of(&found.options)].score - DOUBT
-        while kept < min(MAX_DOUBTED, found.options.count):
+        cdef float floor = options[best_of(&found.options)].score - CHECK_MARGIN
+        while kept < min(MAX_CHECKED, found.options.count):
             best = kept
             for j in range(kept, found.options.count):
                 best = j if options[j].score > options[best].score else best

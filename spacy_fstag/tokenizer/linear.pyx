@@ -64,7 +64,7 @@ cdef class HashedWeights:
 
 def start_learning(size, rate):
     """Weights at 0 for about `size` features, and the optimizer that changes them."""
-    weights = HashedWeights(min(max(int(size).bit_length(), MIN_BITS), MAX_BITS))
+    cdef HashedWeights weights = HashedWeights(min(max(int(size).bit_length(), MIN_BITS), MAX_BITS))
     return weights, AdaGrad(np.asarray(weights.values), rate)
 
 

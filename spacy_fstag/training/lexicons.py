@@ -56,11 +56,11 @@ class LexiconBuilder:
         owners, forms = vocabulary.owners, vocabulary.caseless_forms
         is_small = vocabulary.cases[owners] == LetterCase.SMALL_LETTERS
         # Most words were seen in small letters alone, and that entry serves.
-        is_spare = vocabulary.is_caseless & is_small & (seen > 0) & (seen == seen[owners])
-        entries = np.where(is_spare, owners, np.cumsum(~is_spare) - 1)[forms].astype(np.int32)
+        is_copy = vocabulary.is_caseless & is_small & (seen > 0) & (seen == seen[owners])
+        entries = np.where(is_copy, owners, np.cumsum(~is_copy) - 1)[forms].astype(np.int32)
         counts, is_small = seen[forms].astype(np.int32), is_small[forms].astype(np.uint8)
         caseless = CaselessEntries(entries, counts, is_small, vocabulary.expects_capitals)
-        return np.flatnonzero(~is_spare), caseless
+        return np.flatnonzero(~is_copy), caseless
 
     def _context_rows(self, counts: Rows, counted: Rows) -> np.ndarray:
         """For each item of `counted`: 1 + the commonest of the items of `counts` that it sums."""

@@ -10,10 +10,9 @@ from itertools import chain
 import numpy as np
 
 from ..analysers.keys import describe, reading_features, reading_key, tag_key
-from ..analysers.mapping import Described, TagMapping, make_batch
-from ..analysers.mapping_kernel import MappingKernel
+from ..analysers.mapping import TagMapping
 from ..analysers.notation import split_tags
-from ..core.maps import KeyIndex
+from ..analysers.reading import Reading
 from ..core.rows import Rows
 from ..core.vector import WIDTHS, padded_width, quantize_to_bytes
 from ..errors import FstagError
@@ -52,33 +51,34 @@ def learn_mapping(
 ) -> tuple[TagMapping, Vocabulary]:
     """The mapping, and the vocabulary with the analyser's evidence added."""
     assert config.analyser is not None
-    described, features = [], []
-    for word, (_, others) in zip(vocabulary.words, vocabulary.evidence, strict=True):
-        readings = config.analyser(word)
-        described.append(describe(word, readings))
-        features.append([*others, *reading_features(readings)])
+    words, readings = vocabulary.words, list(map(config.analyser, vocabulary.words))
+    features = [
+        [*others, *reading_features(own)]
+        for (_, others), own in zip(vocabulary.evidence, readings, strict=True)
+    ]
     counts = vocabulary.word_counts(vocabulary.tokens)
     own_names = {*listed, *(reading_key(split_tags(label)) for label in tagset.labels)}
     parts = {part for tag in range(len(tagset)) for part in tagset.parts(tag)}
     report_coverage(
         config.analyser,
-        vocabulary.words,
-        np.bincount(vocabulary.tokens.words, minlength=len(described)),
-        np.array(list(map(bool, described))),
+        words,
+        np.bincount(vocabulary.tokens.words, minlength=len(words)),
+        np.array(list(map(bool, readings))),
         lambda found: reading_key(found.tags) in own_names or not parts.isdisjoint(found.tags[:1]),
     )
-    if listed and not any(keys[0] in listed for word in described for keys in word):
+    if listed and not any(reading_key(each.tags) in listed for each in chain(*readings)):
         warnings.warn(
             "no row of the tag mapping fits a reading of any training word; its first column "
             "must hold all of a reading's tags, as `spacy fstag analyse` prints them",
             stacklevel=1,
         )
-    mapping, tags = _train(described, counts, tagset, listed, config.strict, config.seed)
+    mapping, tags = _train(words, readings, counts, tagset, listed, config.strict, config.seed)
     return mapping, replace(vocabulary, evidence=list(zip(tags, features, strict=True)))
 
 
 def _train(
-    words: Sequence[Described],
+    words: list[str],
+    readings: list[Sequence[Reading]],
     counts: Rows,
     tagset: TagSet,
     listed: Mapping[int, Sequence[int]],
@@ -93,37 +93,32 @@ def _train(
     named = {tag_key(part): [column] for part, column in columns.items()}
     for tag, label in enumerate(tagset.labels):
         named[reading_key(split_tags(label))] = list(parts.row(tag))
-    seen = Counter(chain.from_iterable(set(chain.from_iterable(word)) for word in words))
+    seen = Counter(key for own in map(describe, words, readings) for key in set(chain(*own)))
     common = (key for key, count in seen.items() if count >= _MIN_FEATURE_COUNT)
     keys = np.array(sorted({*common, *named}), np.uint32)
     start = np.zeros((len(keys), padded_width(len(columns))), np.float32)
     for key, places in named.items():
         start[np.searchsorted(keys, key), places] = _SAME_NAME
-    listed_keys, listed_rows = (
-        np.array(list(listed), np.uint32),
-        Rows.of_lists(list(listed.values())),
-    )
-    batch = make_batch(words, KeyIndex(keys), KeyIndex(listed_keys))
-    targets = counts.normalized()
-    training_words = np.flatnonzero((counts.lengths > 0) & np.array(list(map(bool, words))))
+    table = np.array(list(listed), np.uint32), Rows.of_lists(list(listed.values()))
+    untrained = TagMapping(keys, start, 0, np.zeros(len(tagset), np.float32), parts, *table, strict)
+    encoded, targets = list(map(untrained.kernel.encode, words, readings)), counts.normalized()
+    training_words = np.flatnonzero((counts.lengths > 0) & np.array(list(map(bool, readings))))
     random = np.random.RandomState(seed)
 
-    def learn(chosen: np.ndarray) -> tuple[MappingKernel, np.ndarray, np.ndarray]:
-        weights, biases = start.copy(), np.zeros(len(tagset), np.float32)
-        kernel = MappingKernel(weights, biases, parts, listed_rows)
+    def learn(chosen: np.ndarray) -> TagMapping:
         epochs = min(max(_EPOCHS, _STEPS[0] // max(len(chosen), 1)), 10)
         order = np.concatenate([random.permutation(chosen) for _ in range(epochs)])
-        kernel.learn(batch, order[: max(_STEPS[1], len(chosen))].astype(np.int32), targets, parts)
-        return kernel, weights, biases
+        order = order[: max(_STEPS[1], len(chosen))].astype(np.int32)
+        draft = replace(untrained, weights=start.copy())
+        biases = draft.kernel.learn(encoded, order, targets)
+        weights, scale = quantize_to_bytes(draft.weights)
+        return replace(draft, weights=weights, scale=scale, biases=biases)
 
     held_out: list[list[int]] = [[] for _ in words]
     for fold in range(_FOLDS):
-        kernel = learn(training_words[training_words % _FOLDS != fold])[0]
-        for word in range(fold, len(words), _FOLDS):
-            held_out[word] = kernel.predict(batch, word, strict)
-    _, weights, biases = learn(training_words)
-    stored = quantize_to_bytes(weights)
-    return TagMapping(keys, *stored, biases, parts, listed_keys, listed_rows, strict), held_out
+        mapping = learn(training_words[training_words % _FOLDS != fold])
+        held_out[fold::_FOLDS] = map(mapping, words[fold::_FOLDS], readings[fold::_FOLDS])
+    return learn(training_words), held_out
 
 
 def _columns(tagset: TagSet, counts: np.ndarray) -> dict[str, int]:

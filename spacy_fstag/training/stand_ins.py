@@ -1,6 +1,7 @@
 """Choosing the corpus's typical word of each kind of punctuation and symbol."""
 
 from collections import Counter, defaultdict
+from statistics import mode
 
 import numpy as np
 
@@ -44,7 +45,8 @@ def choose_stand_ins(counts: Counts, tags: np.ndarray) -> StandIns:
     symbols = [word for word in ranked if usual[word][1] == "SYM"] or [
         word for word in ranked if usual[word][1] in ("", "PUNCT")
     ]
-    for tag, _ in Counter(usual[word][0] for word in symbols).most_common(1):
+    if symbols:
+        tag = mode(usual[word][0] for word in symbols)
         by_kind[SYMBOL] = next(word for word in symbols if usual[word][0] == tag)
     rare = Counter(c for word in ranked if uses[word].total() <= _RARE_COUNT for c in set(word))
     return StandIns(by_kind, "".join(sorted(c for c, n in rare.items() if n >= _MIN_RARE_WORDS)))

@@ -15,6 +15,7 @@ import numpy as np
 from ...analysers.mapping import TagMapping
 from ...analysers.reading import Analyser
 from ...learning.adagrad import AdaGrad
+from ...learning.folds import cut_folds
 from ...lemmatizer.lemmatizer import Lemmatizer
 from ...search.automaton import Automaton
 from ...search.costs import UNIT
@@ -71,15 +72,14 @@ class CostExample(NamedTuple):
 def batches(held_out: GoldLattice) -> list[GoldLattice]:
     tagger, words, lattice, gold = held_out
     starts = lattice.sentence_starts
-    firsts = np.searchsorted(starts, np.arange(0, starts[-1], _BATCH_TOKENS))
-    cuts = np.unique([*firsts, len(starts) - 1])
     parts = []
-    for first, end in zip(cuts[:-1], cuts[1:], strict=True):
-        low, high = starts[first], starts[end]
+    for run in cut_folds(starts, starts[-1] // _BATCH_TOKENS + 1):
+        own = starts[run.start : run.stop + 1]
+        low, high = own[0], own[-1]
         token_starts = lattice.token_starts[low : high + 1]
         span = slice(token_starts[0], token_starts[-1])
         arrays = lattice.tags[span], lattice.costs[span], lattice.rows[span]
-        part = Lattice(starts[first : end + 1] - low, token_starts - token_starts[0], *arrays)
+        part = Lattice(own - low, token_starts - token_starts[0], *arrays)
         parts.append(GoldLattice(tagger, words[low:high], part, gold[low:high]))
     return parts
 
@@ -131,7 +131,5 @@ def _gain(example: CostExample, costs: np.ndarray) -> np.ndarray:
         replace(lattice, costs=lattice.costs + nudge * each) for each in (~is_right, is_right)
     )
     breaches = (example.breaches(example.best_path(each, costs)) for each in nudged)
-    on_better_path, on_worse_path = (
-        np.bincount(each[:, 1], minlength=len(costs)) for each in breaches
-    )
-    return (on_worse_path - on_better_path) / (2 * _NUDGE)
+    on_better, on_worse = (np.bincount(each[:, 1], minlength=len(costs)) for each in breaches)
+    return (on_worse - on_better) / (2 * _NUDGE)

@@ -46,7 +46,7 @@ _LIST_SHARE = 0.5  # of the probability, if the word list has frequencies
 _MAX_COST = 200.0
 _WEIGHED_WORDS = 500
 # A list or an analyser with this share of the corpus's words casts doubt on those that it lacks.
-_AUTHORITY_COVERAGE = 0.8
+_BROAD_COVERAGE = 0.8
 # Such a word is a typo if it is marked as one once in this many times.
 _TYPO_RATIO = 10
 _MIN_MODELLED_LIST = 1000
@@ -204,18 +204,18 @@ def count_words(
     covered = sum(
         n for word, n in right.items() if word in listed or sources.analyser_accepts(word)
     )
-    has_authority = covered >= _AUTHORITY_COVERAGE * right.total()
-    least = min_count or (2 if has_authority else 1)
-    if is_draft and has_authority:
-        least = max(least, _DRAFT_COUNT)
-    ratio = _TYPO_RATIO if has_authority else 1
+    has_broad_list = covered >= _BROAD_COVERAGE * right.total()
+    needed = min_count or (2 if has_broad_list else 1)
+    if is_draft and has_broad_list:
+        needed = max(needed, _DRAFT_COUNT)
+    ratio = _TYPO_RATIO if has_broad_list else 1
 
     def is_correct(word: str) -> bool:
-        if word in listed or word in corrections or contractions[word] >= least:
+        if word in listed or word in corrections or contractions[word] >= needed:
             return True
         if not is_word(word) or sources.analyser_withholds(word):
             return False
-        is_attested = right[word] >= least and right[word] > ratio * wrong[word]
+        is_attested = right[word] >= needed and right[word] > ratio * wrong[word]
         is_attested &= word not in slips or right[word] > _MAX_SLIPS
         return is_attested or sources.analyser_accepts(word)
 
@@ -257,7 +257,7 @@ def count_words(
     tokens, sequences = (len(a) + len(b) for a, b in zip(corpus, sources.text, strict=True))
     ends = sequences / (tokens + sequences)
     unigrams = np.append(np.exp(-costs) * (1 - ends), ends)
-    return dictionary, estimate(streams, WORD_ORDER, unigrams, relative=True), has_authority
+    return dictionary, estimate(streams, WORD_ORDER, unigrams, relative=True), has_broad_list
 
 
 def _count_ngrams(

@@ -134,12 +134,12 @@ def _typo_examples(
     """The misspellings whose first suggestion is right."""
     for _, run in groupby(typos, lambda typo: id(typo.errors)):
         group = list(run)
-        unaware = replace(model, errors=group[0].errors)
+        jackknifed = replace(model, errors=group[0].errors)
         typed = {typo.typed_passage(): typo for typo in group}
-        for marked in Speller(unaware, Options()).marked_words(list(typed)):
+        for marked in Speller(jackknifed, Options()).marked_words(list(typed)):
             passage, place, _, _, weight = typed[marked.passage]
             if marked.place == place and fold(marked.correction.form) == fold(passage.words[place]):
-                yield _example(unaware, affixes, marked, weight)
+                yield _example(jackknifed, affixes, marked, weight)
 
 
 def _right_examples(

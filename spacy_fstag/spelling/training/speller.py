@@ -86,7 +86,7 @@ def train_speller(
 
     def build(part: Sequence[Sentence], **settings: Any) -> tuple[SpellerModel, Counter[str], bool]:
         counted = count_words(part, sources, listed, config.min_count, **settings)
-        dictionary, word_model, has_authority = counted
+        dictionary, word_model, has_broad_list = counted
         tries = dictionary.tries
         letters = Counter("".join(compress(tries.words, tries.suggestable)))
         errors = error_model(_pairs(sentences), dictionary, letters)
@@ -94,7 +94,7 @@ def train_speller(
         tunings = {ranking: Tuning.initial(ranking) for ranking in RANKINGS}
         rewriting = initial_rewriting(dictionary)
         model = SpellerModel(dictionary, errors, word_model, tagger, tunings, rewriting)
-        return model, letters, has_authority
+        return model, letters, has_broad_list
 
     if len(sentences) < _MIN_SENTENCES:
         return build(sentences)[0]
@@ -102,7 +102,7 @@ def train_speller(
     held = {*runs, *with_typos}
     try:
         counted = [sentence for number, sentence in enumerate(sentences) if number not in held]
-        draft, letters, has_authority = build(counted, is_draft=True)
+        draft, letters, has_broad_list = build(counted, is_draft=True)
     except FstagError:
         # The corpus's only words may have been held out.
         return build(sentences)[0]
@@ -118,11 +118,11 @@ def train_speller(
         )
     draft = replace(draft, tunings=tune(draft, examples, clean, config.false_alarms))
     # Beside a broad list, the draft lacks rare words even of the sentences that it has counted.
-    unlearned = [s for number, s in enumerate(sentences) if has_authority or number in held]
+    unlearned = [s for number, s in enumerate(sentences) if has_broad_list or number in held]
     passages = [_passage(sentence) for sentence in unlearned if all(sentence.typos.values())]
     Random(config.seed).shuffle(passages)
     draft = replace(draft, rewriting=train_rewriting(draft, examples, passages))
-    slips = find_slips(draft, passages) if has_authority and config.min_count is None else ()
+    slips = find_slips(draft, passages) if has_broad_list and config.min_count is None else ()
     model = build(sentences, slips=slips)[0]
     return replace(model, tunings=draft.tunings, rewriting=draft.rewriting)
 

@@ -84,9 +84,10 @@ def _tokens(
 def with_attached_punctuation(tokens: list[CorpusToken]) -> list[CorpusToken]:
     """For a corpus that spaces all its punctuation out: every other stop, as people write it."""
     return [
-        token._replace(flags=0) if place % 2 and token.text in ".,;:!?)" and not starts else token
+        token._replace(flags=0)
+        if place % 2 and token.text in ".,;:!?)" and not token.flags & STARTS_SENTENCE
+        else token
         for place, token in enumerate(tokens)
-        for starts in [token.flags & STARTS_SENTENCE]
     ]
 
 

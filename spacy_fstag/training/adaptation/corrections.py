@@ -30,7 +30,7 @@ def resolve_corrections(tagger: Tagger, counts: Counts) -> CorrectedTags:
     if "morph" in names:
         is_annotated = has_values("morph", counts.columns["morph"].strings)
         place = names.index("morph")
-        labels = [_unless_unfilled(label, place, known, is_annotated) for label in labels]
+        labels = [_resolve_blank(label, place, known, is_annotated) for label in labels]
     agreeing = [_agreeing(label, known) for label in labels]
     words, decoder = counts.words.values(), tagger.decoder
     decoder.read_words(words, sentence_marks(counts.sentence_starts))
@@ -49,7 +49,7 @@ def resolve_corrections(tagger: Tagger, counts: Counts) -> CorrectedTags:
     return CorrectedTags(tags.astype(np.int32), likeliest, new_labels)
 
 
-def _unless_unfilled(label: Label, morph: int, known: Sequence[Label], is_annotated: bool) -> Label:
+def _resolve_blank(label: Label, morph: int, known: Sequence[Label], is_annotated: bool) -> Label:
     """CoNLL-U writes "_" both for no features and for features that nobody filled in."""
     without = (*label[:morph], "", *label[morph + 1 :])
     if label[morph] != "_" or (is_annotated and _agreeing(label, known)):
@@ -59,8 +59,9 @@ def _unless_unfilled(label: Label, morph: int, known: Sequence[Label], is_annota
 
 def _agreeing(label: Label, known: Sequence[Label]) -> list[int]:
     filled = [(place, value) for place, value in enumerate(label) if value]
-    tags = range(len(known)) if filled else ()
-    return [tag for tag in tags if all(known[tag][place] == value for place, value in filled)]
+    if not filled:
+        return []
+    return [tag for tag, own in enumerate(known) if all(own[i] == value for i, value in filled)]
 
 
 def _nearest(label: Label, known: Sequence[Label], votes: Counter[int]) -> int:

@@ -31,7 +31,7 @@ def refuse_much_worse(old: Tagger, new: Tagger) -> None:
 
 def losses(old: Tagger, new: Tagger) -> dict[str, tuple[float, str]]:
     """By column: the share of words that are right only before, and the commonest such change."""
-    numbers, tags, starts = _drawn(old.model)
+    numbers, tags, starts = _sample_sentences(old.model)
     if not len(tags):
         return {}
     words = [old.model.lexicon.words[number] for number in numbers.tolist()]
@@ -47,13 +47,14 @@ def losses(old: Tagger, new: Tagger) -> dict[str, tuple[float, str]]:
     for name, (wanted, was, now) in columns.items():
         lost = np.bincount(numbers, (was == wanted).astype(float) - (now == wanted)) / len(words)
         changed = np.flatnonzero((numbers == lost.argmax()) & (was == wanted) & (now != wanted))
-        for place in changed[:1].tolist():
+        if len(changed):
+            place = changed[0]
             example = f"{words[place]!r} from {was[place]!r} to {now[place]!r}"
             found[name] = float(np.minimum(lost, _MAX_LOSS_OF_A_WORD).sum()), example
     return found
 
 
-def _drawn(model: Model) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+def _sample_sentences(model: Model) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Words' numbers, their tags and the sentences' starts, by the bigrams and the lexicon."""
     random, lexicon, ngrams = np.random.default_rng(0), model.lexicon, model.counted.ngrams
     boundary = len(ngrams.prior) - 1

@@ -18,7 +18,7 @@ from ..network.word_types import WordTypes
 # was this unlikely: they follow another convention.
 _MIN_OVERRULING, _UNLIKELY = 2, 0.005
 # The sightings that guesses and overruled tags count as: one correction settles an unknown word.
-_LEAST_WEIGHT = 0.02
+_MIN_WEIGHT = 0.02
 
 
 def with_words(model: Model, words: list[str], tags: np.ndarray) -> Model:
@@ -40,7 +40,7 @@ def with_words(model: Model, words: list[str], tags: np.ndarray) -> Model:
     is_unlikely = np.append(shares.values, 0)[shares.find(added.owners, added.tags)] < _UNLIKELY
     unlikely = added.where(is_unlikely).totals()
     is_overruled = (unlikely >= _MIN_OVERRULING) & (2 * unlikely > added.totals())
-    weights = np.where(is_overruled, 0, types.counts[order]) + _LEAST_WEIGHT
+    weights = np.where(is_overruled, 0, types.counts[order]) + _MIN_WEIGHT
     mixed = shares.scaled(weights).plus(added).best(MAX_CANDIDATES).normalized()
     rows = Rows.summed(len(old), old.owners, old.tags, old_rows)
     rows_of = np.append(rows.values, 0)[rows.find(mixed.owners, mixed.tags)].astype(np.int32)

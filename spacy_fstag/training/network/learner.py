@@ -165,11 +165,10 @@ class Learner:
 
     def _averaged(self) -> Weights:
         """Polynomial decay: the average is mostly of the last third of training."""
-        part = self._unaveraged / self._average_every
-        weight = part * _RECENCY
-        return self._average.moved_towards(
-            self._weights, weight and weight / (self._averages + weight)
-        )
+        if not self._unaveraged:
+            return self._average
+        weight = self._unaveraged / self._average_every * _RECENCY
+        return self._average.moved_towards(self._weights, weight / (self._averages + weight))
 
     def snapshot(self) -> tuple[NetworkFactor, Scales]:
         """The averaged weights; taking them changes nothing."""

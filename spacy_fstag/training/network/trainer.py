@@ -57,7 +57,8 @@ class Trainer:
         types = [WordTypes(fold.model, fold.words, fold.sentence_starts) for fold in folds]
         caseless = [
             WordTypes(fold.model, fold.words, fold.sentence_starts, caseless=True)
-            for fold in (folds if model.lexicon.caseless else ())
+            for fold in folds
+            if model.lexicon.caseless
         ]
         coefficients = (config.contexts or NO_CONTEXTS).coefficients
         free = {"bigram", "trigram"} | {
@@ -75,9 +76,9 @@ class Trainer:
                 (lattices, number) for number in range(len(lattices))
             ]
             if caseless:
-                twin = trainer._caseless[lattices] = TrainingLattices(caseless[place], *given)
+                folded = trainer._caseless[lattices] = TrainingLattices(caseless[place], *given)
                 for number in _read_without_case(fold):
-                    listed[number] = twin, number
+                    listed[number] = folded, number
             if size >= _MIN_SENTENCES_TO_HOLD_OUT and fold in folds[_CALIBRATION_FOLDS]:
                 stride = max(_CALIBRATION_STRIDE, len(lattices) // _MAX_CALIBRATION_SENTENCES)
                 held_out = np.arange(0, len(lattices), stride)
