@@ -12,5 +12,5 @@ def cut_folds(starts: np.ndarray, count: int = FOLDS) -> list[range]:
 
     `starts` has the size of the corpus before each sentence and after the last, in any unit.
     """
-    cuts = np.searchsorted(starts, np.arange(count + 1.0) * starts[-1] / count)
+    cuts = np.searchsorted(starts, int(starts[-1]) * np.arange(count + 1) // count)
     return [range(first, end) for first, end in pairwise(np.unique(cuts).tolist())]

@@ -56,7 +56,7 @@ def split_into_folds(sentences: Sequence[Sentence]) -> list[list[CorpusToken]]:
             if len(tokens) > MAX_TOKENS // FOLDS:
                 break
         folds.append(tokens)
-    return folds
+    return folds or [[]]  # an untrained tokenizer is one that has learned from no sentences
 
 
 def _classes(sentence: Sentence) -> list[str]:

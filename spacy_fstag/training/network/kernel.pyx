@@ -9,11 +9,11 @@ from libc.math cimport expf, logf
 from libc.stdint cimport int32_t, uint32_t, uint64_t
 from libc.string cimport memcpy, memset
 
-from ...learning.adagrad cimport AdaGrad, add_gradient, update_row
 from ...core.vector cimport MAX_WIDTH, adagrad, add_products, add_scaled, dot
+from ...learning.adagrad cimport AdaGrad, add_gradient, update_row
+from ...learning.crf cimport MAX_CHOICES, Crf, Position
 from ...search.tables cimport Tables
 from ...text.features cimport MAX_SUBTAGS, WINDOW
-from ...learning.crf cimport MAX_CHOICES, Crf, Position
 
 import numpy as np
 
