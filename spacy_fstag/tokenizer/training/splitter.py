@@ -33,7 +33,7 @@ def train_splitter(types: list[str], words: np.ndarray, sentence_starts: np.ndar
     table = (around * SPLITTER_WINDOW + places[:, None]).reshape(len(gaps), -1)
     examples = Examples.of_table(table, np.arange(len(gaps) + 1), targets - 1, is_common[around])
     bias = float(np.log(targets.mean()))
-    examples = examples._replace(base_scores=np.tile(np.float32([0, bias]), len(gaps)))
+    examples = examples._replace(base_scores=np.tile(np.array([0, bias], np.float32), len(gaps)))
     weights = fit_weights(examples, np.zeros(len(keys) * SPLITTER_WINDOW), _PENALTY)
     weights = weights.reshape(len(keys), SPLITTER_WINDOW)
     kept = np.abs(weights).max(axis=1) > 0.05
