@@ -5,11 +5,13 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain
 from typing import NamedTuple
 
+import numpy as np
+
+from ...learning.folds import FOLDS, cut_folds
 from ...text.sentence import Sentence
 from ..forms import TokenFlag
 from ..segmenter import N_CLASSES
 
-FOLDS = 10
 # More than this teaches a tokenizer next to nothing.
 MAX_TOKENS = 500_000
 _N_LABELS = 256
@@ -33,17 +35,14 @@ def records_spacing(sentences: Sequence[Sentence]) -> bool:
 
 
 def split_into_folds(sentences: Sequence[Sentence]) -> list[list[CorpusToken]]:
-    """Runs of sentences, which keep a document's new words together.
-
-    The corpus's paragraphs are ignored, since their ends are examples of sentences' ends too.
-    """
+    """The corpus's paragraphs are ignored, since their ends are examples of sentences' ends too."""
     classes = _ranks(chain.from_iterable(map(_classes, sentences)), N_CLASSES)
     labels = _ranks(chain.from_iterable(map(_labels, sentences)), _N_LABELS)
     folds: list[list[CorpusToken]] = []
-    for fold in range(FOLDS):
+    for run in cut_folds(np.arange(len(sentences) + 1)):
         tokens: list[CorpusToken] = []
         previous = None
-        for number in range(fold * len(sentences) // FOLDS, (fold + 1) * len(sentences) // FOLDS):
+        for number in run:
             sentence = sentences[number]
             flags = STARTS_SENTENCE | AFTER_SPACE
             if previous is None:
@@ -57,7 +56,7 @@ def split_into_folds(sentences: Sequence[Sentence]) -> list[list[CorpusToken]]:
             if len(tokens) > MAX_TOKENS // FOLDS:
                 break
         folds.append(tokens)
-    return folds
+    return folds or [[]]  # an untrained tokenizer is one that has learned from no sentences
 
 
 def _classes(sentence: Sentence) -> list[str]:
@@ -85,9 +84,10 @@ def _tokens(
 def with_attached_punctuation(tokens: list[CorpusToken]) -> list[CorpusToken]:
     """For a corpus that spaces all its punctuation out: every other stop, as people write it."""
     return [
-        token._replace(flags=0) if place % 2 and token.text in ".,;:!?)" and not starts else token
+        token._replace(flags=0)
+        if place % 2 and token.text in ".,;:!?)" and not token.flags & STARTS_SENTENCE
+        else token
         for place, token in enumerate(tokens)
-        for starts in [token.flags & STARTS_SENTENCE]
     ]
 
 
