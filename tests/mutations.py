@@ -2,6 +2,9 @@
 
 import numpy as np
 
+from spacy_fstag.errors import FormatError
+from spacy_fstag.formats.bundle import bundle_from_bytes, bundle_to_bytes, reading
+
 ODD_VALUES = [None, -1, 0, 1, 2**31, 2**70, -1e30, 1e30, float("nan"), "", "x", [], [[]], {}, True]
 
 
@@ -29,3 +32,15 @@ def mutate(bundle, rng):
         del node[key]
     else:
         node[key] = rng.choice(ODD_VALUES)
+
+
+def load(read, bundle, *arguments):
+    """What `read` makes of a bundle that has been in a file, or None if a check refuses it.
+
+    A loader that fails in another way, as by a TypeError, raises a plain FstagError instead.
+    """
+    try:
+        with reading("model"):
+            return read(bundle_from_bytes("part", bundle_to_bytes("part", bundle)), *arguments)
+    except FormatError:
+        return None

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from ..core.maps import Memo
-from ..core.validation import Bundle, require
+from ..core.validation import Bundle, get_flag, get_value, require
 from ..errors import FstagError
 from ..formats.hunspell.files import is_hunspell
 from ..formats.lists.full_forms import read_full_forms
@@ -29,7 +29,6 @@ from .notation import Notation, split_compound, split_tags
 from .reading import (
     CACHED_WORDS,
     MAX_READINGS,
-    REVISION,
     Analyser,
     Reading,
     find_any_spelling,
@@ -38,12 +37,16 @@ from .reading import (
 
 
 class TransducerAnalyser:
-    """A transducer that reads word forms and writes analyses."""
+    """A transducer that reads word forms and writes analyses.
+
+    With `joins_words`, Apertium's "+" joins words and its compounds are sought. Without, a "+" is a
+    compound boundary.
+    """
 
     KIND = "transducer"
 
-    def __init__(self, transducer: Transducer, revision: int = REVISION) -> None:
-        self.transducer, self.revision = transducer, revision
+    def __init__(self, transducer: Transducer, joins_words: bool = True) -> None:
+        self.transducer, self.joins_words = transducer, joins_words
         self.lookup = Lookup(transducer)
         # A symbol that is also read, such as a digraph, is a letter and not a tag.
         is_read = np.zeros(len(transducer.symbols), bool)
@@ -53,12 +56,11 @@ class TransducerAnalyser:
             for symbol, read in zip(transducer.symbols, is_read.tolist(), strict=True)
             if len(symbol) > 1 and (not read or symbol[0] in "[<+")
         } - {IDENTITY, UNKNOWN}
-        self.notation = Notation(self.tag_symbols, joins=revision > 1)
-        self._compounds = revision > 1 and EARLIER_PART in self.tag_symbols
+        self.notation = Notation(self.tag_symbols, joins_words)
+        self._compounds = joins_words and EARLIER_PART in self.tag_symbols
 
     def to_bundle(self) -> Bundle:
-        revision = {"revision": self.revision} if self.revision > 1 else {}
-        return {"kind": self.KIND, **revision, **self.transducer.to_bundle()}
+        return {"kind": self.KIND, "joins_words": self.joins_words, **self.transducer.to_bundle()}
 
     def __call__(self, word: str) -> tuple[Reading, ...]:
         read = self.notation.read
@@ -97,28 +99,26 @@ def write_transducer(path: StrPath, transducer: Transducer) -> None:
 
 
 def analyser_from_bundle(bundle: Bundle) -> StoredAnalyser:
-    if bundle["kind"] == FullFormAnalyser.KIND:
+    kind = get_value(bundle, "kind", str)
+    if kind == FullFormAnalyser.KIND:
         return FullFormAnalyser(bundle)
-    if bundle["kind"] == HunspellAnalyser.KIND:
+    if kind == HunspellAnalyser.KIND:
         return HunspellAnalyser(bundle)
-    require(bundle["kind"] == TransducerAnalyser.KIND, "the analyser is of an unknown kind")
-    return TransducerAnalyser(Transducer.from_bundle(bundle), int(bundle.get("revision", 1)))
+    require(kind == TransducerAnalyser.KIND, "the analyser is of an unknown kind")
+    joins_words = get_flag(bundle, "joins_words")
+    return TransducerAnalyser(Transducer.from_bundle(bundle), joins_words)
 
 
 def save_analyser(analyser: Analyser | None) -> Bundle:
     """The analyser's part of a model. Of a function, only that it is needed can be saved."""
     stored = analyser.to_bundle() if isinstance(analyser, StoredAnalyser) else None
-    saved: Bundle = {"analyser": stored, "calls_analyser": analyser is not None and stored is None}
-    if stored is not None and stored.get("revision", 1) != 1:
-        # This key raises the file's version, so that no earlier release misreads the analyser.
-        saved["analyser_revision"] = stored["revision"]
-    return saved
+    return {"analyser": stored, "calls_analyser": analyser is not None and stored is None}
 
 
 def load_analyser(model: Bundle, function: Analyser | None) -> Analyser | None:
     if model["analyser"] is not None:
         return analyser_from_bundle(model["analyser"])
-    return function if model["calls_analyser"] else None
+    return function if get_flag(model, "calls_analyser") else None
 
 
 def guard_callable(function: Callable[[str], Any]) -> Analyser:

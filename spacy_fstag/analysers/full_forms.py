@@ -15,7 +15,7 @@ from ..fst.build import build_transducer
 from ..fst.transducer import Transducer
 from ..text.normalize import normalize
 from .notation import Notation, split_compound, split_tags
-from .reading import BOUNDARY, MAX_READINGS, REVISION, Reading, find_any_spelling, rank
+from .reading import BOUNDARY, MAX_READINGS, Reading, find_any_spelling, rank
 
 # UTF-8 never uses these bytes. A row is the form, the lemma and the number of an ending.
 _ROW, _CELL = b"\xff", b"\xfe"
@@ -70,7 +70,6 @@ class FullFormAnalyser:
         return cls(
             {
                 "kind": cls.KIND,
-                "revision": REVISION if any(_TAG_START in tag for tag, _ in endings) else 1,
                 "blocks": np.frombuffer(b"".join(blocks), np.uint8),
                 "starts": starts.astype(np.int32),
                 "first_keys": np.frombuffer(_ROW.join(first_keys), np.uint8),

@@ -12,7 +12,7 @@ import numpy as np
 
 from ..core.maps import KeyIndex
 from ..core.rows import Rows
-from ..core.validation import Bundle, get_array, require
+from ..core.validation import Bundle, get_array, get_flag, get_number, require
 from ..core.vector import WIDTHS
 from .keys import weighed_places
 from .mapping_kernel import MappingKernel, ReadingBatch
@@ -83,9 +83,18 @@ class TagMapping:
         keys, listed_keys = (get_array(bundle, name, np.uint32) for name in ("keys", "listed_keys"))
         weights = get_array(bundle, "weights", np.int8, len(keys), None)
         biases = get_array(bundle, "biases", np.float32, n_tags)
-        width, scale = weights.shape[1], float(bundle["scale"])
+        width, scale = weights.shape[1], get_number(bundle, "scale")
         require(width in WIDTHS, "the mapping has a wrong width")
         require(abs(biases).max() < 1000 and 0 <= scale < 10, "the mapping is out of range")
         parts = Rows.from_bundle(bundle["parts"], n_tags, width - 1, np.float32)
         listed = Rows.from_bundle(bundle["listed"], len(listed_keys), n_tags, np.float32)
-        return cls(keys, weights, scale, biases, parts, listed_keys, listed, bool(bundle["strict"]))
+        return cls(
+            keys,
+            weights,
+            scale,
+            biases,
+            parts,
+            listed_keys,
+            listed,
+            get_flag(bundle, "strict"),
+        )

@@ -29,18 +29,18 @@ _MAX_JOINED_LENGTH = 2000
 
 
 class Notation:
-    """How one analyser writes its readings, told from its multi-character output symbols.
+    """How one analyser writes its readings, judged by its multi-character output symbols.
 
-    Without `joins`, "+" is a compound boundary, as the analysers of old models need.
+    Without `joins_words`, Apertium's "+" is a compound boundary.
     """
 
-    def __init__(self, symbols: Collection[str] = (), joins: bool = True) -> None:
-        self._joins = joins
+    def __init__(self, symbols: Collection[str] = (), joins_words: bool = True) -> None:
+        self._joins_words = joins_words
         openers = Counter(symbol[0] for symbol in symbols if symbol[0] in _TAG_PATTERNS)
         self._tag: re.Pattern[str] | None = None
         if symbols:
             opener = max(sorted(openers), key=openers.__getitem__, default="+")
-            self._joins = joins and opener == "<"
+            self._joins_words = joins_words and opener == "<"
             usual = re.compile(rf"(?:{_TAG_PATTERNS[opener]})+|\[[^\[\]]*")
             others = [symbol for symbol in symbols if not usual.fullmatch(symbol)]
             if openers:
@@ -52,7 +52,7 @@ class Notation:
         self._names = Memo(_tag_names, 20_000)
 
     def read(self, text: str, weight: float = 0.0, is_compound: bool = False) -> Reading:
-        if self._joins and ("+" in text or "# " in text) and len(text) < _MAX_JOINED_LENGTH:
+        if self._joins_words and ("+" in text or "# " in text) and len(text) < _MAX_JOINED_LENGTH:
             words = _split_words(text)
             if len(words) > 1 or words[0][1]:
                 return _join_words(words, weight, is_compound)
@@ -110,7 +110,9 @@ def _join_words(words: list[tuple[str, str]], weight: float, is_compound: bool) 
     tags += [f"{lemma}{own}+" for lemma, own in words[:head]]
     tags += [f"+{lemma}{own}" for lemma, own in words[head + 1 :]]
     parts = [part for lemma, _ in words[: head + 1] for part in split_compound(lemma)]
-    return Reading(BOUNDARY.join(parts), tuple(tags), weight, tuple(parts) * (len(parts) > 1))
+    return Reading(
+        BOUNDARY.join(parts), tuple(tags), weight, tuple(parts) if len(parts) > 1 else ()
+    )
 
 
 def is_earlier_word(tag: str) -> bool:

@@ -11,8 +11,6 @@ MAX_READINGS = 1000
 # The tagger and then the lemmatizer ask about each new word.
 CACHED_WORDS = 20_000
 BOUNDARY = "#"
-# Of a stored analyser. In the first, Apertium's "+" was a compound boundary.
-REVISION = 2
 
 Found = TypeVar("Found")
 

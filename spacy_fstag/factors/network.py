@@ -14,7 +14,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..core.validation import Bundle, get_array, get_indices, require
+from ..core.validation import Bundle, get_array, get_indices, get_number, require
 from ..core.vector import WIDTHS
 from ..text.features import N_BUCKETS, WINDOW
 
@@ -84,14 +84,14 @@ class NetworkFactor:
             subtags,
             keys,
             embeddings,
-            float(bundle["embedding_scale"]),
+            get_number(bundle, "embedding_scale"),
             get_array(bundle, "unit_inputs", np.float32, n_subtags, width),
             get_array(bundle, "projection", np.float32, width, WINDOW * hidden),
             hidden_bias,
             get_indices(bundle, "fading", np.int16, MAX_DECAY + 1, hidden),
             get_array(bundle, "unit_outputs", np.float32, n_subtags, hidden),
             get_array(bundle, "bands", np.float32, N_BUCKETS, 2),
-            float(bundle["weight"]),
+            get_number(bundle, "weight"),
             get_array(bundle, "unit_pairs", np.int16, n_subtags, n_subtags),
         )
         arrays = factor.subtag_inputs, factor.projection, hidden_bias, factor.subtag_outputs

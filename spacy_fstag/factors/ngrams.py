@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..core.rows import Rows
-from ..core.validation import Bundle, get_array
+from ..core.validation import Bundle, get_array, get_value
 from ..errors import FstagError
 from ..search.costs import to_table_units
 from .tokens import MISSING, Tokens
@@ -31,7 +31,7 @@ class NgramCosts:
     @classmethod
     def from_bundle(cls, bundle: Bundle, n_tags: int) -> "NgramCosts":
         size = n_tags + 1
-        bigrams = Rows.from_bundle(bundle["bigrams"], size, size, np.int16)
+        bigrams = Rows.from_bundle(get_value(bundle, "bigrams", dict), size, size, np.int16)
         return cls(
             get_array(bundle, "prior", np.int16, size),
             get_array(bundle, "backoff", np.int16, size),

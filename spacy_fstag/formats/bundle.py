@@ -8,7 +8,7 @@ import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from importlib import metadata
-from typing import Any
+from typing import Any, NoReturn
 
 import numpy as np
 
@@ -17,28 +17,22 @@ from ..core.validation import Bundle, InvalidValueError, require
 from ..errors import FormatError, FstagError
 from .atomic import write_atomically
 from .compression import STDIN, StrPath, open_input
+from .migrations import migrate
 
 FORMAT_VERSION = 5
-# The version that added each key. A file gets the lowest version that has all of its keys, so no
-# release opens a file of which it would ignore a part.
-_ADDED_KEYS = {
-    "factors": 2,
-    "tokenizer": 3,
-    "listed_lemmas": 3,
-    "rewriting": 4,
-    "personal_words": 4,
-    "analyser_revision": 4,
-    "stand_ins": 4,
-    "rule_revision": 4,
-    "multiword_tokenizer": 5,
-    "added_tags": 5,
-}
 _MAGIC = b"FSTAG\r\n\x1a"
 _PREFIX = struct.Struct("<8sIIQQ")  # magic, version, CRC-32 of the rest, header size, file size
 _ALIGNMENT = 64
 _MAX_AXES = 8
 _FAILURES = ValueError, TypeError, LookupError, AttributeError, ArithmeticError, RecursionError
 _DTYPES = {"|u1", "|i1", "<u2", "<i2", "<u4", "<i4", "<u8", "<i8", "<f2", "<f4", "<f8"}
+
+
+class _StoredPart(dict[str, Any]):
+    """Migration gives a file all of today's keys, so one that is missing proves damage."""
+
+    def __missing__(self, key: str) -> NoReturn:
+        raise InvalidValueError(f"{key} is missing")
 
 
 def bundle_to_bytes(kind: str, bundle: Bundle) -> bytes:
@@ -69,13 +63,12 @@ def bundle_to_bytes(kind: str, bundle: Bundle) -> bytes:
     for chunk in chunks:
         checksum = zlib.crc32(chunk, checksum)
     size = _PREFIX.size + len(header) + offset
-    version = max((_ADDED_KEYS.get(key, 1) for key in bundle), default=1)
-    prefix = _PREFIX.pack(_MAGIC, version, checksum, len(header), size)
+    prefix = _PREFIX.pack(_MAGIC, FORMAT_VERSION, checksum, len(header), size)
     return b"".join([prefix, header, *chunks])
 
 
 def bundle_from_bytes(kind: str, data: bytes | memoryview, source: StrPath = "the bytes") -> Bundle:
-    """Parse a bundle; its arrays are read-only views of `data`."""
+    """Parse a bundle and bring it into today's layout. Its arrays are read-only views of `data`."""
     if len(data) < _PREFIX.size or data[: len(_MAGIC)] != _MAGIC:
         raise FormatError(source, None, "not a spacy-fstag file, or cut off at its start")
     _, version, checksum, header_size, size = _PREFIX.unpack_from(data)
@@ -89,7 +82,7 @@ def bundle_from_bytes(kind: str, data: bytes | memoryview, source: StrPath = "th
     try:
         start = _PREFIX.size + header_size
         require(start <= size and start % _ALIGNMENT == 0, "the header has a wrong size")
-        header = json.loads(bytes(data[_PREFIX.size : start]))
+        header = json.loads(bytes(data[_PREFIX.size : start]), object_hook=_StoredPart)
         if header["kind"] != kind:
             raise FormatError(source, None, f"holds a {header['kind']!r}, not a {kind!r}")
         bundle: Bundle = header["values"]
@@ -107,6 +100,8 @@ def bundle_from_bytes(kind: str, data: bytes | memoryview, source: StrPath = "th
         raise
     except _FAILURES as error:
         raise FormatError(source, None, f"damaged: {error}") from None
+    with reading(source):
+        migrate(kind, bundle)
     return bundle
 
 

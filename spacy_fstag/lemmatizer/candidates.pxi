@@ -48,11 +48,11 @@ cdef class CandidateModel:
     stems:  what a form and its lemma start with -> (word class, lemma, number of such forms)
 
     `endings` maps the end of a lemma, salted with its word class, to the number of such lemmas.
-    A model from before format 4 has fewer features, and candidates from edits alone.
+    `features` has the names of the model's feature groups, which training.py describes.
     """
 
     cdef StoredTable words, lemmas, stems
-    cdef bint is_old
+    cdef bint rescues_known_lemmas, uses_related_words, compares_with_word
     cdef Sketch endings
     cdef FeatureWeights weights
     cdef EditModel edits
@@ -62,11 +62,12 @@ cdef class CandidateModel:
     cdef int folding
     cdef float margin
 
-    def __init__(self, tables, endings, strings, classes, weights, EditModel edits, folding):
+    def __init__(self, tables, endings, strings, classes, weights, edits, folding, features):
         self.words, self.lemmas = StoredTable(**tables["words"]), StoredTable(**tables["lemmas"])
-        self.margin = MARGIN
-        self.is_old = edits.parts is None
-        self.stems = None if self.is_old else StoredTable(**tables["stems"])
+        self.stems, self.margin = StoredTable(**tables["stems"]), MARGIN
+        self.rescues_known_lemmas = "known_lemmas" in features
+        self.uses_related_words = "related_words" in features
+        self.compares_with_word = "lemma_and_word" in features
         self.endings, self.weights, self.edits = Sketch(endings), weights, edits
         self.lemma_strings, self.additions = strings["lemmas"], strings["additions"]
         self.mark_characters = "".join(strings["marks"])
@@ -78,7 +79,7 @@ cdef class CandidateModel:
         """There is always at least one. `offers` has pairs of a lemma and its features' keys."""
         found.options.count = 0
         self.from_edits(word, own, found)
-        if not self.is_old:
+        if self.uses_related_words:
             self.from_other_classes(word, own, found)
             self.from_offers(word, own, offers, found)
             self.from_stems(word, own, found)
@@ -87,7 +88,7 @@ cdef class CandidateModel:
     cdef void prefetch_word(self, const HashedText* text) noexcept:
         cdef int size
         self.words.prefetch(whole_key(text))
-        if not self.is_old:
+        if self.uses_related_words:
             for size in range(shortest_stem(text.length), text.length + 1):
                 self.stems.prefetch(keyed(text.sums[size], 0))
 
@@ -136,7 +137,7 @@ cdef class CandidateModel:
             for j in range(backs.options.count):
                 self.edit_back(&candidate, &backs.edits[j], word, &lemma)
                 if backs.options.items[j].score < back_floor and (
-                    self.is_old or self.lemmas.find(whole_key(&lemma)).count <= 0
+                    not self.rescues_known_lemmas or self.lemmas.find(whole_key(&lemma)).count <= 0
                 ):
                     continue
                 option = self.add(found, &candidate, &lemma, word, own, True)
@@ -248,11 +249,12 @@ cdef class CandidateModel:
         """NULL if there is no room. Two edits that give one lemma stay two candidates."""
         cdef uint64_t key = whole_key(lemma)
         cdef int i, same = -1, count = found.options.count
-        for i in range(0 if is_edit else count):
-            if found.items[i].key == key and (
-                same < 0 or found.options.items[i].score > found.options.items[same].score
-            ):
-                same = i
+        if not is_edit:
+            for i in range(count):
+                if found.items[i].key == key and (
+                    same < 0 or found.options.items[i].score > found.options.items[same].score
+                ):
+                    same = i
         if same >= 0:
             return &found.options.items[same]
         if count == MAX_CANDIDATES or not lemma.length:
@@ -299,7 +301,7 @@ cdef class CandidateModel:
             salt = LEMMA_SUFFIX + i + 16 * word_class
             features[2 + i] = salted(span(lemma, max(n - i, 0), n), salt)
         self.weights.add(option, features, 7, 0)
-        if self.is_old:
+        if not self.compares_with_word:
             return
         cdef const HashedText* text = &word.text
         cdef int m = text.length, common = 0

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass, fields
 from typing import Any
 
-from ..core.validation import Bundle, require
+from ..core.validation import Bundle, get_list, get_value
 from ..text.normalize import CURLY_QUOTES, normalize
 from ..text.symbols import is_emoji, is_symbols
 
@@ -96,11 +96,9 @@ class Conventions:
 
     @classmethod
     def from_bundle(cls, bundle: Bundle) -> "Conventions":
-        conventions = cls(**bundle)
         kinds: dict[str, Any] = {each.name: each.type for each in fields(cls)}
-        is_sound = all(isinstance(bundle[name], kind) for name, kind in kinds.items())
-        require(is_sound, "a lemma convention is wrong")
-        return conventions
+        get_list(bundle, "folding_tags", int)
+        return cls(*(get_value(bundle, name, kind) for name, kind in kinds.items()))
 
 
 def _inflects(pairs: list[tuple[str, str]]) -> bool:

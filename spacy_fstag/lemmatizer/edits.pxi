@@ -26,7 +26,7 @@ cdef class EditModel:
 
     cdef StoredTable table
     cdef FeatureWeights weights
-    cdef const int32_t[:, ::1] parts  # by tag, padded with -1; None before format 4
+    cdef const int32_t[:, ::1] parts  # by tag, padded with -1; None without the group tag_parts
 
     def __init__(self, table, weights, parts):
         self.table, self.weights, self.parts = StoredTable(**table), weights, parts

@@ -46,8 +46,8 @@ cdef inline uint64_t cache_key(str word, int tag, int context) except? 0:
 
 @cython.final
 cdef class LemmaKernel:
-    """`casings` has a LemmaCasing for each tag and shape in a model from before format 4, whose
-    `conventions` is None. `evidence` is a LemmaEvidence or None.
+    """`casings` has a LemmaCasing for each tag and shape, or is None where weights choose the
+    capitals. `conventions` and `evidence`, a LemmaEvidence, may be None.
     """
 
     cdef FeatureWeights weights
@@ -67,17 +67,18 @@ cdef class LemmaKernel:
 
     def __init__(self, bundle, strings, classes, parts, conventions, evidence):
         tables, sketches = bundle["tables"], bundle["sketches"]
-        self.folding = bundle.get("folding", BY_LETTER)
+        self.folding = bundle["folding"]
         self.weights = FeatureWeights(bundle["weights"])
         self.edits = EditModel(tables["edits"], self.weights, parts)
         self.candidates = CandidateModel(
-            tables, sketches["endings"], strings, classes, self.weights, self.edits, self.folding
+            tables, sketches["endings"], strings, classes, self.weights, self.edits, self.folding,
+            bundle["features"],
         )
         self.mark_model = MarkModel(sketches["pieces"], self.weights, len(strings["marks"]))
         self.lemma_strings, self.marks = strings["lemmas"], strings["marks"]
         self.absorbed, self.classes = "".join(strings["absorbed"]), classes
-        self.casings, self.marked_classes = bundle.get("casings"), bundle["marked_classes"]
-        self.cased_classes = bundle.get("cased_classes")
+        self.casings, self.marked_classes = bundle["casings"], bundle["marked_classes"]
+        self.cased_classes = bundle["cased_classes"]
         self.conventions, self.evidence = conventions, evidence
         self.cache, self.cached = HashTable(), []
         if evidence is not None:

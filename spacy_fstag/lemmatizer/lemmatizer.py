@@ -6,7 +6,16 @@ from typing import Any
 
 import numpy as np
 
-from ..core.validation import Bundle, get_array, get_indices, get_starts, get_strings, require
+from ..core.validation import (
+    Bundle,
+    get_array,
+    get_indices,
+    get_list,
+    get_starts,
+    get_strings,
+    get_value,
+    require,
+)
 from ..core.vector import table_of_zeros
 from ..errors import FstagError
 from ..text.features import CaseContext
@@ -25,7 +34,7 @@ from .kernel import (
     LemmaKernel,
     rounded_weights,
 )
-from .training import TABLE_WIDTHS, Sighting, build_tables
+from .training import FEATURE_GROUPS, TABLE_WIDTHS, Sighting, build_tables
 
 _EPOCHS, _LEARNING_RATE = 5, 0.07
 _MAX_WEIGHT = 1e4
@@ -111,12 +120,9 @@ class Lemmatizer:
 
     def with_tags(self, tagset: TagSet, sources: np.ndarray) -> "Lemmatizer":
         """For a longer tag set; `sources` has, for each tag, the old one that it is treated as."""
-        added, by_class = (
-            (0, len(sources) - len(self._classes)),
-            {"marked_classes", "cased_classes"},
-        )
-        changed = {name: np.pad(self._bundle[name], added) for name in by_class & set(self._bundle)}
-        if "casings" in self._bundle:
+        added = 0, len(sources) - len(self._classes)
+        changed = {x: np.pad(self._bundle[x], added) for x in ("marked_classes", "cased_classes")}
+        if self._bundle["casings"] is not None:
             changed["casings"] = self._bundle["casings"][sources]
         return Lemmatizer(self._bundle | changed, tagset, self._evidence, self.listed)
 
@@ -171,32 +177,40 @@ def _checked_kernel(
     bundle: Bundle, tagset: TagSet, classes: np.ndarray, evidence: LemmaEvidence | None
 ) -> LemmaKernel:
     names = ("lemmas", "additions", "marks", "absorbed")
-    strings = {name: get_strings(bundle["strings"], name) for name in names}
+    strings = {name: get_strings(get_value(bundle, "strings", dict), name) for name in names}
     additions, marks = strings["additions"], strings["marks"]
     require(additions[:1] == [""] and max(map(len, additions)) <= MAX_AFFIX, "a wrong lemma edit")
     require(len(marks) <= MAX_MARKS, "too many lemma marks")
     require(all(0 < len(mark) <= MAX_MARK_LENGTH for mark in marks), "a wrong lemma mark")
     tags, lemmas = len(classes), len(strings["lemmas"])
-    # Before format 4, a table gave the capitals, and only edits gave candidates.
-    is_old = "casings" in bundle
-    limits = {"words": {0: tags, 1: lemmas}, "lemmas": {1: lemmas}, "edits": {1: len(additions)}}
-    limits |= {} if is_old else {"stems": {1: lemmas}}
+    limits = {"words": {0: tags, 1: lemmas}, "edits": {1: len(additions)}}
+    limits |= {"lemmas": {1: lemmas}, "stems": {1: lemmas}}
     for name, column_limits in limits.items():
-        _check_table(bundle["tables"][name], TABLE_WIDTHS[name], column_limits)
+        _check_table(get_value(bundle["tables"], name, dict), TABLE_WIDTHS[name], column_limits)
     for name in "endings", "pieces":
         cells = get_array(bundle["sketches"], name, np.uint16, None, 2)
         require(len(cells).bit_count() == 1, "a wrong lemma sketch")
-    weights = get_array(bundle, "weights", np.float32 if is_old else np.float16)
+    weights = get_value(bundle, "weights", np.ndarray)
+    require(weights.ndim == 1 and weights.dtype.char in "ef", "weights has a wrong type or shape")
     require(weights.size > 1 and weights.size.bit_count() == 1, "lemma weights of a wrong size")
     require(np.abs(weights).max() < _MAX_WEIGHT, "lemma weights are out of range")
     get_array(bundle, "marked_classes", np.uint8, tags)
-    if is_old:
-        get_indices(bundle, "casings", np.uint8, LemmaCasing.AS_LISTED, tags, SHAPES)
-        return LemmaKernel(bundle, strings, classes, None, None, None)
-    require(bundle["folding"] in list(CaseFolding), "the lemmatizer's folding is wrong")
     get_array(bundle, "cased_classes", np.uint8, tags)
-    conventions = Conventions.from_bundle(bundle["conventions"])
-    return LemmaKernel(bundle, strings, classes, _parts(tagset), conventions, evidence or None)
+    if bundle["casings"] is not None:
+        get_indices(bundle, "casings", np.uint8, LemmaCasing.AS_LISTED, tags, SHAPES)
+    folding = get_value(bundle, "folding", int)
+    require(folding in list(CaseFolding), "the lemmatizer's folding is wrong")
+    features, conventions = get_list(bundle, "features", str), bundle["conventions"]
+    if unknown := sorted(set(features).difference(FEATURE_GROUPS)):
+        raise FstagError(f"this release lacks the lemma features {unknown[0]!r:.40}. Upgrade it")
+    return LemmaKernel(
+        bundle,
+        strings,
+        classes,
+        _parts(tagset) if "tag_parts" in features else None,
+        None if conventions is None else Conventions.from_bundle(conventions),
+        evidence if evidence and "evidence" in features else None,
+    )
 
 
 def _check_table(table: Bundle, width: int, column_limits: Mapping[int, int]) -> None:

@@ -23,6 +23,15 @@ from .kernel import (
     string_key,
 )
 
+# Weights are hashed without keys, so a feature that a model never learned would read another's
+# weight. A model therefore lists the groups that it has, beyond the features of every model.
+FEATURE_GROUPS = (
+    "tag_parts",  # an edit is also scored by the parts of the word's tag
+    "known_lemmas",  # an unlikely edit counts if it gives a known lemma
+    "related_words",  # other word classes, words of the same stem and the analyser offer lemmas
+    "lemma_and_word",  # a lemma is scored by how it differs from the word
+    "evidence",  # the analyser and the word clusters are asked
+)
 TABLE_WIDTHS = {"words": 3, "lemmas": 3, "edits": 2, "stems": 3}
 
 _NO_EDIT = Edit("", "")
@@ -129,6 +138,8 @@ def build_tables(
             "pieces": _pack_sketch(_collect_pieces(entries, distinct, folding) if marks else {}),
         },
         "strings": {name: pack_strings(values) for name, values in strings.items()},
+        "features": list(FEATURE_GROUPS),
+        "casings": None,
         "folding": int(folding),
         "conventions": conventions.to_bundle(),
         "marked_classes": marked_classes,

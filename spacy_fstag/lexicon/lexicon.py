@@ -10,9 +10,11 @@ from ..core.rows import Rows, starts_of
 from ..core.validation import (
     Bundle,
     get_array,
+    get_flag,
     get_indices,
     get_starts,
     get_strings,
+    get_value,
     pack_strings,
     require,
 )
@@ -53,7 +55,7 @@ class CaselessEntries:
             get_indices(bundle, "entries", np.int32, n_entries, size),
             get_indices(bundle, "counts", np.int32, 2**31, size),
             get_indices(bundle, "is_usually_small", np.uint8, 2, size),
-            bool(bundle["expects_capitals"]),
+            get_flag(bundle, "expects_capitals"),
         )
 
 
@@ -112,8 +114,8 @@ class Lexicon:
         )
 
     def to_bundle(self) -> Bundle:
-        optional = {} if self.caseless is None else {"caseless": self.caseless.to_bundle()}
-        return optional | {
+        return {
+            "caseless": None if self.caseless is None else self.caseless.to_bundle(),
             "counts": self.counts,
             "entries": self.entries,
             "context_rows": self.context_rows,
@@ -131,7 +133,7 @@ class Lexicon:
         require(((lengths > 0) & (lengths <= MAX_CANDIDATES)).all(), "a word has no tags")
         require((candidates.values >= 0).all(), "a word's cost is negative")
         features = get_array(bundle, "features", np.uint32)
-        caseless = bundle.get("caseless")
+        caseless = get_value(bundle, "caseless", dict | None)
         return cls(
             words,
             get_indices(bundle, "counts", np.int32, 2**31, len(words)),
@@ -140,5 +142,7 @@ class Lexicon:
             get_indices(bundle, "context_rows", np.int32, n_contexts + 1, len(candidates.tags)),
             get_starts(bundle, "feature_starts", len(features), len(words)),
             features,
-            caseless and CaselessEntries.from_bundle(caseless, len(words), len(candidates)),
+            None
+            if caseless is None
+            else CaselessEntries.from_bundle(caseless, len(words), len(candidates)),
         )

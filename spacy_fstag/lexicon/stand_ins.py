@@ -4,7 +4,7 @@ import unicodedata
 from collections.abc import Container, Mapping
 from dataclasses import dataclass
 
-from ..core.validation import Bundle, require
+from ..core.validation import Bundle, get_value, require
 from ..text.symbols import is_emoji, is_symbols, symbol_kinds
 
 
@@ -30,7 +30,10 @@ class StandIns:
 
     @classmethod
     def from_bundle(cls, bundle: Bundle, known: Container[str]) -> "StandIns":
-        by_kind, guessed = dict(bundle["by_kind"]), bundle["guessed"]
-        is_sound = isinstance(guessed, str) and all(word in known for word in by_kind.values())
+        by_kind, guessed = (
+            dict(get_value(bundle, "by_kind", dict)),
+            get_value(bundle, "guessed", str),
+        )
+        is_sound = all(get_value(by_kind, kind, str) in known for kind in by_kind)
         require(is_sound, "a symbol's stand-in is no word of the model")
         return cls(by_kind, guessed)

@@ -167,7 +167,7 @@ class Component(Pipe):
         raise NotImplementedError
 
     def _load(self, bundle: Bundle, source: StrPath) -> None:
-        if bundle.get("calls_analyser") and self._analyser is None:
+        if bundle.get("calls_analyser") is True and self._analyser is None:
             cause = "was trained with an analyser function, and the config names none"
             raise FormatError(source, None, cause)
         if bundle:

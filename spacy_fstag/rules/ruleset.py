@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..analysers.reading import Analyser
-from ..core.validation import Bundle, get_array, require
+from ..core.validation import Bundle, get_array, get_list, get_value, require
 from ..errors import FormatError, FstagError
 from ..formats.text import StrPath
 from ..lemmatizer.lemmatizer import Lemmatizer
@@ -124,30 +124,27 @@ class RuleSet:
         return cls(grammar, tagset, settings, find_reading_tags(grammar, tagset, analyser, words))
 
     def to_bundle(self) -> Bundle:
-        bundle: Bundle = {
+        return {
             "name": Path(self.grammar.path).name,
             "source": self.grammar.source,
+            "included": self.grammar.included,
+            "reading_tags": self._reading_tags,
             "settings": dict(zip(_SETTINGS_KEYS, astuple(self.settings), strict=True)),
             "costs": None if self.needs_costs else self.costs,
         }
-        if not self.grammar.is_legacy:
-            bundle |= {"included": self.grammar.included, "reading_tags": self._reading_tags}
-        return bundle
 
     @classmethod
     def from_bundle(cls, bundle: Bundle, tagset: TagSet) -> "RuleSet":
-        settings = RuleSettings(*(bundle["settings"][key] for key in _SETTINGS_KEYS))
-        source, name = bundle["source"], bundle["name"]
-        included, reading_tags = bundle.get("included", []), bundle.get("reading_tags")
-        texts = [source, name, *included, *(() if reading_tags is None else reading_tags)]
-        require(all(isinstance(text, str) for text in texts), "the rules are not text")
+        saved = get_value(bundle, "settings", dict)
+        settings = RuleSettings(*(get_value(saved, x, str | int | None) for x in _SETTINGS_KEYS))
         grammar = parse_grammar(
-            source,
-            name,
+            get_value(bundle, "source", str),
+            get_value(bundle, "name", str),
             skip_unsupported=settings.skip_unsupported,
-            included=included,
-            is_legacy="included" not in bundle,
+            included=get_list(bundle, "included", str),
         )
+        has_analyser = bundle["reading_tags"] is not None
+        reading_tags = get_list(bundle, "reading_tags", str) if has_analyser else None
         rules = cls(grammar, tagset, settings, reading_tags)
         if bundle["costs"] is not None:
             costs = get_array(bundle, "costs", np.float64, len(grammar.rules))
@@ -339,10 +336,9 @@ class RuleSet:
         grammar, owners = self.grammar, self._owners
         for number in unknown_tags(grammar, owners.of_model | owners.of_analyser):
             symbol = grammar.symbols.symbols[number]
-            place, name = (
-                (symbol.path, symbol.line),
-                "like " * bool(symbol.pattern) + symbol.text[:100],
-            )
+            place, name = (symbol.path, symbol.line), symbol.text[:100]
+            if symbol.pattern:
+                name = f"like {name}"
             if owners.is_for_analyser:
                 cause = f"the analyser gives no word of the corpus a tag {name}"
                 grammar.doubts.append(

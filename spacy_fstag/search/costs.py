@@ -5,7 +5,7 @@ from dataclasses import astuple, dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..core.validation import Bundle, require
+from ..core.validation import Bundle, get_number, require
 
 UNIT = 1 << 16  # one nat on a path or a lattice candidate
 TABLE_UNIT = 1 << 8  # one nat in a table; a table cost times a scale in this unit is in UNITs
@@ -40,6 +40,6 @@ class Scales:
 
     @classmethod
     def from_bundle(cls, bundle: Bundle) -> "Scales":
-        scales = [bundle[key] for key in _SCALE_KEYS]
+        scales = [get_number(bundle, key) for key in _SCALE_KEYS]
         require(all(0 <= scale <= MAX_SCALE for scale in scales), "a scale is wrong")
         return cls(*scales)

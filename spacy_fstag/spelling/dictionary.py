@@ -9,7 +9,16 @@ import numpy as np
 
 from ..analysers.hunspell.analyser import HunspellAnalyser
 from ..analysers.reading import Analyser
-from ..core.validation import Bundle, get_indices, get_strings, pack_strings, require
+from ..core.validation import (
+    Bundle,
+    get_flag,
+    get_indices,
+    get_number,
+    get_strings,
+    get_value,
+    pack_strings,
+    require,
+)
 from ..fst.transducer import Transducer
 from .casing import fold
 from .search.acceptor import AcceptorSearch
@@ -165,24 +174,28 @@ class Dictionary:
             "join_cost": self.join_cost,
             "acceptor": self.acceptor and self.acceptor.acceptor.to_bundle(),
             "is_weighted": self.is_weighted,
-        } | ({"lists_all": True} if self.lists_all else {})
+            "lists_all": self.lists_all,
+        }
 
     @classmethod
     def from_bundle(cls, bundle: Bundle, analyser: Analyser | None) -> "Dictionary":
         tries = WordTries(get_strings(bundle, "words"), bundle["costs"], bundle["suggestable"])
         labels = get_indices(bundle, "form_labels", np.int32, len(tries.words)).tolist()
-        unlisted_cost, join_cost = float(bundle["unlisted_cost"]), float(bundle["join_cost"])
+        unlisted_cost, join_cost = (
+            get_number(bundle, "unlisted_cost"),
+            get_number(bundle, "join_cost"),
+        )
         largest = max(abs(tries.costs).max(initial=0), abs(unlisted_cost), abs(join_cost))
         require(largest < 1000 and unlisted_cost + join_cost >= 0, "a word's cost is out of range")
-        acceptor = bundle["acceptor"]
+        acceptor = get_value(bundle, "acceptor", dict | None)
         return cls(
             tries,
-            dict(zip(labels, get_strings(bundle, "forms"), strict=True)),
+            dict(zip(labels, get_strings(bundle, "forms", len(labels)), strict=True)),
             LetterModel.from_bundle(bundle["spelling"]),
             unlisted_cost,
             join_cost,
-            AcceptorSearch(Transducer.from_bundle(acceptor)) if acceptor else None,
+            None if acceptor is None else AcceptorSearch(Transducer.from_bundle(acceptor)),
             analyser,
-            bool(bundle["is_weighted"]),
-            bool(bundle.get("lists_all")),
+            get_flag(bundle, "is_weighted"),
+            get_flag(bundle, "lists_all"),
         )

@@ -6,7 +6,15 @@ from itertools import chain
 
 import numpy as np
 
-from ..core.validation import Bundle, get_array, get_indices, get_strings, pack_strings, require
+from ..core.validation import (
+    Bundle,
+    get_array,
+    get_indices,
+    get_number,
+    get_strings,
+    pack_strings,
+    require,
+)
 from .search.alignment import EditCosts
 
 
@@ -23,18 +31,14 @@ class ErrorModel:
 
     def to_bundle(self) -> Bundle:
         pairs = [(typed, *meant) for typed, found in self.seen.items() for meant in found.items()]
-        bundle: Bundle = {
+        return {
             "edits": self.edits.to_bundle(),
             "typed": pack_strings([pair[0] for pair in pairs]),
             "meant": np.array([pair[1] for pair in pairs], np.int32),
             "costs": np.array([pair[2] for pair in pairs], np.float64),
+            "consonant_gain": self.consonant_gain,
+            "replacements": pack_strings(list(chain(*self.replacements))),
         }
-        # A model from before these is saved as it was.
-        if self.consonant_gain:
-            bundle["consonant_gain"] = self.consonant_gain
-        if self.replacements:
-            bundle["replacements"] = pack_strings(list(chain(*self.replacements)))
-        return bundle
 
     @classmethod
     def from_bundle(cls, bundle: Bundle, n_words: int) -> "ErrorModel":
@@ -45,8 +49,9 @@ class ErrorModel:
         seen: dict[str, dict[int, float]] = {}
         for word, label, cost in zip(typed, labels.tolist(), costs.tolist(), strict=True):
             seen.setdefault(word, {})[label] = cost
-        gain = float(bundle.get("consonant_gain", 0.0))
+        gain = get_number(bundle, "consonant_gain")
         require(0 <= gain < 1000, "the gain of equal consonants is out of range")
-        texts = get_strings(bundle, "replacements") if "replacements" in bundle else []
+        texts = get_strings(bundle, "replacements")
+        require(len(texts) % 2 == 0, "a replacement is incomplete")
         replacements = list(zip(texts[::2], texts[1::2], strict=True))
         return cls(EditCosts.from_bundle(bundle["edits"]), seen, gain, replacements)

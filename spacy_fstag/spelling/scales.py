@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from ..core.validation import Bundle, require
+from ..core.validation import Bundle, get_number, require
 
 MAX_SCALE = 20.0
 # In a model file, in the order of the fields of the two classes below.
@@ -44,7 +44,7 @@ class Tuning(NamedTuple):
     name_margin: float = 2.0  # an unknown word with a capital
     real_word_margin: float = 3.0  # a dictionary word
     join_margin: float = 3.0  # two dictionary words
-    # If the best word within two edits costs more, three are tried. Older models never do.
+    # If the best word within two edits costs more, three are tried. With None, they never are.
     far_cost: float | None = None
 
     @classmethod
@@ -58,15 +58,14 @@ class Tuning(NamedTuple):
     def to_bundle(self) -> Bundle:
         scales = dict(zip(_SCALE_KEYS, self.scales, strict=True))
         margins = {key: getattr(self, key) for key in _MARGIN_KEYS}
-        far = {} if self.far_cost is None else {"far_cost": self.far_cost}
-        return {"scales": scales, **margins, **far}
+        return {"scales": scales, **margins, "far_cost": self.far_cost}
 
     @classmethod
     def from_bundle(cls, bundle: Bundle) -> "Tuning":
-        scales = EvidenceScales(*(float(bundle["scales"][key]) for key in _SCALE_KEYS))
-        margins = [float(bundle[key]) for key in _MARGIN_KEYS]
+        scales = EvidenceScales(*(get_number(bundle["scales"], key) for key in _SCALE_KEYS))
+        margins = [get_number(bundle, key) for key in _MARGIN_KEYS]
         require(all(0 <= scale <= MAX_SCALE for scale in scales), "a scale is out of range")
         require(all(abs(margin) < 1000 for margin in margins), "a margin is out of range")
-        far_cost = float(bundle["far_cost"]) if "far_cost" in bundle else None
+        far_cost = None if bundle["far_cost"] is None else get_number(bundle, "far_cost")
         require(far_cost is None or abs(far_cost) < 1000, "a limit of the search is out of range")
         return cls(scales, margins[0], margins[1], margins[2], far_cost)

@@ -9,7 +9,7 @@ import numpy as np
 from ..analysers.analyser import load_analyser, save_analyser
 from ..analysers.mapping import TagMapping
 from ..analysers.reading import Analyser
-from ..core.validation import Bundle, Saved, get_array, require
+from ..core.validation import Bundle, Saved, get_array, get_list, get_rows, get_value, require
 from ..errors import FstagError
 from ..factors.counted import CountedFactors
 from ..factors.network import NetworkFactor
@@ -87,57 +87,56 @@ class Model:
             "mapping": self.mapping,
             "word_classes": self.clusters,
             "rules": self.rules,
+            "stand_ins": self.stand_ins,
         }
         bundle: Bundle = {
             name: None if part is None else part.to_bundle() for name, part in parts.items()
         }
-        if self.rules is not None and not self.rules.grammar.is_legacy:
-            # Earlier releases would read these rules in another way.
-            bundle["rule_revision"] = 2
-        if self.stand_ins is not None:
-            bundle["stand_ins"] = self.stand_ins.to_bundle()
-        if self.counted.parents:
-            bundle["added_tags"] = list(self.counted.parents)
-        if self.factors:
-            bundle["factors"] = {str(i): each.to_bundle() for i, each in enumerate(self.factors)}
-        if self.lemmatizer is not None and self.lemmatizer.listed:
-            bundle["listed_lemmas"] = self.lemmatizer.listed_entries()
-        beam = dict(zip(_BEAM_KEYS, astuple(self.beam), strict=True))
-        return bundle | save_analyser(self.analyser) | {"beam": beam, "units": self.guesser.subtags}
+        bundle |= {
+            "added_tags": list(self.counted.parents),
+            "factors": {str(i): each.to_bundle() for i, each in enumerate(self.factors)},
+            "listed_lemmas": [] if self.lemmatizer is None else self.lemmatizer.listed_entries(),
+            "beam": dict(zip(_BEAM_KEYS, astuple(self.beam), strict=True)),
+            "units": self.guesser.subtags,
+        }
+        return bundle | save_analyser(self.analyser)
 
     @classmethod
     def from_bundle(cls, bundle: Bundle, analyser: Analyser | None = None) -> "Model":
         """`analyser` is the function that the model was trained with, if there was one."""
-        tagset = TagSet.from_bundle(bundle["tagset"])
+
+        def part(key: str, read: Callable[..., Part], *arguments: object) -> Part:
+            return read(get_value(bundle, key, dict), *arguments)
+
+        def optional(key: str, read: Callable[..., Part], *arguments: object) -> Part | None:
+            return None if bundle[key] is None else part(key, read, *arguments)
+
+        tagset = part("tagset", TagSet.from_bundle)
         n_tags = len(tagset)
         subtags = get_array(bundle, "units", np.int32, n_tags + 1, None)
         sound = 0 < subtags.shape[1] <= MAX_SUBTAGS_OF_A_TAG and subtags.min() >= -1
         sound = sound and 0 <= subtags[-1, 0] == subtags.max() < MAX_SUBTAGS
         require(sound, "the subtags are wrong")
-        counted = CountedFactors.from_bundle(
-            bundle["counted"], n_tags, bundle.get("added_tags", ())
-        )
-        saved = bundle.get("factors", {})
-        factors = [saved[str(i)] for i in range(len(saved))]
-
-        def optional(key: str, read: Callable[..., Part], *arguments: object) -> Part | None:
-            return None if bundle.get(key) is None else read(bundle[key], *arguments)
-
-        lexicon = Lexicon.from_bundle(bundle["lexicon"], n_tags, len(counted.contexts.misses))
+        parents = get_list(bundle, "added_tags", int)
+        counted = part("counted", CountedFactors.from_bundle, n_tags, parents)
+        saved = get_value(bundle, "factors", dict)
+        factors = [get_value(saved, str(i), dict) for i in range(len(saved))]
+        lexicon = part("lexicon", Lexicon.from_bundle, n_tags, len(counted.contexts.misses))
         analyser = load_analyser(bundle, analyser)
         clusters = optional("word_classes", WordClusters.from_bundle)
-        lemma_parts = tagset, bundle.get("listed_lemmas", ()), LemmaEvidence(analyser, clusters)
+        listed = get_rows(bundle, "listed_lemmas", 3)
+        evidence = LemmaEvidence(analyser, clusters)
         return cls(
             tagset,
             lexicon,
-            Guesser.from_bundle(bundle["guesser"], subtags),
-            Splitter.from_bundle(bundle["splitter"]),
+            part("guesser", Guesser.from_bundle, subtags),
+            part("splitter", Splitter.from_bundle),
             counted,
-            Scales.from_bundle(bundle["scales"]),
-            Beam(*(bundle["beam"][key] for key in _BEAM_KEYS)),
+            part("scales", Scales.from_bundle),
+            Beam(*(get_value(bundle["beam"], key, int | float) for key in _BEAM_KEYS)),
             optional("learned", NetworkFactor.from_bundle, subtags),
-            Calibration.from_bundle(bundle["calibration"]),
-            optional("lemmatizer", Lemmatizer.from_bundle, *lemma_parts),
+            part("calibration", Calibration.from_bundle),
+            optional("lemmatizer", Lemmatizer.from_bundle, tagset, listed, evidence),
             analyser,
             optional("mapping", TagMapping.from_bundle, n_tags),
             clusters,

@@ -8,7 +8,7 @@ from itertools import chain
 
 import numpy as np
 
-from ..core.validation import Bundle, require
+from ..core.validation import Bundle, get_list, require
 from ..errors import FstagError
 from .columns import LABEL_COLUMNS
 from .features import MAX_SUBTAGS
@@ -109,8 +109,10 @@ class TagSet:
 
     @classmethod
     def from_bundle(cls, bundle: Bundle) -> "TagSet":
-        texts = all(isinstance(value, str) for values in bundle.values() for value in values)
-        require(bundle and set(bundle) <= set(LABEL_COLUMNS) and texts, "the tag set is malformed")
+        lengths = {len(get_list(bundle, column, str)) for column in bundle}
+        require(len(lengths) == 1 and set(bundle) <= set(LABEL_COLUMNS), "the tag set is malformed")
+        features = (x for morph in bundle.get("morph", ()) for x in morph.split("|"))
+        require(all(x in ("", "_") or x.count("=") == 1 for x in features), "a feature is wrong")
         tagset = cls(bundle)
         require(0 < len(tagset) == len(tagset.index), "the tag set is empty or repeats a tag")
         return tagset

@@ -8,7 +8,7 @@ from ..core.adagrad cimport update_weight
 import numpy as np
 
 from ..core.rows import starts_of
-from ..core.validation import get_array, get_indices, require
+from ..core.validation import get_array, get_indices, get_value, require
 from ..core.vector import table_of_zeros
 from ..search.tables import place_rows
 
@@ -55,10 +55,11 @@ cdef class HashedWeights:
 
     @staticmethod
     def from_bundle(bundle):
-        require(bundle["bits"] in range(MAX_BITS + 1), "a table of weights has a wrong size")
-        places = get_indices(bundle, "places", np.uint32, 1 << bundle["bits"])
+        bits = get_value(bundle, "bits", int)
+        require(0 <= bits <= MAX_BITS, "a table of weights has a wrong size")
+        places = get_indices(bundle, "places", np.uint32, 1 << bits)
         values = get_array(bundle, "values", np.float16, len(places))
-        return HashedWeights(bundle["bits"], places, values)
+        return HashedWeights(bits, places, values)
 
 
 @cython.final

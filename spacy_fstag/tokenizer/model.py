@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..core.validation import Bundle, get_array
+from ..core.validation import Bundle, get_array, get_flag
 from .linear import HashedWeights
 from .multiword import Expander
 from .segmenter import Segmenter
@@ -49,7 +49,7 @@ class TokenizerModel:
             None if cutter is None else Segmenter.from_bundle(cutter),
             get_array(bundle, "marks", np.uint32),
             None if bundle["letter_cuts"] is None else get_array(bundle, "letter_cuts", np.uint32),
-            bool(bundle["keeps_numbers"]),
+            get_flag(bundle, "keeps_numbers"),
             None if inner_cuts is None else HashedWeights.from_bundle(inner_cuts),
             None if expander is None else Expander.from_bundle(expander),
             HashedWeights.from_bundle(bundle["analysis_weights"]),

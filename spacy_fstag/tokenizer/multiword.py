@@ -147,12 +147,13 @@ class Expander:
         ]
         words = (word for listed in analyses for analysis in listed for word in analysis)
         require(all(word.strip() for word in words), "a multiword token has an empty word")
-        old, new = get_strings(bundle, "old"), get_strings(bundle, "new")
-        require(all(old) and all(map(str.strip, new)), "a rewrite is empty")
         at_start = get_array(bundle, "at_start", np.uint8).astype(bool).tolist()
-        keys, classes = get_array(bundle, "keys", np.uint32), get_array(bundle, "classes", np.uint8)
+        old, new = (get_strings(bundle, key, len(at_start)) for key in ("old", "new"))
+        require(all(old) and all(map(str.strip, new)), "a rewrite is empty")
+        keys = get_array(bundle, "keys", np.uint32)
+        classes = get_array(bundle, "classes", np.uint8, len(keys))
         return cls(
-            dict(zip(get_strings(bundle, "tokens"), analyses, strict=True)),
+            dict(zip(get_strings(bundle, "tokens", len(analyses)), analyses, strict=True)),
             [Rewrite(*each) for each in zip(at_start, old, new, strict=True)],
             HashedWeights.from_bundle(bundle["weights"]),
             dict(zip(keys.tolist(), classes.tolist(), strict=True)),

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..core.validation import Bundle, get_array
+from ..core.validation import Bundle, get_array, get_value, require
 from ..text.features import SPLITTER_WINDOW
 
 
@@ -23,4 +23,6 @@ class Splitter:
     def from_bundle(cls, bundle: Bundle) -> "Splitter":
         keys = get_array(bundle, "keys", np.uint32)
         weights = get_array(bundle, "weights", np.int16, len(keys), SPLITTER_WINDOW)
-        return cls(keys, weights, int(np.int16(bundle["bias"])))
+        bias = get_value(bundle, "bias", int)
+        require(-(2**15) <= bias < 2**15, "the splitter's bias is out of range")
+        return cls(keys, weights, bias)

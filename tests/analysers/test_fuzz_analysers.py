@@ -14,10 +14,10 @@ from analyser_samples import (
     random_words,
     transducer_of,
 )
+from mutations import load
 
 from spacy_fstag.analysers.analyser import analyser_from_bundle, read_analyser, write_transducer
 from spacy_fstag.errors import FstagError
-from spacy_fstag.formats.bundle import reading
 from spacy_fstag.formats.lists.frequencies import read_frequency_list
 from spacy_fstag.formats.lists.table import read_tag_mapping
 
@@ -71,9 +71,9 @@ def test_fuzz_saved_analysers(source):
         key = rng.choice(arrays)
         data, dtype = mutated(bundle[key].tobytes(), rng), bundle[key].dtype
         damaged = bundle | {key: np.frombuffer(data, dtype, len(data) // dtype.itemsize)}
-        with suppress(FstagError):
-            with reading("model"):
-                analyser = analyser_from_bundle(damaged)
-            analyse(analyser)
-            worked += 1
+        if (analyser := load(analyser_from_bundle, damaged)) is not None:
+            # A list is unpacked as it is used, so its damage shows only then.
+            with suppress(FstagError):
+                analyse(analyser)
+                worked += 1
     assert 0 < worked < ROUNDS

@@ -2,19 +2,18 @@
 
 import os
 import random
-from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 import pytest
 from analyser_samples import transducer_of, write_dictionary
+from mutations import load
 from pipelines import reloaded
 
 from spacy_fstag.analysers.analyser import TransducerAnalyser, read_analyser
 from spacy_fstag.analysers.full_forms import FullFormAnalyser
 from spacy_fstag.analysers.mapping import TagMapping
 from spacy_fstag.errors import FstagError
-from spacy_fstag.formats.bundle import reading
 from spacy_fstag.formats.lists.full_forms import Entry
 from spacy_fstag.tagging.tagger import Tagger
 from spacy_fstag.text.sentence import Sentence
@@ -143,8 +142,6 @@ def test_fuzz_saved_mappings():
         part[key] = part[key].copy()[: rng.choice([None, None, -1])]
         place = rng.randrange(part[key].nbytes or 1)
         part[key].reshape(-1).view(np.uint8)[place : place + 1] = rng.randrange(256)
-        with suppress(FstagError):
-            with reading("model"):
-                mapping = TagMapping.from_bundle(bundle, len(tagger.tagset))
+        if (mapping := load(TagMapping.from_bundle, bundle, len(tagger.tagset))) is not None:
             worked += bool(tags_of(Tagger(replace(tagger.model, mapping=mapping), 0), UNSEEN))
     assert 0 < worked < rounds

@@ -12,7 +12,7 @@ import pytest
 import spacy
 from commands import invoke_fstag
 from pipelines import examples_of, load_with, tags_of, trained
-from support import format_version, train_on_sample
+from support import train_on_sample
 
 from spacy_fstag import FormatError, FstagError
 
@@ -91,7 +91,6 @@ def test_it_is_saved_with_the_model(nlp, add, tmp_path):
     (tmp_path / "own.att").unlink()
     for copy in spacy.load(tmp_path / "saved"), pickle.loads(pickle.dumps(nlp)):
         assert copy(TEXT)[1].tag_ == "JJ"
-    assert format_version(nlp.get_pipe("fst_tagger").to_bytes()) == 4
     tagged = invoke_fstag("tag", tmp_path / "saved", _text_file(tmp_path))
     assert re.search(r"\tblick\t.*\tJJ\t", tagged.output)
 

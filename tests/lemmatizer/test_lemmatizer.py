@@ -7,10 +7,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from lemma_samples import NAME, PLURAL, SINGULAR, TAGSET, VERB, lemma, stems, train
+from mutations import load
 from support import treebank_file
 
 from spacy_fstag.errors import FstagError
-from spacy_fstag.formats.bundle import bundle_from_bytes, bundle_to_bytes, reading
+from spacy_fstag.formats.bundle import bundle_from_bytes, bundle_to_bytes
 from spacy_fstag.formats.corpus.files import read_corpus
 from spacy_fstag.lemmatizer.alignment import find_edits, find_marks, remove_marks
 from spacy_fstag.lemmatizer.lemmatizer import Lemmatizer
@@ -123,6 +124,11 @@ def test_saving(english):
     assert copy.lemmatize(("mice", "berries"), np.full(2, PLURAL)) == ["mouse", "berry"]
 
 
+def test_a_feature_group_of_a_later_release_is_named(english):
+    with pytest.raises(FstagError, match="lacks the lemma features 'rhymes'. Upgrade"):
+        Lemmatizer.from_bundle(english.to_bundle() | {"features": ["rhymes"]}, TAGSET)
+
+
 @pytest.mark.parametrize("tags", [[0, 0], [4], []])
 def test_wrong_tags_are_refused(english, tags):
     with pytest.raises(FstagError, match="one tag of the model for each word"):
@@ -147,10 +153,7 @@ def test_fuzz_bundle():
         array = node[key] = node[key][: rng.choice([None, None, -1, 0])].copy()
         for _ in range(min(array.size, 3)):
             array.reshape(-1).view(np.uint8)[rng.randrange(array.nbytes)] = rng.randrange(256)
-        try:
-            with reading("model"):
-                lemmatizer = Lemmatizer.from_bundle(bundle, TAGSET)
-        except FstagError:
+        if (lemmatizer := load(Lemmatizer.from_bundle, bundle, TAGSET)) is None:
             refused += 1
         else:
             assert len(lemmatizer.lemmatize(words, np.full(len(words), PLURAL))) == len(words)

@@ -8,6 +8,7 @@ from rule_support import tags_of, train
 
 from spacy_fstag.analysers.analyser import guard_callable
 from spacy_fstag.errors import FormatError
+from spacy_fstag.formats.migrations import migrate
 from spacy_fstag.rules.ruleset import RuleSet, RuleSettings
 
 READINGS = {
@@ -91,9 +92,10 @@ def test_an_old_model_keeps_its_results(tmp_path):
     assert tagged(RuleSet.from_bundle(bundle, tagger().tagset)) == CHANGED
     old = {key: bundle[key] for key in ("name", "source", "settings")}
     old["settings"]["skip_unsupported"], old["costs"] = True, bundle["costs"][:0]
+    migrate("tagger", {"tagset": {}, "rules": old})
     rules = RuleSet.from_bundle(old, tagger().tagset)
     assert tagged(rules) == USUAL
-    assert rules.to_bundle().keys() == old.keys()
+    assert tagged(RuleSet.from_bundle(rules.to_bundle(), tagger().tagset)) == USUAL
 
 
 @pytest.mark.parametrize(

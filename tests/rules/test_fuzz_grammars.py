@@ -5,12 +5,12 @@ from random import Random
 
 import numpy as np
 import pytest
+from mutations import load
 from pipelines import replaced
 from random_grammars import random_stream
 from rule_support import mutations, sample_tagger, tags_of, with_rules
 
-from spacy_fstag.errors import FormatError, FstagError
-from spacy_fstag.formats.bundle import reading
+from spacy_fstag.errors import FormatError
 from spacy_fstag.formats.cg.vislcg import CG_STREAM
 from spacy_fstag.rules.pruning.stream import StreamPass
 from spacy_fstag.rules.ruleset import RuleSet
@@ -40,12 +40,16 @@ def test_damaged_bundles():
     tagger = sample_tagger()
     bundle = with_rules(tagger, GRAMMAR).rules.to_bundle()
     arrays = [np.zeros(1), np.full(2, -1.0), np.full(2, np.nan), np.full(2, 1e30), np.ones(2, "i4")]
-    for key in bundle:
-        for value in [None, 3, "x", [], {"mode": 1}, {"x": 1}, *arrays]:
-            with suppress(FstagError):
-                with reading("model"):
-                    rules = RuleSet.from_bundle(bundle | {key: value}, tagger.tagset)
-                assert len(tags_of(replaced(tagger, rules=rules), TEXT).split()) == 9
+    values = [None, 3, "x", [], [3], {"mode": 1}, {"x": 1}, *arrays]
+    damaged = [bundle | {key: value} for key in bundle for value in values]
+    damaged += [{key: bundle[key] for key in bundle.keys() - {lost}} for lost in bundle]
+    expected, accepted = tags_of(with_rules(tagger, GRAMMAR), TEXT), []
+    for each in [bundle, *damaged]:
+        if (rules := load(RuleSet.from_bundle, each, tagger.tagset)) is not None:
+            assert tags_of(replaced(tagger, rules=rules), TEXT) == expected
+            accepted.append({key: each[key] for key in bundle if each[key] is not bundle[key]})
+    harmless = [{"name": "x"}, {"included": []}, {"reading_tags": []}, {"costs": None}]
+    assert accepted == [{}, *harmless[:2], {}, *harmless[2:]]  # reading_tags is None already
 
 
 PRUNING = r"""LIST-TAGS += n v ; PARENTHESES = ("<d>" "<,>") ; LIST L = ".*"r ; LIST F = a ^f ;

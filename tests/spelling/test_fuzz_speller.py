@@ -11,7 +11,7 @@ from spelling_support import shared_nlp, toy_nlp, toy_sentences, train
 from support import ASSETS
 
 from spacy_fstag.analysers.analyser import read_analyser
-from spacy_fstag.errors import FstagError
+from spacy_fstag.errors import FormatError, FstagError
 from spacy_fstag.formats.bundle import bundle_from_bytes, bundle_to_bytes
 from spacy_fstag.formats.lists.ngram_counts import read_ngram_counts
 from spacy_fstag.formats.lists.word_list import read_word_list
@@ -52,9 +52,10 @@ def test_damaged_models():
         try:
             # The checksum is right, so only validation stands in the way.
             nlp.get_pipe("fst_speller").from_bytes(bundle_to_bytes(KIND, bundle))
-            assert nlp("Teh xat sat their in Londn, thegarden hou se isoistä.")._.corrected
-        except FstagError:
+        except FormatError:
             refused += 1
+            continue
+        assert nlp("Teh xat sat their in Londn, thegarden hou se isoistä.")._.corrected
     assert 0 < refused < 300 * ROUNDS
 
 

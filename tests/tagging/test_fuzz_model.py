@@ -9,7 +9,7 @@ import spacy
 from mutations import mutate
 from support import SAMPLE_TRAIN
 
-from spacy_fstag.errors import FstagError
+from spacy_fstag.errors import FormatError
 from spacy_fstag.formats.bundle import bundle_from_bytes, bundle_to_bytes
 from spacy_fstag.formats.corpus.files import read_corpus
 from spacy_fstag.training.config import TrainingConfig
@@ -31,7 +31,7 @@ def test_altered_models(morphology_model, settings):
         mutate(bundle, rng)
         try:
             component.from_bytes(bundle_to_bytes("tagger", bundle))
-        except FstagError:
+        except FormatError:
             refused += 1
             continue
         assert nlp("The Blick was zorping 12 dogs.  She reads a book").to_json()["tokens"]
@@ -53,7 +53,7 @@ def test_altered_factors(tagger_model, tmp_path):
         mutate(altered, rng)
         try:
             component.from_bytes(bundle_to_bytes("tagger", original | altered))
-        except FstagError:
+        except FormatError:
             refused += 1
             continue
         assert nlp("The Blick was zorping.")[0].tag_
@@ -71,6 +71,6 @@ def test_altered_counts(tmp_path):
         path.write_bytes(bundle_to_bytes("counts", bundle))
         try:
             train_tagger(Counts.from_disk(path), TrainingConfig(("tag", "pos", "morph")), epochs=1)
-        except FstagError:
+        except FormatError:
             refused += 1
     assert 0 < refused < ROUNDS // 3

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from mutations import mutate
 from treebanks import blank, tokenizer_of, unspaced, write_treebank
 
-from spacy_fstag.errors import FstagError
+from spacy_fstag.errors import FormatError, FstagError
 from spacy_fstag.formats.bundle import bundle_from_bytes, bundle_to_bytes
 from spacy_fstag.text.sentence import Multiword, Sentence
 from spacy_fstag.tokenizer.scanner import TextScanner
@@ -92,7 +92,7 @@ def test_altered_files(pipelines):
         mutate(bundle, rng)
         try:
             nlp.tokenizer.from_bytes(bundle_to_bytes("tokenizer", bundle))
-        except FstagError:
+        except FormatError:
             refused += 1
             continue
         check(nlp, "Au lac, il voit 12 500 chats des jardins. Bataony x y vite! Patiezle.")

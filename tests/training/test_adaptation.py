@@ -5,7 +5,7 @@ from commands import invoke_fstag
 from pipelines import accuracy, examples_of, tags_of, trained
 from spacy.tokens import Doc
 from spacy.training import Example
-from support import ASSETS, SAMPLE_DEV, SAMPLE_TRAIN, format_version, train_on_sample, treebank_file
+from support import ASSETS, SAMPLE_DEV, SAMPLE_TRAIN, train_on_sample, treebank_file
 
 from spacy_fstag.errors import FstagError
 from spacy_fstag.formats.corpus.files import read_corpus
@@ -31,7 +31,6 @@ def test_a_new_word_and_its_lemma_are_learned_and_saved(nlp, tmp_path):
     for each in nlp, spacy.load(tmp_path):
         token = each("They like zorbs.")[2]
         assert (token.tag_, token.pos_, token.lemma_) == ("UH", "INTJ", "zorbus")
-    assert format_version((tmp_path / "fst_tagger" / "model.fstag").read_bytes()) == 4
 
 
 def test_one_column_of_one_token_is_enough(nlp):
@@ -220,7 +219,6 @@ def test_each_new_label_adds_little_to_the_file_and_nothing_to_the_counted_costs
     assert len(tagger.to_bytes()) - size < 2500 * len(words)
     assert len(tagger.tagger.model.counted.packed[0]) == cells
     nlp.to_disk(tmp_path)
-    assert format_version((tmp_path / "fst_tagger" / "model.fstag").read_bytes()) == 5
     docs = spacy.load(tmp_path).pipe(f"The {word} sleeps." for word in words)
     assert [doc[1].tag_ for doc in docs] == [f"NEW-{word}" for word in words]
 

@@ -9,7 +9,7 @@ from ...core.maps import Memo
 from ...core.validation import Bundle
 from ...formats.text import StrPath
 from ...text.normalize import normalize
-from ..reading import CACHED_WORDS, REVISION, Reading
+from ..reading import CACHED_WORDS, Reading
 from .building import read_dictionary
 from .checker import WordChecker
 from .conversion import Conversion
@@ -42,7 +42,7 @@ class HunspellAnalyser:
 
     @classmethod
     def from_file(cls, path: StrPath) -> "HunspellAnalyser":
-        return cls({"kind": cls.KIND, "revision": REVISION, **read_dictionary(path)})
+        return cls({"kind": cls.KIND, **read_dictionary(path)})
 
     def to_bundle(self) -> Bundle:
         return dict(self._bundle)

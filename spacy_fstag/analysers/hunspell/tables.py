@@ -2,7 +2,17 @@
 
 import numpy as np
 
-from ...core.validation import Bundle, get_array, get_indices, get_starts, get_strings, require
+from ...core.validation import (
+    Bundle,
+    get_array,
+    get_indices,
+    get_list,
+    get_rows,
+    get_starts,
+    get_strings,
+    get_value,
+    require,
+)
 from ...formats.hunspell.affixes import FLAG_DIRECTIVES, JointPattern
 
 # The flag of entries that serve only to find words in capitals. No file can write it.
@@ -65,8 +75,11 @@ class HunspellTables:
         limits = [2, 2, len(self.flag_names), len(self.pieces), len(self.pieces)]
         limits += [len(self.condition_starts) - 1, n_sets, len(self.fields)]
         columns = zip(AFFIX_COLUMNS, limits, strict=True)
+        affixes = bundle["affixes"]
+        size = len(get_array(affixes, AFFIX_COLUMNS[0], np.int32))
         self.affixes = np.stack(
-            [get_indices(bundle["affixes"], name, np.int32, limit) for name, limit in columns], 1
+            [get_indices(affixes, name, np.int32, limit, size) for name, limit in columns],
+            1,
         )
         self._read_directives(bundle)
         self.traits = np.zeros(n_sets, np.uint32)
@@ -74,30 +87,34 @@ class HunspellTables:
             self.traits[self.sets_with([self.flags.get(name, -1)])] |= 1 << bit
 
     def _read_directives(self, bundle: Bundle) -> None:
-        self.flags = {name: self._flag(flag) for name, flag in bundle["flags"].items()}
-        self.switches = set(map(str, bundle["switches"]))
-        self.numbers = {
-            name: min(max(int(value), 0), 1000) for name, value in bundle["numbers"].items()
-        }
-        self.texts = {name: str(text) for name, text in bundle["texts"].items()}
+        flags, numbers, texts = (get_value(bundle, x, dict) for x in ("flags", "numbers", "texts"))
+        self.flags = {name: self._flag(flag) for name, flag in flags.items()}
+        self.switches = set(get_list(bundle, "switches", str))
+        self.numbers = {name: min(max(get_value(numbers, name, int), 0), 1000) for name in numbers}
+        self.texts = {name: str(text) for name, text in texts.items()}
         self.language = _language_code(self.texts.get("LANG", ""))
         self.breaks, self.related, replacements, inputs, outputs = (
             get_strings(bundle["tables"], name)
             for name in ("BREAK", "MAP", "REP", "ICONV", "OCONV")
         )
+        are_pairs = all(len(cells) % 2 == 0 for cells in (replacements, inputs, outputs))
+        require(are_pairs, "a replacement is incomplete")
         self.replacements, self.input_conversions, self.output_conversions = (
             list(zip(cells[::2], cells[1::2], strict=True))
             for cells in (replacements, inputs, outputs)
         )
         self.compound_rules = [
-            [(self._flag(flag), str(repeat)) for flag, repeat in rule]
-            for rule in bundle["compound_rules"]
+            [
+                (self._flag(flag), str(repeat))
+                for flag, repeat in get_rows({"rule": rule}, "rule", 2)
+            ]
+            for rule in get_list(bundle, "compound_rules", list)
         ]
         size = sum(map(len, self.compound_rules))
         require(size <= MAX_RULE_ITEMS, f"COMPOUNDRULE lines have over {MAX_RULE_ITEMS:,} flags")
         self.patterns = [
             JointPattern(str(end), self._flag(first), str(start), self._flag(second), str(joint))
-            for end, first, start, second, joint in bundle["patterns"]
+            for end, first, start, second, joint in get_rows(bundle, "patterns", 5)
         ]
 
     def _flag(self, value: int) -> int:

@@ -6,7 +6,16 @@ from functools import cached_property
 import numpy as np
 
 from ...core.rows import Rows
-from ...core.validation import Bundle, get_array, get_indices, require
+from ...core.validation import (
+    Bundle,
+    get_array,
+    get_flag,
+    get_indices,
+    get_list,
+    get_number,
+    get_value,
+    require,
+)
 from ...core.vector import WIDTHS
 from ...errors import FstagError
 from ...text.features import MAX_SUFFIX
@@ -106,8 +115,9 @@ class Ranker:
         source_weights = get_array(bundle, "trusts", np.float32, *SOURCE_WEIGHTS_SHAPE)
         require(weights.shape[1] in WIDTHS[:2], "the ranker has a wrong width")
         largest = max(abs(biases).max(), abs(source_weights).max())
-        require(largest < 1000 and 0 <= bundle["scale"] < 10, "the ranker is out of range")
-        return cls(keys, weights, bundle["scale"], biases, source_weights)
+        scale = get_number(bundle, "scale")
+        require(largest < 1000 and 0 <= scale < 10, "the ranker is out of range")
+        return cls(keys, weights, scale, biases, source_weights)
 
 
 def ranker_columns(subtags: np.ndarray, width: int) -> np.ndarray:
@@ -132,7 +142,8 @@ class Guesser:
 
     def to_bundle(self) -> Bundle:
         *settings, sentence_initial = astuple(self.settings)
-        return ({} if sentence_initial else {"sentence_initial": False}) | {
+        return {
+            "sentence_initial": sentence_initial,
             "settings": dict(zip(_SETTINGS_KEYS, settings, strict=True)),
             "table": self.table.to_bundle(),
             "fallback": self.fallback,
@@ -145,13 +156,16 @@ class Guesser:
         n_tags = len(subtags) - 1
         fallback = get_indices(bundle, "fallback", np.int32, n_tags)
         require(len(fallback), "the guesser has no tags to fall back on")
-        *settings, mix = (bundle["settings"][key] for key in _SETTINGS_KEYS)
-        initial = bool(bundle.get("sentence_initial", True))
+        saved = bundle["settings"]
+        settings = [get_value(saved, "smoothing", str)]
+        settings += [get_value(saved, key, int | float) for key in _SETTINGS_KEYS[1:-1]]
+        mix = get_list(saved, "mix", int | float)
+        initial = get_flag(bundle, "sentence_initial")
         return cls(
             replace(GuesserSettings(*settings), mix=tuple(mix), sentence_initial=initial),
             subtags,
             GuessTable.from_bundle(bundle["table"], n_tags),
             fallback,
-            bool(bundle["strict"]),
+            get_flag(bundle, "strict"),
             None if bundle["ranker"] is None else Ranker.from_bundle(bundle["ranker"], n_tags),
         )

@@ -14,7 +14,7 @@ from spacy.tokens import Doc
 from spacy.training import Example
 from spacy.vocab import Vocab
 
-from ...core.validation import Bundle
+from ...core.validation import Bundle, get_rows, require
 from ...errors import FstagError
 from ...formats.bundle import bundle_from_bytes, bundle_to_bytes, read_bundle, reading, write_bundle
 from ...formats.text import StrPath
@@ -246,7 +246,9 @@ class FstTokenizer:
         with reading(source):
             saved = bundle["tokenizer"]
             model = None if saved is None else TokenizerModel.from_bundle(saved)
-            cases = {text: checked_case(text, case) for text, case in bundle["special_cases"]}
+            rows = get_rows(bundle, "special_cases", 2)
+            require(all(isinstance(case, list) for _, case in rows), "a special case is wrong")
+            cases = {text: checked_case(text, case) for text, case in rows}
         self._adopt(model, cases)
         return self
 

@@ -108,8 +108,9 @@ class ReadingPruner(Generic[AnyReading]):
                     chosen = parts[places.start : places.stop]
                     strings = chain.from_iterable((f'"{lemma}"', *tags) for lemma, tags in chosen)
                     views[index, view] = 2 * self._kind(strings) + (places.start == 0)
-                    for column, what in enumerate(pruner.columns if chosen else ()):
-                        values[index, column, view] = self._value(what, chosen)
+                    if chosen:
+                        for column, what in enumerate(pruner.columns):
+                            values[index, column, view] = self._value(what, chosen)
         self._views.extend(views)
         self._values.extend(values)
         self._contents.extend(contents)

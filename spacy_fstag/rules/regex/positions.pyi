@@ -1,13 +1,11 @@
 from collections.abc import Callable, Sequence
 
-from .kernel import Program
-
 MAX_POSITIONS: int
 
 class PositionAutomaton:
     def __init__(
         self,
-        program: Program,
+        fallback: Callable[[str], bool],
         accepting: Callable[[str], int | None],
         first: int,
         anywhere: int,

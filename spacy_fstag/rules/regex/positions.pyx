@@ -13,28 +13,28 @@ cpdef enum:
 MATCHED, MATCHED_AT_END = 1 << <object>MAX_POSITIONS, 2 << <object>MAX_POSITIONS
 
 cdef uint64_t FINAL = MATCHED, FINAL_AT_END = MATCHED_AT_END
-# In what accepts a character: that this has been looked up, and that `program` must decide.
+# In what accepts a character: that this has been looked up, and that `fallback` must decide.
 cdef uint64_t KNOWN = MATCHED, IRREGULAR = MATCHED_AT_END
 cdef size_t MAX_CHARACTERS = 5000
 
 
 @cython.final
 cdef class PositionAutomaton:
-    """Each argument but `program` has sets of positions.
+    """Each argument but `fallback` has sets of positions.
 
-    `accepting` gives those that accept a character, or None to leave the text to `program`.
+    `accepting` gives those that accept a character, or None to leave the text to `fallback`.
     A match can begin with `first` at the text's start, and with `anywhere` later. `follows` has
     those that may come after each position.
     """
 
-    cdef object program, accepting
+    cdef object fallback, accepting
     cdef uint64_t first, anywhere
     cdef uint64_t follows[MAX_POSITIONS]
     cdef uint64_t latin[256]
     cdef HashTable accepted  # for other characters
 
-    def __init__(self, program, accepting, uint64_t first, uint64_t anywhere, follows):
-        self.program, self.accepting, self.accepted = program, accepting, HashTable()
+    def __init__(self, fallback, accepting, uint64_t first, uint64_t anywhere, follows):
+        self.fallback, self.accepting, self.accepted = fallback, accepting, HashTable()
         self.first, self.anywhere = first, anywhere
         for position, later in enumerate(follows[:MAX_POSITIONS]):
             self.follows[position] = later
@@ -48,7 +48,7 @@ cdef class PositionAutomaton:
             taken = self.latin[<int>char] if char < 256 else get(self.accepted, <uint64_t>char)
             taken = taken or self.look_up(char)
             if taken & IRREGULAR:
-                return self.program.search(text)
+                return self.fallback(text)
             taken, waiting = taken & waiting, self.anywhere
             while taken:
                 waiting |= self.follows[lowest_bit(taken)]

@@ -31,8 +31,10 @@ class Pattern(NamedTuple):
 def check_searchable(grammar: Grammar, rule: Rule) -> None:
     """Refuse what has a meaning only while readings are removed one by one."""
     tests, sets = rule.tests, grammar.sets
-    if feature := needs_readings(grammar, rule) or "IFF" * (rule.keyword == "IFF"):
+    if feature := needs_readings(grammar, rule):
         raise Unsupported(feature)
+    if rule.keyword == "IFF":
+        raise Unsupported("IFF")
     if any(test.modifiers & ~Modifier.ENDS_GROUP for test in tests):
         raise Unsupported("a position with W, <, >, @, S, O, X, x or D, or before a template,")
     if any(test.inverted and (test.modifiers or test.alternatives) for test in tests):

@@ -74,7 +74,6 @@ class ContextParser:
         if negated or inverted:
             context = replace(context, negated=negated, inverted=inverted)
         if inverted and context.wanted == NO_SET:
-            grammar.check_recent()
             cause = "NOT does not invert a group or a template, as in vislcg3; write NEGATE"
             grammar.doubts.append(scanner.remark(cause))
         # What vislcg3 binds here follows no rule that a writer could rely on.
@@ -83,14 +82,10 @@ class ContextParser:
             raise Unsupported("unification in a 0* scan with C or NOT")
         if not scanner.accept_start("LINK"):
             return context
-        if context.alternatives:
-            inverts = any(test.inverted for test in context.walk())
-            grammar.check_recent(inverts or grammar.unifies(context))
         return replace(context, link=self.context(depth + 1))
 
     def _sequence(self, depth: int) -> Context:
         """[A, B] is 1 A LINK 1 B."""
-        self._grammar.check_recent()
         _check_chain(depth)
         wanted = self._sets.expression()
         if self._scanner.accept(","):
@@ -103,7 +98,6 @@ class ContextParser:
         has_position = not scanner.peek().startswith("T:")
         test = self._positions[scanner.word("a position such as -1")] if has_position else Context()
         if scanner.peek().startswith("T:"):
-            self._grammar.check_recent()
             name = scanner.word("a template")[2:]
             test = TemplateUse(**vars(test), name=name, overrides=has_position)
         else:
@@ -133,7 +127,6 @@ class ContextParser:
         modifiers = Modifier.NONE
         for letter in letters:
             modifiers |= _MODIFIERS.get(letter, Modifier.NONE)
-        self._grammar.check_recent(modifiers or subreading is not None)
         scan = Scan.ALL if "**" in letters else Scan.FIRST if "*" in letters else Scan.NONE
         if scan and not offset and Modifier.ABSOLUTE in modifiers:
             raise Unsupported("a rare kind of position", written)

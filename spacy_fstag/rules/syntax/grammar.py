@@ -6,7 +6,7 @@ from enum import IntEnum, IntFlag
 from pathlib import Path
 
 from ...errors import FormatError
-from .problems import Remark, Unsupported, summarize
+from .problems import Remark, summarize
 from .sets import SetTable
 from .symbols import SymbolTable
 
@@ -129,13 +129,11 @@ class Rule:
 class Grammar:
     """`skipped` has what was left out on request, and `doubts` what may be a slip.
 
-    `included` has the text of each INCLUDE, in order. A model of format 3 or before `is_legacy`:
-    what its release skipped stays skipped, so that its costs and its results stand.
+    `included` has the text of each INCLUDE, in order.
     """
 
     path: str
     source: str
-    is_legacy: bool = False
     included: list[str] = field(default_factory=list)
     symbols: SymbolTable = field(default_factory=SymbolTable)
     sets: SetTable = field(default_factory=SetTable)
@@ -158,11 +156,6 @@ class Grammar:
         if not skip_unsupported:
             raise rule.error(f"{cause}; {advice}")
         self.skipped.append(rule.remark(cause))
-
-    def check_recent(self, is_recent: object = True) -> None:
-        """The parser calls this for what the releases of format 3 skipped."""
-        if is_recent and self.is_legacy:
-            raise Unsupported("in a model of this age, the statement")
 
     def unifies(self, context: Context) -> bool:
         """Whether a test, or one that it leads to, has a variable."""

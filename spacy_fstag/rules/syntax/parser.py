@@ -69,12 +69,11 @@ def parse_grammar(
     *,
     skip_unsupported: bool = False,
     included: Sequence[str] | None = None,
-    is_legacy: bool = False,
 ) -> Grammar:
     """With `included`, those texts stand for the files that it includes, and none is opened."""
     _check_length(len(source), path)
     stored = None if included is None else iter(included)
-    return _Parser(Grammar(path, source, is_legacy), skip_unsupported, stored).parse()
+    return _Parser(Grammar(path, source), skip_unsupported, stored).parse()
 
 
 def _read(path: StrPath) -> str:
@@ -194,7 +193,7 @@ class _Parser:
         scanner, kept = self.scanner, None
         while scanner.char == '"':
             written = scanner.tag(in_brackets=False)
-            if kept is None and (scanner.line == scanner.last_line or self.grammar.is_legacy):
+            if kept is None and scanner.line == scanner.last_line:
                 kept = written
                 continue
             kind = "a rule takes one word form, on the line of its keyword"
@@ -206,7 +205,6 @@ class _Parser:
         scanner = self.scanner
         self.subject = scanner.tag(in_brackets=False) if scanner.peek() else scanner.word("a name")
         if keyword == "LIST" and scanner.accept("+="):
-            self.grammar.check_recent()
             self.sets.extend(self.subject)
         else:
             scanner.expect("=")
@@ -218,7 +216,6 @@ class _Parser:
 
     def template(self, _: str) -> None:
         self.subject = self.scanner.word("the name of a template")
-        self.grammar.check_recent()
         if self.contexts.templates.setdefault(self.subject, None) is not None:
             raise Malformed("the template is already defined")
         self.scanner.expect("=")
@@ -260,7 +257,6 @@ class _Parser:
         self.scanner.expect(";")
 
     def names(self, keyword: str) -> None:
-        self.grammar.check_recent()
         self.scanner.expect("=" if keyword == "UNDEF-SETS" else "+=")
         while not self.scanner.accept(";"):
             name = self.scanner.tag(in_brackets=False)
@@ -268,13 +264,13 @@ class _Parser:
                 self.sets.forget(name)
             elif keyword != "OPTIONS":
                 self.sets.listed_tags.add(name)
-                self.sets.strict_tags.update([name] * (keyword == "STRICT-TAGS"))
+                if keyword == "STRICT-TAGS":
+                    self.sets.strict_tags.add(name)
             elif not _IDLE_OPTION.fullmatch(name):
                 raise Unsupported("the option", name)
 
     def parentheses(self, _: str) -> None:
         scanner = self.scanner
-        self.grammar.check_recent()
         scanner.expect("=")
         while not scanner.accept(";"):
             scanner.expect("(")
@@ -284,7 +280,6 @@ class _Parser:
 
     def include(self, _: str) -> None:
         scanner, grammar, was_static = self.scanner, self.grammar, self.is_static
-        grammar.check_recent()
         self.is_static |= scanner.accept("STATIC")
         name = scanner.tag(in_brackets=False)
         scanner.expect(";")
@@ -323,7 +318,6 @@ class _Parser:
             raise Malformed(f"a grammar has at most {MAX_RULES:,} rules")
         name, cost, learns = _read_name(name)
         flags, subreading = self.section_flags + self.flags(), 0
-        grammar.check_recent(keyword == "IFF" or set(flags).difference(_DEFAULT_FLAGS))
         for flag in flags:
             if _OTHER_FLAG.fullmatch(flag) and (flag, keyword) != ("UNSAFE", "SELECT"):
                 raise Unsupported(f"the rule flag {flag}")
@@ -351,7 +345,7 @@ class _Parser:
         )
 
     def word_set(self, written: str) -> int:
-        if written.startswith('"<') or written.endswith(("r", "ri")) or self.grammar.is_legacy:
+        if written.startswith('"<') or written.endswith(("r", "ri")):
             return self.sets.listing([(written,)])
         kind = 'before a rule stands a "<word>"'
         self.grammar.doubts.append(self.scanner.remark(f"{written[:40]} never fits: {kind}", kind))

@@ -1,4 +1,4 @@
-"""What can be wrong with a statement, and how the things that were left out are told."""
+"""What can be wrong with a statement, and how the things that were left out are reported."""
 
 from collections.abc import Iterable
 from typing import NamedTuple
@@ -27,7 +27,7 @@ class Unsupported(Exception):
 
 
 class Remark(NamedTuple):
-    """A warning. Those of one `kind` are told together, by their lines or by their `name`."""
+    """A warning. Those of one `kind` are reported together, by their lines or their `name`."""
 
     path: str
     line: int
@@ -58,7 +58,7 @@ def summarize(remarks: Iterable[Remark]) -> list[str]:
 def _listed(remarks: list[Remark], path: str) -> str:
     items = list(dict.fromkeys(each.name or _place(each, path) for each in remarks))
     opening, most = (": ", _MAX_NAMES) if remarks[0].name else (", on line ", _MAX_PLACES)
-    return opening + ", ".join(items[:most] + ["..."] * (len(items) > most))
+    return opening + ", ".join(items if len(items) <= most else [*items[:most], "..."])
 
 
 def _place(remark: Remark, path: str) -> str:

@@ -103,7 +103,6 @@ class SetParser:
         varying: list[int] = []
         for tags in written:
             if any(tag[0] == "^" and tag.strip("^") for tag in tags):
-                self._grammar.check_recent()
                 barred += [self._symbol(tags[0].lstrip("^"))] if len(tags) == 1 else []
                 continue
             element = tuple(symbol for tag in tags for symbol in self._symbol(tag))
@@ -165,7 +164,7 @@ class SetParser:
         if not is_allowed and not _ALWAYS_ALLOWED.match(written):
             kind = "not among the STRICT-TAGS"
             grammar.doubts.append(scanner.remark(f"{written[:100]} is {kind}", kind))
-        symbol = self._symbols.add(written, scanner.path, scanner.last_line, grammar.is_legacy)
+        symbol = self._symbols.add(written, scanner.path, scanner.last_line)
         if written in (ANY_LEMMA, ANY_WORD, ANY_TAG):
             self._wildcards[symbol] = written
         return (symbol,)
@@ -174,7 +173,6 @@ class SetParser:
         """The set for a tag that a reading alone does not decide."""
         comparison = read_comparison(written)
         if written in _PLACES:
-            self._grammar.check_recent()
             return self._sets.variable(_PLACES[written], [self._sets.listing([()])])
         if comparison is None or math.isfinite(comparison.value):
             return None
@@ -193,7 +191,6 @@ class SetParser:
         scanner.skip(name)
         if not (unified := re.fullmatch(r"(\$\$|&&)(?:(\d+):)?(.+)", name)):
             return self._named(name)
-        self._grammar.check_recent(unified[2])
         variable = self._same_tag if unified[1] == "$$" else self._same_set
         return variable(self._named(unified[3]), unified[2] or "", name)
 
@@ -208,7 +205,6 @@ class SetParser:
             if having := sum(symbol in element for element in elements):
                 if having < len(elements) or written == ANY_TAG:
                     raise Unsupported(f"$$ on a list with {written} among other things", name)
-                self._grammar.check_recent()
                 string = LEMMA if written == ANY_LEMMA else WORD
                 same = sets.variable(SetKind.SAME_STRING, [sets.listing([()])], string)
                 variable = sets.combine(SetKind.BOTH, [variable, same])
@@ -219,10 +215,6 @@ class SetParser:
         sets = self._sets
         if sets.variables[number]:
             raise Unsupported("&& on a set that unifies", name)
-        is_union = sets.nodes[number].kind == SetKind.EITHER
-        self._grammar.check_recent(not is_union or self._wildcards.keys() & sets.symbols([number]))
-        if self._grammar.is_legacy:
-            return sets.variable(SetKind.SAME_SET, sets.nodes[number].operands)
         values = self._top_level.get(number, [])
         variable = sets.variable(SetKind.SAME_SET, values, label)
         if sets.is_one_list(number):
@@ -247,7 +239,6 @@ class SetParser:
     def _list_operation(self, operator: str, left: int, right: int) -> int:
         if self._sets.variables[left] or self._sets.variables[right]:
             raise Unsupported(f"{operator} on a set that unifies")
-        self._grammar.check_recent(not all(map(self._sets.is_listing, (left, right))))
         first, second = map(self._sets.elements, (left, right))
         shared = set(first) & set(second)
         pool = first + second if operator == "∆" else first

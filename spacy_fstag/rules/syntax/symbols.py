@@ -2,19 +2,19 @@
 
 import re
 import unicodedata
-from collections.abc import Callable, Iterable, Mapping
-from contextlib import suppress
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 from ...errors import FormatError
-from ..regex.compiler import compile_regex
-from ..regex.kernel import TooSlow
+from ..regex.icu import IcuPattern
+from ..regex.matching import Search, compile_search
 from .numeric import Comparison, read_comparison
-from .problems import Unsupported, Unusable
+from .problems import Malformed, Unsupported, Unusable
 
 WINDOW_START = ">>>"
 WINDOW_END = "<<<"
 ANY_LEMMA, ANY_WORD, ANY_TAG = '".*"r', '"<.*>"r', "<.*>r"
+MAX_PATTERN_PARTS = 200_000  # of all the regular expressions of a grammar
 
 _MODIFIED = re.compile(r'(".*"|<.*>|/.*/)(?!.*(.).*\2)([rivl]{1,4})', re.DOTALL)
 _UNSUPPORTED = {
@@ -24,13 +24,7 @@ _UNSUPPORTED = {
     r"SET:.+": "a set as a tag",
     r"_(LEFT|RIGHT|ENCL|PAREN|ATTACHTO|SAME_BASIC|C\d)_": "a magic tag",
 }
-_RECENT = re.compile(
-    r"(META|VAR):|<[^<>=:!]+[<>=:!]{1,2}(MIN|MAX|-?[\d.]+)>\Z"
-    r"|(?=.*r\Z|.*ri\Z).*(\[:\w+:\]|\[[^\]\\]*(\[|&&|--)|\\[pP]\{(?![LMNPSZC][a-z]?\}))"
-)
 _STARTS_UNQUOTED = re.compile(r"\^(?:[\w<]|\[\w+\])(?![?*{])[^|]*")
-
-Search = Callable[[str], object]
 
 
 @dataclass(frozen=True)
@@ -66,14 +60,13 @@ class SymbolTable:
         self._comparisons: dict[int, Comparison] = {}
         self.text_patterns: dict[int, Search] = {}  # META: about the text after a cohort
         self.variables: dict[int, tuple[str, str]] = {}  # VAR: a name and any value
+        self._pattern_parts = 0
 
-    def add(self, written: str, path: str, line: int, is_legacy: bool = False) -> int:
+    def add(self, written: str, path: str, line: int) -> int:
         """The number of a symbol as it is written in a grammar."""
         for form, feature in _UNSUPPORTED.items():
             if re.fullmatch(form, written):
                 raise Unsupported(feature, written)
-        if is_legacy and _RECENT.match(written):
-            raise Unsupported("in a model of this age, the tag", written)
         is_meta = written.startswith("META:")
         text, modifiers = _read(written.removeprefix("META:"))
         key = f"{modifiers}{is_meta} {text}"
@@ -85,7 +78,7 @@ class SymbolTable:
             raise Unsupported("META without a regular expression", written)
         if "r" in modifiers:
             pattern = text[1:-1] if text.startswith("/") else f"^{text}$"
-            search = _compile(pattern, text, caseless, is_legacy)
+            search = self._compile(pattern, text, caseless)
             (self.text_patterns if is_meta else self._patterns)[number] = search
         elif caseless and text.startswith("/"):
             text = text[1:-1]
@@ -94,7 +87,7 @@ class SymbolTable:
             self.symbols.append(Symbol(written, path, line))
             return number
         self.symbols.append(Symbol(text, path, line, pattern, caseless))
-        if written in (ANY_LEMMA, ANY_WORD) and not is_legacy:
+        if written in (ANY_LEMMA, ANY_WORD):
             self.exact.setdefault(WINDOW_START, []).append(number)
         self._index(number)
         return number
@@ -119,8 +112,8 @@ class SymbolTable:
     def search_all(self, number: int, strings: Iterable[str]) -> bytes:
         """A flag for each string: whether a pattern is found in it."""
         try:
-            return bytes(map(bool, map(self._patterns[number], strings)))
-        except TooSlow:
+            return bytes(map(self._patterns[number], strings))
+        except (TimeoutError, MemoryError):
             raise self._too_slow(number) from None
 
     def composed(self, named: Mapping[str, list[int]]) -> dict[str, list[int]]:
@@ -137,14 +130,24 @@ class SymbolTable:
             try:
                 if search(string):
                     found.append(number)
-            except TooSlow:
+            except (TimeoutError, MemoryError):
                 raise self._too_slow(number) from None
         return found
 
     def _too_slow(self, number: int) -> FormatError:
         symbol = self.symbols[number]
-        cause = f"the regular expression {symbol.text[:100]} takes too many steps on this text"
+        cause = f"the regular expression {symbol.text[:100]} takes too long on this text"
         return FormatError(symbol.path, symbol.line, f"{cause}; simplify it")
+
+    def _compile(self, source: str, text: str, caseless: bool) -> Search:
+        try:
+            pattern = IcuPattern(source, caseless)
+        except Unusable as problem:
+            raise Unusable(f"{text[:100]} is not a regular expression: {problem}") from None
+        self._pattern_parts += pattern.parts
+        if self._pattern_parts > MAX_PATTERN_PARTS:
+            raise Malformed(f"the regular expressions have over {MAX_PATTERN_PARTS:,} parts in all")
+        return compile_search(pattern)
 
     def _index(self, number: int) -> None:
         symbol = self.symbols[number]
@@ -171,14 +174,3 @@ def _read(written: str) -> tuple[str, str]:
     modified = _MODIFIED.fullmatch(written)
     text, modifiers = (modified[1], "".join(sorted(modified[3]))) if modified else (written, "")
     return re.sub(r"\\(.)", r"\1", text), modifiers
-
-
-def _compile(pattern: str, text: str, caseless: bool, is_legacy: bool) -> Search:
-    try:
-        return compile_regex(pattern, caseless).search
-    except Unusable as problem:
-        if is_legacy:
-            # Its release read Python's syntax.
-            with suppress(re.error, RecursionError, OverflowError):
-                return re.compile(pattern, re.IGNORECASE if caseless else 0).search
-        raise Unusable(f"{text[:100]} is not a regular expression: {problem}") from None

@@ -32,6 +32,8 @@ class RewriteModel:
     @classmethod
     def from_bundle(cls, bundle: Bundle) -> "RewriteModel":
         weights = _table(bundle["weights"])
+        names = {*WordFeatures._fields, *PlaceFeatures._fields}
+        require(names <= weights.keys(), "a weight of rewriting is missing")
         return cls(
             Affixes(_table(bundle["affixes"])),
             WordFeatures(*map(weights.__getitem__, WordFeatures._fields)),

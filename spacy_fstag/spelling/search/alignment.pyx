@@ -6,7 +6,7 @@ from .levenshtein cimport MAX_FOUND_LETTERS, read_letters
 
 import numpy as np
 
-from ...core.validation import get_array, require
+from ...core.validation import get_array, get_number, get_value, require
 
 cpdef enum:
     # Classes of letters: the start of the word, any letter without a class, then `letters`.
@@ -47,7 +47,8 @@ cdef class EditCosts:
 
     @classmethod
     def from_bundle(cls, bundle):
-        return cls(bundle["letters"], bundle["tables"], bundle["first_letter"])
+        letters = get_value(bundle, "letters", str)
+        return cls(letters, bundle["tables"], get_number(bundle, "first_letter"))
 
     def cost(self, str word not None, str typed not None):
         """Minus the log probability that a misspelling of `word` is `typed`."""

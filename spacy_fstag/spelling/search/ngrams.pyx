@@ -7,7 +7,7 @@ from ...search.automaton cimport Automaton
 
 import numpy as np
 
-from ...core.validation import get_array, get_indices, require
+from ...core.validation import get_array, get_indices, get_value, require
 from ...search.costs import UNIT
 
 cpdef enum:
@@ -89,7 +89,7 @@ cdef class LetterModel:
 
     @classmethod
     def from_bundle(cls, bundle):
-        return cls(bundle["alphabet"], NgramModel(bundle["ngrams"]))
+        return cls(get_value(bundle, "alphabet", str), NgramModel(bundle["ngrams"]))
 
     cdef int32_t step(self, int32_t state, uint32_t letter, float* cost) noexcept nogil:
         cdef int32_t label = self.labels[letter] if letter < self.labels.shape[0] else 0

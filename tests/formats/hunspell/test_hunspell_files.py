@@ -6,11 +6,11 @@ from itertools import islice
 
 import pytest
 from analyser_samples import write_dictionary
-from mutations import mutate
+from mutations import load, mutate
 
 from spacy_fstag.analysers.analyser import analyser_from_bundle, read_analyser
 from spacy_fstag.errors import FormatError, FstagError
-from spacy_fstag.formats.bundle import bundle_from_bytes, bundle_to_bytes, reading
+from spacy_fstag.formats.bundle import bundle_from_bytes, bundle_to_bytes
 
 AFFIXES, STEMS = "SET ISO8859-2; SFX é Y 1; SFX é 0 ő . is:x", "tűz/é po:n; a\\/b; két szó"
 ROUNDS = 200 * int(os.environ.get("FSTAG_FUZZ", 1))
@@ -161,8 +161,6 @@ def test_fuzz_saved_dictionaries(tmp_path):
     for _ in range(3 * ROUNDS):
         bundle = bundle_from_bytes("x", data)
         mutate(bundle, rng)
-        with suppress(FstagError):
-            with reading("model"):
-                analyser = analyser_from_bundle(bundle)
+        if (analyser := load(analyser_from_bundle, bundle)) is not None:
             worked += use(analyser)
     assert 0 < worked < 3 * ROUNDS

@@ -13,6 +13,7 @@ from analyser_samples import KINSHIP, run_tool
 from spacy_fstag.analysers.analyser import analyser_from_bundle, read_analyser
 from spacy_fstag.analysers.reading import Reading
 from spacy_fstag.errors import FormatError, FstagError
+from spacy_fstag.formats.migrations import migrate
 
 ENTRIES = {
     "dímelo": "decir<v>+me<p>+lo<p>",
@@ -82,10 +83,11 @@ def test_weights_and_compounds_of_lttoolbox(tmp_path):
     assert analyser("daydogs") == analyser("dayday") == ()
 
 
-def test_a_stored_analyser_of_the_first_revision_keeps_its_readings(tmp_path):
+def test_an_analyser_of_an_old_model_keeps_its_readings(tmp_path):
     bundle = read_analyser(write_dix(tmp_path / "dix", ENTRIES.items())).to_bundle()
     assert analyser_from_bundle(bundle)("dímelo")[0].lemma == "decir"
-    del bundle["revision"]
+    del bundle["joins_words"]
+    migrate("tagger", {"tagset": {}, "analyser": bundle})
     assert analyser_from_bundle(bundle)("dímelo")[0][:2] == ("decir#me#lo", ("p",))
 
 

@@ -8,7 +8,7 @@ import spacy
 from commands import invoke_fstag
 from pipelines import load_with, trained
 from spacy.tokens import Doc, DocBin
-from support import format_version, train_on_sample
+from support import train_on_sample
 from treebanks import blank, words_of, write_treebank
 
 from spacy_fstag.formats.corpus.files import read_corpus
@@ -246,7 +246,7 @@ def test_a_sourced_tagger_takes_the_words_of_its_tokens_along(nlp, french_model,
         assert analysis(each(TEXT)[5]) == [("à", "ADP"), ("le", "DET")]
     nlp.to_disk(tmp_path / "own")
     files = (tmp_path / name / "fst_tagger" / "model.fstag" for name in ("own", "other"))
-    assert [format_version(file.read_bytes()) for file in files] == [4, 5]
+    assert [b"multiword_tokenizer" in file.read_bytes() for file in files] == [False, True]
 
 
 def test_a_word_without_features_has_the_empty_string_as_its_token_has(tmp_path, french_corpus):

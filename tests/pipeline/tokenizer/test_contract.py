@@ -11,7 +11,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from spacy.attrs import NORM, ORTH
 from spacy.matcher import Matcher
-from support import ROOT, SAMPLE_DEV, SAMPLE_TRAIN, format_version, run_spacy, train_on_sample
+from support import ROOT, SAMPLE_DEV, SAMPLE_TRAIN, run_spacy, train_on_sample
 from treebanks import blank, tokenizer_of, words_of
 
 from spacy_fstag.errors import FormatError, FstagError
@@ -44,7 +44,6 @@ def test_it_survives_saving_and_pickling(nlp, tmp_path):
     for copy in spacy.load(tmp_path), from_bytes, pickle.loads(pickle.dumps(nlp)):
         assert summary(copy(TEXT)) == summary(nlp(TEXT))
         assert copy.tokenizer.rules == {"two books": [{"ORTH": "two books"}]}
-    assert format_version((tmp_path / "tokenizer").read_bytes()) == 3
 
 
 def test_the_same_seed_gives_the_same_bytes():

@@ -6,11 +6,10 @@ from random import Random
 import pytest
 
 from spacy_fstag.errors import FormatError
-from spacy_fstag.rules.regex import compiler
-from spacy_fstag.rules.regex.compiler import compile_regex
-from spacy_fstag.rules.regex.positions import PositionAutomaton
+from spacy_fstag.rules.regex import matching
+from spacy_fstag.rules.regex.icu import IcuPattern
 from spacy_fstag.rules.syntax.parser import parse_grammar
-from spacy_fstag.rules.syntax.problems import Unusable
+from spacy_fstag.rules.syntax.problems import Unsupported, Unusable
 
 CASES = [
     (r"\w+", ["हिन्दी", "a_1", "e\u0301"], ["²", "a-b"]),
@@ -32,13 +31,22 @@ CASES = [
     (r"(?x) a \d {1,2} # a note", ["a1", "a٣٣"], ["a 1", "a111"]),
     (r"[]a-]+", ["]-a"], ["b"]),
     (r"[ab[c]&[bc]d]", ["b", "c", "d"], ["a", "e"]),
+    (r"(?i)[À-ž]+|[aı]", ["İıÉ", "A"], ["i", "I"]),
+    (r"[:digit:][:punct:]", ["٣!"], ["1$"]),
+    (r"a.b", ["a-b"], ["a\rb", "a\u2028b"]),
+    (r"-\B\u0301|\x{a7}\{e\}", ["-\u0301", "§{e}"], ["§"]),
 ]
 
 
+def compile_regex(pattern, caseless=False):
+    return matching.compile_search(IcuPattern(pattern, caseless))
+
+
 @pytest.mark.parametrize(("pattern", "found", "missed"), CASES)
-def test_meanings(pattern, found, missed):
-    program = compile_regex(f"^(?:{pattern}{chr(10) * ('#' in pattern)})$", False)
-    assert [text for text in found + missed if program.search(text)] == found
+@pytest.mark.parametrize("start", ["^", "(?=)^"], ids=["by any means", "by the package"])
+def test_meanings(start, pattern, found, missed):
+    search = compile_regex(f"{start}(?:{pattern}{chr(10) * ('#' in pattern)})$")
+    assert list(filter(search, found + missed)) == found
 
 
 def random_pattern(random, depth=0):
@@ -59,11 +67,11 @@ def test_the_syntax_that_python_shares():
     for _ in range(300):
         pattern = random.choice(["{}", "^{}$"]).format(random_pattern(random))
         texts = ["".join(random.choices("abc", k=random.randint(0, 5))) for _ in range(20)]
-        found = list(map(compile_regex(pattern, False).search, texts))
+        found = list(map(compile_regex(pattern), texts))
         assert found == [bool(re.search(pattern, text)) for text in texts], pattern
 
 
-def test_fuzz_the_automaton_agrees_with_backtracking(monkeypatch):
+def test_fuzz_the_automaton_agrees_with_the_package(monkeypatch):
     random = Random(1)
     parts = [
         "s",
@@ -80,36 +88,53 @@ def test_fuzz_the_automaton_agrees_with_backtracking(monkeypatch):
         "(s|)*",
         ".*",
         "(ж$)?",
-        "s{31}",
+        "s" * 31,
     ]
     cases = [("".join(random.choices(parts, k=random.randint(0, 5))), n % 2) for n in range(500)]
     quick = [compile_regex(*case) for case in cases]
-    assert 400 < sum(isinstance(each, PositionAutomaton) for each in quick) < len(quick)
-    monkeypatch.setattr(compiler, "plain_automaton", lambda *_: None)
+    assert 350 < sum(hasattr(each, "__self__") for each in quick) < len(quick)
+    monkeypatch.setattr(matching, "MAX_POSITIONS", -1)
     for case, automaton in zip(cases, quick, strict=True):
-        program = compile_regex(*case)
+        package = compile_regex(*case)
         for _ in range(30):
             text = "".join(random.choices([*"sSßжЖſ\n", "s" * 31], k=random.randint(0, 4)))
-            assert automaton.search(text) == program.search(text), (case, text)
+            assert automaton(text) == package(text), (case, text)
 
 
-@pytest.mark.parametrize("pattern", ["^(a+)+$", "^(a|aa)*$", "(.*)*(.*)*c", "^(a*)*(?=b)c"])
-def test_patterns_that_make_other_matchers_hang(pattern):
-    assert not compile_regex(pattern, False).search("a" * 20_000 + "b")
+@pytest.mark.parametrize("pattern", ["^(a+)+$", "^(a|aa)*$", "(.*)*(.*)*c"])
+def test_plain_patterns_that_make_other_matchers_hang(pattern):
+    assert not compile_regex(pattern)("a" * 20_000 + "b")
 
 
-def test_a_pattern_that_is_slow_all_the_same_is_named():
-    symbols = parse_grammar('\nREMOVE ("(a+)+\\\\1c"r) ;', "g").symbols
+def test_a_pattern_that_times_out_is_named(monkeypatch):
+    symbols = parse_grammar('\nREMOVE ("(a|aa)+\\\\1[cd]"r) ;', "g").symbols
     assert symbols.matching('"aac"')
-    with pytest.raises(FormatError, match=r"^g, line 2: .*\(a\+\)\+.* takes too many steps"):
-        symbols.matching(f'"{"a" * 60}"')
+    monkeypatch.setattr(matching, "MAX_SECONDS", 0.01)
+    message = r"^g, line 2: .*\(a\|aa\)\+.* takes too long"
+    with pytest.raises(FormatError, match=message):
+        symbols.matching(f'"{"a" * 90}"')
+    with pytest.raises(FormatError, match=message):
+        symbols.search_all(0, [f'"{"a" * 90}"'])
+
+
+def test_the_patterns_of_a_grammar_share_a_limit():
+    rules = [f'REMOVE ("{letter}{{90000}}"r) ;' for letter in "abc"]
+    assert len(parse_grammar("\n".join(rules[:2]), "g").rules) == 2
+    with pytest.raises(FormatError, match="^g, line 3: .* parts in all"):
+        parse_grammar("\n".join(rules), "g", skip_unsupported=True)
+
+
+@pytest.mark.parametrize("pattern", [r"\X", r"\R", r"\p{Runic}", "(?w)a"])
+def test_what_saved_grammars_have_skipped_is_still_refused(pattern):
+    with pytest.raises(Unsupported):
+        compile_regex(pattern)
 
 
 @pytest.mark.parametrize(
     "pattern",
     ["(a", "a)", "[a", "*a", "a{2,1}", "[z-a]", r"\2", r"\x{110000}", "(?<=a*)", "a\\", "(" * 99]
-    + ["(a{1000}){1000}", "a{999999999}"],
+    + ["(a{1000}){1000}", "a{999999999}", "(" * 20 + "a" + ")+" * 20, "(?R)", "(*F)", "a{e<1}"],
 )
 def test_mistakes(pattern):
     with pytest.raises(Unusable):
-        compile_regex(pattern, False)
+        compile_regex(pattern)

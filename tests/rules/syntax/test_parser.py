@@ -170,32 +170,3 @@ def test_include(tmp_path):
     assert outline(stored) == outline(grammar)
     with pytest.raises(FormatError, match="finds no file"):
         parse_grammar(grammar.source, str(tmp_path / "g"), included=[])
-
-
-@pytest.mark.parametrize(
-    "statement",
-    [
-        "IFF A ;",
-        "REMOVE SUB:1 A ;",
-        "REMOVE A (*1O A) ;",
-        "REMOVE A (1/1 A) ;",
-        "REMOVE A (1 (<W=5>)) ;",
-        "REMOVE A (1 (META:/a/r)) ;",
-        "REMOVE A (1 (VAR:a)) ;",
-        "REMOVE A (1 _TARGET_) ;",
-        "REMOVE A ([A, A]) ;",
-        "REMOVE A ((NOT 1 A) OR (2 A) LINK 1 A) ;",
-        'REMOVE ("[[:upper:]]"r) ;',
-        r'REMOVE ("\\p{Latin}"r) ;',
-        "REMOVE &&A ;",
-        "REMOVE $$1:A ;",
-        "LIST B = ^b a ; REMOVE B ;",
-        'LIST B = ".*"r ; REMOVE $$B ;',
-        "LIST A += b ; REMOVE A ;",
-        "TEMPLATE t = 1 A ; REMOVE A (T:t) ;",
-    ],
-)
-def test_what_an_old_model_skipped_stays_skipped(statement):
-    source = f"LIST A = a ; SELECT A ; {statement}"
-    assert len(parse_grammar(source, "g").rules) == 2
-    assert len(parse_grammar(source, "g", skip_unsupported=True, is_legacy=True).rules) == 1
