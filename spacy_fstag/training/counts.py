@@ -9,7 +9,15 @@ from typing import Any
 import numpy as np
 
 from ..core.rows import starts_of
-from ..core.validation import Bundle, get_indices, get_starts, get_strings, pack_strings, require
+from ..core.validation import (
+    Bundle,
+    get_array,
+    get_indices,
+    get_starts,
+    get_strings,
+    pack_strings,
+    require,
+)
 from ..formats.bundle import read_bundle, reading, write_bundle
 from ..formats.text import StrPath
 from ..search.lattice import MAX_SENTENCE_LENGTH
@@ -116,7 +124,7 @@ class Counts:
     def from_disk(cls, path: StrPath) -> "Counts":
         bundle = read_bundle(path, _KIND)
         with reading(path):
-            size = len(bundle["words"]["ids"])
+            size = len(get_array(bundle["words"], "ids", np.int32))
             starts = get_starts(bundle, "sentence_starts", size)
             lengths = np.diff(starts)
             require(((lengths > 0) & (lengths <= MAX_SENTENCE_LENGTH)).all(), "a sentence is wrong")

@@ -3,13 +3,14 @@
 import copy
 import os
 import random
+from contextlib import suppress
 
 import pytest
 import spacy
 from mutations import mutate
 from support import SAMPLE_TRAIN
 
-from spacy_fstag.errors import FormatError
+from spacy_fstag.errors import FormatError, FstagError
 from spacy_fstag.formats.bundle import bundle_from_bytes, bundle_to_bytes
 from spacy_fstag.formats.corpus.files import read_corpus
 from spacy_fstag.training.config import TrainingConfig
@@ -61,7 +62,7 @@ def test_altered_factors(tagger_model, tmp_path):
 
 
 def test_altered_counts(tmp_path):
-    path, rng, refused = tmp_path / "a.counts", random.Random(0), 0
+    path, rng, refused, trained = tmp_path / "a.counts", random.Random(0), 0, 0
     Counts.from_sentences(list(read_corpus(SAMPLE_TRAIN))[:5]).to_disk(path)
     data = path.read_bytes()
     for _ in range(ROUNDS // 3):
@@ -70,7 +71,12 @@ def test_altered_counts(tmp_path):
         path.unlink()
         path.write_bytes(bundle_to_bytes("counts", bundle))
         try:
-            train_tagger(Counts.from_disk(path), TrainingConfig(("tag", "pos", "morph")), epochs=1)
+            counts = Counts.from_disk(path)
         except FormatError:
             refused += 1
-    assert 0 < refused < ROUNDS // 3
+            continue
+        # The file is sound, but a changed tag may be one that training refuses.
+        with suppress(FstagError):
+            train_tagger(counts, TrainingConfig(("tag", "pos", "morph")), epochs=1)
+            trained += 1
+    assert refused and trained

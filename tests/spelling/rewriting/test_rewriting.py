@@ -49,7 +49,7 @@ def test_what_right_words_look_like_is_learned_from_the_corpus():
 
 def test_a_model_without_weights_replaces_as_it_did():
     model = replace(toy_model(), rewriting=None)
-    assert "rewriting" not in model.to_bundle()
+    assert model.to_bundle()["rewriting"] is None
     assert nlp_of(model)("The gardin sat. " * 6)._.corrected == "The garden sat. " * 6
 
 
