@@ -4,7 +4,7 @@ from libc.stdint cimport int32_t, uint32_t, uint64_t
 from ..core.maps cimport HashTable, KeyIndex
 from .forms cimport TokenSequence
 from .graphemes cimport TextView
-from .linear cimport HashedWeights
+from ..learning.hashed cimport HashedWeights
 from .segmenter cimport Segmentation, Segmenter
 
 

@@ -13,7 +13,7 @@ from .graphemes cimport (
     CLOSING, DIGIT, EMOJI, FULL_STOP, MAX_UNITS, PAD, UNCASED, Units, char_at, character, fold,
     is_alphanumeric, is_mark, last_grapheme_start, read_graphemes, what_follows,
 )
-from .linear cimport score_of
+from ..learning.hashed cimport score_of
 from .segmenter cimport FREE, MUST_CUT, MUST_KEEP, N_GAP_FEATURES
 
 from .patterns import find_addresses

@@ -3,7 +3,7 @@ from libc.stdint cimport int32_t, uint32_t
 
 from ..core.maps cimport KeyIndex
 from .forms cimport TokenSequence
-from .linear cimport HashedWeights
+from ..learning.hashed cimport HashedWeights
 
 
 @cython.final

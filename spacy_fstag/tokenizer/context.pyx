@@ -9,7 +9,7 @@ from .forms cimport (
     AFTER_SPACE, CONTINUES_TOKEN, IS_QUOTED, STARTS_PARAGRAPH, STARTS_SENTENCE, TokenForm, form_at,
 )
 from .graphemes cimport CLOSING, FULL_STOP, OPENING, QUOTE, feature
-from .linear cimport score_of
+from ..learning.hashed cimport score_of
 from .templates cimport N_ANALYSIS_FEATURES, N_SENTENCE_FEATURES
 
 import numpy as np

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..core.validation import Bundle, get_array, get_flag
-from .linear import HashedWeights
+from ..learning.hashed import HashedWeights
 from .multiword import Expander
 from .segmenter import Segmenter
 

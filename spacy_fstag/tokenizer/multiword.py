@@ -8,8 +8,8 @@ import numpy as np
 
 from ..core.maps import text_key
 from ..core.validation import Bundle, get_array, get_strings, pack_strings, require
+from ..learning.hashed import HashedWeights
 from .graphemes import fold
-from .linear import HashedWeights
 
 # A token's words. Those that spell the token become spaCy tokens.
 TokenAnalysis = tuple[str, ...]

@@ -16,7 +16,7 @@ from .forms cimport (
     AFTER_SPACE, CONTINUES_TOKEN, IS_QUOTED, STARTS_SENTENCE, TextToken, TokenForms,
     TokenSequence, form_at,
 )
-from .linear cimport HashedWeights
+from ..learning.hashed cimport HashedWeights
 from .segmenter cimport Segmentation, Segmenter
 
 from ..errors import FstagError

@@ -3,7 +3,7 @@ from libc.stdint cimport int32_t, uint8_t, uint32_t
 
 from ..core.maps cimport KeyIndex
 from .graphemes cimport MAX_UNITS, PAD, Units, feature
-from .linear cimport HashedWeights
+from ..learning.hashed cimport HashedWeights
 
 cpdef enum:
     MAX_WORD_UNITS = 24  # of a word in the dictionary

@@ -1,7 +1,7 @@
 import numpy as np
 
 from ..core.validation import Bundle
-from .linear import HashedWeights
+from ..learning.hashed import HashedWeights
 
 MAX_WORD_UNITS: int
 N_CLASSES: int

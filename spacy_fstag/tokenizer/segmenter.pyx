@@ -10,7 +10,7 @@ from libc.string cimport memchr, memset
 
 from ..core.maps cimport find
 from .graphemes cimport DIGIT, LETTER, PUNCTUATION, is_between_letters, is_mark, letter_gap_key
-from .linear cimport score_of, weight_of
+from ..learning.hashed cimport score_of, weight_of
 
 import numpy as np
 

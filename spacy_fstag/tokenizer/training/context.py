@@ -8,10 +8,10 @@ import numpy as np
 
 from ...core.maps import KeyIndex
 from ...core.rows import starts_of
+from ...learning.hashed import HashedWeights, fit_choices
 from ..context import analysis_features, gap_kinds, sentence_examples
 from ..forms import TokenForms, TokenSequence
 from ..graphemes import fold
-from ..linear import HashedWeights, fit_choices
 from ..model import N_TRAITS
 from .cuts import CAPITALS_SHARE, commonest
 from .multiword import Multiwords

@@ -10,8 +10,8 @@ import numpy as np
 from ...core.maps import KeyIndex
 from ...core.rows import Rows
 from ...learning.folds import FOLDS
+from ...learning.hashed import HashedWeights, fit_choices
 from ..forms import TokenForms, TokenSequence
-from ..linear import HashedWeights, fit_choices
 from ..model import N_TRAITS
 from ..segmenter import MAX_WORD_UNITS, N_CLASSES, N_ENDINGS, Segmenter
 from .multiword import Multiwords

@@ -10,8 +10,8 @@ import numpy as np
 
 from ...core.maps import text_key
 from ...core.rows import starts_of
+from ...learning.hashed import fit_choices
 from ..graphemes import fold
-from ..linear import fit_choices
 from ..multiword import (
     MAX_REWRITTEN,
     Expander,

@@ -3,8 +3,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...core.maps import KeyIndex
+from ...learning.hashed import HashedWeights
 from ..forms import TokenSequence
-from ..linear import HashedWeights
 
 class CutSequences:
     def __len__(self) -> int: ...

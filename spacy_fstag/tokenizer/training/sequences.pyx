@@ -21,7 +21,7 @@ from ..segmenter cimport (
 
 import numpy as np
 
-from ..linear import finish_learning, start_learning
+from ...learning.hashed import finish_learning, start_learning
 
 cdef int EPOCHS = 8
 cdef float RATE = 0.07

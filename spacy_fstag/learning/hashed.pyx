@@ -7,9 +7,9 @@ import numpy as np
 from ..core.rows import starts_of
 from ..core.validation import get_array, get_indices, get_value, require
 from ..core.vector import table_of_zeros
-from ..learning.adagrad import AdaGrad
-from ..learning.examples import Examples
-from ..learning.log_linear import LogLinear
+from .adagrad import AdaGrad
+from .examples import Examples
+from .log_linear import LogLinear
 from ..search.tables import place_rows
 
 cdef int MIN_BITS = 10, MAX_BITS = 22

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from spacy_fstag.tokenizer.linear import HashedWeights
+from spacy_fstag.learning.hashed import HashedWeights
 
 
 @pytest.mark.parametrize("count", [0, 1, 300, 4096])

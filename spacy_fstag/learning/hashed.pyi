@@ -3,7 +3,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from ..core.validation import Bundle
-from ..learning.adagrad import AdaGrad
+from .adagrad import AdaGrad
 
 class HashedWeights:
     def score(self, keys: Iterable[int]) -> float: ...
