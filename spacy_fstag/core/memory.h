@@ -8,7 +8,9 @@
 #endif
 
 #if defined(__GNUC__)
-#define FSTAG_PREFETCH(address) __builtin_prefetch(address)
+/* Without the empty statement, gcc drops calls of a function that only prefetches. */
+#define FSTAG_PREFETCH(address) \
+    do { __builtin_prefetch(address); __asm__ volatile(""); } while (0)
 #define fstag_lowest_bit __builtin_ctzll
 #else
 #include <intrin.h>

@@ -167,13 +167,15 @@ FSTAG_VECTOR void fstag_decay_context(int16_t *__restrict y, const int8_t *__res
         y[j] = (int16_t)(x[j] + ((((before[j] * (int16_t)(decay[j] << 8)) >> 14) + 1) >> 1));
 }
 
-/* Rectify the sum of two decayed contexts and three rows of bytes, and multiply it by each
- * tag's row. n is at most FSTAG_MAX_WIDTH. */
-FSTAG_VECTOR void fstag_score_tags(int32_t *__restrict scores, const int32_t *tags, int count,
-                                   const int16_t *left, const int16_t *right,
-                                   const int8_t *const *window, const int16_t *__restrict outputs,
-                                   int n) {
+/* Rectify the sum of two decayed contexts and three rows of bytes, multiply it by the row of each
+ * candidate's tag, and add the candidate's cost. Returns the least score. A candidate is three
+ * numbers, of which the first two are its tag and its cost. n is at most FSTAG_MAX_WIDTH. */
+FSTAG_VECTOR int32_t fstag_score_tags(int32_t *__restrict scores, const int32_t *candidates,
+                                      int count, const int16_t *left, const int16_t *right,
+                                      const int8_t *const *window,
+                                      const int16_t *__restrict outputs, int n) {
     int16_t hidden[FSTAG_MAX_WIDTH];
+    int32_t least = INT32_MAX;
     const int8_t *a = window[0], *b = window[1], *c = window[2];
     n &= -FSTAG_VECTOR_WIDTH;
     for (int j = 0; j < n; j++) {
@@ -182,11 +184,13 @@ FSTAG_VECTOR void fstag_score_tags(int32_t *__restrict scores, const int32_t *ta
         hidden[j] = sum < FSTAG_MAX_HIDDEN ? sum : FSTAG_MAX_HIDDEN;
     }
     for (int k = 0; k < count; k++) {
-        const int16_t *row = outputs + (size_t)tags[k] * n;
+        const int16_t *row = outputs + (size_t)candidates[3 * k] * n;
         int32_t sum = 0;
         for (int j = 0; j < n; j++) sum += hidden[j] * row[j];
-        scores[k] = sum;
+        scores[k] = sum += candidates[3 * k + 1];
+        least = sum < least ? sum : least;
     }
+    return least;
 }
 
 /* The natural logarithm within 0.001, the same on every platform. */

@@ -29,10 +29,11 @@ cdef extern from "spacy_fstag/core/vector.h" nogil:
     # VECTOR_WIDTH bytes of (bias + x * matrix) >> 16. `rows` must be even.
     void project "fstag_project" (
         int8_t* y, const int16_t* x, const int16_t* matrix, const int32_t* bias, int rows)
-    # Each tag's score from a window of three rows and its two contexts. n <= MAX_WIDTH.
-    void score_tags "fstag_score_tags" (
-        int32_t* scores, const int32_t* tags, int count, const int16_t* left, const int16_t* right,
-        const int8_t** window, const int16_t* outputs, int n)
+    # Each candidate's cost plus its tag's score from a window of three rows and its two contexts.
+    # Returns the least. n <= MAX_WIDTH.
+    int32_t score_tags "fstag_score_tags" (
+        int32_t* scores, const int32_t* candidates, int count, const int16_t* left,
+        const int16_t* right, const int8_t** window, const int16_t* outputs, int n)
     # y = x + before * decay / 128, rounded.
     void decay_context "fstag_decay_context" (
         int16_t* y, const int8_t* x, const int16_t* before, const int16_t* decay, int n)

@@ -1,11 +1,15 @@
+from collections.abc import Callable
+
 import numpy as np
 
-from ..text.batch import TokenBatch
 from ..text.forms import FormTable
-from .lemmatizer import Lemmatizer
 
 class LemmaCache:
     def __init__(self, forms: FormTable) -> None: ...
     def lemmas(
-        self, lemmatizer: Lemmatizer, batch: TokenBatch, tags: np.ndarray, contexts: np.ndarray
+        self,
+        words: np.ndarray,
+        tags: np.ndarray,
+        contexts: np.ndarray,
+        find: Callable[[list[str], np.ndarray, np.ndarray], list[str]],
     ) -> np.ndarray: ...

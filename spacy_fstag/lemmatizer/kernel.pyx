@@ -11,7 +11,7 @@ from cpython.unicode cimport PyUnicode_4BYTE_KIND, PyUnicode_FromKindAndData
 from libc.stdint cimport int8_t, int32_t, uint8_t, uint16_t, uint32_t, uint64_t
 from libc.string cimport memcpy
 
-from ..core.maps cimport HashTable, StoredSlot, get, prefetch_slot, probe
+from ..core.maps cimport StoredSlot, probe
 from ..core.memory cimport prefetch
 from ..learning.log_linear cimport LogLinear, Option, empty_option
 from ..text.features cimport WITHOUT_CASE
@@ -36,14 +36,8 @@ cdef int MAX_CHECKED = 4
 cdef float CHECK_MARGIN = 8
 cdef list NO_OFFERS = []
 
-cdef Py_ssize_t MAX_CACHED = 250_000
-
 cdef enum:
-    AHEAD = 8  # how many words early a slot of the cache is asked for
-
-
-cdef inline uint64_t cache_key(str word, int tag, int context) except? 0:
-    return pair(<uint64_t>hash(word) + len(word), 4 * max(tag, -1) + context)
+    AHEAD = 2  # how many words early their tables are asked for
 
 
 @cython.final
@@ -63,9 +57,6 @@ cdef class LemmaKernel:
     cdef const uint8_t[::1] marked_classes, cased_classes
     cdef object conventions, evidence
     cdef int folding
-    # Threads share these, since they are only touched with the GIL.
-    cdef HashTable cache  # by `cache_key`: the address of a lemma that `cached` keeps alive
-    cdef list cached
 
     def __init__(self, bundle, strings, classes, parts, conventions, evidence):
         tables, sketches = bundle["tables"], bundle["sketches"]
@@ -82,46 +73,21 @@ cdef class LemmaKernel:
         self.casings, self.marked_classes = bundle["casings"], bundle["marked_classes"]
         self.cased_classes = bundle["cased_classes"]
         self.conventions, self.evidence = conventions, evidence
-        self.cache, self.cached = HashTable(), []
         if evidence is not None:
             self.candidates.margin = WIDE_MARGIN
 
     def lemmatize(self, list words, const int32_t[::1] tags, const uint8_t[::1] contexts):
         cdef list result = words[:]
-        cdef Py_ssize_t count = len(result), n_new = 0, place, i
-        cdef uint64_t[::1] keys = np.empty(count, np.uint64)
-        cdef Py_ssize_t[::1] new = np.empty(count, np.intp)
+        cdef Py_ssize_t count = len(result), i
         cdef HashedText text
-        # Each loop asks for the memory that it will need a few words later.
         for i in range(count):
-            prefetch(PyList_GET_ITEM(result, min(i + AHEAD, count - 1)))
-            keys[i] = cache_key(result[i], tags[i], contexts[i])
-        for i in range(count):
-            prefetch_slot(self.cache, keys[min(i + 2 * AHEAD, count - 1)])
-            prefetch(<void*><size_t>get(self.cache, keys[min(i + AHEAD, count - 1)]))
-            if address := get(self.cache, keys[i]):
-                result[i] = <object><void*><size_t>address
-            elif tags[i] >= 0 and 0 < len(<str>result[i]) <= MAX_LENGTH:
-                new[n_new], n_new = i, n_new + 1
-        for place in range(n_new):
-            read_folded(&text, result[new[min(place + 1, n_new - 1)]], self.folding)
+            # Asks for the memory that the next words will need.
+            prefetch(PyList_GET_ITEM(words, min(i + 2 * AHEAD, count - 1)))
+            read_folded(&text, words[min(i + AHEAD, count - 1)], self.folding)
             self.candidates.prefetch_word(&text)
-            i = new[place]
-            if address := get(self.cache, keys[i]):
-                result[i] = <object><void*><size_t>address
-            else:
-                result[i] = self.remember(keys[i], self.lemma_of(result[i], tags[i], contexts[i]))
+            if tags[i] >= 0 and 0 < len(<str>words[i]) <= MAX_LENGTH:
+                result[i] = self.lemma_of(words[i], tags[i], contexts[i])
         return result
-
-    cdef str remember(self, uint64_t key, str lemma):
-        if len(self.cached) >= MAX_CACHED:
-            if not self.cache.clear():
-                raise MemoryError
-            self.cached = []
-        self.cached.append(lemma)
-        if not self.cache.put(key, <size_t><void*>lemma):
-            raise MemoryError
-        return lemma
 
     cdef str lemma_of(self, str form, int tag, int context):
         cdef TaggedWord word

@@ -19,6 +19,8 @@ from ..errors import FstagError
 from ..text.features import CaseContext
 from ..text.normalize import normalize
 from ..text.tagset import TagSet
+from ..text.workspace import ThreadWorkspaces, Workspace
+from .cache import LemmaCache
 from .conventions import Conventions
 from .evidence import LemmaEvidence
 from .kernel import (
@@ -55,6 +57,7 @@ class Lemmatizer:
         self._bundle, self._tagset, self._evidence = bundle, tagset, evidence
         self._classes, self.listed = _word_classes(tagset), listed or {}
         self._kernel = _checked_kernel(bundle, tagset, self._classes, evidence)
+        self._workspaces = ThreadWorkspaces()
 
     @classmethod
     def train(
@@ -89,9 +92,17 @@ class Lemmatizer:
         fits = tags.shape == contexts.shape == (len(words),)
         if not fits or (tags.size and tags.max() >= len(self._classes)):
             raise FstagError("lemmatize needs one tag of the model for each word")
-        lemmas = self._kernel.lemmatize(
-            words if type(words) is list else list(words), tags, contexts
-        )
+        forms = (workspace := self._workspaces.current()).forms
+        return forms.strings(self.lemma_forms(workspace, forms.add_all(words), tags, contexts))
+
+    def lemma_forms(
+        self, workspace: Workspace, words: np.ndarray, tags: np.ndarray, contexts: np.ndarray
+    ) -> np.ndarray:
+        """As `lemmatize`, from forms to forms. The caller ensures that the tags are the model's."""
+        return workspace.state(self, LemmaCache).lemmas(words, tags, contexts, self._find)
+
+    def _find(self, words: list[str], tags: np.ndarray, contexts: np.ndarray) -> list[str]:
+        lemmas = self._kernel.lemmatize(words, tags, contexts)
         for place, word in enumerate(words if self.listed else ()):
             if listed := self.listed.get(normalize(word).lower()):
                 lemmas[place] = self._choose(listed, word, int(tags[place])) or lemmas[place]

@@ -15,6 +15,7 @@ cdef enum:
     # Without an automaton a path costs under 2**42, which leaves room for these bits.
     ITEM_BITS = 16
     MAX_ITEMS = 1 << ITEM_BITS
+    AHEAD = 3  # how many tokens early cells are asked for; at least 2
 
 
 cdef inline int64_t pair_cost(const Costs* c, const BeamItem* item, int32_t tag) noexcept nogil:
@@ -46,13 +47,27 @@ cdef inline int64_t miss_cost(const Costs* c, const ContextRows* context) noexce
 
 
 cdef inline void fetch_contexts(const Costs* c, const SentenceView* sentence) noexcept nogil:
-    # The search would otherwise wait for memory at each word. Common tags come first in a row.
-    cdef const ContextRows* context
     cdef int32_t candidate
     for candidate in range(sentence.token_starts[0], sentence.token_starts[sentence.length]):
-        context = c.contexts + sentence.rows[candidate]
-        prefetch(c.cells + context.left + 2)
-        prefetch(c.cells + context.right + 2)
+        prefetch(c.contexts + sentence.rows[candidate])
+
+
+cdef inline void fetch_cells(
+    const Costs* c, const SentenceView* sentence, int32_t token
+) noexcept nogil:
+    # Asks for what the steps to a later token will read, or the search would mostly wait for it.
+    # Only two candidates on each side count, since a loop over all would mispredict its end.
+    cdef const int32_t* starts = sentence.token_starts + token
+    cdef int32_t earlier = sentence.tags[starts[-2]], i, j, previous, candidate, before, tag
+    for i in range(2):
+        previous = min(starts[-1] + i, starts[0] - 1)
+        before = c.cell_tags[sentence.tags[previous]]
+        prefetch(c.cells + c.bigram_rows[earlier] + before)
+        for j in range(2):
+            candidate = min(starts[0] + j, starts[1] - 1)
+            tag = c.cell_tags[sentence.tags[candidate]]
+            prefetch(c.cells + c.contexts[sentence.rows[candidate]].left + before)
+            prefetch(c.cells + c.contexts[sentence.rows[previous]].right + tag)
 
 
 cdef int64_t select(int64_t* values, int32_t count, int32_t rank) noexcept nogil:
@@ -122,6 +137,8 @@ cdef class Viterbi:
         fetch_contexts(c, sentence)
         for token in range(sentence.length):
             first = self.n_nodes
+            if token + AHEAD < sentence.length:
+                fetch_cells(c, sentence, token + AHEAD)
             if skips and self.n_items == 1 and starts[token + 1] - starts[token] == 1:
                 if not reserve(&self.nodes, &self.node_capacity, first + 1, sizeof(Node)):
                     return False

@@ -140,7 +140,7 @@ cdef class Decoder:
             self._decay_contexts(first, last)
         for i in range(first, last):
             if i + FAR_AHEAD < self.input.n_tokens:
-                for j in range(0, size + 1, 64):
+                for j in range(-64, size + 1, 64):
                     prefetch(<const char*>self.input.tokens[i + FAR_AHEAD].profile - j)
             profile = self.input.tokens[i].profile
             needed = <size_t>end + profile.count
@@ -244,23 +244,22 @@ cdef class Decoder:
         if count == 1:
             tags[0], costs[0], rows[0] = candidates[0].tag, 0, candidates[0].row
             return 1
-        for j in range(count):
-            tags[j], costs[j] = candidates[j].tag, 0
         if hidden:
             for j in range(WINDOW - 2):
                 window[j] = self._projection(token, j + 1, first, last)
-            score_tags(
-                costs, tags, count, &self.decayed[0, token - first + 1, 0],
+            least = score_tags(
+                costs, &candidates.tag, count, &self.decayed[0, token - first + 1, 0],
                 &self.decayed[1, last - token, 0], window, &self.records.tag_outputs[0, 0], hidden,
             )
-        least = INT32_MAX
-        for j in range(count):
-            costs[j] += candidates[j].cost
-            least = min(least, costs[j])
+        else:
+            least = INT32_MAX
+            for j in range(count):
+                costs[j] = candidates[j].cost
+                least = min(least, costs[j])
         cdef int64_t cost, base = least if hidden else 0
         for j in range(count):
             cost = costs[j]
-            tags[kept], rows[kept] = tags[j], candidates[j].row
+            tags[kept], rows[kept] = candidates[j].tag, candidates[j].row
             costs[kept] = <int32_t>min(cost - base, INT32_MAX)
             kept += cost - least <= margin
         return kept

@@ -117,10 +117,5 @@ cdef class Records:
     cdef void project_pending(self, RecordStore store) noexcept nogil
 
 
-cdef inline uint64_t word_key(str text):
-    # Python hashes a string's bytes, which "in" shares with one Chinese character.
-    return <uint64_t>hash(text) + <uint64_t>len(text)
-
-
 cdef inline WordRecord* lookup(RecordStore store, uint64_t key) noexcept nogil:
     return <WordRecord*><size_t>get(store.index, key)

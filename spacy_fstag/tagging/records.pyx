@@ -19,6 +19,7 @@ from ..text.features cimport (
     WITHOUT_CASE, CaseContext, Form, boundary_features, case_of, describe, frequency_bucket,
     is_capital, spell, spelling_size, word_features,
 )
+from ..text.forms cimport word_key
 
 import numpy as np
 

@@ -9,7 +9,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..core.rows import Rows, starts_of
-from ..lemmatizer.cache import LemmaCache
 from ..search.automaton import Automaton, product
 from ..search.composition import Composition
 from ..search.lattice import Lattice, Paths
@@ -137,8 +136,8 @@ class Tagger:
     def lemmas(self, batch: TokenBatch, tagging: Tagging) -> np.ndarray:
         """The form of each row's lemma. The model must have a lemmatizer."""
         assert self.lemmatizer is not None and tagging.case_contexts is not None
-        cache = batch.workspace.state(self.lemmatizer, LemmaCache)
-        return cache.lemmas(self.lemmatizer, batch, tagging.tags, tagging.case_contexts)
+        words, contexts = batch.rows["word"], tagging.case_contexts
+        return self.lemmatizer.lemma_forms(batch.workspace, words, tagging.tags, contexts)
 
     def tag_sentences(
         self, sentences: Sequence[Sequence[str]], confidence: bool = False

@@ -1,7 +1,8 @@
 cimport cython
-from libc.stdint cimport int32_t
+from libc.stdint cimport int32_t, uint64_t
 from libc.string cimport memset
 
+from ..core.maps cimport HashTable
 from ..core.memory cimport reserve
 
 
@@ -13,7 +14,7 @@ cdef struct FormExtent:
 @cython.final
 cdef class FormTable:
     cdef readonly list texts
-    cdef dict numbers
+    cdef HashTable index  # by `word_key`: 1 + the number
     cdef FormExtent* extents
     cdef size_t capacity
     # About how many bytes the table and all that is kept by its numbers take. Their owners add.
@@ -23,6 +24,11 @@ cdef class FormTable:
     cpdef int32_t add(self, str text) except -1
     # A further number for a text, which `add` never returns.
     cdef int32_t add_variant(self, str text) except -1
+
+
+cdef inline uint64_t word_key(str text):
+    # Python hashes a string's bytes, which "in" shares with one Chinese character.
+    return <uint64_t>hash(text) + <uint64_t>len(text)
 
 
 cdef inline int cover(FormTable forms, void* block, size_t* capacity, size_t size) except -1:

@@ -4,13 +4,14 @@ cimport cython
 from cpython.list cimport PyList_GET_ITEM
 from libc.stdlib cimport free
 
+from ..core.maps cimport get
 from ..core.memory cimport prefetch
 
 import numpy as np
 
 cdef enum:
     AHEAD = 8  # how many items early a string is asked for
-    STRING_OVERHEAD = 160  # bytes, with its place in the dict
+    STRING_OVERHEAD = 160  # bytes, with its place in the index
 
 cdef object INT32 = np.dtype(np.int32)
 
@@ -20,16 +21,20 @@ cdef class FormTable:
     """`texts` has the string of each number. The table only grows, and serves one thread."""
 
     def __cinit__(self):
-        self.texts, self.numbers = [], {}
+        self.texts, self.index = [], HashTable()
         self.add("")
 
     def __dealloc__(self):
         free(self.extents)
 
     cpdef int32_t add(self, str text) except -1:
-        number = self.numbers.get(text)
-        if number is None:
-            number = self.numbers[text] = self.add_variant(text)
+        cdef uint64_t key = word_key(text)
+        cdef int32_t number = <int32_t>get(self.index, key) - 1
+        # As in spaCy, a hash of 64 bits identifies a string. Python's has a secret key.
+        if number < 0 or (sizeof(Py_hash_t) < 8 and self.texts[number] != text):
+            number = self.add_variant(text)
+            if not self.index.put(key, number + 1):
+                raise MemoryError
         return number
 
     cdef int32_t add_variant(self, str text) except -1:

@@ -3,7 +3,7 @@
 import threading
 from collections.abc import Callable
 from typing import Any, TypeVar
-from weakref import WeakKeyDictionary
+from weakref import ref
 
 from .forms import FormTable
 
@@ -18,16 +18,20 @@ class Workspace:
 
     def __init__(self) -> None:
         self.forms = FormTable()
-        self._states: WeakKeyDictionary[Any, Any] = WeakKeyDictionary()
+        self._states: dict[ref[Any], Any] = {}  # a WeakKeyDictionary takes three times as long
+
+    def __del__(self) -> None:
+        # The keys refer back to the dict, which would otherwise wait for the garbage collector.
+        self._states.clear()
 
     def state(self, owner: object, make: Callable[[FormTable], State]) -> State:
         """The owner's caches and scratch memory, made on first use and dropped with the owner.
 
         The state must not refer to its owner, or neither would ever be dropped.
         """
-        state = self._states.get(owner)
+        state = self._states.get(ref(owner))
         if state is None:
-            state = self._states[owner] = make(self.forms)
+            state = self._states[ref(owner, self._states.pop)] = make(self.forms)
         return state
 
     def or_new(self) -> "Workspace":

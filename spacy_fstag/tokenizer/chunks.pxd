@@ -60,5 +60,7 @@ cdef class ChunkCutter:
     cdef bint _is_inside_token(self, int32_t gap) noexcept
     # False if the expander is sure to find no analysis for the token that the segments spell.
     cdef bint _may_expand(self, list segments) except -1
-    # Appends that token, which starts at the character `start`.
+    # Appends a token of one segment, which starts at the character `start`.
+    cdef int _add_segment(self, str segment, Py_ssize_t start) except -1
+    # Appends a token of any segments.
     cdef int _add_token(self, list segments, Py_ssize_t start) except -1

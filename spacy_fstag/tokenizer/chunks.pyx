@@ -235,12 +235,12 @@ cdef class ChunkCutter:
     ) except -1:
         if self.segmenter is None:
             for piece in self.fallback(text[start:end]):
-                self._add_token([piece], start)
+                self._add_segment(piece, start)
                 start += len(piece)
             return 0
         cdef Units* units = &self.work.units
         cdef int32_t gap, last = 0
-        cdef list segments = []
+        cdef list segments = None  # of a token that has several
         read_graphemes(text, start, end, following, units)
         self._set_rules(text)
         self.work.rules[units.count] = MUST_CUT
@@ -252,11 +252,16 @@ cdef class ChunkCutter:
                 self.work.cuts[gap] = self.work.rules[gap] == MUST_CUT
         for gap in range(1, units.count + 1):
             if self.work.cuts[gap]:
-                segments.append(text[units.offsets[last] : units.offsets[gap]])
-                last = gap
-                if not self._is_inside_token(gap):
-                    self._add_token(segments, start)
-                    segments, start = [], units.offsets[gap]
+                segment, last = text[units.offsets[last] : units.offsets[gap]], gap
+                if self._is_inside_token(gap):
+                    segments = segments or []
+                    segments.append(segment)
+                    continue
+                if segments is None:
+                    self._add_segment(segment, start)
+                else:
+                    self._add_token([*segments, segment], start)
+                segments, start = None, units.offsets[gap]
         return 0
 
     cdef int _set_rules(self, str text) except -1:
@@ -336,6 +341,14 @@ cdef class ChunkCutter:
                 return True
             token += folded
         return token in self.expander.table
+
+    cdef int _add_segment(self, str segment, Py_ssize_t start) except -1:
+        cdef int32_t form = self.sequence.table.add(segment, ())
+        if not self.sequence.table.forms[form].is_one_word:
+            if self._may_expand([segment]):
+                return self._add_token([segment], start)
+            self.sequence.table.forms[form].is_one_word = True
+        return self.sequence.append(TextToken(start, start + len(segment), form, 0))
 
     cdef int _add_token(self, list segments, Py_ssize_t start) except -1:
         cdef tuple analyses = self.expander(segments) if self._may_expand(segments) else ()

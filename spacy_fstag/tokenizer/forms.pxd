@@ -35,6 +35,7 @@ cdef struct TokenForm:
     uint32_t look  # its shape or, for punctuation, its key
     int32_t length
     int32_t n_analyses
+    uint8_t is_one_word  # the expander is known to leave it alone, if nothing is cut inside it
     uint8_t shape
     # From the corpus, and 0 for an unknown word:
     uint8_t word_class

@@ -23,7 +23,7 @@ CALLS = {
     "quantize": "(s, large, n)",
     "project": "(b, s, s + 1001, i, n)",
     "decay_context": "(s, b, s + 1001, decay, n)",
-    "score_tags": "(i, rows, 20, s, s + 1001, window, decay, n)",
+    "score_tags": "(i, rows + 3, 20, s, s + 1001, window, decay, n)",
 }
 PROLOGUE = """
     static float squares[256], large[256];

@@ -3,7 +3,7 @@ from libc.stdint cimport uint32_t, uint64_t
 
 # As spaCy declares them.
 cdef struct LexemeC:
-    uint64_t flags, lang, id, length, orth
+    uint64_t flags, lang, id, length, orth, lower, norm, shape, prefix, suffix
 
 
 cdef struct TokenC:
@@ -20,6 +20,10 @@ cdef struct TokenC:
     uint64_t ent_type, ent_kb_id, ent_id
 
 
-# A Doc of `size` tokens, whose structs go to `tokens`. The first have the lexemes of `words`.
-# The caller ensures `is_direct`, and must then give every token a lexeme, an offset and edges.
-cdef object unfilled_doc(vocab, list words, Py_ssize_t size, TokenC** tokens)
+# For both of these, the caller ensures `is_direct`.
+
+# A Doc of `size` tokens, whose structs go to `tokens`. The caller must then give every token its
+# lexeme, its offset and its edges.
+cdef object unfilled_doc(vocab, Py_ssize_t size, TokenC** tokens)
+# The struct of a Lexeme.
+cdef LexemeC* lexeme_struct(lexeme) noexcept

@@ -83,7 +83,7 @@ def from_array(docs, attributes, array, bint overwrite=True):
 
 
 cdef class Oversized(list):
-    """A list that claims more items than it has, so that `Doc` makes room for them."""
+    """An empty list that claims to have items, so that `Doc` makes room for them."""
 
     cdef Py_ssize_t size
 
@@ -91,16 +91,20 @@ cdef class Oversized(list):
         return self.size
 
 
-cdef object unfilled_doc(vocab, list words, Py_ssize_t size, TokenC** tokens):
-    cdef Oversized listed = Oversized(words)
+cdef object unfilled_doc(vocab, Py_ssize_t size, TokenC** tokens):
+    cdef Oversized listed = Oversized.__new__(Oversized)
     listed.size = size
-    # Any true values serve as the spaces, which the caller sets anew.
     doc = Doc(vocab, listed, listed)
     cdef DocFields* fields = fields_of(doc)
-    if fields.length != len(words) or fields.max_length < size:
-        raise RuntimeError("spaCy has not made room for the tokens")
+    if fields.length or fields.max_length < size:
+        raise ValueError("spaCy has not made room for the tokens")
     fields.length, tokens[0] = size, fields.tokens
     return doc
+
+
+cdef LexemeC* lexeme_struct(lexeme) noexcept:
+    # The first field after the object's header and its methods.
+    return (<LexemeC**>(<PyObject*>lexeme + 1))[1]
 
 
 cdef Py_ssize_t find_fields(attributes, Field* fields) except -1:
@@ -177,17 +181,30 @@ cdef bint matches_spacy() except -1:
             pos=["NOUN", "VERB"] * 16, morphs=["Case=Nom", "Case=Gen"] * 16,
             sent_starts=[True, False, None, False] * 8,
         )
-        return reads_alike(doc, blocks_of(doc.mem), blocks_of(pool)) and makes_room(vocab)
+        if not reads_alike(doc, blocks_of(doc.mem), blocks_of(pool)):
+            return False
+        return fields_of(doc).length == len(words) and makes_room(vocab) and lexemes_match(doc)
 
 
 cdef bint makes_room(vocab) except -1:
-    cdef Oversized listed = Oversized(["one", "word"])
+    cdef Oversized listed = Oversized()
     listed.size = 77
     try:
         doc = Doc(vocab, listed, listed)
     except (TypeError, ValueError):
         return False
-    return len(doc) == fields_of(doc).length == 2 and fields_of(doc).max_length == 77
+    return len(doc) == fields_of(doc).length == 0 and fields_of(doc).max_length == 77
+
+
+cdef bint lexemes_match(doc) except -1:
+    lexeme = doc[0].lex
+    cdef LexemeC* found = lexeme_struct(lexeme)
+    if found != fields_of(doc).tokens[0].lex:
+        return False
+    found.flags, found.lang, found.lower, found.norm = 1, 2, 3, 4
+    found.shape, found.prefix, found.suffix = 5, 6, 7
+    names = "flags", "lang", "lower", "norm", "shape", "prefix", "suffix"
+    return [getattr(lexeme, name) for name in names] == [1, 2, 3, 4, 5, 6, 7]
 
 
 cdef bint reads_alike(doc, dict token_blocks, dict lexeme_blocks) except -1:
@@ -200,7 +217,7 @@ cdef bint reads_alike(doc, dict token_blocks, dict lexeme_blocks) except -1:
     if size != (count + 2 * PADDING) * sizeof(TokenC):
         return False
     for i in range(count):
-        if lexeme_blocks.get(<uintptr_t>tokens[i].lex, 0) < sizeof(LexemeC):
+        if lexeme_blocks.get(<uintptr_t>tokens[i].lex) != sizeof(LexemeC):
             return False
         if tokens[i].idx != doc[i].idx or not tokens[i].l_edge == tokens[i].r_edge == i:
             return False

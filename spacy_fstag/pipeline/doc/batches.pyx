@@ -10,6 +10,7 @@ from ...core.memory cimport prefetch
 from ...text.batch cimport BEFORE_SPACE, LATER_WORD, MARK_START, BatchRow, TokenBatch, fill_row
 from ...text.forms cimport FormTable, cover
 from .arrays cimport LexemeC, TokenC, unfilled_doc
+from .lexemes cimport LexemeMaker
 
 import numpy as np
 from spacy import attrs
@@ -44,6 +45,7 @@ cdef class DocForms:
     cdef FormTable forms
     cdef HashTable by_id  # 1 + the form
     cdef object vocab
+    cdef LexemeMaker maker
     cdef Py_ssize_t n_lexemes
     cdef uint64_t call, lifetime
     cdef VocabEntry* entries[<int>N_PARTS]
@@ -81,6 +83,14 @@ cdef class DocForms:
             raise MemoryError
         self.forms.memory += INDEX_BYTES * (self.by_id.size - before)
         return 0
+
+    cdef int add_lexeme(self, int32_t form) except -1:
+        cdef const LexemeC* lexeme = self.maker.lexeme_of(self.forms.texts[form])
+        # Another thread may have opened a zone meanwhile.
+        cdef uint64_t lifetime = self.call if self.vocab.in_memory_zone else self.lifetime
+        self.entries[<int>LEXEMES][form] = VocabEntry(<size_t>lexeme, lifetime)
+        self.entries[<int>STRINGS][form] = VocabEntry(lexeme.orth, lifetime)
+        return self.note_id(lexeme.orth, form)
 
     cdef int add_entry(self, VocabPart part, int32_t form, dict morph_ids) except -1:
         text = self.forms.texts[form]
@@ -182,40 +192,31 @@ cdef constructed_doc(vocab, TokenBatch batch):
 
 
 cdef filled_doc(vocab, TokenBatch batch):
-    # Only the words without a known lexeme go through spaCy's constructor.
     cdef DocForms known = doc_forms(batch)
     known.begin_call(vocab)
     cdef VocabEntry* lexemes = known.entries[<int>LEXEMES]
     cdef const BatchRow* rows = batch.data
     cdef Py_ssize_t size = 0, i
-    cdef int32_t form
-    cdef list new = []
+    cdef bint is_checked = False
     for i in range(batch.count):
         prefetch(lexemes + rows[i].token)
-    for i in range(batch.count):
-        form = rows[i].token
-        size += form != 0
-        if lexemes[form].last_call < known.call and form:
-            lexemes[form].last_call = known.call
-            new.append(form)
+        size += rows[i].token != 0
     cdef TokenC* tokens
-    doc = unfilled_doc(vocab, [batch.forms.texts[form] for form in new], size, &tokens)
-    # Another thread may have opened a zone meanwhile.
-    cdef uint64_t lifetime = known.call if new and vocab.in_memory_zone else known.lifetime
-    for i, form in enumerate(new):
-        lexemes[form] = VocabEntry(<size_t>tokens[i].lex, lifetime)
-        known.entries[<int>STRINGS][form] = VocabEntry(tokens[i].lex.orth, lifetime)
-        known.note_id(tokens[i].lex.orth, form)
+    doc = unfilled_doc(vocab, size, &tokens)
     cdef TokenC* token = tokens
     for i in range(batch.count):
-        if rows[i].token:
-            token.lex = <const LexemeC*><size_t>lexemes[rows[i].token].value
-            token.idx, token.spacy = rows[i].start, rows[i].flags & BEFORE_SPACE
-            token.l_edge = token.r_edge = token - tokens
-            token.sent_start = rows[i].mark
-            token += 1
-    if size:
-        tokens[0].sent_start = MARK_START
+        if not rows[i].token:
+            continue
+        if lexemes[rows[i].token].last_call < known.call:
+            if not (is_checked or (known.maker is not None and known.maker.fits(vocab))):
+                known.maker = LexemeMaker(vocab)
+            is_checked = True
+            known.add_lexeme(rows[i].token)
+        token.lex = <const LexemeC*><size_t>lexemes[rows[i].token].value
+        token.idx, token.spacy = rows[i].start, rows[i].flags & BEFORE_SPACE
+        token.l_edge = token.r_edge = token - tokens
+        token.sent_start = rows[i].mark if i else MARK_START
+        token += 1
     return doc
 
 
@@ -296,7 +297,8 @@ cpdef int write_multiwords(
                 keep_earlier_values(words, data.get(key), names if overwrite else ())
             if words or key not in data:
                 written = batch.spelt(first, end).rstrip(" ")
-                data[key] = [rows[end - 1].end - rows[first].start, written, words]
+                # Tuples, which the garbage collector soon stops visiting.
+                data[key] = rows[end - 1].end - rows[first].start, written, tuple(words)
         first = end
     return 0
 

@@ -21,6 +21,7 @@ ARE_WORDS_KEY = "fstag_tokens_are_words"
 
 # A WeakSet would run Python code three times for each Doc.
 _with_words_found: set[ref[Doc]] = set()
+_forget = _with_words_found.discard
 
 
 class DocMultiword(NamedTuple):
@@ -35,7 +36,7 @@ def new_word(text: str) -> WordValues:
 
 def note_words_found(doc: Doc) -> None:
     """Kept beside the Doc, whose `user_data` is faster to read and to save while it is empty."""
-    _with_words_found.add(ref(doc, _with_words_found.discard))
+    _with_words_found.add(ref(doc, _forget))
 
 
 def has_words_found(doc: Doc) -> bool:
@@ -50,7 +51,7 @@ def multiword_key(start_char: int) -> Any:
 def set_multiword(
     doc: Doc, start_char: int, end_char: int, text: str, words: Sequence[WordValues] = ()
 ) -> None:
-    doc.user_data[multiword_key(start_char)] = [end_char - start_char, text, list(words)]
+    doc.user_data[multiword_key(start_char)] = end_char - start_char, text, tuple(words)
 
 
 def multiwords_of(doc: Doc) -> list[DocMultiword]:

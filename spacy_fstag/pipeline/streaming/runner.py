@@ -3,6 +3,8 @@
 import hashlib
 import json
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import groupby
+from operator import itemgetter
 from pathlib import Path
 
 import numpy as np
@@ -51,14 +53,15 @@ class Runner:
             if block.conllu is not None:
                 batch.given_texts = []  # CoNLL-U has words, none of which stands for several
             return batch
-        add_text = self._tokenizer.reader(nlp, finds_sentences=not block.one_sentence_each)
-        for record in block.records:
-            if "words" not in record:
-                add_text(batch, record["text"])
+        for are_cut, records in groupby(block.records, lambda record: "words" in record):
+            if not are_cut:
+                texts = map(itemgetter("text"), records)
+                self._tokenizer.add_texts(nlp, batch, texts, not block.one_sentence_each)
                 continue
-            given = record.get("sent_starts")
-            marks = None if given is None else np.array([_MARKS[x] for x in given], np.int8)
-            batch.add_tokens(record["words"], record.get("spaces"), marks)
+            for record in records:
+                given = record.get("sent_starts")
+                marks = None if given is None else np.array([_MARKS[x] for x in given], np.int8)
+                batch.add_tokens(record["words"], record.get("spaces"), marks)
         if block.one_sentence_each:
             batch.rows["mark"] = SentenceMark.INSIDE
         return batch

@@ -4,9 +4,8 @@ import gc
 import re
 import unicodedata
 from bisect import bisect_left
-from collections.abc import Callable
+from collections.abc import Iterable
 from contextlib import suppress
-from functools import partial
 from itertools import accumulate
 from typing import Any
 
@@ -37,11 +36,12 @@ class StreamTokenizer:
         self._settings: list[Any] = []  # of the tokenizer that was copied
         self._characters = self._words = 0
 
-    def reader(self, nlp: Language, finds_sentences: bool) -> Callable[[TokenBatch, str], None]:
-        """A function that appends a text to a batch. Ask for a new one for each batch."""
+    def add_texts(
+        self, nlp: Language, batch: TokenBatch, texts: Iterable[str], finds_sentences: bool
+    ) -> None:
         tokenizer: Any = nlp.tokenizer
         if isinstance(tokenizer, FstTokenizer):
-            return partial(tokenizer.scan, finds_sentences=finds_sentences)
+            return tokenizer.scan(batch, texts, finds_sentences)
         settings: list[Any] = [id(tokenizer)]
         if type(tokenizer) is Tokenizer:
             settings += [dict(tokenizer.rules or {}), *(getattr(tokenizer, x) for x in _RULES)]
@@ -52,7 +52,8 @@ class StreamTokenizer:
                 gc.collect()
             self._copy = _bare_copy(tokenizer) if type(tokenizer) is Tokenizer else _new_like(nlp)
             self._settings, self._characters, self._words = settings, 0, 0
-        return self._add_text
+        for text in texts:
+            self._add_text(batch, text)
 
     def _add_text(self, batch: TokenBatch, text: str) -> None:
         composed = _composed(text)

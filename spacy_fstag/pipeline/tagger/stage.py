@@ -88,7 +88,7 @@ class TaggerStage:
     def add_columns(self, batch: TokenBatch, tagging: Tagging) -> None:
         if len(tagging.tags) != len(batch):
             raise FstagError("these predictions are not those of these docs")
-        found = self.labels.of_tags(batch, tagging.tags)
+        found = self.labels.of_tags(batch, tagging.tags)  # which also checks the tags
         if "lemma" in self.labels.columns:
             found["lemma"] = self.labels.tagger.lemmas(batch, tagging)
         kept = [] if self.options.overwrite else [x for x in found if x in batch.columns]

@@ -30,7 +30,6 @@ from ..doc.multiword import note_words_found, register_extensions
 from ..examples import corpus_name, example_sentences, training_seed
 from ..saving import drop_scores, pipelines_of
 from .fallback import RuleBasedCutter
-from .lexemes import speed_up_lexemes
 from .special_cases import SpecialCase, SpecialCases, checked_case
 
 
@@ -46,7 +45,6 @@ class FstTokenizer:
         # The components that follow it use these too, and so find its forms.
         self.workspaces = ThreadWorkspaces()
         self._make_scanner = partial(_new_scanner, None, lang)
-        speed_up_lexemes(vocab.lex_attr_getters)  # type: ignore[attr-defined]
         register_extensions()
 
     def __call__(self, text: str) -> Doc:
@@ -55,19 +53,17 @@ class FstTokenizer:
         text (str): Any text; `doc.text` is the same, character for character.
         RETURNS (Doc): The tokens.
         """
-        special, batch = self._special, TokenBatch(self.workspaces.current())
-        found = special.find(text)
+        special, batch = self._compiled or self._special, TokenBatch(self.workspaces.current())
+        found = special.find(text) if special.cases else ()
         self._scanner(batch).scan(batch, text, found, self.sets_sentences)
         try:
             doc: Any = make_doc(self.vocab, batch)
         except UnicodeEncodeError:
             cause = "the text holds half a surrogate pair, which spaCy cannot store"
             raise FstagError(f"{cause}; decode it with errors='replace'") from None
-        for start, pieces in found if special.has_norms else ():
-            string = "".join(pieces)
-            span: Any = doc.char_span(start, start + len(string))
-            for token, values in zip(span, special.cases[string], strict=True):
-                token.norm_ = values.get("NORM", token.norm_)
+        for start, pieces in found:
+            if special.has_norms:
+                special.set_norms(doc, start, "".join(pieces))
         if self._has_multiwords:
             note_words_found(doc)
         return doc
@@ -202,10 +198,12 @@ class FstTokenizer:
     def __setstate__(self, data: bytes) -> None:
         self.from_bytes(data)
 
-    def scan(self, batch: TokenBatch, text: str, finds_sentences: bool = True) -> None:
-        """Append a text's tokens to a batch, for use without Docs."""
+    def scan(self, batch: TokenBatch, texts: Iterable[str], finds_sentences: bool = True) -> None:
+        """Append the tokens of some texts to a batch, for use without Docs."""
+        scan, special = self._scanner(batch).scan, self._special
         marks = finds_sentences and self.sets_sentences
-        self._scanner(batch).scan(batch, text, self._special.find(text), marks)
+        for text in texts:
+            scan(batch, text, special.find(text) if special.cases else (), marks)
 
     @property
     def _has_multiwords(self) -> bool:

@@ -16,8 +16,8 @@ def find_multiwords(
     A token that `is_word` is not cut into pieces: whoever gave it may have cut it out of another.
     """
     cut, bounds = TokenBatch(batch.workspace), batch.text_starts
-    for text in batch.given_texts:
-        tokenizer.scan(cut, batch.spelt(bounds[text], bounds[text + 1]), finds_sentences=False)
+    spelt = (batch.spelt(bounds[text], bounds[text + 1]) for text in batch.given_texts)
+    tokenizer.scan(cut, spelt, finds_sentences=False)
     texts, batch.given_texts = np.array(batch.given_texts), []
     if not (spans := cut.multiwords()):
         return

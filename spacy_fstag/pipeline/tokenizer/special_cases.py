@@ -31,9 +31,15 @@ class SpecialCases:
         return special_case_pattern(self.cases)
 
     def find(self, text: str) -> list[tuple[int, list[str]]]:
-        """Where each starts in the text, and its tokens."""
-        found = self._pattern.finditer(text) if self.cases else ()
+        """Where each starts in the text, and its tokens. There must be at least one case."""
+        found = self._pattern.finditer(text)
         return [(each.start(), [token["ORTH"] for token in self.cases[each[0]]]) for each in found]
+
+    def set_norms(self, doc: Any, start: int, string: str) -> None:
+        """Those of the case that stands at a character of the doc."""
+        span = doc.char_span(start, start + len(string))
+        for token, values in zip(span, self.cases[string], strict=True):
+            token.norm_ = values.get("NORM", token.norm_)
 
 
 def checked_case(string: str, tokens: Iterable[Mapping[Any, str]]) -> SpecialCase:

@@ -21,9 +21,7 @@ def nlp():
 
 def cutter(nlp, tokenizer):
     def cut(texts):
-        batch, add_text = TokenBatch(Workspace()), tokenizer.reader(nlp, True)
-        for text in texts:
-            add_text(batch, text)
+        tokenizer.add_texts(nlp, batch := TokenBatch(Workspace()), texts, True)
         spaces = batch.has(RowFlag.BEFORE_SPACE).tolist()
         return batch.words(), spaces, np.diff(batch.text_starts).tolist()
 

@@ -5,6 +5,7 @@ import re
 import warnings
 from concurrent.futures import ThreadPoolExecutor
 
+import numpy as np
 import pytest
 import spacy
 from hypothesis import given
@@ -98,10 +99,8 @@ def test_the_matcher_works_on_lexical_attributes(nlp):
     assert [span.text for span in matcher(nlp(TEXT), as_spans=True)] == ["The", "two"]
 
 
-GETTERS = [
-    (spacy.blank(lang).vocab.lex_attr_getters, blank(lang).vocab.lex_attr_getters)
-    for lang in ("xx", "en", "ru")
-]
+LEXICAL = "flags lang_ rank orth_ lower_ norm_ shape_ prefix_ suffix_".split()
+PAIRS = [(spacy.blank(lang).vocab, blank(lang)) for lang in ("xx", "en", "ru")]
 ODD_WORDS = [
     "http://",
     "www.a.b",
@@ -123,9 +122,23 @@ ODD_WORDS = [
 
 @given(st.lists(st.text(min_size=1) | st.text("aA1.:/@(“$", min_size=1)))
 def test_lexical_attributes_keep_spacys_values(words):
-    for theirs, ours in GETTERS:
-        for word in words + ODD_WORDS:
-            assert {k: f(word) for k, f in ours.items()} == {k: f(word) for k, f in theirs.items()}
+    for theirs, nlp in PAIRS:
+        for token in nlp(" ".join(words + ODD_WORDS)):
+            expected = [getattr(theirs[token.text], name) for name in LEXICAL]
+            assert [getattr(token.lex, name) for name in LEXICAL] == expected
+
+
+def test_new_lexemes_follow_the_vocabularys_getters_and_keep_what_was_set(nlp):
+    nlp("before")
+    flag = nlp.vocab.add_flag(lambda text: text.startswith("z"))
+    nlp.vocab["kept"].is_stop = True
+    nlp.vocab.set_vector("zorb", np.ones(3, "f"))
+    doc = nlp("zarb kept zorb")
+    assert [token.check_flag(flag) for token in doc] == [True, False, True]
+    assert doc[1].is_stop and doc[2].has_vector and not doc[0].has_vector
+    nlp.vocab.from_bytes(nlp.vocab.to_bytes())
+    nlp.vocab["zarb"].is_stop = True
+    assert nlp("zarb")[0].is_stop
 
 
 @pytest.mark.parametrize(
