@@ -31,7 +31,8 @@ def _tagger(tagger: Bundle) -> None:
     tagger.pop("rule_revision", None)
     if isinstance(rules := tagger.get("rules"), dict) and "included" not in rules:
         source = rewrite_old_grammar(get_value(rules, "source", str))
-        rules.update(source=source, included=[], reading_tags=None)
+        rules.update(source=source, included=[], reading_tags=None, python_patterns=True)
+    _add(rules, python_patterns=False)
     if isinstance(lemmatizer := tagger.get("lemmatizer"), dict) and "features" not in lemmatizer:
         _lemmatizer(lemmatizer)
 

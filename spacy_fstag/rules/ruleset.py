@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..analysers.reading import Analyser
-from ..core.validation import Bundle, get_array, get_list, get_value, require
+from ..core.validation import Bundle, get_array, get_flag, get_list, get_value, require
 from ..errors import FormatError, FstagError
 from ..formats.text import StrPath
 from ..lemmatizer.lemmatizer import Lemmatizer
@@ -128,6 +128,7 @@ class RuleSet:
             "name": Path(self.grammar.path).name,
             "source": self.grammar.source,
             "included": self.grammar.included,
+            "python_patterns": self.grammar.symbols.python_patterns,
             "reading_tags": self._reading_tags,
             "settings": dict(zip(_SETTINGS_KEYS, astuple(self.settings), strict=True)),
             "costs": None if self.needs_costs else self.costs,
@@ -142,6 +143,7 @@ class RuleSet:
             get_value(bundle, "name", str),
             skip_unsupported=settings.skip_unsupported,
             included=get_list(bundle, "included", str),
+            python_patterns=get_flag(bundle, "python_patterns"),
         )
         has_analyser = bundle["reading_tags"] is not None
         reading_tags = get_list(bundle, "reading_tags", str) if has_analyser else None

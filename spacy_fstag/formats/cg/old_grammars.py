@@ -40,8 +40,7 @@ _SKIPPED_TAGS = re.compile(
 _CATEGORY = r"\\[pP]\{([LMNPSZC]|L[ultmo]|M[nce]|N[dlo]|P[cdseifo]|S[mcko]|Z[slp])\}"
 _PATTERN_PIECE = re.compile(
     rf"(?:{_CATEGORY}|\\N\{{[^{{}}]*\}}|\\[0-3][0-7][0-7]|\\.)"
-    r"|(?P<members>\[\^?\]?(?:\\.|[^\]\\])*\]?)"
-    r"|(?P<counts>\{(?=[0-9,])[0-9]*(?:,[0-9]*)?\})|\(\?P(?:<|=\w+\))|.",
+    r"|(?P<members>\[\^?\]?(?:\\.|[^\]\\])*\]?)",
     re.DOTALL,
 )
 # Today the first two also match the start of a window, if they are written just so.
@@ -298,13 +297,13 @@ def _rewritten_tag(written: str) -> str:
         return _WILDCARDS.get(written, written)
     text, modifiers = modified[1], "".join(dict.fromkeys(modified[2]))
     pattern = re.sub(r"\\(.)", r"\1", text[1:-1])
-    if "r" in modifiers and (in_icu := _PATTERN_PIECE.sub(_from_python, pattern)) != pattern:
-        text = text[0] + re.sub(r'[\\\s;()"]', r"\\\g<0>", in_icu) + text[-1]
+    if "r" in modifiers and (kept := _PATTERN_PIECE.sub(_unambiguous, pattern)) != pattern:
+        text = text[0] + re.sub(r'[\\\s;()"]', r"\\\g<0>", kept) + text[-1]
     return text + modifiers
 
 
-def _from_python(piece: re.Match[str]) -> str:
-    """Patterns were in Python's syntax with \\p{Lu} and its kind, and are now in ICU's."""
+def _unambiguous(piece: re.Match[str]) -> str:
+    """Patterns were in Python's syntax, with \\p{Lu}. ICU would take \\142 for a reference."""
     text = piece[0]
     if piece["members"]:
         members = re.sub(rf"{_CATEGORY}|\\[^pP]", "x", text[1:].removeprefix("^"))
@@ -312,10 +311,6 @@ def _from_python(piece: re.Match[str]) -> str:
             raise _Skipped
     elif text in (r"\p", r"\P"):
         raise _Skipped
-    elif piece["counts"]:
-        return text.replace("{,", "{0,")
     elif re.fullmatch(r"\\[0-7]{3}", text):
         return rf"\x{int(text[1:], 8):02x}"
-    elif text.startswith("(?P"):
-        return "(?<" if text[3] == "<" else rf"\k<{text[4:-1]}>"
-    return rf"\{text}" if text in ("{", "}") else text
+    return text

@@ -4,8 +4,10 @@ The package takes eight times as long on a word as the automaton. Left to it alo
 would cost over a third of the speed of tagging new text with rules.
 """
 
+import re
 from collections.abc import Callable, Iterator
 from functools import cached_property
+from typing import Any
 
 import regex
 
@@ -23,6 +25,16 @@ def compile_search(pattern: IcuPattern) -> Search:
     if not pattern.is_plain or sum(map(_is_position, pattern.pieces)) > MAX_POSITIONS:
         return search
     return _Positions(pattern.pieces).automaton(search).search
+
+
+def compile_python(source: str, caseless: bool) -> Search | None:
+    """A pattern in Python's syntax, or None if it is none. Only `regex` knows \\p{Lu} too."""
+    engine: Any = regex if r"\p{" in source.lower() else re
+    try:
+        search = engine.compile(source, engine.IGNORECASE * caseless).search
+    except (engine.error, ValueError, RecursionError, OverflowError):
+        return None
+    return lambda text: search(text) is not None
 
 
 def _compile(translation: str) -> regex.Pattern:

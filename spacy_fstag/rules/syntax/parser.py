@@ -14,6 +14,7 @@ from .problems import Malformed, Remark, Unsupported, Unusable
 from .scanner import Scanner
 from .set_parser import SetParser
 from .sets import SetKind
+from .symbols import SymbolTable
 
 MAX_GRAMMAR_LENGTH = 5_000_000
 MAX_INCLUDES = 100
@@ -69,11 +70,13 @@ def parse_grammar(
     *,
     skip_unsupported: bool = False,
     included: Sequence[str] | None = None,
+    python_patterns: bool = False,
 ) -> Grammar:
     """With `included`, those texts stand for the files that it includes, and none is opened."""
     _check_length(len(source), path)
     stored = None if included is None else iter(included)
-    return _Parser(Grammar(path, source), skip_unsupported, stored).parse()
+    grammar = Grammar(path, source, symbols=SymbolTable(python_patterns))
+    return _Parser(grammar, skip_unsupported, stored).parse()
 
 
 def _read(path: StrPath) -> str:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from ...errors import FormatError
 from ..regex.icu import IcuPattern
-from ..regex.matching import Search, compile_search
+from ..regex.matching import Search, compile_python, compile_search
 from .numeric import Comparison, read_comparison
 from .problems import Malformed, Unsupported, Unusable
 
@@ -50,7 +50,10 @@ class Symbol:
 
 
 class SymbolTable:
-    def __init__(self) -> None:
+    """With `python_patterns`, as in models of formats 1 to 3, Python reads what ICU refuses."""
+
+    def __init__(self, python_patterns: bool = False) -> None:
+        self.python_patterns = python_patterns
         self.symbols: list[Symbol] = []
         self._numbers: dict[str, int] = {}
         self.exact: dict[str, list[int]] = {}
@@ -142,11 +145,16 @@ class SymbolTable:
     def _compile(self, source: str, text: str, caseless: bool) -> Search:
         try:
             pattern = IcuPattern(source, caseless)
-        except Unusable as problem:
-            raise Unusable(f"{text[:100]} is not a regular expression: {problem}") from None
-        self._pattern_parts += pattern.parts
-        if self._pattern_parts > MAX_PATTERN_PARTS:
-            raise Malformed(f"the regular expressions have over {MAX_PATTERN_PARTS:,} parts in all")
+            self._pattern_parts += pattern.parts
+            if self._pattern_parts > MAX_PATTERN_PARTS:
+                limit = f"{MAX_PATTERN_PARTS:,} parts in all"
+                raise Malformed(f"the regular expressions have over {limit}")
+        except (Malformed, Unsupported) as problem:
+            if self.python_patterns and (search := compile_python(source, caseless)):
+                return search
+            if isinstance(problem, Unusable):
+                raise Unusable(f"{text[:100]} is not a regular expression: {problem}") from None
+            raise
         return compile_search(pattern)
 
     def _index(self, number: int) -> None:

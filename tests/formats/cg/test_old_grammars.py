@@ -4,11 +4,23 @@ from contextlib import suppress
 
 import pytest
 from mutations import load
+from pipelines import replaced
 from rule_support import mutations, tags_of, train, with_rules
 
 from spacy_fstag.errors import FormatError
 from spacy_fstag.formats.cg.old_grammars import rewrite_old_grammar
+from spacy_fstag.formats.migrations import migrate
+from spacy_fstag.rules.ruleset import RuleSet
 from spacy_fstag.rules.syntax.parser import parse_grammar
+
+
+def with_old_rules(tagger, source):
+    """As a model of format 3 held them, migrated, and then saved and opened once more."""
+    stored = with_rules(tagger, "", mode="prune", finish="frequency").rules.to_bundle()
+    old = {"name": "old.cg3", "source": source, "settings": stored["settings"], "costs": None}
+    migrate("tagger", {"tagset": {}, "rules": old})
+    saved = RuleSet.from_bundle(old, tagger.tagset).to_bundle()
+    return replaced(tagger, rules=RuleSet.from_bundle(saved, tagger.tagset))
 
 
 @pytest.mark.parametrize(
@@ -66,11 +78,36 @@ def test_a_grammar_that_means_the_same_is_left_alone():
 def test_what_is_now_read_otherwise_keeps_its_meaning(source, expected):
     tagger = train(["cd/n.m bb/n.f"] * 9 + ["cd/v.f bb/v.f"])
     assert tags_of(tagger, "cd bb") == "n.m n.f"
-    ruled = with_rules(tagger, rewrite_old_grammar(source), mode="prune", finish="frequency")
+    ruled = with_old_rules(tagger, source)
     assert tags_of(ruled, "cd bb") == expected
     with suppress(FormatError):
         as_written = with_rules(tagger, source, mode="prune", finish="frequency")
         assert tags_of(as_written, "cd bb") != expected
+
+
+@pytest.mark.parametrize(
+    ("tag", "matching", "other"),
+    [
+        (r'"<(x)?b(?(1)c|d)>"r', "xbc", "xbd"),
+        (r'"<(x)?b(?(1)c|d)>"ri', "BD", "BC"),
+        (r'/(?a)^"<\\w+>"/r', "cafe", "café"),
+        (r'"<(?a:\\w)\\w>"r', "eé", "ée"),
+        (r'"<(\\p{Lu})?b(?(1)c|d)>"r', "Ébc", "ébc"),
+        (r'"<(.)b(?<=\\1b)>"r', "ab", "ba"),
+        (r'"<(a)\\142>"r', "ab", "aa42"),
+        (r'"<[\\0-c]+>"r', "abc", "abd"),
+        (r'"<[:a-c:]>"r', "b", "d"),
+        (r'"<a{1,200000}>"r', "aaa", "aab"),
+        (f'"<{"(" * 60}a{")" * 60}>"r', "a", "b"),
+    ],
+)
+def test_a_pattern_in_pythons_syntax_matches_as_it_did(tag, matching, other):
+    tagger = train([f"{word}/{label}" for word in (matching, other) for label in "nnv"])
+    source = f"LIST A = {tag} ; REMOVE (n) IF (0 A) ;"
+    ruled = with_old_rules(tagger, source)
+    assert [tags_of(ruled, word) for word in (matching, other)] == ["v", "n"]
+    with pytest.raises(FormatError, match="regular expression|not supported"):
+        parse_grammar(source.replace("(a)", "a"), "new.cg3")
 
 
 def test_fuzz_a_damaged_grammar_is_rewritten_or_refused():
