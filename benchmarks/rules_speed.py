@@ -99,7 +99,10 @@ def run(*command: object, data: bytes = b"") -> bytes:
 def readings_in(path: Path) -> list[list[tuple[str, list[str]]]]:
     stream_format, items = open_stream(path)
     cohorts = (item for item in items if isinstance(item, Cohort))
-    return [sorted(stream_format.split(r, False) for r in cohort.readings) for cohort in cohorts]
+    return [
+        sorted(stream_format.subreadings(r, False)[0] for r in cohort.readings)
+        for cohort in cohorts
+    ]
 
 
 if __name__ == "__main__":

@@ -63,7 +63,7 @@ def agrees(reading: str, tag: str) -> bool:
         return False
     classes, tables = CLASSES[start]
     wanted = [table.get(letter) for table, letter in zip(tables, tag[len(start) :], strict=False)]
-    tags = set(APERTIUM_STREAM.split(reading, True)[1])
+    tags = set(APERTIUM_STREAM.subreadings(reading, True)[0][1])
     return all(tags.intersection(names.split()) for names in [classes, *filter(None, wanted)])
 
 

@@ -15,6 +15,8 @@ Outputs = list[tuple[str, float]]
 
 def find_compounds(outputs: Callable[[str], Outputs], word: str) -> Outputs:
     """The analyses with the fewest parts, joined by "+" and without the marks."""
+    if len(word) > MAX_LENGTH:
+        return []
 
     @cache
     def marked(start: int, end: int) -> Outputs:
@@ -30,7 +32,7 @@ def find_compounds(outputs: Callable[[str], Outputs], word: str) -> Outputs:
         found = ((marked(start, end), *rest) for end in ends for rest in splits(end, count - 1))
         return list(islice(found, MAX_READINGS))
 
-    for count in range(2, MAX_PARTS + 1) if len(word) <= MAX_LENGTH else ():
+    for count in range(2, MAX_PARTS + 1):
         choices = (parts for split in splits(0, count) for parts in product(*split))
         if found := list(islice(choices, MAX_READINGS)):
             return [("+".join(p[0] for p in parts), sum(p[1] for p in parts)) for parts in found]

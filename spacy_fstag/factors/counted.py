@@ -20,27 +20,6 @@ from .ngrams import NgramCosts
 Packed = tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]
 
 
-def pack(ngrams: NgramCosts, contexts: ContextCosts, sources: np.ndarray) -> Packed:
-    size = len(ngrams.prior)
-    parts = [ngrams.bigrams, ngrams.trigrams, contexts.left, contexts.right, contexts.surround]
-    rows = Rows.stacked(*parts)
-    places = place_rows(rows.starts, rows.tags, size)
-    ends = np.cumsum([len(part) for part in parts])[:-1]
-    bigram, trigram, left, right, surround = np.split(places, ends)
-
-    cells = table_of_zeros(int(places.max(initial=0)) + size, CELL)
-    cells["tag"] = size
-    slots = np.repeat(places, rows.lengths) + rows.tags
-    cells["tag"][slots] = rows.tags
-    cells["cost"][slots] = rows.values
-    cells["link"][bigram[ngrams.bigrams.owners] + ngrams.bigrams.tags] = trigram
-    cells["link"][left[contexts.left.owners] + contexts.left.tags] = surround
-
-    records = table_of_zeros(len(left) + 1, CONTEXT_ROWS)
-    records["left"][1:], records["right"][1:], records["misses"][1:] = left, right, contexts.misses
-    return cells, bigram[sources], records, sources.astype(np.uint16)
-
-
 @dataclass(frozen=True)
 class CountedFactors:
     ngrams: NgramCosts
@@ -60,7 +39,25 @@ class CountedFactors:
 
     @cached_property
     def packed(self) -> Packed:
-        return pack(self.ngrams, self.contexts, self.sources)
+        ngrams, contexts, size = self.ngrams, self.contexts, len(self.ngrams.prior)
+        parts = [ngrams.bigrams, ngrams.trigrams, contexts.left, contexts.right, contexts.surround]
+        rows = Rows.stacked(*parts)
+        places = place_rows(rows.starts, rows.tags, size)
+        ends = np.cumsum([len(part) for part in parts])[:-1]
+        bigram, trigram, left, right, surround = np.split(places, ends)
+
+        cells = table_of_zeros(int(places.max(initial=0)) + size, CELL)
+        cells["tag"] = size
+        slots = np.repeat(places, rows.lengths) + rows.tags
+        cells["tag"][slots] = rows.tags
+        cells["cost"][slots] = rows.values
+        cells["link"][bigram[ngrams.bigrams.owners] + ngrams.bigrams.tags] = trigram
+        cells["link"][left[contexts.left.owners] + contexts.left.tags] = surround
+
+        records = table_of_zeros(len(left) + 1, CONTEXT_ROWS)
+        records["left"][1:], records["right"][1:] = left, right
+        records["misses"][1:] = contexts.misses
+        return cells, bigram[self.sources], records, self.sources.astype(np.uint16)
 
     def tables(self, scales: Scales, network: NetworkFactor | None = None) -> Tables:
         ngrams, scale = self.ngrams, np.float32(scales.bigram)

@@ -3,7 +3,7 @@
 import errno
 import os
 import warnings
-from collections import deque
+from collections import defaultdict, deque
 from collections.abc import Collection
 from pathlib import Path
 
@@ -20,7 +20,7 @@ class FolderListing:
         self.root = root
         self.files: list[Path] = []
         self.unreadable: list[FormatError] = []
-        self._left_out: dict[str, list[Path]] = {}
+        self._left_out: dict[str, list[Path]] = defaultdict(list)
         seen: set[Path] = set()
         real_root = Path(os.path.realpath(root))
         waiting = deque([root])
@@ -28,7 +28,7 @@ class FolderListing:
             folder = waiting.popleft()
             real = Path(os.path.realpath(folder))
             if real in seen or real in real_root.parents:
-                self._leave("links that lead back into the folder, or above it", folder)
+                self._left_out["links that lead back into the folder, or above it"].append(folder)
                 continue
             seen.add(real)
             for inner in self._read(folder):
@@ -50,17 +50,14 @@ class FolderListing:
         folders: list[Path] = []
         for path in map(folder.joinpath, names):
             if path.name.startswith((".", "__MACOSX")):
-                self._leave("hidden", path)
+                self._left_out["hidden"].append(path)
             else:
                 (folders if os.path.isdir(path) else self.files).append(path)
         return folders
 
-    def _leave(self, reason: str, path: Path) -> None:
-        self._left_out.setdefault(reason, []).append(path)
-
     def leave_out(self, reason: str, files: Collection[Path]) -> None:
         for file in files:
-            self._leave(reason, file)
+            self._left_out[reason].append(file)
         unwanted = set(files)
         self.files = [file for file in self.files if file not in unwanted]
 

@@ -180,15 +180,11 @@ def _refuse_other_content(path: StrPath, head: bytes) -> None:
 
 
 def read_lines(
-    path: StrPath,
-    *,
-    keep_ends: bool = False,
-    encoding: str | None = None,
-    nul_ends_line: bool = False,
+    path: StrPath, *, keep_ends: bool = False, encoding: str | None = None
 ) -> Iterator[tuple[int, str]]:
     """The numbered lines of a `TextFile`, which may be compressed."""
     if keep_ends:
-        return TextFile(path, encoding, nul_ends_line=nul_ends_line).lines(keep_marks=False)
+        return TextFile(path, encoding).lines(keep_marks=False)
     return lines_of(read_chunks(path, encoding=encoding))
 
 

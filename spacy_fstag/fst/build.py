@@ -38,8 +38,7 @@ def build_transducer(paths: Iterable[Iterable[tuple[str, str, float]]]) -> Trans
 
 
 def _minimize_strings(ordered: Sequence[str]) -> tuple[np.ndarray, ...]:
-    starts = np.zeros(len(ordered) + 1, np.int64)
-    np.cumsum(np.fromiter(map(len, ordered), np.int64, len(ordered)), out=starts[1:])
+    starts = np.append(0, np.fromiter(map(len, ordered), np.int64, len(ordered))).cumsum()
     require(starts[-1] < _MAX_LABELS, f"the list has more than {_MAX_LABELS:,} characters")
     codes = np.frombuffer("".join(ordered).encode("utf-32-le", "surrogatepass"), "<i4")
     sources, targets, labels, accepting = minimize(codes.astype(np.int32, copy=False), starts)

@@ -12,6 +12,7 @@ import numpy as np
 from ..analysers.reading import Analyser
 from ..core.validation import Bundle, get_array, get_flag, get_list, get_value, require
 from ..errors import FormatError, FstagError
+from ..formats.cg.problems import Remark
 from ..formats.text import StrPath
 from ..lemmatizer.lemmatizer import Lemmatizer
 from ..search.costs import HARD, UNIT
@@ -27,7 +28,6 @@ from .search.learning import CostExample, GoldLattice, LatticeTagger, batches, f
 from .search.matching import Matcher
 from .syntax.grammar import NULL_SECTION, Grammar
 from .syntax.parser import MAX_COST, parse_grammar, read_grammar
-from .syntax.problems import Remark
 from .tag_names import TagOwners, advice_on, find_reading_tags, symbols_by_tag, unknown_tags
 
 MODES = ("search", "prune")
@@ -95,7 +95,7 @@ class RuleSet:
         self.warnings = grammar.warnings
         self.costs = np.array([rule.cost or 0 for rule in rules], np.float64)  # in nats
         # Learned costs are fitted under the usual beam, and given ones may need a wider one.
-        self._dearest = float(self.costs.max(initial=0))
+        self._highest_cost = float(self.costs.max(initial=0))
         self._unlearned = np.array([r.learns and r.section != NULL_SECTION for r in rules], bool)
         self._is_hard = np.array([not rule.is_soft for rule in rules], bool)
         self._word_classes = word_classes(tagset) if settings.word_class_pass else None
@@ -274,7 +274,7 @@ class RuleSet:
             if not self._nfa.numbers:
                 return None
             matcher = Matcher(self._nfa, rows, cohorts, lattice.sentence_starts, costs)
-            matcher.reach = self._dearest
+            matcher.reach = self._highest_cost
             return matcher
 
         return _Narrowed(lattice, make_matcher, whole, removed_by, fired)

@@ -52,7 +52,7 @@ class TagMatcher:
 
 class CohortTags(NamedTuple):
     best: dict[int, int]  # for each tag that the readings offer, the likeliest of them
-    strangers: list[int]  # the readings that stand for no tag
+    unmatched: list[int]  # the readings that stand for no tag
 
 
 class ReadingChooser:
@@ -86,11 +86,11 @@ class ReadingChooser:
         )
         lattice, automaton = self._tagger.rescore(lattice, words)
         chosen = lattice.tags[self._tagger.search(lattice, automaton).best].tolist()
-        for cohort, (best, strangers), tag in zip(cohorts, weighed, chosen, strict=True):
+        for cohort, (best, unmatched), tag in zip(cohorts, weighed, chosen, strict=True):
             if len(cohort.readings) > 1:
-                kept = sorted([best[tag], *strangers]) if best else strangers
+                kept = sorted([best[tag], *unmatched]) if best else unmatched
                 cohort.readings = [cohort.readings[index] for index in kept]
-                self.unmatched += len(strangers)
+                self.unmatched += len(unmatched)
 
     def _weigh(self, cohort: tuple[str, ...]) -> CohortTags:
         """Takes a word and its readings."""
@@ -101,10 +101,10 @@ class ReadingChooser:
         if not any(labels) and len(labels) < 2:
             return CohortTags({}, [])  # an unknown word
         exact = [model.tagset.index.get(label) for label in labels]
-        main = [self._format.split(reading, first_leads) for reading in cohort[1:]]
+        main = [self._format.subreadings(reading, first_leads)[0] for reading in cohort[1:]]
         if model.mapping is not None and None in exact:
             joint = model.mapping.joint(word, self._as_analysed(word, parts))
-            strangers = []
+            unmatched = []
         else:
             joint = np.zeros((len(parts), len(model.tagset)), np.float32)
             for row, tag, (_, names) in zip(joint, exact, main, strict=True):
@@ -112,7 +112,7 @@ class ReadingChooser:
                     row[self._matches[tuple(names)]] = _INEXACT
                 else:
                     row[tag] = 1
-            strangers = np.flatnonzero(~joint.any(axis=1)).tolist()
+            unmatched = np.flatnonzero(~joint.any(axis=1)).tolist()
         is_offered = (joint > _OFFERED * joint.max(axis=1, keepdims=True)).any(axis=0)
         tags = np.flatnonzero(is_offered)
         tags = tags[np.argsort(-joint.sum(axis=0)[tags], kind="stable")[:MAX_CANDIDATES]]
@@ -122,7 +122,7 @@ class ReadingChooser:
             differs = [[own.lower() != each[0][0].lower() for own in lemmas] for each in parts]
             shares = shares * np.where(differs, _OTHER_LEMMA, 1)
         best = shares.argmax(axis=0).tolist()
-        return CohortTags(dict(zip(tags.tolist(), best, strict=True)), strangers)
+        return CohortTags(dict(zip(tags.tolist(), best, strict=True)), unmatched)
 
     def _as_analysed(self, word: str, readings: list[list[LemmaAndTags]]) -> list[Reading]:
         """The analyser's own reading, with its weight, where it has the same."""
@@ -151,7 +151,7 @@ class ReadingChooser:
         lengths = []
         for token, offered in enumerate(offers):
             places = own.row(token)
-            dearest = lattice.costs[slice(*lattice.token_starts[token : token + 2])].max()
+            highest_cost = lattice.costs[slice(*lattice.token_starts[token : token + 2])].max()
             tags = offered or list(places)
             lengths.append(len(tags))
             for tag in tags:
@@ -159,7 +159,9 @@ class ReadingChooser:
                     place = int(places[tag])
                     candidates.append((tag, lattice.costs[place], lattice.rows[place]))
                 else:
-                    candidates.append((tag, max(self._rarity[tag] + _SURPRISE * UNIT, dearest), 0))
+                    candidates.append(
+                        (tag, max(self._rarity[tag] + _SURPRISE * UNIT, highest_cost), 0)
+                    )
         columns = np.ascontiguousarray(np.array(candidates, np.int32).T)
         return Lattice(lattice.sentence_starts, starts_of(lengths), *columns)
 

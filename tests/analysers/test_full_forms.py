@@ -47,9 +47,9 @@ def test_lists_as_people_save_them(text, read):
     assert analyser("walk") == analyser("form") == ()
 
 
-def test_utf_16_is_read_and_latin_1_is_named(read):
+def test_utf_16_is_read_and_latin_1_is_refused(read):
     assert read(LIST, "utf-16")("walks") == WALKS
-    with pytest.raises(FormatError, match="line 1: .*Latin-1"):
+    with pytest.raises(FormatError, match="line 1: byte 0xE9 is not UTF-8.*FSTAG_ENCODING"):
         read(LIST, "latin-1")
 
 

@@ -100,7 +100,7 @@ def test_a_file_to_write_back_keeps_later_marks(tmp_path):
 
 
 def test_a_nul_may_end_a_line(tmp_path):
-    lines = read_lines(save(tmp_path, b"a\0b\n\0c"), keep_ends=True, nul_ends_line=True)
+    lines = TextFile(save(tmp_path, b"a\0b\n\0c"), nul_ends_line=True).lines()
     assert list(lines) == [(1, "a\0"), (1, "b\n"), (2, "\0"), (2, "c")]
 
 

@@ -48,8 +48,9 @@ def test_damaged_bundles():
         if (rules := load(RuleSet.from_bundle, each, tagger.tagset)) is not None:
             assert tags_of(replaced(tagger, rules=rules), TEXT) == expected
             accepted.append({key: each[key] for key in bundle if each[key] is not bundle[key]})
-    harmless = [{"name": "x"}, {"included": []}, {"reading_tags": []}, {"costs": None}]
-    assert accepted == [{}, *harmless[:2], {}, *harmless[2:]]  # reading_tags is None already
+    harmless = [{"name": "x"}, {"included": []}, {"python_patterns": 3}]
+    harmless += [{"reading_tags": []}, {"costs": None}]
+    assert accepted == [{}, *harmless[:3], {}, *harmless[3:]]  # reading_tags is None already
 
 
 PRUNING = r"""LIST-TAGS += n v ; PARENTHESES = ("<d>" "<,>") ; LIST L = ".*"r ; LIST F = a ^f ;

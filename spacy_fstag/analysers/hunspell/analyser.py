@@ -1,9 +1,6 @@
 """A Hunspell dictionary behind the interface of analysers, with what a speller asks besides."""
 
-import re
 from collections.abc import Iterator
-from functools import cached_property
-from typing import NamedTuple
 
 from ...core.maps import Memo
 from ...core.validation import Bundle
@@ -16,15 +13,6 @@ from .conversion import Conversion
 from .forms import FormLister
 from .readings import ReadingMaker
 from .tables import HunspellTables
-
-_RELATED = re.compile(r"\(([^)]*)\)|(.)")
-
-
-class SpellingHints(NamedTuple):
-    replacements: list[tuple[str, str]]  # wrong, with ^ or $ for an edge of the word; and right
-    related: list[list[str]]  # letters that are taken for each other
-    letters: str  # the commonest first
-    keyboard: list[str]  # rows of neighbouring keys
 
 
 class HunspellAnalyser:
@@ -60,15 +48,7 @@ class HunspellAnalyser:
             if self.accepts(form):
                 yield normalize(convert(form))
 
-    @cached_property
-    def hints(self) -> SpellingHints:
-        tables = self._tables
-        return SpellingHints(
-            [(old.replace("_", " "), new.replace("_", " ")) for old, new in tables.replacements],
-            [
-                [group or letter for group, letter in _RELATED.findall(row)]
-                for row in tables.related
-            ],
-            tables.texts.get("TRY", ""),
-            [row for row in tables.texts.get("KEY", "").split("|") if row],
-        )
+    def replacements(self) -> list[tuple[str, str]]:
+        """Common misspellings, with ^ or $ for an edge of the word, and their corrections."""
+        pairs = self._tables.replacements
+        return [(wrong.replace("_", " "), right.replace("_", " ")) for wrong, right in pairs]

@@ -86,8 +86,8 @@ def _capitalized(stems: Sequence[Stem], flags: dict[str, int], casing: Casing) -
 
 def _misspellings(stems: Iterable[Stem], casing: Casing) -> Iterator[list[str]]:
     """The REP rows that ph: fields stand for."""
-    for text, _, fields in stems:
-        for field in fields.split() if "ph:" in fields else ():
+    for text, _, fields in (stem for stem in stems if "ph:" in stem.fields):
+        for field in fields.split():
             wrong, _, right = field.removeprefix("ph:").partition("->")
             right = right or text
             if wrong.endswith("*"):

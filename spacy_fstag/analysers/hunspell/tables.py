@@ -93,9 +93,8 @@ class HunspellTables:
         self.numbers = {name: min(max(get_value(numbers, name, int), 0), 1000) for name in numbers}
         self.texts = {name: str(text) for name, text in texts.items()}
         self.language = _language_code(self.texts.get("LANG", ""))
-        self.breaks, self.related, replacements, inputs, outputs = (
-            get_strings(bundle["tables"], name)
-            for name in ("BREAK", "MAP", "REP", "ICONV", "OCONV")
+        self.breaks, replacements, inputs, outputs = (
+            get_strings(bundle["tables"], name) for name in ("BREAK", "REP", "ICONV", "OCONV")
         )
         are_pairs = all(len(cells) % 2 == 0 for cells in (replacements, inputs, outputs))
         require(are_pairs, "a replacement is incomplete")

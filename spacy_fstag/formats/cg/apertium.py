@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from itertools import islice
 
 from ...errors import FormatError
-from .cohort import FLUSH, Cohort, LemmaAndTags, NumberedLines, StreamFormat
+from .cohort import FLUSH, Cohort, LemmaAndTags, NumberedLines, StreamFormat, with_text
 
 MAX_UNIT_LINES = 20
 
@@ -31,7 +31,7 @@ def read_apertium(lines: NumberedLines, name: str) -> Iterator[Cohort | str]:
                 blank_line = 0
             elif mark[0] == "^" and not blank_line:
                 between.append(line[copied : mark.start()])
-                yield _with_text(cohort, between)
+                yield with_text(cohort, between)
                 first = number
                 if (unit := _UNIT.match(line, mark.start())) is None:
                     number, line, unit = _joined(number, line[mark.start() :], lines, name)
@@ -41,11 +41,11 @@ def read_apertium(lines: NumberedLines, name: str) -> Iterator[Cohort | str]:
         if line.endswith(FLUSH):
             if cohort is not None:
                 cohort.flushes = True
-            yield _with_text(cohort, between)
+            yield with_text(cohort, between)
             cohort, blank_line = None, 0
     if blank_line:
         raise FormatError(name, blank_line, "[ without its ]; write a plain [ as \\[")
-    yield _with_text(cohort, between)
+    yield with_text(cohort, between)
 
 
 def _joined(
@@ -60,15 +60,6 @@ def _joined(
             if line.endswith(FLUSH):
                 break
     raise FormatError(name, first, "^ without its $; write a plain ^ as \\^")
-
-
-def _with_text(cohort: Cohort | None, between: list[str]) -> Cohort | str:
-    text = "".join(between)
-    between.clear()
-    if cohort is None:
-        return text
-    cohort.after = text
-    return cohort
 
 
 def _read_unit(unit: str, line: int) -> Cohort:

@@ -37,8 +37,15 @@ class StreamFormat(NamedTuple):
     subreadings: Callable[[str, bool], list[LemmaAndTags]]
     write: Callable[[Cohort], str]
 
-    def split(self, reading: str, first_leads: bool) -> LemmaAndTags:
-        return self.subreadings(reading, first_leads)[0]
+
+def with_text(cohort: Cohort | None, pieces: list[str]) -> Cohort | str:
+    """Empties `pieces` into the text after a cohort. Without a cohort, that text is returned."""
+    text = "".join(pieces)
+    pieces.clear()
+    if cohort is None:
+        return text
+    cohort.after = text
+    return cohort
 
 
 def change_variables(variables: dict[str, str], text: str) -> bool:

@@ -7,26 +7,16 @@ that they kept, so each statement that they skipped becomes a comment. Every lin
 import re
 from typing import NamedTuple
 
-from ...core.validation import require
+from ...core.validation import InvalidValueError
+from .problems import Malformed
+from .scanner import RULE_KEYWORD, Scanner
 
 _MAX_DEPTH = 40  # a rule had at most 32 tests
-_BLANK = re.compile(r"(?:\s+|#[^\n]*)*")
-_QUOTED = r'"(?:\\.|[^"\\\n])*"'
-_WORD = r"(?:\\.|[^\s;()])+"
-_TAG_IN_BRACKETS = rf"(?:{_QUOTED})?(?:\\.|[^\s;)])*"
-_TAG_IN_LIST = rf"(?:{_QUOTED})?(?:\\.|[^\s;])*"
 _HEADINGS = "SECTION|MAPPINGS|CORRECTIONS|(BEFORE|AFTER)-SECTIONS|NULL-SECTION"
-_RULES = (
-    "SELECT|REMOVE|ADD|MAP|UNMAP|REPLACE|SUBSTITUTE|APPEND|COPY|IFF|DELIMIT|MATCH|MOVE|SWITCH|JUMP"
-    "|EXECUTE|WITH|(ADD|REM|SET)RELATIONS?|(ADD|REM|SPLIT|COPY)COHORT|MERGECOHORTS|RESTORE"
-    "|(SET|REM)VARIABLE|(SET|REM|SWITCH)PARENT|SETCHILD|(UN)?PROTECT|EXTERNAL"
-)
-# What could end a rule that lacks its semicolon.
-_NEXT_STATEMENT = re.compile(
-    f'"|(?:{_RULES}|{_HEADINGS}|LIST|SET|END|TEMPLATE|INCLUDE|ANCHOR|OPTIONS|OLIST|PARENTHESES'
-    "|PREFERRED-TARGETS|REOPEN-MAPPINGS|(STATIC|UNDEF)-SETS|(STRICT|LIST)-TAGS|TEXT-DELIMITERS"
-    r"|CMDARGS(-OVERRIDE)?)(?![^\s;():])",
-    re.IGNORECASE,
+# Beside a rule's keyword, these end a rule that lacks its semicolon.
+_STATEMENTS = (
+    f"{_HEADINGS}|LIST|SET|END|TEMPLATE|INCLUDE|ANCHOR|OPTIONS|OLIST|PARENTHESES|PREFERRED-TARGETS"
+    "|REOPEN-MAPPINGS|(STATIC|UNDEF)-SETS|(STRICT|LIST)-TAGS|TEXT-DELIMITERS|CMDARGS(-OVERRIDE)?"
 )
 _SKIPPED_FLAGS = (
     "NEAREST|ALLOW(LOOP|CROSS)|DELAYED|IGNORED|LOOK(DELETED|DELAYED|IGNORED)|UNSAFE|REMEMBERX"
@@ -64,8 +54,12 @@ def rewrite_old_grammar(source: str) -> str:
     """A line that changes is followed by its old text, as a comment."""
     # These spaces now end a comment.
     code = re.sub("[\v\f\u2028\u2029]", " ", source)
+    try:
+        edits = _OldReader(code).edits()
+    except Malformed:
+        raise InvalidValueError("the rules cannot be read") from None
     pieces, done = [], 0
-    for start, end, text in sorted(_OldReader(code).edits()):
+    for start, end, text in sorted(edits):
         pieces += [code[done:start], text, "\n" * code.count("\n", start, end)]
         done = end
     new_lines = ("".join(pieces) + code[done:]).split("\n")
@@ -75,105 +69,73 @@ def rewrite_old_grammar(source: str) -> str:
 
 class _OldReader:
     def __init__(self, source: str) -> None:
-        self._source = source
+        self._scanner = Scanner("", source)
         self._sets: dict[str, _OldSet | None] = {}  # None once a definition has been skipped
         self._edits: list[_Edit] = []  # of the statement that is being read
         self._union_edits: dict[int, list[_Edit]] = {}  # needed only if && takes the union
         self._unified: set[int] = set()
-        self._move_to(0)
 
     def edits(self) -> list[_Edit]:
-        edits = []
-        while self._position < len(self._source) and not self._keyword("END"):
-            start, self._edits = self._position, []
+        scanner, edits = self._scanner, []
+        while scanner.char and not scanner.accept("END"):
+            start, self._edits = scanner.position, []
+            is_rule = scanner.char == '"' or _is_keyword(scanner.peek(), RULE_KEYWORD.pattern)
             try:
-                if not self._take(";"):
+                if not scanner.accept(";"):
                     self._statement()
             except _Skipped:
-                self._move_to(start)
-                self._skip_statement()
-                self._edits = [(start, self._end, "")]
+                scanner.move_to(start)
+                scanner.skip_statement(_is_keyword, is_rule)
+                self._edits = [(start, scanner.end, "")]
             edits += self._edits
         return edits + [x for union in self._unified for x in self._union_edits.get(union, ())]
 
-    def _move_to(self, position: int) -> None:
-        blank = _BLANK.match(self._source, position)
-        self._end, self._position = position, blank.end() if blank else position
-
-    def _take(self, pattern: str) -> str:
-        """Pass what matches here; empty if nothing does."""
-        found = re.compile(pattern).match(self._source, self._position)
-        if found is None or not found[0]:
-            return ""
-        self._move_to(found.end())
-        return found[0]
-
-    def _expect(self, pattern: str) -> str:
-        text = self._take(pattern)
-        require(text, "the rules cannot be read")
-        return text
-
-    def _keyword(self, choices: str) -> str:
-        return self._take(rf"(?i:{choices})(?![^\s;()])").upper()
-
-    def _is_before(self, text: str) -> bool:
-        return self._source.startswith(text, self._position)
-
-    def _starts_line(self) -> bool:
-        return "\n" in self._source[self._end : self._position]
-
-    def _skip_statement(self) -> None:
-        is_rule = re.compile(rf'"|(?i:{_RULES})(?![^\s;():])').match(self._source, self._position)
-        braces = brackets = 0
-        while self._position < len(self._source):
-            piece = self._expect(rf'[();{{}}]|(?="){_TAG_IN_BRACKETS}|{_WORD}')
-            braces += (piece == "{") - (piece == "}")
-            brackets += (piece == "(") - (piece == ")")
-            may_end = is_rule and brackets <= 0 and self._starts_line()
-            is_followed = may_end and _NEXT_STATEMENT.match(self._source, self._position)
-            if braces <= 0 and (self._take(";") or is_followed):
-                return
+    def _keyword(self, pattern: str) -> str:
+        """Pass the next word if it matches in any letter case, and return it in capitals."""
+        if re.fullmatch(pattern, self._scanner.peek() or " ", re.IGNORECASE):
+            return self._scanner.word("a keyword").upper()
+        return ""
 
     def _statement(self) -> None:
-        start = self._position
-        word_form = self._tag(_TAG_IN_LIST) if self._is_before('"') else ""
-        form_end, is_apart = self._end, self._starts_line()
-        keyword = self._expect(_WORD).partition(":")[0].upper()
+        scanner, start = self._scanner, self._scanner.position
+        word_form = self._tag(in_brackets=False) if scanner.char == '"' else ""
+        form_end, is_apart = scanner.end, scanner.line > scanner.last_line
+        keyword = scanner.word("a statement").partition(":")[0].upper()
         if keyword in ("SELECT", "REMOVE"):
             self._rule()
             # Today only a "<word>" on the keyword's line counts, so another becomes a context.
             if word_form and (is_apart or not word_form.startswith('"<')):
                 context = f" (0 ({_rewritten_tag(word_form)}))"
                 self._edits = [edit for edit in self._edits if edit[0] != start]
-                self._edits += [(start, form_end, ""), (self._end, self._end, context)]
+                self._edits += [(start, form_end, ""), (scanner.end, scanner.end, context)]
         elif keyword in ("LIST", "SET"):
-            self._definition(start, keyword, self._expect(_WORD))
+            self._definition(start, keyword, scanner.word("a name"))
         elif keyword in ("DELIMITERS", "SOFT-DELIMITERS"):
             self._definition(start, "LIST", f"_S_{keyword.replace('-', '_')}_")
         elif keyword in ("SUBREADINGS", "MAPPING-PREFIX"):
-            self._expect("=")
-            self._expect(_WORD)
+            scanner.expect("=")
+            scanner.word("a value")
         elif re.fullmatch(f"{_HEADINGS}|CONSTRAINTS", keyword):
-            if not self._starts_line():
-                self._take(_WORD)
+            if scanner.line == scanner.last_line:
+                scanner.skip(scanner.peek())  # the name of the section
         elif keyword != "SETS":
             raise _Skipped
 
     def _definition(self, start: int, keyword: str, name: str) -> None:
-        is_repeated, name_end = name in self._sets, self._end
+        is_repeated, name_end = name in self._sets, self._scanner.end
         try:
-            if not self._take("="):
+            if not self._scanner.accept("="):
                 raise _Skipped
             defined, bars = (self._list(), []) if keyword == "LIST" else self._expression()
         except _Skipped:
             self._sets[name] = None
             raise
         self._sets.setdefault(name, defined)
-        end = self._end
-        self._expect(";")
+        end = self._scanner.end
+        self._scanner.expect(";")
         if is_repeated and keyword == "SET":
             # It says the same as the first definition, which may be rewritten.
-            self._edits = [(start, self._end, "")]
+            self._edits = [(start, self._scanner.end, "")]
         elif defined.union is not None and bars and not defined.is_listing:
             # && took what OR joins, and now takes every operand. So each term gets a name.
             terms = [f"term~{start}~{number}" for number in range(len(bars) + 1)]
@@ -191,31 +153,32 @@ class _OldReader:
         self._keyword("TARGET")
         self._expression()
         self._keyword("IF")
-        while self._is_before("("):
+        while self._scanner.char == "(":
             self._bracketed_context()
 
     def _bracketed_context(self, depth: int = 0) -> tuple[bool, bool]:
         """Whether any of its tests has NOT, and whether any unifies."""
-        require(depth < _MAX_DEPTH, "the rules cannot be read")
-        self._expect(r"\(")
+        if depth >= _MAX_DEPTH:
+            raise Malformed("the contexts are too deep")
+        self._scanner.expect("(")
         found = [self._test(depth)]
         while self._keyword("LINK"):
             if found[-1][0] and any(found[-1][1:]):
                 raise _Skipped
             found.append(self._test(depth))
-        self._expect(r"\)")
+        self._scanner.expect(")")
         return any(test[1] for test in found), any(test[2] for test in found)
 
     def _test(self, depth: int) -> tuple[bool, bool, bool]:
         """Whether it is a group, whether it has NOT, and whether it unifies."""
         self._keyword("NEGATE")
         is_inverted = bool(self._keyword("NOT"))
-        if self._is_before("(") and not is_inverted:
+        if self._scanner.char == "(" and not is_inverted:
             found = [self._bracketed_context(depth + 1)]
             while self._keyword("OR"):
                 found.append(self._bracketed_context(depth + 1))
             return True, any(each[0] for each in found), any(each[1] for each in found)
-        position = self._take(r"[*C-]*(?:\d+[*C-]*)?(?![^\s;()])")
+        position = self._keyword(r"(?-i:[*C-]*(?:\d+[*C-]*)?)")
         if not position:
             raise _Skipped
         unifies = self._expression()[0].unifies
@@ -228,11 +191,11 @@ class _OldReader:
 
     def _expression(self) -> tuple[_OldSet, list[tuple[int, int]]]:
         """The set, and the span of each OR between its terms."""
-        start, operands, operators, bars = self._position, [self._operand()], set(), []
-        while operator := self._keyword(r"OR|[-+^|∩∆]|\\(?=\n)"):
+        start, operands, operators, bars = self._scanner.position, [self._operand()], set(), []
+        while operator := self._keyword(r"OR|[-+^|∩∆]|\\"):
             # What follows ^ is barred from all later alternatives, which makes them one term.
             if operator in ("OR", "|") and "^" not in operators:
-                bars.append((self._end - len(operator), self._end))
+                bars.append((self._scanner.end - len(operator), self._scanner.end))
             operators.add(operator)
             operands.append(self._operand())
             if operator in "\\∩∆":
@@ -247,10 +210,10 @@ class _OldReader:
         ), bars
 
     def _operand(self) -> _OldSet:
-        if self._is_before("("):
+        if self._scanner.char == "(":
             return _OldSet(has_wildcard=self._element())
-        sign = self._take(r"\$\$|&&")
-        named = self._sets.get(self._expect(_WORD))
+        sign = next(filter(self._scanner.accept, ("$$", "&&")), "")
+        named = self._sets.get(self._scanner.word("a set"))
         if named is None or (sign and (named.has_wildcard or named.unifies)):
             raise _Skipped
         if sign == "&&" and named.union is not None:
@@ -261,24 +224,28 @@ class _OldReader:
 
     def _list(self) -> _OldSet:
         has_wildcard = self._element()
-        while not self._is_before(";"):
+        while self._scanner.char != ";":
             has_wildcard |= self._element()
         return _OldSet(has_wildcard=has_wildcard)
 
     def _element(self) -> bool:
         """Whether it has a wildcard."""
-        if not self._take(r"\("):
-            return self._tag(_TAG_IN_LIST) in _WILDCARDS
-        tags = [self._tag(_TAG_IN_BRACKETS)]
-        while not self._take(r"\)"):
-            tags.append(self._tag(_TAG_IN_BRACKETS))
+        if not self._scanner.accept("("):
+            return self._tag(in_brackets=False) in _WILDCARDS
+        tags = [self._tag(in_brackets=True)]
+        while not self._scanner.accept(")"):
+            tags.append(self._tag(in_brackets=True))
         return not _WILDCARDS.keys().isdisjoint(tags)
 
-    def _tag(self, pattern: str) -> str:
-        start, written = self._position, self._expect(pattern)
+    def _tag(self, in_brackets: bool) -> str:
+        start, written = self._scanner.position, self._scanner.tag(in_brackets)
         if (rewritten := _rewritten_tag(written)) != written:
-            self._edits.append((start, self._end, rewritten))
+            self._edits.append((start, self._scanner.end, rewritten))
         return written
+
+
+def _is_keyword(word: str, pattern: str = f"{RULE_KEYWORD.pattern}|{_STATEMENTS}") -> bool:
+    return re.fullmatch(pattern, word.partition(":")[0].upper()) is not None
 
 
 def _list_operation(operator: str, left: _OldSet, right: _OldSet) -> _OldSet:

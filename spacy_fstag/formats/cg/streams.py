@@ -5,7 +5,7 @@ import re
 from collections.abc import Callable, Iterator
 
 from ...errors import FormatError
-from ..text import StrPath, display_name, read_lines
+from ..text import StrPath, TextFile, display_name
 from .apertium import APERTIUM_STREAM, MAX_UNIT_LINES
 from .cohort import FLUSH, Cohort, StreamFormat
 from .vislcg import CG_STREAM, WORD_LINE
@@ -18,7 +18,7 @@ def open_stream(
 ) -> tuple[StreamFormat, Iterator[Cohort | str]]:
     """Reads up to the first cohort. `answer` takes the text up to each NUL before that."""
     name = display_name(path)
-    written = read_lines(path, keep_ends=True, encoding=encoding, nul_ends_line=True)
+    written = TextFile(path, encoding, nul_ends_line=True).lines(keep_marks=False)
     lines = ((number, _with_newline(line)) for number, line in written)
     passed: list[tuple[int, str]] = []
     for number, line in lines:

@@ -7,7 +7,7 @@ import re
 from collections.abc import Iterator
 
 from ...errors import FormatError
-from .cohort import FLUSH, Cohort, LemmaAndTags, NumberedLines, StreamFormat
+from .cohort import FLUSH, Cohort, LemmaAndTags, NumberedLines, StreamFormat, with_text
 
 WORD_LINE = re.compile(r'"<(.*?)>"(?=\s|$)')
 
@@ -27,7 +27,7 @@ def read_cg(lines: NumberedLines, name: str) -> Iterator[Cohort | str]:
         flushes = len(line) < len(whole)
         if not is_ignoring and (word := WORD_LINE.match(line)):
             if cohort:
-                yield _closed(cohort, after)
+                yield with_text(cohort, after)
             rest = line[word.end() :]
             tags = tuple(_TAG.findall(rest)) if len(rest) > 1 else ()
             cohort = Cohort(number, word[1], tags, _ended(line), [])
@@ -47,25 +47,17 @@ def read_cg(lines: NumberedLines, name: str) -> Iterator[Cohort | str]:
         if len(line) < len(whole):
             after.append(FLUSH)
         if cohort is None:
-            yield "".join(after)
-            after.clear()
+            yield with_text(None, after)
         elif flushes:
             cohort.flushes = True
-            yield _closed(cohort, after)
+            yield with_text(cohort, after)
             cohort = None
     if cohort:
-        yield _closed(cohort, after)
+        yield with_text(cohort, after)
 
 
 def _ended(line: str) -> str:
     return line if line[-1] == "\n" else line + "\n"
-
-
-def _closed(cohort: Cohort, after: list[str]) -> Cohort:
-    if after:
-        cohort.after = "".join(after)
-        after.clear()
-    return cohort
 
 
 def split_cg(reading: str, first_leads: bool) -> list[LemmaAndTags]:

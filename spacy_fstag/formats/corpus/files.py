@@ -3,7 +3,6 @@
 import os
 import warnings
 from collections.abc import Callable, Iterable, Iterator
-from functools import partial
 from pathlib import Path
 from typing import TypeVar
 
@@ -124,9 +123,9 @@ def read_source(source: SourceFile) -> Iterator[Sentence]:
     raise source.error(number, f"{cause}: {line[:60]!r}{advice}")
 
 
-def read_corpus(path: StrPath | None, encoding: str | None = None) -> Iterator[Sentence]:
+def read_corpus(path: StrPath | None) -> Iterator[Sentence]:
     """The sentences of a tagged text file, or of a folder of them."""
-    return read_each(path, partial(read_file, encoding=encoding))
+    return read_each(path, read_file)
 
 
 def read_each(path: StrPath | None, read: Callable[[Path], Iterable[Item]]) -> Iterator[Item]:

@@ -9,7 +9,7 @@ import warnings
 from pathlib import Path
 
 from ...errors import FormatError
-from ..text import StrPath
+from ..compression import StrPath, open_input
 
 MAX_FILE_SIZE = 200_000_000
 
@@ -53,13 +53,10 @@ def _partner(path: Path) -> Path | None:
 
 
 def _read(path: Path, size: int = -1) -> bytes:
-    try:
+    with open_input(path) as opened:
         if path.stat().st_size > MAX_FILE_SIZE:
             raise FormatError(path, None, f"is larger than {MAX_FILE_SIZE:,} bytes")
-        with open(path, "rb") as stream:
-            return stream.read(size)
-    except OSError as error:
-        raise FormatError(path, None, f"cannot be read ({error.strerror})") from None
+        return opened.raw.read(size)
 
 
 class EncodedFile:

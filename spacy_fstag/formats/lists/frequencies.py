@@ -39,13 +39,13 @@ class _ListShape(NamedTuple):
     width: int | None = None  # the cells of a row, unless a header allows any
 
 
-def read_frequency_list(path: StrPath, encoding: str | None = None) -> dict[str, float]:
+def read_frequency_list(path: StrPath) -> dict[str, float]:
     """Words with their counts, in either order; repeated words add up.
 
     In a list of bare words, each row counts once. Ranks become counts by Zipf's law.
     """
     name = display_name(path)
-    table = read_table(path, _HEADINGS, _KIND, encoding)
+    table = read_table(path, _HEADINGS, _KIND)
     head = list(islice(table.rows, 200))
     if not head:
         raise FormatError(name, None, "has no words")
@@ -57,7 +57,7 @@ def read_frequency_list(path: StrPath, encoding: str | None = None) -> dict[str,
         shape = _guess_shape(head)
     entries = _read_entries(chain(head, table.rows), shape, name)
     if shape.holds == "rank" or (shape.holds is None and _are_ranks(entries)):
-        return _counts_of_ranks(entries)
+        entries = _counts_of_ranks(entries)
     counts: dict[str, float] = {}
     for word, count in entries:
         counts[word] = counts.get(word, 0.0) + count
@@ -115,18 +115,15 @@ def _are_ranks(entries: list[tuple[str, float]]) -> bool:
     )
 
 
-def _counts_of_ranks(entries: list[tuple[str, float]]) -> dict[str, float]:
+def _counts_of_ranks(entries: list[tuple[str, float]]) -> list[tuple[str, float]]:
     """The last word counts once. The numbers of an alphabetical list say nothing."""
     words = [word for word, _ in sorted(entries, key=itemgetter(1))]
     in_order = sum(a.casefold() <= b.casefold() for a, b in pairwise(words))
     if len(words) >= _FEW_ROWS and in_order > _ALPHABETICAL * len(words):
-        return dict.fromkeys(words, 1.0)
+        return [(word, 1.0) for word in dict.fromkeys(words)]
     shift = float(min(rank for _, rank in entries) < 1)
     last = max(rank for _, rank in entries) + shift
-    counts: dict[str, float] = {}
-    for word, rank in entries:
-        counts[word] = counts.get(word, 0.0) + last / (rank + shift)
-    return counts
+    return [(word, last / (rank + shift)) for word, rank in entries]
 
 
 def _named_shape(columns: dict[str, int]) -> _ListShape:

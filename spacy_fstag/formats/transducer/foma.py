@@ -53,7 +53,6 @@ def _network(text: str) -> ArcList:
     final_weights = np.full(size, np.inf, np.float32)
     final_weights[sources[finals == 1]] = 0
     is_arc = (targets >= 0) & (inputs >= 0) & (outputs >= 0)
-    columns = (column[is_arc] for column in (sources, targets, inputs, outputs))
-    sources, targets, inputs, outputs = columns
+    sources, targets, inputs, outputs = np.stack([sources, targets, inputs, outputs])[:, is_arc]
     weights = np.zeros(len(sources), np.float32)
     return ArcList(list(names.values()), sources, targets, inputs, outputs, weights, final_weights)

@@ -11,7 +11,7 @@ from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from functools import cache
 
-from ..syntax.problems import Unsupported, Unusable
+from ...formats.cg.problems import Unsupported, Unusable
 
 # The package copies what is repeated, and no time-out covers its compiling.
 MAX_PARTS = 100_000

@@ -6,7 +6,7 @@ would cost over a third of the speed of tagging new text with rules.
 
 import re
 from collections.abc import Callable, Iterator
-from functools import cached_property
+from functools import cache, partial
 from typing import Any
 
 import regex
@@ -16,12 +16,21 @@ from .positions import MATCHED, MATCHED_AT_END, MAX_POSITIONS, PositionAutomaton
 
 MAX_SECONDS = 1  # of processor time, for one pattern on one string
 
-# Tells whether a pattern is found in a string. It may raise TimeoutError or MemoryError.
+# Tells whether a pattern is found in a string.
 Search = Callable[[str], bool]
 
 
-def compile_search(pattern: IcuPattern) -> Search:
-    search = _PackageSearch("".join(pattern.pieces))
+def compile_search(pattern: IcuPattern, too_slow: Exception) -> Search:
+    """The search raises `too_slow` when it runs out of time or memory."""
+    compiled = cache(partial(_compile, "".join(pattern.pieces)))  # A plain one seldom needs it.
+
+    def search(text: str) -> bool:
+        try:
+            # The time-out counts every thread's time, so the others are made to wait.
+            return compiled().search(text, concurrent=False, timeout=MAX_SECONDS) is not None
+        except (TimeoutError, MemoryError):
+            raise too_slow.with_traceback(None) from None
+
     if not pattern.is_plain or sum(map(_is_position, pattern.pieces)) > MAX_POSITIONS:
         return search
     return _Positions(pattern.pieces).automaton(search).search
@@ -45,19 +54,6 @@ def _compile(translation: str) -> regex.Pattern:
 
 def _is_position(piece: str) -> bool:
     return piece not in ("(", "(?:", ")") and piece[0] not in "|*+?"
-
-
-class _PackageSearch:
-    def __init__(self, translation: str) -> None:
-        self._translation = translation
-
-    @cached_property
-    def _compiled(self) -> regex.Pattern:
-        return _compile(self._translation)
-
-    def __call__(self, text: str) -> bool:
-        # The time-out counts every thread's time, so the others are made to wait.
-        return self._compiled.search(text, concurrent=False, timeout=MAX_SECONDS) is not None
 
 
 class _Positions:

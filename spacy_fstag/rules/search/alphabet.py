@@ -8,8 +8,8 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from ...formats.cg.problems import Malformed
 from ..syntax.grammar import Grammar, Rule
-from ..syntax.problems import Malformed
 from ..syntax.sets import SetKind, SymbolColumn
 from ..syntax.symbols import WINDOW_END, WINDOW_START
 

@@ -91,6 +91,6 @@ class CandidateClasses(ReadingClasses):
             caseless = map(self._caseless.get, map(str.casefold, strings), repeat(0))
             kinds = self.kinds.unions(kinds, np.fromiter(caseless, np.int32))
         for symbol in self.grammar.symbols.quoted_patterns:
-            hits = np.frombuffer(self.grammar.symbols.search_all(symbol, strings), np.uint8)
+            hits = np.frombuffer(bytes(map(self.grammar.symbols.patterns[symbol], strings)), "u1")
             kinds = self.kinds.unions(kinds, hits.astype(np.int32) * self.kinds.number([symbol]))
         return kinds

@@ -6,8 +6,8 @@ import numpy as np
 
 from ...core.rows import starts_of
 from ...errors import FormatError
+from ...formats.cg.problems import Malformed, Remark, Unsupported
 from ..syntax.grammar import Grammar
-from ..syntax.problems import Malformed, Remark, Unsupported
 from ..syntax.sets import pack_flags
 from .alphabet import Alphabet, TagSets
 from .matching import copy_states

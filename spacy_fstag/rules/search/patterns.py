@@ -8,9 +8,9 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
+from ...formats.cg.problems import Malformed, Unsupported
 from ..pruning.pruner import needs_readings
 from ..syntax.grammar import Context, Grammar, Modifier, Rule, Scan
-from ..syntax.problems import Malformed, Unsupported
 from ..syntax.sets import SetKind
 from .alphabet import Alphabet, LetterSet
 from .partial_path import TARGET, Gate, PartialPath, PatternCell

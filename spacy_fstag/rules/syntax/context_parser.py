@@ -4,9 +4,9 @@ import re
 from dataclasses import dataclass, replace
 
 from ...core.maps import Memo
+from ...formats.cg.problems import Malformed, Unsupported, Unusable
+from ...formats.cg.scanner import Scanner
 from .grammar import ALL_SUBREADINGS, NO_SET, Context, Grammar, Modifier, Scan
-from .problems import Malformed, Unsupported, Unusable
-from .scanner import Scanner
 from .set_parser import SetParser
 
 MAX_TESTS = 2000

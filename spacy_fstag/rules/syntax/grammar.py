@@ -6,7 +6,7 @@ from enum import IntEnum, IntFlag
 from pathlib import Path
 
 from ...errors import FormatError
-from .problems import Remark, summarize
+from ...formats.cg.problems import Remark, summarize
 from .sets import SetTable
 from .symbols import SymbolTable
 

@@ -7,11 +7,11 @@ from dataclasses import replace
 from pathlib import Path
 
 from ...errors import FormatError
+from ...formats.cg.problems import Malformed, Remark, Unsupported, Unusable
+from ...formats.cg.scanner import RULE_KEYWORD, Scanner
 from ...formats.text import StrPath, display_name, read_lines
 from .context_parser import ContextParser, read_subreading
 from .grammar import AFTER_SECTIONS, BEFORE_SECTIONS, NULL_SECTION, Context, Grammar, Modifier, Rule
-from .problems import Malformed, Remark, Unsupported, Unusable
-from .scanner import Scanner
 from .set_parser import SetParser
 from .sets import SetKind
 from .symbols import SymbolTable
@@ -31,11 +31,6 @@ _HEADINGS = {
     "AFTER-SECTIONS": AFTER_SECTIONS,
     "NULL-SECTION": NULL_SECTION,
 }
-_OTHER_RULES = re.compile(
-    "ADD|MAP|UNMAP|REPLACE|SUBSTITUTE|APPEND|COPY|DELIMIT|MATCH|MOVE|SWITCH|JUMP|EXECUTE|WITH"
-    "|(ADD|REM|SET)RELATIONS?|(ADD|REM|SPLIT|COPY)COHORT|MERGECOHORTS|(SET|REM)VARIABLE|RESTORE"
-    "|(SET|REM|SWITCH)PARENT|SETCHILD|(UN)?PROTECT|EXTERNAL"
-)
 _OTHER_STATEMENTS = ("OLIST", "TEXT-DELIMITERS", "CMDARGS", "CMDARGS-OVERRIDE")
 # These matter only to the rules that we do not run.
 _IDLE_STATEMENTS = ("ANCHOR", "PREFERRED-TARGETS", "REOPEN-MAPPINGS", "STATIC-SETS")
@@ -135,8 +130,10 @@ class _Parser:
         # A template may be defined below the rule that uses it.
         written, self.grammar.rules = self.grammar.rules, []
         for rule in written:
+            extra = Modifier.SEES_REMOVED if "LOOKDELETED" in rule.flags else Modifier.NONE
             try:
-                self.grammar.rules.append(self.expanded(rule))
+                contexts = self.contexts.expanded(rule.contexts, extra)
+                self.grammar.rules.append(replace(rule, contexts=contexts))
             except (Malformed, Unsupported) as problem:
                 if not (self.skip_unsupported and isinstance(problem, Unusable | Unsupported)):
                     raise rule.error(_refusal(problem)) from None
@@ -159,14 +156,15 @@ class _Parser:
         written = scanner.word("a statement")
         keyword, _, name = written.partition(":")
         keyword = keyword.upper()
-        is_rule = keyword in _RULES or _OTHER_RULES.fullmatch(keyword) is not None
+        is_rule = RULE_KEYWORD.fullmatch(keyword) is not None
         if is_rule and self.is_static:
             return self.skip(is_rule)
         try:
             if keyword in _RULES:
                 self.subject = f"{keyword}:{name}" if name else keyword
                 rule = self.rule(keyword, name, word_form)
-                text = " ".join([*filter(None, [word_form]), *scanner.since(start).split()])
+                words = scanner.text[start : scanner.end].split()
+                text = " ".join([word_form, *words] if word_form else words)
                 self.grammar.rules.append(replace(rule, line=line, text=text))
             elif is_rule or keyword in _OTHER_STATEMENTS:
                 raise Unsupported(keyword)
@@ -188,8 +186,8 @@ class _Parser:
 
     def is_keyword(self, word: str) -> bool:
         keyword = word.partition(":")[0].upper()
-        is_known = keyword in (*_RULES, *self.readers, *_OTHER_STATEMENTS, "END")
-        return bool(is_known or _OTHER_RULES.fullmatch(keyword)) and not self.sets.is_defined(word)
+        is_known = keyword in (*self.readers, *_OTHER_STATEMENTS, "END")
+        return bool(is_known or RULE_KEYWORD.fullmatch(keyword)) and not self.sets.is_defined(word)
 
     def word_form(self) -> str | None:
         """The first of those that stand before a rule on its line."""
@@ -353,10 +351,6 @@ class _Parser:
         kind = 'before a rule stands a "<word>"'
         self.grammar.doubts.append(self.scanner.remark(f"{written[:40]} never fits: {kind}", kind))
         return self.sets.listing([])
-
-    def expanded(self, rule: Rule) -> Rule:
-        extra = Modifier.SEES_REMOVED if "LOOKDELETED" in rule.flags else Modifier.NONE
-        return replace(rule, contexts=self.contexts.expanded(rule.contexts, extra))
 
 
 def _refusal(problem: Exception) -> str:

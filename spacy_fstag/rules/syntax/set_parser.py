@@ -5,10 +5,10 @@ import math
 import re
 from collections.abc import Iterable
 
+from ...formats.cg.problems import Malformed, Unsupported
+from ...formats.cg.scanner import Scanner
 from .grammar import Grammar
 from .numeric import read_comparison
-from .problems import Malformed, Unsupported
-from .scanner import Scanner
 from .sets import Element, SetKind
 from .symbols import ANY_LEMMA, ANY_TAG, ANY_WORD, WINDOW_END, WINDOW_START, is_misquoted
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .problems import Unusable
+from ...formats.cg.problems import Unusable
 
 MAX_UNIFYING_SIZE = 200
 MAX_SET_ELEMENTS = 1_000_000

@@ -2,14 +2,14 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 from ...errors import FormatError
+from ...formats.cg.problems import Malformed, Unsupported, Unusable
 from ..regex.icu import IcuPattern
 from ..regex.matching import Search, compile_python, compile_search
 from .numeric import Comparison, read_comparison
-from .problems import Malformed, Unsupported, Unusable
 
 WINDOW_START = ">>>"
 WINDOW_END = "<<<"
@@ -58,7 +58,7 @@ class SymbolTable:
         self._numbers: dict[str, int] = {}
         self.exact: dict[str, list[int]] = {}
         self.caseless: dict[str, list[int]] = {}
-        self._patterns: dict[int, Search] = {}
+        self.patterns: dict[int, Search] = {}
         self.quoted_patterns: list[int] = []  # may match words and lemmas
         self._comparisons: dict[int, Comparison] = {}
         self.text_patterns: dict[int, Search] = {}  # META: about the text after a cohort
@@ -76,20 +76,19 @@ class SymbolTable:
         if key in self._numbers:
             return self._numbers[key]
         number, caseless = len(self.symbols), "i" in modifiers
-        pattern = None
-        if is_meta and "r" not in modifiers:
-            raise Unsupported("META without a regular expression", written)
         if "r" in modifiers:
             pattern = text[1:-1] if text.startswith("/") else f"^{text}$"
-            search = self._compile(pattern, text, caseless)
-            (self.text_patterns if is_meta else self._patterns)[number] = search
-        elif caseless and text.startswith("/"):
-            text = text[1:-1]
+            symbol = Symbol(text, path, line, pattern, caseless)
+            (self.text_patterns if is_meta else self.patterns)[number] = self._compile(symbol)
+        elif is_meta:
+            raise Unsupported("META without a regular expression", written)
+        else:
+            text = text[1:-1] if caseless and text.startswith("/") else text
+            symbol = Symbol(text, path, line, None, caseless)
         self._numbers[key] = number
+        self.symbols.append(Symbol(written, path, line) if is_meta else symbol)
         if is_meta:
-            self.symbols.append(Symbol(written, path, line))
             return number
-        self.symbols.append(Symbol(text, path, line, pattern, caseless))
         if written in (ANY_LEMMA, ANY_WORD):
             self.exact.setdefault(WINDOW_START, []).append(number)
         self._index(number)
@@ -100,24 +99,17 @@ class SymbolTable:
         found = self.exact.get(string, []) + self.caseless.get(string.casefold(), [])
         if self._comparisons and (given := read_comparison(string)):
             found += [number for number, each in self._comparisons.items() if each.admits(given)]
-        return found + self._found_in(string, self._patterns)
+        return found + [number for number, search in self.patterns.items() if search(string)]
 
     def is_plain(self, number: int) -> bool:
         return number in self.exact.get(self.symbols[number].text, ())
 
     def matching_text(self, text: str) -> list[int]:
-        return self._found_in(text, self.text_patterns) if text else []
+        return [number for number, search in self.text_patterns.items() if text and search(text)]
 
     def matching_variables(self, values: Mapping[str, str]) -> list[int]:
         wanted = self.variables.items()
         return [n for n, (name, value) in wanted if name in values and value in ("", values[name])]
-
-    def search_all(self, number: int, strings: Iterable[str]) -> bytes:
-        """A flag for each string: whether a pattern is found in it."""
-        try:
-            return bytes(map(self._patterns[number], strings))
-        except (TimeoutError, MemoryError):
-            raise self._too_slow(number) from None
 
     def composed(self, named: Mapping[str, list[int]]) -> dict[str, list[int]]:
         """`exact` or `caseless`, also under the composed spellings that a model's words have."""
@@ -127,22 +119,8 @@ class SymbolTable:
                 both.setdefault(plain, []).extend(numbers)
         return both
 
-    def _found_in(self, string: str, patterns: Mapping[int, Search]) -> list[int]:
-        found = []
-        for number, search in patterns.items():
-            try:
-                if search(string):
-                    found.append(number)
-            except (TimeoutError, MemoryError):
-                raise self._too_slow(number) from None
-        return found
-
-    def _too_slow(self, number: int) -> FormatError:
-        symbol = self.symbols[number]
-        cause = f"the regular expression {symbol.text[:100]} takes too long on this text"
-        return FormatError(symbol.path, symbol.line, f"{cause}; simplify it")
-
-    def _compile(self, source: str, text: str, caseless: bool) -> Search:
+    def _compile(self, symbol: Symbol) -> Search:
+        source, text, caseless = symbol.pattern or "", symbol.text[:100], symbol.caseless
         try:
             pattern = IcuPattern(source, caseless)
             self._pattern_parts += pattern.parts
@@ -153,9 +131,10 @@ class SymbolTable:
             if self.python_patterns and (search := compile_python(source, caseless)):
                 return search
             if isinstance(problem, Unusable):
-                raise Unusable(f"{text[:100]} is not a regular expression: {problem}") from None
+                raise Unusable(f"{text} is not a regular expression: {problem}") from None
             raise
-        return compile_search(pattern)
+        cause = f"the regular expression {text} takes too long on this text; simplify it"
+        return compile_search(pattern, FormatError(symbol.path, symbol.line, cause))
 
     def _index(self, number: int) -> None:
         symbol = self.symbols[number]

@@ -57,7 +57,7 @@ def _has_compounds(analyser: HunspellAnalyser, forms: list[str], random: Random)
 
 def replacements_of(analyser: HunspellAnalyser) -> list[tuple[str, str]]:
     """The letters that writers take for others. "^" and "$" are the edges of a word."""
-    pairs = ((fold(wrong), fold(right)) for wrong, right in analyser.hints.replacements)
+    pairs = ((fold(wrong), fold(right)) for wrong, right in analyser.replacements())
     short = (
         (wrong, right)
         for wrong, right in pairs

@@ -197,7 +197,7 @@ def test_what_a_speller_asks(tmp_path):
     assert all(map(analyser.accepts, words))
     assert list(filter(analyser.suggests, words)) == ["cats", "Catcat"]
     replacements = [("^alot$", "a lot"), ("kat", "cat")]
-    assert analyser.hints == (replacements, [["ß", "ss"]], "ab", ["qw", "as"])
+    assert analyser.replacements() == replacements
 
 
 def test_a_word_with_countless_splits_is_answered(tmp_path):

@@ -22,7 +22,9 @@ def read(text, tmp_path, encoding="utf-8"):
     items = list(items)
     written = "".join(i if isinstance(i, str) else stream_format.write(i) for i in items)
     cohorts = [item for item in items if not isinstance(item, str)]
-    return written, [(c.word, [stream_format.split(r, False) for r in c.readings]) for c in cohorts]
+    return written, [
+        (c.word, [stream_format.subreadings(r, False)[0] for r in c.readings]) for c in cohorts
+    ]
 
 
 def test_cg(tmp_path):

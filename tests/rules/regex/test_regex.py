@@ -6,10 +6,10 @@ from random import Random
 import pytest
 
 from spacy_fstag.errors import FormatError
+from spacy_fstag.formats.cg.problems import Unsupported, Unusable
 from spacy_fstag.rules.regex import matching
 from spacy_fstag.rules.regex.icu import IcuPattern
 from spacy_fstag.rules.syntax.parser import parse_grammar
-from spacy_fstag.rules.syntax.problems import Unsupported, Unusable
 
 CASES = [
     (r"\w+", ["हिन्दी", "a_1", "e\u0301"], ["²", "a-b"]),
@@ -39,7 +39,7 @@ CASES = [
 
 
 def compile_regex(pattern, caseless=False):
-    return matching.compile_search(IcuPattern(pattern, caseless))
+    return matching.compile_search(IcuPattern(pattern, caseless), TimeoutError())
 
 
 @pytest.mark.parametrize(("pattern", "found", "missed"), CASES)
@@ -114,7 +114,7 @@ def test_a_pattern_that_times_out_is_named(monkeypatch):
     with pytest.raises(FormatError, match=message):
         symbols.matching(f'"{"a" * 90}"')
     with pytest.raises(FormatError, match=message):
-        symbols.search_all(0, [f'"{"a" * 90}"'])
+        symbols.patterns[0](f'"{"a" * 90}"')
 
 
 def test_the_patterns_of_a_grammar_share_a_limit():

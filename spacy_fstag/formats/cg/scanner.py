@@ -7,6 +7,13 @@ from contextlib import contextmanager
 
 from .problems import Malformed, Remark
 
+# The keywords of all the rules of CG-3, whether or not we run them.
+RULE_KEYWORD = re.compile(
+    "SELECT|REMOVE|IFF|ADD|MAP|UNMAP|REPLACE|SUBSTITUTE|APPEND|COPY|DELIMIT|MATCH|MOVE|SWITCH|JUMP"
+    "|EXECUTE|WITH|(ADD|REM|SET)RELATIONS?|(ADD|REM|SPLIT|COPY)COHORT|MERGECOHORTS|RESTORE"
+    "|(SET|REM)VARIABLE|(SET|REM|SWITCH)PARENT|SETCHILD|(UN)?PROTECT|EXTERNAL"
+)
+
 _BLANK = re.compile(r"(?:\s+|#[^\n\v\f\u2028\u2029]*)*")
 _QUOTED = re.compile(r'"(?:\\.|[^"\\\n])*"')
 _WORD = re.compile(r"(?:\\.|[^\s;()])*")
@@ -18,8 +25,7 @@ class Scanner:
     def __init__(self, path: str, text: str) -> None:
         self.path, self.text = path, text
         self._line_starts = [0, *(found.end() for found in re.finditer("\n", text))]
-        self._end = 0
-        self.position = 0
+        self.end = self.position = 0  # where the last piece ended, and where the next one starts
         self.move_to(0)
 
     @contextmanager
@@ -41,7 +47,7 @@ class Scanner:
     @property
     def last_line(self) -> int:
         """The line of the piece that was read last."""
-        return bisect.bisect(self._line_starts, self._end)
+        return bisect.bisect(self._line_starts, self.end)
 
     @property
     def char(self) -> str:
@@ -49,11 +55,8 @@ class Scanner:
         return self.text[self.position : self.position + 1]
 
     def move_to(self, position: int) -> None:
-        self._end = position
+        self.end = position
         self.position = self._end_of(_BLANK, position)
-
-    def since(self, start: int) -> str:
-        return self.text[start : self._end]
 
     def peek(self) -> str:
         return self.text[self.position : self._end_of(_WORD, self.position)]
@@ -66,9 +69,10 @@ class Scanner:
         self.move_to(self.position + len(piece))
 
     def word(self, what: str) -> str:
-        if not self.peek():
+        if not (word := self.peek()):
             raise self.expected(what)
-        return self._take(self._end_of(_WORD, self.position))
+        self.skip(word)
+        return word
 
     def tag(self, in_brackets: bool) -> str:
         start = self.position
@@ -79,7 +83,9 @@ class Scanner:
                 raise Malformed('a quote is not closed; write the tag " as \\"')
         elif self.char in "();":
             raise self.expected("a tag or )" if in_brackets else "a tag or ;")
-        return self._take(self._end_of(_TAG_IN_BRACKETS if in_brackets else _TAG_IN_LIST, start))
+        end = self._end_of(_TAG_IN_BRACKETS if in_brackets else _TAG_IN_LIST, start)
+        self.skip(tag := self.text[self.position : end])
+        return tag
 
     def accept(self, wanted: str) -> bool:
         """Pass a keyword in any letter case, or a sign."""
@@ -122,11 +128,6 @@ class Scanner:
             starts_line = self.line > self.last_line or not self.char
             if is_rule and braces <= 0 >= brackets and starts_line and self.ends_rule(is_keyword):
                 return
-
-    def _take(self, end: int) -> str:
-        piece = self.text[self.position : end]
-        self.move_to(end)
-        return piece
 
     def _end_of(self, pattern: re.Pattern[str], start: int) -> int:
         found = pattern.match(self.text, start)
