@@ -1,9 +1,12 @@
 cimport cython
 from libc.stdint cimport int32_t, uint32_t
 
+from ..core.memory cimport prefetch
+
 cdef enum:
     COLUMN_BITS = 8
     COLUMN_MASK = (1 << COLUMN_BITS) - 1
+    FEW_FEATURES = 8  # the processor waits for so many weights at once without being told
 
 
 cdef union PackedWeight:
@@ -21,34 +24,32 @@ cdef class HashedWeights:
     cdef dict bundle
 
 
-cdef inline float packed_weight(
-    const uint32_t* offsets, const uint32_t* cells, uint32_t place
-) noexcept nogil:
-    cdef uint32_t column = place & COLUMN_MASK
-    cdef PackedWeight cell
-    cell.bits = cells[offsets[place >> COLUMN_BITS] + column] ^ column
-    cell.bits &= -<uint32_t>(cell.bits & COLUMN_MASK == 0)
-    return cell.value
+cdef inline const uint32_t* cell_of(HashedWeights weights, uint32_t key) noexcept nogil:
+    # Where a key's weight lies, if it has one. The caller ensures that the weights are packed.
+    cdef uint32_t row = (key & weights.mask) >> COLUMN_BITS
+    return &weights.cells[weights.offsets[row] + (key & COLUMN_MASK)]
 
 
 cdef inline float weight_of(HashedWeights weights, uint32_t key) noexcept nogil:
     # The weight of any key; 0 if it has none.
     if not weights.is_packed:
         return weights.values[key & weights.mask]
-    return packed_weight(&weights.offsets[0], &weights.cells[0], key & weights.mask)
+    cdef uint32_t column = key & COLUMN_MASK
+    cdef PackedWeight cell
+    cell.bits = cell_of(weights, key)[0]
+    cell.bits = (cell.bits ^ column) & -<uint32_t>(cell.bits & COLUMN_MASK == column)
+    return cell.value
 
 
 cdef inline float score_of(
     HashedWeights weights, const uint32_t* keys, int32_t count
 ) noexcept nogil:
-    # The sum of the weights of `count` keys. No branch depends on a weight, so the processor
-    # waits for many of them at once.
+    # The sum of the weights of `count` keys.
     cdef float total = 0
     cdef int32_t i
-    if not weights.is_packed:
+    if weights.is_packed and count > FEW_FEATURES:
         for i in range(count):
-            total += weights.values[keys[i] & weights.mask]
-        return total
+            prefetch(cell_of(weights, keys[i]))
     for i in range(count):
-        total += packed_weight(&weights.offsets[0], &weights.cells[0], keys[i] & weights.mask)
+        total += weight_of(weights, keys[i])
     return total
