@@ -2,7 +2,7 @@
 
 import json
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 from enum import Enum
 from itertools import chain, islice
@@ -16,8 +16,6 @@ from . import options
 from .app import command
 
 if TYPE_CHECKING:
-    from spacy.language import Language
-
     from ..formats.text import TextFile
     from ..spelling.pipe.blocks import CheckedBlock
     from ..spelling.speller import Speller
@@ -87,8 +85,10 @@ def spell(
     from ..formats.text import STDIN, TextFile
     from ..pipeline.loading import find_component, load_pipeline
     from ..reports.spelling import speller_scores
+    from ..spelling.pipe.blocks import check_lines
     from ..spelling.pipe.component import FstSpeller
     from ..spelling.pipe.word_lists import personal_entries
+    from ..spelling.speller import Speller
 
     paths = files or [Path(STDIN)]
     scores = evaluate or generate is not None
@@ -103,7 +103,7 @@ def spell(
     refuse_overwriting([*(words or ()), *(() if saves_text else paths)], [output or STDIN])
     personal = [word for path in words or () for word in personal_entries(path, encoding)]
     nlp = load_pipeline(model, code)
-    settings = {
+    settings: dict[str, Any] = {
         "ranking": ranking,
         "max_distance": max_distance,
         "real_words": real_words,
@@ -114,9 +114,11 @@ def spell(
         "max_suggestions": 10 if scores else None,
     }
     pipe = find_component(nlp, FstSpeller, model, component)
-    speller = _adjusted(pipe.speller, settings, personal)
+    given = {name: value for name, value in settings.items() if value is not None}
+    trained = pipe.speller.model.with_words(personal) if personal else pipe.speller.model
+    speller = Speller(trained, replace(pipe.speller.options, **given))
     if scores:
-        report = _evaluate(nlp, speller, paths, generate, encoding)
+        report = _evaluate(speller, paths, generate, encoding)
         text = json.dumps(report) + "\n" if output_format == Format.json else speller_scores(report)
         with open_output(output) as stream:
             stream.write(text.encode())
@@ -125,7 +127,8 @@ def spell(
 
     def checked(file: TextFile) -> Iterator["CheckedBlock"]:
         nonlocal found
-        for block in _check(nlp, pipe.name, speller, file):
+        is_typed = str(file.path) == STDIN and sys.stdin.isatty()
+        for block in check_lines(nlp, pipe.name, speller, file.lines(), by_line=is_typed):
             found |= bool(block.findings)
             yield block
 
@@ -146,32 +149,6 @@ def spell(
                 pass
     if strict and found:
         raise typer.Exit(_FOUND_STATUS)
-
-
-def _adjusted(speller: "Speller", settings: dict[str, Any], personal: list[str]) -> "Speller":
-    from ..spelling.speller import Speller
-
-    given = {name: value for name, value in settings.items() if value is not None}
-    trained = speller.model.with_words(personal) if personal else speller.model
-    return Speller(trained, replace(speller.options, **given))
-
-
-def _check(
-    nlp: "Language", name: str, speller: "Speller", file: "TextFile"
-) -> Iterator["CheckedBlock"]:
-    """The stages before the speller run too, since they may set its sentences."""
-    from ..formats.text import STDIN
-    from ..pipeline.component import Component
-    from ..pipeline.loading import names_of
-    from ..pipeline.streaming.runner import stages_of
-    from ..spelling.pipe.blocks import check_lines
-    from ..spelling.pipe.stage import SpellerStage
-
-    names = names_of(nlp, Component)
-    stages = stages_of(nlp, names[: names.index(name)])
-    stages.append(SpellerStage(speller))
-    is_typed = str(file.path) == STDIN and sys.stdin.isatty()
-    return check_lines(nlp, stages, file.lines(), by_line=is_typed)
 
 
 def _save_corrected(file: "TextFile", blocks: Iterator["CheckedBlock"], output: Path) -> None:
@@ -221,24 +198,22 @@ def _write(name: str, block: "CheckedBlock", output_format: Format) -> Iterator[
 
 
 def _evaluate(
-    nlp: "Language", speller: "Speller", paths: list[Path], rate: float | None, encoding: str | None
+    speller: "Speller", paths: list[Path], rate: float | None, encoding: str | None
 ) -> dict[str, Any]:
+    from ..formats.text import format_suffix
+    from ..pipeline.corpus import read_sentences
     from ..spelling.evaluation import evaluate
+    from ..spelling.training.misspellings import holds_json, read_marked_sentences
     from ..spelling.training.typos import add_misspellings
 
-    sentences = [sentence for path in paths for sentence in _read(nlp, path, encoding)]
+    sentences: list[Sentence] = []
+    for path in paths:
+        if path.is_file() and format_suffix(path) != ".spacy" and holds_json(path, encoding):
+            sentences += read_marked_sentences(path, encoding)
+        else:
+            sentences += read_sentences(path, encoding=encoding)
     if rate is not None:
         sentences = add_misspellings(sentences, speller.model.dictionary, rate)
     elif not any(sentence.typos for sentence in sentences):
         raise FstagError("the files mark no errors; --generate 0.02 makes some")
     return evaluate(speller, sentences)
-
-
-def _read(nlp: "Language", path: Path, encoding: str | None) -> Iterable["Sentence"]:
-    from ..formats.text import format_suffix
-    from ..pipeline.corpus import read_sentences
-    from ..spelling.training.misspellings import holds_json, read_marked_sentences
-
-    if path.is_file() and format_suffix(path) != ".spacy" and holds_json(path, encoding):
-        return read_marked_sentences(path, encoding)
-    return read_sentences(path, nlp.vocab, encoding)

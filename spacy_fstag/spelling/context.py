@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..core.rows import starts_of
+from ..core.rows import gather, starts_of
 from ..search.costs import UNIT
 from ..search.lattice import Lattice
 from ..search.paths import search
@@ -36,8 +36,8 @@ class Choices(NamedTuple):
     labels: list[int]
     costs: list[float]
     second_labels: dict[int, int]  # by choice, where it is two words
-    # Forms too dear for any context to save, which the search is spared.
-    hopeless: Sequence[str] = ()
+    # Forms that cost more than any context can make up, and so are left out of the search.
+    unsearched: Sequence[str] = ()
     corrections: Sequence[Correction] = ()  # where the forms come from
 
 
@@ -81,6 +81,10 @@ class Windows:
             self.costs += costs
             start = place + 1
         self._add_fixed(ambiguous, start, end)
+
+    def undecided_choices(self) -> tuple[np.ndarray, np.ndarray]:
+        """Where each undecided token's choices start, and their places in `forms`."""
+        return gather(starts_of(self.choices), np.array(self.undecided))
 
     def _add_fixed(self, ambiguous: AmbiguousText, start: int, end: int) -> None:
         self.choices += [1] * (end - start)

@@ -8,9 +8,7 @@ from itertools import accumulate
 
 _JOINERS = "'’ʼ-‐‑\u200c\u200d\xad"
 
-# How far from a token its surroundings are read, in tokens and in characters of each.
-_CHUNK_TOKENS = 8
-_CHUNK_CHARACTERS = 40
+_CHUNK_CHARACTERS = 40  # the most that are read of each token of a chunk
 
 # A backtick may also be an apostrophe, a quotation mark or a key. Two open a quotation in TeX.
 _CODE = re.compile(
@@ -66,16 +64,6 @@ def is_checked(text: str) -> bool:
         return True
     # Two capitals at the start are a slip of the shift key, and other scripts have no case.
     return not any(a.islower() and b.isupper() for a, b in zip(text, text[1:], strict=False))
-
-
-def chunk_around(spaces: Sequence[bool], index: int) -> tuple[int, int]:
-    """The tokens that stand between the same two spaces as the one at `index`."""
-    start = end = index
-    while start and index - start < _CHUNK_TOKENS and not spaces[start - 1]:
-        start -= 1
-    while not spaces[end] and end - index < _CHUNK_TOKENS and end + 1 < len(spaces):
-        end += 1
-    return start, end + 1
 
 
 def is_technical(chunk: Sequence[str]) -> bool:

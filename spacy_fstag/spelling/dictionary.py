@@ -181,10 +181,8 @@ class Dictionary:
     def from_bundle(cls, bundle: Bundle, analyser: Analyser | None) -> "Dictionary":
         tries = WordTries(get_strings(bundle, "words"), bundle["costs"], bundle["suggestable"])
         labels = get_indices(bundle, "form_labels", np.int32, len(tries.words)).tolist()
-        unlisted_cost, join_cost = (
-            get_number(bundle, "unlisted_cost"),
-            get_number(bundle, "join_cost"),
-        )
+        unlisted_cost = get_number(bundle, "unlisted_cost")
+        join_cost = get_number(bundle, "join_cost")
         largest = max(abs(tries.costs).max(initial=0), abs(unlisted_cost), abs(join_cost))
         require(largest < 1000 and unlisted_cost + join_cost >= 0, "a word's cost is out of range")
         acceptor = get_value(bundle, "acceptor", dict | None)

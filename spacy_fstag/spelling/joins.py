@@ -1,15 +1,16 @@
 """Words that a stray space cut in two: "infor mation", "some thing"."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Mapping
+from itertools import pairwise, product
 from typing import NamedTuple
 
 from .casing import fold, match_case
 from .context import REACH, Choices
 from .detection import is_word
-from .dictionary import Dictionary
+from .dictionary import SUSPECT
+from .model import SpellerModel
 from .passage import Passage
 from .scales import Tuning
-from .search.ngrams import NgramModel
 from .search.word_tries import MAX_WORD_LENGTH
 from .suggester import SPACE_COST
 
@@ -23,61 +24,50 @@ class Join(NamedTuple):
     has_non_word: bool
 
 
-class Joiner:
-    """Weighs a join by the word model alone: the tags of one token and of two do not compare."""
+def find_joins(
+    model: SpellerModel,
+    tuning: Tuning,
+    passage: Passage,
+    labels: list[int],
+    corrections: Mapping[str, Choices],
+) -> Iterator[Join]:
+    """Each pair that spells a word. `corrections` is asked about the words that are SUSPECT.
 
-    def __init__(self, dictionary: Dictionary, word_model: NgramModel, tuning: Tuning) -> None:
-        self.dictionary, self.word_model, self.tuning = dictionary, word_model, tuning
+    A join is weighed by the word model alone: the tags of one token and of two do not compare.
+    """
+    words, dictionary, scales = passage.words, model.dictionary, tuning.scales
 
-    def joins(
-        self, passage: Passage, labels: Sequence[int], corrections: Callable[[int], Choices | None]
-    ) -> Iterator[Join]:
-        """Each pair that spells a word. `corrections` gives None for a token that is right."""
-        words, dictionary = passage.words, self.dictionary
-        for place in range(len(words) - 1):
-            left, right = words[place], words[place + 1]
-            if len(left) + len(right) > MAX_WORD_LENGTH or not (is_word(left) and is_word(right)):
-                continue
-            if not passage.is_single_space(place) or not (right.islower() or left.isupper()):
-                continue
-            word = fold(left + right)
-            label = dictionary.listed_label(word)
-            rivals = corrections(place), corrections(place + 1)
-            has_non_word = rivals != (None, None)
-            # An analyser that compounds freely would join any two nouns.
-            if label < 0 and not (has_non_word and dictionary.analyser_accepts(word)):
-                continue
-            if passage.is_prose(place) and passage.is_prose(place + 1):
-                form = match_case(word if label < 0 else dictionary.form(label), left + right)
-                odds = self._odds(passage, labels, place, word, label, rivals)
-                yield Join(
-                    place, form, odds - self.tuning.join_margin * (not has_non_word), has_non_word
-                )
+    def readings(place: int) -> list[tuple[int, float]]:
+        """The label and the cost of each word that a token may be if it stays apart."""
+        own = scales.frequency * dictionary.cost(fold(words[place]))
+        if labels[place] != SUSPECT:
+            return [(labels[place], own)]
+        choices = corrections[words[place]]
+        others = zip(choices.labels[:_MAX_RIVALS], choices.costs, strict=False)
+        return [(SUSPECT, own + scales.edit * SPACE_COST), *others]
 
-    def _odds(
-        self,
-        passage: Passage,
-        labels: Sequence[int],
-        place: int,
-        word: str,
-        label: int,
-        rivals: tuple[Choices | None, Choices | None],
-    ) -> float:
-        scales, cost_of = self.tuning.scales, self.dictionary.cost
-        before = list(labels[passage.around(place, REACH)[0] : place])
-        after = list(labels[place + 2 : passage.around(place + 1, REACH)[1]])
+    def context_cost(before: list[int], middle: list[int], after: list[int]) -> float:
+        return scales.words * model.word_model.cost(before + middle + after)
 
-        def in_context(*middle: int) -> float:
-            return scales.words * self.word_model.cost([*before, *middle, *after])
-
-        sides = []
-        for index, choices in enumerate(rivals, place):
-            own = scales.frequency * cost_of(fold(passage.words[index]))
-            if choices is None:
-                sides.append([(labels[index], own)])
-            else:
-                others = zip(choices.labels[:_MAX_RIVALS], choices.costs, strict=False)
-                sides.append([(labels[index], own + scales.edit * SPACE_COST), *others])
-        apart = min(x + y + in_context(a, b) for a, x in sides[0] for b, y in sides[1])
-        edit = scales.edit * SPACE_COST + scales.distance
-        return apart - (edit + scales.frequency * cost_of(word) + in_context(label))
+    for place, (left, right) in enumerate(pairwise(words)):
+        if len(left) + len(right) > MAX_WORD_LENGTH or not (is_word(left) and is_word(right)):
+            continue
+        if not passage.is_single_space(place) or not (right.islower() or left.isupper()):
+            continue
+        word = fold(left + right)
+        label = dictionary.listed_label(word)
+        has_non_word = SUSPECT in labels[place : place + 2]
+        # An analyser that compounds freely would join any two nouns.
+        if label < 0 and not (has_non_word and dictionary.analyser_accepts(word)):
+            continue
+        if passage.is_prose(place) and passage.is_prose(place + 1):
+            form = match_case(word if label < 0 else dictionary.form(label), left + right)
+            before = labels[passage.around(place, REACH)[0] : place]
+            after = labels[place + 2 : passage.around(place + 1, REACH)[1]]
+            pairs = product(readings(place), readings(place + 1))
+            apart = min(x + y + context_cost(before, [a, b], after) for (a, x), (b, y) in pairs)
+            joined = scales.edit * SPACE_COST + scales.distance
+            joined += scales.frequency * dictionary.cost(word)
+            joined += context_cost(before, [label], after)
+            margin = 0 if has_non_word else tuning.join_margin
+            yield Join(place, form, apart - joined - margin, has_non_word)

@@ -54,6 +54,5 @@ class SpellerModel:
         tunings = {x: Tuning.from_bundle(get_value(bundle["tunings"], x, dict)) for x in RANKINGS}
         saved = get_value(bundle, "rewriting", dict | None)
         rewriting = None if saved is None else RewriteModel.from_bundle(saved)
-        personal = PersonalWords(get_strings(bundle, "personal_words"))
-        dictionary = replace(dictionary, personal=personal)
-        return cls(dictionary, errors, word_model, tagger, tunings, rewriting)
+        model = cls(dictionary, errors, word_model, tagger, tunings, rewriting)
+        return model.with_words(get_strings(bundle, "personal_words"))

@@ -5,9 +5,10 @@ from collections.abc import Sequence
 from functools import cached_property
 
 from ..text.sentence import SentenceMark, sentence_marks
-from .detection import chunk_around, code_spans, is_technical
+from .detection import code_spans, is_technical
 
 _START = SentenceMark.START  # a member of an enum is slow to look up
+_CHUNK_TOKENS = 8  # the most that are read on either side of a token
 _SENTENCE_END = re.compile(r"[.!?…。！？؟।։።]+")
 _OPENING = frozenset("\"'“‘«„([")
 _BLANK_LINE = re.compile(r"\n[^\n]*\n|\r\r|[\f\u2029]")
@@ -90,7 +91,13 @@ class Passage:
         return code_spans(self.words, self.spaces, self._paragraphs)
 
     def chunk(self, index: int) -> tuple[int, int]:
-        return chunk_around(self.spaces, index)
+        """The tokens that stand between the same two spaces as the one at `index`."""
+        spaces, start, end = self.spaces, index, index
+        while start and index - start < _CHUNK_TOKENS and not spaces[start - 1]:
+            start -= 1
+        while not spaces[end] and end - index < _CHUNK_TOKENS and end + 1 < len(spaces):
+            end += 1
+        return start, end + 1
 
     def is_prose(self, index: int) -> bool:
         """Whether a word is not part of code, a path or an address."""

@@ -5,13 +5,11 @@ from typing import NamedTuple
 from ..core.validation import Bundle, get_number, require
 
 MAX_SCALE = 20.0
-# In a model file, in the order of the fields of the two classes below.
-_SCALE_KEYS = ("edit", "distance", "frequency", "unlisted", "compound", "weight", "words", "tags")
-_MARGIN_KEYS = ("name_margin", "real_word_margin", "join_margin")
+_MARGINS = ("name_margin", "real_word_margin", "join_margin")
 
 
 class EvidenceScales(NamedTuple):
-    """Factors of costs in nats. The defaults are where tuning starts."""
+    """Factors of costs in nats. The defaults are where tuning starts. Files store the names."""
 
     edit: float = 1.0
     distance: float = 1.0  # for each edit, whatever its cost
@@ -49,23 +47,18 @@ class Tuning(NamedTuple):
 
     @classmethod
     def initial(cls, ranking: str) -> "Tuning":
-        return cls(
-            EvidenceScales(
-                **{name: 0.0 for name in EvidenceScales._fields if name not in RANKINGS[ranking]}
-            )
-        )
+        unused = set(EvidenceScales._fields) - set(RANKINGS[ranking])
+        return cls(EvidenceScales(**dict.fromkeys(unused, 0.0)))
 
     def to_bundle(self) -> Bundle:
-        scales = dict(zip(_SCALE_KEYS, self.scales, strict=True))
-        margins = {key: getattr(self, key) for key in _MARGIN_KEYS}
-        return {"scales": scales, **margins, "far_cost": self.far_cost}
+        return self._asdict() | {"scales": self.scales._asdict()}
 
     @classmethod
     def from_bundle(cls, bundle: Bundle) -> "Tuning":
-        scales = EvidenceScales(*(get_number(bundle["scales"], key) for key in _SCALE_KEYS))
-        margins = [get_number(bundle, key) for key in _MARGIN_KEYS]
+        scales = EvidenceScales(*(get_number(bundle["scales"], x) for x in EvidenceScales._fields))
+        margins = {name: get_number(bundle, name) for name in _MARGINS}
         require(all(0 <= scale <= MAX_SCALE for scale in scales), "a scale is out of range")
-        require(all(abs(margin) < 1000 for margin in margins), "a margin is out of range")
+        require(all(abs(margin) < 1000 for margin in margins.values()), "a margin is out of range")
         far_cost = None if bundle["far_cost"] is None else get_number(bundle, "far_cost")
         require(far_cost is None or abs(far_cost) < 1000, "a limit of the search is out of range")
-        return cls(scales, margins[0], margins[1], margins[2], far_cost)
+        return cls(scales, **margins, far_cost=far_cost)

@@ -10,13 +10,12 @@ from operator import attrgetter
 import numpy as np
 
 from ..core.maps import Memo
-from ..core.rows import gather, starts_of
 from .casing import fold, match_cases
 from .context import AmbiguousText, Choices, choice_costs, cut_windows
 from .detection import is_checked, is_word
 from .dictionary import SUSPECT, UNKNOWN, token_key
 from .findings import NAME, NON_WORD, REAL_WORD, SPLIT, UNKNOWN_WORD, Finding
-from .joins import Join, Joiner
+from .joins import Join, find_joins
 from .model import SpellerModel
 from .options import Options
 from .passage import Passage
@@ -54,7 +53,6 @@ class Speller:
         self.suggester = Suggester(*parts, limit, options.spacing, far_cost)
         self._real_word_suggester = Suggester(*parts, _REAL_WORD_CANDIDATES)
         self._reach = _CONTEXT_REACH if options.ranking in CONTEXT_RANKINGS else math.inf
-        self._joiner = Joiner(model.dictionary, model.word_model, self.tuning)
         self._contractions = Contractions(model.dictionary, model.word_model)
         self._rewriter = Rewriter(model, options.rewrite_threshold)
         self._has_dotless_i = model.dictionary.alphabet.has_dotless_i
@@ -62,13 +60,13 @@ class Speller:
         quick_label = model.dictionary.tries.quick_label
         self._labels = Memo(partial(quick_label, self._label, self._rare_names))
         self._corrections = Memo(self._correct, _CACHED_CHOICES)
-        self._is_strange = Memo(self._looks_strange, _CACHED_CHOICES)
+        self._may_be_right = Memo(self._is_unlike_a_typo, _CACHED_CHOICES)
         self._rivals = Memo(self._rival, _CACHED_CHOICES)
 
     def check(self, passages: Sequence[Passage]) -> list[list[Finding]]:
         """The findings of each text, in order. They index the tokens that it was given."""
         found: list[list[Finding]] = [[] for _ in passages]
-        texts = [self._ambiguous(*pair) for pair in zip(passages, found, strict=True)]
+        texts = [self.ambiguous(*pair) for pair in zip(passages, found, strict=True)]
         rankings = self.rank(texts)
         limit = self.options.max_suggestions
         for text, findings in zip(texts, found, strict=True):
@@ -80,7 +78,7 @@ class Speller:
                 word = passage.words[place]
                 if not word.islower() or kind == REAL_WORD:
                     ranked = [pair for pair in ranked if pair[0] != word]
-                ranked += zip(choices[place].hopeless, repeat(0.0))
+                ranked += zip(choices[place].unsearched, repeat(0.0))
                 start = passage.places[place]
                 findings.append(Finding(start, start + 1, kind, ranked[:limit]))
             findings.sort(key=attrgetter("start"))
@@ -106,7 +104,7 @@ class Speller:
 
     def marked_words(self, passages: Sequence[Passage]) -> Iterator[MarkedWord]:
         """The words that the dictionary lacks and that have a correction."""
-        texts = list(map(self.ambiguous, passages))
+        texts = [self.ambiguous(passage, []) for passage in passages]
         rankings = self.rank(texts)
         for text in texts:
             for place, ranked in zip(text.choices, rankings, strict=False):
@@ -120,15 +118,15 @@ class Speller:
             others = [pair for pair in ranked if pair[0] != word] or ranked
             total = sum(share for _, share in others) or 1.0
             ranked = [(form, share / total) for form, share in others]
-        (form, share), *rivals = *ranked, *zip(choices.hopeless, repeat(0.0))
+        (form, share), *rivals = *ranked, *zip(choices.unsearched, repeat(0.0))
         correction = choices.corrections[choices.forms.index(form)]
         first, words = max(place - _WIDE_REACH, 0), text.passage.words
         around = places_of(text.labels[first : place + _WIDE_REACH + 1], SUSPECT)
         nearby = (first + i for i in around if words[first + i] != word)
-        strangers = [i for i in nearby if self._is_strange[words[i]]]
-        return MarkedWord(text.passage, text.labels, place, correction, share, strangers, rivals)
+        unknown = [i for i in nearby if self._may_be_right[words[i]]]
+        return MarkedWord(text.passage, text.labels, place, correction, share, unknown, rivals)
 
-    def _looks_strange(self, word: str) -> bool:
+    def _is_unlike_a_typo(self, word: str) -> bool:
         """Whether an unknown word is about as likely by its letters as by a slip."""
         dictionary, corrections = self.model.dictionary, self._corrections[word].corrections
         if not corrections:
@@ -145,7 +143,7 @@ class Speller:
         model = self.model
         for windows in cut_windows(texts):
             costs = choice_costs(windows, model.tagger, model.word_model, self.tuning.scales)
-            starts, items = gather(starts_of(windows.choices), np.array(windows.undecided))
+            starts, items = windows.undecided_choices()
             owners = np.repeat(np.arange(len(windows.undecided)), np.diff(starts))
             # The sort is stable, so what the beam dropped keeps the order that it came in.
             items = items[np.lexsort((costs[items], owners))]
@@ -157,18 +155,14 @@ class Speller:
             bounds = starts.tolist()
             yield from map(pairs.__getitem__, map(slice, bounds, bounds[1:]))
 
-    def ambiguous(self, passage: Passage) -> AmbiguousText:
-        """The tokens that have a choice. One that may be right is among its own choices."""
-        return self._ambiguous(passage, [])
+    def joins(self, passage: Passage, labels: list[int]) -> Iterator[Join]:
+        return find_joins(self.model, self.tuning, passage, labels, self._corrections)
 
-    def joins(self, passage: Passage, labels: Sequence[int]) -> Iterator[Join]:
-        def corrections(place: int) -> Choices | None:
-            return self._corrections[passage.words[place]] if labels[place] == SUSPECT else None
+    def ambiguous(self, passage: Passage, findings: list[Finding]) -> AmbiguousText:
+        """The tokens that have a choice. One that may be right is among its own choices.
 
-        return self._joiner.joins(passage, labels, corrections)
-
-    def _ambiguous(self, passage: Passage, findings: list[Finding]) -> AmbiguousText:
-        """What needs no ranking goes straight to `findings`."""
+        What needs no ranking is appended to `findings`.
+        """
         words, labels = passage.words, self.labels(passage)
         mended, settled = self._contractions.judge(passage, labels)
         is_kept = self.options.rewrite_threshold == 1

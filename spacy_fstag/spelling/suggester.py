@@ -12,12 +12,13 @@ import numpy as np
 from ..analysers.hunspell.analyser import HunspellAnalyser
 from ..analysers.reading import Reading
 from ..core.maps import Memo
+from ..fst.transducer import Transducer
 from .casing import fold
 from .dictionary import UNKNOWN, Dictionary
 from .error_model import ErrorModel
 from .scales import EvidenceScales
+from .search.acceptor import AcceptorSearch
 from .search.alignment import EditCosts
-from .search.likely_strings import LikelyStrings
 from .search.ngrams import ONE_WORD
 from .search.word_tries import MAX_WORD_LENGTH
 from .words.hunspell import suggested_form
@@ -43,9 +44,13 @@ _FREE_EDITS = 1.5
 _USUAL_EDIT_COST = 6.0
 _LETTER_CAP = 2.75  # nats; see AcceptorSearch.nearest
 _FAR_COST = 4.0
-# A function can only be asked about strings one by one, so it gets the likeliest.
+# A function or Hunspell can only be asked about strings one by one, so it gets the likeliest.
 _MAX_QUESTIONS = 150
 _MAX_TRIED_LETTERS = 40
+# By distance: how many nats a string for Hunspell may cost beyond the likeliest one.
+_STRING_BEAMS = {1: 16.0, 2: 7.0}
+_HUNSPELL_LETTER_CAP = 2.5
+_MAX_HUNSPELL_LETTERS = 60
 
 
 class Correction(NamedTuple):
@@ -248,9 +253,7 @@ class Suggester:
             self.max_distance,
             self.errors.edits,
             dictionary.spelling,
-            edit_scale=scales.edit,
-            distance_scale=scales.distance,
-            spelling_scale=scales.frequency,
+            *scales[:3],
             join_cost=scales.compound * dictionary.join_cost,
             ceiling=self._ceiling(typed, best, _ANALYSER_BEAM),
             beam=_ANALYSER_BEAM,
@@ -278,8 +281,13 @@ class Suggester:
                 yield self._unlisted(word, edit_cost, 1, costs[word], _joins(readings))
 
     @cached_property
-    def _strings(self) -> LikelyStrings:
-        return LikelyStrings(self.dictionary.spelling, self.errors.edits)
+    def _all_strings(self) -> AcceptorSearch:
+        """One state with a loop for each letter, so that only the letter model prunes a search."""
+        letters = sorted(self.dictionary.spelling.alphabet[:_MAX_HUNSPELL_LETTERS])
+        labels, zeros = np.arange(len(letters)), np.zeros(len(letters), np.int64)
+        return AcceptorSearch(
+            Transducer.from_arcs(letters, zeros, zeros, labels, labels, zeros + 0.0, np.zeros(1))
+        )
 
     def _from_hunspell(
         self, typed: str, analyser: HunspellAnalyser, best: Correction | None
@@ -292,7 +300,18 @@ class Suggester:
             if distance > 1 and any(each.evidence[1] == 1 for each in known):
                 break
             ceiling = self._ceiling(typed, min(known, default=None), _HUNSPELL_BEAM / distance**2)
-            for word, edit_cost, cost in self._strings.near(typed, distance, self.scales, ceiling):
+            strings = self._all_strings.nearest(
+                typed,
+                distance,
+                self.errors.edits,
+                dictionary.spelling,
+                *self.scales[:3],
+                ceiling=ceiling,
+                beam=_STRING_BEAMS[distance],
+                letter_cap=_HUNSPELL_LETTER_CAP,
+                min_distance=distance,
+            )
+            for _, word, _, _, edit_cost, cost, _ in strings[:_MAX_QUESTIONS]:
                 if dictionary.listed_label(word) < 0 and (form := suggested_form(analyser, word)):
                     edit_cost = self._eased(typed, word, edit_cost, distance)
                     found.append(

@@ -2,7 +2,7 @@
 
 import re
 from bisect import bisect_right
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from itertools import accumulate
 from operator import add
 from typing import NamedTuple
@@ -10,11 +10,14 @@ from typing import NamedTuple
 from spacy.language import Language
 
 from ...formats.corpus.input_block import InputBlock
-from ...pipeline.component import Stage
-from ...pipeline.streaming.runner import Runner
+from ...pipeline.component import Component
+from ...pipeline.loading import names_of
+from ...pipeline.streaming.runner import Runner, stages_of
 from ..findings import CONTRACTION, Finding, corrected_text
+from ..speller import Speller
 from ..token_loops import cut_words
 from ..words.contractions import MAX_PIECES
+from .stage import SpellerStage
 
 # A block ends at the first blank line outside a code fence after this many characters, the
 # most that `nlp` takes as one text. What a block keeps using counts as its own vocabulary.
@@ -70,13 +73,15 @@ class CheckedBlock(NamedTuple):
 
 
 def check_lines(
-    nlp: Language,
-    stages: Sequence[Stage],
-    lines: Iterable[tuple[int, str]],
-    *,
-    by_line: bool = False,
+    nlp: Language, name: str, speller: Speller, lines: Iterable[tuple[int, str]], by_line: bool
 ) -> Iterator[CheckedBlock]:
-    """The last stage is a speller. `lines` are numbered and keep their ends."""
+    """`speller` takes the place of the component `name`. `lines` are numbered and keep their ends.
+
+    The stages before it run too, since they may set its sentences.
+    """
+    names = names_of(nlp, Component)
+    stages = stages_of(nlp, names[: names.index(name)])
+    stages.append(SpellerStage(speller))
     runner = Runner()
     for number, text in lines if by_line else _blocks(lines):
         [(_, batch)] = runner.annotate(nlp, stages, [InputBlock(records=[{"text": text}])])

@@ -29,7 +29,7 @@ class MarkedWord(NamedTuple):
     place: int
     correction: Correction
     share: float  # of that correction, among all
-    strangers: list[int]  # the other unknown words nearby that do not look like slips
+    unknown_nearby: list[int]  # the other unknown words nearby that do not look like slips
     rivals: Sequence[tuple[str, float]] = ()  # the other corrections, with their shares
 
 
@@ -105,10 +105,11 @@ def word_features(
 
 
 def place_features(marked: MarkedWord, word_model: NgramModel) -> PlaceFeatures:
-    passage, labels, place, correction, share, strangers, _ = marked
+    passage, labels, place, correction, share, unknown_nearby, _ = marked
     words, (start, end) = passage.words, passage.around(place, REACH)
     before, after = labels[start:place], labels[place + 1 : end]
-    middle = [correction.label, correction.second_label][: 1 + (correction.second_label >= 0)]
+    second = correction.second_label
+    middle = [correction.label, second] if second >= 0 else [correction.label]
     gain = word_model.cost([*before, UNKNOWN, *after]) - word_model.cost([*before, *middle, *after])
     is_shouted = sum(len(word) > 1 and word.isupper() for word in words[start:end]) > 2
     has_capital = words[place][0].isupper() and not is_shouted
@@ -120,15 +121,15 @@ def place_features(marked: MarkedWord, word_model: NgramModel) -> PlaceFeatures:
         has_capital and not is_initial,
         is_initial,
         has_capital and any(words[i].istitle() and not passage.is_initial(i) for i in beside),
-        any(start <= i < end for i in strangers),
-        math.log1p(len({words[i] for i in strangers if words[i].islower()})),
+        any(start <= i < end for i in unknown_nearby),
+        math.log1p(len({words[i] for i in unknown_nearby if words[i].islower()})),
         any(words[i] in _HYPHENS and not passage.spaces[min(i, place)] for i in beside),
     )
 
 
 def has_same_letters(word: str, other: str) -> bool:
-    bare = (without_accents(x).replace("'", "").replace(" ", "") for x in (word, other))
-    return next(bare) == next(bare)
+    first, second = (without_accents(x).replace("'", "").replace(" ", "") for x in (word, other))
+    return first == second
 
 
 def edit_patterns(word: str, meant: str) -> list[str]:

@@ -233,8 +233,8 @@ cdef class AcceptorSearch:
 
     def nearest(
         self, str typed not None, int max_distance, EditCosts edits not None,
-        LetterModel spelling not None, *, float edit_scale=1, float distance_scale=0,
-        float spelling_scale=1, float join_cost=0, float ceiling=1e9, float beam=1e9,
+        LetterModel spelling not None, float edit_scale=1, float distance_scale=0,
+        float spelling_scale=1, *, float join_cost=0, float ceiling=1e9, float beam=1e9,
         float letter_cap=0, float far_cost=0, int min_distance=1,
     ):
         """Words at least `min_distance` edits from the folded `typed`, cheapest first.

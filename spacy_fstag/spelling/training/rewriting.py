@@ -8,6 +8,7 @@ from itertools import compress, groupby
 from typing import NamedTuple
 
 import numpy as np
+from spacy.util import minibatch
 
 from ...learning.regression import fit_logistic
 from ..casing import fold
@@ -107,7 +108,7 @@ def find_slips(model: SpellerModel, passages: Sequence[Passage]) -> set[str]:
     """The words that are clearly misspelt wherever they stand. A corpus does not mark them all."""
     speller, rewriter = Speller(model, Options()), Rewriter(model, _SLIP_THRESHOLD)
     is_slip: dict[str, bool] = {}
-    for batch in _batches(passages):
+    for batch in minibatch(passages, _BATCH):
         for marked in speller.marked_words(batch):
             word, uses = marked.passage.words[marked.place], WordUses([], [])
             # Which accents it lacks may be open, but not that it lacks some.
@@ -115,10 +116,6 @@ def find_slips(model: SpellerModel, passages: Sequence[Passage]) -> set[str]:
             is_wrong = lacks_accents or rewriter.rewrites(marked, uses)
             is_slip[fold(word)] = is_slip.get(fold(word), True) and is_wrong
     return {word for word, verdict in is_slip.items() if verdict}
-
-
-def _batches(passages: Sequence[Passage]) -> Iterator[Sequence[Passage]]:
-    return (passages[first : first + _BATCH] for first in range(0, len(passages), _BATCH))
 
 
 def _example(model: SpellerModel, affixes: Affixes, marked: MarkedWord, weight: float) -> _Example:
@@ -149,7 +146,7 @@ def _right_examples(
     speller, uses = Speller(model, Options()), Counter[str]()
     examples: list[_Example] = []
     tokens = 0
-    for batch in _batches(clean):
+    for batch in minibatch(clean, _BATCH):
         tokens += sum(len(passage.words) for passage in batch)
         for marked in speller.marked_words(batch):
             word = fold(marked.passage.words[marked.place])

@@ -1,5 +1,6 @@
 """Training a speller: count on most of the corpus, tune on the rest, then count on all of it."""
 
+import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -161,7 +162,7 @@ def _hold_out(sentences: Sequence[Sentence]) -> tuple[list[int], list[int]]:
     runs = [n for n in range(len(sentences)) if n % period >= period - max(share * period, 1)]
     with_typos = [n for n, sentence in enumerate(sentences) if any(sentence.typos.values())]
     limit = min(_MAX_REAL, round(_HELD_OUT_SHARE * len(sentences)))
-    return runs, with_typos[:: -(-len(with_typos) // limit) or 1]
+    return runs, with_typos[:: math.ceil(len(with_typos) / limit) or 1]
 
 
 def _passage(sentence: Sentence) -> Passage:

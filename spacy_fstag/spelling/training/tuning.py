@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...core.rows import gather, starts_of
+from ...core.rows import starts_of
 from ...learning.examples import Examples
 from ...learning.regression import fit_weights
 from ..casing import fold
@@ -114,7 +114,7 @@ def _gather_evidence(model: SpellerModel, examples: Iterable[TypoExample]) -> Al
         for windows in cut_windows(texts):
             scales = nothing._replace(**{name: 1.0})
             costs = choice_costs(windows, model.tagger, model.word_model, scales, exact=True)
-            parts.append(costs[gather(starts_of(windows.choices), np.array(windows.undecided))[1]])
+            parts.append(costs[windows.undecided_choices()[1]])
         values[:, EvidenceScales._fields.index(name)] = np.minimum(
             np.concatenate(parts), _MAX_EVIDENCE
         )
@@ -144,7 +144,7 @@ def tune_margins(
     tuning = model.tunings[ranking]
     allowed = false_alarms * sum(len(passage.words) for passage in passages) / 1000
     speller = Speller(model, Options(ranking, real_words=ranking in CONTEXT_RANKINGS))
-    texts = [speller.ambiguous(passage) for passage in passages]
+    texts = [speller.ambiguous(passage, []) for passage in passages]
     names, real_words = _odds_against(speller, texts)
     joins = [
         join.odds

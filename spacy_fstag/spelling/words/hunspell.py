@@ -24,7 +24,8 @@ def _first_form(is_right: Callable[[str], bool], word: str) -> str | None:
         word = _FINAL_SIGMA.sub("ς", word)
     if is_right(word):
         return word
-    for has_dotless_i in (False, True)[: 1 + word.startswith("i")]:
-        if is_right(name := capitalized(word, has_dotless_i)):
-            return name
+    if is_right(name := capitalized(word)):
+        return name
+    if word.startswith("i") and is_right(name := capitalized(word, has_dotless_i=True)):
+        return name
     return None
