@@ -24,6 +24,7 @@ DISCRIMINATIVE_GUESSER = GuesserSettings(
     widen_count=50,
     widen_weight=1.0,
 )
+NO_CONTEXTS = WordContexts(0, 0, 0)
 _KINDS: dict[str, type | UnionType] = {"guesser": GuesserSettings, "ngrams": TagNgrams}
 _KINDS |= {"contexts": WordContexts | None, "learner": LearnerSettings | None}
 

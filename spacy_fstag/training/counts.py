@@ -1,7 +1,7 @@
 """A tagged corpus as arrays of numbers: what every part of a model is estimated from."""
 
 from array import array
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any
@@ -44,12 +44,23 @@ class StringColumn:
     strings: list[str]  # in the order of their first use
     ids: np.ndarray  # by token
 
+    @classmethod
+    def of(cls, values: Iterable[str]) -> "StringColumn":
+        numbers = Numbering()
+        ids = np.fromiter(map(numbers.__getitem__, values), np.int32)
+        return cls(list(numbers), ids)
+
     def values(self) -> list[str]:
         return list(map(self.strings.__getitem__, self.ids.tolist()))
 
-    def mapped(self, strings: Iterable[str], numbers: Numbering) -> np.ndarray:
-        """The ids that the tokens have once the strings are replaced and numbered anew."""
-        return np.array([numbers[string] for string in strings], np.int32)[self.ids]
+    def mapped(self, function: Callable[[str], str]) -> "StringColumn":
+        """With each string replaced; those that become equal share an id."""
+        new = StringColumn.of(map(function, self.strings))
+        return StringColumn(new.strings, new.ids[self.ids])
+
+    def where(self, test: Callable[[str], bool]) -> np.ndarray:
+        """By token, whether its string passes the test."""
+        return np.array(list(map(test, self.strings)), bool)[self.ids]
 
 
 @dataclass(frozen=True)
@@ -78,9 +89,7 @@ class Counts:
             whole, rest = divmod(len(values), MAX_SENTENCE_LENGTH)
             lengths += [MAX_SENTENCE_LENGTH] * whole + [rest] * (rest > 0)
         found = {name: StringColumn(list(n), np.array(ids, np.int32)) for name, n, ids in columns}
-        plain = Numbering()
-        word_ids = found["word"].mapped(map(normalize, found["word"].strings), plain)
-        return cls(found | {"word": StringColumn(list(plain), word_ids)}, starts_of(lengths))
+        return cls(found | {"word": found["word"].mapped(normalize)}, starts_of(lengths))
 
     @classmethod
     def merged(cls, parts: Sequence["Counts"]) -> "Counts":
@@ -88,8 +97,8 @@ class Counts:
         for name in _FIELDS:
             numbers = Numbering()
             shards = [part.columns[name] for part in parts]
-            ids = np.concatenate([shard.mapped(shard.strings, numbers) for shard in shards])
-            columns[name] = StringColumn(list(numbers), ids)
+            ids = [np.array([numbers[s] for s in x.strings], np.int32)[x.ids] for x in shards]
+            columns[name] = StringColumn(list(numbers), np.concatenate(ids))
         lengths = np.concatenate([np.diff(part.sentence_starts) for part in parts])
         return cls(columns, starts_of(lengths))
 

@@ -5,9 +5,10 @@ from dataclasses import replace
 import numpy as np
 
 from ..core.rows import Rows
-from ..lexicon.guesser.guesser import Guesser, GuesserSettings, GuessTable
+from ..lexicon.guesser.guesser import Guesser, GuessTable
 from ..lexicon.guesser.kernel import LeftOut
 from ..lexicon.guesser.proposals import Proposer
+from .config import TrainingConfig
 from .ranking import RankerTrainer
 from .vocabulary import Vocabulary
 
@@ -17,14 +18,10 @@ _RANKER_FOLDS = 4
 
 
 def train_guesser(
-    vocabulary: Vocabulary,
-    settings: GuesserSettings,
-    subtags: np.ndarray,
-    strict: bool,
-    seed: int,
+    vocabulary: Vocabulary, subtags: np.ndarray, config: TrainingConfig
 ) -> tuple[Guesser, Rows]:
     """The guesser, and its guesses for each form."""
-    n_tags, forms = vocabulary.tokens.n_tags, vocabulary.forms
+    settings, n_tags, forms = config.guesser, vocabulary.tokens.n_tags, vocabulary.forms
     by_word, by_form = vocabulary.word_counts(vocabulary.tokens), vocabulary.form_counts()
     seen = by_word.totals()
     # Even a corpus without rare words must teach the guesser something.
@@ -45,7 +42,7 @@ def train_guesser(
         _counted(word_counts, stems, _TAGS_OF_A_STEM),
     )
     fallback = np.argsort(-prior, kind="stable")[: settings.max_guesses].astype(np.int32)
-    guesser = Guesser(settings, subtags, table, fallback, strict)
+    guesser = Guesser(settings, subtags, table, fallback, config.strict)
     left_out = LeftOut(n_tags, vocabulary.by_form(word_counts), suffix_counts)
     if not settings.discriminative:
         return guesser, guesser.kernel.guess_all(forms, left_out)
@@ -56,11 +53,11 @@ def train_guesser(
     folds = vocabulary.owners[vocabulary.caseless_forms[vocabulary.owners]] % _RANKER_FOLDS
     parts = []
     for fold in range(_RANKER_FOLDS):
-        ranker = trainer.train(training_forms[folds[training_forms] != fold], seed)
+        ranker = trainer.train(training_forms[folds[training_forms] != fold], config.seed)
         kernel = replace(guesser, ranker=ranker).kernel
         parts.append(kernel.guess_all(forms, left_out, np.flatnonzero(folds == fold)))
     guesses = Rows.stacked(*parts).take(np.argsort(np.argsort(folds, kind="stable")))
-    return replace(guesser, ranker=trainer.train(training_forms, seed)), guesses
+    return replace(guesser, ranker=trainer.train(training_forms, config.seed)), guesses
 
 
 def _counted(counts: Rows, keyed: tuple[np.ndarray, np.ndarray], limit: int) -> GuessTable:

@@ -1,6 +1,7 @@
 """Which labels a model learns from a corpus's columns."""
 
 from collections.abc import Iterable, Sequence
+from functools import partial
 
 import numpy as np
 from spacy.parts_of_speech import IDS as UPOS
@@ -9,7 +10,7 @@ from ..errors import FstagError
 from ..factors.tokens import MISSING
 from ..text.columns import COLUMNS, LABEL_COLUMNS
 from ..text.tagset import TagSet
-from .counts import Counts, Numbering
+from .counts import Counts
 
 Label = tuple[str, ...]
 
@@ -65,11 +66,9 @@ def distinct_labels(counts: Counts, names: list[str]) -> tuple[list[Label], np.n
     labels: list[Label] = [()]
     ids = np.zeros(len(counts), np.int64)
     for name in names:
-        column = counts.columns[name]
-        numbers = Numbering()
-        values = column.mapped((_plain(name, string) for string in column.strings), numbers)
-        strings = list(numbers)
-        pairs, ids = np.unique(ids * len(strings) + values, return_inverse=True)
+        column = counts.columns[name].mapped(partial(_plain, name))
+        strings = column.strings
+        pairs, ids = np.unique(ids * len(strings) + column.ids, return_inverse=True)
         labels = [(*labels[p // len(strings)], strings[p % len(strings)]) for p in pairs.tolist()]
     # "No features" on a token with no other annotation says nothing.
     return [("",) * len(names) if set(label) == {"", "_"} else label for label in labels], ids

@@ -1,7 +1,7 @@
 """Which rows of a corpus teach lemmas, and under which tags the lemmatizer will meet them."""
 
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -24,9 +24,9 @@ def train_lemmatizer(
 ) -> Lemmatizer | None:
     """None if the corpus has no lemmas."""
     words, lemmas = counts.words.values(), counts.columns["lemma"].values()
-    has_lemma = _where(counts, "lemma", bool)
+    has_lemma = counts.columns["lemma"].where(bool)
     is_usable = has_lemma & (tags != MISSING) & ~_is_first_part(counts, has_lemma)
-    is_typo = _where(counts, "morph", lambda features: "Typo=Yes" in features)
+    is_typo = counts.columns["morph"].where(lambda features: "Typo=Yes" in features)
     rows = list(zip(words, tags.tolist(), lemmas, strict=True))
     seen = Counter(rows[place] for place in np.flatnonzero(is_usable & ~is_typo).tolist())
     right = {(word, tag) for word, tag, _ in seen}
@@ -39,7 +39,9 @@ def train_lemmatizer(
 
     is_rare = np.bincount(counts.words.ids)[counts.words.ids] <= _MAX_COUNT
     places = np.flatnonzero(is_usable & ~is_typo & is_rare).tolist()
-    contexts, guessed = _case_contexts(counts).tolist(), _held_out_tags(model, folds).tolist()
+    contexts = _case_contexts(counts).tolist()
+    # These have the tagger's mistakes, after which a lemma can still be right.
+    guessed = np.concatenate([fold.held_out(model).best_tags() for fold in folds]).tolist()
     sightings = {
         (words[place], tag, contexts[place], *rows[place][1:])
         for place in places
@@ -49,14 +51,9 @@ def train_lemmatizer(
     return Lemmatizer.train(seen, model.tagset, sightings, evidence)
 
 
-def _where(counts: Counts, name: str, test: Callable[[str], bool]) -> np.ndarray:
-    column = counts.columns[name]
-    return np.array(list(map(test, column.strings)), bool)[column.ids]
-
-
 def _is_first_part(counts: Counts, has_lemma: np.ndarray) -> np.ndarray:
     """The head of a `goeswith` word, which has the whole word's lemma; later parts have none."""
-    is_later_part = ~has_lemma & _where(counts, "pos", "X".__eq__)
+    is_later_part = ~has_lemma & counts.columns["pos"].where("X".__eq__)
     is_later_part[counts.sentence_starts[:-1]] = False
     return np.append(is_later_part[1:], False)
 
@@ -67,9 +64,3 @@ def _case_contexts(counts: Counts) -> np.ndarray:
     before, starts = np.cumsum(is_cased) - is_cased, counts.sentence_starts
     is_first = before == np.repeat(before[starts[:-1]], np.diff(starts))
     return np.where(is_first, CaseContext.SENTENCE_START, CaseContext.INSIDE_SENTENCE)
-
-
-def _held_out_tags(model: Model, folds: Sequence[Fold]) -> np.ndarray:
-    """With the tagger's mistakes, after which a lemma can still be right."""
-    parts = (fold.held_out(model) for fold in folds)
-    return np.concatenate([part.best_tags() for part in parts])

@@ -1,34 +1,52 @@
-"""From counts and guesses to the candidates of each known word."""
+"""From counts and guesses to the candidates of each known word, and the counted factors."""
 
 import numpy as np
 
 from ..core.rows import Rows, starts_of
-from ..lexicon.guesser.guesser import Guesser
+from ..factors.counted import CountedFactors
+from ..lexicon.gaps import implied_tags
 from ..lexicon.lexicon import CaselessEntries, Lexicon
 from ..search.costs import to_table_units
 from ..search.lattice import MAX_CANDIDATES
 from ..text.features import LetterCase
+from ..text.tagset import TagSet
+from .config import NO_CONTEXTS, TrainingConfig
 from .vocabulary import Vocabulary
 
 
-class LexiconBuilder:
-    """Builds the lexicon of the whole corpus, or of the corpus without a part."""
+class Estimator:
+    """Counts the lexicon and the factors of the whole corpus, or of the corpus without a part."""
 
-    def __init__(self, vocabulary: Vocabulary, guesser: Guesser, guesses: Rows) -> None:
-        self.vocabulary, self.settings, self.guesses = vocabulary, guesser.settings, guesses
+    def __init__(
+        self, vocabulary: Vocabulary, tagset: TagSet, guesses: Rows, config: TrainingConfig
+    ) -> None:
+        self.vocabulary, self.tagset, self.guesses = vocabulary, tagset, guesses
+        self.config = config
         features = [keys for _, keys in vocabulary.evidence]
         self.feature_starts = starts_of([len(keys) for keys in features])
         self.features = np.array([key for keys in features for key in keys], np.uint32)
-        self.licensed = _licensed_tags(vocabulary) if guesser.strict else None
+        self.licensed = _licensed_tags(vocabulary) if config.strict else None
 
-    def __call__(self, counts: Rows, implied: Rows | None = None) -> Lexicon:
-        """`implied` adds to the counts. A word without counts gets its guesses."""
-        settings, vocabulary = self.settings, self.vocabulary
+    def __call__(self, left_out: slice = slice(0)) -> tuple[Lexicon, CountedFactors]:
+        config, vocabulary = self.config, self.vocabulary
+        is_counted = np.ones(len(vocabulary.token_forms), bool)
+        is_counted[left_out] = False
+        tokens = vocabulary.tokens.where(is_counted)
+        counts = vocabulary.word_counts(tokens)
+        contexts = (config.contexts or NO_CONTEXTS).estimate(tokens, counts)
+        return self._lexicon(counts), CountedFactors(config.ngrams.estimate(tokens), contexts)
+
+    def _lexicon(self, counts: Rows) -> Lexicon:
+        """A word without counts gets its guesses."""
+        settings, vocabulary = self.config.guesser, self.vocabulary
         counted = vocabulary.by_form(counts)
         seen = counted.totals()
         weights = np.where(seen <= settings.widen_count, settings.widen_weight, 0.0)
         weights[seen == 0] = 1
-        own = counted if implied is None else vocabulary.by_form(counts.plus(implied))
+        own = counted
+        if self.config.fill_gaps:
+            implied = implied_tags(vocabulary.words, counts, self.tagset)
+            own = vocabulary.by_form(counts.plus(implied))
         guesses = self.guesses.where(weights[self.guesses.owners] > 0)
         mixed = own.plus(guesses.scaled(weights))
         if self.licensed is not None:

@@ -23,9 +23,7 @@ _CLASSES = {
 
 def choose_stand_ins(counts: Counts, tags: np.ndarray) -> StandIns:
     words, classes = counts.words, counts.columns["pos"]
-    places = np.flatnonzero(
-        np.array(list(map(is_symbols, words.strings)))[words.ids] & (tags != MISSING)
-    )
+    places = np.flatnonzero(words.where(is_symbols) & (tags != MISSING))
     uses: dict[str, Counter[tuple[int, str]]] = defaultdict(Counter)
     for word, tag, pos in zip(
         *(x[places].tolist() for x in (words.ids, tags, classes.ids)), strict=True

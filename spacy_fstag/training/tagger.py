@@ -8,18 +8,20 @@ import numpy as np
 from ..errors import FstagError
 from ..factors.tokens import MISSING
 from ..factors.transducer import TransducerFactor
+from ..learning.folds import cut_folds
 from ..lexicon.evidence import Evidence
 from ..tagging.model import Model
 from ..tagging.tagger import Tagger
 from ..text.punctuation import lacks_punctuation
 from ..text.sentence import Sentence
 from ..tokenizer.training.splitter import train_splitter
-from .config import TrainingConfig
+from .config import NO_CONTEXTS, TrainingConfig
 from .counts import Counts
-from .folds import NO_CONTEXTS, Estimator, Fold, make_folds
+from .folds import Fold
 from .guessers import train_guesser
 from .labels import choose_tagset, tag_ids
 from .lemmas import train_lemmatizer
+from .lexicons import Estimator
 from .mappings import learn_mapping, listed_tags
 from .network.trainer import Trainer
 from .stand_ins import choose_stand_ins
@@ -64,10 +66,8 @@ def start_training(counts: Counts, config: TrainingConfig) -> tuple[Model, Train
     mapping = None
     if config.analyser is not None:
         mapping, vocabulary = learn_mapping(vocabulary, tagset, config, listed)
-    guesser, guesses = train_guesser(
-        vocabulary, config.guesser, subtags, config.strict, config.seed
-    )
-    estimator = Estimator(vocabulary, tagset, guesser, guesses, config)
+    guesser, guesses = train_guesser(vocabulary, subtags, config)
+    estimator = Estimator(vocabulary, tagset, guesses, config)
     lexicon, counted = estimator()
     model = Model(
         tagset,
@@ -83,7 +83,7 @@ def start_training(counts: Counts, config: TrainingConfig) -> tuple[Model, Train
         stand_ins=choose_stand_ins(counts, tags),
     )
 
-    folds = make_folds(estimator, model)
+    folds = [Fold(estimator, model, run) for run in cut_folds(counts.sentence_starts)]
     coefficients = (config.contexts or NO_CONTEXTS).coefficients
     tuned = _sample(
         folds, _TUNING_TOKENS if config.learner is None else _TUNING_TOKENS_WITH_LEARNER

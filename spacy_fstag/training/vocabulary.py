@@ -46,10 +46,8 @@ class Vocabulary:
         words = [counts.words.strings[word] for word in order.tolist()]
         numbers = np.argsort(order).astype(np.int32)[counts.words.ids]
         keys = list(map(evidence, words)) if evidence else [NO_EVIDENCE] * len(words)
-        capital, cases = (
-            np.flatnonzero(capitals(words) & settings.sentence_initial),
-            letter_cases(words),
-        )
+        capital = np.flatnonzero(capitals(words) & settings.sentence_initial)
+        cases = letter_cases(words)
         caseless = settings.discriminative and len(capital) >= _MIN_CAPITALIZED_SHARE * len(words)
         cased = np.flatnonzero((cases != LetterCase.NO_CASE) & caseless)
         firsts: dict[str, int] = {}

@@ -43,7 +43,7 @@ def adapt_model(
         raise FstagError(f"no word has any of the model's columns ({columns}) filled in")
     grown = with_labels(tagger.model, corrected.new_labels)
     # `tag --select` tags every word of the user's text, addresses and numbers too.
-    private = np.array(list(map(is_private, counts.words.strings)))[counts.words.ids]
+    private = counts.words.where(is_private)
     kept = np.where(private & (corrected.tags == before.tags), MISSING, corrected.tags)
     for place in np.flatnonzero(private).tolist():
         if before.lemmas and lemmas[place] == before.lemmas[place]:

@@ -2,13 +2,12 @@
 
 from dataclasses import replace
 
-import numpy as np
 from spacy.parts_of_speech import IDS as UPOS
 
 from ...errors import FstagError
 from ...tagging.tagger import Tagger, Tagging
 from ...text.columns import COLUMNS, LABEL_COLUMNS
-from ..counts import Counts, Numbering, StringColumn
+from ..counts import Counts, StringColumn
 
 
 def in_right_columns(counts: Counts, tagger: Tagger, tagging: Tagging) -> Counts:
@@ -28,9 +27,7 @@ def in_right_columns(counts: Counts, tagger: Tagger, tagging: Tagging) -> Counts
         # Its own values come first, where another column repeats them.
         sources = sorted((x for x in targets if targets[x] == name), key=lambda x: x != name)
         rows = zip([""] * len(counts), *(counts.columns[x].values() for x in sources), strict=True)
-        numbers = Numbering()
-        ids = np.array([numbers[_first_filled(row)] for row in rows], np.int32)
-        columns[name] = StringColumn(list(numbers), ids)
+        columns[name] = StringColumn.of(map(_first_filled, rows))
     return replace(counts, columns=counts.columns | columns)
 
 

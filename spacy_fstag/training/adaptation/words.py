@@ -12,6 +12,7 @@ from ...lexicon.lexicon import Lexicon
 from ...search.costs import TABLE_UNIT, to_table_units
 from ...search.lattice import MAX_CANDIDATES
 from ...tagging.model import Model
+from ..counts import StringColumn
 from ..network.word_types import WordTypes
 
 # Corrections overrule the treebank where so many of a word's, and most of them, have a tag that
@@ -23,12 +24,11 @@ _MIN_WEIGHT = 0.02
 
 def with_words(model: Model, words: list[str], tags: np.ndarray) -> Model:
     """Mixes each word's tags into those that it had or was guessed."""
-    numbers: dict[str, int] = {}
     places = np.flatnonzero(tags != MISSING)
     if not len(places):
         return model
-    owners = [numbers.setdefault(words[place], len(numbers)) for place in places.tolist()]
-    texts, seen = list(numbers), Rows.summed(len(numbers), owners, tags[places])
+    tagged = StringColumn.of(words[place] for place in places.tolist())
+    texts, seen = tagged.strings, Rows.summed(len(tagged.strings), tagged.ids, tags[places])
     # Each word as a sentence's first word and as its second, which gives both of its entries.
     doubled = [text for text in texts for _ in range(2)]
     types = WordTypes(model, doubled, np.arange(0, len(doubled) + 1, 2))

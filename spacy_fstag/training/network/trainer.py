@@ -14,9 +14,9 @@ from ...search.costs import TABLE_UNIT, Scales
 from ...search.tables import Tables
 from ...tagging.model import Beam, Model
 from ...text.features import LetterCase, letter_cases
-from ..config import TrainingConfig
+from ..config import NO_CONTEXTS, TrainingConfig
 from ..counts import Counts
-from ..folds import NO_CONTEXTS, Fold
+from ..folds import Fold
 from ..labels import tag_ids
 from ..tuning import calibrate
 from .kernel import TrainingLattices

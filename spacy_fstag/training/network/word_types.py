@@ -8,6 +8,7 @@ from ...core.rows import Rows, gather
 from ...search.costs import to_table_units
 from ...tagging.model import Model
 from ...text.features import CaseContext, Forms, all_word_features
+from ..counts import StringColumn
 
 
 class WordTypes:
@@ -21,12 +22,12 @@ class WordTypes:
         caseless: bool = False,
     ) -> None:
         """`caseless` reads words of the lexicon as in a sentence that has lost its letter case."""
-        lexicon, evidence, numbers = model.lexicon, model.evidence, dict[str, int]()
-        ids = 2 * np.array([numbers.setdefault(word, len(numbers)) for word in words], np.int64)
+        lexicon, evidence, column = model.lexicon, model.evidence, StringColumn.of(words)
+        ids = 2 * column.ids.astype(np.int64)
         ids[sentence_starts[:-1]] += not caseless
         distinct, self.of_tokens = np.unique(ids, return_inverse=True)
-        texts, initial = list(numbers), distinct % 2
-        texts = [texts[number] for number in (distinct // 2).tolist()]
+        numbers, initial = np.divmod(distinct, 2)
+        texts = [column.strings[number] for number in numbers.tolist()]
         known = np.array([lexicon.index.get(text, -1) for text in texts], np.int64)
         starts, features, keys = lexicon.feature_starts, lexicon.features, None
         if evidence:
