@@ -9,6 +9,8 @@ import random
 import spacy
 
 from spacy_fstag.pipeline.corpus_factory import create_corpus
+from spacy_fstag.pipeline.raw_text import run_on_text
+from spacy_fstag.tokenizer.scoring import score_raw
 
 NOUNS = ["chat", "chien", "livre", "jardin", "marché", "village", "pain", "train", "musée", "lac"]
 VERBS = ["voit", "aime", "cherche", "trouve", "mange", "regarde"]
@@ -92,3 +94,8 @@ def tokenizer_of(path, lang="xx"):
 
 def words_of(doc):
     return [token.text for token in doc]
+
+
+def score_pipeline(nlp, sentences):
+    """All the measures of `score_raw`, even those of a column that the corpus lacks."""
+    return score_raw(sentences, run_on_text(nlp, sentences).predicted)

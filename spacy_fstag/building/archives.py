@@ -9,13 +9,13 @@ from collections.abc import Callable
 from pathlib import Path
 
 from ..errors import FormatError
+from .splits import UNRELEASED
 
 MAX_UNPACKED_BYTES = 2_000_000_000
 MAX_MEMBERS = 50_000
 
 _SUFFIX = re.compile(r"\.(zip|tgz|tbz2?|txz|tar(\.(gz|bz2|xz))?)$", re.IGNORECASE)
 _DAMAGE = tarfile.TarError, zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, RuntimeError
-_UNRELEASED = "not-to-release"
 
 
 def is_archive(path: Path) -> bool:
@@ -39,7 +39,7 @@ def unpack(archive: Path, folder: Path, source: str) -> Path:
         if total > MAX_UNPACKED_BYTES or count > MAX_MEMBERS:
             limit = f"{MAX_UNPACKED_BYTES:,} bytes or {MAX_MEMBERS:,} files"
             raise FormatError(source, None, f"unpacks to more than {limit}")
-        return _UNRELEASED not in parts
+        return UNRELEASED not in parts
 
     try:
         _extract(archive, folder, is_wanted)

@@ -125,7 +125,7 @@ def build_pipeline(
             treebank.licence = treebank.licence or origin.licence
             lacks = treebank.lacks()
             _announce(origin, treebank, lacks, say)
-            spacy_lang = _usable_class(origin.spacy_lang or "xx", treebank, lacks)
+            spacy_lang = _usable_class(origin.spacy_lang or "xx", treebank)
             job = TrainingJob(treebank, spacy_lang, files, work, say)
             if speller:
                 nlp = train_speller_pipeline(job)
@@ -163,10 +163,9 @@ def _join_with_and(names: list[str]) -> str:
     return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
 
 
-def _usable_class(lang: str, treebank: LocalTreebank, lacks: list[str]) -> str:
+def _usable_class(lang: str, treebank: LocalTreebank) -> str:
     """`lang`, or xx if spaCy's rules would have to cut the words and lack a package for that."""
-    may_need_package = REQUIRED_PACKAGES.get(lang) and "spacing" in lacks
-    if may_need_package and not records_spacing([*treebank.sentences(treebank.train)]):
+    if REQUIRED_PACKAGES.get(lang) and not records_spacing(treebank.sentences(treebank.train)):
         try:
             rule_tokenizer(lang)
         except FstagError as error:

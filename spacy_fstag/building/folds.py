@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 from spacy.tokens import DocBin
+from spacy.util import minibatch
 from spacy.vocab import Vocab
 
 from ..errors import FstagError
@@ -36,6 +37,5 @@ def split_folds(sentences: Sequence[Sentence], count: int) -> Iterator[FoldSplit
 
 
 def write_docs(path: Path, sentences: list[Sentence]) -> None:
-    make_doc, step = DocMaker(Vocab()), _SENTENCES_PER_DOC
-    docs = (make_doc(sentences[i : i + step]) for i in range(0, len(sentences), step))
+    docs = map(DocMaker(Vocab()), minibatch(sentences, _SENTENCES_PER_DOC))
     DocBin(docs=docs, store_user_data=True).to_disk(path)

@@ -56,13 +56,9 @@ def scored_part(treebank: LocalTreebank) -> ScoredPart:
 
 def pipeline_scores(run: RawRun, scored_on: str) -> dict[str, Any]:
     """For `meta["treebank"]`. Each key starts with "score", so that they are dropped together."""
-    tallies = run.tallies()
-    return {
-        "scored_on": scored_on,
-        "scored_words": run.words,
-        "scores": {name: each.f1 for name, each in tallies.items()},
-        "score_counts": {name: each.gold for name, each in tallies.items()},
-    }
+    scores, counts = run.scores()
+    part = {"scored_on": scored_on, "scored_words": run.words}
+    return part | {"scores": scores, "score_counts": counts}
 
 
 def cross_validate(job: TrainingJob) -> dict[str, Any]:

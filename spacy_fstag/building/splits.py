@@ -20,7 +20,7 @@ _SPLIT_NAMES = {
     "dev": r"dev(el|elopment)?|val(id|idation)?",
     "train": r"train(ing)?",
 }
-_UNRELEASED = "not-to-release"
+UNRELEASED = "not-to-release"
 
 
 def split_folder(
@@ -37,7 +37,7 @@ def split_folder(
 
     if is_clone:
         inside = {folder / x.relative_to(folder).parts[0] for x in files if x.parent != folder}
-        leave_out(sorted(inside - {folder / _UNRELEASED}), "a treebank's subfolders hold drafts")
+        leave_out(sorted(inside - {folder / UNRELEASED}), "a treebank's subfolders hold drafts")
         files = [file for file in files if file.parent == folder]
     splits: dict[str, list[Path]] = {"train": [], "dev": [], "test": [], "": []}
     has_treebank = any(map(_is_treebank, files))

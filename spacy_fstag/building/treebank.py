@@ -13,6 +13,7 @@ from ..pipeline.corpus import read_sentences
 from ..text.punctuation import lacks_punctuation
 from ..text.sentence import Sentence
 from ..tokenizer.scoring import column_measures
+from ..tokenizer.training.tokens import joins_tokens
 from .splits import CHECKED_SENTENCES, UD_FILE, split_folder
 
 _METADATA = re.compile(r"^(License|Contributors):[ \t]*(.*?)\s*$", re.IGNORECASE | re.MULTILINE)
@@ -40,7 +41,7 @@ class LocalTreebank:
         for batch in minibatch(self.sentences(self.train), CHECKED_SENTENCES):
             found |= column_measures(batch)
             upos.update(*(each.pos for each in batch))
-            if "spacing" not in found and any(map(_joins_tokens, batch)):
+            if "spacing" not in found and any(map(joins_tokens, batch)):
                 found.add("spacing")
             if "PUNCT" in upos and found >= {"spacing", *_COLUMN_NAMES}:
                 return []
@@ -48,10 +49,6 @@ class LocalTreebank:
             found.add("punctuation")
         names = {"spacing": "spacing", "punctuation": "punctuation", **_COLUMN_NAMES}
         return [name for key, name in names.items() if key not in found]
-
-
-def _joins_tokens(sentence: Sentence) -> bool:
-    return not all([sentence.spaces[end - 1] for _, end, _ in sentence.tokens()][:-1])
 
 
 def read_treebank(

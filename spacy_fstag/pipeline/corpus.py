@@ -2,10 +2,11 @@
 
 from bisect import bisect_right
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from functools import partial
+from dataclasses import dataclass
+from functools import cache, partial
 from itertools import chain, islice, pairwise
 from pathlib import Path
-from typing import Any, cast
+from typing import Any
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -41,20 +42,14 @@ _DUMMY_WORDS = ["x", "y", "z"]
 MAX_CACHED_TOKENS = 5_000_000
 
 # Held by pipeline, not by reader: `spacy train` makes each reader twice.
-_references: WeakKeyDictionary[Language, dict[tuple[Any, ...], tuple[Any, list[Doc]]]]
-_references = WeakKeyDictionary()
-
-
-def strings_of(vocab: Vocab) -> Memo[int, str]:
-    """The vocabulary's strings by id, without decoding one twice."""
-    return Memo(cast(Callable[[int], str], vocab.strings.__getitem__))
+_references = WeakKeyDictionary[Language, dict["Corpus", tuple[Any, list[Doc]]]]()
 
 
 def doc_to_sentences(doc: Doc) -> list[Sentence]:
     """The words of a Doc, cut where it has sentence starts, without whitespace tokens."""
     columns = [attrs.ORTH, *(column.attribute for column in COLUMNS.values())]
     array = doc.to_array([*columns, attrs.SPACY, attrs.SENT_START])
-    string = strings_of(doc.vocab).__getitem__
+    string: Any = cache(doc.vocab.strings.__getitem__)
     is_word = np.array([not string(key).isspace() for key in array[:, 0].tolist()], bool)
     spaces = array[:, -2] != 0
     spaces[:-1] |= ~is_word[1:]
@@ -106,19 +101,18 @@ def _fill_in_words(fields: dict[str, Any], first: int, words: Sequence[WordValue
                 fields[column.field][place] = word[name]
 
 
-def annotation_id(vocab: Vocab, column: str, value: str) -> int:
-    """What `Doc.from_array` takes for a value, which is added to the vocabulary."""
-    add = vocab.morphology.add if column == "morph" else vocab.strings.add
-    return add(value) if value else 0
-
-
 class DocMaker:
     """Builds annotated Docs from sentences, several times as fast as `Doc(tags=...)`."""
 
     def __init__(self, vocab: Vocab) -> None:
         self.vocab = vocab
-        self._ids = {name: Memo(partial(annotation_id, vocab, name)) for name in COLUMNS}
+        self._ids = {name: Memo(partial(self._id, name)) for name in COLUMNS}
         self._dep = Memo(self._dep_id)
+
+    def _id(self, column: str, value: str) -> int:
+        """What `Doc.from_array` takes for a value, which is added to the vocabulary."""
+        add = self.vocab.morphology.add if column == "morph" else self.vocab.strings.add
+        return add(value) if value else 0
 
     def _dep_id(self, label: str) -> int:
         return self.vocab.strings.add("ROOT" if label == "root" else label)
@@ -261,8 +255,8 @@ def or_training_corpus(
             config = nlp.config.interpolate()
             block = dict(dot_to_object(config, config["training"]["train_corpus"]))
             if block.get("path"):
-                # Nothing is evaluated, so nothing is held out.
-                block |= {"split": None} if "split" in block else {}
+                if "split" in block:
+                    block["split"] = None  # nothing is evaluated, so nothing is held out
                 return registry.resolve({"corpus": block})["corpus"](nlp)
         return chain(head, given)
 
@@ -280,28 +274,24 @@ def _is_dummy(example: object) -> bool:
     return is_bare and [token.text for token in example.reference] == _DUMMY_WORDS
 
 
+@dataclass(frozen=True)
 class Corpus:
     """Yields Examples. Their reference Docs are shared between passes; the predicted are new."""
 
-    def __init__(
-        self,
-        path: StrPath | None,
-        sentences_per_doc: int,
-        gold_tokens: bool,
-        limit: int,
-        part: HeldOutPart | None = None,
-        encoding: str | None = None,
-    ) -> None:
-        if sentences_per_doc < 1:
-            raise FstagError(f"sentences_per_doc must be at least 1, not {sentences_per_doc}")
-        if limit < 0:
-            raise FstagError(f"limit must be a number of docs, or 0 for all, not {limit}")
-        self.path = path
-        self.sentences_per_doc = sentences_per_doc
-        self.gold_tokens = gold_tokens
-        self.limit = limit
-        self.part = part
-        self.encoding = encoding and check_encoding(encoding)
+    path: StrPath | None
+    sentences_per_doc: int
+    gold_tokens: bool
+    limit: int
+    part: HeldOutPart | None = None
+    encoding: str | None = None
+
+    def __post_init__(self) -> None:
+        if self.sentences_per_doc < 1:
+            raise FstagError(f"sentences_per_doc must be at least 1, not {self.sentences_per_doc}")
+        if self.limit < 0:
+            raise FstagError(f"limit must be a number of docs, or 0 for all, not {self.limit}")
+        if self.encoding:
+            check_encoding(self.encoding)
 
     def __call__(self, nlp: Language) -> Iterator[Example]:
         for reference in self._cached_references(nlp):
@@ -320,13 +310,11 @@ class Corpus:
         if nlp.vocab.in_memory_zone:  # type: ignore[attr-defined]
             yield from docs
             return
-        cache = _references.setdefault(nlp, {})
-        settings = (self.sentences_per_doc, self.gold_tokens, self.limit, self.part, self.encoding)
-        key = (str(self.path), *settings)
+        cached = _references.setdefault(nlp, {})
         stats = [file.stat() for file in files if file.exists()]
         version = [(stat.st_ino, stat.st_size, stat.st_mtime_ns) for stat in stats]
-        if key in cache and cache[key][0] == version:
-            yield from cache[key][1]
+        if self in cached and cached[self][0] == version:
+            yield from cached[self][1]
             return
         kept, tokens = [], 0
         for doc in docs:
@@ -336,7 +324,7 @@ class Corpus:
                 kept.clear()
             yield doc
         if kept:
-            cache[key] = (version, kept)
+            cached[self] = (version, kept)
 
     def _references(self, make_doc: DocMaker) -> Iterator[Doc]:
         make = make_doc.of_words if self.gold_tokens else make_doc.as_written

@@ -6,10 +6,9 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from spacy.language import Language
-from spacy.tokens import Doc
 
 from ..text.sentence import Sentence
-from ..tokenizer.scoring import MatchCounts, ScoredText, meaningful_measures, score_raw, tally_raw
+from ..tokenizer.scoring import ScoredText, meaningful_measures, score_raw, tally_raw
 from .corpus import doc_to_sentences
 from .doc.conversion import refusing_glued_words
 
@@ -36,12 +35,14 @@ class RawRun(NamedTuple):
     def words(self) -> int:
         return sum(len(sentence.words) for sentence in self.gold)
 
-    def tallies(self) -> dict[str, MatchCounts]:
-        """Of the measures that mean something for this pipeline and this corpus."""
+    def scores(self) -> tuple[dict[str, float], dict[str, int]]:
+        """The F1 of each measure that means something here, and how many items each rests on."""
         names = meaningful_measures(self.gold, self.predicted)
-        names -= set() if self.finds_sentences else {"Sentences"}
+        if not self.finds_sentences:
+            names.discard("Sentences")
         tallies = tally_raw(self.gold, self.predicted, skips_gaps=True)
-        return {name: each for name, each in tallies.items() if name in names and each.gold}
+        counts = {name: each.gold for name, each in tallies.items() if name in names and each.gold}
+        return {name: tallies[name].f1 for name in counts}, counts
 
 
 def run_on_text(
@@ -57,15 +58,6 @@ def run_on_text(
     return RawRun(sentences, predicted, finds_sentences)
 
 
-def score_pipeline(nlp: Language, sentences: Sequence[Sentence]) -> dict[str, float]:
-    """All the measures of `score_raw`, even those of a column that the corpus lacks."""
-    return score_raw(sentences, run_on_text(nlp, sentences).predicted)
-
-
-def _sentences_of(docs: Iterable[Doc]) -> list[Sentence]:
-    return [sentence for doc in docs for sentence in doc_to_sentences(doc)]
-
-
 def checking_tokenizer(sentences: Iterable[Sentence], nlp: Language | None) -> Iterator[Sentence]:
     """Passes a corpus on, and at its end warns if the tokenizer cuts its text much otherwise."""
     sample: list[Sentence] = []
@@ -78,7 +70,7 @@ def checking_tokenizer(sentences: Iterable[Sentence], nlp: Language | None) -> I
         yield sentence
     if nlp is None or not sample:
         return
-    found = _sentences_of(nlp.tokenizer(sentence.text) for sentence in sample)
+    found = [part for each in sample for part in doc_to_sentences(nlp.tokenizer(each.text))]
     if ScoredText(sample).characters != ScoredText(found).characters:
         return
     if (agreement := score_raw(sample, found)["Words"]) < _MIN_AGREEMENT:

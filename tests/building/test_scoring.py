@@ -8,14 +8,14 @@ import pytest
 import spacy
 from commands import invoke_fstag
 from support import SAMPLE_DEV, SAMPLE_TRAIN, treebank_file
-from treebanks import french, write_treebank
+from treebanks import french, score_pipeline, write_treebank
 
 from spacy_fstag import build_pipeline
 from spacy_fstag.building import scoring
 from spacy_fstag.building.training import TrainingJob
 from spacy_fstag.building.treebank import read_treebank
 from spacy_fstag.pipeline.corpus import read_sentences
-from spacy_fstag.pipeline.raw_text import RawRun, score_pipeline
+from spacy_fstag.pipeline.raw_text import RawRun
 
 ALL = {"Tokens", "Sentences", "Words", "UPOS", "XPOS", "UFeats", "AllTags", "Lemmas"}
 
@@ -42,27 +42,27 @@ def write_table(path, corpus, header, field):
 def test_no_score_for_a_column_that_either_side_lacks(field, value, measure):
     whole = list(read_sentences(SAMPLE_DEV))
     part = without(whole, field, value)
-    assert set(RawRun(whole, whole, True).tallies()) == ALL
-    assert set(RawRun(part, part, True).tallies()) == ALL - {measure}
+    assert set(RawRun(whole, whole, True).scores()[0]) == ALL
+    assert set(RawRun(part, part, True).scores()[0]) == ALL - {measure}
     missing = {measure} if field == "lemmas" else {measure, "AllTags"}
     for gold, predicted in (whole, part), (part, whole):
-        assert set(RawRun(gold, predicted, True).tallies()) == ALL - missing
+        assert set(RawRun(gold, predicted, True).scores()[0]) == ALL - missing
 
 
 def test_no_score_for_cuts_that_are_given_away_or_not_made():
     whole = list(read_sentences(SAMPLE_DEV))
     spaced = without(whole, "spaces", True)
-    assert set(RawRun(spaced, spaced, True).tallies()) == ALL - {"Tokens", "Words"}
-    assert set(RawRun(whole, whole, False).tallies()) == ALL - {"Sentences"}
+    assert set(RawRun(spaced, spaced, True).scores()[0]) == ALL - {"Tokens", "Words"}
+    assert set(RawRun(whole, whole, False).scores()[0]) == ALL - {"Sentences"}
 
 
 def test_a_column_is_scored_where_it_is_annotated():
     whole = list(read_sentences(SAMPLE_DEV))
     gold = whole[:5] + without(without(whole[5:], "lemmas"), "tags")
-    tallies = RawRun(gold, without(whole, "lemmas", "wrong"), True).tallies()
+    scores, counts = RawRun(gold, without(whole, "lemmas", "wrong"), True).scores()
     words = sum(len(each.words) for each in whole[:5])
-    assert (tallies["Lemmas"].f1, tallies["Lemmas"].gold) == (0, words)
-    assert (tallies["XPOS"].f1, tallies["XPOS"].gold, tallies["UPOS"].gold) == (1, words, 170)
+    assert (scores["Lemmas"], counts["Lemmas"]) == (0, words)
+    assert (scores["XPOS"], counts["XPOS"], counts["UPOS"]) == (1, words, 170)
 
 
 @pytest.mark.parametrize(

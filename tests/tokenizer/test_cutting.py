@@ -3,10 +3,9 @@ import unicodedata
 import pytest
 import spacy
 from support import SAMPLE_TRAIN, treebank_file
-from treebanks import french, tokenizer_of, unspaced, words_of, write_treebank
+from treebanks import french, score_pipeline, tokenizer_of, unspaced, words_of, write_treebank
 
 from spacy_fstag.formats.corpus.files import read_corpus
-from spacy_fstag.pipeline.raw_text import score_pipeline
 from spacy_fstag.tokenizer.multiword import Rewrite
 from spacy_fstag.tokenizer.training.multiword import align
 

@@ -6,12 +6,12 @@ import pytest
 import spacy
 from commands import invoke_fstag
 from support import SAMPLE_DEV, treebank_file
-from treebanks import french, write_treebank
+from treebanks import french, score_pipeline, write_treebank
 
 from spacy_fstag.errors import FstagError
 from spacy_fstag.formats.corpus.files import read_corpus
 from spacy_fstag.formats.text import read_lines
-from spacy_fstag.pipeline.raw_text import paragraphs_of, score_pipeline
+from spacy_fstag.pipeline.raw_text import paragraphs_of
 from spacy_fstag.text.sentence import Sentence
 from spacy_fstag.tokenizer.scoring import score_raw
 

@@ -1,15 +1,12 @@
 """`spacy fstag weight`: an analyser and a corpus in, a weighted transducer out."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
 from ...errors import FormatError, FstagError
 from ..app import command
-
-if TYPE_CHECKING:
-    from ...analysers.weighting.correspondence import AnnotatedWord
 
 
 @command("weight")
@@ -31,7 +28,10 @@ def weight(
     """Rank an analyser's readings by tagged corpora or frequency lists, which may repeat."""
     from ...analysers.analyser import read_analyser, write_transducer
     from ...analysers.hunspell.analyser import HunspellAnalyser
+    from ...analysers.weighting.correspondence import AnnotatedWord, count_tokens
     from ...analysers.weighting.segments import weight_analyser
+    from ...formats.corpus.files import read_corpus
+    from ...formats.lists.frequencies import read_frequency_list
 
     corpora, lists = corpus or [], frequencies or []
     if not corpora and not lists:
@@ -45,22 +45,13 @@ def weight(
     if isinstance(found, HunspellAnalyser):
         cause = "a Hunspell dictionary is no transducer; give it to training as --paths.lexicon"
         raise FormatError(analyser, None, cause)
-    tokens = _count(corpora, lists)
-    weighted = weight_analyser(found.transducer, tokens, refine=not counts_only)
-    write_transducer(output, weighted)
-    sizes = f"{len(weighted.accepting):,} states, {len(weighted.inputs):,} arcs"
-    print(f"Wrote {output}: {sizes}, weighted by {sum(tokens.values()):,.0f} tokens")
-
-
-def _count(corpora: list[Path], lists: list[Path]) -> "dict[AnnotatedWord, float]":
-    from ...analysers.weighting.correspondence import AnnotatedWord, count_tokens
-    from ...formats.corpus.files import read_corpus
-    from ...formats.lists.frequencies import read_frequency_list
-
     tokens = count_tokens(sentence for path in corpora for sentence in read_corpus(path))
     if 2 * sum("".join(token.tag_parts[:1]).isdigit() for token in tokens) > len(tokens):
         raise FormatError(corpora[0], None, "its tags are numbers; give counts as --frequencies")
     for path in lists:
         for word, count in read_frequency_list(path).items():
             tokens[AnnotatedWord(word)] = tokens.get(AnnotatedWord(word), 0.0) + count
-    return tokens
+    weighted = weight_analyser(found.transducer, tokens, refine=not counts_only)
+    write_transducer(output, weighted)
+    sizes = f"{len(weighted.accepting):,} states, {len(weighted.inputs):,} arcs"
+    print(f"Wrote {output}: {sizes}, weighted by {sum(tokens.values()):,.0f} tokens")

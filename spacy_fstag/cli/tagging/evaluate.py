@@ -72,11 +72,10 @@ def _raw_report(
 
     def scores_of(name: str) -> dict[str, Any]:
         run = run_on_text(load_with_sentences(name, code), sentences, corpus)
-        if not (tallies := run.tallies()):
+        scores, counts = run.scores()
+        if not scores:
             cause = f"has nothing to score {name} by: no spacing, and no column that it sets"
             raise FormatError(corpus, None, cause)
-        scores = {measure: each.f1 for measure, each in tallies.items()}
-        counts = {measure: each.gold for measure, each in tallies.items()}
         return {"words": run.words, "raw": scores, "counts": counts}
 
     report = {"model": model, "corpus": str(corpus)} | scores_of(model)

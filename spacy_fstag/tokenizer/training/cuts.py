@@ -137,9 +137,8 @@ def train_joiner(
     )
     if not len(sequences):
         return None, joinable[:0]
-    return _fit(
-        sequences, classes, np.ones(len(classes)), None, _MAX_JOINER_WEIGHTS, seed
-    ), joinable
+    joiner = _fit(sequences, classes, np.ones(len(classes)), None, _MAX_JOINER_WEIGHTS, seed)
+    return joiner, joinable
 
 
 def _split_at_spaces(

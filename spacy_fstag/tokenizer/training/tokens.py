@@ -30,8 +30,13 @@ class CorpusToken(NamedTuple):
     labels: tuple[int, ...]
 
 
-def records_spacing(sentences: Sequence[Sentence]) -> bool:
-    return any(each.multiwords or not all(each.spaces[:-1]) for each in sentences)
+def joins_tokens(sentence: Sentence) -> bool:
+    """Whether two of its tokens have no space between them."""
+    return not all([sentence.spaces[end - 1] for _, end, _ in sentence.tokens()][:-1])
+
+
+def records_spacing(sentences: Iterable[Sentence]) -> bool:
+    return any(each.multiwords or joins_tokens(each) for each in sentences)
 
 
 def split_into_folds(sentences: Sequence[Sentence]) -> list[list[CorpusToken]]:
