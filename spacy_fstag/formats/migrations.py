@@ -11,11 +11,13 @@ from .cg.old_grammars import rewrite_old_grammar
 
 
 def migrate(kind: str, bundle: Bundle) -> None:
-    """In place. Tokenizers and `.counts` files have had one layout so far."""
+    """In place. `.counts` files have had one layout so far."""
     if kind == "tagger" and "tagset" in bundle:
         _tagger(bundle)
     elif kind == "speller" and "dictionary" in bundle:
         _speller(bundle)
+    elif kind == "tokenizer":
+        _add(bundle.get("tokenizer"), sure_cuts=np.zeros(0, np.uint32))
 
 
 def _add(part: object, **defaults: object) -> None:

@@ -21,7 +21,7 @@ cdef struct Chunk:
 cdef class ChunkCutter:
     cdef Segmenter segmenter
     cdef HashedWeights inner_cuts
-    cdef KeyIndex marks, letter_cuts
+    cdef KeyIndex marks, letter_cuts, sure_cuts
     cdef bint keeps_numbers
     cdef object expander, fallback
     cdef Segmentation work

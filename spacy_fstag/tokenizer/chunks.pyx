@@ -11,7 +11,7 @@ from ..core.memory cimport prefetch, reserve
 from .forms cimport AFTER_SPACE, CONTINUES_TOKEN, IS_SPECIAL, STARTS_PARAGRAPH, TextToken
 from .graphemes cimport (
     CLOSING, DIGIT, EMOJI, FULL_STOP, MAX_UNITS, PAD, UNCASED, Units, char_at, character, fold,
-    is_alphanumeric, is_mark, last_grapheme_start, read_graphemes, what_follows,
+    is_alphanumeric, is_mark, last_grapheme_start, mark_gap_key, read_graphemes, what_follows,
 )
 from ..learning.hashed cimport score_of
 from .segmenter cimport FREE, MUST_CUT, MUST_KEEP, N_GAP_FEATURES
@@ -78,6 +78,7 @@ cdef class ChunkCutter:
         self.segmenter, self.inner_cuts = model.cutter, model.inner_cuts
         self.marks, self.keeps_numbers = KeyIndex(model.marks), model.keeps_numbers
         self.letter_cuts = None if model.letter_cuts is None else KeyIndex(model.letter_cuts)
+        self.sure_cuts = KeyIndex(model.sure_cuts)
         self.expander, self.fallback = model.expander, fallback
         self.work, self.sequence, self.index = Segmentation(), sequence, HashTable()
         if not reserve(&self.cache, &self.cache_capacity, 1, sizeof(int32_t)):
@@ -302,6 +303,8 @@ cdef class ChunkCutter:
         for i in range(1, units.count):
             if units.is_inside_grapheme[i]:
                 self.work.rules[i] = MUST_KEEP
+            elif self.work.rules[i] == FREE and find(self.sure_cuts, mark_gap_key(units, i)) >= 0:
+                self.work.rules[i] = MUST_CUT
         return 0
 
     cdef int _keep_addresses(self, str text) except -1:

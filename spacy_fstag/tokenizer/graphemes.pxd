@@ -123,6 +123,21 @@ cdef inline uint32_t letter_gap_key(const Units* units, int32_t gap) noexcept no
     return feature(0, keys[-1], keys[0], keys[1] * (units.kinds[PAD + gap + 1] >= LETTER))
 
 
+cdef inline uint32_t mark_gap_key(const Units* units, int32_t gap) noexcept nogil:
+    # The kind of a gap beside punctuation: two units on each side, with all letters alike.
+    cdef uint32_t shown[4]
+    cdef uint32_t kind
+    cdef int32_t i
+    for i in range(4):
+        kind = units.kinds[PAD + gap - 2 + i]
+        shown[i] = units.keys[PAD + gap - 2 + i] if is_mark(kind) else kind
+    # A word of one letter counts as any other, and so does what follows the chunk.
+    return feature(
+        1, shown[0] * is_mark(units.kinds[PAD + gap - 2]), shown[1], shown[2],
+        shown[3] * (units.kinds[PAD + gap + 1] >= DIGIT),
+    )
+
+
 cdef inline uint32_t word_key(const uint32_t* keys, int32_t count) noexcept nogil:
     # The key of a word of `count` units, hashed from the last back, as the segmenter meets them.
     cdef uint32_t key = 0

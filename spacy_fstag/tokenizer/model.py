@@ -22,6 +22,7 @@ class TokenizerModel:
     marks: np.ndarray  # the punctuation that the corpus has in chunks; any other is cut off
     # Where words are seldom cut between letters: the only such gaps that `cutter` is asked about.
     letter_cuts: np.ndarray | None
+    sure_cuts: np.ndarray  # the kinds of gap beside punctuation at which a token always ends
     keeps_numbers: bool  # whether 3.14 and 14,250 are one token whatever `cutter` says
     inner_cuts: HashedWeights | None  # whether a cut lies inside a multiword token
     expander: Expander | None
@@ -49,6 +50,7 @@ class TokenizerModel:
             None if cutter is None else Segmenter.from_bundle(cutter),
             get_array(bundle, "marks", np.uint32),
             None if bundle["letter_cuts"] is None else get_array(bundle, "letter_cuts", np.uint32),
+            get_array(bundle, "sure_cuts", np.uint32),
             get_flag(bundle, "keeps_numbers"),
             None if inner_cuts is None else HashedWeights.from_bundle(inner_cuts),
             None if expander is None else Expander.from_bundle(expander),

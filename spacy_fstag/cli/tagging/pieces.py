@@ -75,8 +75,10 @@ def _encode(job: "Job", block: InputBlock, slot: int) -> Any:
     global _tagger
     _tagger = _tagger or job.load()
     [part] = job.encode(_tagger, [block])
-    if _slots is None or not isinstance(part, bytes) or len(part) > _SLOT_SIZE:
+    if not isinstance(part, bytes | memoryview):
         return part
+    if _slots is None or len(part) > _SLOT_SIZE:
+        return bytes(part)
     place = slice(slot * _SLOT_SIZE, slot * _SLOT_SIZE + len(part))
     _slots[place] = part
     return place

@@ -94,10 +94,12 @@ cdef class DocForms:
 
     cdef int add_entry(self, VocabPart part, int32_t form, dict morph_ids) except -1:
         text = self.forms.texts[form]
-        if part == STRINGS:
+        if part == STRINGS or not text:
             key = self.vocab.strings.add(text)
-        else:
-            key = morph_ids.get(text) or (self.vocab.morphology.add(text) if text else 0)
+        elif (key := morph_ids.get(text)) is None:
+            # A morphology outlasts the memory zone in which it was added, but its string does not.
+            self.vocab.strings.add(self.vocab.morphology.normalize_features(text))
+            key = self.vocab.morphology.add(text)
         self.entries[<int>part][form] = VocabEntry(key, self.lifetime)
         return 0
 

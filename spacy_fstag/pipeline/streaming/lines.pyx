@@ -1,6 +1,7 @@
 """Writing a token batch as lines of UTF-8: as CoNLL-U, or as a plain table."""
 
 cimport cython
+from cpython.bytearray cimport PyByteArray_FromStringAndSize
 from cpython.bytes cimport PyBytes_AS_STRING, PyBytes_FromStringAndSize
 from libc.stdint cimport int32_t, uint32_t
 from libc.stdlib cimport free
@@ -11,7 +12,8 @@ from ...text.batch cimport BEFORE_SPACE, LATER_WORD, MARK_START, BatchRow, Token
 from ...text.forms cimport FormTable, cover
 
 cdef enum:
-    COPIED = 32  # bytes of a short cell that are copied at once, whatever its size
+    COPIED = 16  # bytes of a short cell that are copied at once, whatever its size
+    SLACK = 64  # after a buffer, since features are copied four times so many at once
     MAX_COLUMNS = 8
     MAX_DIGITS = 20
     ROW_BYTES = 160  # of CoNLL-U at most, beside its cells, with a range and a sentence's comments
@@ -35,23 +37,25 @@ def in_ud_order(str features):
 
 @cython.final
 cdef class LineWriter:
-    """For one workspace, each of whose forms it encodes once."""
+    """For one workspace, each of whose forms it encodes once.
+
+    Its methods return a view of bytes that their next call overwrites.
+    """
 
     cdef FormTable forms
     cdef CellPlace* cells[<int>N_STYLES]
     cdef size_t cell_capacities[<int>N_STYLES]
     cdef char* encoded
-    cdef char* output
-    cdef size_t encoded_size, encoded_capacity, output_capacity
+    cdef bytearray output
+    cdef size_t encoded_size, encoded_capacity
 
     def __cinit__(self, FormTable forms not None):
-        self.forms = forms
+        self.forms, self.output = forms, bytearray()
 
     def __dealloc__(self):
         for style in range(N_STYLES):
             free(self.cells[<int>style])
         free(self.encoded)
-        free(self.output)
 
     def table(self, TokenBatch batch not None, list columns):
         """A line for each row with its cell of each column, and a blank one after a sentence."""
@@ -69,7 +73,7 @@ cdef class LineWriter:
             out[-1] = c"\n"
             if i + 1 == batch.count or batch.data[i + 1].mark == MARK_START:
                 out = put(out, b"\n", 1)
-        return self.output[: out - self.output]
+        return self.written(out)
 
     def conllu(self, TokenBatch batch not None, list columns, notes, dict headings):
         """Sentences for `numbered`. The batch has no whitespace, and its first row starts one.
@@ -123,7 +127,7 @@ cdef class LineWriter:
                 out = put(put_number(out, i - first + 1), b"\t", 1)
                 for j in range(1, 5):
                     out = put_cell(out, encoded, cells[forms[j][i]])
-                out = put_cell(out, encoded, self.cells[<int>FEATURES][forms[5][i]])
+                out = put_cell(out, encoded, self.cells[<int>FEATURES][forms[5][i]], 4)
                 out = put(out, b"_\t_\t_\t", 6)
                 if forms[6] != NULL and forms[6][i]:
                     out = put_cell(out, encoded, cells[forms[6][i]])
@@ -132,7 +136,7 @@ cdef class LineWriter:
                         continue
                 out = put_spacing(out, has_space)
             out, first = put(out, b"\n", 1), last
-        return self.output[: out - self.output]
+        return self.written(out)
 
     cdef Py_ssize_t prepare(
         self, TokenBatch batch, const int32_t[::1] column, CellStyle style, const int32_t** start
@@ -162,7 +166,7 @@ cdef class LineWriter:
                 break
         cdef bytes data = ((in_ud_order(value) if style == FEATURES else value) or "_").encode()
         cdef CellPlace cell = CellPlace(self.encoded_size, len(data) + 1)
-        if not reserve(&self.encoded, &self.encoded_capacity, cell.start + cell.size + COPIED, 1):
+        if not reserve(&self.encoded, &self.encoded_capacity, cell.start + cell.size + SLACK, 1):
             raise MemoryError
         put(put(self.encoded + cell.start, data, len(data)), b"\t", 1)
         self.encoded_size += cell.size
@@ -170,9 +174,12 @@ cdef class LineWriter:
         return cell
 
     cdef char* room(self, size_t size) except NULL:
-        if not reserve(&self.output, &self.output_capacity, size + COPIED, 1):
-            raise MemoryError
+        if <size_t>len(self.output) < size + SLACK:
+            self.output = PyByteArray_FromStringAndSize(NULL, size + size // 4 + SLACK)
         return self.output
+
+    cdef written(self, const char* end):
+        return memoryview(self.output)[: end - <char*>self.output]
 
 
 def numbered(const unsigned char[::1] data, size_t count):
@@ -203,9 +210,9 @@ cdef inline char* put(char* out, const char* text, size_t size) noexcept:
     return out + size
 
 
-cdef inline char* put_cell(char* out, const char* encoded, CellPlace cell) noexcept:
-    memcpy(out, encoded + cell.start, COPIED)
-    if cell.size > COPIED:
+cdef inline char* put_cell(char* out, const char* encoded, CellPlace cell, size_t n=1) noexcept:
+    memcpy(out, encoded + cell.start, n * COPIED)
+    if cell.size > n * COPIED:
         memcpy(out, encoded + cell.start, cell.size)
     return out + cell.size
 

@@ -20,8 +20,11 @@ _BREAKS = re.compile(r"\s+")
 _in_ud_order = lru_cache(1 << 14)(in_ud_order)
 
 
-def to_conllu(annotated: Annotated) -> bytes:
-    """CoNLL-U input keeps all but its predicted columns. Pass the result to `number_sentences`."""
+def to_conllu(annotated: Annotated) -> bytes | memoryview:
+    """CoNLL-U input keeps all but its predicted columns.
+
+    Pass the result to `number_sentences` before encoding another batch.
+    """
     source, batch = annotated
     if source.conllu is not None:
         strings = batch.forms.strings
@@ -47,7 +50,7 @@ def to_conllu(annotated: Annotated) -> bytes:
     return _writer(batch).conllu(batch, columns, _notes(batch), headings)
 
 
-def number_sentences(parts: Iterable[bytes]) -> Iterator[bytes]:
+def number_sentences(parts: Iterable[bytes | memoryview]) -> Iterator[bytes]:
     count = 0
     for part in parts:
         data, count = numbered(part, count)
@@ -99,7 +102,7 @@ def to_vertical(annotated: Annotated) -> bytes:
     columns += [batch.columns[name] for name in COLUMNS if name in batch.columns]
     if batch.confidence is not None:
         columns.append(_as_forms(batch, batch.confidence.round(3), "{:.3f}".format))
-    return _writer(batch).table(batch, columns)
+    return bytes(_writer(batch).table(batch, columns))
 
 
 def to_jsonl(annotated: Annotated) -> bytes:

@@ -27,6 +27,8 @@ _MAX_UNSEEN_CUTS = 0.0006  # of all words
 _MIN_JOINS, _MIN_JOIN_SHARE = 2, 0.005
 _NUMBER_GAP = re.compile(r"\d[.,]\d")
 _MIN_SPLIT_NUMBERS = 10
+# A kind of gap is always cut if so many different chunks have it, and each is cut there.
+_MIN_SURE_CUTS = 100
 # One sentence in so many is shown as the last of its text.
 _SENTENCES_OF_A_TEXT = 3
 # One part in so many of each fold is also shown in capitals.
@@ -48,6 +50,7 @@ class CutterParts(NamedTuple):
     cutter: Segmenter | None
     marks: np.ndarray
     letter_cuts: np.ndarray | None
+    sure_cuts: np.ndarray
     keeps_numbers: bool
     inner_cuts: HashedWeights | None
 
@@ -80,7 +83,18 @@ def train_cutter(
         starts, chosen = np.arange(len(inner) + 1, dtype=np.int32), np.array(inner, np.int32) - 1
         inner_cuts = fit_choices(sequences.cut_features(), starts, chosen, _MAX_INNER_WEIGHTS, seed)
     splits_numbers = all_numbers - whole_numbers >= max(whole_numbers, _MIN_SPLIT_NUMBERS)
-    return CutterParts(cutter, sequences.marks(), letter_cuts, not splits_numbers, inner_cuts)
+    marks, sure_cuts = sequences.marks(), _sure_cuts(sequences, np.array(inner, bool))
+    return CutterParts(cutter, marks, letter_cuts, sure_cuts, not splits_numbers, inner_cuts)
+
+
+def _sure_cuts(sequences: CutSequences, is_inner: np.ndarray) -> np.ndarray:
+    """Most new chunks are a known word and a comma or the like, and these then need no search."""
+    kinds, is_beside_mark, is_cut = sequences.gaps().T
+    ends_token = is_cut.astype(bool)
+    ends_token[ends_token] = ~is_inner
+    distinct, places = np.unique(kinds, return_inverse=True)
+    counts = np.bincount(places, is_beside_mark)
+    return distinct[(counts >= _MIN_SURE_CUTS) & (np.bincount(places, ~ends_token) == 0)]
 
 
 def _chunks(tokens: Sequence[CorpusToken], multiwords: Multiwords) -> Iterator[CorpusChunk]:

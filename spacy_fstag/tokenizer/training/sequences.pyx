@@ -10,7 +10,7 @@ from ...core.memory cimport reserve
 from ...learning.adagrad cimport AdaGrad, add_gradient
 from ..forms cimport TokenSequence
 from ..graphemes cimport (
-    EMOJI, MAX_UNITS, PAD, TextView, Units, is_between_letters, is_mark, letter_gap_key,
+    EMOJI, MAX_UNITS, PAD, TextView, Units, is_between_letters, is_mark, letter_gap_key, mark_gap_key,
     read_graphemes, view_of, what_follows, word_key,
 )
 from ..segmenter cimport (
@@ -167,6 +167,19 @@ cdef class CutSequences:
                 if self.gold[gap] and is_between_letters(units, gap):
                     found.append(letter_gap_key(units, gap))
         return np.array(found, np.uint32)
+
+    def gaps(self):
+        """A row for each gap, in order: its `mark_gap_key`, and if it is at a mark, and is cut."""
+        cdef const Units* units = &self.work.units
+        cdef size_t number
+        cdef int32_t gap
+        cdef list found = []
+        for number in range(self.n_sequences):
+            self._load(number)
+            for gap in range(1, units.count):
+                at_mark = is_mark(units.kinds[PAD + gap - 1]) or is_mark(units.kinds[PAD + gap])
+                found.append((mark_gap_key(units, gap), at_mark, self.gold[gap]))
+        return np.array(found, np.uint32).reshape(-1, 3)
 
     def learn(self, keys, entries, lengths, KeyIndex letter_cuts, Py_ssize_t capacity, seed):
         """`entries` has a column for each fold: the dictionary without that fold's words."""

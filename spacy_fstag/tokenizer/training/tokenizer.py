@@ -21,7 +21,7 @@ def train_tokenizer(sentences: Sequence[Sentence], seed: int = 0) -> TokenizerMo
     multiwords = Multiwords(folds)
     if spaced and all(token.flags & AFTER_SPACE for tokens in folds for token in tokens):
         folds = list(map(with_attached_punctuation, folds))
-    cutting = CutterParts(None, np.zeros(0, np.uint32), None, True, None)
+    cutting = CutterParts(None, np.zeros(0, np.uint32), None, np.zeros(0, np.uint32), True, None)
     if spaced:
         cutting = train_cutter(folds, multiwords, seed)
     joiner, joinable = train_joiner(folds, seed)
