@@ -14,8 +14,10 @@
     !defined(__SANITIZE_ADDRESS__) && !defined(FSTAG_PORTABLE)
 #define FSTAG_HAS_AVX2_BUILD
 #define FSTAG_VECTOR __attribute__((target_clones("avx2", "default"), unused)) static
+#define FSTAG_INLINE __attribute__((always_inline)) static inline
 #else
 #define FSTAG_VECTOR static inline
+#define FSTAG_INLINE static inline
 #endif
 
 #define FSTAG_VECTOR_WIDTH 32 /* widths are multiples of this */
@@ -170,10 +172,10 @@ FSTAG_VECTOR void fstag_decay_context(int16_t *__restrict y, const int8_t *__res
 /* Rectify the sum of two decayed contexts and three rows of bytes, multiply it by the row of each
  * candidate's tag, and add the candidate's cost. Returns the least score. A candidate is three
  * numbers, of which the first two are its tag and its cost. n is at most FSTAG_MAX_WIDTH. */
-FSTAG_VECTOR int32_t fstag_score_tags(int32_t *__restrict scores, const int32_t *candidates,
-                                      int count, const int16_t *left, const int16_t *right,
-                                      const int8_t *const *window,
-                                      const int16_t *__restrict outputs, int n) {
+FSTAG_INLINE int32_t fstag_score_any(int32_t *__restrict scores, const int32_t *candidates,
+                                     int count, const int16_t *left, const int16_t *right,
+                                     const int8_t *const *window,
+                                     const int16_t *__restrict outputs, int n) {
     int16_t hidden[FSTAG_MAX_WIDTH];
     int32_t least = INT32_MAX;
     const int8_t *a = window[0], *b = window[1], *c = window[2];
@@ -191,6 +193,15 @@ FSTAG_VECTOR int32_t fstag_score_tags(int32_t *__restrict scores, const int32_t 
         least = sum < least ? sum : least;
     }
     return least;
+}
+
+/* At the default size, which is spelt out here, the hidden layer stays in registers. */
+FSTAG_VECTOR int32_t fstag_score_tags(int32_t *scores, const int32_t *candidates, int count,
+                                      const int16_t *left, const int16_t *right,
+                                      const int8_t *const *window, const int16_t *outputs, int n) {
+    if (n == 64)
+        return fstag_score_any(scores, candidates, count, left, right, window, outputs, 64);
+    return fstag_score_any(scores, candidates, count, left, right, window, outputs, n);
 }
 
 /* The natural logarithm within 0.001, the same on every platform. */

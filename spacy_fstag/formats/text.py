@@ -20,7 +20,7 @@ MAX_LINE_LENGTH = 20_000_000
 # Stands for the `encoding` of any reader that is given none.
 ENCODING_VARIABLE = "FSTAG_ENCODING"
 
-_CHUNK_BYTES = 1 << 18
+_CHUNK_BYTES = 1 << 19
 # UTF-32 first: its little-endian mark starts with that of UTF-16.
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32-le",

@@ -35,7 +35,6 @@ cdef class TokenBatch:
 
     def __cinit__(self, workspace):
         self.workspace, self.forms = workspace, workspace.forms
-        self.storage = bytearray()
         self.text_starts, self.given_texts, self.columns = [0], [], {}
 
     def __len__(self):
@@ -44,7 +43,7 @@ cdef class TokenBatch:
     @property
     def rows(self):
         """As a structured array with the fields of BatchRow. Writing to it changes the batch."""
-        return np.frombuffer(self.storage, ROW, self.count)
+        return np.frombuffer(self.storage or bytearray(), ROW, self.count)
 
     cdef BatchRow* room_for(self, Py_ssize_t extra) except NULL:
         cdef Py_ssize_t needed = self.count + extra

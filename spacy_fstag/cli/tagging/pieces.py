@@ -18,10 +18,10 @@ if TYPE_CHECKING:
 
 # Forked workers share the loaded model. Elsewhere forking is not safe, and each loads its own.
 _START_METHOD = "fork" if sys.platform == "linux" else "spawn"
-_BLOCKS_PER_WORKER = 4  # in flight
+_BLOCKS_PER_WORKER = 2  # in flight
 # Output is some fifteen times the size of its text, and a pipe would copy it five times. So a
 # forked worker leaves it in shared memory, where each block in flight has a slot of this size.
-_SLOT_SIZE = 4 << 20
+_SLOT_SIZE = 16 << 20
 
 # What a forked worker inherits.
 _tagger: "FileTagger | None" = None

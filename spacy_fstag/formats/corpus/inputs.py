@@ -28,6 +28,8 @@ MAX_RUN_TOKENS = 20_000
 # A longer run of tokens is taken for text whose sentences are not marked.
 MAX_MARKED_TOKENS = 1000
 
+# Each stage fills the processor's cache with its own tables, once for each block.
+_BLOCK_CHARACTERS = 600_000
 _BLOCK_TOKENS = 10_000
 _MAX_TOKEN_WORDS = 8
 
@@ -258,7 +260,7 @@ def record_blocks(
     for record in records:
         block.append(record)
         size += len(record["text"]) + len(record)
-        if size >= MAX_PARAGRAPH_CHARACTERS:
+        if size >= _BLOCK_CHARACTERS:
             yield InputBlock(records=block, one_sentence_each=one_sentence_each)
             block, size = [], 0
     if block:

@@ -39,6 +39,7 @@ class FstTokenizer:
     def __init__(self, vocab: Vocab, lang: str, sentences: bool) -> None:
         self.vocab, self._lang, self._sentences = vocab, lang, sentences
         self._model: TokenizerModel | None = None
+        self._has_multiwords = False  # whether it has learned any token of several words
         self._cases: dict[str, SpecialCase] = {}
         self._compiled: SpecialCases | None = SpecialCases({})  # None once a case is added
         self._lock = threading.Lock()
@@ -55,7 +56,8 @@ class FstTokenizer:
         """
         special, batch = self._compiled or self._special, TokenBatch(self.workspaces.current())
         found = special.find(text) if special.cases else ()
-        self._scanner(batch).scan(batch, text, found, self.sets_sentences)
+        scanner = batch.workspace.state(self._make_scanner, self._make_scanner)
+        scanner.scan(batch, text, found, self._sentences and self._model is not None)
         try:
             doc: Any = make_doc(self.vocab, batch)
         except UnicodeEncodeError:
@@ -200,16 +202,10 @@ class FstTokenizer:
 
     def scan(self, batch: TokenBatch, texts: Iterable[str], finds_sentences: bool = True) -> None:
         """Append the tokens of some texts to a batch, for use without Docs."""
-        scan, special = self._scanner(batch).scan, self._special
-        marks = finds_sentences and self.sets_sentences
+        scan = batch.workspace.state(self._make_scanner, self._make_scanner).scan
+        special, marks = self._special, finds_sentences and self.sets_sentences
         for text in texts:
             scan(batch, text, special.find(text) if special.cases else (), marks)
-
-    @property
-    def _has_multiwords(self) -> bool:
-        """Whether it has learned any token of several words."""
-        model = self._model
-        return model is not None and (model.expander is not None or model.inner_cuts is not None)
 
     def _cuts_like(self, other: object) -> bool:
         return isinstance(other, FstTokenizer) and other._model is self._model
@@ -221,10 +217,6 @@ class FstTokenizer:
             with self._lock:
                 compiled = self._compiled = SpecialCases(dict(self._cases))
         return compiled
-
-    def _scanner(self, batch: TokenBatch) -> TextScanner:
-        make = self._make_scanner
-        return batch.workspace.state(make, make)
 
     def _to_bundle(self) -> Bundle:
         model = None if self._model is None else self._model.to_bundle()
@@ -244,6 +236,7 @@ class FstTokenizer:
         with self._lock:
             self._cases, self._compiled = cases, SpecialCases(dict(cases))
             self._model, self.workspaces = model, ThreadWorkspaces()
+            self._has_multiwords = bool(model and (model.expander or model.inner_cuts))
             self._make_scanner = partial(_new_scanner, model, self._lang)
 
 

@@ -27,8 +27,8 @@ _MAX_UNSEEN_CUTS = 0.0006  # of all words
 _MIN_JOINS, _MIN_JOIN_SHARE = 2, 0.005
 _NUMBER_GAP = re.compile(r"\d[.,]\d")
 _MIN_SPLIT_NUMBERS = 10
-# A kind of gap is always cut if so many different chunks have it, and each is cut there.
-_MIN_SURE_CUTS = 100
+# A kind of gap is always cut if so many different chunks have it, and so few are not cut there.
+_MIN_SURE_CUTS, _MAX_UNCUT_SHARE = 100, 0.001
 # One sentence in so many is shown as the last of its text.
 _SENTENCES_OF_A_TEXT = 3
 # One part in so many of each fold is also shown in capitals.
@@ -94,7 +94,8 @@ def _sure_cuts(sequences: CutSequences, is_inner: np.ndarray) -> np.ndarray:
     ends_token[ends_token] = ~is_inner
     distinct, places = np.unique(kinds, return_inverse=True)
     counts = np.bincount(places, is_beside_mark)
-    return distinct[(counts >= _MIN_SURE_CUTS) & (np.bincount(places, ~ends_token) == 0)]
+    is_sure = np.bincount(places, ~ends_token) <= _MAX_UNCUT_SHARE * counts
+    return distinct[is_sure & (counts >= _MIN_SURE_CUTS)]
 
 
 def _chunks(tokens: Sequence[CorpusToken], multiwords: Multiwords) -> Iterator[CorpusChunk]:

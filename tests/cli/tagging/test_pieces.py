@@ -26,6 +26,7 @@ def tagger(pipeline_model):
 @pytest.fixture
 def source(tmp_path, monkeypatch):
     monkeypatch.setattr(inputs, "MAX_PARAGRAPH_CHARACTERS", 1000)
+    monkeypatch.setattr(inputs, "_BLOCK_CHARACTERS", 1000)
     (tmp_path / "in.txt").write_text(TEXT, "utf-8")
     return tmp_path / "in.txt"
 
@@ -52,7 +53,7 @@ def test_workers_that_are_not_forked(tagger, source, pipeline_model, monkeypatch
 
 
 def test_what_comes_before_a_bad_line_is_written(tagger, tmp_path):
-    lines = [json.dumps({"text": text}) for text in SENTENCES * 40]
+    lines = [json.dumps({"text": text}) for text in SENTENCES * 200]
     (tmp_path / "in.jsonl").write_text("\n".join([*lines, "{"]), "utf-8")
     job, written = Job("", None, None, "jsonl", "conllu", ""), {1: [], 2: []}
     for jobs, parts in written.items():
@@ -62,6 +63,6 @@ def test_what_comes_before_a_bad_line_is_written(tagger, tmp_path):
 
 
 def test_the_command_on_a_pipe(tagger, pipeline_model, tmp_path):
-    (tmp_path / "in.txt").write_text(text := "\n\n".join(SENTENCES * 60), "utf-8")
+    (tmp_path / "in.txt").write_text(text := "\n\n".join(SENTENCES * 200), "utf-8")
     done = run_spacy("fstag", "tag", pipeline_model, "--jobs", 2, stdin=text)
     assert done.stdout == tagged(tagger, tmp_path / "in.txt", "text", "conllu").decode()

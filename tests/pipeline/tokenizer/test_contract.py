@@ -99,7 +99,7 @@ def test_the_matcher_works_on_lexical_attributes(nlp):
     assert [span.text for span in matcher(nlp(TEXT), as_spans=True)] == ["The", "two"]
 
 
-LEXICAL = "flags lang_ rank orth_ lower_ norm_ shape_ prefix_ suffix_".split()
+LEXICAL = ["flags", "lang_", "rank", "orth_", "lower_", "norm_", "shape_", "prefix_", "suffix_"]
 PAIRS = [(spacy.blank(lang).vocab, blank(lang)) for lang in ("xx", "en", "ru")]
 ODD_WORDS = [
     "http://",
