@@ -74,8 +74,10 @@ def stored_values(data):
             values[keys] = value
     for keys, dtype, shape, offset in header["arrays"]:
         array = np.frombuffer(data, dtype, math.prod(shape), 32 + size + offset).tobytes()
-        is_file = array.startswith(b"FSTAG")
-        values[tuple(keys)] = stored_values(array) if is_file else (dtype, shape, array)
+        if array.startswith(b"FSTAG"):
+            values |= {(*keys, *inner): value for inner, value in stored_values(array).items()}
+        else:
+            values[tuple(keys)] = dtype, shape, array
     return values
 
 

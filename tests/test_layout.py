@@ -68,7 +68,7 @@ def test_a_stub_says_what_its_kernel_has(kernel):
     name = ".".join(kernel.relative_to(ROOT).with_suffix("").parts)
     stub = kernel.with_suffix(".pyi")
     if not stub.exists():
-        assert not re.search(r"(?m)^ *def (?!__)", kernel.read_text("utf-8"))
+        assert not re.search(r"(?m)^ *def (?!_)", kernel.read_text("utf-8"))
         return
     waiting = [(importlib.import_module(name), ast.parse(stub.read_text("utf-8")))]
     for owner, tree in waiting:

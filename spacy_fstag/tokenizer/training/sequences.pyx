@@ -10,8 +10,8 @@ from ...core.memory cimport reserve
 from ...learning.adagrad cimport AdaGrad, add_gradient
 from ..forms cimport TokenSequence
 from ..graphemes cimport (
-    EMOJI, MAX_UNITS, PAD, TextView, Units, is_between_letters, is_mark, letter_gap_key, mark_gap_key,
-    read_graphemes, view_of, what_follows, word_key,
+    EMOJI, MAX_UNITS, PAD, TextView, Units, is_between_letters, is_mark, letter_gap_key,
+    mark_gap_key, read_graphemes, view_of, what_follows, word_key,
 )
 from ..segmenter cimport (
     FREE, N_EDGE_FEATURES, N_GAP_FEATURES, N_TRANSITION_FEATURES, N_WORD_FEATURES, Segment,
