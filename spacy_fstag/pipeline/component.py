@@ -46,7 +46,8 @@ class Component(Pipe):
 
     _KIND: str  # of its model file
     _arguments: tuple[object, ...]  # those that it was made with
-    _TOKENS_AT_ONCE = 8192  # docs are annotated in runs that stay in the processor's cache
+    # A short run of docs stays in the processor's cache, and never wakes the garbage collector.
+    _TOKENS_AT_ONCE = 2048
 
     def __init__(
         self, vocab: Vocab, name: str, analyser: Analyser | None, scorer: ScoreFunction | None
@@ -95,6 +96,7 @@ class Component(Pipe):
                 self.get_error_handler()(self.name, self, docs, error)
             else:
                 yield from docs
+                docs.clear()  # before the next run is made
 
     def score(self, examples: Iterable[Example], **settings: Any) -> dict[str, Any]:
         """Score the component's annotations.

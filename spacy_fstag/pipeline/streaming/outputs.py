@@ -17,6 +17,7 @@ from .lines import LineWriter, in_ud_order, numbered
 from .records import Annotated, to_records
 
 _BREAKS = re.compile(r"\s+")
+_PIECE_SIZE = 1 << 18  # bytes, which are still in the processor's cache when they are written
 _in_ud_order = lru_cache(1 << 14)(in_ud_order)
 
 
@@ -53,8 +54,9 @@ def to_conllu(annotated: Annotated) -> bytes | memoryview:
 def number_sentences(parts: Iterable[bytes | memoryview]) -> Iterator[bytes]:
     count = 0
     for part in parts:
-        data, count = numbered(part, count)
-        yield data
+        for start in range(0, len(part), _PIECE_SIZE):
+            data, count = numbered(part[start : start + _PIECE_SIZE], count)
+            yield data
 
 
 def _writer(batch: TokenBatch) -> LineWriter:
