@@ -95,6 +95,13 @@ def _replacing(
         os.replace(partial, target)
 
 
+def start_saving(stream: BinaryIO) -> None:
+    """Let the disk work on a long output meanwhile, which shortens the wait at its end."""
+    if sys.platform == "linux":
+        with suppress(OSError):
+            os.posix_fadvise(stream.fileno(), 0, 0, os.POSIX_FADV_DONTNEED)
+
+
 def refuse_protected(path: StrPath) -> None:
     """A rename asks only the folder's permission, and `os.access` allows root everything."""
     if os.path.isfile(path) and not (

@@ -16,7 +16,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from ...errors import FormatError, FstagError
-from ...formats.atomic import open_output, refuse_overwriting
+from ...formats.atomic import open_output, refuse_overwriting, start_saving
 from ...formats.compression import compression_suffix
 from ...formats.corpus.detection import FormatGuess
 from ...formats.corpus.input_block import InputBlock
@@ -43,6 +43,7 @@ if TYPE_CHECKING:
 
 InputName: Any = options.choices(["auto", *INPUT_FORMATS])
 OutputName: Any = options.choices(OUTPUT_FORMATS)
+_PIECES_PER_SAVE = 32
 
 
 @command("tag")
@@ -244,9 +245,11 @@ def _tag_to_stream(
         )
         bar = stack.enter_context(progress_bar(files, hidden=on_screen))
         notices = _Notices(bar)
-        for piece in job.run(tagger, files, bar.update, notices, jobs):
+        for number, piece in enumerate(job.run(tagger, files, bar.update, notices, jobs), 1):
             stream.write(piece)
             stream.flush()
+            if output and not number % _PIECES_PER_SAVE:
+                start_saving(stream)
         notices.finish()
 
 
