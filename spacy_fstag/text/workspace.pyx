@@ -6,9 +6,15 @@ from cpython.weakref cimport PyWeakref_NewRef
 from .forms cimport FormTable
 
 import threading
+from functools import partial
 
 # A workspace that has grown to this many bytes is replaced before the next batch.
 MAX_MEMORY = 128 << 20
+
+
+def forget(dict states, key):
+    # The workspace may have gone in the same collection as the owner.
+    states.pop(key, None)
 
 
 @cython.final
@@ -32,7 +38,8 @@ cdef class Workspace:
         """
         state = self.states.get(PyWeakref_NewRef(owner, None))
         if state is None:
-            state = self.states[PyWeakref_NewRef(owner, self.states.pop)] = make(self.forms)
+            key = PyWeakref_NewRef(owner, partial(forget, self.states))
+            state = self.states[key] = make(self.forms)
         return state
 
     cpdef Workspace or_new(self):

@@ -1,9 +1,18 @@
+import itertools
 import unicodedata
 
 import pytest
 import spacy
 from support import SAMPLE_TRAIN, treebank_file
-from treebanks import french, score_pipeline, tokenizer_of, unspaced, words_of, write_treebank
+from treebanks import (
+    SYLLABLES,
+    french,
+    score_pipeline,
+    tokenizer_of,
+    unspaced,
+    words_of,
+    write_treebank,
+)
 
 from spacy_fstag.formats.corpus.files import read_corpus
 from spacy_fstag.tokenizer.multiword import Rewrite
@@ -37,6 +46,18 @@ def test_new_text_of_a_made_up_treebank_is_cut_right(nlp, tmp_path):
     corpus = list(read_corpus(write_treebank(tmp_path / "a.conllu", french(200, seed=1))))
     scores = score_pipeline(nlp, corpus)
     assert min(scores[name] for name in ("Tokens", "Sentences", "Words", "UPOS")) > 0.99
+
+
+@pytest.mark.parametrize("has_exception", [False, True])
+def test_only_a_mark_that_is_always_cut_off_skips_the_search(has_exception, tmp_path):
+    words = ["".join(each) for each in itertools.product(SYLLABLES, repeat=2)]
+    corpus = [["Le/DET", f"{word}/NOUN", "~,/PUNCT", "dort/VERB"] for word in words]
+    corpus += [["Le/DET", "zut,/INTJ", "dort/VERB"]] * 20 * has_exception
+    nlp = tokenizer_of(write_treebank(tmp_path / "a.conllu", corpus))
+    assert len(nlp.tokenizer._model.sure_cuts) == (not has_exception)
+    expected = ["zut,"] if has_exception else ["zut", ","]
+    assert words_of(nlp("Le zut, dort"))[1:-1] == expected
+    assert words_of(nlp("Le bacodi, dort")) == ["Le", "bacodi", ",", "dort"]
 
 
 def test_words_are_found_without_spaces(thai, tmp_path):

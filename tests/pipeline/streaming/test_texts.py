@@ -58,6 +58,7 @@ def test_a_changed_pipeline_is_followed(nlp):
     assert next(tag_texts(nlp, ["The C++/CLI sleeps"]))["lemmas"] == ["the", "cli", "sleep"]
 
 
+@pytest.mark.filterwarnings("error::pytest.PytestUnraisableExceptionWarning")
 def test_the_caches_go_with_the_pipeline(pipeline_model):
     nlp = spacy.load(pipeline_model)
     list(tag_texts(nlp, ["It sleeps."]))
