@@ -139,33 +139,38 @@ def training(options: Any) -> None:
 
 
 def speed(options: Any) -> None:
-    """On a text that no model has met, beside the peers; and spaCy's own part of our time."""
+    """On a short and a long text that no model has met, beside the peers."""
     treebank = next((each for each in treebanks(options) if each.name == options.timed), None)
     if treebank is None:
         raise SystemExit(f"the folder lacks {options.timed}; name a treebank with --timed")
-    texts = common.paragraphs_in(options.text or options.data / "en" / "novels.txt.gz")
     model, udpipe = trained(options, treebank).path, peers.UDPipe()
     their_model = udpipe.trained(treebank).path
     tagger = common.train_spacy_tagger(treebank).path
-    jobs = text_speed.jobs(texts, model, tagger, partial(udpipe.load, their_model))
-    turns = [{name: job() for name, job in jobs.items()} for _ in range(options.repeats)]
-    seconds = {name: median(turn[name] for turn in turns) for name in jobs}
-    words = sum(len(text.split()) for text in texts)
-    rows = [
-        [name, int(round(words / own, -2)), f"{seconds[text_speed.YARDSTICK] / own:.1f}"]
-        for name, own in seconds.items()
-    ]
-    print_table(["", "words a second", "times spaCy"], rows, f"Speed on {words:,} words")
-    result_path("speed").write_text(json.dumps({name: rate for name, rate, _ in rows}))
 
-    shares = text_speed.spacy_shares(texts, model, options.repeats)
-    print_table(["", "% of the time"], shares.items(), "spaCy's own part of nlp.pipe")
+    texts = common.paragraphs_in(options.text or options.data / "en" / "novels.txt.gz")
+    jobs = text_speed.quick_jobs(texts, model, tagger)
+    jobs |= text_speed.slow_jobs(texts, tagger, partial(udpipe.load, their_model))
+    result_path("speed").write_text(json.dumps(words_a_second(jobs, texts, options.repeats)))
+    texts = common.paragraphs_in(options.long_text or options.data / "en" / "novels-long.txt.xz")
+    words_a_second(text_speed.quick_jobs(texts, model, tagger), texts, options.repeats)
 
     def run_udpipe(raw: Path, tagged: Path) -> None:
         tagged.write_text(udpipe.load(their_model)(raw.read_text("utf-8")), "utf-8")
 
     found = official_scores(run_udpipe, treebank, "test")
     print_table(MEASURES, [found], f"The UDPipe model that was timed, on {treebank.name}")
+
+
+def words_a_second(
+    jobs: dict[str, Callable[[], float]], texts: list[str], rounds: int
+) -> dict[str, int]:
+    """The jobs take turns. The medians are also printed."""
+    turns = [{name: job() for name, job in jobs.items()} for _ in range(rounds)]
+    words = sum(len(text.split()) for text in texts)
+    rates = {name: int(round(words / median(turn[name] for turn in turns), -2)) for name in jobs}
+    rows = [[name, x, f"{x / rates[text_speed.YARDSTICK]:.1f}"] for name, x in rates.items()]
+    print_table(["", "words a second", "times spaCy"], rows, f"Speed on {words:,} words")
+    return rates
 
 
 def result_path(part: str) -> Path:
@@ -187,6 +192,7 @@ def main() -> None:
     add_folder_option(parser)
     parser.add_argument("--timed", default="English-EWT", help="the treebank for `speed`")
     parser.add_argument("--text", type=Path, help="for `speed`: a paragraph on each line")
+    parser.add_argument("--long-text", type=Path, help="the same, of some million words")
     parser.add_argument("--repeats", type=int, default=3)
     parser.add_argument("--plot", type=Path, default=common.ROOT / "docs" / "raw-text.png")
     parser.set_defaults(languages=())

@@ -89,10 +89,8 @@ def call_each(nlp: Language, docs: list[Doc]) -> None:
         component(doc)
 
 
-def read_confidence(nlp: Language, docs: list[Doc]) -> None:
-    """Looking at a doc's `user_data` makes the values of all its tokens."""
+def drop_confidence(nlp: Language, docs: list[Doc]) -> None:
     for doc in nlp.get_pipe(COMPONENT).pipe(docs):
-        len(doc.user_data)
         doc.user_data = {}  # as when a stream's docs are let go
 
 
@@ -106,8 +104,7 @@ def calls(options: Any) -> None:
         rounds: dict[str, Round] = {
             "batches": usual,
             "a call a sentence": partial(usual, 1, call_each),
-            "with confidence": partial(usual, config=confident),
-            "all of it read": partial(usual, run=read_confidence, config=confident),
+            "with confidence": partial(usual, run=drop_confidence, config=confident),
         }
         speeds = race(rounds, options.repeats)
         rows += shares_of(speeds.pop("batches"), speeds, treebank)
