@@ -20,9 +20,9 @@ from ...text.batch import TokenBatch
 from ...text.columns import SPACE_TAG
 from ..doc.arrays import from_array
 from ..doc.batches import write_docs
+from ..doc.confidence import write_confidence
 from .stage import Labels, OutputOptions
 
-MIN_ALTERNATIVE = 0.001
 _IDLE = (
     "fst_tagger wrote nothing, because every token already had its {}. "
     "Set overwrite = true, or remove the component that comes before it"
@@ -65,30 +65,9 @@ class DocWriter:
             marks = batch.rows["mark"][batch.token_rows()].astype(np.int64).view(np.uint64)
             from_array(docs, [attrs.SENT_START], marks[:, None])
         if batch.confidence is not None:
-            _write_confidence(docs, batch, labels, prefix)
+            write_confidence(docs, batch, labels, prefix)
         if batch.result.n_best is not None:
             _write_n_best(docs, batch, labels, prefix)
-
-
-def _write_confidence(
-    docs: Sequence[Doc], batch: TokenBatch, labels: Sequence[str], prefix: str
-) -> None:
-    assert batch.confidence is not None
-    found = batch.result.alternatives
-    found = found.where(found.values >= MIN_ALTERNATIVE)
-    pairs = [
-        [labels[x], p] for x, p in zip(found.tags.tolist(), found.values.tolist(), strict=True)
-    ]
-    bounds, sure = found.starts.tolist(), batch.confidence.tolist()
-    offsets, tokens = batch.rows["start"].tolist(), batch.rows["token"].tolist()
-    confidence, alternatives = f"{prefix}_confidence", f"{prefix}_alternatives"
-    for doc, span in zip(docs, pairwise(batch.text_starts), strict=True):
-        data: Any = doc.user_data
-        for row in filter(tokens.__getitem__, range(*span)):
-            # These are the keys under which spaCy keeps extensions; `token._` is far slower.
-            data["._.", confidence, offsets[row], None] = sure[row]
-            own = pairs[bounds[row] : bounds[row + 1]]
-            data["._.", alternatives, offsets[row], None] = own or [[SPACE_TAG, 1.0]]
 
 
 def _write_n_best(
