@@ -1,12 +1,9 @@
 cimport cython
 from libc.stdint cimport int32_t, uint32_t
 
-from ..core.memory cimport prefetch
-
 cdef enum:
     COLUMN_BITS = 8
     COLUMN_MASK = (1 << COLUMN_BITS) - 1
-    FEW_FEATURES = 8  # the processor waits for so many weights at once without being told
 
 
 cdef union PackedWeight:
@@ -24,19 +21,13 @@ cdef class HashedWeights:
     cdef dict bundle
 
 
-cdef inline const uint32_t* cell_of(HashedWeights weights, uint32_t key) noexcept nogil:
-    # Where a key's weight lies, if it has one. The caller ensures that the weights are packed.
-    cdef uint32_t row = (key & weights.mask) >> COLUMN_BITS
-    return &weights.cells[weights.offsets[row] + (key & COLUMN_MASK)]
-
-
 cdef inline float weight_of(HashedWeights weights, uint32_t key) noexcept nogil:
     # The weight of any key; 0 if it has none.
     if not weights.is_packed:
         return weights.values[key & weights.mask]
-    cdef uint32_t column = key & COLUMN_MASK
+    cdef uint32_t row = (key & weights.mask) >> COLUMN_BITS, column = key & COLUMN_MASK
     cdef PackedWeight cell
-    cell.bits = cell_of(weights, key)[0]
+    cell.bits = weights.cells[weights.offsets[row] + column]
     cell.bits = (cell.bits ^ column) & -<uint32_t>(cell.bits & COLUMN_MASK == column)
     return cell.value
 
@@ -47,9 +38,6 @@ cdef inline float score_of(
     # The sum of the weights of `count` keys.
     cdef float total = 0
     cdef int32_t i
-    if weights.is_packed and count > FEW_FEATURES:
-        for i in range(count):
-            prefetch(cell_of(weights, keys[i]))
     for i in range(count):
         total += weight_of(weights, keys[i])
     return total

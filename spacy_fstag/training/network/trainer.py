@@ -26,7 +26,7 @@ from .word_types import WordTypes
 # A sentence, by its number among some lattices.
 SentenceLattice = tuple[TrainingLattices, int]
 
-NETWORK_BEAM = Beam(beam=2.5, max_states=6, margin=2.5)
+NETWORK_BEAM = Beam(beam=2.5, max_states=6, margin=3.0)
 _MIN_FEATURE_COUNT = 4
 _WORDS_COUNTED_FOR_USES = 50_000
 # The share of sentences that are learned without their letter case, anew in each epoch.
