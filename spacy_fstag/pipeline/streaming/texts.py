@@ -10,11 +10,10 @@ from spacy.language import Language
 from ...errors import FstagError
 from ...formats.corpus.input_block import Record
 from ...formats.corpus.inputs import record_blocks
-from ..component import Component
-from ..loading import names_of
+from ..component import Component, Stage
 from ..tagger.component import FstTagger
 from .records import to_records
-from .runner import Runner, stages_of
+from .runner import Runner
 
 # A call borrows a runner for one batch at a time. So there are as many as calls have ever run at
 # once, and a server that starts a thread for each request still finds their caches warm.
@@ -37,12 +36,13 @@ def tag_texts(
     """
     if isinstance(texts, str):
         raise FstagError("tag_texts takes several texts; for one, write [text]")
-    if not names_of(nlp, FstTagger):
+    pipeline = nlp.pipeline
+    if not any(isinstance(each, FstTagger) for _, each in pipeline):
         raise FstagError("tag_texts needs a pipeline with a fst_tagger")
-    names = names_of(nlp, Component)
-    if skipped := [name for name in nlp.pipe_names if name not in names]:
+    if skipped := [name for name, each in pipeline if not isinstance(each, Component)]:
         warnings.warn(f"tag_texts does not run {', '.join(skipped)}, which need Docs", stacklevel=2)
-    return _tagged(nlp, names, (_record(nlp, text) for text in texts), confidence)
+    stages = [each._file_stage(confidence) for _, each in pipeline if isinstance(each, Component)]
+    return _tagged(nlp, stages, (_record(nlp, text) for text in texts))
 
 
 def _record(nlp: Language, text: str) -> Record:
@@ -55,16 +55,14 @@ def _record(nlp: Language, text: str) -> Record:
     return {"text": text}
 
 
-def _tagged(
-    nlp: Language, names: list[str], records: Iterable[Record], confidence: bool
-) -> Iterator[Record]:
+def _tagged(nlp: Language, stages: list[Stage], records: Iterable[Record]) -> Iterator[Record]:
     idle = _idle_runners.setdefault(nlp, [])
     for block in record_blocks(records):
         try:
             runner = idle.pop()
         except IndexError:
             runner = Runner()
-        [annotated] = runner.annotate(nlp, stages_of(nlp, names, confidence), [block])
+        [annotated] = runner.annotate(nlp, stages, [block])
         found = to_records(annotated, with_offsets=True)
         idle.append(runner)
         yield from found
