@@ -17,7 +17,7 @@ from collections import deque
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
-from statistics import median
+from statistics import median, quantiles
 
 ROOT = Path(__file__).resolve().parent.parent
 MODELS = {"en": "pipeline", "fi": "morphology"}
@@ -76,8 +76,12 @@ class Release:
 
 
 def compare(name: str, old: Callable[[], float], new: Callable[[], float], rounds: int) -> None:
-    before, after = map(median, zip(*((old(), new()) for _ in range(rounds)), strict=True))
-    print(f"| {name} | {before:.3f} | {after:.3f} | {before / after:.2f} |", flush=True)
+    """A shared machine's speed drifts, so a ratio is taken within each round."""
+    pairs = [(old(), new()) for _ in range(rounds)]
+    before, after = map(median, zip(*pairs, strict=True))
+    low, ratio, high = quantiles(first / second for first, second in pairs)
+    spread = f"{ratio:.2f} ({low:.2f} to {high:.2f})"
+    print(f"| {name} | {before:.3f} | {after:.3f} | {spread} |", flush=True)
 
 
 def unpacked(path: Path, folder: Path) -> Path:
