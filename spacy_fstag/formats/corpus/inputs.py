@@ -254,13 +254,13 @@ def _pieces(text: str, one_sentence_each: bool = False) -> Iterator[InputBlock]:
 
 
 def record_blocks(
-    records: Iterable[Record], one_sentence_each: bool = False
+    records: Iterable[Record], one_sentence_each: bool = False, characters: int = 0
 ) -> Iterator[InputBlock]:
     block, size = [], 0
     for record in records:
         block.append(record)
         size += len(record["text"]) + len(record)
-        if size >= _BLOCK_CHARACTERS:
+        if size >= (characters or _BLOCK_CHARACTERS):
             yield InputBlock(records=block, one_sentence_each=one_sentence_each)
             block, size = [], 0
     if block:

@@ -15,6 +15,8 @@ from ..tagger.component import FstTagger
 from .records import to_records
 from .runner import Runner
 
+# The lists of a larger batch would keep the garbage collector busy.
+_BATCH_CHARACTERS = 10_000
 # A call borrows a runner for one batch at a time. So there are as many as calls have ever run at
 # once, and a server that starts a thread for each request still finds their caches warm.
 _idle_runners: WeakKeyDictionary[Language, list[Runner]] = WeakKeyDictionary()
@@ -57,7 +59,7 @@ def _record(nlp: Language, text: str) -> Record:
 
 def _tagged(nlp: Language, stages: list[Stage], records: Iterable[Record]) -> Iterator[Record]:
     idle = _idle_runners.setdefault(nlp, [])
-    for block in record_blocks(records):
+    for block in record_blocks(records, characters=_BATCH_CHARACTERS):
         try:
             runner = idle.pop()
         except IndexError:
