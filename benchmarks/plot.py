@@ -42,7 +42,8 @@ def draw(
     colours = [_OURS if name in ours else _OTHERS for name in speeds]
     bars = panel.barh(list(speeds), list(speeds.values()), color=colours, zorder=3)
     panel.bar_label(bars, [f"{rate:,.0f}" for rate in speeds.values()], padding=4)
-    panel.margins(x=0.1)
+    panel.margins(x=0.15)
+    panel.xaxis.set_major_formatter("{x:,.0f}")
     panel.invert_yaxis()
     _frame(panel, "Words a second from English text, on one core")
     figure.savefig(path, dpi=110)
