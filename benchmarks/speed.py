@@ -89,7 +89,7 @@ def call_each(nlp: Language, docs: list[Doc]) -> None:
         component(doc)
 
 
-def drop_confidence(nlp: Language, docs: list[Doc]) -> None:
+def pipe_and_discard(nlp: Language, docs: list[Doc]) -> None:
     for doc in nlp.get_pipe(COMPONENT).pipe(docs):
         doc.user_data = {}  # as when a stream's docs are let go
 
@@ -104,7 +104,7 @@ def calls(options: Any) -> None:
         rounds: dict[str, Round] = {
             "batches": usual,
             "a call a sentence": partial(usual, 1, call_each),
-            "with confidence": partial(usual, run=drop_confidence, config=confident),
+            "with confidence": partial(usual, run=pipe_and_discard, config=confident),
         }
         speeds = race(rounds, options.repeats)
         rows += shares_of(speeds.pop("batches"), speeds, treebank)

@@ -95,8 +95,11 @@ def _replacing(
         os.replace(partial, target)
 
 
-def start_saving(stream: BinaryIO) -> None:
-    """Let the disk work on a long output meanwhile, which shortens the wait at its end."""
+def start_writeback(stream: BinaryIO) -> None:
+    """Start writing a file's cached pages to the disk, which shortens its last `fsync`.
+
+    Linux does so when told that they are not needed, and drops those that are written already.
+    """
     if sys.platform == "linux":
         with suppress(OSError):
             os.posix_fadvise(stream.fileno(), 0, 0, os.POSIX_FADV_DONTNEED)

@@ -46,7 +46,7 @@ class Component(Pipe):
 
     _KIND: str  # of its model file
     _arguments: tuple[object, ...]  # those that it was made with
-    # A short run of docs stays in the processor's cache, and never wakes the garbage collector.
+    # A short run of docs stays in the processor's cache, and seldom starts a garbage collection.
     _TOKENS_AT_ONCE = 2048
 
     def __init__(

@@ -16,7 +16,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from ...errors import FormatError, FstagError
-from ...formats.atomic import open_output, refuse_overwriting, start_saving
+from ...formats.atomic import open_output, refuse_overwriting, start_writeback
 from ...formats.compression import compression_suffix
 from ...formats.corpus.detection import FormatGuess
 from ...formats.corpus.input_block import InputBlock
@@ -43,7 +43,7 @@ if TYPE_CHECKING:
 
 InputName: Any = options.choices(["auto", *INPUT_FORMATS])
 OutputName: Any = options.choices(OUTPUT_FORMATS)
-_PIECES_PER_SAVE = 32
+_PIECES_PER_WRITEBACK = 32  # about 8 MB of CoNLL-U
 
 
 @command("tag")
@@ -248,8 +248,8 @@ def _tag_to_stream(
         for number, piece in enumerate(job.run(tagger, files, bar.update, notices, jobs), 1):
             stream.write(piece)
             stream.flush()
-            if output and not number % _PIECES_PER_SAVE:
-                start_saving(stream)
+            if output and not number % _PIECES_PER_WRITEBACK:
+                start_writeback(stream)
         notices.finish()
 
 

@@ -254,8 +254,9 @@ def _pieces(text: str, one_sentence_each: bool = False) -> Iterator[InputBlock]:
 
 
 def record_blocks(
-    records: Iterable[Record], one_sentence_each: bool = False, characters: int = 0
+    records: Iterable[Record], one_sentence_each: bool = False, characters: int | None = None
 ) -> Iterator[InputBlock]:
+    """A block ends once it has so many `characters`, by default as many as a block of a file."""
     block, size = [], 0
     for record in records:
         block.append(record)
