@@ -17,12 +17,21 @@ def migrate(kind: str, bundle: Bundle) -> None:
     elif kind == "speller" and "dictionary" in bundle:
         _speller(bundle)
     elif kind == "tokenizer":
-        _add(bundle.get("tokenizer"), sure_cuts=np.zeros(0, np.uint32))
+        _tokenizer(bundle.get("tokenizer"))
 
 
 def _add(part: object, **defaults: object) -> None:
     if isinstance(part, dict):
         part.update({key: value for key, value in defaults.items() if key not in part})
+
+
+def _tokenizer(tokenizer: object) -> None:
+    if isinstance(tokenizer, dict):
+        _add(tokenizer, sure_cuts=np.zeros(0, np.uint32), word_conventions=None)
+        _add(tokenizer, stop_conventions=None, n_sentence_features=63)
+        kinds = np.zeros(len(get_array(tokenizer, "words", np.uint32)), np.uint8)
+        norms = {"places": pack_strings([]), "norms": pack_strings([])}
+        _add(tokenizer, word_kinds=kinds, verdicts=np.zeros(272, np.int8), norms=norms)
 
 
 def _tagger(tagger: Bundle) -> None:

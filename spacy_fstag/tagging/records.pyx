@@ -167,7 +167,7 @@ cdef class Records:
         cdef WordRecord* known = lookup(self.common, word_key(text))
         if known != NULL:
             return known
-        cdef str plain = text if text.isascii() else normalize(text)
+        cdef str plain = normalize(text)
         known = lookup(self.common, word_key(plain)) if plain is not text else NULL
         if known != NULL:
             return self._spell(store, plain, known.number)

@@ -21,6 +21,7 @@ class TokenBatch:
     text_starts: list[int]
     given_texts: list[int]
     columns: dict[str, np.ndarray]
+    norms: dict[int, int]
     result: Any
     confidence: np.ndarray | None
     found_sentences: np.ndarray | None

@@ -27,6 +27,7 @@ cdef class TokenBatch:
 
     `text_starts` has the first row of each text, then the number of rows.
     `given_texts` numbers the texts whose tokens no tokenizer of ours has searched for words.
+    `norms` has, by row, the form of each norm that the tokenizer sets.
 
     Stages add the rest. `columns` maps a name such as "lemma" to a form for each row, with 0 for
     no value. `confidence` has a probability for each row, and `found_sentences` the rows at which
@@ -36,6 +37,7 @@ cdef class TokenBatch:
     def __cinit__(self, workspace):
         self.workspace, self.forms = workspace, workspace.forms
         self.text_starts, self.given_texts, self.columns = [0], [], {}
+        self.norms = {}
 
     def __len__(self):
         return self.count
@@ -149,6 +151,10 @@ cdef class TokenBatch:
         np.take(self.rows, places, out=taken.rows)
         taken.text_starts = np.searchsorted(places, self.text_starts).tolist()
         taken.columns = {name: column[places] for name, column in self.columns.items()}
+        if self.norms and len(places):
+            found = np.searchsorted(places, list(self.norms)).clip(max=len(places) - 1).tolist()
+            pairs = zip(found, self.norms.items())
+            taken.norms = {new: norm for new, (old, norm) in pairs if places[new] == old}
         if self.confidence is not None:
             taken.confidence = self.confidence[places]
         if self.found_sentences is not None:
@@ -194,5 +200,5 @@ cdef class TokenBatch:
             column[grown.rows["token"] == 0] = 0
         self.storage, self.data = grown.storage, grown.data
         self.count, self.capacity = grown.count, grown.capacity
-        self.text_starts, self.columns = grown.text_starts, grown.columns
+        self.text_starts, self.columns, self.norms = grown.text_starts, grown.columns, grown.norms
         self.confidence, self.found_sentences = grown.confidence, grown.found_sentences

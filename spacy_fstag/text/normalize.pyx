@@ -27,6 +27,8 @@ _PLAIN = {
 _TO_PLAIN = str.maketrans(_PLAIN)
 _JOINERS = re.compile("[\u200c\u200d]+")
 _UNUSUAL = re.compile(f"[{''.join(_PLAIN)}\u200c\u200d]")
+_ACCENT_AS_APOSTROPHE = re.compile(r"^(?=.?[^\W\d_])([^`´]*)[`´]([^`´]*)$")
+_STRESS = re.compile("(?<=[аеёиоуыэюяєіїАЕЁИОУЫЭЮЯЄІЇ])\u0301")
 # Letters of scripts without case, their marks, and emoji.
 _JOINING_CATEGORIES = frozenset({"Lo", "Mn", "Mc", "So", "Sk"})
 
@@ -37,12 +39,14 @@ _MAX_COMPOSED_LENGTH = 256
 def normalize(str word):
     """Composed Unicode with straight quotes, and without ligatures or invisible characters.
 
+    An accent that is typed for an apostrophe becomes one, and Cyrillic loses its stress marks.
     Joiners stay where a script needs them. A word of invisible characters alone stays as it is.
     """
     if is_surely_plain(word):
         return word
     if has_only_odd_quotes(word):
         return word.translate(_TO_PLAIN)
+    word = _STRESS.sub("", _ACCENT_AS_APOSTROPHE.sub(r"\1'\2", word))
     if _UNUSUAL.search(word):
         plain = _JOINERS.sub(_needed_joiner, composed(word.translate(_TO_PLAIN)))
         word = plain if plain.strip() else word
@@ -75,7 +79,7 @@ cdef bint has_only_odd_quotes(str word) noexcept:
 
 cdef inline bint is_plain(Py_UCS4 char) noexcept:
     # Most Latin and Cyrillic letters, dashes and the ellipsis, which neither compose nor change.
-    return char < 0x1C4 and char not in "\xadĲĳ" or 0x400 <= char < 0x483 or char in "–—…"
+    return char < 0x1C4 and char not in "`´\xadĲĳ" or 0x400 <= char < 0x483 or char in "–—…"
 
 
 cdef bint is_surely_folded(str word) noexcept:

@@ -12,7 +12,7 @@ STOP_NAMES = (
     *("FULL STOP", "QUESTION MARK", "EXCLAMATION MARK", "DANDA", "ELLIPSIS"),
     *("SIGN KHAN", "SIGN SECTION", "MARK SHAD"),
 )
-_PAUSE_NAMES = ("COMMA", "SEMICOLON", "COLON")
+PAUSE_NAMES = ("COMMA", "SEMICOLON", "COLON")
 # Saved models take all pictures for emoji, also ★ and ✓. Extended_Pictographic would add © and ‼,
 # which are plain text unless a variation selector follows.
 _EMOJI = regex.compile(
@@ -62,7 +62,7 @@ def _punctuation_kinds(word: str, group: str, called: str) -> tuple[str, ...]:
         return ("hyphen", "dash") if "HYPHEN" in called and len(word) == 1 else ("dash", "hyphen")
     if called.startswith("PER ") or called.endswith("PERCENT SIGN"):
         return "percent", SYMBOL
-    for ending in (*STOP_NAMES, *_PAUSE_NAMES):
+    for ending in (*STOP_NAMES, *PAUSE_NAMES):
         if called.endswith(ending):
             return ending.lower(), "full stop" if ending in STOP_NAMES else "comma"
     return ()

@@ -8,10 +8,14 @@ from libc.string cimport memcmp, memcpy
 
 from ..core.maps cimport find, get, prefetch_slot
 from ..core.memory cimport prefetch, reserve
-from .forms cimport AFTER_SPACE, CONTINUES_TOKEN, IS_SPECIAL, STARTS_PARAGRAPH, TextToken
+from .forms cimport (
+    AFTER_SPACE, BY_ADDRESS, BY_MODEL, BY_SPACY_RULES, BY_SPECIAL_CASE, CONTINUES_TOKEN, IS_SPECIAL,
+    REASONS, STARTS_LINE, STARTS_PARAGRAPH, TextToken, form_at,
+)
 from .graphemes cimport (
-    CLOSING, DIGIT, EMOJI, FULL_STOP, MAX_UNITS, PAD, UNCASED, Units, char_at, character, fold,
-    is_alphanumeric, is_mark, last_grapheme_start, mark_gap_key, read_graphemes, what_follows,
+    CLOSING, DASH, DIGIT, EMOJI, FULL_STOP, LETTER, MAX_UNITS, PAD, PUNCTUATION, SYMBOL, UNCASED,
+    Units, char_at, character, fold, is_alphanumeric, is_mark, last_grapheme_start, mark_gap_key,
+    may_be_in_address, read_graphemes, what_follows,
 )
 from ..learning.hashed cimport score_of
 from .segmenter cimport FREE, MUST_CUT, MUST_KEEP, N_GAP_FEATURES
@@ -24,6 +28,8 @@ cdef extern from "Python.h":
 cdef enum:
     MAX_CACHED_LENGTH = 64
     HEADER = 3
+    FLAG_BITS = 16
+    IS_PART = 5  # in place of a Following, for a part of a chunk in the cache
     CHARACTERS_AT_ONCE = 256
     MAX_CHUNKS = 130  # that end among so many characters, and one more
     PAST_SPACES = 0x3001  # Unicode has no whitespace from here on
@@ -41,8 +47,8 @@ cdef inline bint is_space(uint32_t char) noexcept nogil:
     return IS_SPACE[min(char, <uint32_t>PAST_SPACES)]
 
 
-cdef bint ends_paragraph(const uint32_t* space, const uint32_t* end) noexcept nogil:
-    # Whether some whitespace has a blank line or a paragraph separator.
+cdef int32_t count_line_ends(const uint32_t* space, const uint32_t* end) noexcept nogil:
+    # In some whitespace. A paragraph separator counts as two, like a blank line.
     cdef int32_t line_ends = 0, returns = 0
     while space < end:
         if space[0] == 0x0A:
@@ -52,7 +58,7 @@ cdef bint ends_paragraph(const uint32_t* space, const uint32_t* end) noexcept no
             line_ends += (space[0] in (0x0D, 0x85, 0x2028)) + 2 * (space[0] == 0x2029)
         returns = returns + 1 if space[0] == 0x0D else 0
         space += 1
-    return line_ends > 1
+    return line_ends
 
 
 cdef int32_t end_of_piece(const TextView* text, int32_t start, int32_t end) except -1:
@@ -79,6 +85,10 @@ cdef class ChunkCutter:
         self.marks, self.keeps_numbers = KeyIndex(model.marks), model.keeps_numbers
         self.letter_cuts = None if model.letter_cuts is None else KeyIndex(model.letter_cuts)
         self.sure_cuts = KeyIndex(model.sure_cuts)
+        if model.word_conventions is not None:
+            self.finder = PartFinder(model.word_conventions)
+            self.cut_runs = model.word_conventions.cut_runs
+            self.keeps_codes = model.word_conventions.keeps_codes
         self.expander, self.fallback = model.expander, fallback
         self.work, self.sequence, self.index = Segmentation(), sequence, HashTable()
         if not reserve(&self.cache, &self.cache_capacity, 1, sizeof(int32_t)):
@@ -99,7 +109,7 @@ cdef class ChunkCutter:
         PyUnicode_AsUCS4(text, <Py_UCS4*>self.characters, size, False)
         self.characters[size] = ord(" ")
         self.view = TextView(self.characters, PyUnicode_4BYTE_KIND, size)
-        self.sequence.count = 0
+        self.sequence.count, self.sequence.has_lines = 0, False
         for start, pieces in special:
             if start < position or not all(pieces) or not text.startswith("".join(pieces), start):
                 raise ValueError("a special case is not in the text")
@@ -107,8 +117,9 @@ cdef class ChunkCutter:
             position = start
             for piece in pieces:
                 start, position = position, position + len(piece)
-                form, flags = self.sequence.table.add(piece, ()), self._flags_at(start)
-                self.sequence.append(TextToken(start, position, form, flags | IS_SPECIAL))
+                form = self.sequence.table.add(piece, ())
+                flags = self._flags_at(start) | IS_SPECIAL | BY_SPECIAL_CASE
+                self.sequence.append(TextToken(start, position, form, flags))
         return self._cut_between(text, position, size)
 
     cdef int _cut_between(self, str text, int32_t start, int32_t limit) except -1:
@@ -136,11 +147,8 @@ cdef class ChunkCutter:
         # In three passes, so that the memory of many chunks is on its way at once.
         cdef const uint32_t* characters = self.characters
         cdef uint32_t places[MAX_CHUNKS]
-        cdef TokenSequence sequence = self.sequence
-        cdef const int32_t* record
-        cdef TextToken* token
         cdef Chunk* chunk
-        cdef int32_t i, j, start, length, flags
+        cdef int32_t i, start
         cdef uint32_t last
         for i in range(count):
             chunk = chunks + i
@@ -148,7 +156,7 @@ cdef class ChunkCutter:
             chunk.flags, chunk.following = AFTER_SPACE, 0
             if start < 2 or characters[start - 1] != ord(" ") or is_space(characters[start - 2]):
                 chunk.flags = self._flags_at(start)
-            if last >= 128 or IS_ASCII_STOP[last]:
+            if self.finder is None and (last >= 128 or IS_ASCII_STOP[last]):
                 chunk.following = self._following_at(chunk.end)
                 chunk.key = chunk.key * 0x100000001B3ULL + chunk.following
             prefetch_slot(self.index, chunk.key)
@@ -158,44 +166,49 @@ cdef class ChunkCutter:
             prefetch(self.cache + places[i] + 12)
         for i in range(count):
             chunk = chunks + i
-            start, length, flags = chunk.start, chunk.end - chunk.start, chunk.flags
             # An earlier chunk of this pass may have added it.
-            record = self.cache + (places[i] or get(self.index, chunk.key))
-            # Two chunks with one hash must not swap their text.
-            if (
-                record[0] != length or record[1] != chunk.following
-                or memcmp(record + HEADER, characters + start, length * sizeof(uint32_t))
-            ):
+            if not self._copy_cached(chunk, self.cache + (places[i] or get(self.index, chunk.key))):
                 self._cut_new_chunk(text, chunk)
-                continue
-            if not reserve(
-                &sequence.tokens, &sequence.capacity, sequence.count + length, sizeof(TextToken)
-            ):
-                raise MemoryError
-            token = sequence.tokens + sequence.count
-            sequence.count += record[2]
-            for j in range(HEADER + length, HEADER + length + 2 * record[2], 2):
-                flags |= record[j + 1] & 255
-                token[0] = TextToken(start, start + (record[j + 1] >> 8), record[j], flags)
-                prefetch(sequence.table.forms + record[j])
-                start, flags, token = token.end, 0, token + 1
         return 0
+
+    cdef inline bint _copy_cached(self, const Chunk* chunk, const int32_t* record) except -1:
+        cdef int32_t start = chunk.start, length = chunk.end - start, flags = chunk.flags, j
+        # Two chunks with one hash must not swap their text.
+        if (
+            record[0] != length or record[1] != chunk.following
+            or memcmp(record + HEADER, self.characters + start, length * sizeof(uint32_t))
+        ):
+            return False
+        if not reserve(
+            &self.sequence.tokens, &self.sequence.capacity, self.sequence.count + length,
+            sizeof(TextToken),
+        ):
+            raise MemoryError
+        cdef TextToken* token = self.sequence.tokens + self.sequence.count
+        self.sequence.count += record[2]
+        for j in range(HEADER + length, HEADER + length + 2 * record[2], 2):
+            flags |= record[j + 1] & (1 << FLAG_BITS) - 1
+            token[0] = TextToken(start, start + (record[j + 1] >> FLAG_BITS), record[j], flags)
+            prefetch(self.sequence.table.forms + record[j])
+            start, flags, token = token.end, 0, token + 1
+        return True
 
     cdef int _cut_new_chunk(self, str text, const Chunk* chunk) except -1:
         cdef Py_ssize_t first = self.sequence.count
         cdef int32_t start = chunk.start, end
         while start < chunk.end:
             end = end_of_piece(&self.view, start, chunk.end)
-            self._segment(text, start, end, self._following_at(end))
+            self._cut_piece(text, start, end)
             start = end
-        if chunk.end - chunk.start <= MAX_CACHED_LENGTH and not get(self.index, chunk.key):
-            self._remember(chunk, first)
+        self._remember(chunk, first)
         self.sequence.tokens[first].flags |= chunk.flags
         return 0
 
     cdef int _remember(self, const Chunk* chunk, Py_ssize_t first) except -1:
         cdef Py_ssize_t length = chunk.end - chunk.start, count = self.sequence.count - first, i
         cdef size_t size = HEADER + length + 2 * count
+        if length > MAX_CACHED_LENGTH or get(self.index, chunk.key):
+            return 0
         if not (
             reserve(&self.cache, &self.cache_capacity, self.cache_size + size, sizeof(int32_t))
             and self.index.put(chunk.key, self.cache_size)
@@ -209,7 +222,7 @@ cdef class ChunkCutter:
         for i in range(count):
             token = self.sequence.tokens[first + i]
             record[2 * i] = token.form
-            record[2 * i + 1] = (token.end - token.start) << 8 | token.flags
+            record[2 * i + 1] = (token.end - token.start) << FLAG_BITS | token.flags
         self.cache_size += size
         self.sequence.table.strings.memory += size * sizeof(int32_t) + INDEX_BYTES
         return 0
@@ -218,31 +231,75 @@ cdef class ChunkCutter:
         cdef int32_t first = start
         while first and is_space(self.characters[first - 1]):
             first -= 1
-        if not first or ends_paragraph(self.characters + first, self.characters + start):
+        cdef int32_t lines = count_line_ends(self.characters + first, self.characters + start)
+        if not first or lines > 1:
             return AFTER_SPACE | STARTS_PARAGRAPH
-        return AFTER_SPACE * (first < start)
+        self.sequence.has_lines |= lines
+        return AFTER_SPACE * (first < start) | STARTS_LINE * lines
 
     cdef int32_t _following_at(self, int32_t end) except -1:
         cdef int32_t after = end
         while after < self.view.size and is_space(self.characters[after]):
             after += 1
         cdef bint is_last = after == self.view.size
-        if is_last or ends_paragraph(self.characters + end, self.characters + after):
+        if is_last or count_line_ends(self.characters + end, self.characters + after) > 1:
             after = -1
         return what_follows(&self.view, end, after)
 
-    cdef int _segment(
-        self, str text, Py_ssize_t start, Py_ssize_t end, int32_t following
-    ) except -1:
+    cdef int _cut_piece(self, str text, int32_t start, int32_t end) except -1:
+        cdef Py_ssize_t first = self.sequence.count, i
         if self.segmenter is None:
             for piece in self.fallback(text[start:end]):
                 self._add_segment(piece, start)
                 start += len(piece)
+            self._explain(first, BY_SPACY_RULES)
             return 0
+        if self.finder is None:
+            read_graphemes(text, start, end, self._following_at(end), &self.work.units)
+            return self._segment(text)
+        read_graphemes(text, start, end, 0, &self.work.units)
+        self.finder.find(text, &self.work.units)
+        cdef const Part* parts = self.finder.parts
+        if self.finder.count == 1 and not (parts[0].is_token or parts[0].flags):
+            return self._segment(text)
+        for i in range(self.finder.count):
+            self._cut_part(text, parts + i)
+        return 0
+
+    cdef int _cut_part(self, str text, const Part* part) except -1:
+        cdef Py_ssize_t first = self.sequence.count, place
+        cdef Chunk chunk = Chunk(part.start, part.end, IS_PART, 0, IS_PART)
+        if part.is_token:
+            self._add_segment(text[part.start : part.end], part.start)
+        else:
+            for place in range(part.start, part.end):
+                chunk.key = chunk.key * 0x100000001B3ULL + self.characters[place]
+            if not self._copy_cached(&chunk, self.cache + get(self.index, chunk.key)):
+                read_graphemes(text, part.start, part.end, 0, &self.work.units)
+                self._segment(text)
+                self._remember(&chunk, first)
+        if part.flags & REASONS:
+            for place in range(first, self.sequence.count):
+                self.sequence.tokens[place].flags &= ~REASONS
+            self._explain(first, part.flags & REASONS)
+        # A token is either cut into its words or has an analysis.
+        if part.flags & CONTINUES_TOKEN and not (
+            form_at(self.sequence, first - 1).n_analyses or form_at(self.sequence, first).n_analyses
+        ):
+            self.sequence.tokens[first].flags |= CONTINUES_TOKEN
+        return 0
+
+    cdef void _explain(self, Py_ssize_t first, int32_t reason) noexcept:
+        cdef Py_ssize_t place
+        for place in range(first, self.sequence.count):
+            if not self.sequence.tokens[place].flags & REASONS:
+                self.sequence.tokens[place].flags |= reason
+
+    cdef int _segment(self, str text) except -1:
         cdef Units* units = &self.work.units
+        cdef Py_ssize_t start = units.offsets[0], first = self.sequence.count
         cdef int32_t gap, last = 0
         cdef list segments = None  # of a token that has several
-        read_graphemes(text, start, end, following, units)
         self._set_rules(text)
         self.work.rules[units.count] = MUST_CUT
         if self.work.has_free_gap():
@@ -263,6 +320,8 @@ cdef class ChunkCutter:
                 else:
                     self._add_token([*segments, segment], start)
                 segments, start = None, units.offsets[gap]
+        if self.has_address or self.sequence.count > first + 1:
+            self._explain(first, BY_ADDRESS if self.has_address else BY_MODEL)
         return 0
 
     cdef int _set_rules(self, str text) except -1:
@@ -271,16 +330,24 @@ cdef class ChunkCutter:
         cdef const uint32_t* kinds = units.kinds + PAD
         cdef int32_t i
         cdef bint is_inside, may_have_address = False, after_long_number = False
+        cdef bint is_in_code = False, after_number = False
         cdef Py_UCS4 char
         self.work.free_gaps(self.letter_cuts)
+        self.has_address = False
         for i in range(units.count):
             if kinds[i] == DIGIT and kinds[i - 1] == DIGIT:
+                self.work.rules[i] = MUST_KEEP
+            if kinds[i] == DIGIT and LETTER <= kinds[i - 1] < UNCASED:
+                is_in_code |= self.keeps_codes and not after_number
+            after_number = kinds[i] == DIGIT or (after_number and kinds[i] >= LETTER)
+            is_in_code &= kinds[i] == DIGIT or LETTER <= kinds[i] < UNCASED
+            if is_in_code:
                 self.work.rules[i] = MUST_KEEP
             if is_alphanumeric(kinds[i]):
                 continue
             char = text[units.offsets[i]]
             is_inside = is_alphanumeric(kinds[i - 1]) and is_alphanumeric(kinds[i + 1])
-            may_have_address |= char in "@/\\" or (char in ".:" and is_inside)
+            may_have_address |= may_be_in_address(char, kinds + i)
             if kinds[i - 1] == DIGIT == kinds[i + 1] and char in ".,\u066b\u066c":
                 if self.keeps_numbers:
                     self.work.rules[i] = self.work.rules[i + 1] = MUST_KEEP
@@ -298,6 +365,9 @@ cdef class ChunkCutter:
                     self.work.rules[i] = MUST_CUT
                 if keys[i + 1] != keys[i]:
                     self.work.rules[i + 1] = MUST_CUT
+            if keys[i - 1] == keys[i] and kinds[i] in (FULL_STOP, PUNCTUATION, DASH, SYMBOL):
+                if self.cut_runs is not None and char not in self.cut_runs:
+                    self.work.rules[i] = MUST_KEEP
         if may_have_address:
             self._keep_addresses(text)
         for i in range(1, units.count):
@@ -315,7 +385,7 @@ cdef class ChunkCutter:
         for start, end in find_addresses(text[base : units.offsets[units.count]]):
             while units.offsets[gap] < base + start:
                 gap += 1
-            self.work.rules[gap] = MUST_CUT
+            self.work.rules[gap], self.has_address = MUST_CUT, True
             while units.offsets[gap] < base + end:
                 gap += 1
                 self.work.rules[gap] = MUST_KEEP

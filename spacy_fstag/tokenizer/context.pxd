@@ -1,5 +1,5 @@
 cimport cython
-from libc.stdint cimport int32_t, uint32_t
+from libc.stdint cimport int8_t, int32_t, uint32_t
 
 from ..core.maps cimport KeyIndex
 from .forms cimport TokenSequence
@@ -10,6 +10,9 @@ from ..learning.hashed cimport HashedWeights
 cdef class SentenceFinder:
     cdef HashedWeights weights
     cdef KeyIndex safe
+    cdef const int8_t[::1] verdicts
+    cdef int32_t n_features
+    cdef bint has_cues
 
     # Gives the tokens their flags STARTS_SENTENCE and IS_QUOTED, from left to right.
     cdef void mark(self, TokenSequence sequence) noexcept

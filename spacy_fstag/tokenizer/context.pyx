@@ -2,21 +2,25 @@
 
 cimport cython
 from libc.stdint cimport uint8_t
+from libc.string cimport memset
 
 from ..core.maps cimport find
 from . cimport templates as T
 from .forms cimport (
-    AFTER_SPACE, CONTINUES_TOKEN, IS_QUOTED, STARTS_PARAGRAPH, STARTS_SENTENCE, TokenForm, form_at,
+    AFTER_SPACE, CONTINUES_TOKEN, IS_QUOTED, LINE_SIGN, STARTS_LINE, STARTS_PARAGRAPH,
+    STARTS_SENTENCE, TokenForm, form_at,
 )
 from .graphemes cimport CLOSING, FULL_STOP, OPENING, QUOTE, feature
 from ..learning.hashed cimport score_of
+from .sentences.cues cimport LONGEST_QUOTATION, NO_CUE, CueState, cue_before, pass_token
 from .templates cimport N_ANALYSIS_FEATURES, N_SENTENCE_FEATURES
 
 import numpy as np
 
+SENTENCE_FEATURES = N_SENTENCE_FEATURES
+
 cdef enum:
     REACH = 3  # tokens on each side
-    LONGEST_QUOTATION = 100  # tokens, so that one stray mark does not turn all later ones
     LOOK_AHEAD = 12  # tokens, for the next full stop
 
 # Log odds. Below even, since a missed boundary spoils two sentences and a false one only one.
@@ -101,7 +105,8 @@ cdef inline void put(
 
 
 cdef void sentence_features(
-    TokenSequence sequence, Py_ssize_t place, const SentenceSoFar* sentence, uint32_t* keys
+    TokenSequence sequence, Py_ssize_t place, const SentenceSoFar* sentence, int32_t cue,
+    uint32_t* keys,
 ) noexcept:
     # w[0] is the token after the gap and w[-1] the one before; s[i] is 1 if a space precedes w[i].
     cdef Window window
@@ -153,6 +158,9 @@ cdef void sentence_features(
     put(keys, T.LIKE_AN_ABBREVIATION, w[-1].shape, w[-2].shape, is_known, letters)
     put(keys, T.DISTANCE_TO_STOP_AT_ROUGH_GAP, distance_to_stop(sequence, place), rough)
 
+    put(keys, T.CUE, cue)
+    put(keys, T.LAST_ENDING_AT_ROUGH_GAP, w[-1].ending, rough)
+
     # The sentence so far.
     cdef uint32_t length = bucket(sentence.length)
     cdef bint in_brackets = sentence.open_brackets > 0, is_quoted = sentence.quoted > 0
@@ -179,29 +187,76 @@ cdef inline float threshold(const SentenceSoFar* sentence) noexcept:
     return THRESHOLD - THRESHOLD_STEP * max(min(sentence.length, LONGEST_LENGTH) - USUAL_LENGTH, 0)
 
 
+cdef inline int32_t cue_at(CueState* state, TokenSequence sequence, Py_ssize_t place) noexcept:
+    cdef int32_t flags = sequence.tokens[place].flags
+    if not (state.is_alert or flags & STARTS_LINE) or flags & (STARTS_PARAGRAPH | CONTINUES_TOKEN):
+        return NO_CUE
+    return cue_before(state, sequence, place) if place else NO_CUE
+
+
+cdef inline void follow_cues(
+    CueState* state, TokenSequence sequence, Py_ssize_t place, bint starts
+) noexcept:
+    cdef const TokenForm* form = form_at(sequence, place)
+    if (
+        starts | state.is_alert | form.ordinal | (0 < form.mark < LINE_SIGN)
+        | sequence.tokens[place].flags & STARTS_LINE
+    ):
+        pass_token(state, sequence, place, starts)
+
+
 @cython.final
 cdef class SentenceFinder:
-    """`safe` has the kinds of gap at which sentences hardly ever start."""
+    """The model is asked where no cue has a verdict, unless sentences hardly ever start there."""
 
-    def __cinit__(self, HashedWeights weights not None, KeyIndex safe not None):
-        self.weights, self.safe = weights, safe
+    def __cinit__(self, model):
+        self.weights, self.safe = model.sentence_weights, KeyIndex(model.safe_gaps)
+        self.verdicts, self.has_cues = model.verdicts, model.verdicts.any()
+        self.n_features = min(model.n_sentence_features, N_SENTENCE_FEATURES)
 
     cdef void mark(self, TokenSequence sequence) noexcept:
         cdef uint32_t keys[N_SENTENCE_FEATURES]
         cdef SentenceSoFar sentence = SentenceSoFar(NULL, 0, 0, 0, 0, 0)
+        cdef CueState state
         cdef Py_ssize_t place
+        cdef int32_t cue = NO_CUE
         cdef bint starts
+        memset(&state, 0, sizeof(CueState))
         for place in range(sequence.count):
             starts = not place or sequence.tokens[place].flags & STARTS_PARAGRAPH
-            if is_open(sequence, place, self.safe):
-                sentence_features(sequence, place, &sentence, keys)
-                starts = score_of(self.weights, keys, N_SENTENCE_FEATURES) > threshold(&sentence)
+            if self.has_cues:
+                cue = cue_at(&state, sequence, place)
+            if cue and self.verdicts[cue]:
+                starts = self.verdicts[cue] > 0
+            elif is_open(sequence, place, self.safe):
+                sentence_features(sequence, place, &sentence, cue, keys)
+                starts = score_of(self.weights, keys, self.n_features) > threshold(&sentence)
             elif starts:
                 sentence.quoted = 0
             sequence.tokens[place].flags |= (
                 STARTS_SENTENCE * starts | IS_QUOTED * (sentence.quoted > 0)
             )
             follow(&sentence, form_at(sequence, place), starts)
+            if self.has_cues:
+                follow_cues(&state, sequence, place, starts)
+
+
+def gap_cues(TokenSequence sequence not None):
+    """For the gap before each token of a corpus: its cue, and a key of the two tokens before."""
+    cdef uint32_t[:, ::1] cues = np.zeros((2, sequence.count), np.uint32)
+    cdef CueState state
+    cdef Py_ssize_t place
+    memset(&state, 0, sizeof(CueState))
+    for place in range(sequence.count):
+        cues[0, place] = cue_at(&state, sequence, place)
+        if place > 1:
+            cues[1, place] = feature(
+                0, form_at(sequence, place - 2).key, form_at(sequence, place - 1).key
+            )
+        follow_cues(
+            &state, sequence, place, not place or sequence.tokens[place].flags & STARTS_SENTENCE
+        )
+    return np.asarray(cues)
 
 
 def gap_kinds(TokenSequence sequence not None):
@@ -218,12 +273,13 @@ def sentence_examples(TokenSequence sequence not None, KeyIndex safe not None):
     cdef uint32_t[:, ::1] keys = np.empty((sequence.count, N_SENTENCE_FEATURES), np.uint32)
     cdef uint8_t[::1] answers = np.empty(sequence.count, np.uint8)
     cdef SentenceSoFar sentence = SentenceSoFar(NULL, 0, 0, 0, 0, 0)
+    cdef const uint32_t[::1] cues = gap_cues(sequence)[0]
     cdef Py_ssize_t count = 0, place
     cdef bint starts
     for place in range(sequence.count):
         starts = not place or sequence.tokens[place].flags & STARTS_SENTENCE
         if is_open(sequence, place, safe):
-            sentence_features(sequence, place, &sentence, &keys[count, 0])
+            sentence_features(sequence, place, &sentence, cues[place], &keys[count, 0])
             answers[count] = starts != 0
             count += 1
         follow(&sentence, form_at(sequence, place), starts)

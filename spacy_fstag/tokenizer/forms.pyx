@@ -6,22 +6,26 @@ from libc.stdlib cimport free
 from ..core.maps cimport find
 from ..text.forms cimport cover
 from .graphemes cimport (
-    LETTER, MAX_UNITS, Character, character, is_mark, read_graphemes, word_key,
+    DIGIT, LETTER, MAX_UNITS, Character, character, is_mark, read_graphemes, word_key,
 )
 
 import numpy as np
 
 from ..text.normalize import normalize
+from .patterns import mark_role_name, ordinal_of
 
-cdef int32_t SUFFIX_LENGTH = 3
+cdef enum:
+    SUFFIX_LENGTH = 3
+    MAX_GUESSED = 4  # graphemes of an ending by which a word's class is guessed
 
 
 @cython.final
 cdef class TokenForms:
-    """`traits` has a row for each of `keys`: the word's class, label and usual letter case."""
+    """`words` are KnownWords. `with_norms` has the words that have a norm in some contraction."""
 
-    def __cinit__(self, keys, traits, FormTable strings=None):
-        self.index, self.traits = KeyIndex(keys), traits
+    def __cinit__(self, words, FormTable strings=None, frozenset with_norms=frozenset()):
+        self.index, self.traits, self.kinds = KeyIndex(words.keys), words.traits, words.kinds
+        self.with_norms = with_norms
         self.strings, self.variants, self.analyses = strings or FormTable(), {}, {}
         cover(self.strings, &self.forms, &self.capacity, sizeof(TokenForm))
 
@@ -29,13 +33,13 @@ cdef class TokenForms:
         free(self.forms)
 
     cdef int32_t add(self, str text, tuple analyses) except -1:
-        cdef int32_t number = self.strings.add(text), row
+        cdef int32_t number = self.strings.add(text), row, size
         if analyses:
             variant = self.variants.get((text, analyses))
             if variant is None:
                 variant = self.strings.add_variant(text)
                 self.analyses[variant] = [
-                    (number, "".join(words) == text, tuple(map(self.strings.add, words)))
+                    (number, "".join(words) == text, tuple([self.strings.add(x) for x in words]))
                     for words in analyses
                 ]
                 self.variants[text, analyses] = variant
@@ -49,22 +53,55 @@ cdef class TokenForms:
         read_graphemes(plain, 0, min(len(plain), <Py_ssize_t>MAX_UNITS), 0, &self.units)
         describe(form, plain, &self.units)
         form.length, form.n_analyses = len(text), len(analyses)
+        form.may_have_norm = plain in self.with_norms
         row = find(self.index, form.key)
         if row >= 0:
             form.word_class, form.label = self.traits[row, 0], self.traits[row, 1]
-            form.usual_case = self.traits[row, 2]
+            form.usual_case, form.kinds = self.traits[row, 2], self.kinds[row]
+        if form.shape >= SMALL_WORD and not form.word_class:
+            for size in range(min(self.units.count - 1, <int32_t>MAX_GUESSED), 0, -1):
+                row = find(self.index, ending_key(&self.units, size, has_capital(form)))
+                if row >= 0:
+                    form.word_class, form.label = self.traits[row, 0], self.traits[row, 1]
+                    form.is_guessed = True
+                    break
+        if form.shape < SMALL_WORD and form.shape != DIGIT or plain[len(plain) - 1] == ".":
+            form.mark = getattr(MarkRole, mark_role_name(text), 0)
+        if form.shape == DIGIT or len(plain) == 1 or plain[len(plain) - 1] in ".)":
+            form.ordinal = ordinal_of(plain)
         return number
+
+
+def keys_of(words):
+    """For each word: its key, then those of its endings from one grapheme up, or 0 past them."""
+    cdef uint32_t[:, ::1] keys = np.zeros((len(words), 1 + MAX_GUESSED), np.uint32)
+    cdef TokenForm form
+    cdef Units units
+    cdef Py_ssize_t row, size
+    for row, word in enumerate(words):
+        plain = word if "\ufe0f" in word else normalize(word)
+        read_graphemes(plain, 0, min(len(plain), <Py_ssize_t>MAX_UNITS), 0, &units)
+        describe(&form, plain, &units)
+        keys[row, 0] = form.key
+        for size in range(1, min(units.count, MAX_GUESSED + 1) * (form.shape >= SMALL_WORD)):
+            keys[row, size] = ending_key(&units, size, has_capital(&form))
+    return np.asarray(keys)
+
+
+cdef inline uint32_t ending_key(const Units* units, int32_t size, bint is_capital) noexcept:
+    return feature(1 + is_capital, word_key(units.keys + PAD + units.count - size, size))
 
 
 cdef int describe(TokenForm* form, str text, const Units* units) except -1:
     cdef const uint32_t* keys = units.keys + PAD
     cdef const Character* first
-    cdef int32_t n = units.count, letters = 0, capitals = 0, ending = min(n, SUFFIX_LENGTH), i
+    cdef int32_t n = units.count, letters = 0, capitals = 0, ending = min(n, <int32_t>SUFFIX_LENGTH), i
     form.key, form.suffix = word_key(keys, n), word_key(keys + n - ending, ending)
     for i in range(n):
         letters += units.kinds[PAD + i] >= LETTER
         capitals += character(text[units.offsets[i]]).is_capital
-    first = character(text[0])
+    first, form.ending = character(text[0]), keys[n - 1]
+    form.is_small, form.starts_with_digit = first.is_small, first.kind == DIGIT
     if not letters:
         form.shape = units.kinds[PAD]
     elif letters < n:
@@ -96,12 +133,8 @@ cdef class TokenSequence:
                 raise ValueError("a token is empty")
             self.append(TextToken(0, 0, self.table.add(text, ()), flag))
 
-    def keys(self):
-        cdef uint32_t[::1] keys = np.zeros(self.count, np.uint32)
-        cdef Py_ssize_t i
-        for i in range(self.count):
-            keys[i] = form_at(self, i).key
-        return np.asarray(keys)
+    def flags(self):
+        return np.array([self.tokens[i].flags for i in range(self.count)], np.int64)
 
     def join_keys(self):
         """That of the gap before each token."""

@@ -99,6 +99,13 @@ cdef inline bint is_alphanumeric(uint32_t kind) noexcept nogil:
     return kind >= LETTER or kind == DIGIT
 
 
+cdef inline bint may_be_in_address(Py_UCS4 char, const uint32_t* kind) noexcept nogil:
+    # Whether a mark, whose UnitKind is at `kind`, calls for a search of its chunk.
+    return char in "@/\\&" or (
+        char in ".:" and is_alphanumeric(kind[-1]) and is_alphanumeric(kind[1])
+    )
+
+
 cdef inline uint32_t feature(
     uint64_t number, uint64_t a, uint64_t b=0, uint64_t c=0, uint64_t d=0
 ) noexcept nogil:

@@ -48,7 +48,7 @@ cdef dict SAME_KEY = {"\u2010": "-", "\u2011": "-", "\u0130": "i"}
 
 
 cpdef str fold(str text):
-    return (text if text.isascii() else <str>normalize(text)).lower()
+    return (<str>normalize(text)).lower()
 
 
 cdef int kind_of(str text) except -1:
@@ -116,7 +116,7 @@ cdef int read_graphemes(
     cdef uint32_t code
     cdef int32_t count = 0, i
     cdef GraphemeState state = GraphemeState(0, False, False)
-    cdef bint continues, after_small = False
+    cdef bint continues, after_small = False, has_accent = False
     cdef Py_ssize_t place
     for place in range(start, end):
         code = char_at(&view, place)
@@ -137,10 +137,15 @@ cdef int read_graphemes(
         if code == 0x20E3 or (code == 0xFE0F and kinds[count - 1] < LETTER):
             kinds[count - 1] = EMOJI
         after_small |= found.is_small
+        has_accent |= code in (0x60, 0xB4)
     if kinds[count - 1] == EXTENDER:
         kinds[count - 1] = SYMBOL
     for i in range(PAD):
         keys[-1 - i] = kinds[-1 - i] = keys[count + i] = kinds[count + i] = EDGE
+    for i in range(count if has_accent else 0):
+        # People type ` and ´ for an apostrophe.
+        if char_at(&view, units.offsets[i]) in "`\u00b4" and min(kinds[i - 1], kinds[i + 1]) >= LETTER:
+            keys[i], kinds[i] = character("'").key, QUOTE
     kinds[count] += following
     units.count, units.offsets[count] = count, end
     return 0

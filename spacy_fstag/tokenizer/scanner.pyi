@@ -8,6 +8,9 @@ class TextScanner:
     def __init__(
         self, model: TokenizerModel, fallback: Callable[[str], list[str]], forms: FormTable
     ) -> None: ...
+    def explain(
+        self, text: str, special: Iterable[tuple[int, Sequence[str]]]
+    ) -> list[tuple[int, int, int]]: ...
     def scan(
         self,
         batch: TokenBatch,

@@ -1,10 +1,10 @@
-"""One thread's way from a text to its tokens: chunks, words with spaces, sentences, analyses."""
+"""One thread's way from a text to its tokens: chunks, words, sentences, analyses and norms."""
 
 cimport cython
 from cpython.unicode cimport PyUnicode_READ_CHAR
-from libc.stdint cimport INT32_MAX, int8_t, int32_t, uint8_t
+from libc.stdint cimport INT32_MAX, int8_t, int32_t, uint8_t, uint64_t
 
-from ..core.maps cimport KeyIndex
+from ..core.maps cimport HashTable, KeyIndex, get
 from ..text.batch cimport (
     BEFORE_SPACE, IN_QUOTATION, IS_WHITESPACE, LATER_WORD, MARK_INSIDE, MARK_START, MARK_UNKNOWN,
     BatchRow, TokenBatch,
@@ -13,13 +13,18 @@ from ..text.forms cimport FormTable
 from .chunks cimport ChunkCutter
 from .context cimport SentenceFinder, choose_analysis
 from .forms cimport (
-    AFTER_SPACE, CONTINUES_TOKEN, IS_QUOTED, STARTS_SENTENCE, TextToken, TokenForms,
-    TokenSequence, form_at,
+    AFTER_SPACE, BY_JOINING, CONTINUES_TOKEN, IS_QUOTED, REASONS, STARTS_SENTENCE, TextToken,
+    TokenForms, TokenSequence, form_at,
 )
 from ..learning.hashed cimport HashedWeights
 from .segmenter cimport Segmentation, Segmenter
+from .words.hyphenation cimport LineJoiner
+from .words.stops cimport StopAttacher
 
 from ..errors import FstagError
+from .model import KnownWords
+
+cdef size_t INDEX_BYTES = 64  # for each cached norm
 
 
 @cython.final
@@ -35,25 +40,30 @@ cdef class TextScanner:
     cdef KeyIndex joinable
     cdef SentenceFinder sentences
     cdef HashedWeights analysis_weights
+    cdef StopAttacher stops
+    cdef LineJoiner lines
+    cdef object norms
+    cdef HashTable known_norms  # by the forms of a token and its neighbours: 1 + that of its norm
 
     def __cinit__(self, model, fallback, FormTable forms not None):
-        self.forms, self.table = forms, TokenForms(model.words, model.traits, forms)
+        words = KnownWords(model.words, model.traits, model.word_kinds)
+        self.forms, self.table = forms, TokenForms(words, forms, model.norms.words)
         self.sequence, self.joined = TokenSequence(self.table), TokenSequence(self.table)
         self.cutter = ChunkCutter(model, fallback, self.sequence)
         self.joiner, self.work = model.joiner, self.cutter.work
         self.joinable = KeyIndex(model.joinable)
-        self.sentences = SentenceFinder(model.sentence_weights, KeyIndex(model.safe_gaps))
-        self.analysis_weights = model.analysis_weights
+        self.sentences = SentenceFinder(model)
+        self.analysis_weights, self.norms = model.analysis_weights, model.norms
+        self.known_norms = HashTable()
+        if model.stop_conventions is not None:
+            self.stops = StopAttacher(model.stop_conventions)
+            self.lines = LineJoiner(ChunkCutter(model, fallback, TokenSequence(self.table)))
 
     def scan(self, TokenBatch batch not None, str text not None, special, bint finds_sentences):
         """Append a text to the batch. `special` has each special case's offset and its tokens."""
         if batch.forms is not self.forms:
             raise ValueError("the batch belongs to another workspace")
-        if len(text) >= INT32_MAX:
-            raise FstagError(f"a text has {len(text):,} characters; the limit is {INT32_MAX:,}")
-        self.cutter.cut_text(text, special)
-        if self.joiner is not None:
-            self._join(text)
+        self._cut(text, special)
         if finds_sentences:
             if self.cutter.segmenter is None:
                 self._ignore_spacing()
@@ -63,6 +73,27 @@ cdef class TextScanner:
         if finds_sentences and first < batch.count:
             batch.data[first].mark = MARK_START
         batch.text_starts.append(batch.count)
+
+    def explain(self, str text not None, special):
+        """Where each token starts and ends, and its CutReason or 0."""
+        self._cut(text, special)
+        cdef TextToken token
+        return [
+            (token.start, token.end, token.flags & REASONS)
+            for token in self.sequence.tokens[: self.sequence.count]
+        ]
+
+    cdef int _cut(self, str text, special) except -1:
+        if len(text) >= INT32_MAX:
+            raise FstagError(f"a text has {len(text):,} characters; the limit is {INT32_MAX:,}")
+        self.cutter.cut_text(text, special)
+        if self.lines is not None and self.sequence.has_lines:
+            self.lines.join(text, self.sequence)
+        if self.stops is not None:
+            self.stops.attach(self.sequence)
+        if self.joiner is not None:
+            self._join(text)
+        return 0
 
     cdef void _ignore_spacing(self) noexcept:
         # A corpus without spacing has shown the model a space before every token.
@@ -97,6 +128,7 @@ cdef class TextScanner:
         cdef TextToken token = self.sequence.tokens[first]
         if end - first > 1:
             token.end = self.sequence.tokens[end - 1].end
+            token.flags = token.flags & ~REASONS | BY_JOINING
             written = text[token.start : token.end]
             # The word itself has plain spaces, however its line was wrapped.
             word = " ".join(written.split())
@@ -128,11 +160,32 @@ cdef class TextScanner:
                 self._write_analysis(batch, row, number, inside)
                 batch.room_for(count - i)
             else:
+                if form_at(self.sequence, i).may_have_norm:
+                    self._note_norm(batch, i)
                 batch.data[batch.count] = row
                 batch.count += 1
             if row.end + has_space < following:
                 self._write_space(batch, text, row.end + has_space, following, inside)
                 batch.room_for(count - i)
+        return 0
+
+    cdef int _note_norm(self, TokenBatch batch, Py_ssize_t place) except -1:
+        cdef const TextToken* token = self.sequence.tokens + place
+        cdef int32_t before = 0, after = 0
+        if place and token[-1].end == token.start:
+            before = token[-1].form * (form_at(self.sequence, place - 1).mark == 0)
+        if place + 1 < self.sequence.count and token[1].start == token.end:
+            after = token[1].form * (form_at(self.sequence, place + 1).mark == 0)
+        cdef uint64_t key = ((<uint64_t>token.form << 21) + before << 21) + after
+        cdef int32_t norm = <int32_t>get(self.known_norms, key) - 1
+        if norm < 0 or max(before, after) >> 21:
+            texts = self.forms.texts
+            norm = self.forms.add(self.norms.find(texts[before], texts[token.form], texts[after]))
+            if not (max(before, after) >> 21 or self.known_norms.put(key, norm + 1)):
+                raise MemoryError
+            self.forms.memory += INDEX_BYTES
+        if norm:
+            batch.norms[batch.count] = norm
         return 0
 
     cdef int _write_space(
@@ -150,6 +203,8 @@ cdef class TextScanner:
         cdef tuple words
         row.token, is_spelt, words = self.table.analyses[row.word][number]
         cdef int32_t end = row.end
+        if len(words) == 1 and not is_spelt:
+            batch.norms[batch.count] = self.forms.add(self.forms.texts[words[0]].lower())
         cdef uint8_t space = row.flags & BEFORE_SPACE
         for word in words:
             row.word = word

@@ -47,6 +47,9 @@ cdef enum:
     NEXT_WORD
     NEXT_LABEL
     LIKE_AN_ABBREVIATION
+    # Older models lack the rest. An ENDING is a word's last grapheme.
+    CUE
+    LAST_ENDING_AT_ROUGH_GAP
     N_SENTENCE_FEATURES
 
 

@@ -179,9 +179,15 @@ cdef int find_stored_words(
 
 
 def make_doc(vocab, TokenBatch batch not None):
-    """A Doc of a batch's only text: its tokens, sentence marks and multiword tokens."""
+    """A Doc of a batch's only text: its tokens, sentence marks, multiword tokens and norms."""
     doc = filled_doc(vocab, batch) if arrays.is_direct else constructed_doc(vocab, batch)
     write_multiwords(doc.user_data, batch, 0, (), False)
+    cdef Py_ssize_t passed = 0, place = 0, row
+    for row, norm in batch.norms.items():
+        while passed < row:
+            place += batch.data[passed].token != 0
+            passed += 1
+        doc[place].norm_ = batch.forms.texts[norm]
     return doc
 
 

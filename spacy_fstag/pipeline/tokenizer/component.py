@@ -236,7 +236,7 @@ class FstTokenizer:
         with self._lock:
             self._cases, self._compiled = cases, SpecialCases(dict(cases))
             self._model, self.workspaces = model, ThreadWorkspaces()
-            self._has_multiwords = bool(model and (model.expander or model.inner_cuts))
+            self._has_multiwords = model is not None and model.has_multiwords
             self._make_scanner = partial(_new_scanner, model, self._lang)
 
 

@@ -1,6 +1,7 @@
 """Training the decisions by context: sentence boundaries, and the analyses of ambiguous tokens."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import chain
 from typing import NamedTuple
 
@@ -9,12 +10,15 @@ import numpy as np
 from ...core.maps import KeyIndex
 from ...core.rows import starts_of
 from ...learning.hashed import HashedWeights, fit_choices
-from ..context import analysis_features, gap_kinds, sentence_examples
+from ..context import SENTENCE_FEATURES, analysis_features, gap_cues, gap_kinds, sentence_examples
+from ..conventions import StopConventions
 from ..forms import TokenForms, TokenSequence
 from ..graphemes import fold
-from ..model import N_TRAITS
-from .cuts import CAPITALS_SHARE, commonest
+from ..words.stops import StopAttacher
+from .cuts import CAPITALS_SHARE
+from .evidence import LanguageData
 from .multiword import Multiwords
+from .stops import StopLearner
 from .tokens import (
     AFTER_SPACE,
     CONTINUES_TOKEN,
@@ -23,25 +27,29 @@ from .tokens import (
     CorpusToken,
     has_emoji,
     in_capitals,
+    is_stop_token,
     with_emoji,
 )
+from .traits import known_words
+from .verdicts import attached_marks, checked_verdicts
 
-_MAX_WORDS = 40_000
 _MAX_EMOJI_TOKENS = 100  # of a fold
 _MAX_SENTENCE_WEIGHTS = 70_000
 _MAX_ANALYSIS_WEIGHTS = 15_000
 # A kind of gap is safe if it is this common, and this seldom a boundary.
 _MIN_SAFE_COUNT, _MAX_SAFE_SHARE = 30, 0.004
-# How often a word has a capital inside a sentence: hardly ever, at times, or mostly.
-_CAPITAL_SHARES = (0.0, 0.15, 0.7)
 
 
 class ContextParts(NamedTuple):
     analysis_weights: HashedWeights
     sentence_weights: HashedWeights
     safe_gaps: np.ndarray
+    n_sentence_features: int
+    verdicts: np.ndarray
     words: np.ndarray
     traits: np.ndarray
+    word_kinds: np.ndarray
+    stop_conventions: StopConventions
 
 
 class ScannedTokens:
@@ -62,68 +70,97 @@ class ScannedTokens:
             for word, word_class, label in zip(*token[2:], strict=True):
                 rows.append((word, flags, word_class, label))
                 flags = CONTINUES_TOKEN
-        self.texts = [row[0] for row in rows]
+        self._spaced, self.texts = spaced, [row[0] for row in rows]
         self.values = np.array([row[1:] for row in rows], np.int64).reshape(-1, 3)
 
-    def sequence(self, table: TokenForms) -> TokenSequence:
+    def without_own_marks(self, table: TokenForms) -> tuple[TokenSequence, np.ndarray]:
+        """As chunks are cut, and for each token whether the corpus has it in the one before."""
+        rows = []
+        for text, flags in zip(self.texts, self.values[:, 0].tolist(), strict=True):
+            is_item = text[-1] == ")" and len(text) <= 3 and text[:-1].isalnum()
+            if self._spaced and (is_item or is_stop_token(text)):
+                rows += [(text[:-1], flags, False), (text[-1], 0, True)]
+            else:
+                rows.append((text, flags, False))
         sequence = TokenSequence(table)
-        sequence.extend(self.texts, self.values[:, 0].tolist())
+        sequence.extend([row[0] for row in rows], [row[1] for row in rows])
+        return sequence, np.array([row[2] for row in rows], bool)
+
+    def attached_by(self, attacher: StopAttacher, table: TokenForms) -> TokenSequence:
+        sequence, _ = self.without_own_marks(table)
+        attacher.attach(sequence)
         return sequence
 
 
 def train_context(
-    folds: Sequence[Sequence[CorpusToken]], multiwords: Multiwords, spaced: bool, seed: int
+    folds: Sequence[Sequence[CorpusToken]],
+    multiwords: Multiwords,
+    spaced: bool,
+    kinds: dict[str, int],
+    language: LanguageData,
+    seed: int,
 ) -> ContextParts:
     """Each fold is seen through what the others say of its words, as new text will be."""
     parts = [ScannedTokens(tokens, multiwords, spaced) for tokens in folds]
-    words, traits = _traits(parts)
+    values = np.concatenate([part.values for part in parts])
+    *known, all_known = known_words([part.texts for part in parts], values, kinds, language)
+    tables = list(map(TokenForms, known))
+    *stops, all_stops = _stop_conventions(StopLearner(folds, language, spaced), parts, tables)
     lacks_emoji = not has_emoji(chain.from_iterable(folds))
-    sequences: list[TokenSequence] = []
-    flags = []
-    features, sizes, chosen = [], [], []
-    for number, (part, tokens) in enumerate(zip(parts, folds, strict=True)):
-        table = TokenForms(words, traits[number])
-        size = len(tokens) // CAPITALS_SHARE
+    own, made_up = [], []
+    for part, tokens, table, conventions in zip(parts, folds, tables, stops, strict=True):
+        size, attacher = len(tokens) // CAPITALS_SHARE, StopAttacher(conventions)
         changed = [in_capitals(tokens[:size])]
         if lacks_emoji:
             changed.append(with_emoji(tokens[-min(size, _MAX_EMOJI_TOKENS) :]))
-        own = len(sequences)
-        for each in part, *(ScannedTokens(copy, multiwords, spaced) for copy in changed):
-            sequences.append(each.sequence(table))
-            flags.append(each.values[:, 0])
+        own.append(part.attached_by(attacher, table))
+        made_up += [ScannedTokens(x, multiwords, spaced).attached_by(attacher, table) for x in changed]
+    starts = np.concatenate([each.flags() for each in own]) & STARTS_SENTENCE > 0
+    verdicts = checked_verdicts(*np.concatenate(list(map(gap_cues, own)), axis=1), starts)
+    sequences = own + made_up
+    flags = np.concatenate([each.flags() for each in sequences])
+    safe = _safe_gaps(np.concatenate(list(map(gap_kinds, sequences))), flags)
+    return ContextParts(
+        _fit_analyses(parts, tables, seed),
+        _fit_sentences(sequences, safe, seed),
+        safe,
+        SENTENCE_FEATURES,
+        verdicts,
+        *all_known,
+        all_stops,
+    )
+
+
+def _stop_conventions(
+    learner: StopLearner, parts: Sequence[ScannedTokens], tables: Sequence[TokenForms]
+) -> list[StopConventions]:
+    """Without each fold in turn, and last with all."""
+    found = list(map(learner.conventions, range(len(parts) + 1)))
+    contexts, are_attached = [], []
+    for part, table, conventions in zip(parts, tables, found, strict=False):
+        sequence, was_attached = part.without_own_marks(table)
+        contexts.append(StopAttacher(conventions).contexts(sequence))
+        are_attached.append(was_attached)
+    context, is_attached = np.concatenate(contexts), np.concatenate(are_attached)
+    attached = attached_marks(context[context >= 0], is_attached[context >= 0], learner.attaches)
+    return [replace(each, attached=attached) for each in found]
+
+
+def _fit_analyses(
+    parts: Sequence[ScannedTokens], tables: Sequence[TokenForms], seed: int
+) -> HashedWeights:
+    features, sizes, chosen = [], [], []
+    for part, table in zip(parts, tables, strict=True):
+        sequence = TokenSequence(table)
+        if part.ambiguous:
+            sequence.extend(part.texts, part.values[:, 0].tolist())
         for place, count, right in part.ambiguous:
-            features.append(analysis_features(sequences[own], place, count))
+            features.append(analysis_features(sequence, place, count))
             sizes.append(count - 1)
             chosen.append(right - 1)
     keys = np.concatenate(features) if features else np.zeros((0, 1), np.uint32)
-    analysis_weights = fit_choices(
-        keys, starts_of(sizes), np.array(chosen, np.int32), _MAX_ANALYSIS_WEIGHTS, seed
-    )
-    safe = _safe_gaps(np.concatenate(list(map(gap_kinds, sequences))), np.concatenate(flags))
-    return ContextParts(
-        analysis_weights, _fit_sentences(sequences, safe, seed), safe, words, traits[-1]
-    )
-
-
-def _traits(parts: Sequence[ScannedTokens]) -> tuple[np.ndarray, list[np.ndarray]]:
-    """The commonest words, and their traits: without each fold in turn, and last with all."""
-    plain = TokenForms(np.zeros(0, np.uint32), np.zeros((0, N_TRAITS), np.uint8))
-    token_keys = np.concatenate([part.sequence(plain).keys() for part in parts])
-    keys, words, counts = np.unique(token_keys, return_inverse=True, return_counts=True)
-    flags, classes, labels = np.concatenate([part.values for part in parts]).T
-    folds = np.repeat(np.arange(len(parts)), [len(part.texts) for part in parts])
-    is_capital = np.array([text[0].isupper() for part in parts for text in part.texts], bool)
-    kept = np.sort(np.argsort(-counts, kind="stable")[:_MAX_WORDS])
-    found = []
-    for number in range(len(parts) + 1):
-        outside = folds != number
-        inner = outside & (flags & STARTS_SENTENCE == 0)
-        seen = np.bincount(words, inner, len(keys))
-        share = np.bincount(words, inner & is_capital, len(keys)) / np.maximum(seen, 1)
-        usual_case = np.searchsorted(_CAPITAL_SHARES, share, "right") * (seen > 0)
-        columns = [commonest(words, each, outside, len(keys)) for each in (classes, labels)]
-        found.append(np.stack([*columns, usual_case], axis=1)[kept].astype(np.uint8))
-    return keys[kept], found
+    answers = np.array(chosen, np.int32)
+    return fit_choices(keys, starts_of(sizes), answers, _MAX_ANALYSIS_WEIGHTS, seed)
 
 
 def _safe_gaps(kinds: np.ndarray, flags: np.ndarray) -> np.ndarray:

@@ -1,8 +1,10 @@
 """Training the two segmenters: the one that cuts chunks, and the one that joins tokens."""
 
 import re
+from bisect import bisect_right
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from itertools import accumulate, chain, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -11,12 +13,16 @@ from ...core.maps import KeyIndex
 from ...core.rows import Rows
 from ...learning.folds import FOLDS
 from ...learning.hashed import HashedWeights, fit_choices
+from ..conventions import WordConventions
 from ..forms import TokenForms, TokenSequence
-from ..model import N_TRAITS
+from ..graphemes import fold
+from ..model import NO_WORDS
 from ..segmenter import MAX_WORD_UNITS, N_CLASSES, N_ENDINGS, Segmenter
+from ..words.parts import PartFinder
 from .multiword import Multiwords
+from .relatives import Relatives
 from .sequences import CutSequences
-from .tokens import AFTER_SPACE, STARTS_SENTENCE, CorpusToken, in_capitals
+from .tokens import AFTER_SPACE, CorpusToken, in_capitals
 
 _MAX_WORDS = 60_000
 _MAX_WEIGHTS = 150_000
@@ -29,8 +35,6 @@ _NUMBER_GAP = re.compile(r"\d[.,]\d")
 _MIN_SPLIT_NUMBERS = 10
 # A kind of gap is always cut if so many different chunks have it, and so few are not cut there.
 _MIN_SURE_CUTS, _MAX_UNCUT_SHARE = 100, 0.001
-# One sentence in so many is shown as the last of its text.
-_SENTENCES_OF_A_TEXT = 3
 # One part in so many of each fold is also shown in capitals.
 CAPITALS_SHARE = 12
 
@@ -41,9 +45,7 @@ class ChunkPiece(NamedTuple):
     continues_token: bool
 
 
-class CorpusChunk(NamedTuple):
-    pieces: tuple[ChunkPiece, ...]
-    following: str  # stands for the start of the next chunk
+CorpusChunk = tuple[ChunkPiece, ...]
 
 
 class CutterParts(NamedTuple):
@@ -56,39 +58,82 @@ class CutterParts(NamedTuple):
 
 
 def train_cutter(
-    folds: Sequence[Sequence[CorpusToken]], multiwords: Multiwords, seed: int
+    folds: Sequence[Sequence[CorpusToken]],
+    multiwords: Multiwords,
+    conventions: WordConventions,
+    seed: int,
 ) -> CutterParts:
+    finder = PartFinder(conventions)
+    parts: list[Counter[CorpusChunk]] = [Counter() for _ in folds]
+    for own, tokens in zip(parts, folds, strict=True):
+        for chunk, count in Counter(_chunks(tokens, multiwords)).items():
+            for part in _parts(chunk, finder, conventions.enclitics):
+                own[part] += count
     sequences = CutSequences()
-    pieces: list[ChunkPiece] = []
-    counts: list[int] = []
-    inner: list[bool] = []
-    whole_numbers = all_numbers = 0
-    for fold, tokens in enumerate(folds):
-        for (chunk, following), count in Counter(_chunks(tokens, multiwords)).items():
-            texts = [piece.text for piece in chunk]
-            if sequences.add_chunk(texts, following, fold):
-                pieces += chunk
-                counts += [count] * len(chunk)
-                inner += [piece.continues_token for piece in chunk[1:]]
-            if found := len(_NUMBER_GAP.findall("".join(texts))):
-                all_numbers += found
-                whole_numbers += len(_NUMBER_GAP.findall(" ".join(texts)))
-    classes = np.array([piece.word_class for piece in pieces], np.int64)
+    added = _add_chunks(sequences, parts)
     # Cuts that were seen once tell how often new text has one that was never seen (Good-Turing).
     keys, seen = np.unique(sequences.letter_cuts(), return_counts=True)
-    letter_cuts = keys if (seen == 1).sum() <= _MAX_UNSEEN_CUTS * sum(counts) else None
+    n_words = sum(len(chunk) * count for chunk, count in added)
+    letter_cuts = keys if (seen == 1).sum() <= _MAX_UNSEEN_CUTS * n_words else None
+    if letter_cuts is not None:
+        added += _add_chunks(sequences, _made_up_words(parts))
+    classes = np.array([piece.word_class for chunk, _ in added for piece in chunk], np.int64)
+    counts = [count for chunk, count in added for _ in chunk]
+    inner = [piece.continues_token for chunk, _ in added for piece in chunk[1:]]
     cutter = _fit(sequences, classes, np.array(counts), letter_cuts, _MAX_WEIGHTS, seed)
     inner_cuts = None
     if any(inner):
         starts, chosen = np.arange(len(inner) + 1, dtype=np.int32), np.array(inner, np.int32) - 1
         inner_cuts = fit_choices(sequences.cut_features(), starts, chosen, _MAX_INNER_WEIGHTS, seed)
-    splits_numbers = all_numbers - whole_numbers >= max(whole_numbers, _MIN_SPLIT_NUMBERS)
     marks, sure_cuts = sequences.marks(), _sure_cuts(sequences, np.array(inner, bool))
-    return CutterParts(cutter, marks, letter_cuts, sure_cuts, not splits_numbers, inner_cuts)
+    return CutterParts(cutter, marks, letter_cuts, sure_cuts, _keeps_numbers(parts), inner_cuts)
+
+
+def _add_chunks(
+    sequences: CutSequences, folds: Sequence[Counter[CorpusChunk]]
+) -> list[tuple[CorpusChunk, int]]:
+    """Those whose cuts are possible, with their counts."""
+    return [
+        (chunk, count)
+        for number, chunks in enumerate(folds)
+        for chunk, count in chunks.items()
+        if sequences.add_chunk([piece.text for piece in chunk], number)
+    ]
+
+
+def _made_up_words(folds: Sequence[Counter[CorpusChunk]]) -> list[Counter[CorpusChunk]]:
+    """Each is in the fold of the word that it is made from."""
+    words = [
+        [(x[0].text.lower(), x[0].word_class) for x in chunks if len(x) == 1 and x[0].text.isalpha()]
+        for chunks in folds
+    ]
+    pairs = [
+        (host, clitic)
+        for chunk in chain.from_iterable(folds)
+        for host, clitic in pairwise(chunk)
+        if (host.text + clitic.text).isalpha()
+    ]
+    cuts = (((a.text.lower(), a.word_class), (b.text.lower(), b.word_class)) for a, b in pairs)
+    relatives = Relatives(chain.from_iterable(words), cuts)
+    joins = 2 * sum(clitic.continues_token for _, clitic in pairs) > len(pairs)
+    return [
+        Counter(
+            tuple(ChunkPiece(*piece, joins and place > 0) for place, piece in enumerate(new))
+            for word in each
+            for new in relatives.of(*word)
+        )
+        for each in words
+    ]
+
+
+def _keeps_numbers(folds: Sequence[Counter[CorpusChunk]]) -> bool:
+    texts = [[piece.text for piece in chunk] for chunk in chain.from_iterable(folds)]
+    total, whole = (len(_NUMBER_GAP.findall(" ".join(map(x.join, texts)))) for x in ("", " "))
+    return total - whole < max(whole, _MIN_SPLIT_NUMBERS)
 
 
 def _sure_cuts(sequences: CutSequences, is_inner: np.ndarray) -> np.ndarray:
-    """Most new chunks are a known word and a comma or the like, and these then need no search."""
+    """Where the corpus always cuts, as at a hyphen in some, a new word needs no search."""
     kinds, is_beside_mark, is_cut = sequences.gaps().T
     ends_token = is_cut.astype(bool)
     ends_token[ends_token] = ~is_inner
@@ -100,10 +145,9 @@ def _sure_cuts(sequences: CutSequences, is_inner: np.ndarray) -> np.ndarray:
 
 def _chunks(tokens: Sequence[CorpusToken], multiwords: Multiwords) -> Iterator[CorpusChunk]:
     pieces: list[ChunkPiece] = []
-    for number, token in enumerate(tokens):
+    for token in tokens:
         if token.flags & AFTER_SPACE and pieces:
-            ends_text = token.flags & STARTS_SENTENCE and number % _SENTENCES_OF_A_TEXT == 0
-            yield _chunk(pieces, "" if ends_text else token.text)
+            yield tuple(pieces)
             pieces = []
         if len(token.words) > 1 and len(multiwords.analyses(token)) < 2:
             segments = multiwords.segments(token)
@@ -113,25 +157,41 @@ def _chunks(tokens: Sequence[CorpusToken], multiwords: Multiwords) -> Iterator[C
                 continue
         for place, text in enumerate(token.text.split()):
             if place:
-                yield _chunk(pieces, text)
+                yield tuple(pieces)
                 pieces = []
             pieces.append(ChunkPiece(text, token.classes[0], False))
     if pieces:
-        yield _chunk(pieces, "")
+        yield tuple(pieces)
 
 
-def _chunk(pieces: list[ChunkPiece], following: str) -> CorpusChunk:
-    if pieces[-1].text[-1].isalnum() or not following:
-        return CorpusChunk(tuple(pieces), "")
-    first = following[0]
-    return CorpusChunk(tuple(pieces), "A" if first.isupper() else "a" if first.islower() else "0")
+def _parts(chunk: CorpusChunk, finder: PartFinder, clitics: frozenset[str]) -> Iterator[CorpusChunk]:
+    """The words and the runs of marks that the segmenter would be given."""
+    text = "".join(piece.text for piece in chunk)
+    marks = finder.separators(text)
+    if not marks and "-" not in text:
+        yield chunk
+        return
+    # Where one mark ends and the next starts, a run goes on.
+    edges = {start for start, _, _ in marks} ^ {end for _, end, _ in marks} | {0, len(text)}
+    starts = list(accumulate((len(piece.text) for piece in chunk), initial=0))
+    # From these clitics, the segmenter would only learn to cut compounds.
+    for start, piece in zip(starts, chunk, strict=False):
+        if piece.text[0] == "-" and fold(piece.text) in clitics:
+            edges |= {start, start + len(piece.text)}
+    part: list[ChunkPiece] = []
+    for start, end in pairwise(sorted({*starts, *edges})):
+        piece = chunk[bisect_right(starts, start) - 1]
+        part.append(ChunkPiece(text[start:end], piece[1], bool(part) and piece.continues_token))
+        if end in edges:
+            yield tuple(part)
+            part = []
 
 
 def train_joiner(
     folds: Sequence[Sequence[CorpusToken]], seed: int
 ) -> tuple[Segmenter | None, np.ndarray]:
     """The segmenter that finds words with spaces, and the kinds of gap that it is asked about."""
-    table = TokenForms(np.zeros(0, np.uint32), np.zeros((0, N_TRAITS), np.uint8))
+    table = TokenForms(NO_WORDS)
     if not any(" " in token.text for tokens in folds for token in tokens):
         return None, np.zeros(0, np.uint32)
     parts = [
@@ -146,8 +206,8 @@ def train_joiner(
     sequences, index = CutSequences(), KeyIndex(joinable)
     classes = np.concatenate(
         [
-            of_tokens[sequences.add_runs(sequence, index, starts, fold)]
-            for fold, (sequence, starts, of_tokens) in enumerate(parts)
+            of_tokens[sequences.add_runs(sequence, index, starts, number)]
+            for number, (sequence, starts, of_tokens) in enumerate(parts)
         ]
     )
     if not len(sequences):
@@ -185,12 +245,12 @@ def _fit(
     keys, words = np.unique(word_keys, return_inverse=True)
     # A column for each fold, counted from the others, and the last from all.
     entries = np.zeros((len(keys), FOLDS + 1), np.uint8)
-    for fold in range(FOLDS + 1):
-        outside = counts * (folds != fold)
+    for number in range(FOLDS + 1):
+        outside = counts * (folds != number)
         totals = np.bincount(words, outside, len(keys))
         buckets = np.searchsorted(_COUNT_BUCKETS, totals, "right")
         usual = commonest(words, classes, outside, len(keys))
-        entries[:, fold] = (buckets * N_CLASSES + usual) * (totals > 0)
+        entries[:, number] = (buckets * N_CLASSES + usual) * (totals > 0)
     kept = np.sort(np.argsort(-totals, kind="stable")[:_MAX_WORDS])
     lengths = np.zeros(N_ENDINGS, np.uint32)
     np.bitwise_or.at(lengths, endings, (1 << sizes).astype(np.uint32))

@@ -10,8 +10,8 @@ from ...core.memory cimport reserve
 from ...learning.adagrad cimport AdaGrad, add_gradient
 from ..forms cimport TokenSequence
 from ..graphemes cimport (
-    EMOJI, MAX_UNITS, PAD, TextView, Units, is_between_letters, is_mark, letter_gap_key,
-    mark_gap_key, read_graphemes, view_of, what_follows, word_key,
+    EMOJI, MAX_UNITS, PAD, Units, is_between_letters, is_mark, letter_gap_key, mark_gap_key,
+    read_graphemes, word_key,
 )
 from ..segmenter cimport (
     FREE, N_EDGE_FEATURES, N_GAP_FEATURES, N_TRANSITION_FEATURES, N_WORD_FEATURES, Segment,
@@ -59,20 +59,15 @@ cdef class CutSequences:
     def __len__(self):
         return self.n_sequences
 
-    def add_chunk(self, pieces, str following, int32_t fold):
-        """Add a chunk of at most MAX_UNITS characters, and return whether its cuts are possible.
-
-        `following` starts the next chunk, or is "" at the end of a paragraph.
-        """
+    def add_chunk(self, pieces, int32_t fold):
+        """Add a chunk of at most MAX_UNITS characters, and return whether its cuts are possible."""
         cdef str text = "".join(pieces)
         cdef Units* units = &self.work.units
         cdef Py_ssize_t size = len(text), offset = 0
         cdef int32_t gap = 0
         if not 0 < size <= MAX_UNITS or not all(pieces):
             return False
-        text += following
-        cdef TextView view = view_of(text)
-        read_graphemes(text, 0, size, what_follows(&view, size, size if following else -1), units)
+        read_graphemes(text, 0, size, 0, units)
         memset(self.gold, 0, units.count)
         for piece in pieces:
             while units.offsets[gap] < offset:

@@ -30,6 +30,11 @@ class CorpusToken(NamedTuple):
     labels: tuple[int, ...]
 
 
+def is_stop_token(text: str) -> bool:
+    """Whether it is a word or a number with its own full stop."""
+    return text[-1] == "." and text[-2:-1].isalnum()
+
+
 def joins_tokens(sentence: Sentence) -> bool:
     """Whether two of its tokens have no space between them."""
     return not all([sentence.spaces[end - 1] for _, end, _ in sentence.tokens()][:-1])

@@ -1,0 +1,83 @@
+"""Gathering what a tokenizer learns from beside its corpus."""
+
+import pkgutil
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from functools import cache
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+import spacy.lang
+from spacy.attrs import NORM, ORTH
+from spacy.lang.char_classes import LIST_UNITS
+from spacy.lang.tokenizer_exceptions import BASE_EXCEPTIONS, emoticons
+from spacy.language import Language
+from spacy.util import get_lang_class
+
+from ...analysers.analyser import read_analyser
+from ...analysers.hunspell.analyser import HunspellAnalyser
+from ...text.normalize import normalize
+from ...tokenizer.training.evidence import LanguageData, read_untagged
+from ..corpus import read_token_lists
+
+_MAX_FOREIGN = 6  # letters
+_MAX_DICTIONARY_FORMS = 200_000
+# Importing it takes seconds, for a pattern of compounds, and it lists few abbreviations.
+_SLOW_LANGUAGE = "fr"
+
+
+def language_data(
+    nlp: Language, text: Path | None = None, lexicon: Path | None = None
+) -> LanguageData:
+    """From spaCy's class for the language, from untagged text and from an analyser's file."""
+    data = _spacy_data(nlp.Defaults)
+    if text is not None:
+        found, shares = read_untagged(read_token_lists(text, nlp))
+        data = replace(data, abbreviations=data.abbreviations | found, capital_shares=shares)
+    if lexicon is not None:
+        analyser = read_analyser(lexicon)
+        forms = analyser.forms() if isinstance(analyser, HunspellAnalyser) else ()
+        found = frozenset(_abbreviations(islice(forms, _MAX_DICTIONARY_FORMS)))
+        data = replace(data, abbreviations=data.abbreviations | found)
+        data = replace(data, is_word=lambda word: bool(analyser(word)))
+    return data
+
+
+def _spacy_data(defaults: Any) -> LanguageData:
+    exceptions = _own_exceptions(defaults)
+    function_words = frozenset(filter(str.isalpha, map(normalize, defaults.stop_words)))
+    return LanguageData(
+        exceptions=[[(x[ORTH], x.get(NORM, "")) for x in each] for each in exceptions.values()],
+        abbreviations=frozenset(_abbreviations(each[-1][ORTH] for each in exceptions.values())),
+        foreign_abbreviations=_foreign_abbreviations(),
+        function_words=frozenset(map(str.lower, function_words)),
+        units=frozenset(unit.lower() for unit in LIST_UNITS if unit.isalpha()),
+        emoticons=frozenset(filter(_is_unmistakable, emoticons)),
+    )
+
+
+def _own_exceptions(defaults: Any) -> dict[str, list[dict[int, str]]]:
+    exceptions = defaults.tokenizer_exceptions or {}
+    return {text: tokens for text, tokens in exceptions.items() if text not in BASE_EXCEPTIONS}
+
+
+def _abbreviations(words: Iterable[str]) -> Iterator[str]:
+    for word in words:
+        if word[-1] == "." and word[0].isalpha() and word[-2].isalpha() and " " not in word:
+            yield normalize(word[:-1])
+
+
+@cache
+def _foreign_abbreviations() -> frozenset[str]:
+    """Languages share many, such as *fig.*, and a neighbour's list may be the only one."""
+    codes = [x.name for x in pkgutil.iter_modules(spacy.lang.__path__) if x.ispkg]
+    classes = [get_lang_class(code) for code in codes if code != _SLOW_LANGUAGE]
+    words = (word for each in classes for word in _abbreviations(_own_exceptions(each.Defaults)))
+    return frozenset(x.lower() for x in words if x.isalpha() and 1 < len(x) <= _MAX_FOREIGN)
+
+
+def _is_unmistakable(emoticon: str) -> bool:
+    """Others, such as 8) and ):, are more often plain punctuation."""
+    has_digit = any(map(str.isdigit, emoticon))
+    return emoticon[0] in ":;=^-<" and (emoticon[0] == "<" or not has_digit)

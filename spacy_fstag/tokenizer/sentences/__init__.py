@@ -1,0 +1,1 @@
+"""Where typography says that a sentence starts, or does not."""
