@@ -28,14 +28,14 @@ def _add(part: object, **defaults: object) -> None:
 def _tokenizer(tokenizer: object) -> None:
     if isinstance(tokenizer, dict):
         _add(tokenizer, sure_cuts=np.zeros(0, np.uint32), word_conventions=None)
-        _add(tokenizer, stop_conventions=None, n_sentence_features=63)
+        _add(tokenizer, stop_conventions=None, n_sentence_features=63, sentence_threshold=-0.6)
         kinds = np.zeros(len(get_array(tokenizer, "words", np.uint32)), np.uint8)
         norms = {"places": pack_strings([]), "norms": pack_strings([])}
         _add(tokenizer, word_kinds=kinds, verdicts=np.zeros(272, np.int8), norms=norms)
 
 
 def _tagger(tagger: Bundle) -> None:
-    _add(tagger, factors={}, listed_lemmas=[], stand_ins=None, added_tags=[])
+    _add(tagger, factors={}, listed_lemmas=[], stand_ins=None, added_tags=[], optional_marks="")
     _add(tagger.get("lexicon"), caseless=None)
     _add(tagger.get("guesser"), sentence_initial=True)
     _analyser(tagger)
@@ -46,6 +46,7 @@ def _tagger(tagger: Bundle) -> None:
     _add(rules, python_patterns=False)
     if isinstance(lemmatizer := tagger.get("lemmatizer"), dict) and "features" not in lemmatizer:
         _lemmatizer(lemmatizer)
+    _add(lemmatizer, irregular_pairs=None, closed_classes=[])
 
 
 def _analyser(model: Bundle) -> None:

@@ -9,6 +9,7 @@ from .evidence import LemmaEvidence
 from .training import LemmaExample, MarkExample
 
 MAX_AFFIX: int
+MIN_REGULAR_STEM: int
 MAX_ENDING: int
 MAX_LENGTH: int
 MAX_MARK_LENGTH: int

@@ -34,7 +34,11 @@ include "marks.pxi"
 # Outside evidence is asked about so many candidates, within so many nats of the best.
 cdef int MAX_CHECKED = 4
 cdef float CHECK_MARGIN = 8
+cdef float NEVER = -1e30
 cdef list NO_OFFERS = []
+
+cpdef enum:
+    MIN_REGULAR_STEM = 2  # letters that a word and its lemma start with
 
 cdef enum:
     AHEAD = 2  # how many words early their tables are asked for
@@ -56,6 +60,7 @@ cdef class LemmaKernel:
     cdef const uint8_t[:, ::1] casings
     cdef const uint8_t[::1] marked_classes, cased_classes
     cdef object conventions, evidence
+    cdef list irregular_pairs, closed_classes  # the first is None for a model without either
     cdef int folding
 
     def __init__(self, bundle, strings, classes, parts, conventions, evidence):
@@ -72,6 +77,8 @@ cdef class LemmaKernel:
         self.absorbed, self.classes = "".join(strings["absorbed"]), classes
         self.casings, self.marked_classes = bundle["casings"], bundle["marked_classes"]
         self.cased_classes = bundle["cased_classes"]
+        self.irregular_pairs = bundle["irregular_pairs"]
+        self.closed_classes = bundle["closed_classes"]
         self.conventions, self.evidence = conventions, evidence
         if evidence is not None:
             self.candidates.margin = WIDE_MARGIN
@@ -156,8 +163,16 @@ cdef class LemmaKernel:
                 if found.items[i].offer >= 0 and found.items[i].key != whole_key(&word.text):
                     found.options.items[i].score += self.evidence.bonus(word.shape == LOWER)
             self.weigh_evidence(word, offers, &found)
-        cdef const LemmaCandidate* best = &found.items[best_of(&found.options)]
-        self.candidates.write(best, word, offers, &lemma)
+        cdef const LemmaCandidate* best
+        for _ in range(found.options.count):
+            i = best_of(&found.options)
+            best = &found.items[i]
+            self.candidates.write(best, word, offers, &lemma)
+            if not self.is_of_other_class(best, &lemma, word):
+                break
+            found.options.items[i].score = NEVER
+        else:
+            return form
         cdef int casing, shape, listing
         if self.casings is not None:
             casing = AS_LISTED if best.is_of_class else self.casings[word.tag, word.shape]
@@ -175,6 +190,28 @@ cdef class LemmaKernel:
                     casings.items[i].score += own.items[i].score
             casing = best_of(&casings)
         return self.spell(best, offers, &lemma, word, form, casing, True)
+
+    cdef bint is_of_other_class(
+        self, const LemmaCandidate* candidate, const HashedText* lemma, const TaggedWord* word
+    ) except -1:
+        """Whether it is an irregular lemma that cannot be one of the word's class.
+
+        A regular one is kept, since it is mostly right where the tag is wrong.
+        """
+        cdef int stem = 0, i
+        while stem < min(lemma.length, word.text.length) and (
+            lemma.chars[stem] == word.text.chars[stem]
+        ):
+            stem += 1
+        if stem >= min(word.text.length, <int>MIN_REGULAR_STEM) or candidate.is_of_class:
+            return False
+        if self.irregular_pairs is None or max(candidate.offer, candidate.tail_lemma) < 0:
+            return False
+        cdef TableRows rows = self.candidates.lemmas.find(candidate.key)
+        for i in range(rows.count):
+            if [rows.values[3 * i], word.word_class] in self.irregular_pairs:
+                return False
+        return rows.count > 0 or word.word_class in self.closed_classes
 
     cdef str spell_offer(
         self, const LemmaCandidate* candidate, list offers, const HashedText* lemma,

@@ -1,6 +1,7 @@
 """Lemmas of tagged words: known ones from the lexicon, learned edits for the rest."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -96,13 +97,26 @@ class Lemmatizer:
         return forms.strings(self.lemma_forms(workspace, forms.add_all(words), tags, contexts))
 
     def lemma_forms(
-        self, workspace: Workspace, words: np.ndarray, tags: np.ndarray, contexts: np.ndarray
+        self,
+        workspace: Workspace,
+        words: np.ndarray,
+        tags: np.ndarray,
+        contexts: np.ndarray,
+        respell: Callable[[str], str] | None = None,
     ) -> np.ndarray:
         """As `lemmatize`, from forms to forms. The caller ensures that the tags are the model's."""
-        return workspace.state(self, LemmaCache).lemmas(words, tags, contexts, self._find)
+        find = partial(self._find, respell)
+        return workspace.state(respell or self, LemmaCache).lemmas(words, tags, contexts, find)
 
-    def _find(self, words: list[str], tags: np.ndarray, contexts: np.ndarray) -> list[str]:
-        lemmas = self._kernel.lemmatize(words, tags, contexts)
+    def _find(
+        self,
+        respell: Callable[[str], str] | None,
+        words: list[str],
+        tags: np.ndarray,
+        contexts: np.ndarray,
+    ) -> list[str]:
+        spellings = words if respell is None else list(map(respell, words))
+        lemmas = self._kernel.lemmatize(spellings, tags, contexts)
         for place, word in enumerate(words if self.listed else ()):
             if listed := self.listed.get(normalize(word).lower()):
                 lemmas[place] = self._choose(listed, word, int(tags[place])) or lemmas[place]
@@ -200,6 +214,8 @@ def _checked_kernel(
     get_array(bundle, "cased_classes", np.uint8, tags)
     if bundle["casings"] is not None:
         get_indices(bundle, "casings", np.uint8, LemmaCasing.AS_LISTED, tags, SHAPES)
+    get_value(bundle, "irregular_pairs", list | None)
+    get_value(bundle, "closed_classes", list)
     folding = get_value(bundle, "folding", int)
     require(folding in list(CaseFolding), "the lemmatizer's folding is wrong")
     features, conventions = get_list(bundle, "features", str), bundle["conventions"]

@@ -51,7 +51,8 @@ cdef void fill_constants() noexcept:
     for i in range(256):
         LATIN_LOWER[i] = Py_UNICODE_TOLOWER(i)
         LATIN_FLAGS[i] = flags_of(i) & ~UNUSUAL
-    LATIN_FLAGS[ord("\N{SOFT HYPHEN}")] |= UNUSUAL
+    for letter in "\N{SOFT HYPHEN}`\N{ACUTE ACCENT}":
+        LATIN_FLAGS[ord(letter)] |= UNUSUAL
 
 
 fill_constants()

@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from itertools import permutations
 from operator import attrgetter
 from os.path import commonprefix
 from typing import NamedTuple
@@ -17,6 +18,7 @@ from .kernel import (
     MAX_AFFIX,
     MAX_ENDING,
     MAX_LENGTH,
+    MIN_REGULAR_STEM,
     CaseFolding,
     edit_key,
     fold_with_shape,
@@ -39,6 +41,8 @@ _MAX_LEMMAS_OF_A_STEM = 3
 _MAX_EDITS_OF_AN_END = 12
 # In a language that has the dotless i, at least this share of the words do.
 _DOTLESS_SHARE = 0.02
+# A word class is closed if at most this share of its tokens has a lemma that no other has.
+_MAX_NEW_LEMMAS = 0.015
 
 # A word, a tag that it had or was mistaken for, its CaseContext, its own tag, and its lemma.
 Sighting = tuple[str, int, int, int, str]
@@ -144,6 +148,8 @@ def build_tables(
         "conventions": conventions.to_bundle(),
         "marked_classes": marked_classes,
         "cased_classes": _cased_classes(entries, len(classes)),
+        "irregular_pairs": _irregular_pairs(entries),
+        "closed_classes": _closed_classes(counts, classes.tolist()),
         "weights": np.zeros(1 << weight_bits, np.float16),
     }
     examples = [
@@ -151,6 +157,23 @@ def build_tables(
         for entry, tag, context in sighted
     ]
     return bundle, examples, mark_examples
+
+
+def _irregular_pairs(entries: Iterable[LemmaEntry]) -> list[list[int]]:
+    """The word classes that share an irregular form and its lemma, as AUX and VERB share *is*."""
+    classes = defaultdict(set)
+    for entry in entries:
+        if len(entry.stem) < MIN_REGULAR_STEM and entry.folded_form != entry.folded_lemma:
+            classes[entry.folded_form, entry.folded_lemma].add(entry.word_class)
+    return list(map(list, sorted({x for each in classes.values() for x in permutations(each, 2)})))
+
+
+def _closed_classes(counts: Mapping[tuple[str, int, str], int], classes: list[int]) -> list[int]:
+    lemmas: dict[int, Counter[str]] = defaultdict(Counter)
+    for (_, tag, lemma), count in counts.items():
+        lemmas[classes[tag]][lemma] += count
+    singles = {x: list(each.values()).count(1) / each.total() for x, each in lemmas.items()}
+    return sorted(x for x, share in singles.items() if share < _MAX_NEW_LEMMAS)
 
 
 def _example(

@@ -68,6 +68,7 @@ class Model:
     rules: RuleSet | None = None
     factors: tuple[TransducerFactor, ...] = ()
     stand_ins: StandIns | None = None
+    optional_marks: str = ""  # the letters whose marks writers may leave out
 
     @property
     def evidence(self) -> Evidence:
@@ -93,6 +94,7 @@ class Model:
             name: None if part is None else part.to_bundle() for name, part in parts.items()
         }
         bundle |= {
+            "optional_marks": self.optional_marks,
             "added_tags": list(self.counted.parents),
             "factors": {str(i): each.to_bundle() for i, each in enumerate(self.factors)},
             "listed_lemmas": [] if self.lemmatizer is None else self.lemmatizer.listed_entries(),
@@ -143,4 +145,5 @@ class Model:
             optional("rules", RuleSet.from_bundle, tagset),
             tuple(TransducerFactor.from_bundle(each, tagset) for each in factors),
             optional("stand_ins", StandIns.from_bundle, lexicon.index),
+            get_value(bundle, "optional_marks", str),
         )

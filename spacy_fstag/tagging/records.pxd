@@ -63,7 +63,7 @@ cdef class RecordStore:
 @cython.final
 cdef class Records:
     cdef readonly RecordStore common
-    cdef object lexicon, evidence, sources, stand_ins
+    cdef object lexicon, evidence, sources, stand_ins, respelling
     cdef bint all_are_common
     cdef int32_t n_tags
     cdef GuessKernel guesser

@@ -100,10 +100,11 @@ cdef void free_blocks(void* block) noexcept:
 cdef class Records:
     """Builds records from a validated model. Read-only once made, so threads share it."""
 
-    def __init__(self, model, Py_ssize_t n_common, sources):
+    def __init__(self, model, Py_ssize_t n_common, sources, respelling):
         lexicon, guesser, splitter = model.lexicon, model.guesser, model.splitter
         self.lexicon, self.all_are_common = lexicon, n_common >= len(lexicon.words)
         self.evidence, self.sources = model.evidence or None, sources
+        self.respelling = respelling
         self.n_tags = len(guesser.subtags) - 1
         self.guesser = guesser.kernel
         self.counts, self.entries = lexicon.counts, lexicon.entries
@@ -168,6 +169,8 @@ cdef class Records:
         if known != NULL:
             return known
         cdef str plain = normalize(text)
+        if self.respelling is not None:
+            plain = self.respelling(plain)
         known = lookup(self.common, word_key(plain)) if plain is not text else NULL
         if known != NULL:
             return self._spell(store, plain, known.number)

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..core.rows import Rows, starts_of
+from ..lexicon.respelling import Respelling
 from ..search.automaton import Automaton, product
 from ..search.composition import Composition
 from ..search.lattice import Lattice, Paths
@@ -54,7 +55,9 @@ class Tagger:
         self.analyser, self.lemmatizer = model.analyser, model.lemmatizer
         self.tables = model.counted.tables(model.scales, model.network)
         sources = self.plugins.sources
-        records = Records(model, common_words, SourceMixer(sources, model) if sources else None)
+        mixer, letters = SourceMixer(sources, model) if sources else None, model.optional_marks
+        self._respelling = Respelling(letters, model.lexicon.words) if letters else None
+        records = Records(model, common_words, mixer, self._respelling)
         self._make_decoder = partial(Decoder, records, self.tables, model.beam)
         # Without rules or added factors, the decoder searches by itself and builds no Lattice.
         self.is_plain = self.rules is None and not (model.factors or self.plugins.factors)
@@ -72,6 +75,7 @@ class Tagger:
         """The word itself if the model has no lemmas."""
         if self.lemmatizer is None:
             return word
+        word = word if self._respelling is None else self._respelling(word)
         return self.lemmatizer.lemmatize([word], np.array([tag], np.int32))[0]
 
     def lattice(self, words: Sequence[str], marks: ArrayLike | None = None) -> Lattice:
@@ -137,7 +141,9 @@ class Tagger:
         """The form of each row's lemma. The model must have a lemmatizer."""
         assert self.lemmatizer is not None and tagging.case_contexts is not None
         words, contexts = batch.rows["word"], tagging.case_contexts
-        return self.lemmatizer.lemma_forms(batch.workspace, words, tagging.tags, contexts)
+        return self.lemmatizer.lemma_forms(
+            batch.workspace, words, tagging.tags, contexts, self._respelling
+        )
 
     def tag_sentences(
         self, sentences: Sequence[Sequence[str]], confidence: bool = False

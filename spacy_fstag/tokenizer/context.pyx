@@ -7,8 +7,8 @@ from libc.string cimport memset
 from ..core.maps cimport find
 from . cimport templates as T
 from .forms cimport (
-    AFTER_SPACE, CONTINUES_TOKEN, IS_QUOTED, LINE_SIGN, STARTS_LINE, STARTS_PARAGRAPH,
-    STARTS_SENTENCE, TokenForm, form_at,
+    AFTER_SPACE, CONTINUES_TOKEN, IS_QUOTED, LINE_SIGN, SMALL_WORD, STARTS_LINE, STARTS_PARAGRAPH,
+    STARTS_SENTENCE, VERB, TokenForm, form_at,
 )
 from .graphemes cimport CLOSING, FULL_STOP, OPENING, QUOTE, feature
 from ..learning.hashed cimport score_of
@@ -23,9 +23,7 @@ cdef enum:
     REACH = 3  # tokens on each side
     LOOK_AHEAD = 12  # tokens, for the next full stop
 
-# Log odds. Below even, since a missed boundary spoils two sentences and a false one only one.
-cdef float THRESHOLD = -0.6
-# It falls with each token of a long sentence, for text with less punctuation than the corpus has.
+# The threshold falls with each token of a long sentence, for text with fewer stops than the corpus.
 cdef float THRESHOLD_STEP = 0.01
 cdef int32_t USUAL_LENGTH = 10, LONGEST_LENGTH = 200
 
@@ -42,7 +40,15 @@ cdef struct SentenceSoFar:
     uint32_t classes  # a bit for each word class in it
     int32_t open_brackets
     uint32_t open_quotes
-    int32_t quoted  # tokens since a quotation opened, in this sentence or an earlier one; or 0
+    int32_t verbs
+    int32_t since_verb, since_mark  # in tokens
+    bint follows_no_stop  # whether the sentence before ended without one
+    # These two go on from one sentence to the next.
+    int32_t since_stop
+    int32_t quoted  # tokens since a quotation opened, or 0
+
+
+cdef SentenceSoFar NO_SENTENCE = SentenceSoFar(NULL, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0)
 
 
 cdef void read_window(TokenSequence sequence, Py_ssize_t place, Window* window) noexcept:
@@ -60,9 +66,20 @@ cdef void read_window(TokenSequence sequence, Py_ssize_t place, Window* window) 
             window.spaces[i - place + REACH] = sequence.tokens[i].flags & AFTER_SPACE
 
 
+cdef inline bint is_verb(const TokenForm* form) noexcept:
+    # In training, the kinds also come from the fold that is held out, and the class does not.
+    return (form.kinds & VERB != 0) & (form.word_class != 0) & (not form.is_guessed)
+
+
 cdef inline void follow(SentenceSoFar* sentence, const TokenForm* form, bint starts) noexcept:
     if starts:
-        sentence[0] = SentenceSoFar(form, 0, 0, 0, 0, sentence.quoted)
+        sentence[0] = SentenceSoFar(
+            form, 0, 0, 0, 0, 0, 0, 0, sentence.since_stop > 1, sentence.since_stop, sentence.quoted
+        )
+    sentence.verbs += is_verb(form)
+    sentence.since_verb = (sentence.since_verb + 1) * (not is_verb(form))
+    sentence.since_mark = (sentence.since_mark + 1) * (form.shape >= SMALL_WORD)
+    sentence.since_stop = (sentence.since_stop + 1) * (form.shape != FULL_STOP)
     sentence.length += 1
     sentence.classes |= 1u << (form.word_class & 31)
     sentence.open_quotes ^= form.shape == QUOTE
@@ -156,10 +173,11 @@ cdef void sentence_features(
     put(keys, T.ROUGH_GAP_AND_CASES_BESIDE, rough, w[0].usual_case, w[-1].usual_case)
     is_known, letters = w[-2].word_class > 0, min(w[-2].length, 4)
     put(keys, T.LIKE_AN_ABBREVIATION, w[-1].shape, w[-2].shape, is_known, letters)
-    put(keys, T.DISTANCE_TO_STOP_AT_ROUGH_GAP, distance_to_stop(sequence, place), rough)
-
+    cdef uint32_t to_stop = distance_to_stop(sequence, place)
+    put(keys, T.DISTANCE_TO_STOP_AT_ROUGH_GAP, to_stop, rough)
     put(keys, T.CUE, cue)
     put(keys, T.LAST_ENDING_AT_ROUGH_GAP, w[-1].ending, rough)
+    put(keys, T.ENDING_BEFORE_AT_ROUGH_GAP, w[-2].ending, rough)
 
     # The sentence so far.
     cdef uint32_t length = bucket(sentence.length)
@@ -175,6 +193,19 @@ cdef void sentence_features(
     put(keys, T.QUOTATION_AT_ROUGH_GAP, is_quoted, rough)
     put(keys, T.QUOTATION_AND_SHAPES_AROUND, is_quoted, rough, w[-2].shape, w[1].shape)
 
+    # For text without stops: whether both sides have a verb, and how seldom its writer uses stops.
+    cdef bint has_verb = sentence.verbs > 0
+    cdef uint32_t ahead = is_verb(w[0]) + 2 * is_verb(w[1]) + 4 * is_verb(w[2])
+    cdef uint32_t from_stop = bucket(sentence.since_stop // 4)
+    put(keys, T.VERBS_AT_ROUGH_GAP, min(sentence.verbs, 2), rough)
+    put(keys, T.VERBS_ON_BOTH_SIDES, has_verb, ahead, w[0].word_class, rough)
+    put(keys, T.VERB_AND_NEXT_LABEL, has_verb, w[0].label)
+    put(keys, T.DISTANCE_FROM_VERB, has_verb, bucket(sentence.since_verb), w[-1].word_class)
+    put(keys, T.DISTANCE_FROM_STOP_AT_ROUGH_GAP, from_stop, rough)
+    put(keys, T.DISTANCES_BETWEEN_STOPS, from_stop, to_stop, w[0].shape)
+    put(keys, T.DISTANCE_FROM_MARK_AT_ROUGH_GAP, bucket(sentence.since_mark), rough)
+    put(keys, T.LAST_END_AT_ROUGH_GAP, sentence.follows_no_stop, rough)
+
 
 cdef inline bint is_open(TokenSequence sequence, Py_ssize_t place, KeyIndex safe) noexcept:
     # Whether the model is asked about the gap before a token.
@@ -183,8 +214,8 @@ cdef inline bint is_open(TokenSequence sequence, Py_ssize_t place, KeyIndex safe
     return find(safe, gap_kind(sequence, place)) < 0
 
 
-cdef inline float threshold(const SentenceSoFar* sentence) noexcept:
-    return THRESHOLD - THRESHOLD_STEP * max(min(sentence.length, LONGEST_LENGTH) - USUAL_LENGTH, 0)
+cdef inline float length_bonus(const SentenceSoFar* sentence) noexcept:
+    return THRESHOLD_STEP * max(min(sentence.length, LONGEST_LENGTH) - USUAL_LENGTH, 0)
 
 
 cdef inline int32_t cue_at(CueState* state, TokenSequence sequence, Py_ssize_t place) noexcept:
@@ -213,13 +244,15 @@ cdef class SentenceFinder:
         self.weights, self.safe = model.sentence_weights, KeyIndex(model.safe_gaps)
         self.verdicts, self.has_cues = model.verdicts, model.verdicts.any()
         self.n_features = min(model.n_sentence_features, N_SENTENCE_FEATURES)
+        self.threshold = model.sentence_threshold
 
     cdef void mark(self, TokenSequence sequence) noexcept:
         cdef uint32_t keys[N_SENTENCE_FEATURES]
-        cdef SentenceSoFar sentence = SentenceSoFar(NULL, 0, 0, 0, 0, 0)
+        cdef SentenceSoFar sentence = NO_SENTENCE
         cdef CueState state
         cdef Py_ssize_t place
         cdef int32_t cue = NO_CUE
+        cdef float score
         cdef bint starts
         memset(&state, 0, sizeof(CueState))
         for place in range(sequence.count):
@@ -230,9 +263,10 @@ cdef class SentenceFinder:
                 starts = self.verdicts[cue] > 0
             elif is_open(sequence, place, self.safe):
                 sentence_features(sequence, place, &sentence, cue, keys)
-                starts = score_of(self.weights, keys, self.n_features) > threshold(&sentence)
+                score = score_of(self.weights, keys, self.n_features)
+                starts = score > self.threshold - length_bonus(&sentence)
             elif starts:
-                sentence.quoted = 0
+                sentence = NO_SENTENCE
             sequence.tokens[place].flags |= (
                 STARTS_SENTENCE * starts | IS_QUOTED * (sentence.quoted > 0)
             )
@@ -272,7 +306,7 @@ def sentence_examples(TokenSequence sequence not None, KeyIndex safe not None):
     """The features of the gaps that the model is asked about, and whether each is a boundary."""
     cdef uint32_t[:, ::1] keys = np.empty((sequence.count, N_SENTENCE_FEATURES), np.uint32)
     cdef uint8_t[::1] answers = np.empty(sequence.count, np.uint8)
-    cdef SentenceSoFar sentence = SentenceSoFar(NULL, 0, 0, 0, 0, 0)
+    cdef SentenceSoFar sentence = NO_SENTENCE
     cdef const uint32_t[::1] cues = gap_cues(sequence)[0]
     cdef Py_ssize_t count = 0, place
     cdef bint starts

@@ -54,6 +54,7 @@ cpdef enum WordKind:
     SPEECH_VERB = 4
     IN_COMPOUNDS = 8  # with a hyphen
     ATTESTED = 16  # as a word in small letters, by a text or a dictionary
+    VERB = 32
 
 
 cpdef enum MarkRole:

@@ -34,8 +34,8 @@ _BRACKETS = {")": "(", "]": "[", "}": "{"}
 # What ends a URL before its chunk does: prose that goes on, or the next address of a list.
 _AFTER_URL = re.compile(r"[,;|](?=[a-z]{2,12}://|www\.)|\.{3}(?=[^\W\d]+\W*$)|--(?=[^\W\d]+\W*$)")
 
-# Without its last stop, such as U.S, z.B or Ph.D.
-INITIALISM = regex.compile(r"(?:\p{LC}|\p{Lu}\p{LC})\p{M}*(?:\.(?:\p{LC}|\p{Lu}\p{LC})\p{M}*)+")
+# Without its last stop, such as U.S, z.B, Ph.D or J.-C.
+INITIALISM = regex.compile(r"(?:\p{LC}|\p{Lu}\p{LC})\p{M}*(?:\.-?(?:\p{LC}|\p{Lu}\p{LC})\p{M}*)+")
 NUMBER_WITH_LETTERS = regex.compile(r"\d+(?:[.,]\d+)*(\p{LC}{1,4})")
 _CONSONANTS = re.compile("[b-df-hj-np-tv-xzб-джзк-нп-тф-щβ-δζθκ-ξπ-τφ-ψ]+")
 _SECTION = re.compile(r"\d{1,2}(?:\.\d{1,2})+")

@@ -75,13 +75,20 @@ cdef class TextScanner:
         batch.text_starts.append(batch.count)
 
     def explain(self, str text not None, special):
-        """Where each token starts and ends, and its CutReason or 0."""
+        """For each token: its start and end, its CutReason or 0, and any words that it is cut into."""
         self._cut(text, special)
         cdef TextToken token
-        return [
-            (token.start, token.end, token.flags & REASONS)
-            for token in self.sequence.tokens[: self.sequence.count]
-        ]
+        cdef list found = []
+        cdef Py_ssize_t i
+        for i in range(self.sequence.count):
+            token, words = self.sequence.tokens[i], ()
+            if form_at(self.sequence, i).n_analyses:
+                number = choose_analysis(self.sequence, i, self.analysis_weights)
+                _, is_spelt, words = self.table.analyses[token.form][number]
+                words = words if is_spelt and len(words) > 1 else ()
+            pieces = [self.forms.texts[word] for word in words]
+            found.append((token.start, token.end, token.flags & REASONS, pieces))
+        return found
 
     cdef int _cut(self, str text, special) except -1:
         if len(text) >= INT32_MAX:

@@ -10,6 +10,7 @@ from ..factors.tokens import MISSING
 from ..factors.transducer import TransducerFactor
 from ..learning.folds import cut_folds
 from ..lexicon.evidence import Evidence
+from ..lexicon.respelling import optional_marks
 from ..tagging.model import Model
 from ..tagging.tagger import Tagger
 from ..text.punctuation import lacks_punctuation
@@ -81,6 +82,7 @@ def start_training(counts: Counts, config: TrainingConfig) -> tuple[Model, Train
         rules=rules,
         factors=factors,
         stand_ins=choose_stand_ins(counts, tags),
+        optional_marks=optional_marks(set(zip(counts.words.values(), tags.tolist(), strict=True))),
     )
 
     folds = [Fold(estimator, model, run) for run in cut_folds(counts.sentence_starts)]

@@ -7,6 +7,7 @@ from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
+import spacy
 from spacy.language import Language
 from spacy.scorer import Scorer
 from spacy.tokens import Doc
@@ -30,11 +31,16 @@ from ..doc.multiword import note_words_found, register_extensions
 from ..examples import corpus_name, example_sentences, training_seed
 from ..saving import drop_scores, pipelines_of
 from .fallback import RuleBasedCutter
+from .language import language_data
+from .rule_settings import RuleSetting, explained
 from .special_cases import SpecialCase, SpecialCases, checked_case
 
 
 class FstTokenizer:
     """Until it is trained, it cuts by spaCy's rules for the language and sets no sentences."""
+
+    prefix_search, suffix_search, infix_finditer = RuleSetting(), RuleSetting(), RuleSetting()
+    token_match, url_match = RuleSetting(), RuleSetting()
 
     def __init__(self, vocab: Vocab, lang: str, sentences: bool) -> None:
         self.vocab, self._lang, self._sentences = vocab, lang, sentences
@@ -89,6 +95,25 @@ class FstTokenizer:
         """RETURNS (Dict[str, List[dict]]): A copy of the special cases."""
         return {string: list(map(dict, case)) for string, case in self._special.cases.items()}
 
+    @rules.setter
+    def rules(self, rules: Mapping[str, Iterable[Mapping[Any, str]]]) -> None:
+        # spaCy's tables have cases for whitespace, which is never part of a word here.
+        cases = {text: checked_case(text, case) for text, case in rules.items() if text.strip()}
+        for nlp in pipelines_of(self):
+            drop_scores(nlp)
+        with self._lock:
+            self._cases, self._compiled = cases, None
+
+    def explain(self, text: str) -> list[tuple[str, str]]:
+        """Say why a text is cut as it is.
+
+        text (str): Any text.
+        RETURNS (List[Tuple[str, str]]): For each token but whitespace, a reason and its text.
+        """
+        special = self._special
+        scanner = self.workspaces.current().state(self._make_scanner, self._make_scanner)
+        return explained(text, scanner.explain(text, special.find(text) if special.cases else ()))
+
     def add_special_case(self, string: str, substrings: Iterable[Mapping[Any, str]]) -> None:
         """Cut a string in this way wherever it stands as a word. It is saved with the pipeline.
 
@@ -108,6 +133,8 @@ class FstTokenizer:
         *,
         nlp: Language | None = None,
         corpus: Path | None = None,
+        text: Path | None = None,
+        lexicon: Path | None = None,
         pkuseg_model: str | None = None,
         pkuseg_user_dict: str | None = None,
     ) -> None:
@@ -116,6 +143,8 @@ class FstTokenizer:
         get_examples (Callable[[], Iterable[Example]]): Returns the training examples.
         nlp (Optional[Language]): The pipeline, for its seed.
         corpus (Optional[Path]): A corpus to learn from instead of the examples.
+        text (Optional[Path]): Untagged text, which shows abbreviations and the usual capitals.
+        lexicon (Optional[Path]): A dictionary or an analyser, which tells words from abbreviations.
         pkuseg_model, pkuseg_user_dict: Unused; spaCy passes them to any tokenizer of Chinese.
         """
         # spaCy calls this whatever `select_pipes` and `frozen_components` say.
@@ -136,7 +165,8 @@ class FstTokenizer:
                 "the tokenizer needs text to learn from: nlp.initialize(lambda: examples), "
                 "or --paths.train"
             )
-        model = train_tokenizer(sentences, training_seed(nlp) % 2**32)
+        language = language_data(nlp or spacy.blank("xx"), text, lexicon)
+        model = train_tokenizer(sentences, training_seed(nlp) % 2**32, language)
         if model.cutter is None:
             warnings.warn(
                 "the corpus records no spacing (it has no SpaceAfter=No), so words are cut by "

@@ -18,7 +18,7 @@ from spacy.util import get_lang_class
 from ...analysers.analyser import read_analyser
 from ...analysers.hunspell.analyser import HunspellAnalyser
 from ...text.normalize import normalize
-from ...tokenizer.training.evidence import LanguageData, read_untagged
+from ...tokenizer.training.evidence import LanguageData, with_untagged
 from ..corpus import read_token_lists
 
 _MAX_FOREIGN = 6  # letters
@@ -33,8 +33,7 @@ def language_data(
     """From spaCy's class for the language, from untagged text and from an analyser's file."""
     data = _spacy_data(nlp.Defaults)
     if text is not None:
-        found, shares = read_untagged(read_token_lists(text, nlp))
-        data = replace(data, abbreviations=data.abbreviations | found, capital_shares=shares)
+        data = with_untagged(data, read_token_lists(text, nlp))
     if lexicon is not None:
         analyser = read_analyser(lexicon)
         forms = analyser.forms() if isinstance(analyser, HunspellAnalyser) else ()

@@ -47,7 +47,7 @@ cdef int32_t cue_before(CueState* state, TokenSequence sequence, Py_ssize_t plac
         return NO_CUE
     if form.mark == CLOSING_BRACKET or quote_role(state, sequence, place) == CLOSES:
         return BEFORE_CLOSING_MARK
-    if form.mark >= COLON:
+    if form.mark in (COLON, PAUSE):
         return BEFORE_PAUSE
     if (end := footnote_end(sequence, place)) > place:
         state.passed, state.passed_cue, state.has_note = end, BEFORE_FOOTNOTE, True
@@ -93,7 +93,8 @@ cdef int32_t cue_after_ending(
         # A remark such as (!) or (see above.) may stand inside a sentence.
         return CLOSED_THEN_CAPITAL * (following == FUNCTION_CAPITAL)
     if state.is_closed:
-        is_speaker = not is_stop and not own and names_speaker(sequence, place, following)
+        is_speaker = not is_stop and own in (0, OWN_STOP)
+        is_speaker = is_speaker and names_speaker(sequence, place, following)
         return SPEAKER if is_speaker else CLOSED_THEN_CAPITAL
     if state.open_brackets:
         return STOP_IN_BRACKETS

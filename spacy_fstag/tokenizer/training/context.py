@@ -38,6 +38,8 @@ _MAX_SENTENCE_WEIGHTS = 70_000
 _MAX_ANALYSIS_WEIGHTS = 15_000
 # A kind of gap is safe if it is this common, and this seldom a boundary.
 _MIN_SAFE_COUNT, _MAX_SAFE_SHARE = 30, 0.004
+# Below even, since a missed boundary spoils two sentences and a false one only one.
+_THRESHOLD = -0.35
 
 
 class ContextParts(NamedTuple):
@@ -45,6 +47,7 @@ class ContextParts(NamedTuple):
     sentence_weights: HashedWeights
     safe_gaps: np.ndarray
     n_sentence_features: int
+    sentence_threshold: float
     verdicts: np.ndarray
     words: np.ndarray
     traits: np.ndarray
@@ -114,7 +117,9 @@ def train_context(
         if lacks_emoji:
             changed.append(with_emoji(tokens[-min(size, _MAX_EMOJI_TOKENS) :]))
         own.append(part.attached_by(attacher, table))
-        made_up += [ScannedTokens(x, multiwords, spaced).attached_by(attacher, table) for x in changed]
+        made_up += [
+            ScannedTokens(x, multiwords, spaced).attached_by(attacher, table) for x in changed
+        ]
     starts = np.concatenate([each.flags() for each in own]) & STARTS_SENTENCE > 0
     verdicts = checked_verdicts(*np.concatenate(list(map(gap_cues, own)), axis=1), starts)
     sequences = own + made_up
@@ -125,6 +130,7 @@ def train_context(
         _fit_sentences(sequences, safe, seed),
         safe,
         SENTENCE_FEATURES,
+        _THRESHOLD,
         verdicts,
         *all_known,
         all_stops,

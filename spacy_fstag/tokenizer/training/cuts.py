@@ -104,7 +104,11 @@ def _add_chunks(
 def _made_up_words(folds: Sequence[Counter[CorpusChunk]]) -> list[Counter[CorpusChunk]]:
     """Each is in the fold of the word that it is made from."""
     words = [
-        [(x[0].text.lower(), x[0].word_class) for x in chunks if len(x) == 1 and x[0].text.isalpha()]
+        [
+            (x[0].text.lower(), x[0].word_class)
+            for x in chunks
+            if len(x) == 1 and x[0].text.isalpha()
+        ]
         for chunks in folds
     ]
     pairs = [
@@ -164,7 +168,9 @@ def _chunks(tokens: Sequence[CorpusToken], multiwords: Multiwords) -> Iterator[C
         yield tuple(pieces)
 
 
-def _parts(chunk: CorpusChunk, finder: PartFinder, clitics: frozenset[str]) -> Iterator[CorpusChunk]:
+def _parts(
+    chunk: CorpusChunk, finder: PartFinder, clitics: frozenset[str]
+) -> Iterator[CorpusChunk]:
     """The words and the runs of marks that the segmenter would be given."""
     text = "".join(piece.text for piece in chunk)
     marks = finder.separators(text)

@@ -1,8 +1,9 @@
 """What is known of a language beside its corpus: from spaCy, untagged text and a dictionary."""
 
+import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
 from ...text.normalize import normalize
@@ -18,6 +19,10 @@ _STOP_SHARE = 0.9
 # stops, unless the word is a short one with a capital, as titles are, and is this common.
 _INNER_SHARE = 0.2
 _MAX_TITLE, _MIN_TITLE_COUNT = 5, 5
+# A verb of speech follows the end of a quotation, or governs a clause, in this share of its uses.
+MIN_SPEECH_SHARE = 0.03
+END_OF_SPEECH = re.compile(r"[,?!] ['\"”’“»«—–-]+|['\"”’“»«]+ ,")
+_SPEECH_TAG = re.compile(r"(?:[,?!] ['\"”’“»«—–]|[»”] ,) ([^\W\d]+)")
 
 
 @dataclass(frozen=True)
@@ -33,10 +38,12 @@ class LanguageData:
     is_word: Callable[[str], bool] | None = None  # by a dictionary
     # From untagged text: for a word in small letters, how often it has a capital in a sentence.
     capital_shares: Mapping[str, float] = field(default_factory=dict)
+    speech_verbs: frozenset[str] = frozenset()
 
 
-def read_untagged(lines: Iterable[Sequence[str]]) -> tuple[frozenset[str], dict[str, float]]:
-    """The abbreviations of a text that is cut into words, and its `capital_shares`."""
+def with_untagged(data: LanguageData, lines: Iterable[Sequence[str]]) -> LanguageData:
+    """Adds what a text shows, whose lines are cut into words. Its rare words are left out."""
+    reporting: Counter[str] = Counter()
     bare: Counter[str] = Counter()  # uses without a stop
     inside: Counter[str] = Counter()  # those of them that follow a word or a comma
     stopped: Counter[str] = Counter()
@@ -55,6 +62,7 @@ def read_untagged(lines: Iterable[Sequence[str]]) -> tuple[frozenset[str], dict[
             else:
                 bare[word] += 1
                 inside[word] += before.isalpha() or before == ","
+        reporting.update(_SPEECH_TAG.findall(" ".join(words)))
         if (size := size + len(words)) >= MAX_TEXT_TOKENS:
             break
     abbreviations = frozenset(
@@ -74,7 +82,13 @@ def read_untagged(lines: Iterable[Sequence[str]]) -> tuple[frozenset[str], dict[
         totals[small := normalize(word).lower()] += count
         capitals[small] += count * word[0].isupper()
     common = totals.most_common(_MAX_TEXT_WORDS)
-    return abbreviations, {word: capitals[word] / n for word, n in common if n >= MIN_COUNT}
+    verbs = {x for x, n in reporting.items() if n >= max(MIN_COUNT, MIN_SPEECH_SHARE * bare[x])}
+    return replace(
+        data,
+        abbreviations=data.abbreviations | abbreviations,
+        capital_shares={word: capitals[word] / n for word, n in common if n >= MIN_COUNT},
+        speech_verbs=frozenset(filter(str.islower, verbs)) - data.function_words,
+    )
 
 
 def _apart_from_stop(token: str) -> tuple[str, ...]:

@@ -18,7 +18,9 @@ ClassedWord = tuple[str, int]
 class Relatives:
     """`cuts` has each word that a clitic follows without a mark, and that clitic."""
 
-    def __init__(self, words: Iterable[ClassedWord], cuts: Iterable[tuple[ClassedWord, ClassedWord]]) -> None:
+    def __init__(
+        self, words: Iterable[ClassedWord], cuts: Iterable[tuple[ClassedWord, ClassedWord]]
+    ) -> None:
         cuts, endings = set(cuts), defaultdict(set)
         for word, word_class in words:
             endings[word[:-1], word_class].add(word[-1])

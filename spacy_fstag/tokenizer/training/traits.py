@@ -10,7 +10,7 @@ from ...text.sentence import Sentence
 from ..forms import WordKind, keys_of
 from ..model import KnownWords
 from .cuts import commonest
-from .evidence import LanguageData
+from .evidence import END_OF_SPEECH, MIN_SPEECH_SHARE, LanguageData
 from .tokens import STARTS_SENTENCE
 
 _MAX_WORDS = 40_000
@@ -19,9 +19,7 @@ _CAPITAL_SHARES = (0.0, 0.15, 0.7)
 # An ending tells a class if so many rare words have it.
 _MAX_RARE_COUNT, _MIN_ENDING_COUNT, _MAX_ENDINGS = 3, 5, 10_000
 _FUNCTION_CLASSES = {"ADP", "AUX", "CCONJ", "DET", "PART", "PRON", "SCONJ"}
-# A verb of speech stands soon after such an end of a quotation in this share of its uses.
-_END_OF_SPEECH = re.compile(r"[,?!] ['\"”’“»«—–-]+|['\"”’“»«]+ ,")
-_REACH, _MIN_SPEECH_SHARE = 3, 0.03
+_REACH = 3  # words between a quotation and its verb of speech
 
 
 def word_kinds(sentences: Sequence[Sentence], language: LanguageData) -> dict[str, int]:
@@ -36,12 +34,13 @@ def word_kinds(sentences: Sequence[Sentence], language: LanguageData) -> dict[st
         [(pos, _)] = counts.most_common(1)
         if pos in _FUNCTION_CLASSES or (pos in ("", "ADV") and word in language.function_words):
             kinds[word] |= WordKind.FUNCTION_WORD
+        kinds[word] |= WordKind.VERB * (pos in ("VERB", "AUX"))
         kinds[word] |= WordKind.CONJUNCTION * (pos == "CCONJ")
     for sentence in sentences:
         for compound in re.findall(r"\b\w+(?:-\w+)+", sentence.text.lower()):
             for word in compound.split("-"):
                 kinds[word] |= WordKind.IN_COMPOUNDS
-    for word in _speech_verbs(sentences):
+    for word in _speech_verbs(sentences) | language.speech_verbs:
         kinds[word] |= WordKind.SPEECH_VERB
     attested = {x for x, share in language.capital_shares.items() if share < _CAPITAL_SHARES[-1]}
     if language.is_word is not None:
@@ -62,14 +61,16 @@ def _speech_verbs(sentences: Iterable[Sentence]) -> set[str]:
     after_speech: Counter[str] = Counter()
     for sentence in sentences:
         words, last_verb = sentence.words, -1
+        clauses = zip(sentence.heads, sentence.deps, strict=True)
+        reporting = {head - 1 for head, relation in clauses if relation == "ccomp"}
         for place in (place for place, pos in enumerate(sentence.pos) if pos == "VERB"):
             lemma = sentence.lemmas[place] or words[place].lower()
             forms[lemma].add(words[place].lower())
             counts[lemma] += 1
             before = " ".join(words[max(place - _REACH - 1, last_verb + 1) : place])
-            after_speech[lemma] += _END_OF_SPEECH.search(before) is not None
+            after_speech[lemma] += place in reporting or END_OF_SPEECH.search(before) is not None
             last_verb = place
-    lemmas = (x for x, n in after_speech.items() if n >= max(1, _MIN_SPEECH_SHARE * counts[x]))
+    lemmas = (x for x, n in after_speech.items() if n >= max(1, MIN_SPEECH_SHARE * counts[x]))
     return {form for lemma in lemmas for form in forms[lemma]}
 
 

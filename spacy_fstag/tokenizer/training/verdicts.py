@@ -20,7 +20,7 @@ _CONTINUING = (
 # "+" starts a sentence, "-" does not, and "?" asks the model.
 _AFTER_STOP = {
     StopWord.PLAIN_WORD: ("+++-???", "++?-???"),
-    StopWord.SHORT_WORD: ("++?-?-?", "++?---?"),
+    StopWord.SHORT_WORD: ("++?---?", "++?---?"),
     StopWord.AMBIGUOUS: ("++?---?", "++?---?"),
     StopWord.LIKELY: ("+?-----", "+------"),
     StopWord.ABBREVIATION: ("+?-----", "+------"),
@@ -31,8 +31,9 @@ _AFTER_STOP = {
     StopWord.ROMAN_NUMERAL: ("???????", "+---???"),
     StopWord.NUMERAL: ("+??-???", "++?-???"),
 }
-# A verdict stands unless the corpus has it wrong more often than this count plus this share.
-_ALLOWED_ERRORS, _ALLOWED_SHARE = 2, 0.1
+# A verdict stands unless the corpus has it wrong more often than this count plus a share. That
+# is larger where no sentence starts, since the model has learned that a stop nearly always ends one.
+_ALLOWED_ERRORS, _STARTING_SHARE, _CONTINUING_SHARE = 2, 0.1, 0.4
 _MIN_ATTACHED = 3
 
 
@@ -53,12 +54,18 @@ def checked_verdicts(cues: np.ndarray, words: np.ndarray, starts: np.ndarray) ->
     cues, _, starts = np.unique(np.stack([cues, words, starts])[:, cues > 0], axis=1)
     counts = np.bincount(cues, minlength=len(verdicts))
     wrong = np.bincount(cues, starts != (verdicts[cues] > 0), len(verdicts))
-    verdicts[wrong > _ALLOWED_ERRORS + _ALLOWED_SHARE * counts] = 0
+    shares = np.where(verdicts > 0, _STARTING_SHARE, _CONTINUING_SHARE)
+    verdicts[wrong > _ALLOWED_ERRORS + shares * counts] = 0
+    # Where many sentences lack a capital, a small letter does not prove an abbreviation either.
+    after_stop = verdicts[Cue.AFTER_STOP :].reshape(-1, 2, NextWord.N_NEXT_WORDS)
+    ends = np.bincount(cues, starts, len(verdicts))[Cue.AFTER_STOP :].reshape(after_stop.shape)
+    if ends[..., NextWord.SMALL].sum() > _ALLOWED_ERRORS + _STARTING_SHARE * ends.sum():
+        after_stop[..., NextWord.SMALL] = 0
     return verdicts
 
 
 def attached_marks(contexts: np.ndarray, are_attached: np.ndarray, attaches: bool) -> np.ndarray:
-    """Where the corpus has few examples, a stop inside a sentence is treated as abbreviations are."""
+    """With few examples, a stop inside a sentence goes the way of abbreviations' stops."""
     usual = (usual_verdicts()[Cue.AFTER_STOP :][:N_STOP_CONTEXTS] < 0) & attaches
     rows = np.arange(N_STOP_CONTEXTS) // (2 * NextWord.N_NEXT_WORDS)
     usual &= rows < StopWord.NUMERAL

@@ -111,7 +111,9 @@ def _marks_in_words(chunks: Counter[Spelt]) -> tuple[set[str], set[str]]:
                 kept[context].add(word)
             if text[start] == "'":
                 margins[word] += count if is_kept else -count
-        margins.update({x: count for x in chunk.pieces if x[0] == "'" == x[-1] and x[1:-1].isalpha()})
+        margins.update(
+            {x: count for x in chunk.pieces if x[0] == "'" == x[-1] and x[1:-1].isalpha()}
+        )
     contexts = {
         context
         for context, words in kept.items()
@@ -150,7 +152,11 @@ class _Clitics:
             tokens.update({piece: count for piece in pieces if not piece.isalnum()})
             for (first, second), is_joined in zip(pairwise(pieces), continues[1:], strict=True):
                 host, clitic = (first, second) if backwards else (second, first)
-                if host[-backwards].isalnum() and len(clitic) <= MAX_CLITIC and shape.fullmatch(clitic):
+                if (
+                    host[-backwards].isalnum()
+                    and len(clitic) <= MAX_CLITIC
+                    and shape.fullmatch(clitic)
+                ):
                     self._cut[clitic][first + second] += count
                     self._joined[clitic] += 1 if is_joined else -1
         for token in tokens.keys() - self._cut.keys():
@@ -259,7 +265,9 @@ def _with_units(
     cut = margins.keys() - kept
     # A short word that mostly follows a number is a unit too.
     counts = Counter(token.text for token in tokens if len(token.text) <= 3)
-    after = Counter(b.text for a, b in pairwise(tokens) if a.text[-1].isdigit() and b.text.isalpha())
+    after = Counter(
+        b.text for a, b in pairwise(tokens) if a.text[-1].isdigit() and b.text.isalpha()
+    )
     known = {fold(word) for word, n in after.items() if n > 1 and 2 * n >= counts[word] > 0}
     known = known - language.function_words | language.units
     if len(known & kept) > max(len(known & cut), _MIN_UNITS - 1):

@@ -119,6 +119,8 @@ cdef class PartFinder:
         cdef bint is_inside = is_alphanumeric(kinds[-1]) and is_alphanumeric(kinds[1])
         cdef bint is_in_number = kinds[-1] == DIGIT == kinds[1]
         if char == ".":
+            if keys[1] == HYPHEN and kinds[2] >= LETTER and kinds[3] == FULL_STOP:
+                return False
             # The mark of a footnote may follow a word's stop, and .NET may follow a bracket.
             return not is_alphanumeric(kinds[1]) or kinds[-1] in (FULL_STOP, CLOSING) or (
                 kinds[1] == DIGIT and min(kinds[-1], kinds[-2], kinds[-3]) >= LETTER

@@ -8,7 +8,7 @@ from ..forms cimport TokenForms, TokenSequence
 cpdef enum StopWord:
     # What the word before a full stop is taken for.
     PLAIN_WORD = 1
-    SHORT_WORD  # and unknown
+    SHORT_WORD  # unknown, or a very short one with a capital
     AMBIGUOUS  # a word, and also an abbreviation
     LIKELY  # an abbreviation elsewhere or by its shape, and no known word
     ABBREVIATION

@@ -38,6 +38,8 @@ cdef NextWord next_word(TokenSequence sequence, Py_ssize_t place) noexcept:
         place += 1
     if form.shape == DIGIT:
         return REFERENCE if form_at(sequence, first).shape == OPENING else NUMBER
+    if form.shape == MIXED_WORD and form.length > MAX_SHAPED:
+        return NO_WORD  # such as an address, which never has a capital
     if form.shape == SMALL_WORD or form.shape == MIXED_WORD:
         return SMALL if form.is_small else NUMBER if form.starts_with_digit else NO_CASE
     if not has_capital(form):
@@ -194,17 +196,19 @@ cdef class StopAttacher:
             return ROMAN_NUMERAL
         if size == 1 and word.isupper():
             return SINGLE_LETTER
-        if word.lower() in self.listed:
-            return PLAIN_WORD if is_function_word and word.islower() else (
-                AMBIGUOUS if is_known else LIKELY
-            )
+        if is_function_word and word.islower():
+            return PLAIN_WORD
+        if size <= MAX_SHORT + 1 and not is_function_word and patterns.lacks_vowels(word):
+            return LIKELY
+        if word.isupper() and "." not in word:
+            is_own = word.lower() in self.abbreviations or word.title() in self.abbreviations
+            return (AMBIGUOUS if is_known else LIKELY) if is_own else PLAIN_WORD
+        if word.lower() in self.listed or (size == 1 and word.islower()):
+            return AMBIGUOUS if is_known else LIKELY
         if "." in word and patterns.INITIALISM.fullmatch(word):
             return INITIALISM | SETTLED * self.attaches
-        if is_known or size > MAX_SHORT + 1 or not word.isalpha():
-            return PLAIN_WORD
-        if size == 1 or patterns.lacks_vowels(word):
-            return LIKELY
-        return SHORT_WORD if size <= MAX_SHORT else PLAIN_WORD
+        is_short = size < MAX_SHORT if is_known else size <= MAX_SHORT
+        return SHORT_WORD if is_short and (word.istitle() or not is_known) else PLAIN_WORD
 
     cdef int32_t _with_mark(self, TokenForms table, int32_t form, str mark) except -1:
         found = self.with_mark.get((form, mark))
