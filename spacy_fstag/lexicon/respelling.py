@@ -37,9 +37,9 @@ class Respelling:
         )
 
 
-def optional_marks(entries: Iterable[tuple[str, int]]) -> str:
-    """The letters for `Respelling`, from a corpus's words, each with a tag that it has."""
-    tags: dict[str, set[int]] = defaultdict(set)
+def optional_marks(entries: Iterable[tuple[str, object]]) -> str:
+    """The letters for `Respelling`, from a corpus's words, each with a tag and lemma that it has."""
+    tags: dict[str, set[object]] = defaultdict(set)
     for word, tag in entries:
         tags[word.lower()].add(tag)
     marked: Counter[str] = Counter()

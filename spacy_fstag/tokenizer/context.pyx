@@ -8,7 +8,7 @@ from ..core.maps cimport find
 from . cimport templates as T
 from .forms cimport (
     AFTER_SPACE, CONTINUES_TOKEN, IS_QUOTED, LINE_SIGN, SMALL_WORD, STARTS_LINE, STARTS_PARAGRAPH,
-    STARTS_SENTENCE, VERB, TokenForm, form_at,
+    STARTS_SENTENCE, VERB, WAS_PARAGRAPH, TokenForm, form_at,
 )
 from .graphemes cimport CLOSING, FULL_STOP, OPENING, QUOTE, feature
 from ..learning.hashed cimport score_of
@@ -43,12 +43,13 @@ cdef struct SentenceSoFar:
     int32_t verbs
     int32_t since_verb, since_mark  # in tokens
     bint follows_no_stop  # whether the sentence before ended without one
-    # These two go on from one sentence to the next.
+    # These go on from one sentence to the next.
+    int32_t number  # in its paragraph, from 1
     int32_t since_stop
     int32_t quoted  # tokens since a quotation opened, or 0
 
 
-cdef SentenceSoFar NO_SENTENCE = SentenceSoFar(NULL, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0)
+cdef SentenceSoFar NO_SENTENCE = SentenceSoFar(NULL, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0)
 
 
 cdef void read_window(TokenSequence sequence, Py_ssize_t place, Window* window) noexcept:
@@ -71,10 +72,16 @@ cdef inline bint is_verb(const TokenForm* form) noexcept:
     return (form.kinds & VERB != 0) & (form.word_class != 0) & (not form.is_guessed)
 
 
-cdef inline void follow(SentenceSoFar* sentence, const TokenForm* form, bint starts) noexcept:
+cdef inline void follow(
+    SentenceSoFar* sentence, TokenSequence sequence, Py_ssize_t place, bint starts
+) noexcept:
+    cdef const TokenForm* form = form_at(sequence, place)
     if starts:
+        if sequence.tokens[place].flags & WAS_PARAGRAPH:
+            sentence.number = 0
         sentence[0] = SentenceSoFar(
-            form, 0, 0, 0, 0, 0, 0, 0, sentence.since_stop > 1, sentence.since_stop, sentence.quoted
+            form, 0, 0, 0, 0, 0, 0, 0, sentence.since_stop > 1, sentence.number + 1,
+            sentence.since_stop, sentence.quoted,
         )
     sentence.verbs += is_verb(form)
     sentence.since_verb = (sentence.since_verb + 1) * (not is_verb(form))
@@ -110,6 +117,15 @@ cdef uint32_t distance_to_stop(TokenSequence sequence, Py_ssize_t place) noexcep
         if end > place and sequence.tokens[end].flags & STARTS_PARAGRAPH:
             break
         if form_at(sequence, end).shape == FULL_STOP:
+            break
+        end += 1
+    return bucket(end - place)
+
+
+cdef uint32_t distance_to_end(TokenSequence sequence, Py_ssize_t place) noexcept:
+    cdef Py_ssize_t end = place
+    while end < min(place + LOOK_AHEAD, sequence.count):
+        if sequence.tokens[end].flags & (STARTS_PARAGRAPH | WAS_PARAGRAPH):
             break
         end += 1
     return bucket(end - place)
@@ -206,6 +222,12 @@ cdef void sentence_features(
     put(keys, T.DISTANCE_FROM_MARK_AT_ROUGH_GAP, bucket(sentence.since_mark), rough)
     put(keys, T.LAST_END_AT_ROUGH_GAP, sentence.follows_no_stop, rough)
 
+    # A paragraph may start with a title and end with a signature.
+    cdef uint32_t number = min(sentence.number, 3), to_end = distance_to_end(sequence, place)
+    put(keys, T.PLACE_IN_PARAGRAPH_AT_ROUGH_GAP, number, rough)
+    put(keys, T.PLACE_IN_PARAGRAPH_AND_LENGTH, number, length, w[0].shape, w[-1].shape == FULL_STOP)
+    put(keys, T.PARAGRAPH_END_AT_ROUGH_GAP, to_end, rough if to_end else w[-1].shape == FULL_STOP)
+
 
 cdef inline bint is_open(TokenSequence sequence, Py_ssize_t place, KeyIndex safe) noexcept:
     # Whether the model is asked about the gap before a token.
@@ -270,7 +292,7 @@ cdef class SentenceFinder:
             sequence.tokens[place].flags |= (
                 STARTS_SENTENCE * starts | IS_QUOTED * (sentence.quoted > 0)
             )
-            follow(&sentence, form_at(sequence, place), starts)
+            follow(&sentence, sequence, place, starts)
             if self.has_cues:
                 follow_cues(&state, sequence, place, starts)
 
@@ -316,7 +338,7 @@ def sentence_examples(TokenSequence sequence not None, KeyIndex safe not None):
             sentence_features(sequence, place, &sentence, cues[place], &keys[count, 0])
             answers[count] = starts != 0
             count += 1
-        follow(&sentence, form_at(sequence, place), starts)
+        follow(&sentence, sequence, place, starts)
     return np.array(keys[:count]), np.array(answers[:count], bool)
 
 

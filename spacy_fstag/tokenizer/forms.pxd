@@ -27,6 +27,7 @@ cpdef enum TokenFlag:
     IS_SPECIAL = 16  # a user's special case
     IS_QUOTED = 32  # a quotation is open before it
     STARTS_LINE = 64  # but no paragraph
+    WAS_PARAGRAPH = 128  # in training: the corpus starts one here, but the model is asked
     REASONS = 15 << 8  # the bits of a CutReason
 
 

@@ -82,7 +82,7 @@ def start_training(counts: Counts, config: TrainingConfig) -> tuple[Model, Train
         rules=rules,
         factors=factors,
         stand_ins=choose_stand_ins(counts, tags),
-        optional_marks=optional_marks(set(zip(counts.words.values(), tags.tolist(), strict=True))),
+        optional_marks=optional_marks(_analysed_words(counts, tags)),
     )
 
     folds = [Fold(estimator, model, run) for run in cut_folds(counts.sentence_starts)]
@@ -105,6 +105,11 @@ def start_training(counts: Counts, config: TrainingConfig) -> tuple[Model, Train
     if rules is not None and rules.needs_costs:
         rules.learn_costs([part.gold_lattice for part in _held_out_for_rules(model, folds, config)])
     return model, trainer
+
+
+def _analysed_words(counts: Counts, tags: np.ndarray) -> set[tuple[str, tuple[int, int]]]:
+    analyses = zip(tags.tolist(), counts.columns["lemma"].ids.tolist(), strict=True)
+    return set(zip(counts.words.values(), analyses, strict=True))
 
 
 def _held_out_for_rules(model: Model, folds: list[Fold], config: TrainingConfig) -> list[HeldOut]:

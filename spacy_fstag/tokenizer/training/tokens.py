@@ -60,6 +60,7 @@ def split_into_folds(sentences: Sequence[Sentence]) -> list[list[CorpusToken]]:
             # Treebanks also write SpaceAfter=No where a text merely ends, so both ways are shown.
             elif number % 2 and not previous.spaces[-1] and not previous.words[-1][-1].isalnum():
                 flags = STARTS_SENTENCE
+            flags |= int(TokenFlag.WAS_PARAGRAPH) * sentence.starts_paragraph
             of_words = [classes[each] for each in _classes(sentence)]
             tokens += _tokens(sentence, flags, of_words, [labels[x] for x in _labels(sentence)])
             previous = sentence
