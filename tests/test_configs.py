@@ -25,7 +25,8 @@ def test_a_config_follows_the_template(path):
         expected["training"] |= ONE_STEP
     if path.stem == "pipeline":
         expected["nlp"]["tokenizer"] = config["nlp"]["tokenizer"]
-        expected["initialize"]["tokenizer"] = {"corpus": None}
+        paths = {name: f"${{paths.{name}}}" for name in ("text", "lexicon")}
+        expected["initialize"]["tokenizer"] = {"corpus": None} | paths
         expected["corpora"]["dev"]["gold_tokens"] = False
     if name == "fst_speller":
         expected["nlp"]["pipeline"], expected["paths"] = [name], config["paths"]

@@ -38,7 +38,7 @@ class Respelling:
 
 
 def optional_marks(entries: Iterable[tuple[str, object]]) -> str:
-    """The letters for `Respelling`, from a corpus's words, each with a tag and lemma that it has."""
+    """The letters for `Respelling`, from a corpus's words with their tags and lemmas."""
     tags: dict[str, set[object]] = defaultdict(set)
     for word, tag in entries:
         tags[word.lower()].add(tag)
@@ -56,5 +56,5 @@ def optional_marks(entries: Iterable[tuple[str, object]]) -> str:
 
 
 def _bare(letter: str) -> str:
-    base, *marks = unicodedata.normalize("NFD", letter)
-    return base if marks and all(map(unicodedata.combining, marks)) else letter
+    parts = unicodedata.normalize("NFD", letter)
+    return parts[0] if all(map(unicodedata.combining, parts[1:])) else letter

@@ -21,6 +21,7 @@ SENTENCE_FEATURES = N_SENTENCE_FEATURES
 
 cdef enum:
     REACH = 3  # tokens on each side
+    OPENING_TOKENS = 40  # of a paragraph, among which its first sentences are told from others
     LOOK_AHEAD = 12  # tokens, for the next full stop
 
 # The threshold falls with each token of a long sentence, for text with fewer stops than the corpus.
@@ -45,11 +46,12 @@ cdef struct SentenceSoFar:
     bint follows_no_stop  # whether the sentence before ended without one
     # These go on from one sentence to the next.
     int32_t number  # in its paragraph, from 1
+    Py_ssize_t paragraph  # the place where that starts
     int32_t since_stop
     int32_t quoted  # tokens since a quotation opened, or 0
 
 
-cdef SentenceSoFar NO_SENTENCE = SentenceSoFar(NULL, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0)
+cdef SentenceSoFar NO_SENTENCE = SentenceSoFar(NULL, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0)
 
 
 cdef void read_window(TokenSequence sequence, Py_ssize_t place, Window* window) noexcept:
@@ -77,11 +79,11 @@ cdef inline void follow(
 ) noexcept:
     cdef const TokenForm* form = form_at(sequence, place)
     if starts:
-        if sequence.tokens[place].flags & WAS_PARAGRAPH:
-            sentence.number = 0
+        if sequence.tokens[place].flags & (STARTS_PARAGRAPH | WAS_PARAGRAPH):
+            sentence.number, sentence.paragraph = 0, place
         sentence[0] = SentenceSoFar(
             form, 0, 0, 0, 0, 0, 0, 0, sentence.since_stop > 1, sentence.number + 1,
-            sentence.since_stop, sentence.quoted,
+            sentence.paragraph, sentence.since_stop, sentence.quoted,
         )
     sentence.verbs += is_verb(form)
     sentence.since_verb = (sentence.since_verb + 1) * (not is_verb(form))
@@ -223,7 +225,9 @@ cdef void sentence_features(
     put(keys, T.LAST_END_AT_ROUGH_GAP, sentence.follows_no_stop, rough)
 
     # A paragraph may start with a title and end with a signature.
-    cdef uint32_t number = min(sentence.number, 3), to_end = distance_to_end(sequence, place)
+    cdef uint32_t number = 3, to_end = distance_to_end(sequence, place)
+    if place < sentence.paragraph + OPENING_TOKENS:
+        number = min(sentence.number, 3)
     put(keys, T.PLACE_IN_PARAGRAPH_AT_ROUGH_GAP, number, rough)
     put(keys, T.PLACE_IN_PARAGRAPH_AND_LENGTH, number, length, w[0].shape, w[-1].shape == FULL_STOP)
     put(keys, T.PARAGRAPH_END_AT_ROUGH_GAP, to_end, rough if to_end else w[-1].shape == FULL_STOP)

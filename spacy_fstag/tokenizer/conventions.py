@@ -22,7 +22,7 @@ class WordConventions:
     """What `PartFinder` goes by. Words are folded, apart from emoticons and contractions."""
 
     inner_marks: frozenset[str] = frozenset()  # the contexts in which a mark belongs to its word
-    whole_words: frozenset[str] = frozenset()  # they keep their apostrophe, or what is no clitic
+    whole_words: frozenset[str] = frozenset()  # which keep their marks, or what is no clitic
     enclitics: frozenset[str] = frozenset()
     proclitics: frozenset[str] = frozenset()
     contractions: frozenset[str] = frozenset()  # with a space between their words

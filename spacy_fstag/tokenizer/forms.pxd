@@ -49,7 +49,7 @@ cpdef enum CutReason:
 
 
 # Saved models depend on the values.
-cpdef enum WordKind:
+cpdef enum WordFact:
     FUNCTION_WORD = 1
     CONJUNCTION = 2
     SPEECH_VERB = 4
@@ -97,7 +97,7 @@ cdef struct TokenForm:
     uint8_t may_have_norm
     uint8_t is_guessed  # its class and label are those of its ending
     # From the corpus, and 0 for an unknown word:
-    uint8_t kinds  # WordKinds
+    uint8_t kinds  # WordFacts
     uint8_t word_class
     uint8_t label
     uint8_t usual_case

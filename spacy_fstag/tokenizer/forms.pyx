@@ -95,7 +95,8 @@ cdef inline uint32_t ending_key(const Units* units, int32_t size, bint is_capita
 cdef int describe(TokenForm* form, str text, const Units* units) except -1:
     cdef const uint32_t* keys = units.keys + PAD
     cdef const Character* first
-    cdef int32_t n = units.count, letters = 0, capitals = 0, ending = min(n, <int32_t>SUFFIX_LENGTH), i
+    cdef int32_t n = units.count, letters = 0, capitals = 0, i
+    cdef int32_t ending = min(n, <int32_t>SUFFIX_LENGTH)
     form.key, form.suffix = word_key(keys, n), word_key(keys + n - ending, ending)
     for i in range(n):
         letters += units.kinds[PAD + i] >= LETTER

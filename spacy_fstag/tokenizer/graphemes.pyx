@@ -144,7 +144,8 @@ cdef int read_graphemes(
         keys[-1 - i] = kinds[-1 - i] = keys[count + i] = kinds[count + i] = EDGE
     for i in range(count if has_accent else 0):
         # People type ` and ´ for an apostrophe.
-        if char_at(&view, units.offsets[i]) in "`\u00b4" and min(kinds[i - 1], kinds[i + 1]) >= LETTER:
+        code = char_at(&view, units.offsets[i])
+        if code in (0x60, 0xB4) and min(kinds[i - 1], kinds[i + 1]) >= LETTER:
             keys[i], kinds[i] = character("'").key, QUOTE
     kinds[count] += following
     units.count, units.offsets[count] = count, end

@@ -24,7 +24,7 @@ class KnownWords(NamedTuple):
 
     keys: np.ndarray
     traits: np.ndarray  # its commonest class and label, and how often it has a capital
-    kinds: np.ndarray  # its WordKinds
+    kinds: np.ndarray  # its WordFacts
 
 
 NO_WORDS = KnownWords(

@@ -31,8 +31,10 @@ _ADDRESS = re.compile(
     re.IGNORECASE | re.VERBOSE,
 )
 _BRACKETS = {")": "(", "]": "[", "}": "{"}
-# What ends a URL before its chunk does: prose that goes on, or the next address of a list.
-_AFTER_URL = re.compile(r"[,;|](?=[a-z]{2,12}://|www\.)|\.{3}(?=[^\W\d]+\W*$)|--(?=[^\W\d]+\W*$)")
+# What ends a URL before its chunk does: the next address of a list, a word, or a footnote's mark.
+_AFTER_URL = re.compile(
+    r"[,;|](?=[a-z]{2,12}://|www\.)|(?:(?:\.{3}|--)[^\W\d]+|\.?\[\d{1,3}\])\W*$"
+)
 
 # Without its last stop, such as U.S, z.B, Ph.D or J.-C.
 INITIALISM = regex.compile(r"(?:\p{LC}|\p{Lu}\p{LC})\p{M}*(?:\.-?(?:\p{LC}|\p{Lu}\p{LC})\p{M}*)+")

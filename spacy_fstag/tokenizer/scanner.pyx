@@ -24,7 +24,9 @@ from .words.stops cimport StopAttacher
 from ..errors import FstagError
 from .model import KnownWords
 
-cdef size_t INDEX_BYTES = 64  # for each cached norm
+cdef enum:
+    INDEX_BYTES = 64  # for each cached norm
+    FORM_BITS = 21  # so that three fit in a key
 
 
 @cython.final
@@ -75,7 +77,7 @@ cdef class TextScanner:
         batch.text_starts.append(batch.count)
 
     def explain(self, str text not None, special):
-        """For each token: its start and end, its CutReason or 0, and any words that it is cut into."""
+        """For each token: its start, its end, its CutReason or 0, and its pieces if it has any."""
         self._cut(text, special)
         cdef TextToken token
         cdef list found = []
@@ -146,7 +148,7 @@ cdef class TextScanner:
         # Whitespace is as in spaCy: one space goes with the token before, and the rest is a token.
         cdef const TextToken* tokens = self.sequence.tokens
         cdef Py_ssize_t count = self.sequence.count, size = len(text), i
-        cdef int32_t following
+        cdef int32_t following, before, after
         cdef bint has_space
         cdef BatchRow row
         batch.room_for(count + 1)
@@ -168,7 +170,8 @@ cdef class TextScanner:
                 batch.room_for(count - i)
             else:
                 if form_at(self.sequence, i).may_have_norm:
-                    self._note_norm(batch, i)
+                    before, after = self._touching(i - 1, i), self._touching(i + 1, i + 1)
+                    self._note_norm(batch, before, row.word, after)
                 batch.data[batch.count] = row
                 batch.count += 1
             if row.end + has_space < following:
@@ -176,19 +179,24 @@ cdef class TextScanner:
                 batch.room_for(count - i)
         return 0
 
-    cdef int _note_norm(self, TokenBatch batch, Py_ssize_t place) except -1:
-        cdef const TextToken* token = self.sequence.tokens + place
-        cdef int32_t before = 0, after = 0
-        if place and token[-1].end == token.start:
-            before = token[-1].form * (form_at(self.sequence, place - 1).mark == 0)
-        if place + 1 < self.sequence.count and token[1].start == token.end:
-            after = token[1].form * (form_at(self.sequence, place + 1).mark == 0)
-        cdef uint64_t key = ((<uint64_t>token.form << 21) + before << 21) + after
+    cdef int32_t _touching(self, Py_ssize_t place, Py_ssize_t gap) noexcept:
+        # The form of the word at `place` if there is no space before the token at `gap`, or 0.
+        if not 0 < gap < self.sequence.count or form_at(self.sequence, place).mark:
+            return 0
+        cdef const TextToken* token = self.sequence.tokens + gap
+        return self.sequence.tokens[place].form * (token[-1].end == token.start)
+
+    cdef int _note_norm(
+        self, TokenBatch batch, int32_t before, int32_t form, int32_t after
+    ) except -1:
+        # For the row that is written next.
+        cdef uint64_t key = ((<uint64_t>form << FORM_BITS) + before << FORM_BITS) + after
+        cdef bint has_key = not max(before, form, after) >> FORM_BITS
         cdef int32_t norm = <int32_t>get(self.known_norms, key) - 1
-        if norm < 0 or max(before, after) >> 21:
+        if norm < 0 or not has_key:
             texts = self.forms.texts
-            norm = self.forms.add(self.norms.find(texts[before], texts[token.form], texts[after]))
-            if not (max(before, after) >> 21 or self.known_norms.put(key, norm + 1)):
+            norm = self.forms.add(self.norms.find(texts[before], texts[form], texts[after]))
+            if has_key and not self.known_norms.put(key, norm + 1):
                 raise MemoryError
             self.forms.memory += INDEX_BYTES
         if norm:
@@ -213,9 +221,10 @@ cdef class TextScanner:
         if len(words) == 1 and not is_spelt:
             batch.norms[batch.count] = self.forms.add(self.forms.texts[words[0]].lower())
         cdef uint8_t space = row.flags & BEFORE_SPACE
-        for word in words:
+        for before, word, after in zip((0, *words), words, (*words[1:], 0)):
             row.word = word
             if is_spelt:
+                self._note_norm(batch, before, word, after)
                 row.token, row.end = row.word, row.start + self.forms.extents[row.word].length
                 row.flags = row.flags & ~BEFORE_SPACE | space * (row.end == end)
             batch.room_for(1)[0] = row

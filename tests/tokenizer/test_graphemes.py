@@ -73,7 +73,7 @@ def test_a_cut_is_possible_between_graphemes_and_inside_one_only_between_letters
         between_graphemes = ends(regex.findall(r"\X", text))
         for place in range(1, len(text)):
             before, after = text[:place], text[place:]
-            if CutSequences().add_chunk([before, after], "", 0):
+            if CutSequences().add_chunk([before, after], 0):
                 assert place in between_graphemes or regex.match(r"[\p{L}\p{Cn}\d]", after), ascii(
                     text
                 )

@@ -29,7 +29,8 @@ from .records import Annotated, document_starts, spaces_of
 # The most that spaCy reads back: about 35 million tokens.
 MAX_BYTES = 2**31 - 2**20
 
-_ATTRIBUTES: list[Any] = [attrs.ORTH, attrs.SENT_START, *(x.attribute for x in COLUMNS.values())]
+_ATTRIBUTES: list[Any] = [attrs.ORTH, attrs.NORM, attrs.SENT_START]
+_ATTRIBUTES += [column.attribute for column in COLUMNS.values()]
 _EMPTY = DocBin(_ATTRIBUTES)
 _SCRATCH_VOCAB: Any = Vocab()
 _BYTE_COLUMNS = ("tokens", "spaces", "lengths")
@@ -49,6 +50,8 @@ def to_docbin_part(annotated: Annotated) -> dict[str, Any]:
     order, vocab, pack = _EMPTY.attrs, _SCRATCH_VOCAB, Packer(use_bin_type=True).pack
     tokens = np.zeros((len(places), len(order)), np.uint64)
     columns = {COLUMNS[name].attribute: batch.columns[name] for name in names}
+    columns[attrs.NORM] = np.zeros(len(batch), np.int32)
+    columns[attrs.NORM][list(batch.norms)] = list(batch.norms.values())
     strings: set[str] = set()
     for attribute, forms in (columns | {attrs.ORTH: batch.rows["token"]}).items():
         distinct, numbers = np.unique(forms[places], return_inverse=True)

@@ -86,10 +86,10 @@ cdef class LineWriter:
         cdef size_t size = ROW_BYTES * batch.count + sum(map(len, headings.values()))
         if len(columns) != 6:
             raise ValueError("CoNLL-U needs six columns")
-        # A token stands in its sentence's text, and perhaps in a range.
+        # A token or its word stands in its sentence's text, and the token perhaps in a range.
         for j, column in enumerate(columns):
             cell_bytes = self.prepare(batch, column, FEATURES if j == 5 else PLAIN, forms + j)
-            size += cell_bytes if j else 2 * cell_bytes
+            size += cell_bytes if j > 1 else 2 * cell_bytes
         forms[6] = NULL
         if notes is not None:
             size += self.prepare(batch, notes, PLAIN, forms + 6)
@@ -105,7 +105,9 @@ cdef class LineWriter:
             last = first
             while last == first or (last < batch.count and rows[last].mark != MARK_START):
                 if forms[0][last]:
-                    out = put_cell(out, encoded, cells[forms[0][last]])
+                    # A word that a line break has cut stands whole, as in its FORM.
+                    j = forms[0][last] != forms[1][last] and batch.token_end(last) == last + 1
+                    out = put_cell(out, encoded, cells[forms[j][last]])
                     has_space = rows[last].flags & BEFORE_SPACE
                     out[-1] = c" "
                     out -= not has_space

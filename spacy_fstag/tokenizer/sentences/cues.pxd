@@ -33,6 +33,7 @@ cpdef enum Cue:
 
 cdef enum:
     LONGEST_QUOTATION = 100  # tokens, so that one stray mark does not turn all later ones
+    LONGEST_ITEM = 100  # tokens
 
 
 cdef struct CueState:
@@ -40,10 +41,10 @@ cdef struct CueState:
     Py_ssize_t sentence, line, previous_line  # the places where these start
     Py_ssize_t ending  # 1 + the place of the stop that only closing marks have followed, or 0
     Py_ssize_t passed  # before this place, gaps lie inside a footnote's mark or an item's number
-    Py_ssize_t item_end
+    Py_ssize_t item_end, list_end  # the second is where a list without a next item is given up
     Py_ssize_t quotation_end  # the place at which an open quotation is given up, or 0
     int32_t open_brackets
-    uint8_t passed_cue, item, bullet, is_closed, has_note, is_wrapped, is_in_list, items_are_lines
+    uint8_t passed_cue, item, bullet, is_closed, has_note, is_in_list, items_are_lines
     uint8_t opened  # the MarkRole of the last token, if it opens something
     uint8_t is_alert  # whether a plain word inside a line may have a cue or change the state
 

@@ -132,7 +132,7 @@ cdef QuoteRole quote_role(const CueState* state, TokenSequence sequence, Py_ssiz
     cdef uint8_t mark = form_at(sequence, place).mark
     if not OPENING_QUOTE <= mark <= STRAIGHT_QUOTE:
         return UNCLEAR
-    cdef bint is_free = is_spaced(sequence, place) or state.opened
+    cdef bint is_free = is_spaced(sequence, place) or state.opened != 0
     cdef bint before_word = not is_spaced(sequence, place + 1) and (
         form_at(sequence, place + 1).mark in (0, OWN_STOP, OPENING_BRACKET)
         or is_free and form_at(sequence, place + 1).mark not in (LONE_STOP, PAUSE)
@@ -188,9 +188,9 @@ cdef void pass_token(
     CueState* state, TokenSequence sequence, Py_ssize_t place, bint starts_sentence
 ) noexcept:
     read_token(state, sequence, place, starts_sentence)
-    state.is_alert = state.ending or state.opened or state.item or state.bullet or (
-        place < state.passed
-    )
+    state.is_alert = (
+        state.ending | state.opened | state.item | state.bullet | (place < state.passed)
+    ) != 0
 
 
 cdef inline void read_token(
@@ -204,12 +204,13 @@ cdef inline void read_token(
         state.line = state.previous_line = place
     elif flags & STARTS_LINE:
         state.previous_line, state.line = state.line, place
-        state.is_wrapped |= form.is_small
     if starts_sentence:
         state.sentence, state.open_brackets, state.bullet = place, 0, mark == BULLET
         state.ending = 0
         if state.line == place and mark in (BULLET, LINE_SIGN, DASH_MARK):
-            state.is_in_list = True
+            state.is_in_list, state.list_end = True, place + LONGEST_ITEM
+    if place >= state.list_end:
+        state.item = state.is_in_list = 0
     if place < state.passed:
         return
     if form.ordinal or mark == OPENING_BRACKET:
@@ -244,4 +245,4 @@ cdef void note_item(CueState* state, TokenSequence sequence, Py_ssize_t place) n
     if number and (starts or number in (1, FIRST_SMALL_LETTER)):
         state.item, state.items_are_lines = number, state.line == place and sequence.has_lines
         state.item_end = state.passed = item_number_end(sequence, place)
-        state.passed_cue = IN_ITEM_NUMBER
+        state.passed_cue, state.list_end = IN_ITEM_NUMBER, place + LONGEST_ITEM

@@ -87,10 +87,11 @@ cdef bint is_short_line(
     cdef const TextToken* tokens = sequence.tokens
     cdef int length = tokens[place - 1].end - tokens[state.line].start, width = 0, lines = 0
     cdef int word = 0
-    cdef bint is_wrapped = state.is_wrapped
+    cdef bint is_wrapped = False
     cdef Py_ssize_t first = place, i
     if state.previous_line < state.line:
         width = tokens[state.line - 1].end - tokens[state.previous_line].start
+        is_wrapped = form_at(sequence, state.line).is_small
     for i in range(place, sequence.count):
         if i > place and tokens[i].flags & (STARTS_LINE | STARTS_PARAGRAPH):
             first, lines = i, lines + 1

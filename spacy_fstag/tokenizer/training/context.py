@@ -121,7 +121,8 @@ def train_context(
             ScannedTokens(x, multiwords, spaced).attached_by(attacher, table) for x in changed
         ]
     starts = np.concatenate([each.flags() for each in own]) & STARTS_SENTENCE > 0
-    verdicts = checked_verdicts(*np.concatenate(list(map(gap_cues, own)), axis=1), starts)
+    cues, words_before = np.concatenate(list(map(gap_cues, own)), axis=1)
+    verdicts = checked_verdicts(cues, words_before, starts)
     sequences = own + made_up
     flags = np.concatenate([each.flags() for each in sequences])
     safe = _safe_gaps(np.concatenate(list(map(gap_kinds, sequences))), flags)

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator, Sequence
 import numpy as np
 
 from ...text.sentence import Sentence
-from ..forms import WordKind, keys_of
+from ..forms import WordFact, keys_of
 from ..model import KnownWords
 from .cuts import commonest
 from .evidence import END_OF_SPEECH, MIN_SPEECH_SHARE, LanguageData
@@ -29,24 +29,24 @@ def word_kinds(sentences: Sequence[Sentence], language: LanguageData) -> dict[st
         classes[word.lower()][pos] += count
     kinds: dict[str, int] = defaultdict(int)
     for word in language.function_words - classes.keys():
-        kinds[word] |= WordKind.FUNCTION_WORD
+        kinds[word] |= WordFact.FUNCTION_WORD
     for word, counts in classes.items():
         [(pos, _)] = counts.most_common(1)
         if pos in _FUNCTION_CLASSES or (pos in ("", "ADV") and word in language.function_words):
-            kinds[word] |= WordKind.FUNCTION_WORD
-        kinds[word] |= WordKind.VERB * (pos in ("VERB", "AUX"))
-        kinds[word] |= WordKind.CONJUNCTION * (pos == "CCONJ")
+            kinds[word] |= WordFact.FUNCTION_WORD
+        kinds[word] |= WordFact.VERB * (pos in ("VERB", "AUX"))
+        kinds[word] |= WordFact.CONJUNCTION * (pos == "CCONJ")
     for sentence in sentences:
         for compound in re.findall(r"\b\w+(?:-\w+)+", sentence.text.lower()):
             for word in compound.split("-"):
-                kinds[word] |= WordKind.IN_COMPOUNDS
+                kinds[word] |= WordFact.IN_COMPOUNDS
     for word in _speech_verbs(sentences) | language.speech_verbs:
-        kinds[word] |= WordKind.SPEECH_VERB
+        kinds[word] |= WordFact.SPEECH_VERB
     attested = {x for x, share in language.capital_shares.items() if share < _CAPITAL_SHARES[-1]}
     if language.is_word is not None:
         attested.update(filter(language.is_word, language.foreign_abbreviations))
     for word in attested:
-        kinds[word] |= WordKind.ATTESTED
+        kinds[word] |= WordFact.ATTESTED
     return {word: kind for word, kind in sorted(kinds.items()) if kind}
 
 

@@ -32,7 +32,7 @@ _AFTER_STOP = {
     StopWord.NUMERAL: ("+??-???", "++?-???"),
 }
 # A verdict stands unless the corpus has it wrong more often than this count plus a share. That
-# is larger where no sentence starts, since the model has learned that a stop nearly always ends one.
+# is larger where no sentence starts, since the model expects one after nearly every stop.
 _ALLOWED_ERRORS, _STARTING_SHARE, _CONTINUING_SHARE = 2, 0.1, 0.4
 _MIN_ATTACHED = 3
 

@@ -4,7 +4,7 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
-from itertools import accumulate, chain, pairwise
+from itertools import accumulate, chain, groupby, pairwise
 from typing import NamedTuple
 
 from ...text.sentence import Sentence
@@ -50,6 +50,8 @@ def learn_word_conventions(
     for chunk, count in chunks.items():
         runs.update(dict.fromkeys(_runs_of_words(chunk), count))
     contractions, are_multiwords = _contractions(runs, language)
+    singles = (fold(each[0][0]) for each in language.exceptions if len(each) == 1)
+    edge_words |= {word for word in singles if "'" in (word[0], word[-1])}
     ending = _Clitics(runs, _ENCLITIC, backwards=True)
     starting = _Clitics(runs, _PROCLITIC, backwards=False)
     enclitics = ending.found | _other_enclitics(ending, sentences, contractions, language)
@@ -60,7 +62,7 @@ def learn_word_conventions(
     joined = ending.in_multiwords(enclitics) | starting.in_multiwords(starting.found)
     conventions = WordConventions(
         inner_marks=frozenset(inner_marks),
-        whole_words=frozenset(whole | edge_words),
+        whole_words=frozenset(whole | edge_words | _whole_marks(chunks)),
         enclitics=frozenset(enclitics),
         proclitics=frozenset(starting.found),
         contractions=frozenset(lettered),
@@ -117,11 +119,23 @@ def _marks_in_words(chunks: Counter[Spelt]) -> tuple[set[str], set[str]]:
     contexts = {
         context
         for context, words in kept.items()
-        if len(words) >= max(_MIN_INNER_MARKS, _MIN_INNER_SHARE * len(seen[context]))
+        if len(words)
+        >= max(_MIN_INNER_MARKS * (1 + ("'" in context)), _MIN_INNER_SHARE * len(seen[context]))
         or ("." not in context and len(words) >= max(_MANY_INNER, _LOW_SHARE * len(seen[context])))
     }
     tokens = {piece for chunk in chunks for piece in chunk.pieces}
     return contexts, {word for word, margin in margins.items() if margin > 0 and word in tokens}
+
+
+def _whole_marks(chunks: Counter[Spelt]) -> set[str]:
+    """The common tokens of different marks, such as ?! or [?], unless they end in a stop."""
+    margins: Counter[str] = Counter()
+    for (pieces, _), count in chunks.items():
+        for is_word, group in groupby(pieces, lambda piece: any(map(str.isalnum, piece))):
+            marks = list(group)
+            margins["".join(marks)] += 0 if is_word else count if len(marks) == 1 else -count
+    common = (marks for marks, margin in margins.items() if margin >= _MIN_EXCEPTION)
+    return {marks for marks in common if len(set(marks)) > 1 and marks[-1] != "."}
 
 
 def _cut_runs(chunks: Iterable[Spelt]) -> set[str]:
@@ -162,7 +176,7 @@ class _Clitics:
         for token in tokens.keys() - self._cut.keys():
             for size in range(2, min(len(token), MAX_CLITIC + 1)):
                 clitic = token[-size:] if backwards else token[:size]
-                if tokens[token] > self._cut.get(clitic, {}).get(token, 0):
+                if tokens[token] > self._cut.get(clitic, Counter())[token]:
                     self._kept[clitic][token] = tokens[token]
         self.found = {
             clitic

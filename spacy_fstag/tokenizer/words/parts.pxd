@@ -17,7 +17,7 @@ cdef class PartFinder:
     cdef object conventions
     cdef dict contractions
     cdef Part parts[MAX_UNITS]
-    cdef int32_t count
+    cdef int32_t count, open_brackets
     # Of the chunk at hand.
     cdef str text
     cdef const Units* units
@@ -36,9 +36,14 @@ cdef class PartFinder:
     cdef int32_t _emoticon_start(self, int32_t end) except -1
     # These append the parts of the units from `first` to before `end`.
     cdef int _add_marks_and_words(self, int32_t first, int32_t end) except -1
+    cdef int _add_marks(self, int32_t first, int32_t end) except -1
     cdef int _add_with_clitics(self, int32_t first, int32_t end) except -1
     cdef int _add_word(self, int32_t first, int32_t end, int32_t flags) except -1
     cdef void _add(self, int32_t first, int32_t end, int32_t flags, bint is_token) noexcept
+    # Whether the first of two stops after the last part may be its own.
+    cdef bint _may_be_abbreviation(self) except -1
+    # Whether a mark never makes a token with a different one.
+    cdef bint _stands_alone(self, int32_t i) noexcept
     # Whether the units are a word with an apostrophe at an edge.
     cdef bint _is_listed(self, int32_t first, int32_t end) except -1
     cdef Py_UCS4 _char(self, int32_t i) noexcept

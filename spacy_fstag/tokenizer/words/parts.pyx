@@ -25,8 +25,10 @@ cpdef enum:
 cdef enum:
     MAX_CLITICS = 3  # on either side of a word
     MAX_EMOTICON = 6
+    MAX_SHORT = 3  # letters
 
 cdef uint32_t APOSTROPHE = character("'").key, HYPHEN = character("-").key
+cdef uint32_t STOP = character(".").key, COMMA = character(",").key
 
 
 @cython.final
@@ -53,7 +55,7 @@ cdef class PartFinder:
         ]
 
     cdef int find(self, str text, const Units* units) except -1:
-        self.count = 0
+        self.count = self.open_brackets = 0
         cdef int32_t end = units.count, start = end
         if not self._find_separators(text, units):
             self._add_word(0, end, 0)
@@ -182,15 +184,50 @@ cdef class PartFinder:
             has_left = start > first and keys[start - 1] == APOSTROPHE
             has_right = stop < end and keys[stop] == APOSTROPHE
             if (has_left or has_right) and self._is_listed(start - has_left, stop + has_right):
-                self._add(first, start - has_left, BY_PUNCTUATION, False)
+                self._add_marks(first, start - has_left)
                 stop += has_right
                 self._add(start - has_left, stop, BY_CLITIC, True)
             else:
-                self._add(first, start, BY_PUNCTUATION, False)
+                self._add_marks(first, start)
                 self._add_with_clitics(start, stop)
             first = start = stop
-        self._add(first, end, BY_PUNCTUATION, False)
+        self._add_marks(first, end)
         return 0
+
+    cdef int _add_marks(self, int32_t first, int32_t end) except -1:
+        cdef const uint32_t* keys = self.units.keys + PAD
+        cdef const uint32_t* kinds = self.units.kinds + PAD
+        cdef int32_t start = first, i
+        cdef bint is_cut
+        if end > first + 1 and self._written(first, end) in self.whole_words:
+            self._add(first, end, BY_PUNCTUATION, True)
+            return 0
+        for i in range(first, end):
+            if keys[i] != keys[i + 1]:
+                is_cut = self._stands_alone(i) or self._stands_alone(i + 1)
+            elif kinds[i] == CLOSING:
+                is_cut = self.open_brackets > 0
+            else:
+                is_cut = keys[i] == STOP != keys[i + 2] and i == first
+                is_cut = is_cut and self._may_be_abbreviation()
+            self.open_brackets += (kinds[i] == OPENING) - (kinds[i] == CLOSING)
+            if is_cut or i + 1 == end:
+                self._add(start, i + 1, BY_PUNCTUATION, i == start)
+                start = i + 1
+        return 0
+
+    cdef bint _may_be_abbreviation(self) except -1:
+        if not self.count:
+            return False
+        cdef Part last = self.parts[self.count - 1]
+        cdef str word = self.text[last.start : last.end]
+        return word[0].isupper() or "." in word or (word.isalpha() and len(word) <= MAX_SHORT)
+
+    cdef bint _stands_alone(self, int32_t i) noexcept:
+        cdef const uint32_t* keys = self.units.keys + PAD + i
+        if keys[0] == STOP:
+            return keys[-1] != STOP != keys[1]
+        return keys[0] == COMMA or OPENING <= self.units.kinds[PAD + i] <= QUOTE
 
     cdef bint _is_listed(self, int32_t first, int32_t end) except -1:
         cdef str word = fold(self._written(first, end))
@@ -245,12 +282,14 @@ cdef class PartFinder:
                 self._add(cut, end, BY_UNIT, True)
                 return 0
         elif end - first > 2 and FULL_STOP in (kinds[first + 1], kinds[first + 2]):
-            if self.conventions.keeps_initialisms and INITIALISM.fullmatch(self._written(first, end)):
+            found = INITIALISM.fullmatch(self._written(first, end))
+            if found and self.conventions.keeps_initialisms:
                 self._add(first, end, flags | BY_INITIALISM, True)
                 return 0
         elif self.contractions and (words := self.contractions.get(self._written(first, end))):
             for word in words.split():
-                self.parts[self.count] = Part(start, start + len(word), flags | BY_CONTRACTION, True)
+                flags |= BY_CONTRACTION
+                self.parts[self.count] = Part(start, start + len(word), flags, True)
                 start, flags = start + len(word), CONTINUES_TOKEN * (words in self.in_multiwords)
                 self.count += 1
             return 0

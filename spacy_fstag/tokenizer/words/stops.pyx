@@ -9,8 +9,8 @@ cimport cython
 from ..forms cimport (
     AFTER_SPACE, ATTESTED, BY_ABBREVIATION, CAPITAL_LETTER, CAPITALIZED_WORD, CAPITALS_WORD,
     CLOSING_BRACKET, COLON, CONTINUES_TOKEN, FUNCTION_WORD, IS_SPECIAL, LONE_STOP,
-    MIXED_WORD, OPENING_BRACKET, OWN_STOP, REASONS, SMALL_WORD, STARTS_PARAGRAPH, STOP_AND_MORE,
-    UNCASED_WORD, TextToken, TokenForm, form_at, has_capital,
+    MIXED_CAPITALIZED_WORD, MIXED_WORD, OPENING_BRACKET, OWN_STOP, REASONS, SMALL_WORD,
+    STARTS_PARAGRAPH, STOP_AND_MORE, UNCASED_WORD, TextToken, TokenForm, form_at, has_capital,
 )
 from ..graphemes cimport CLOSING, DASH, DIGIT, OPENING, QUOTE
 
@@ -54,6 +54,15 @@ cdef NextWord next_word(TokenSequence sequence, Py_ssize_t place) noexcept:
     return COMMON_CAPITAL if form.usual_case == HARDLY_EVER else NAME
 
 
+cdef bint is_end_of_code(TokenSequence sequence, Py_ssize_t place) noexcept:
+    # As the last letter of AT&T or 3M, where those are cut.
+    if not place or sequence.tokens[place].flags & AFTER_SPACE:
+        return False
+    cdef const TokenForm* before = form_at(sequence, place - 1)
+    cdef bint is_clitic = before.shape in (MIXED_WORD, MIXED_CAPITALIZED_WORD)
+    return not (before.mark or is_clitic) and form_at(sequence, place).shape == CAPITAL_LETTER
+
+
 cdef int32_t stop_context(TokenSequence sequence, Py_ssize_t place, NextWord following) noexcept:
     cdef const TokenForm* form = form_at(sequence, place)
     cdef const TokenForm* before = sequence.table.forms
@@ -62,9 +71,13 @@ cdef int32_t stop_context(TokenSequence sequence, Py_ssize_t place, NextWord fol
         before = form_at(sequence, place - 1)
     if sequence.tokens[place].flags & IS_SPECIAL and form.mark == OWN_STOP:
         kind = kind if ABBREVIATION <= kind <= INITIALISM else ABBREVIATION
+    elif kind < NUMERAL and form.mark != OWN_STOP and is_end_of_code(sequence, place):
+        kind = PLAIN_WORD
     elif before.shape == DIGIT and LIKELY <= kind <= ABBREVIATION and not has_capital(form):
         kind = TRAILING
-    elif kind == NUMERAL and form.ordinal and (not before.length or before.mark in (LONE_STOP, COLON)):
+    elif kind == NUMERAL and form.ordinal and (
+        not before.length or before.mark in (LONE_STOP, COLON)
+    ):
         kind = ITEM_NUMBER
     elif kind == ROMAN_NUMERAL and before.shape == CAPITALIZED_WORD and before.usual_case != 1:
         # As in Henry VIII, unless the capital is only that of a sentence's first word.
@@ -150,6 +163,8 @@ cdef class StopAttacher:
         if form.n_analyses or sequence.tokens[place].flags & (AFTER_SPACE | CONTINUES_TOKEN) or (
             (sequence.tokens[word].flags | sequence.tokens[place].flags) & IS_SPECIAL
         ):
+            return -1
+        if is_end_of_code(sequence, word):
             return -1
         if mark != CLOSING_BRACKET and form.stop_word & SETTLED:
             return N_STOP_CONTEXTS
