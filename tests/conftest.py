@@ -1,7 +1,7 @@
 import pytest
 from hypothesis import HealthCheck, settings
-from support import train_on_sample
-from treebanks import french, write_treebank
+from support import SAMPLE_TRAIN, train_on_sample
+from treebanks import french, tokenizer_of, write_treebank
 
 settings.register_profile(
     "seeded",
@@ -30,6 +30,12 @@ def morphology_model(tmp_path_factory):
 def pipeline_model(tmp_path_factory):
     """The same with pipeline.cfg."""
     return train_on_sample("pipeline", tmp_path_factory.mktemp("pipeline"))
+
+
+@pytest.fixture(scope="session")
+def english_tokenizer():
+    """A pipeline with only a tokenizer, which has learned from the sample and spaCy's English."""
+    return tokenizer_of(SAMPLE_TRAIN, "en")
 
 
 @pytest.fixture(scope="session")

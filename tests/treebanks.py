@@ -85,15 +85,20 @@ def blank(lang="xx", **settings):
     return spacy.blank(lang, config={"nlp": {"tokenizer": tokenizer}})
 
 
-def tokenizer_of(path, lang="xx"):
+def tokenizer_of(path, lang="xx", **settings):
     """A pipeline that has only a tokenizer, trained on this corpus."""
     nlp = blank(lang)
+    nlp.config["initialize"]["tokenizer"] = {key: str(value) for key, value in settings.items()}
     nlp.initialize(lambda: create_corpus(path)(nlp))
     return nlp
 
 
 def words_of(doc):
     return [token.text for token in doc]
+
+
+def sentences_of(doc):
+    return [sentence.text.strip() for sentence in doc.sents]
 
 
 def score_pipeline(nlp, sentences):

@@ -13,7 +13,6 @@ cdef class SentenceFinder:
     cdef const int8_t[::1] verdicts
     cdef int32_t n_features
     cdef bint has_cues
-    cdef float threshold
 
     # Gives the tokens their flags STARTS_SENTENCE and IS_QUOTED, from left to right.
     cdef void mark(self, TokenSequence sequence) noexcept

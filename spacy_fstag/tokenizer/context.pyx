@@ -8,7 +8,7 @@ from ..core.maps cimport find
 from . cimport templates as T
 from .forms cimport (
     AFTER_SPACE, CONTINUES_TOKEN, IS_QUOTED, LINE_SIGN, SMALL_WORD, STARTS_LINE, STARTS_PARAGRAPH,
-    STARTS_SENTENCE, VERB, WAS_PARAGRAPH, TokenForm, form_at,
+    STARTS_SENTENCE, VERB, WAS_PARAGRAPH, TokenForm, form_at, is_in_corpus,
 )
 from .graphemes cimport CLOSING, FULL_STOP, OPENING, QUOTE, feature
 from ..learning.hashed cimport score_of
@@ -24,7 +24,9 @@ cdef enum:
     OPENING_TOKENS = 40  # of a paragraph, among which its first sentences are told from others
     LOOK_AHEAD = 12  # tokens, for the next full stop
 
-# The threshold falls with each token of a long sentence, for text with fewer stops than the corpus.
+# Log odds. Below even, since a missed boundary spoils two sentences and a false one only one.
+cdef float THRESHOLD = -0.6
+# It falls with each token of a long sentence, for text with less punctuation than the corpus has.
 cdef float THRESHOLD_STEP = 0.01
 cdef int32_t USUAL_LENGTH = 10, LONGEST_LENGTH = 200
 
@@ -71,7 +73,7 @@ cdef void read_window(TokenSequence sequence, Py_ssize_t place, Window* window) 
 
 cdef inline bint is_verb(const TokenForm* form) noexcept:
     # In training, the kinds also come from the fold that is held out, and the class does not.
-    return (form.kinds & VERB != 0) & (form.word_class != 0) & (not form.is_guessed)
+    return (form.kinds & VERB != 0) & is_in_corpus(form)
 
 
 cdef inline void follow(
@@ -240,8 +242,8 @@ cdef inline bint is_open(TokenSequence sequence, Py_ssize_t place, KeyIndex safe
     return find(safe, gap_kind(sequence, place)) < 0
 
 
-cdef inline float length_bonus(const SentenceSoFar* sentence) noexcept:
-    return THRESHOLD_STEP * max(min(sentence.length, LONGEST_LENGTH) - USUAL_LENGTH, 0)
+cdef inline float threshold(const SentenceSoFar* sentence) noexcept:
+    return THRESHOLD - THRESHOLD_STEP * max(min(sentence.length, LONGEST_LENGTH) - USUAL_LENGTH, 0)
 
 
 cdef inline int32_t cue_at(CueState* state, TokenSequence sequence, Py_ssize_t place) noexcept:
@@ -270,7 +272,6 @@ cdef class SentenceFinder:
         self.weights, self.safe = model.sentence_weights, KeyIndex(model.safe_gaps)
         self.verdicts, self.has_cues = model.verdicts, model.verdicts.any()
         self.n_features = min(model.n_sentence_features, N_SENTENCE_FEATURES)
-        self.threshold = model.sentence_threshold
 
     cdef void mark(self, TokenSequence sequence) noexcept:
         cdef uint32_t keys[N_SENTENCE_FEATURES]
@@ -278,7 +279,6 @@ cdef class SentenceFinder:
         cdef CueState state
         cdef Py_ssize_t place
         cdef int32_t cue = NO_CUE
-        cdef float score
         cdef bint starts
         memset(&state, 0, sizeof(CueState))
         for place in range(sequence.count):
@@ -289,8 +289,7 @@ cdef class SentenceFinder:
                 starts = self.verdicts[cue] > 0
             elif is_open(sequence, place, self.safe):
                 sentence_features(sequence, place, &sentence, cue, keys)
-                score = score_of(self.weights, keys, self.n_features)
-                starts = score > self.threshold - length_bonus(&sentence)
+                starts = score_of(self.weights, keys, self.n_features) > threshold(&sentence)
             elif starts:
                 sentence = NO_SENTENCE
             sequence.tokens[place].flags |= (
@@ -302,7 +301,7 @@ cdef class SentenceFinder:
 
 
 def gap_cues(TokenSequence sequence not None):
-    """For the gap before each token of a corpus: its cue, and a key of the two tokens before."""
+    """For the gap before each token of a corpus: its cue, and a key of the tokens around."""
     cdef uint32_t[:, ::1] cues = np.zeros((2, sequence.count), np.uint32)
     cdef CueState state
     cdef Py_ssize_t place
@@ -311,7 +310,8 @@ def gap_cues(TokenSequence sequence not None):
         cues[0, place] = cue_at(&state, sequence, place)
         if place > 1:
             cues[1, place] = feature(
-                0, form_at(sequence, place - 2).key, form_at(sequence, place - 1).key
+                0, form_at(sequence, place - 2).key, form_at(sequence, place - 1).key,
+                form_at(sequence, place).key,
             )
         follow_cues(
             &state, sequence, place, not place or sequence.tokens[place].flags & STARTS_SENTENCE

@@ -59,6 +59,7 @@ class StopConventions:
     # The StopWord of each in its own letter case, plus SETTLED if the stop is always its own.
     abbreviations: Mapping[str, int]
     listed: frozenset[str]  # in small letters: what is an abbreviation in some text or language
+    endings: frozenset[str]  # the last two letters of plain words
     attached: np.ndarray  # by the context of a mark: whether it belongs to the word before it
     attaches: bool  # whether most abbreviations are one token with their stop
     has_ordinals: bool  # whether a number with a stop is often an ordinal
@@ -68,6 +69,7 @@ class StopConventions:
             "abbreviations": pack_strings(list(self.abbreviations)),
             "kinds": np.array(list(self.abbreviations.values()), np.uint8),
             "listed": pack_strings(sorted(self.listed)),
+            "endings": pack_strings(sorted(self.endings)),
             "attached": self.attached,
             "attaches": self.attaches,
             "has_ordinals": self.has_ordinals,
@@ -80,6 +82,7 @@ class StopConventions:
         return cls(
             dict(zip(get_strings(bundle, "abbreviations", len(kinds)), kinds, strict=True)),
             frozenset(get_strings(bundle, "listed")),
+            frozenset(get_strings(bundle, "endings")),
             get_indices(bundle, "attached", np.uint8, 2, N_STOP_CONTEXTS),
             get_flag(bundle, "attaches"),
             get_flag(bundle, "has_ordinals"),

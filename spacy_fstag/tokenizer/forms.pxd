@@ -54,7 +54,7 @@ cpdef enum WordFact:
     CONJUNCTION = 2
     SPEECH_VERB = 4
     IN_COMPOUNDS = 8  # with a hyphen
-    ATTESTED = 16  # as a word in small letters, by a text or a dictionary
+    ATTESTED = 16  # it is, or may well be, a word in small letters
     VERB = 32
 
 
@@ -159,6 +159,10 @@ cdef inline const TokenForm* form_at(TokenSequence sequence, Py_ssize_t place) n
 
 cdef inline bint has_capital(const TokenForm* form) noexcept nogil:
     return CAPITALIZED_WORD <= form.shape <= CAPITAL_LETTER or form.shape == MIXED_CAPITALIZED_WORD
+
+
+cdef inline bint is_in_corpus(const TokenForm* form) noexcept nogil:
+    return (form.word_class != 0) & (not form.is_guessed)
 
 
 cdef inline uint32_t join_key(const TokenForm* left, const TokenForm* right) noexcept nogil:

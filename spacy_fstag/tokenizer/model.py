@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..core.validation import Bundle, get_array, get_flag, get_number, get_value
+from ..core.validation import Bundle, get_array, get_flag, get_value
 from ..errors import FstagError
 from ..learning.hashed import HashedWeights
 from .context import SENTENCE_FEATURES
@@ -51,7 +51,6 @@ class TokenizerModel:
     sentence_weights: HashedWeights
     safe_gaps: np.ndarray  # the kinds of gap at which sentences hardly ever start
     n_sentence_features: int
-    sentence_threshold: float  # log odds
     verdicts: np.ndarray  # by Cue: 1 if a sentence starts there, -1 if none does, or 0 to ask
     words: np.ndarray  # these three are the fields of KnownWords
     traits: np.ndarray
@@ -96,7 +95,6 @@ class TokenizerModel:
             HashedWeights.from_bundle(bundle["sentence_weights"]),
             get_array(bundle, "safe_gaps", np.uint32),
             get_value(bundle, "n_sentence_features", int),
-            get_number(bundle, "sentence_threshold"),
             get_array(bundle, "verdicts", np.int8, Cue.N_CUES),
             words,
             get_array(bundle, "traits", np.uint8, len(words), N_TRAITS),

@@ -10,11 +10,14 @@ from lemma_samples import NAME, PLURAL, SINGULAR, TAGSET, VERB, lemma, stems, tr
 from mutations import load
 from support import treebank_file
 
+from spacy_fstag.analysers.reading import Reading
 from spacy_fstag.errors import FstagError
 from spacy_fstag.formats.bundle import bundle_from_bytes, bundle_to_bytes
 from spacy_fstag.formats.corpus.files import read_corpus
 from spacy_fstag.lemmatizer.alignment import find_edits, find_marks, remove_marks
+from spacy_fstag.lemmatizer.evidence import LemmaEvidence
 from spacy_fstag.lemmatizer.lemmatizer import Lemmatizer
+from spacy_fstag.text.features import CaseContext
 from spacy_fstag.text.tagset import TagSet
 
 
@@ -174,3 +177,21 @@ def test_finnish_lemmas_from_gold_tags():
     words, tags, lemmas = zip(*dev, strict=True)
     found = Lemmatizer.train(counts, tagset).lemmatize(words, [tagset.index[t] for t in tags])
     assert np.mean(np.array(found) == np.array(lemmas)) > 0.91
+
+
+def test_an_irregular_lemma_stays_in_its_word_class():
+    triples = [(stem + "ed", VERB, stem) for stem in stems()]
+    triples += [(stem, SINGULAR, stem) for stem in stems()]
+    # These teach that a word keeps its lemma under a wrong tag.
+    odd = [(f"u{stem}", VERB, stem[::-1]) for stem in stems("bdgvz")]
+    start = CaseContext.INSIDE_SENTENCE
+    sightings = [(word, tag, start, tag, base) for word, tag, base in triples]
+    sightings += [(word, SINGULAR, start, tag, base) for word, tag, base in odd]
+    counts = Counter([*triples, *odd, ("tu", VERB, "iare")])
+    analyser = {word: [Reading(base, ("v",))] for word, _, base in counts}
+    evidence = LemmaEvidence(lambda word: analyser.get(word, []))
+    lemmatizer = Lemmatizer.train(counts, TAGSET, sightings, evidence)
+    assert lemma(lemmatizer, "tu", VERB) == "iare"
+    assert lemma(lemmatizer, "tu", SINGULAR) == "tu"
+    unchecked = lemmatizer.to_bundle() | {"irregular_pairs": None}
+    assert lemma(Lemmatizer(unchecked, TAGSET, evidence), "tu", SINGULAR) == "iare"

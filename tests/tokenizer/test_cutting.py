@@ -51,13 +51,13 @@ def test_new_text_of_a_made_up_treebank_is_cut_right(nlp, tmp_path):
 @pytest.mark.parametrize("has_exception", [False, True])
 def test_only_a_mark_that_is_always_cut_off_skips_the_search(has_exception, tmp_path):
     words = ["".join(each) for each in itertools.product(SYLLABLES, repeat=2)]
-    corpus = [["Le/DET", f"{word}/NOUN", "~,/PUNCT", "dort/VERB"] for word in words]
-    corpus += [["Le/DET", "zut,/INTJ", "dort/VERB"]] * 20 * has_exception
+    corpus = [["Le/DET", f"{word}/NOUN", "~-/PUNCT", "~lac/NOUN"] for word in words]
+    corpus += [["Le/DET", "zut-lac/INTJ", "dort/VERB"]] * 20 * has_exception
     nlp = tokenizer_of(write_treebank(tmp_path / "a.conllu", corpus))
-    assert len(nlp.tokenizer._model.sure_cuts) == (not has_exception)
-    expected = ["zut,"] if has_exception else ["zut", ","]
-    assert words_of(nlp("Le zut, dort"))[1:-1] == expected
-    assert words_of(nlp("Le bacodi, dort")) == ["Le", "bacodi", ",", "dort"]
+    assert bool(len(nlp.tokenizer._model.sure_cuts)) == (not has_exception)
+    expected = ["zut-lac"] if has_exception else ["zut", "-", "lac"]
+    assert words_of(nlp("Le zut-lac dort"))[1:-1] == expected
+    assert words_of(nlp("Le bacodi-lac dort")) == ["Le", "bacodi", "-", "lac", "dort"]
 
 
 def test_words_are_found_without_spaces(thai, tmp_path):

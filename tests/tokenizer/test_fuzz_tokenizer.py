@@ -6,7 +6,7 @@ import random
 
 import pytest
 import spacy
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from mutations import mutate
 from treebanks import blank, tokenizer_of, unspaced, write_treebank
@@ -120,3 +120,46 @@ def test_any_corpus_trains(rows):
     text = " ".join(sentence.text for sentence in sentences)
     scanner.scan(batch, text, [], True)
     assert batch.spelt(0, len(batch)) == text
+
+
+MARKS = [
+    *"\"'«»“”()[].!?,:-—*•`´¹",
+    "...",
+    "1.",
+    "2)",
+    "a.",
+    "Mr",
+    "U.S",
+    "n't",
+    "'s",
+    "200g",
+    ":)",
+]
+MARKS += [
+    "The",
+    "dog",
+    "Nora",
+    "# ",
+    " ",
+    " ",
+    " ",
+    "\n",
+    "-\n",
+    "\xad\n",
+    "\n\n",
+    "cant",
+    "\u0301",
+]
+
+
+@settings(max_examples=ROUNDS)
+@given(st.lists(st.sampled_from(MARKS), max_size=25).map("".join))
+def test_any_layout_is_cut_alike_by_a_new_tokenizer(english_tokenizer, pipelines, text):
+    for nlp in english_tokenizer, pipelines[0]:
+        tokens = [(token.text, token.norm_, token.is_sent_start) for token in check(nlp, text)]
+        batch = TokenBatch(Workspace())
+        nlp.tokenizer.scan(batch, [text])
+        assert batch.forms.strings(batch.rows["token"][batch.token_rows()]) == [
+            x[0] for x in tokens
+        ]
+        assert [x for _, x in nlp.tokenizer.explain(text)] == [x for x, _, _ in tokens if x.strip()]

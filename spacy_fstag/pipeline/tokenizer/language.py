@@ -1,6 +1,7 @@
 """Gathering what a tokenizer learns from beside its corpus."""
 
 import pkgutil
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from functools import cache
@@ -32,7 +33,8 @@ def language_data(
 ) -> LanguageData:
     """From spaCy's class for the language, from untagged text and from an analyser's file."""
     data = _spacy_data(nlp.Defaults)
-    if text is not None:
+    # A pipe can be read only once, and the tagger needs it more.
+    if text is not None and (Path(text).is_file() or Path(text).is_dir()):
         data = with_untagged(data, read_token_lists(text, nlp))
     if lexicon is not None:
         analyser = read_analyser(lexicon)
@@ -68,12 +70,15 @@ def _abbreviations(words: Iterable[str]) -> Iterator[str]:
 
 
 @cache
-def _foreign_abbreviations() -> frozenset[str]:
+def _foreign_abbreviations() -> Counter[str]:
     """Languages share many, such as *fig.*, and a neighbour's list may be the only one."""
     codes = [x.name for x in pkgutil.iter_modules(spacy.lang.__path__) if x.ispkg]
     classes = [get_lang_class(code) for code in codes if code != _SLOW_LANGUAGE]
-    words = (word for each in classes for word in _abbreviations(_own_exceptions(each.Defaults)))
-    return frozenset(x.lower() for x in words if x.isalpha() and 1 < len(x) <= _MAX_FOREIGN)
+    found: Counter[str] = Counter()
+    for each in classes:
+        words = _abbreviations(_own_exceptions(each.Defaults))
+        found.update({x.lower() for x in words if x.isalpha() and 1 < len(x) <= _MAX_FOREIGN})
+    return found
 
 
 def _is_unmistakable(emoticon: str) -> bool:

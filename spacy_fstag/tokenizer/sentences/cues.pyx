@@ -78,7 +78,7 @@ cdef int32_t cue_after_ending(
         ):
             if not sequence.tokens[place].flags & AFTER_SPACE and mark != OWN_STOP:
                 return NO_CUE
-            return AFTER_STOP + stop_context(sequence, stop - (mark != OWN_STOP), following)
+            return AFTER_STOP + stop_context(sequence, word_of_stop(sequence, stop), following)
     if own == DASH_MARK:
         return DASH_THEN_CAPITAL if is_capital else DASH_THEN_SMALL * (following == SMALL)
     if following == SMALL:
@@ -105,8 +105,15 @@ cdef int32_t cue_after_ending(
     return QUESTION_THEN_CAPITAL * (following < NAME)
 
 
+cdef inline Py_ssize_t word_of_stop(TokenSequence sequence, Py_ssize_t stop) noexcept:
+    # A stop after a mark, or after another stop, stands for itself and so for a plain word.
+    if not stop or form_at(sequence, stop).mark == OWN_STOP or form_at(sequence, stop - 1).mark:
+        return stop
+    return stop - 1
+
+
 cdef inline int32_t kind_before_stop(TokenSequence sequence, Py_ssize_t stop) noexcept:
-    cdef Py_ssize_t word = stop - (stop > 0 and form_at(sequence, stop).mark != OWN_STOP)
+    cdef Py_ssize_t word = word_of_stop(sequence, stop)
     return stop_context(sequence, word, FUNCTION_CAPITAL) // (2 * N_NEXT_WORDS)
 
 
@@ -233,7 +240,9 @@ cdef inline void read_token(
             state.quotation_end = place + LONGEST_QUOTATION
         if role == OPENS or mark == OPENING_BRACKET:
             state.opened = OPENING_QUOTE
-        elif starts_sentence and form.length <= 2 and mark in (DASH_MARK, BULLET, LINE_SIGN):
+        elif starts_sentence and (
+            mark in (BULLET, LINE_SIGN) or mark == DASH_MARK and form.length < 3
+        ):
             state.opened = DASH_MARK
 
 

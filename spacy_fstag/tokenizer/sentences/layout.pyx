@@ -13,7 +13,10 @@ cdef enum:
     MAX_NOTE_DIGITS = 3
     LINES_AHEAD = 2
     MAX_WIDTH = 200  # characters; no text is wrapped so wide
-    USUAL_WIDTH = 48  # is assumed at least, unless the paragraph is seen to be wrapped
+    # Unless the lines around are seen to be wrapped, text is taken to be at least this wide:
+    # before a capital that only a sentence explains, and before any other.
+    NARROW_WIDTH = 30
+    USUAL_WIDTH = 48
 
 # How much of the width a line and the next word may take, if the line is short. The lines of
 # print differ in their number of characters.
@@ -104,7 +107,7 @@ cdef bint is_short_line(
         if width >= MAX_WIDTH:
             break
     if not is_wrapped:
-        if before_capital and length < USUAL_WIDTH:
+        if before_capital and length + 1 + word <= max(width, <int>NARROW_WIDTH):
             return True
         width = max(width, <int>USUAL_WIDTH)
     return length + 1 + word <= width * (SHORT_BEFORE_CAPITAL if before_capital else SHORT)

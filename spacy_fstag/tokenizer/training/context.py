@@ -38,8 +38,6 @@ _MAX_SENTENCE_WEIGHTS = 70_000
 _MAX_ANALYSIS_WEIGHTS = 15_000
 # A kind of gap is safe if it is this common, and this seldom a boundary.
 _MIN_SAFE_COUNT, _MAX_SAFE_SHARE = 30, 0.004
-# Below even, since a missed boundary spoils two sentences and a false one only one.
-_THRESHOLD = -0.35
 
 
 class ContextParts(NamedTuple):
@@ -47,7 +45,6 @@ class ContextParts(NamedTuple):
     sentence_weights: HashedWeights
     safe_gaps: np.ndarray
     n_sentence_features: int
-    sentence_threshold: float
     verdicts: np.ndarray
     words: np.ndarray
     traits: np.ndarray
@@ -121,8 +118,8 @@ def train_context(
             ScannedTokens(x, multiwords, spaced).attached_by(attacher, table) for x in changed
         ]
     starts = np.concatenate([each.flags() for each in own]) & STARTS_SENTENCE > 0
-    cues, words_before = np.concatenate(list(map(gap_cues, own)), axis=1)
-    verdicts = checked_verdicts(cues, words_before, starts)
+    cues, words = np.concatenate(list(map(gap_cues, own)), axis=1)
+    verdicts = checked_verdicts(cues, words, starts)
     sequences = own + made_up
     flags = np.concatenate([each.flags() for each in sequences])
     safe = _safe_gaps(np.concatenate(list(map(gap_kinds, sequences))), flags)
@@ -131,7 +128,6 @@ def train_context(
         _fit_sentences(sequences, safe, seed),
         safe,
         SENTENCE_FEATURES,
-        _THRESHOLD,
         verdicts,
         *all_known,
         all_stops,

@@ -10,6 +10,8 @@ from ...text.normalize import normalize
 from ...text.privacy import MIN_COUNT
 from ..words.norms import NormedWords
 
+# What fewer languages list as an abbreviation may as well be a word of this one.
+MIN_LANGUAGES = 4
 MAX_TEXT_TOKENS = 5_000_000
 _MAX_TEXT_WORDS = 50_000
 _MAX_ABBREVIATION = 8  # letters
@@ -19,7 +21,7 @@ _STOP_SHARE = 0.9
 # stops, unless the word is a short one with a capital, as titles are, and is this common.
 _INNER_SHARE = 0.2
 _MAX_TITLE, _MIN_TITLE_COUNT = 5, 5
-# A verb of speech follows the end of a quotation, or governs a clause, in this share of its uses.
+# A verb of speech follows the end of a quotation in this share of its uses.
 MIN_SPEECH_SHARE = 0.03
 END_OF_SPEECH = re.compile(r"[,?!] ['\"”’“»«—–-]+|['\"”’“»«]+ ,")
 _SPEECH_TAG = re.compile(r"(?:[,?!] ['\"”’“»«—–]|[»”] ,) ([^\W\d]+)")
@@ -31,7 +33,8 @@ class LanguageData:
 
     exceptions: Sequence[NormedWords] = ()
     abbreviations: frozenset[str] = frozenset()  # the language's own
-    foreign_abbreviations: frozenset[str] = frozenset()  # in small letters
+    # In small letters, with the number of languages that have each.
+    foreign_abbreviations: Mapping[str, int] = field(default_factory=dict)
     function_words: frozenset[str] = frozenset()
     units: frozenset[str] = frozenset()
     emoticons: frozenset[str] = frozenset()

@@ -11,7 +11,7 @@ from ...text.normalize import normalize
 from ..conventions import StopConventions
 from ..patterns import INITIALISM, lacks_vowels
 from ..words.stops import N_STOP_CONTEXTS, SETTLED, StopWord
-from .evidence import LanguageData
+from .evidence import MIN_LANGUAGES, LanguageData
 from .tokens import AFTER_SPACE, STARTS_SENTENCE, CorpusToken, is_stop_token
 
 _MAX_DETACHED = 5  # letters of a word that is taken for an abbreviation although its stop is apart
@@ -20,6 +20,8 @@ _MIN_TRAILING_SHARE = 0.2  # of its stops that end a sentence
 # fewer if it mostly stands before a capital.
 _MIN_LEADING, _MIN_TITLE = 10, 3
 _MIN_ORDINALS = 5
+_MIN_PLAIN = 5  # uses without a stop, by which a word is surely a plain one
+_MIN_WORDS = 3000  # different ones, without which a corpus lacks the endings of plain words too
 _BARE_TIMES = 10  # how much commoner an abbreviation may be without its stop
 _MIN_TITLE_SHARE, _SHORTENED = 0.2, (3, 4)
 
@@ -75,6 +77,10 @@ class StopLearner:
         self._language, self._can_attach = language, can_attach
         self._parts = list(map(StopCounts.of, folds))
         total = StopCounts.summed(self._parts)
+        self._endings = [
+            {word[-2:] for word in each.bare if word.islower() and word.isalpha()}
+            for each in (self._parts if len(total.bare) >= _MIN_WORDS else ())
+        ]
         stopped = (+total.attached).keys() | (+total.detached).keys()
         asked = stopped | language.abbreviations
         asked |= {word.lower() for word in asked}
@@ -89,8 +95,14 @@ class StopLearner:
         ordinals = sum(n for word, n in total.before_small.items() if word.isdigit())
         self._has_ordinals = ordinals >= _MIN_ORDINALS
         letters = set("".join(total.bare).lower())
-        self._foreign = {x for x in language.foreign_abbreviations if letters.issuperset(x)}
-        self._shortened = _shortened_titles(list(chain.from_iterable(folds)))
+        self._foreign = {
+            word
+            for word, n_languages in language.foreign_abbreviations.items()
+            if letters.issuperset(word)
+            and (n_languages >= MIN_LANGUAGES or total.bare[word] < _MIN_PLAIN)
+        }
+        shortened = _shortened_titles(list(chain.from_iterable(folds)))
+        self._shortened = {word for word in shortened if total.bare[word] < _MIN_PLAIN}
 
     def conventions(self, fold: int) -> StopConventions:
         counts = StopCounts.summed(x for n, x in enumerate(self._parts) if n != fold)
@@ -107,8 +119,9 @@ class StopLearner:
             if kind or is_used or word in self._language.abbreviations:
                 listed.add(word.lower())
         attached = np.zeros(N_STOP_CONTEXTS, np.uint8)
+        endings = frozenset().union(*(x for n, x in enumerate(self._endings) if n != fold))
         return StopConventions(
-            found, frozenset(listed), attached, self.attaches, self._has_ordinals
+            found, frozenset(listed), endings, attached, self.attaches, self._has_ordinals
         )
 
     def _kind(self, word: str, counts: StopCounts) -> int:

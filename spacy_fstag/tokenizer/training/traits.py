@@ -10,7 +10,7 @@ from ...text.sentence import Sentence
 from ..forms import WordFact, keys_of
 from ..model import KnownWords
 from .cuts import commonest
-from .evidence import END_OF_SPEECH, MIN_SPEECH_SHARE, LanguageData
+from .evidence import END_OF_SPEECH, MIN_LANGUAGES, MIN_SPEECH_SHARE, LanguageData
 from .tokens import STARTS_SENTENCE
 
 _MAX_WORDS = 40_000
@@ -19,6 +19,7 @@ _CAPITAL_SHARES = (0.0, 0.15, 0.7)
 # An ending tells a class if so many rare words have it.
 _MAX_RARE_COUNT, _MIN_ENDING_COUNT, _MAX_ENDINGS = 3, 5, 10_000
 _FUNCTION_CLASSES = {"ADP", "AUX", "CCONJ", "DET", "PART", "PRON", "SCONJ"}
+_CLAUSE_WEIGHT = 0.5  # what it counts that a clause follows a verb
 _REACH = 3  # words between a quotation and its verb of speech
 
 
@@ -43,6 +44,7 @@ def word_kinds(sentences: Sequence[Sentence], language: LanguageData) -> dict[st
     for word in _speech_verbs(sentences) | language.speech_verbs:
         kinds[word] |= WordFact.SPEECH_VERB
     attested = {x for x, share in language.capital_shares.items() if share < _CAPITAL_SHARES[-1]}
+    attested.update(x for x, n in language.foreign_abbreviations.items() if n < MIN_LANGUAGES)
     if language.is_word is not None:
         attested.update(filter(language.is_word, language.foreign_abbreviations))
     for word in attested:
@@ -58,17 +60,18 @@ def _tagged_words(sentences: Iterable[Sentence]) -> Iterator[tuple[str, str]]:
 def _speech_verbs(sentences: Iterable[Sentence]) -> set[str]:
     forms: dict[str, set[str]] = defaultdict(set)
     counts: Counter[str] = Counter()
-    after_speech: Counter[str] = Counter()
+    after_speech: dict[str, float] = defaultdict(float)
     for sentence in sentences:
         words, last_verb = sentence.words, -1
-        clauses = zip(sentence.heads, sentence.deps, strict=True)
-        reporting = {head - 1 for head, relation in clauses if relation == "ccomp"}
         for place in (place for place, pos in enumerate(sentence.pos) if pos == "VERB"):
             lemma = sentence.lemmas[place] or words[place].lower()
             forms[lemma].add(words[place].lower())
             counts[lemma] += 1
             before = " ".join(words[max(place - _REACH - 1, last_verb + 1) : place])
-            after_speech[lemma] += place in reporting or END_OF_SPEECH.search(before) is not None
+            after_speech[lemma] += END_OF_SPEECH.search(before) is not None
+            after = [x for x in range(place + 1, min(place + 3, len(words))) if words[x] != ","]
+            if after and (sentence.pos[after[0]] == "SCONJ" or words[after[0]] in ':"“«„'):
+                after_speech[lemma] += _CLAUSE_WEIGHT
             last_verb = place
     lemmas = (x for x, n in after_speech.items() if n >= max(1, MIN_SPEECH_SHARE * counts[x]))
     return {form for lemma in lemmas for form in forms[lemma]}

@@ -25,7 +25,7 @@ _AFTER_STOP = {
     StopWord.LIKELY: ("+?-----", "+------"),
     StopWord.ABBREVIATION: ("+?-----", "+------"),
     StopWord.LEADING: ("-------", "-------"),
-    StopWord.TRAILING: ("++?-?-?", "++?-?-?"),
+    StopWord.TRAILING: ("++?---?", "++?-?-?"),
     StopWord.INITIALISM: ("++?---?", "+?----?"),
     StopWord.SINGLE_LETTER: ("???????", "++--???"),
     StopWord.ROMAN_NUMERAL: ("???????", "+---???"),
@@ -48,7 +48,7 @@ def usual_verdicts() -> np.ndarray:
 
 
 def checked_verdicts(cues: np.ndarray, words: np.ndarray, starts: np.ndarray) -> np.ndarray:
-    """For each gap of a corpus: its cue, a key of the words before it, and if it is a boundary."""
+    """For each gap of a corpus: its cue, a key of the words around it, and if it is a boundary."""
     verdicts = usual_verdicts()
     # What a corpus repeats, such as a signature, counts once.
     cues, _, starts = np.unique(np.stack([cues, words, starts])[:, cues > 0], axis=1)

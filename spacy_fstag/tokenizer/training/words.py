@@ -210,7 +210,8 @@ def _other_enclitics(
     pronouns = {x for x in language.function_words if len(x) <= _MAX_PRONOUN and counts[x] < 2}
     for sentence in sentences if seen.found else ():
         for word, pos, morph in zip(sentence.words, sentence.pos, sentence.morphs, strict=True):
-            if pos == "PRON" and "Person=" in morph and word.strip("-").isalpha():
+            is_personal = "Person=" in morph or morph in ("", "_")
+            if pos == "PRON" and is_personal and word.strip("-").isalpha():
                 pronouns.add(fold(word).strip("-"))
     links = Counter(
         link + hyphen

@@ -6,7 +6,7 @@ from libc.stdint cimport int32_t
 
 from ..forms cimport (
     AFTER_SPACE, ATTESTED, BY_LINE_BREAK, CONJUNCTION, CONTINUES_TOKEN, IN_COMPOUNDS, IS_SPECIAL,
-    REASONS, STARTS_LINE, TextToken, TokenForm, TokenForms,
+    REASONS, STARTS_LINE, TextToken, TokenForm, TokenForms, is_in_corpus,
 )
 
 import regex
@@ -90,7 +90,7 @@ cdef class LineJoiner:
     cdef bint _is_known(self, str word) except -1:
         cdef int32_t number = self.joined.table.add(word, ())
         cdef const TokenForm* form = self.joined.table.forms + number
-        return form.word_class and not form.is_guessed or form.kinds & ATTESTED
+        return is_in_corpus(form) or form.kinds & ATTESTED
 
     cdef int _kinds_of(self, str word) except -1:
         cdef int32_t number = self.joined.table.add(word, ())

@@ -44,7 +44,7 @@ cpdef enum:
 @cython.final
 cdef class StopAttacher:
     cdef dict abbreviations, with_mark
-    cdef frozenset listed
+    cdef frozenset listed, endings
     cdef const uint8_t[::1] attached
     cdef bint attaches, has_ordinals
 

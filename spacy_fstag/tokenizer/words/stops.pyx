@@ -11,6 +11,7 @@ from ..forms cimport (
     CLOSING_BRACKET, COLON, CONTINUES_TOKEN, FUNCTION_WORD, IS_SPECIAL, LONE_STOP,
     MIXED_CAPITALIZED_WORD, MIXED_WORD, OPENING_BRACKET, OWN_STOP, REASONS, SMALL_WORD,
     STARTS_PARAGRAPH, STOP_AND_MORE, UNCASED_WORD, TextToken, TokenForm, form_at, has_capital,
+    is_in_corpus,
 )
 from ..graphemes cimport CLOSING, DASH, DIGIT, OPENING, QUOTE
 
@@ -73,6 +74,8 @@ cdef int32_t stop_context(TokenSequence sequence, Py_ssize_t place, NextWord fol
         kind = kind if ABBREVIATION <= kind <= INITIALISM else ABBREVIATION
     elif kind < NUMERAL and form.mark != OWN_STOP and is_end_of_code(sequence, place):
         kind = PLAIN_WORD
+    elif kind == SHORT_WORD and following <= NAME and is_in_corpus(form):
+        kind = PLAIN_WORD  # more likely a name than a title
     elif before.shape == DIGIT and LIKELY <= kind <= ABBREVIATION and not has_capital(form):
         kind = TRAILING
     elif kind == NUMERAL and form.ordinal and (
@@ -93,6 +96,7 @@ cdef class StopAttacher:
     def __cinit__(self, conventions):
         self.abbreviations, self.listed = dict(conventions.abbreviations), conventions.listed
         self.attached, self.has_ordinals = conventions.attached, conventions.has_ordinals
+        self.endings = conventions.endings
         self.attaches, self.with_mark = conventions.attaches, {}
 
     cpdef int attach(self, TokenSequence sequence) except -1:
@@ -194,7 +198,7 @@ cdef class StopAttacher:
             self._judge(table, base)
             table.forms[number].stop_word = table.forms[base].stop_word
             return 0
-        cdef bint is_known = form.word_class and not form.is_guessed
+        cdef bint is_known = is_in_corpus(form)
         is_known |= form.kinds & ATTESTED and not has_capital(form)
         form.stop_word = self._stop_word(normalize(word), is_known, form.kinds & FUNCTION_WORD)
         return 0
@@ -213,8 +217,13 @@ cdef class StopAttacher:
             return SINGLE_LETTER
         if is_function_word and word.islower():
             return PLAIN_WORD
-        if size <= MAX_SHORT + 1 and not is_function_word and patterns.lacks_vowels(word):
-            return LIKELY
+        if size <= MAX_SHORT + 1 and not is_function_word:
+            if patterns.lacks_vowels(word):
+                return LIKELY
+            # No word of the language ends so, as with the Italian "dott".
+            if self.endings and word.islower() and word[size - 2 :] not in self.endings:
+                if size > 2 and word.isalpha() and patterns.lacks_vowels(word[size - 1 :]):
+                    return LIKELY
         if word.isupper() and "." not in word:
             is_own = word.lower() in self.abbreviations or word.title() in self.abbreviations
             return (AMBIGUOUS if is_known else LIKELY) if is_own else PLAIN_WORD
@@ -222,8 +231,8 @@ cdef class StopAttacher:
             return AMBIGUOUS if is_known else LIKELY
         if "." in word and patterns.INITIALISM.fullmatch(word):
             return INITIALISM | SETTLED * self.attaches
-        is_short = size < MAX_SHORT if is_known else size <= MAX_SHORT
-        return SHORT_WORD if is_short and (word.istitle() or not is_known) else PLAIN_WORD
+        is_short = size < MAX_SHORT and word.istitle() if is_known else size <= MAX_SHORT
+        return SHORT_WORD if is_short else PLAIN_WORD
 
     cdef int32_t _with_mark(self, TokenForms table, int32_t form, str mark) except -1:
         found = self.with_mark.get((form, mark))
