@@ -4,7 +4,7 @@ from bisect import bisect_right
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache, partial
-from itertools import chain, islice, pairwise
+from itertools import chain, compress, islice, pairwise
 from pathlib import Path
 from typing import Any
 from weakref import WeakKeyDictionary
@@ -34,6 +34,8 @@ from .held_out import RUN_LENGTH, HeldOutPart, select_part
 
 # In a reference Doc's `user_data`: pairs of a token's index and its correct form or "".
 TYPOS_KEY = "fstag_typos"
+# The tokens at which the corpus starts a paragraph. A Doc without this key is one paragraph.
+PARAGRAPHS_KEY = "fstag_paragraphs"
 
 # What `nlp.initialize()` passes when it is given no examples.
 _DUMMY_WORDS = ["x", "y", "z"]
@@ -72,8 +74,9 @@ def doc_to_sentences(doc: Doc) -> list[Sentence]:
         _fill_in_words(fields, firsts[span.start], inner)
     numbers = np.cumsum(sentence_starts_of(doc, array[:, -1]))[places]
     starts = [0, *(np.flatnonzero(np.diff(numbers)) + 1).tolist(), len(places)]
+    paragraphs = {firsts[min(token, len(doc))] for token in doc.user_data.get(PARAGRAPHS_KEY, [0])}
     sentences = [
-        Sentence(**{name: each[a:b] for name, each in fields.items()}, starts_paragraph=a == 0)
+        Sentence(**{name: x[a:b] for name, x in fields.items()}, starts_paragraph=a in paragraphs)
         for a, b in pairwise(starts)
     ]
     for span, text, _ in multiwords:
@@ -141,6 +144,8 @@ class DocMaker:
             for word, correction in sentence.typos.items()
         ]:
             doc.user_data[TYPOS_KEY] = typos
+        paragraphs = compress(firsts.tolist(), (each.starts_paragraph for each in sentences))
+        doc.user_data[PARAGRAPHS_KEY] = list(paragraphs)
         array: Any = np.stack([np.asarray(ids, np.uint64) for ids in values.values()], axis=1)
         for first, sentence in zip(firsts.tolist(), sentences, strict=True):
             for start, end, text in sentence.multiwords:

@@ -18,6 +18,7 @@ from spacy_fstag.pipeline.corpus import (
     read_token_lists,
 )
 from spacy_fstag.pipeline.corpus_factory import create_corpus
+from spacy_fstag.pipeline.examples import example_sentences
 from spacy_fstag.text.sentence import Sentence
 
 DEV = ASSETS / "sample" / "dev.conllu"
@@ -170,3 +171,11 @@ def test_the_config_s_corpus_stands_in_only_for_spacy_s_dummy_example():
     assert list(or_training_corpus(lambda: [tagged], nlp)()) == [tagged]
     found = sum(len(example) for example in or_training_corpus(lambda: [dummy], nlp)())
     assert found == sum(len(sentence.words) for sentence in read_sentences(SAMPLE_TRAIN))
+
+
+def test_examples_keep_the_paragraphs_of_the_corpus(tmp_path):
+    rows = [f"{'# newpar' * (n in (0, 3, 12))}\n1\tGo\tgo\tVERB" + "\t_" * 6 for n in range(25)]
+    (tmp_path / "a.conllu").write_text("\n\n".join(map(str.strip, rows)) + "\n\n")
+    nlp = spacy.blank("en")
+    sentences = example_sentences(lambda: create_corpus(tmp_path / "a.conllu")(nlp), nlp)
+    assert [n for n, each in enumerate(sentences) if each.starts_paragraph] == [0, 3, 12]
