@@ -7,8 +7,8 @@ from libc.string cimport memset
 from ..core.maps cimport find
 from . cimport templates as T
 from .forms cimport (
-    AFTER_SPACE, CONTINUES_TOKEN, IS_QUOTED, LINE_SIGN, SMALL_WORD, STARTS_LINE, STARTS_PARAGRAPH,
-    STARTS_SENTENCE, VERB, WAS_PARAGRAPH, TokenForm, form_at, is_in_corpus,
+    AFTER_SPACE, CONTINUES_TOKEN, IS_QUOTED, LINE_SIGN, PAUSE, SMALL_WORD, STARTS_LINE,
+    STARTS_PARAGRAPH, STARTS_SENTENCE, VERB, WAS_PARAGRAPH, TokenForm, form_at, is_in_corpus,
 )
 from .graphemes cimport CLOSING, FULL_STOP, OPENING, QUOTE, feature
 from ..learning.hashed cimport score_of
@@ -21,13 +21,15 @@ SENTENCE_FEATURES = N_SENTENCE_FEATURES
 
 cdef enum:
     REACH = 3  # tokens on each side
-    OPENING_TOKENS = 40  # of a paragraph, among which its first sentences are told from others
     LOOK_AHEAD = 12  # tokens, for the next full stop
 
 # Log odds. Below even, since a missed boundary spoils two sentences and a false one only one.
 cdef float THRESHOLD = -0.6
 # It falls with each token of a long sentence, for text with less punctuation than the corpus has.
 cdef float THRESHOLD_STEP = 0.01
+# It rises before a near stop, since a writer who sets that one has hardly left one out.
+cdef float NEAR_STOP_MARGIN = 0.7
+cdef int32_t NEAR_STOP = 9  # tokens
 cdef int32_t USUAL_LENGTH = 10, LONGEST_LENGTH = 200
 
 
@@ -47,13 +49,11 @@ cdef struct SentenceSoFar:
     int32_t since_verb, since_mark  # in tokens
     bint follows_no_stop  # whether the sentence before ended without one
     # These go on from one sentence to the next.
-    int32_t number  # in its paragraph, from 1
-    Py_ssize_t paragraph  # the place where that starts
     int32_t since_stop
     int32_t quoted  # tokens since a quotation opened, or 0
 
 
-cdef SentenceSoFar NO_SENTENCE = SentenceSoFar(NULL, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0)
+cdef SentenceSoFar NO_SENTENCE = SentenceSoFar(NULL, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0)
 
 
 cdef void read_window(TokenSequence sequence, Py_ssize_t place, Window* window) noexcept:
@@ -76,16 +76,10 @@ cdef inline bint is_verb(const TokenForm* form) noexcept:
     return (form.kinds & VERB != 0) & is_in_corpus(form)
 
 
-cdef inline void follow(
-    SentenceSoFar* sentence, TokenSequence sequence, Py_ssize_t place, bint starts
-) noexcept:
-    cdef const TokenForm* form = form_at(sequence, place)
+cdef inline void follow(SentenceSoFar* sentence, const TokenForm* form, bint starts) noexcept:
     if starts:
-        if sequence.tokens[place].flags & (STARTS_PARAGRAPH | WAS_PARAGRAPH):
-            sentence.number, sentence.paragraph = 0, place
         sentence[0] = SentenceSoFar(
-            form, 0, 0, 0, 0, 0, 0, 0, sentence.since_stop > 1, sentence.number + 1,
-            sentence.paragraph, sentence.since_stop, sentence.quoted,
+            form, 0, 0, 0, 0, 0, 0, 0, sentence.since_stop > 1, sentence.since_stop, sentence.quoted
         )
     sentence.verbs += is_verb(form)
     sentence.since_verb = (sentence.since_verb + 1) * (not is_verb(form))
@@ -226,12 +220,8 @@ cdef void sentence_features(
     put(keys, T.DISTANCE_FROM_MARK_AT_ROUGH_GAP, bucket(sentence.since_mark), rough)
     put(keys, T.LAST_END_AT_ROUGH_GAP, sentence.follows_no_stop, rough)
 
-    # A paragraph may start with a title and end with a signature.
-    cdef uint32_t number = 3, to_end = distance_to_end(sequence, place)
-    if place < sentence.paragraph + OPENING_TOKENS:
-        number = min(sentence.number, 3)
-    put(keys, T.PLACE_IN_PARAGRAPH_AT_ROUGH_GAP, number, rough)
-    put(keys, T.PLACE_IN_PARAGRAPH_AND_LENGTH, number, length, w[0].shape, w[-1].shape == FULL_STOP)
+    # In training, this also tells the gaps between paragraphs, where a stop is often missing.
+    cdef uint32_t to_end = distance_to_end(sequence, place)
     put(keys, T.PARAGRAPH_END_AT_ROUGH_GAP, to_end, rough if to_end else w[-1].shape == FULL_STOP)
 
 
@@ -264,6 +254,12 @@ cdef inline void follow_cues(
         pass_token(state, sequence, place, starts)
 
 
+cdef bint is_bare_gap_near_stop(TokenSequence sequence, Py_ssize_t place) noexcept:
+    cdef const TokenForm* before = form_at(sequence, place - 1)
+    cdef bint is_bare = before.shape >= SMALL_WORD and not before.mark or before.mark == PAUSE
+    return is_bare and distance_to_stop(sequence, place) <= bucket(NEAR_STOP)
+
+
 @cython.final
 cdef class SentenceFinder:
     """The model is asked where no cue has a verdict, unless sentences hardly ever start there."""
@@ -279,6 +275,7 @@ cdef class SentenceFinder:
         cdef CueState state
         cdef Py_ssize_t place
         cdef int32_t cue = NO_CUE
+        cdef float margin
         cdef bint starts
         memset(&state, 0, sizeof(CueState))
         for place in range(sequence.count):
@@ -289,13 +286,16 @@ cdef class SentenceFinder:
                 starts = self.verdicts[cue] > 0
             elif is_open(sequence, place, self.safe):
                 sentence_features(sequence, place, &sentence, cue, keys)
-                starts = score_of(self.weights, keys, self.n_features) > threshold(&sentence)
+                margin = score_of(self.weights, keys, self.n_features) - threshold(&sentence)
+                starts = margin > 0
+                if self.has_cues and 0 < margin <= NEAR_STOP_MARGIN:
+                    starts = not is_bare_gap_near_stop(sequence, place)
             elif starts:
                 sentence = NO_SENTENCE
             sequence.tokens[place].flags |= (
                 STARTS_SENTENCE * starts | IS_QUOTED * (sentence.quoted > 0)
             )
-            follow(&sentence, sequence, place, starts)
+            follow(&sentence, form_at(sequence, place), starts)
             if self.has_cues:
                 follow_cues(&state, sequence, place, starts)
 
@@ -342,7 +342,7 @@ def sentence_examples(TokenSequence sequence not None, KeyIndex safe not None):
             sentence_features(sequence, place, &sentence, cues[place], &keys[count, 0])
             answers[count] = starts != 0
             count += 1
-        follow(&sentence, sequence, place, starts)
+        follow(&sentence, form_at(sequence, place), starts)
     return np.array(keys[:count]), np.array(answers[:count], bool)
 
 
