@@ -67,6 +67,12 @@ def test_a_corpus_that_keeps_a_mark_in_its_words_is_followed(tmp_path):
     assert "|".join(words_of(nlp("EU:n lac(s) [?] taxe(TVA)"))) == "EU:n|lac(s)|[?]|taxe|(|TVA|)"
 
 
+def test_a_mark_may_belong_to_the_word_on_one_side(tmp_path):
+    corpus = [[f"{a}/X", f"~«{b}/X", "~./PUNCT"] for a, b in zip(STEMS, STEMS[1:40], strict=False)]
+    nlp = tokenizer_of(write_treebank(tmp_path / "a.conllu", corpus))
+    assert words_of(nlp("vivi«soso")) == ["vivi", "«soso"]
+
+
 def test_a_noun_that_only_ends_like_a_clitic_stays_whole(tmp_path):
     corpus = [["a/ADP", f"{stem}tare/VERB", "~./PUNCT"] for stem in STEMS]
     corpus += [[f"{stem}tarne={stem}tar/VERB+ne/PRON", "~./PUNCT"] for stem in STEMS[:100:2]]

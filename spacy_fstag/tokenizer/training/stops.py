@@ -19,7 +19,7 @@ _MIN_TRAILING_SHARE = 0.2  # of its stops that end a sentence
 # An abbreviation that never ends a sentence is believed not to after so many uses, or after
 # fewer if it mostly stands before a capital.
 _MIN_LEADING, _MIN_TITLE = 10, 3
-_MIN_ORDINALS = 5
+_MIN_ORDINALS, _MIN_ROMAN_ORDINALS = 5, 3
 _MIN_PLAIN = 5  # uses without a stop, by which a word is surely a plain one
 _MIN_WORDS = 3000  # different ones, without which a corpus lacks the endings of plain words too
 _BARE_TIMES = 10  # how much commoner an abbreviation may be without its stop
@@ -93,7 +93,8 @@ class StopLearner:
         together = [word for word in words if total.attached[word] > total.detached[word]]
         self.attaches = can_attach and len(together) >= len(apart) / 2
         ordinals = sum(n for word, n in total.before_small.items() if word.isdigit())
-        self._has_ordinals = ordinals >= _MIN_ORDINALS
+        numerals = [word for word in stopped if len(word) > 1 and not word.strip("IVXL")]
+        self._has_ordinals = ordinals >= _MIN_ORDINALS or len(numerals) >= _MIN_ROMAN_ORDINALS
         letters = set("".join(total.bare).lower())
         self._foreign = {
             word

@@ -87,8 +87,8 @@ def _marks_in_words(chunks: Counter[Spelt]) -> tuple[set[str], set[str]]:
             if context is None:
                 continue
             word = text[ends[place] : starts[place + 1]]
-            is_kept = (start == ends[place] or start not in cuts) and (
-                end == starts[place + 1] or end not in cuts
+            is_kept = (start > ends[place] and start not in cuts) or (
+                end < starts[place + 1] and end not in cuts
             )
             seen[context].add(word)
             if is_kept:
