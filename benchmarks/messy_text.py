@@ -86,7 +86,9 @@ def symbols(options: Any) -> None:
             for cut in [choose(range(len(each.words))) + 1]
         ]
         found = common.annotate(model, lengthened)
-        own = [token for token in plain if token.text not in _EMOJI]
+        # As bare words too, since the tagger looks for multiword tokens only among those.
+        bare = common.annotate(model, [Sentence.from_words(each.words) for each in sentences])
+        own = [token for token in bare if token.text not in _EMOJI]
         rest = [token for token in found if token.text not in _EMOJI]
         rows.append(
             [
