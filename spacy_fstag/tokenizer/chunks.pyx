@@ -47,6 +47,11 @@ cdef inline bint is_space(uint32_t char) noexcept nogil:
     return IS_SPACE[min(char, <uint32_t>PAST_SPACES)]
 
 
+cdef inline uint64_t extend_key(uint64_t key, uint32_t value) noexcept nogil:
+    # The cache's hash, which is never saved.
+    return key * 0x100000001B3ULL + value
+
+
 cdef int32_t count_line_ends(const uint32_t* space, const uint32_t* end) noexcept nogil:
     # In some whitespace. A paragraph separator counts as two, like a blank line.
     cdef int32_t line_ends = 0, returns = 0
@@ -134,7 +139,7 @@ cdef class ChunkCutter:
                 is_letter = 1 - is_space(characters[place])
                 chunks[count].start, chunks[count].end, chunks[count].key = start, place, key
                 count += is_inside & ~is_letter
-                key = (key * 0x100000001B3ULL + characters[place]) & -is_letter
+                key = extend_key(key, characters[place]) & -is_letter
                 start += (place + 1 - start) & (is_letter - 1)
                 is_inside = is_letter
             if last == limit:
@@ -158,7 +163,7 @@ cdef class ChunkCutter:
                 chunk.flags = self._flags_at(start)
             if self.finder is None and (last >= 128 or IS_ASCII_STOP[last]):
                 chunk.following = self._following_at(chunk.end)
-                chunk.key = chunk.key * 0x100000001B3ULL + chunk.following
+                chunk.key = extend_key(chunk.key, chunk.following)
             prefetch_slot(self.index, chunk.key)
         for i in range(count):
             places[i] = <uint32_t>get(self.index, chunks[i].key)
@@ -273,7 +278,7 @@ cdef class ChunkCutter:
             self._add_segment(text[part.start : part.end], part.start)
         else:
             for place in range(part.start, part.end):
-                chunk.key = chunk.key * 0x100000001B3ULL + self.characters[place]
+                chunk.key = extend_key(chunk.key, self.characters[place])
             if not self._copy_cached(&chunk, self.cache + get(self.index, chunk.key)):
                 read_graphemes(text, part.start, part.end, 0, &self.work.units)
                 self._segment(text)

@@ -27,7 +27,7 @@ cdef enum:
 cdef float THRESHOLD = -0.6
 # It falls with each token of a long sentence, for text with less punctuation than the corpus has.
 cdef float THRESHOLD_STEP = 0.01
-# It rises before a near stop, since a writer who sets that one has hardly left one out.
+# It rises at a gap without a stop if one comes soon, since that writer seems to use stops.
 cdef float NEAR_STOP_MARGIN = 0.7
 cdef int32_t NEAR_STOP = 9  # tokens
 cdef int32_t USUAL_LENGTH = 10, LONGEST_LENGTH = 200
@@ -238,7 +238,7 @@ cdef inline float threshold(const SentenceSoFar* sentence) noexcept:
 
 cdef inline int32_t cue_at(CueState* state, TokenSequence sequence, Py_ssize_t place) noexcept:
     cdef int32_t flags = sequence.tokens[place].flags
-    if not (state.is_alert or flags & STARTS_LINE) or flags & (STARTS_PARAGRAPH | CONTINUES_TOKEN):
+    if not (state.is_active or flags & STARTS_LINE) or flags & (STARTS_PARAGRAPH | CONTINUES_TOKEN):
         return NO_CUE
     return cue_before(state, sequence, place) if place else NO_CUE
 
@@ -248,7 +248,7 @@ cdef inline void follow_cues(
 ) noexcept:
     cdef const TokenForm* form = form_at(sequence, place)
     if (
-        starts | state.is_alert | form.ordinal | (0 < form.mark < LINE_SIGN)
+        starts | state.is_active | form.ordinal | (0 < form.mark < LINE_SIGN)
         | sequence.tokens[place].flags & STARTS_LINE
     ):
         pass_token(state, sequence, place, starts)

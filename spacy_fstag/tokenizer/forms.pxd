@@ -58,6 +58,13 @@ cpdef enum WordFact:
     VERB = 32
 
 
+cdef enum UsualCase:
+    # How often a known word has a capital inside a sentence. Saved models depend on the values.
+    SELDOM_CAPITAL = 1
+    SOMETIMES_CAPITAL
+    MOSTLY_CAPITAL
+
+
 cpdef enum MarkRole:
     # What a token may mean for a sentence. `StopAttacher` looks at the first five.
     LONE_STOP = 1
@@ -100,7 +107,7 @@ cdef struct TokenForm:
     uint8_t kinds  # WordFacts
     uint8_t word_class
     uint8_t label
-    uint8_t usual_case
+    uint8_t usual_case  # a UsualCase
 
 
 cdef struct TextToken:

@@ -48,10 +48,7 @@ cdef class TokenForms:
         cdef TokenForm* form = self.forms + number
         if form.length:
             return number
-        # A variation selector can make a symbol an emoji.
-        cdef str plain = text if "\ufe0f" in text else normalize(text)
-        read_graphemes(plain, 0, min(len(plain), <Py_ssize_t>MAX_UNITS), 0, &self.units)
-        describe(form, plain, &self.units)
+        cdef str plain = describe(form, text, &self.units)
         form.length, form.n_analyses = len(text), len(analyses)
         form.may_have_norm = plain in self.with_norms
         row = find(self.index, form.key)
@@ -79,9 +76,7 @@ def keys_of(words):
     cdef Units units
     cdef Py_ssize_t row, size
     for row, word in enumerate(words):
-        plain = word if "\ufe0f" in word else normalize(word)
-        read_graphemes(plain, 0, min(len(plain), <Py_ssize_t>MAX_UNITS), 0, &units)
-        describe(&form, plain, &units)
+        describe(&form, word, &units)
         keys[row, 0] = form.key
         for size in range(1, min(units.count, MAX_GUESSED + 1) * (form.shape >= SMALL_WORD)):
             keys[row, size] = ending_key(&units, size, has_capital(&form))
@@ -92,7 +87,11 @@ cdef inline uint32_t ending_key(const Units* units, int32_t size, bint is_capita
     return feature(1 + is_capital, word_key(units.keys + PAD + units.count - size, size))
 
 
-cdef int describe(TokenForm* form, str text, const Units* units) except -1:
+cdef str describe(TokenForm* form, str written, Units* units):
+    # Sets what the spelling tells, leaves the graphemes in `units`, and returns the plain form.
+    # A variation selector can make a symbol an emoji.
+    cdef str text = written if "\ufe0f" in written else normalize(written)
+    read_graphemes(text, 0, min(len(text), <Py_ssize_t>MAX_UNITS), 0, units)
     cdef const uint32_t* keys = units.keys + PAD
     cdef const Character* first
     cdef int32_t n = units.count, letters = 0, capitals = 0, i
@@ -114,7 +113,7 @@ cdef int describe(TokenForm* form, str text, const Units* units) except -1:
     else:
         form.shape = SMALL_WORD if first.is_small else UNCASED_WORD
     form.look = word_key(keys, min(n, 2)) if is_mark(form.shape) else form.shape
-    return 0
+    return text
 
 
 @cython.final

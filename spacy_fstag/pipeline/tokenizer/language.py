@@ -33,15 +33,14 @@ def language_data(
 ) -> LanguageData:
     """From spaCy's class for the language, from untagged text and from an analyser's file."""
     data = _spacy_data(nlp.Defaults)
-    # A pipe can be read only once, and the tagger needs it more.
+    # A pipe can be read only once, so it is left for the tagger.
     if text is not None and (Path(text).is_file() or Path(text).is_dir()):
         data = with_untagged(data, read_token_lists(text, nlp))
     if lexicon is not None:
         analyser = read_analyser(lexicon)
         forms = analyser.forms() if isinstance(analyser, HunspellAnalyser) else ()
-        found = frozenset(_abbreviations(islice(forms, _MAX_DICTIONARY_FORMS)))
-        data = replace(data, abbreviations=data.abbreviations | found)
-        data = replace(data, is_word=lambda word: bool(analyser(word)))
+        found = data.abbreviations.union(_abbreviations(islice(forms, _MAX_DICTIONARY_FORMS)))
+        data = replace(data, abbreviations=found, is_word=lambda word: bool(analyser(word)))
     return data
 
 

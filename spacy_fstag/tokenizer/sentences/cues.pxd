@@ -44,9 +44,12 @@ cdef struct CueState:
     Py_ssize_t item_end, list_end  # the second is where a list without a next item is given up
     Py_ssize_t quotation_end  # the place at which an open quotation is given up, or 0
     int32_t open_brackets
-    uint8_t passed_cue, item, bullet, is_closed, has_note, is_in_list, items_are_lines
+    uint8_t passed_cue  # that of the gaps before `passed`
+    uint8_t item  # the `ordinal` of the list's last item, or 0
+    uint8_t closed_by  # CLOSING_BRACKET or CLOSING_QUOTE if one has followed that stop, or 0
+    uint8_t bullet, has_note, is_in_list, items_are_lines
     uint8_t opened  # the MarkRole of the last token, if it opens something
-    uint8_t is_alert  # whether a plain word inside a line may have a cue or change the state
+    uint8_t is_active  # whether a plain word inside a line may have a cue or change the state
 
 
 # The cue of the gap before a token that starts no paragraph.

@@ -7,8 +7,8 @@ from libc.string cimport memset
 
 from ..forms cimport (
     AFTER_SPACE, BULLET, CLOSING_BRACKET, CLOSING_QUOTE, COLON, DASH_MARK, ELLIPSIS, FUNCTION_WORD,
-    LINE_SIGN, LONE_STOP, OPENING_BRACKET, OPENING_QUOTE, OTHER_STOP, OWN_STOP, PAUSE,
-    QUESTION, SMALL_WORD, SPEECH_VERB, STARTS_LINE, STARTS_PARAGRAPH, STRAIGHT_QUOTE,
+    LINE_SIGN, LONE_STOP, MOSTLY_CAPITAL, OPENING_BRACKET, OPENING_QUOTE, OTHER_STOP, OWN_STOP,
+    PAUSE, QUESTION, SMALL_WORD, SPEECH_VERB, STARTS_LINE, STARTS_PARAGRAPH, STRAIGHT_QUOTE,
     TokenForm, form_at, has_capital,
 )
 from ..words.stops cimport (
@@ -69,7 +69,7 @@ cdef int32_t cue_after_ending(
         is_stop and kind_before_stop(sequence, stop) > AMBIGUOUS
     ):
         return NO_CUE
-    if is_stop and not (state.is_closed and mark != OWN_STOP):
+    if is_stop and not (state.closed_by and mark != OWN_STOP):
         if mark != OWN_STOP and stop == state.sentence:
             return NO_CUE
         if kind_before_stop(sequence, stop) > AMBIGUOUS or not (
@@ -82,17 +82,17 @@ cdef int32_t cue_after_ending(
     if own == DASH_MARK:
         return DASH_THEN_CAPITAL if is_capital else DASH_THEN_SMALL * (following == SMALL)
     if following == SMALL:
-        if state.is_closed:
+        if state.closed_by:
             return CLOSED_THEN_SMALL
         return QUESTION_THEN_SMALL if mark == QUESTION else ELLIPSIS_THEN_SMALL * (mark == ELLIPSIS)
     if state.has_note and (is_capital or following == NO_CASE):
         return AFTER_FOOTNOTE
     if not is_capital or not sequence.tokens[place].flags & AFTER_SPACE:
         return NO_CUE
-    if state.is_closed == CLOSING_BRACKET and state.ending > state.sentence + 1:
+    if state.closed_by == CLOSING_BRACKET and state.ending > state.sentence + 1:
         # A remark such as (!) or (see above.) may stand inside a sentence.
         return CLOSED_THEN_CAPITAL * (following == FUNCTION_CAPITAL)
-    if state.is_closed:
+    if state.closed_by:
         is_speaker = not is_stop and own in (0, OWN_STOP)
         is_speaker = is_speaker and names_speaker(sequence, place, following)
         return SPEAKER if is_speaker else CLOSED_THEN_CAPITAL
@@ -118,9 +118,9 @@ cdef inline int32_t kind_before_stop(TokenSequence sequence, Py_ssize_t stop) no
 
 
 cdef bint names_speaker(TokenSequence sequence, Py_ssize_t place, NextWord following) noexcept:
-    # As in "Why?" Nora asked. The verb is one of speech, or else all that the name has.
+    # As in "Why?" Nora asked. The verb is one of speech, or the only word before a mark.
     cdef Py_ssize_t verb = place + 1, i
-    if following == FUNCTION_CAPITAL and form_at(sequence, place).usual_case < 3:
+    if following == FUNCTION_CAPITAL and form_at(sequence, place).usual_case < MOSTLY_CAPITAL:
         return False
     while verb < place + MAX_SPEAKER and has_capital(form_or_edge(sequence, verb)):
         verb += 1
@@ -195,7 +195,7 @@ cdef void pass_token(
     CueState* state, TokenSequence sequence, Py_ssize_t place, bint starts_sentence
 ) noexcept:
     read_token(state, sequence, place, starts_sentence)
-    state.is_alert = (
+    state.is_active = (
         state.ending | state.opened | state.item | state.bullet | (place < state.passed)
     ) != 0
 
@@ -228,11 +228,11 @@ cdef inline void read_token(
     cdef QuoteRole role = quote_role(state, sequence, place)
     state.opened = 0
     if LONE_STOP <= mark <= OWN_STOP or OTHER_STOP <= mark <= ELLIPSIS:
-        state.ending, state.is_closed, state.has_note = place + 1, 0, False
+        state.ending, state.closed_by, state.has_note = place + 1, 0, False
     elif mark == CLOSING_BRACKET:
-        state.open_brackets, state.is_closed = max(state.open_brackets - 1, 0), CLOSING_BRACKET
+        state.open_brackets, state.closed_by = max(state.open_brackets - 1, 0), CLOSING_BRACKET
     elif role == CLOSES:
-        state.quotation_end, state.is_closed = 0, CLOSING_QUOTE
+        state.quotation_end, state.closed_by = 0, CLOSING_QUOTE
     else:
         state.ending = 0
         state.open_brackets += mark == OPENING_BRACKET

@@ -15,7 +15,7 @@ from .tokens import AFTER_SPACE, CorpusToken
 _MIN_CLITIC_SHARE = 0.7  # of the different words that start or end like one
 _MIN_PRONOUNS = 2  # that must be seen as clitics, before the others are taken for such
 _MAX_PRONOUN = 3  # letters
-# Where a clitic has this many hosts, a word that keeps it once or twice is a slip.
+# Where a clitic has this many hosts, a word that keeps it once or twice is an annotation error.
 _MANY_HOSTS, MIN_EXCEPTION = 20, 3
 ENCLITIC = re.compile(r"[^\W\d]?['-][^\W\d]+(?:['-][^\W\d]+)?")
 PROCLITIC = re.compile(r"[^\W\d]+['-]")

@@ -117,11 +117,10 @@ def train_context(
         made_up += [
             ScannedTokens(x, multiwords, spaced).attached_by(attacher, table) for x in changed
         ]
-    starts = np.concatenate([each.flags() for each in own]) & STARTS_SENTENCE > 0
-    cues, words = np.concatenate(list(map(gap_cues, own)), axis=1)
-    verdicts = checked_verdicts(cues, words, starts)
     sequences = own + made_up
     flags = np.concatenate([each.flags() for each in sequences])
+    cues, words = np.concatenate(list(map(gap_cues, own)), axis=1)
+    verdicts = checked_verdicts(cues, words, flags[: len(cues)] & STARTS_SENTENCE > 0)
     safe = _safe_gaps(np.concatenate(list(map(gap_kinds, sequences))), flags)
     return ContextParts(
         _fit_analyses(parts, tables, seed),

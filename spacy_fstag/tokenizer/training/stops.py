@@ -19,11 +19,13 @@ _MIN_TRAILING_SHARE = 0.2  # of its stops that end a sentence
 # An abbreviation that never ends a sentence is believed not to after so many uses, or after
 # fewer if it mostly stands before a capital.
 _MIN_LEADING, _MIN_TITLE = 10, 3
+# A language writes ordinals with a stop if it has so many uses of digits, or so many numerals.
 _MIN_ORDINALS, _MIN_ROMAN_ORDINALS = 5, 3
 _MIN_PLAIN = 5  # uses without a stop, by which a word is surely a plain one
 _MIN_WORDS = 3000  # different ones, without which a corpus lacks the endings of plain words too
 _BARE_TIMES = 10  # how much commoner an abbreviation may be without its stop
-_MIN_TITLE_SHARE, _SHORTENED = 0.2, (3, 4)
+_MIN_TITLE_SHARE = 0.2  # of a word's uses that stand before a capital or a number
+_SHORTENED = 3, 4  # the letters that an abbreviation keeps of such a word
 
 
 @dataclass
@@ -36,6 +38,10 @@ class StopCounts:
     before_capital: Counter[str] = field(default_factory=Counter)  # inside a sentence
     before_small: Counter[str] = field(default_factory=Counter)
     bare: Counter[str] = field(default_factory=Counter)
+
+    def with_own_stop(self) -> set[str]:
+        """The words that have had a stop which is attached or ends no sentence."""
+        return (+self.attached).keys() | (+self.detached).keys()
 
     @classmethod
     def of(cls, tokens: Sequence[CorpusToken]) -> "StopCounts":
@@ -81,9 +87,9 @@ class StopLearner:
             {word[-2:] for word in each.bare if word.islower() and word.isalpha()}
             for each in (self._parts if len(total.bare) >= _MIN_WORDS else ())
         ]
-        stopped = (+total.attached).keys() | (+total.detached).keys()
+        stopped = total.with_own_stop()
+        # Each fold's counts are summed many times, and only those of these words are read.
         asked = stopped | language.abbreviations
-        asked |= {word.lower() for word in asked}
         for counts in self._parts:
             for name in "bare", "final":
                 counter = getattr(counts, name)
@@ -108,8 +114,7 @@ class StopLearner:
     def conventions(self, fold: int) -> StopConventions:
         counts = StopCounts.summed(x for n, x in enumerate(self._parts) if n != fold)
         found, listed = {}, self._foreign | self._shortened
-        stopped = (+counts.attached).keys() | (+counts.detached).keys()
-        for word in sorted(stopped | self._language.abbreviations):
+        for word in sorted(counts.with_own_stop() | self._language.abbreviations):
             if word[-1].isdigit() or not any(map(str.isalpha, word)):
                 continue
             if kind := self._kind(word, counts):
@@ -141,7 +146,7 @@ class StopLearner:
             is_rare = uses < _MIN_LEADING * (1 + final + counts.bare[word])
             if is_rare or counts.before_small[word] < 2 or len(word) > 1:
                 return 0
-        if not uses and (final > 1 or self._is_attested(word, counts)):
+        if not uses and (final > 1 or self._is_attested(word)):
             return 0
         if INITIALISM.fullmatch(word) and (final or word[0].isupper() or uses < _MIN_LEADING):
             return StopWord.INITIALISM
@@ -151,7 +156,7 @@ class StopLearner:
         is_title = counts.before_capital[word] >= max(_MIN_TITLE, uses / 2)
         return StopWord.LEADING if is_title or uses >= _MIN_LEADING else StopWord.ABBREVIATION
 
-    def _is_attested(self, word: str, counts: StopCounts) -> bool:
+    def _is_attested(self, word: str) -> bool:
         """As a plain word, outside the corpus."""
         return word.islower() and (
             word in self._language.function_words or word in self._language.capital_shares

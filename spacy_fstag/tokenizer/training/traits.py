@@ -14,12 +14,12 @@ from .evidence import END_OF_SPEECH, MIN_LANGUAGES, MIN_SPEECH_SHARE, LanguageDa
 from .tokens import STARTS_SENTENCE
 
 _MAX_WORDS = 40_000
-# How often a word has a capital inside a sentence: hardly ever, at times, or mostly.
+# The least share of capitals inside a sentence, for each UsualCase.
 _CAPITAL_SHARES = (0.0, 0.15, 0.7)
 # An ending tells a class if so many rare words have it.
 _MAX_RARE_COUNT, _MIN_ENDING_COUNT, _MAX_ENDINGS = 3, 5, 10_000
 _FUNCTION_CLASSES = {"ADP", "AUX", "CCONJ", "DET", "PART", "PRON", "SCONJ"}
-_CLAUSE_WEIGHT = 0.5  # what it counts that a clause follows a verb
+_CLAUSE_WEIGHT = 0.5  # of a clause after a verb, where a quotation before it counts 1
 _REACH = 3  # words between a quotation and its verb of speech
 
 

@@ -27,7 +27,7 @@ cdef class LineJoiner:
 
     cdef int join(self, str text, TokenSequence sequence) except -1:
         cdef TextToken* tokens = sequence.tokens
-        cdef Py_ssize_t done = 0, first, last, place
+        cdef Py_ssize_t done = 0, first, last, place, first_new, i
         cdef int32_t start, end, flags
         self.joined.count = 0
         for place in range(1, sequence.count):
@@ -49,11 +49,11 @@ cdef class LineJoiner:
             left, right = text[start : end - 1], text[tokens[place].start : tokens[last].end]
             if (hyphen := self._hyphen_between(left, text[end - 1], right)) is None:
                 continue
-            for done in range(done, first):
-                self.joined.append(tokens[done])
-            done, left = self.joined.count, left + hyphen
+            for i in range(done, first):
+                self.joined.append(tokens[i])
+            first_new, left = self.joined.count, left + hyphen
             self._add(text, left + right, start, len(left), tokens[place].start - start - len(left))
-            self.joined.tokens[done].flags |= tokens[first].flags & ~REASONS
+            self.joined.tokens[first_new].flags |= tokens[first].flags & ~REASONS
             done = last + 1
         if done:
             for place in range(done, sequence.count):

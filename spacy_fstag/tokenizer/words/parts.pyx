@@ -83,6 +83,7 @@ cdef class PartFinder:
                 n_marks += 1
                 n_quotes += self.separates[i] and units.keys[PAD + i] == APOSTROPHE
                 may_have_address |= may_be_in_address(self._char(i), kinds + i)
+        # The corpus may keep some of these in words, but two apostrophes are quotation marks.
         for i in range(size if n_marks and self.inner_marks else 0):
             if not self.separates[i] or (n_quotes > 1 and units.keys[PAD + i] == APOSTROPHE):
                 continue
@@ -121,6 +122,7 @@ cdef class PartFinder:
         cdef bint is_inside = is_alphanumeric(kinds[-1]) and is_alphanumeric(kinds[1])
         cdef bint is_in_number = kinds[-1] == DIGIT == kinds[1]
         if char == ".":
+            # As in J.-C.
             if keys[1] == HYPHEN and kinds[2] >= LETTER and kinds[3] == FULL_STOP:
                 return False
             # The mark of a footnote may follow a word's stop, and .NET may follow a bracket.
@@ -149,7 +151,7 @@ cdef class PartFinder:
             return fold(self._written(i - has_left, i + 1 + has_right))
         cdef str left = "a" if kinds[-1] >= LETTER else "0" if has_left else " "
         cdef str right = "a" if kinds[1] >= LETTER else "0" if has_right else " "
-        # As in word(s). No corpus means by this that any bracket stays in its word.
+        # A corpus that keeps word(s) whole should not keep taxe(TVA) whole, so the letter counts.
         if kinds[0] == OPENING and kinds[-1] == LETTER and CLOSING in (kinds[2], kinds[3]):
             right = fold(self._written(i + 1, i + 2)) + ")"
         return f"{left}{self._char(i)}{right}"
@@ -159,8 +161,6 @@ cdef class PartFinder:
         while last > 2 and self._char(last - 1) == self._char(last - 2):
             last -= 1
         for start in range(max(last - MAX_EMOTICON, 0), last - 1):
-            if not is_mark(self.units.kinds[PAD + start]) and start:
-                continue
             if start and self._char(start) not in ":;":
                 continue
             if self._written(start, last) in self.emoticons:
@@ -208,6 +208,7 @@ cdef class PartFinder:
             elif kinds[i] == CLOSING:
                 is_cut = self.open_brackets > 0
             else:
+                # As in "Inc..", where a sentence's stop follows that of a term.
                 is_cut = keys[i] == STOP != keys[i + 2] and i == first
                 is_cut = is_cut and self._may_be_abbreviation()
             self.open_brackets += (kinds[i] == OPENING) - (kinds[i] == CLOSING)

@@ -1,7 +1,7 @@
 """Which full stops belong to the word before them, as in *Dr.*, *F. Smith* and an ordinal.
 
-A sure abbreviation always has its stop. Any other word gets it only before a name or a number,
-where no term ends.
+A sure abbreviation always has its stop. Any other word of letters gets it only before a capital or
+a number, so that a term which ends in that word is cut alike alone and inside a sentence.
 """
 
 cimport cython
@@ -9,9 +9,9 @@ cimport cython
 from ..forms cimport (
     AFTER_SPACE, ATTESTED, BY_ABBREVIATION, CAPITAL_LETTER, CAPITALIZED_WORD, CAPITALS_WORD,
     CLOSING_BRACKET, COLON, CONTINUES_TOKEN, FUNCTION_WORD, IS_SPECIAL, LONE_STOP,
-    MIXED_CAPITALIZED_WORD, MIXED_WORD, OPENING_BRACKET, OWN_STOP, REASONS, SMALL_WORD,
-    STARTS_PARAGRAPH, STOP_AND_MORE, UNCASED_WORD, TextToken, TokenForm, form_at, has_capital,
-    is_in_corpus,
+    MIXED_CAPITALIZED_WORD, MIXED_WORD, OPENING_BRACKET, OWN_STOP, REASONS, SELDOM_CAPITAL,
+    SMALL_WORD, STARTS_PARAGRAPH, STOP_AND_MORE, UNCASED_WORD, TextToken, TokenForm, form_at,
+    has_capital, is_in_corpus,
 )
 from ..graphemes cimport CLOSING, DASH, DIGIT, OPENING, QUOTE
 
@@ -23,8 +23,7 @@ from .. import patterns
 cdef enum:
     MAX_SHORT = 4  # letters
     MAX_SHAPED = 12  # characters of a word whose shape may tell
-    MAX_OPENERS = 3
-    HARDLY_EVER = 1  # of `usual_case`
+    MAX_OPENERS = 3  # marks before the next word
 
 
 cdef NextWord next_word(TokenSequence sequence, Py_ssize_t place) noexcept:
@@ -52,7 +51,7 @@ cdef NextWord next_word(TokenSequence sequence, Py_ssize_t place) noexcept:
             return NAME
     if form.kinds & FUNCTION_WORD:
         return FUNCTION_CAPITAL
-    return COMMON_CAPITAL if form.usual_case == HARDLY_EVER else NAME
+    return COMMON_CAPITAL if form.usual_case == SELDOM_CAPITAL else NAME
 
 
 cdef bint is_end_of_code(TokenSequence sequence, Py_ssize_t place) noexcept:
@@ -82,11 +81,17 @@ cdef int32_t stop_context(TokenSequence sequence, Py_ssize_t place, NextWord fol
         not before.length or before.mark in (LONE_STOP, COLON)
     ):
         kind = ITEM_NUMBER
-    elif kind == ROMAN_NUMERAL and before.shape == CAPITALIZED_WORD and before.usual_case != 1:
+    elif kind == ROMAN_NUMERAL and before.shape == CAPITALIZED_WORD and (
+        before.usual_case != SELDOM_CAPITAL
+    ):
         # As in Henry VIII, unless the capital is only that of a sentence's first word.
         if place > 1 and form_at(sequence, place - 2).shape >= SMALL_WORD:
             kind = NUMERAL
     return (2 * kind + has_capital(form)) * N_NEXT_WORDS + following
+
+
+cdef inline int32_t brackets_after(int32_t open_brackets, uint8_t mark) noexcept:
+    return max(open_brackets + (mark == OPENING_BRACKET) - (mark == CLOSING_BRACKET), 0)
 
 
 @cython.final
@@ -115,9 +120,7 @@ cdef class StopAttacher:
             if not LONE_STOP <= mark <= CLOSING_BRACKET:
                 continue
             context = self._context(sequence, kept - 2, place, open_brackets)
-            open_brackets = max(
-                open_brackets + (mark == OPENING_BRACKET) - (mark == CLOSING_BRACKET), 0
-            )
+            open_brackets = brackets_after(open_brackets, mark)
             if context == N_STOP_CONTEXTS or (context >= 0 and self.attached[context]):
                 text = sequence.table.strings.texts[token.form]
                 tokens[kept - 2].form = self._with_mark(
@@ -143,9 +146,7 @@ cdef class StopAttacher:
             if LONE_STOP <= mark <= CLOSING_BRACKET:
                 context = self._context(sequence, place - 1, place, open_brackets)
                 found[place] = context if context < N_STOP_CONTEXTS else -1
-                open_brackets = max(
-                    open_brackets + (mark == OPENING_BRACKET) - (mark == CLOSING_BRACKET), 0
-                )
+                open_brackets = brackets_after(open_brackets, mark)
         return np.asarray(found)
 
     cdef int32_t _context(
