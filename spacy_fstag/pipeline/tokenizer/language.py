@@ -18,6 +18,7 @@ from spacy.util import get_lang_class
 
 from ...analysers.analyser import read_analyser
 from ...analysers.hunspell.analyser import HunspellAnalyser
+from ...formats.text import STDIN
 from ...text.normalize import normalize
 from ...tokenizer.training.evidence import LanguageData, with_untagged
 from ..corpus import read_token_lists
@@ -34,7 +35,7 @@ def language_data(
     """From spaCy's class for the language, from untagged text and from an analyser's file."""
     data = _spacy_data(nlp.Defaults)
     # A pipe can be read only once, so it is left for the tagger.
-    if text is not None and (Path(text).is_file() or Path(text).is_dir()):
+    if text is not None and not _is_pipe(Path(text)):
         data = with_untagged(data, read_token_lists(text, nlp))
     if lexicon is not None:
         analyser = read_analyser(lexicon)
@@ -42,6 +43,10 @@ def language_data(
         found = data.abbreviations.union(_abbreviations(islice(forms, _MAX_DICTIONARY_FORMS)))
         data = replace(data, abbreviations=found, is_word=lambda word: bool(analyser(word)))
     return data
+
+
+def _is_pipe(path: Path) -> bool:
+    return str(path) == STDIN or (path.exists() and not (path.is_file() or path.is_dir()))
 
 
 def _spacy_data(defaults: Any) -> LanguageData:

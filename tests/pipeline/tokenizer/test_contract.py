@@ -237,3 +237,10 @@ def test_training_warns_of_a_tokenizer_that_cuts_otherwise(config, french_corpus
     with warnings.catch_warnings():
         warnings.filterwarnings("error", ".*finds only")
         train_on_sample(config, tmp_path)
+
+
+def test_untagged_text_that_is_missing_is_an_error(tmp_path):
+    config = {"nlp": {"tokenizer": {"@tokenizers": "spacy_fstag.Tokenizer.v1"}}}
+    nlp = spacy.blank("en", config=config)
+    with pytest.raises(FstagError, match="absent.txt: no such file"):
+        nlp.tokenizer.initialize(list, nlp=nlp, corpus=SAMPLE_TRAIN, text=tmp_path / "absent.txt")
