@@ -11,11 +11,13 @@ from typing import Any, NamedTuple
 
 from spacy.language import Language
 
-from ..errors import FstagError
+from ..errors import FormatError, FstagError
 from ..formats.atomic import refuse_existing, write_folder_atomically
 from ..formats.text import StrPath
 from ..pipeline.raw_text import run_on_text
+from ..pipeline.spans.inputs import require_layers
 from ..pipeline.tokenizer.fallback import REQUIRED_PACKAGES, rule_tokenizer
+from ..text.spans import ENTITIES, NOUN_CHUNKS, describe_layer
 from ..tokenizer.training.tokens import records_spacing
 from .archives import is_archive, unpack, without_archive_suffix
 from .catalogue import (
@@ -28,8 +30,8 @@ from .catalogue import (
 )
 from .download import default_cache, fetch, release_tag
 from .languages import spacy_language
-from .scoring import cross_validate, pipeline_scores, score_speller, scored_part
-from .training import TrainingJob, train_pipeline, train_speller_pipeline
+from .scoring import cross_validate, pipeline_scores, score_speller, scored_part, with_entity_scores
+from .training import SpanJob, TrainingJob, train_pipeline, train_speller_pipeline
 from .treebank import LocalTreebank, read_treebank
 from .wheel import add_wheel, require_build
 
@@ -41,7 +43,11 @@ _PERFORMANCE = {
     "XPOS": "tag_acc",
     "UFeats": "morph_acc",
     "Lemmas": "lemma_acc",
+    "NounChunks": "noun_chunks_f",
+    "Entities": "ents_f",
 }
+# A treebank may begin with sentences that have no trees.
+_SENTENCES_SEARCHED_FOR_TREES = 2000
 
 
 class Origin(NamedTuple):
@@ -64,6 +70,9 @@ def build_pipeline(
     lexicon: StrPath | None = None,
     rules: StrPath | None = None,
     text: StrPath | None = None,
+    noun_chunks: bool = True,
+    entities: StrPath | None = None,
+    names: StrPath | None = None,
     speller: bool = False,
     dictionary: StrPath | None = None,
     encoding: str | None = None,
@@ -82,6 +91,9 @@ def build_pipeline(
     lexicon (Optional[str / Path]): A morphological analyser: a file, or a registered function.
     rules (Optional[str / Path]): A Constraint Grammar.
     text (Optional[str / Path]): Untagged text to cluster words by.
+    noun_chunks (bool): Learn noun chunks, if the treebank has trees.
+    entities (Optional[str / Path]): A corpus to learn named entities from: a file or a folder.
+    names (Optional[str / Path]): A list of names, which are evidence for entities.
     speller (bool): Make a speller instead. `text` then feeds its word model.
     dictionary (Optional[str / Path]): The speller's Hunspell dictionary or word list. It implies
         `speller`.
@@ -95,8 +107,11 @@ def build_pipeline(
     """
     say, path = progress or (lambda line: None), Path(source)
     speller = speller or dictionary is not None
-    if speller and rules is not None:
-        raise FstagError("a speller takes no rules; build the tagger by itself")
+    if speller and (rules, entities) != (None, None):
+        extra = "rules" if rules is not None else "entities"
+        raise FstagError(f"a speller takes no {extra}; build the tagger by itself")
+    if names is not None and entities is None:
+        raise FstagError("a list of names is evidence for a model of entities; add --entities")
     if output is not None:
         refuse_existing(output)
     if wheel:
@@ -104,6 +119,7 @@ def build_pipeline(
     files = {"lexicon": lexicon, "text": text}
     files |= {"dictionary": dictionary} if speller else {"rules": rules}
     suffix = "_speller" if speller else ""
+    entity_corpus = None if entities is None else _read_entities(entities, names, encoding)
     with tempfile.TemporaryDirectory() as name:
         work = Path(name)
         # A folder with a vocab is a pipeline, which an earlier run may have named like this.
@@ -111,7 +127,9 @@ def build_pipeline(
             if is_archive(path):
                 (work / "unpacked").mkdir()
                 path = unpack(path, work / "unpacked", str(source))
-            other_inputs = {Path(each).resolve() for each in files.values() if each}
+            other_inputs = {
+                Path(each).resolve() for each in (*files.values(), entities, names) if each
+            }
             treebank = read_treebank(path, str(source), encoding, other_inputs)
             origin = _local_origin(Path(source), treebank, lang, release)
         else:
@@ -126,13 +144,17 @@ def build_pipeline(
             lacks = treebank.lacks()
             _announce(origin, treebank, lacks, say)
             spacy_lang = _usable_class(origin.spacy_lang or "xx", treebank)
-            job = TrainingJob(treebank, spacy_lang, files, work, say)
+            noun_chunks = noun_chunks and not speller and _has_trees(treebank, say)
+            spans = SpanJob(noun_chunks, entity_corpus, names)
+            job = TrainingJob(treebank, spacy_lang, files, work, say, spans)
             if speller:
                 nlp = train_speller_pipeline(job)
                 scores = score_speller(nlp, scored_part(treebank))
             else:
                 nlp, scores = _scored_pipeline(job)
             _describe(nlp, origin, treebank, lacks, scores)
+            if entity_corpus is not None:
+                _credit_entities(nlp, Path(str(entities)), entity_corpus, say)
             nlp.to_disk(folder)
             if treebank.licence_file is not None:
                 shutil.copyfile(treebank.licence_file, folder / "LICENSES_SOURCES")
@@ -141,6 +163,31 @@ def build_pipeline(
                 say(f"The wheel is {Path(output or origin.code, add_wheel(folder))}")
     say(f"Saved; open it with spacy.load({str(output or origin.code)!r})")
     return nlp
+
+
+def _read_entities(corpus: StrPath, names: StrPath | None, encoding: str | None) -> LocalTreebank:
+    """What is wrong with these shows before anything takes time."""
+    for path in filter(None, (corpus, names)):
+        if not os.path.exists(path):
+            raise FormatError(path, None, "no such file or folder")
+    found = read_treebank(Path(corpus), str(corpus), encoding)
+    if not found.has_spans(ENTITIES):
+        require_layers([ENTITIES], [], corpus)
+    return found
+
+
+def _has_trees(treebank: LocalTreebank, say: Callable[[str], None]) -> bool:
+    if not (found := treebank.has_spans(NOUN_CHUNKS, _SENTENCES_SEARCHED_FOR_TREES)):
+        say("  it has no trees, so the pipeline gets no noun chunks")
+    return found
+
+
+def _credit_entities(
+    nlp: Language, path: Path, corpus: LocalTreebank, say: Callable[[str], None]
+) -> None:
+    name = path.resolve().name
+    nlp.meta["sources"].append({"name": name, "license": corpus.licence, "author": corpus.authors})
+    say(f"The entities are from {name} (licence: {corpus.licence or 'not stated'})")
 
 
 def _announce(
@@ -178,8 +225,11 @@ def _scored_pipeline(job: TrainingJob) -> tuple[Language, dict[str, Any]]:
     part = scored_part(job.treebank)
     nlp = train_pipeline(job, holds_out=part.is_large_enough)
     if part.is_large_enough:
-        return nlp, pipeline_scores(run_on_text(nlp, part.sentences), part.name)
-    return nlp, cross_validate(job)
+        scores = pipeline_scores(run_on_text(nlp, part.sentences), part.name)
+    else:
+        scores = cross_validate(job)
+    entities = job.spans.entities
+    return nlp, scores if entities is None else with_entity_scores(scores, nlp, entities)
 
 
 def _listed_origin(listed: ListedTreebank, lang: str | None, release: str | None) -> Origin:
@@ -216,6 +266,8 @@ def _describe(
     purpose, gaps = "Spelling", ""
     if not nlp.has_pipe("fst_speller"):
         columns = [name for name in ("features", "lemmas") if name not in lacks]
+        layers = nlp.config["components"].get("fst_spans", {}).get("layers", ())
+        columns += map(describe_layer, layers)
         purpose = _join_with_and(["Sentences", "words", "tags", *columns])
         gaps = f", which lacks {_join_with_and(lacks)}" if lacks else ""
     name = origin.code.removeprefix(f"{origin.lang if nlp.lang != 'xx' else 'xx'}_")

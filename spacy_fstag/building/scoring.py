@@ -14,13 +14,15 @@ from spacy.language import Language
 from ..pipeline.corpus import sentence_runs
 from ..pipeline.held_out import is_held_out
 from ..pipeline.raw_text import RawRun, run_on_text
+from ..spans.scoring import measure_name
 from ..spelling.evaluation import evaluate
 from ..spelling.pipe.component import FstSpeller
 from ..spelling.training.typos import add_misspellings
 from ..text.sentence import Sentence
-from ..tokenizer.scoring import MatchCounts, tally_raw
+from ..text.spans import ENTITIES
+from ..tokenizer.scoring import MatchCounts
 from .folds import split_folds, write_docs
-from .training import TrainingJob, train_pipeline
+from .training import SpanJob, TrainingJob, train_pipeline
 from .treebank import LocalTreebank
 
 FOLDS = 5
@@ -61,6 +63,22 @@ def pipeline_scores(run: RawRun, scored_on: str) -> dict[str, Any]:
     return part | {"scores": scores, "score_counts": counts}
 
 
+def with_entity_scores(
+    scores: dict[str, Any], nlp: Language, corpus: LocalTreebank
+) -> dict[str, Any]:
+    """Entities are scored on their own corpus, if that has a test or a dev set."""
+    name = measure_name(ENTITIES)
+    for key in "scores", "score_counts":
+        scores[key].pop(name, None)
+    if corpus.test or corpus.dev:
+        part = scored_part(corpus)
+        found, counts = run_on_text(nlp, part.sentences).scores()
+        if name in found:
+            scores["scores"][name], scores["score_counts"][name] = found[name], counts[name]
+            return scores | {"scored_entities_on": part.name}
+    return scores
+
+
 def cross_validate(job: TrainingJob) -> dict[str, Any]:
     """The scores of all folds together, with intervals."""
     sentences = list(job.treebank.sentences(job.treebank.train))
@@ -75,25 +93,26 @@ def cross_validate(job: TrainingJob) -> dict[str, Any]:
             write_docs(path := Path(name, "fold.spacy"), fold.dev + fold.train)
             treebank = replace(job.treebank, train=[path])
             quiet = job._replace(treebank=treebank, work=Path(name), say=lambda line: None)
+            quiet = quiet._replace(spans=SpanJob(job.spans.noun_chunks))
             nlp = train_pipeline(quiet, holds_out=False)
         runs.append(run_on_text(nlp, fold.test))
     predicted = [sentence for run in runs for sentence in run.predicted]
     found = pipeline_scores(RawRun(sentences, predicted, True), "cross-validation")
-    folds = [tally_raw(run.gold, run.predicted, skips_gaps=True) for run in runs]
+    folds = [run.tallies() for run in runs]
     intervals = {
-        name: _interval(score, found["score_counts"][name], [fold[name] for fold in folds])
+        name: _interval(score, found["score_counts"][name], [fold.get(name) for fold in folds])
         for name, score in found["scores"].items()
         if name not in _WITHOUT_INTERVAL
     }
     return found | {"score_intervals": intervals}
 
 
-def _interval(score: float, words: int, folds: list[MatchCounts]) -> list[float]:
+def _interval(score: float, words: int, folds: list[MatchCounts | None]) -> list[float]:
     """The 95% confidence interval of the folds' mean, extended downwards for other documents."""
-    if not all(fold.gold for fold in folds):
+    if len(scores := [fold.f1 for fold in folds if fold and fold.gold]) < len(folds):
         return [0.0, 1.0]
     # Folds may agree by chance. By the rule of three, no error in n words allows a rate of 3 / n.
-    margin = max(_STUDENT_T * stdev(fold.f1 for fold in folds) / math.sqrt(FOLDS), 3 / words)
+    margin = max(_STUDENT_T * stdev(scores) / math.sqrt(FOLDS), 3 / words)
     return [max(1 - _ERRORS_ELSEWHERE * (1 - score) - margin, 0.0), min(score + margin, 1.0)]
 
 

@@ -20,6 +20,7 @@ from ..errors import FormatError, FstagError
 from ..formats.text import StrPath, format_suffix, read_chunks
 from ..pipeline.configs import bundled_configs
 from ..pipeline.loading import load_pipeline
+from ..text.spans import ENTITIES, NOUN_CHUNKS
 from .folds import FoldSplit, write_docs
 from .treebank import LocalTreebank
 
@@ -32,18 +33,26 @@ _ANNOUNCER = "spacy_fstag.announce_epoch"
 _listeners = threading.local()
 
 
+class SpanJob(NamedTuple):
+    noun_chunks: bool = False
+    entities: LocalTreebank | None = None
+    names: StrPath | None = None
+
+
 class TrainingJob(NamedTuple):
     treebank: LocalTreebank
     lang: str
     files: Mapping[str, StrPath | None]  # the config's other paths, by name
     work: Path  # a temporary folder
     say: Callable[[str], None]  # is given each line of progress
+    spans: SpanJob = SpanJob()
 
 
 def train_pipeline(job: TrainingJob, holds_out: bool) -> Language:
     """With no dev set and without `holds_out`, it learns from all and keeps the last epoch."""
-    treebank, _, _, work, say = job
+    treebank, _, _, work, say, _ = job
     config = _configure("pipeline", job)
+    _add_spans(config, job)
     has_dev = bool(treebank.dev) or holds_out
     config["corpora"]["dev"]["limit"] = _DEV_DOCS if has_dev else 1
     if not has_dev:
@@ -97,7 +106,7 @@ def train_fold(config_path: Path, overrides: dict[str, Any], fold: FoldSplit) ->
 
 
 def _configure(name: str, job: TrainingJob) -> Any:
-    treebank, lang, files, work, _ = job
+    treebank, lang, files, work, _, _ = job
     config = load_config(bundled_configs()[name])
     config["nlp"]["lang"], config["vars"]["encoding"] = lang, treebank.encoding
     paths = {key: None if path is None else str(path) for key, path in files.items()}
@@ -111,6 +120,20 @@ def _configure(name: str, job: TrainingJob) -> Any:
     paths["dev"] = _as_one_path(treebank.dev, work / "dev")
     config["paths"].update(paths)
     return config
+
+
+def _add_spans(config: Any, job: TrainingJob) -> None:
+    noun_chunks, entities, names = job.spans
+    if not (layers := [NOUN_CHUNKS] * noun_chunks + [ENTITIES] * (entities is not None)):
+        return
+    config["nlp"]["pipeline"].append("fst_spans")
+    config["components"]["fst_spans"] = {"factory": "fst_spans", "layers": layers}
+    config["paths"]["entities"] = entities and _as_one_path(entities.train, job.work / "entities")
+    config["paths"]["names"] = names and str(names)
+    settings = {name: f"${{paths.{name}}}" for name in ("entities", "names")}
+    config["initialize"]["components"]["fst_spans"] = settings | {"encoding": "${vars.encoding}"}
+    # The tagger's scores alone choose the checkpoint.
+    config["training"]["score_weights"] |= dict.fromkeys(["ents_f", "ents_p", "ents_r"])
 
 
 def _without_paths(nlp: Language) -> Language:

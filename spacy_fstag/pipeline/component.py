@@ -175,9 +175,11 @@ class Component(Pipe):
         """The stage as it runs without Docs, where the caller says whether it wants confidence."""
         raise NotImplementedError
 
-    def _read(self, docs: Sequence[Doc], columns: Sequence[str] = ()) -> TokenBatch:
+    def _read(
+        self, docs: Sequence[Doc], columns: Sequence[str] = (), of_words: bool = False
+    ) -> TokenBatch:
         workspaces = self._workspaces if self.tokenizer is None else self.tokenizer.workspaces
-        return read_docs(workspaces.current(), docs, columns)
+        return read_docs(workspaces.current(), docs, columns, of_words)
 
     def _to_bundle(self) -> Bundle:
         """Empty before training."""

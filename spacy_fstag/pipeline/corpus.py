@@ -1,6 +1,7 @@
 """Corpora as spaCy's Docs and Examples, and Docs as sentences."""
 
 from bisect import bisect_right
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache, partial
@@ -28,6 +29,7 @@ from ..formats.text import StrPath, check_encoding, format_suffix, lines_of
 from ..text.columns import COLUMNS
 from ..text.privacy import split_at_private
 from ..text.sentence import Multiword, Sentence, sentence_marks
+from .doc.annotations import SpanLayers, add_spans, add_trees, read_spans, write_spans
 from .doc.conversion import sentence_starts_of
 from .doc.multiword import ARE_WORDS_KEY, WordValues, multiwords_of, set_multiword
 from .held_out import RUN_LENGTH, HeldOutPart, select_part
@@ -47,8 +49,11 @@ MAX_CACHED_TOKENS = 5_000_000
 _references = WeakKeyDictionary[Language, dict["Corpus", tuple[Any, list[Doc]]]]()
 
 
-def doc_to_sentences(doc: Doc) -> list[Sentence]:
-    """The words of a Doc, cut where it has sentence starts, without whitespace tokens."""
+def doc_to_sentences(doc: Doc, spans: SpanLayers | None = None) -> list[Sentence]:
+    """The words of a Doc, cut where it has sentence starts, without whitespace tokens.
+
+    Given the Doc's `spans`, they have those and their trees too.
+    """
     columns = [attrs.ORTH, *(column.attribute for column in COLUMNS.values())]
     array = doc.to_array([*columns, attrs.SPACY, attrs.SENT_START])
     string: Any = cache(doc.vocab.strings.__getitem__)
@@ -85,6 +90,9 @@ def doc_to_sentences(doc: Doc) -> list[Sentence]:
         if start + 1 < end <= starts[number + 1]:
             first = starts[number]
             sentences[number].multiwords.append(Multiword(start - first, end - first, text))
+    if spans is not None:
+        add_spans(sentences, spans, firsts, starts)
+        add_trees(sentences, doc, places, firsts, starts)
     corrections, morphs = dict(doc.user_data.get(TYPOS_KEY, ())), fields["morphs"]
     if corrections or any("Typo=Yes" in features for features in set(morphs)):
         for word, place in enumerate(places.tolist()):
@@ -92,6 +100,11 @@ def doc_to_sentences(doc: Doc) -> list[Sentence]:
                 number = bisect_right(starts, word) - 1
                 sentences[number].typos[word - starts[number]] = corrections.get(place, "")
     return sentences
+
+
+def annotated_sentences(doc: Doc, faults: Counter[str] | None = None) -> list[Sentence]:
+    """With all that a corpus can have. `faults` counts the spans that cannot be used, by cause."""
+    return doc_to_sentences(doc, read_spans(doc, Counter() if faults is None else faults))
 
 
 def _fill_in_words(fields: dict[str, Any], first: int, words: Sequence[WordValues]) -> None:
@@ -151,7 +164,9 @@ class DocMaker:
             for start, end, text in sentence.multiwords:
                 span = doc[first + start : first + end]
                 set_multiword(doc, span.start_char, span.end_char, text)
-        return doc.from_array(list(values), array)
+        doc.from_array(list(values), array)
+        write_spans(doc, sentences)
+        return doc
 
     def of_words(self, sentences: Sequence[Sentence]) -> Doc:
         """A Doc with a token for each word. `ARE_WORDS_KEY` marks one with split tokens."""
@@ -201,13 +216,13 @@ def file_sentences(
     if format_suffix(file) != ".spacy":
         return read_file(file, encoding)
     docs = read_docs(file, Vocab() if vocab is None else vocab)
-    return chain.from_iterable(map(doc_to_sentences, docs))
+    return chain.from_iterable(map(annotated_sentences, docs))
 
 
 def sentence_runs(file: Path, encoding: str | None = None) -> Iterator[list[Sentence]]:
     """A file in the runs that a dev corpus is held out by."""
     if format_suffix(file) == ".spacy":
-        return map(doc_to_sentences, filter(len, read_docs(file, Vocab())))
+        return map(annotated_sentences, filter(len, read_docs(file, Vocab())))
     return minibatch(read_file(file, encoding), RUN_LENGTH)
 
 

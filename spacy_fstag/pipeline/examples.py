@@ -20,6 +20,7 @@ def example_sentences(
     get_examples: Callable[[], Iterable[Example]],
     nlp: Language | None,
     section: str = _OF_COMPONENT,
+    read: Callable[[Doc], list[Sentence]] = doc_to_sentences,
 ) -> Iterator[Sentence]:
     """`section` is where a config would name the whole corpus instead."""
     if not callable(get_examples):
@@ -27,7 +28,7 @@ def example_sentences(
     seen = 0
     for example in get_examples():
         seen += 1
-        yield from doc_to_sentences(reference_of(example))
+        yield from read(reference_of(example))
     if seen == _STREAMED_SAMPLE and _training_setting(nlp, "max_epochs") == -1:
         raise FstagError(
             f"with max_epochs = -1, spaCy shows a component only {_STREAMED_SAMPLE} examples to "

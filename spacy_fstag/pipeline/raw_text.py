@@ -7,10 +7,12 @@ from typing import NamedTuple
 
 from spacy.language import Language
 
+from ..spans.scoring import measure_name, tally_spans
 from ..text.sentence import Sentence
-from ..tokenizer.scoring import ScoredText, meaningful_measures, score_raw, tally_raw
+from ..tokenizer.scoring import MatchCounts, ScoredText, meaningful_measures, score_raw, tally_raw
 from .corpus import doc_to_sentences
 from .doc.conversion import refusing_glued_words
+from .spans.scoring import predicted_sentences
 
 _SAMPLE_SENTENCES = 300
 # Below this F1 over words, training warns.
@@ -40,9 +42,15 @@ class RawRun(NamedTuple):
         names = meaningful_measures(self.gold, self.predicted)
         if not self.finds_sentences:
             names.discard("Sentences")
-        tallies = tally_raw(self.gold, self.predicted, skips_gaps=True)
+        names |= {measure_name(layer) for each in self.predicted for layer in each.spans}
+        tallies = self.tallies()
         counts = {name: each.gold for name, each in tallies.items() if name in names and each.gold}
         return {name: tallies[name].f1 for name in counts}, counts
+
+    def tallies(self) -> dict[str, MatchCounts]:
+        spans = tally_spans(self.gold, self.predicted)
+        found = tally_raw(self.gold, self.predicted, skips_gaps=True)
+        return found | {measure_name(each.layer): each.total() for each in spans}
 
 
 def run_on_text(
@@ -53,7 +61,7 @@ def run_on_text(
     predicted, finds_sentences = [], True
     # `nlp.max_length` guards the memory of parsers, and a corpus may be one long paragraph.
     for doc in nlp.pipe(map(nlp.tokenizer, paragraphs_of(sentences))):
-        predicted += doc_to_sentences(doc)
+        predicted += predicted_sentences(doc)
         finds_sentences &= len(doc) < 2 or doc.has_annotation("SENT_START")
     return RawRun(sentences, predicted, finds_sentences)
 

@@ -2,6 +2,7 @@
 
 from html import escape
 
+from ..text.spans import describe_layer
 from . import plots
 from .measures import Report
 from .sections import sources, tables
@@ -58,6 +59,9 @@ def to_html(report: Report) -> str:
     if "raw" in report:
         name = next(x for x in (*_HEADLINES, *report["raw"]) if x in report["raw"])
         title = f"{percent(report['raw'][name])}% {name} from raw text of {report['words']:,} words"
+    elif "accuracy" not in report:
+        layer, scores = next(iter(report["spans"].items()))
+        title = f"{percent(scores['f1'])}% F1 on {scores['spans']:,} {describe_layer(layer)}"
     else:
         share, tokens = report["accuracy"]["overall"], report["tokens"]["overall"]
         title = f"{percent(share)}% of {tokens:,} tokens right"
@@ -69,11 +73,11 @@ def to_html(report: Report) -> str:
 <meta charset="utf-8">
 <meta name="viewport" content="width=device-width, initial-scale=1">
 <meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
-<title>Tagger evaluation: {title}</title>
+<title>Tagger evaluation: {_text(title)}</title>
 <style>{_STYLE}</style>
 </head>
 <body>
-<h1>{title}</h1>
+<h1>{_text(title)}</h1>
 <dl>{named}</dl>
 {sections}
 </body>
@@ -90,7 +94,7 @@ def _section(table: Table, report: Report) -> str:
     note = f"<p>{escape(table.note)}</p>" if table.note else ""
     drawn = "".join(plot(report) for plot in _PLOTS.get(table.key, ()))
     return (
-        f'<section id="{table.key}"><h2>{table.title}</h2><div><div class="table">'
+        f'<section id="{table.key}"><h2>{_text(table.title)}</h2><div><div class="table">'
         f"<table><tr>{header}</tr>\n{rows}</table>{note}</div>{drawn}</div></section>"
     )
 

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 from .measures import GROUPS, Report
+from .spans import span_tables
 from .tables import Number, Table, WordInContext, count, decimal, percent
 
 _COVERAGES = (0.5, 0.7, 0.8, 0.9, 0.95, 1.0)
@@ -11,6 +12,7 @@ _MAX_FEATURES = 20
 _MAX_TAGS = 60
 _SIGNIFICANCE = 0.05
 _UNITS = {"Tokens": "tokens", "Sentences": "sentences"}
+_UNITS |= dict.fromkeys(["NounChunks", "Entities", "Spans"], "spans")
 
 
 def sources(report: Report) -> list[tuple[str, str]]:
@@ -19,13 +21,16 @@ def sources(report: Report) -> list[tuple[str, str]]:
     named = [(name, report[name]) for name in names if report.get(name)]
     if "comparison" in report:
         named.append(("second model", report["comparison"]["model"]))
-    return [*named, ("scored", " + ".join(report.get("columns", ["from raw text"])))]
+    scored = ["from raw text"] if "raw" in report else report.get("columns", ["spans"])
+    return [*named, ("scored", " + ".join(scored))]
 
 
 def tables(report: Report) -> list[Table]:
     if "raw" in report:
-        return [raw_scores(report)]
-    found = [_accuracy(report)]
+        return [raw_scores(report), *span_tables(report)]
+    if "accuracy" not in report:
+        return span_tables(report)
+    found = [_accuracy(report), *span_tables(report)]
     if "comparison" in report:
         found += _comparisons(report["comparison"])
     if "crossvalidation" in report:
@@ -45,7 +50,7 @@ def raw_scores(report: Report) -> Table:
         row = [name, *(percent(each["raw"].get(name)) for each in models)]
         if intervals:
             row.append(Number(" to ".join(percent(end, 1) for end in intervals.get(name, ()))))
-        rows.append([*row, count(size), _UNITS.get(name, "words")])
+        rows.append([*row, count(size), _UNITS.get(name.partition(":")[0], "words")])
     header = ["", "F1, %", "second model"][: len(models) + 1] + (["interval"] if intervals else [])
     note = "A word that is cut wrongly is wrong in every row below Words."
     return Table(

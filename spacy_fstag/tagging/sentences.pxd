@@ -29,6 +29,8 @@ cdef class SentenceReader:
     cdef int32_t n_tokens, n_sentences, n_emoji
     cdef bint is_adding  # a word, which may call the user's code
 
+    # That of any form of the workspace.
+    cdef const WordRecord* record(self, int32_t form) except NULL
     # Builds the record of a form that has none.
     cdef WordRecord* _add(self, int32_t form) except NULL
     # Drops whitespace, and emoji that start no sentence, so that they change no other tag.

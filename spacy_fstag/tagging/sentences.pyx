@@ -106,6 +106,10 @@ cdef class SentenceReader:
             contexts[self.tokens[i].position] = self.tokens[i].context
         return found
 
+    cdef const WordRecord* record(self, int32_t form) except NULL:
+        cover(self.forms, &self.by_form, &self.form_capacity, sizeof(WordRecord*))
+        return self._add(form) if self.by_form[form] == NULL else self.by_form[form]
+
     cdef WordRecord* _add(self, int32_t form) except NULL:
         self.is_adding = True
         try:

@@ -17,7 +17,7 @@ from ..search.paths import search
 from ..text.batch import TokenBatch
 from ..text.normalize import normalize
 from ..text.sentence import sentence_marks
-from ..text.workspace import ThreadWorkspaces
+from ..text.workspace import ThreadWorkspaces, Workspace
 from .decoder import Decoder
 from .model import Beam, Model
 from .plugins import Plugins, SourceMixer, factor_automaton
@@ -93,9 +93,12 @@ class Tagger:
 
     def read(self, batch: TokenBatch, skips_spaces: bool = True) -> Decoder:
         """The decoder of the batch's workspace, with the batch's sentences in it."""
-        decoder = batch.workspace.state(self, self._make_decoder)
+        decoder = self.decoder_in(batch.workspace)
         decoder.input.read(batch, skips_spaces)
         return decoder
+
+    def decoder_in(self, workspace: Workspace) -> Decoder:
+        return workspace.state(self, self._make_decoder)
 
     def automata(self, lattice: Lattice, words: Sequence[str]) -> list[Composition]:
         """Those of the model's transducers and of the config's factors, for one lattice."""

@@ -35,7 +35,7 @@ cdef class TokenBatch:
     cdef BatchRow* data
     cdef Py_ssize_t count, capacity
     cdef public list text_starts, given_texts
-    cdef public dict columns, norms
+    cdef public dict columns, norms, spans
     cdef public object confidence, found_sentences, result
 
     # Makes room for `extra` more rows, and returns the address of the first. The caller writes

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from .forms import FormTable
+from .spans import SpanColumn
 from .workspace import Workspace
 
 MAX_TOKENS: int
@@ -22,6 +23,7 @@ class TokenBatch:
     given_texts: list[int]
     columns: dict[str, np.ndarray]
     norms: dict[int, int]
+    spans: dict[str, SpanColumn]
     result: Any
     confidence: np.ndarray | None
     found_sentences: np.ndarray | None

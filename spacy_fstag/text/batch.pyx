@@ -30,14 +30,15 @@ cdef class TokenBatch:
     `norms` has, by row, the form of each norm that the tokenizer sets.
 
     Stages add the rest. `columns` maps a name such as "lemma" to a form for each row, with 0 for
-    no value. `confidence` has a probability for each row, and `found_sentences` the rows at which
-    a stage would start sentences. `result` is what the last stage found, in its own terms.
+    no value. `spans` has a `SpanColumn` for each layer. `confidence` has a probability for each
+    row, and `found_sentences` the rows at which a stage would start sentences. `result` is what
+    the tagger or the speller last found, in its own terms.
     """
 
     def __cinit__(self, workspace):
         self.workspace, self.forms = workspace, workspace.forms
         self.text_starts, self.given_texts, self.columns = [0], [], {}
-        self.norms = {}
+        self.norms, self.spans = {}, {}
 
     def __len__(self):
         return self.count
@@ -151,6 +152,7 @@ cdef class TokenBatch:
         np.take(self.rows, places, out=taken.rows)
         taken.text_starts = np.searchsorted(places, self.text_starts).tolist()
         taken.columns = {name: column[places] for name, column in self.columns.items()}
+        taken.spans = {name: x._replace(codes=x.codes[places]) for name, x in self.spans.items()}
         if self.norms and len(places):
             found = np.searchsorted(places, list(self.norms)).clip(max=len(places) - 1).tolist()
             pairs = zip(found, self.norms.items())
@@ -198,6 +200,9 @@ cdef class TokenBatch:
                 row += 1
         for column in grown.columns.values():
             column[grown.rows["token"] == 0] = 0
+        for _, codes in grown.spans.values():
+            codes += codes % 2 * (grown.rows["token"] == 0)
+        self.spans = grown.spans
         self.storage, self.data = grown.storage, grown.data
         self.count, self.capacity = grown.count, grown.capacity
         self.text_starts, self.columns, self.norms = grown.text_starts, grown.columns, grown.norms

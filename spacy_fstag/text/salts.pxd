@@ -37,3 +37,13 @@ cdef enum Salt:
     SPLITTER_SHAPE = 49
     SPLITTER_LAST_LETTER = 50
     SPLITTER_WORD_AND_CASE = 51
+
+    # The span labeller: a word's entries in its tables,
+    SPAN_WORD = 64
+    SPAN_STEM = 65
+    SPAN_NAME = 66
+    # and the first of the numbers that its features of words, tags and gaps take in turn.
+    SPAN_WORD_FEATURES = 128
+    SPAN_TAG_FEATURES = 192
+    SPAN_TAG_GAP_FEATURES = 256
+    SPAN_WORD_GAP_FEATURES = 320

@@ -8,6 +8,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from .spans import LabelledSpan, main_word, spans_of_tokens
+
 # The places of the columns on a line of CoNLL-U.
 ID, FORM, LEMMA, UPOS, XPOS, FEATS, HEAD, DEPREL, DEPS, MISC = range(10)
 
@@ -45,7 +47,8 @@ class Sentence:
     `morphs` holds FEATS, where "_" is the annotation "no features". `typos` maps the index of
     each misspelt token to its correct form, or to "" if the corpus gives none. `heads` (counted
     from 1; 0 is the root) and `deps` are empty unless a CoNLL-U sentence has a whole tree.
-    Inside a multiword token, `spaces` keeps apart the words that do not spell it.
+    Inside a multiword token, `spaces` keeps apart the words that do not spell it. `spans` has
+    those of each layer that is annotated, in order; noun chunks may also follow from the tree.
     """
 
     words: list[str]
@@ -59,6 +62,7 @@ class Sentence:
     heads: list[int] = field(default_factory=list)
     deps: list[str] = field(default_factory=list)
     multiwords: list[Multiword] = field(default_factory=list)
+    spans: dict[str, list[LabelledSpan]] = field(default_factory=dict)
 
     @classmethod
     def from_words(cls, words: list[str], tags: list[str] | None = None) -> "Sentence":
@@ -103,6 +107,9 @@ class Sentence:
             for start, end, text in self.multiwords
             if owners[start] < owners[end - 1]
         ]
+        if self.spans:
+            mains = [a + main_word(self.pos[a:b]) for a, b in pairwise([*kept, len(words)])]
+            written.spans = {name: spans_of_tokens(x, mains) for name, x in self.spans.items()}
         if self.heads:
             # The word nearest the root attaches its token, which keeps the tree a tree.
             for start, end in pairwise([*kept, len(words)]):

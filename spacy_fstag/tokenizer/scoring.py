@@ -6,7 +6,7 @@ match as their tokens do or, where either side has a multiword token, by their f
 
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ..errors import FstagError
 from ..text.sentence import Sentence
@@ -33,6 +33,11 @@ class MatchCounts(NamedTuple):
     @property
     def f1(self) -> float:
         return 2 * self.matches / (self.gold + self.predicted or 1)
+
+    def scores(self) -> dict[str, Any]:
+        """Precision, recall and F1, under spaCy's names."""
+        precision, recall = (self.matches / (x or 1) for x in (self.predicted, self.gold))
+        return {"p": precision, "r": recall, "f": self.f1}
 
 
 class ScoredWord(NamedTuple):

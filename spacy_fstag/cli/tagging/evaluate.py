@@ -29,10 +29,13 @@ def evaluate(
     ] = False,
     encoding: options.EncodingOption = None,
 ) -> None:
-    """Score a tagger on a corpus's own tokens and sentences, or a pipeline on its text."""
+    """Score tags and spans on a corpus's own tokens and sentences, or a pipeline on its text."""
     from ...pipeline.corpus import read_sentences
-    from ...pipeline.loading import load_pipeline, load_tagger
-    from ...reports import collect, measures, publish
+    from ...pipeline.loading import find_tagger, load_pipeline, names_of
+    from ...pipeline.spans.component import FstSpans
+    from ...pipeline.tagger.component import FstTagger
+    from ...reports import collect, measures, publish, spans
+    from ...tokenizer.scoring import column_measures
 
     publish.check_outputs(json_path, html_path, [corpus, mapping])
     if raw:
@@ -41,23 +44,37 @@ def evaluate(
             raise FstagError(f"--raw scores the whole pipeline as it is; leave out {given[0]}")
         publish.publish(_raw_report(model, compare, corpus, code, encoding), json_path, html_path)
         return
-    tagger = load_tagger(model, component, code)
+    nlp = load_pipeline(model, code)
     sentences = list(read_sentences(corpus, encoding=encoding))
+    report: measures.Report = {
+        "model": model,
+        "corpus": str(corpus),
+        "mapping": mapping and str(mapping),
+    }
+    rival = None if compare is None else load_pipeline(compare)
+    labellers = names_of(nlp, FstSpans)
+    if labellers and not (columns or mapping) and component in (None, *labellers):
+        report["spans"] = spans.on_words(nlp, sentences)
+        if rival is not None and report["spans"]:
+            report["comparison"] = {"model": compare, "spans": spans.on_words(rival, sentences)}
+        sentences = spans.without_span_tags(sentences) if report["spans"] else sentences
+        tagger_names = [] if component else names_of(nlp, FstTagger)
+        if not report["spans"] and not tagger_names:
+            raise FormatError(corpus, None, f"has none of the spans that {model} sets")
+        if report["spans"] and not (tagger_names and column_measures(sentences) - {"Lemmas"}):
+            return publish.publish(report, json_path, html_path)
+    tagger = find_tagger(nlp, model, component)
     wanted = [column.value for column in columns or ()]
     scoring = collect.Scoring(
         collect.choose_columns(tagger, sentences, wanted, corpus),
         collect.read_mapping(mapping, sentences, encoding),
     )
     outcome = collect.run_tagger(tagger, sentences, scoring, collect.has_lemmas(tagger, sentences))
-    report: measures.Report = {
-        "model": model,
-        "corpus": str(corpus),
-        "mapping": mapping and str(mapping),
-    }
     report |= measures.measure(outcome, confusions)
-    if compare is not None:
-        rival = collect.run_rival(load_pipeline(compare), compare, sentences, scoring)
-        report["comparison"] = {"model": compare} | measures.compare(outcome, rival)
+    if rival is not None:
+        values = collect.run_rival(rival, str(compare), sentences, scoring)
+        comparison = report.setdefault("comparison", {"model": compare})
+        comparison |= measures.compare(outcome, values)
     publish.publish(report, json_path, html_path)
 
 
@@ -65,18 +82,24 @@ def _raw_report(
     model: str, rival: str | None, corpus: Path, code: Path | None, encoding: str | None
 ) -> dict[str, Any]:
     from ...pipeline.corpus import read_sentences
-    from ...pipeline.loading import load_with_sentences
+    from ...pipeline.loading import load_with_sentences, names_of
     from ...pipeline.raw_text import run_on_text
+    from ...pipeline.spans.component import FstSpans
+    from ...reports import spans
 
     sentences = list(read_sentences(corpus, encoding=encoding))
 
     def scores_of(name: str) -> dict[str, Any]:
-        run = run_on_text(load_with_sentences(name, code), sentences, corpus)
+        nlp = load_with_sentences(name, code)
+        gold = spans.without_span_tags(sentences) if names_of(nlp, FstSpans) else sentences
+        run = run_on_text(nlp, gold, corpus)
         scores, counts = run.scores()
         if not scores:
             cause = f"has nothing to score {name} by: no spacing, and no column that it sets"
             raise FormatError(corpus, None, cause)
-        return {"words": run.words, "raw": scores, "counts": counts}
+        found = {"words": run.words, "raw": scores, "counts": counts}
+        by_layer = spans.by_layer(run.gold, run.predicted)
+        return found | {"spans": by_layer} if by_layer else found
 
     report = {"model": model, "corpus": str(corpus)} | scores_of(model)
     if rival is not None:

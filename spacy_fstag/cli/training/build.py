@@ -39,6 +39,15 @@ def build(
     ] = None,
     rules: Annotated[Path | None, typer.Option(help="A Constraint Grammar.")] = None,
     text: Annotated[Path | None, typer.Option(help="Untagged text to cluster words by.")] = None,
+    noun_chunks: Annotated[
+        bool, typer.Option(help="Learn noun chunks, if the treebank has trees.")
+    ] = True,
+    entities: Annotated[
+        Path | None, typer.Option(help="A corpus to learn named entities from.")
+    ] = None,
+    names: Annotated[
+        Path | None, typer.Option(help="A list of names, as evidence for entities.")
+    ] = None,
     speller: Annotated[bool, typer.Option("--speller", help="Make a speller instead.")] = False,
     dictionary: Annotated[
         Path | None, typer.Option(help="Make a speller with this Hunspell .dic or word list.")
@@ -67,6 +76,9 @@ def build(
         lexicon=lexicon,
         rules=rules,
         text=text,
+        noun_chunks=noun_chunks,
+        entities=entities,
+        names=names,
         speller=speller,
         dictionary=dictionary,
         encoding=encoding,
@@ -93,7 +105,10 @@ def _scores(treebank: dict[str, Any], is_speller: bool) -> str:
         return f"{table}The scores are on {part.partition('.')[0]}.\n"
     counts, intervals = treebank["score_counts"], treebank.get("score_intervals", {})
     table = to_text(raw_scores({"raw": scores, "counts": counts, "intervals": intervals}))
-    return f"{table}The scores rest on {treebank['scored_words']:,} words, and are on {part}.\n"
+    table += f"The scores rest on {treebank['scored_words']:,} words, and are on {part}.\n"
+    if entities := treebank.get("scored_entities_on"):
+        table += f"That of entities is on the {entities} set of their own corpus.\n"
+    return table
 
 
 def _list_treebanks() -> str:

@@ -28,6 +28,7 @@ from ...text.sentence import (
 from ..sniffer import Layout
 from ..text import Chunks, lines_of
 from .source import SourceFile
+from .span_tags import MiscSpanReader
 
 if TYPE_CHECKING:
     from .conllu_block import ConlluBlock
@@ -53,6 +54,13 @@ def read_blocks(
     chunks: Chunks, source: SourceFile, layout: Layout, *, check_labels: bool
 ) -> Iterator["ConlluBlock"]:
     """Runs of whole sentences. `check_labels` also demands valid UPOS and FEATS."""
+    return (block for block, _ in _numbered_blocks(chunks, source, layout, check_labels))
+
+
+def _numbered_blocks(
+    chunks: Chunks, source: SourceFile, layout: Layout, check_labels: bool
+) -> Iterator[tuple["ConlluBlock", Iterable[int]]]:
+    """Each with the line numbers of its words."""
     chunks = iter(chunks)
     number, pending = 1, ""
     for first, text in chunks:
@@ -66,17 +74,26 @@ def read_blocks(
         block = _scan(pending[:cut])
         if block is None or (check_labels and not _has_valid_labels(block)):
             break
-        yield block
+        yield block, _word_lines(block, number)
         number += pending.count("\n", 0, cut)
         pending = pending[cut:]
     lines: list[str] = []
-    for sentence in _mend(chain([(number, pending)], chunks), source, layout, check_labels):
+    numbers: list[int] = []
+    rest = chain([(number, pending)], chunks)
+    for sentence, own_numbers in _mend(rest, source, layout, check_labels):
         lines += sentence
+        numbers += own_numbers
         if len(lines) >= _MENDED_LINES:
-            yield _scan_mended(lines)
-            lines = []
+            yield _scan_mended(lines), numbers
+            lines, numbers = [], []
     if lines:
-        yield _scan_mended(lines)
+        yield _scan_mended(lines), numbers
+
+
+def _word_lines(block: "ConlluBlock", first: int) -> Iterator[int]:
+    for number, line in enumerate(block.data.split(b"\n"), first):
+        if line.partition(b"\t")[0].isdigit():
+            yield number
 
 
 def _scan(text: str) -> "ConlluBlock | None":
@@ -99,19 +116,20 @@ def _scan_mended(lines: list[str]) -> "ConlluBlock":
 
 def _mend(
     chunks: Chunks, source: SourceFile, layout: Layout, check_labels: bool
-) -> Iterator[list[str]]:
-    """The lines of each sentence. IDs tell where one ends, so that lost or extra blank lines
-    change nothing."""
+) -> Iterator[tuple[list[str], list[int]]]:
+    """The lines of each sentence, and the numbers of those of its words. IDs tell where one ends,
+    so that lost or extra blank lines change nothing."""
     lines: list[str] = []
+    numbers: list[int] = []
     comments: list[str] = []
     count = covered = last_number = 0
     skipped = {layout.top, *(number for number, _ in layout.titles)}
     first_prose: tuple[int, str] | None = None
 
-    def finish() -> list[str]:
+    def finish() -> tuple[list[str], list[int]]:
         if covered > count or not count:
             raise source.error(last_number, "the sentence ends early; is a line missing?")
-        return [*lines, ""]
+        return [*lines, ""], numbers
 
     for number, line in lines_of(chunks):
         if line.lstrip(" \t").startswith("#"):
@@ -134,7 +152,7 @@ def _mend(
         position = int(first) + ("." in row[ID])
         if position == 1 and count:
             yield finish()
-            lines, count, covered = [], 0, 0
+            lines, numbers, count, covered = [], [], 0, 0
         if position != count + 1:
             cause = f"the ID is {row[ID]} where word {count + 1} is due; is a line missing?"
             raise source.error(number, cause)
@@ -145,6 +163,7 @@ def _mend(
         if not lines:
             lines, comments = comments, []
         lines.append("\t".join(row))
+        numbers += [] if mark else [number]
         count += not mark
         last_number = number
     if first_prose and not last_number:
@@ -153,7 +172,7 @@ def _mend(
     if lines:
         yield finish()
     if comments:
-        yield comments
+        yield comments, []
 
 
 def _is_prose(line: str, row: ConlluRow) -> bool:
@@ -185,8 +204,12 @@ def _label_fault(row: ConlluRow) -> str | None:
 
 
 def read_conllu(chunks: Chunks, source: SourceFile, layout: Layout) -> Iterator[Sentence]:
-    for block in read_blocks(chunks, source, layout, check_labels=True):
-        yield from _sentences(block)
+    spans = MiscSpanReader(source)
+    for block, lines in _numbered_blocks(chunks, source, layout, True):
+        sentences = _sentences(block)
+        spans.read(sentences, block.column(MISC), lines)
+        yield from sentences
+    spans.finish()
 
 
 def _sentences(block: "ConlluBlock") -> list[Sentence]:

@@ -113,7 +113,9 @@ def read_source(source: SourceFile) -> Iterator[Sentence]:
     if texts and texts.is_certain:
         raise source.error(None, "a table of whole texts, whose words have no tags")
     if table and (table.is_certain or table.layout.width == 2):
-        if table.layout.header is None and table.layout.width > 2:
+        entities = table.places.entities
+        has_spans_only = entities is not None and table.places.label in (None, entities)
+        if table.layout.header is None and table.layout.width > 2 and not has_spans_only:
             source.note(f"read with {table.describe()}; a header can name others")
         return read_token_table(source, table)
     number, line = source.sample[0]

@@ -268,11 +268,12 @@ def record_blocks(
         yield InputBlock(records=block, one_sentence_each=one_sentence_each)
 
 
+_SPAN_SUFFIXES = ".iob", ".iob2", ".bio", ".bmes"
 INPUT_FORMATS = {
     "text": InputFormat(_paragraph_blocks, vague_suffixes=(".txt", ".text")),
     "lines": InputFormat(_line_blocks),
     "table": InputFormat(_table_blocks, (), (".csv", ".tsv", ".tab"), has_text_column=True),
-    "tokens": InputFormat(_token_blocks, (".vrt",), (".tt", ".conll", ".iob", ".bio", "")),
+    "tokens": InputFormat(_token_blocks, (".vrt",), (".tt", ".conll", *_SPAN_SUFFIXES, "")),
     "tagged": InputFormat(_tagged_blocks, vague_suffixes=(".pos",)),
     "jsonl": InputFormat(read_jsonl, (".jsonl", ".ndjson"), (), False, has_text_column=True),
     "conllu": InputFormat(_conllu_blocks, (".conllu",), (".conll", ".conllup", ".cupt")),

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from .conllu import FEATURES, UPOS_VALUES
 from .source import FULL_STOPS, ends_sentence
+from .span_tags import SPAN_TAG
 
 Cells = Sequence[str]
 
@@ -20,17 +21,20 @@ _HEADINGS = {
     "lemma": r"lemmas?",
     "number": r"id|no|nr|n|i|index|idx|position|(word|token)(id|no|nr|index)",
     "sentence": r"sent(ence)?(id|no|nr|index|idx|number)?|sid",
-    "other": r"(chunk|ner|ne|entity|iob|bio)(tag)?s?|head|dep(rel|s)?|misc|notes?|comments?",
+    "entities": r"(ner|ne|ent|entity|entities|iob2?|bio)(tag)?s?",
+    "chunks": r"chunk(tag)?s?",
+    "other": r"head|dep(rel|s)?|misc|notes?|comments?",
 }
 _HEADING = re.compile("|".join(f"(?P<{role}>{names})" for role, names in _HEADINGS.items()))
 _CAPITALS = re.compile(r"[^a-z]*[A-Z][^a-z]*|[A-Z]{2}\S*")
-_SPAN_LABEL = re.compile(r"O|[BIESLU]-\S+")
+_PHRASE_TAGS = {f"{place}-{kind}" for place in "BIUS" for kind in ("NP", "VP", "PP", "NC")}
 _RELATIONS = {"root", "nsubj", "punct", "det", "case", "obj"}
 _NUMBER = re.compile(r"[-+]?[0-9][0-9.,]*")
 _COUNTER = re.compile(r"([0-9]{1,9})[.):]?")
 _WITHOUT_SPACES = re.compile(r"[\u0e00-\u109f\u1780-\u17ff\u3000-\u9fff]{6}")
 _MAX_LEADING_COLUMNS = 3
 _MIN_CODES = 8
+_MIN_SPAN_TAGS = 0.9  # of a column, so that a slip is named as one
 _MIN_CLOSED_CLASS = 10  # rows
 
 
@@ -44,6 +48,8 @@ class Places(NamedTuple):
     lemma: int | None = None
     number: int | None = None  # of the word in its sentence
     sentence: int | None = None  # its name or number
+    entities: int | None = None
+    chunks: int | None = None
 
     @property
     def label(self) -> int | None:
@@ -137,7 +143,9 @@ def find_places(columns: list[Cells], roles: list[str] | None) -> Places:
         # "1 CD, 2 CD, 3 CD" are words with their tags.
         is_tagged = are_in_capitals(columns[1]) and len(set(columns[1])) <= 2
         is_numbered = number is not None and not is_tagged
-        return Places(1, number=0) if is_numbered else Places(0, 1)
+        if is_numbered:
+            return Places(1, number=0)
+        return Places(0, 1, **_choose_spans(columns, [1]))
     if number is not None and not all(map(_is_in_runs, columns[:number])):
         number = None
     word = 0 if number is None else number + 1
@@ -146,6 +154,10 @@ def find_places(columns: list[Cells], roles: list[str] | None) -> Places:
     runs = (x for x in reversed(range(word)) if x != number and _is_in_runs(columns[x]))
     found = {"number": number, "sentence": next(runs, None)}
     labels: list[int] = []
+    spans = _choose_spans(columns, range(word + 1, len(columns)))
+    if number is not None and spans.get("entities") == word + 1 < len(columns) - 1:
+        # Universal NER goes on with an older label and the annotator's name.
+        return Places(word, **found, **spans)
     for place, cells in enumerate(columns[word + 1 :], word + 1):
         if "lemma" not in found and _are_lemmas(cells, columns[word]):
             found["lemma"] = place
@@ -155,11 +167,13 @@ def find_places(columns: list[Cells], roles: list[str] | None) -> Places:
             break
         elif share(bool, cells) and not _are_lemmas(cells, columns[word]):
             labels.append(place)
-    return Places(word, **found, **_choose_labels(columns, labels, None))
+    return Places(word, **found, **spans, **_choose_labels(columns, labels, None))
 
 
 def _named_places(columns: list[Cells], roles: list[str]) -> Places:
-    found = {x: roles.index(x) for x in ("morph", "lemma", "number", "sentence") if x in roles}
+    named: list[str] = ["morph", "lemma", "number", "sentence", "entities", "chunks"]
+    found = _choose_spans(columns, [x for x, role in enumerate(roles) if role in ("", "tag")])
+    found |= {name: roles.index(name) for name in named if name in roles}
     if "number" in found and not _is_numbering(columns[found["number"]]):
         place = found.pop("number")
         if _is_in_runs(columns[place]):
@@ -170,6 +184,16 @@ def _named_places(columns: list[Cells], roles: list[str]) -> Places:
         # CoNLL-X's coarse tags may be of any tag set.
         labels.append(roles.index("coarse"))
     return Places(roles.index("word"), **found, **_choose_labels(columns, labels, pos))
+
+
+def _choose_spans(columns: list[Cells], places: Iterable[int]) -> dict[str, int]:
+    """The first column of phrases, and the first of other spans. A sample may have only O."""
+    found: dict[str, int] = {}
+    for place in places:
+        if share(SPAN_TAG.fullmatch, columns[place]) >= _MIN_SPAN_TAGS:
+            has_phrases = not _PHRASE_TAGS.isdisjoint(map(str.upper, columns[place]))
+            found.setdefault("chunks" if has_phrases else "entities", place)
+    return found
 
 
 def _choose_labels(columns: list[Cells], labels: list[int], pos: int | None) -> dict[str, int]:
@@ -228,7 +252,9 @@ def _are_names_of_rows(cells: Cells) -> bool:
 
 
 def _are_span_labels(cells: Cells) -> bool:
-    return share(_SPAN_LABEL.fullmatch, cells) == 1 and any("-" in cell for cell in cells)
+    return share(SPAN_TAG.fullmatch, cells) >= _MIN_SPAN_TAGS and (
+        any("-" in cell for cell in cells) or len(cells) >= _MIN_CLOSED_CLASS
+    )
 
 
 def _are_lemmas(cells: Cells, words: Cells) -> bool:

@@ -6,6 +6,7 @@ from itertools import chain, islice
 from typing import NamedTuple
 
 from ...text.sentence import Sentence
+from ...text.spans import CHUNKS, ENTITIES
 from ..cells import Dialect, Line, Row
 from ..markup import DOCUMENT_START
 from ..sniffer import Layout, TableKind, plain_layout, sniff
@@ -24,10 +25,14 @@ from .places import (
     read_counter,
 )
 from .source import SourceFile, ends_sentence
+from .span_tags import SpanTagReader
 
 _MAX_COLUMNS = 50
 _MAX_LONE_WORDS = 200
+_MAX_UNSPELT = 12  # characters of a token such as *auxquels*, for which its words stand
 _NO_VALUE = frozenset({"_", "<unknown>"})  # the second is TreeTagger's
+_DESCRIBED = (*Places._fields[:5], "chunks", "entities")
+_TEXT = re.compile(r"#\s*text\s*=(.*)", re.IGNORECASE)
 _REMARK = re.compile(r"#\s+[^\W\d_]*[a-z]{2}")
 
 
@@ -37,7 +42,7 @@ class TokenTable(NamedTuple):
     numbers_restart: bool = False  # then they, not blank lines, tell where a sentence ends
     is_certain: bool = False  # whether the cells beside the words cannot be running text
 
-    def describe(self, fields: tuple[str, ...] = Places._fields[:5]) -> str:
+    def describe(self, fields: tuple[str, ...] = _DESCRIBED) -> str:
         found = ((name, getattr(self.places, name)) for name in fields)
         listed = ", ".join(f"{name} in column {at + 1}" for name, at in found if at is not None)
         return f"{listed} of {self.layout.width}"
@@ -168,18 +173,36 @@ def _sentences(source: SourceFile, table: TokenTable) -> Iterator[Sentence]:
     is_plain = places.number is None and places.sentence is None and places.pos is None
     columns, word = layout.width, places.word
     cells: list[str] = []  # of the sentence so far, row after row
-    starts_paragraph, last_name, last_position = False, "", 0
+    lines: list[int] = []
+    last_name, last_position = "", 0
+    # What the lines above a sentence say of it, and the same for the next one.
+    text, starts_paragraph = next_text, is_next_paragraph = "", False
+    layers = {ENTITIES: places.entities, CHUNKS: places.chunks}
+    readers = {name: (x, SpanTagReader(source)) for name, x in layers.items() if x is not None}
+
+    def finish() -> Sentence:
+        sentence = _sentence(cells, columns, places, starts_paragraph)
+        for name, (place, reader) in readers.items():
+            sentence.spans[name] = reader.read(cells[place::columns], lines.__getitem__)
+        if text:
+            sentence.spaces = _spaces_in(text, sentence.words)
+        cells.clear()
+        lines.clear()
+        return sentence
+
     for number, line in layout.body(source):
         row = line.split("\t")
         if len(row) != columns or " " in line or "" in row or '"' in line or line[0] in "#-":
             row = _cells(line, layout.dialect, columns)
             if not row or row[0].startswith(DOCUMENT_START):
                 if cells and (row or not table.numbers_restart):
-                    yield _sentence(cells, columns, places, starts_paragraph)
-                    cells, starts_paragraph = [], False
-                starts_paragraph = starts_paragraph or bool(row)
+                    yield finish()
+                is_next_paragraph |= bool(row)
                 continue
             if row[0].startswith("#") and _is_comment(line, table):
+                if found := _TEXT.match(line):
+                    next_text = found[1].rstrip(layout.separator)
+                is_next_paragraph |= NEW_PARAGRAPH.match(line.encode()) is not None
                 continue
             if len(row) != columns or not row[word]:
                 raise source.error(number, _describe_fault(line, row, columns))
@@ -195,11 +218,16 @@ def _sentences(source: SourceFile, table: TokenTable) -> Iterator[Sentence]:
             if places.sentence is not None and row[places.sentence] not in ("", last_name):
                 is_first, last_name = bool(cells), row[places.sentence]
             if is_first:
-                yield _sentence(cells, columns, places, starts_paragraph)
-                cells, starts_paragraph = [], False
+                yield finish()
+        if not cells:
+            text, starts_paragraph = next_text, is_next_paragraph
+            next_text, is_next_paragraph = "", False
         cells += row
+        lines.append(number)
     if cells:
-        yield _sentence(cells, columns, places, starts_paragraph)
+        yield finish()
+    for _, reader in readers.values():
+        reader.finish()
 
 
 def _sentence(cells: list[str], step: int, places: Places, starts_paragraph: bool) -> Sentence:
@@ -211,6 +239,21 @@ def _sentence(cells: list[str], step: int, places: Places, starts_paragraph: boo
     if not _NO_VALUE.isdisjoint(cells):
         tags, pos, lemmas = (["" if x in _NO_VALUE else x for x in y] for y in (tags, pos, lemmas))
     return Sentence(words, tags, pos, morphs, lemmas, [True] * size, starts_paragraph)
+
+
+def _spaces_in(text: str, words: list[str]) -> list[bool]:
+    """Whether a space follows each word. One that the text does not spell has one."""
+    spaces, position = [], 0
+    for word in words:
+        start = text.find(word, position, position + len(word) + _MAX_UNSPELT)
+        # The word may be a piece of a later one, unless the text goes on with it.
+        is_next = start >= 0 and not text[position:start].strip()
+        if is_next or (start > 0 and not text[start - 1].isalnum()):
+            position = start + len(word)
+            spaces.append(not text[position : position + 1].strip())
+        else:
+            spaces.append(True)
+    return spaces
 
 
 def _describe_fault(line: str, row: list[str], width: int) -> str:

@@ -10,7 +10,7 @@ from libc.stdint cimport uint64_t, uintptr_t
 
 import numpy as np
 from spacy import attrs
-from spacy.tokens import Doc
+from spacy.tokens import Doc, Span
 from spacy.vocab import Vocab
 
 
@@ -27,7 +27,9 @@ cdef struct DocFields:
 
 
 cdef enum Field:
-    ORTH, SPACY, SENT_START, TAG, POS, MORPH, LEMMA, N_FIELDS
+    ORTH, SPACY, SENT_START, TAG, POS, MORPH, LEMMA
+    ENT_IOB, ENT_TYPE, ENT_KB_ID, ENT_ID
+    N_FIELDS
 
 cdef enum:
     PADDING = 5  # tokens before a Doc's first, and after its last
@@ -35,6 +37,7 @@ cdef enum:
 cdef list ATTRIBUTES = [
     int(attribute) for attribute in
     (attrs.ORTH, attrs.SPACY, attrs.SENT_START, attrs.TAG, attrs.POS, attrs.MORPH, attrs.LEMMA)
+    + (attrs.ENT_IOB, attrs.ENT_TYPE, attrs.ENT_KB_ID, attrs.ENT_ID)
 ]
 cdef object UINT64 = np.dtype(np.uint64)
 
@@ -141,7 +144,13 @@ cdef inline uint64_t value_of(const TokenC* token, Field field) noexcept:
         return token.pos
     elif field == MORPH:
         return token.morph
-    return token.lemma
+    elif field == LEMMA:
+        return token.lemma
+    elif field == ENT_IOB:
+        return token.ent_iob
+    elif field == ENT_TYPE:
+        return token.ent_type
+    return token.ent_kb_id if field == ENT_KB_ID else token.ent_id
 
 
 cdef Py_ssize_t write(
@@ -171,6 +180,14 @@ cdef inline void set_value(TokenC* token, Field field, uint64_t value) noexcept:
         token.morph = value
     elif field == LEMMA:
         token.lemma = value
+    elif field == ENT_IOB:
+        token.ent_iob = <int>value
+    elif field == ENT_TYPE:
+        token.ent_type = value
+    elif field == ENT_KB_ID:
+        token.ent_kb_id = value
+    elif field == ENT_ID:
+        token.ent_id = value
 
 
 cdef bint matches_spacy() except -1:
@@ -181,6 +198,7 @@ cdef bint matches_spacy() except -1:
             pos=["NOUN", "VERB"] * 16, morphs=["Case=Nom", "Case=Gen"] * 16,
             sent_starts=[True, False, None, False] * 8,
         )
+        doc.ents = [Span(doc, 1, 3, "label", kb_id="entry", span_id="own")]
         if not reads_alike(doc, blocks_of(doc.mem), blocks_of(pool)):
             return False
         return fields_of(doc).length == len(words) and makes_room(vocab) and lexemes_match(doc)

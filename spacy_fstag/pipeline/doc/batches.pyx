@@ -108,8 +108,11 @@ cdef DocForms doc_forms(TokenBatch batch):
     return batch.workspace.state(DocForms, DocForms)
 
 
-def read_docs(workspace, docs, names=()):
-    """A text for each Doc. Of the columns in `names`, those that some token has are read too."""
+def read_docs(workspace, docs, names=(), bint of_words=False):
+    """A text for each Doc. Of the columns in `names`, those that some token has are read too.
+
+    They have the values of tokens and, with `of_words`, those of the later words of *au* as well.
+    """
     cdef TokenBatch batch = TokenBatch(workspace)
     cdef dict words = {}
     add_docs(batch, docs)
@@ -120,8 +123,23 @@ def read_docs(workspace, docs, names=()):
     for name in names:
         if (column := read_column(doc_forms(batch), docs, name)).any():
             batch.columns[name] = column
-    batch.expand(words)
+    batch.expand({row: [word["text"] for word in stored] for row, stored in words.items()})
+    if of_words and words:
+        add_later_values(batch, words)
     return batch
+
+
+cdef int add_later_values(TokenBatch batch, dict words) except -1:
+    # `words` is by the rows that the tokens had before they were expanded.
+    cdef int32_t[::1] column
+    cdef Py_ssize_t added, row, place
+    for name, column in batch.columns.items():
+        added = 0
+        for row in sorted(words):
+            for place in range(1, len(words[row])):
+                added += 1
+                column[row + added] = batch.forms.add(words[row][place][name])
+    return 0
 
 
 def add_docs(TokenBatch batch not None, docs):
@@ -174,7 +192,7 @@ cdef int find_stored_words(
                 else:
                     high = middle
             if low < end and rows[low].start == offset and rows[low].end == offset + value[0]:
-                words[low] = [word["text"] for word in value[2]]
+                words[low] = value[2]
     return 0
 
 

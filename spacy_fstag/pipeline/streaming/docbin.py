@@ -4,10 +4,11 @@ A DocBin is one compressed MessagePack map of columns, and holds them all until 
 each column grows in a temporary file instead.
 """
 
+import struct
 import tempfile
 import zlib
 from bisect import bisect_right
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack
 from functools import lru_cache, partial
 from typing import Any
@@ -15,15 +16,20 @@ from typing import Any
 import numpy as np
 from spacy import attrs
 from spacy.strings import get_string_id
-from spacy.tokens import Doc, DocBin
+from spacy.tokens import DocBin
 from spacy.vocab import Vocab
 from srsly.msgpack import Packer
 
 from ...errors import FstagError
 from ...formats.corpus.conllu import read_spacing
+from ...text.batch import TokenBatch
 from ...text.columns import COLUMNS
+from ...text.spans import ENTITIES, NOUN_CHUNKS
 from ..doc.batches import write_multiwords
 from ..doc.multiword import ARE_WORDS_KEY, multiword_key
+from ..doc.noun_chunks import KEY, stored_form
+from ..doc.span_columns import add_entities, chunk_offsets
+from ..spans.docs import label_ids, spans_by_text
 from .records import Annotated, document_starts, spaces_of
 
 # The most that spaCy reads back: about 35 million tokens.
@@ -32,11 +38,14 @@ MAX_BYTES = 2**31 - 2**20
 _ATTRIBUTES: list[Any] = [attrs.ORTH, attrs.NORM, attrs.SENT_START]
 _ATTRIBUTES += [column.attribute for column in COLUMNS.values()]
 _EMPTY = DocBin(_ATTRIBUTES)
+_WITH_ENTITIES = DocBin([*_ATTRIBUTES, attrs.ENT_IOB, attrs.ENT_TYPE])
 _SCRATCH_VOCAB: Any = Vocab()
 _BYTE_COLUMNS = ("tokens", "spaces", "lengths")
 _LIST_COLUMNS = ("strings", "cats", "flags", "span_groups", "user_data")
 # MessagePack's header for bytes, followed by a 32-bit size. A packer only writes them whole.
 _BYTES_HEADER = b"\xc6"
+# Of a span in a group: its id, its entry in a knowledge base, its label, tokens and characters.
+_SPAN = struct.Struct(">QQQllll")
 
 
 def to_docbin_part(annotated: Annotated) -> dict[str, Any]:
@@ -47,7 +56,8 @@ def to_docbin_part(annotated: Annotated) -> dict[str, Any]:
     source, batch = annotated
     batch.text_starts = document_starts(source, batch)
     places, names = batch.token_rows(), [name for name in COLUMNS if name in batch.columns]
-    order, vocab, pack = _EMPTY.attrs, _SCRATCH_VOCAB, Packer(use_bin_type=True).pack
+    order = (_WITH_ENTITIES if ENTITIES in batch.spans else _EMPTY).attrs
+    pack = Packer(use_bin_type=True).pack
     tokens = np.zeros((len(places), len(order)), np.uint64)
     columns = {COLUMNS[name].attribute: batch.columns[name] for name in names}
     columns[attrs.NORM] = np.zeros(len(batch), np.int32)
@@ -64,14 +74,21 @@ def to_docbin_part(annotated: Annotated) -> dict[str, Any]:
     marks = batch.doc_marks(batch.rows["mark"])[places]
     tokens[:, order.index(attrs.SENT_START)] = marks.astype(np.int64).view(np.uint64)
     lengths = np.diff(np.searchsorted(places, batch.text_starts)).astype(np.int32)
+    strings.update(label for column in batch.spans.values() for label in column.labels)
+    if (column := batch.spans.get(ENTITIES)) is not None:
+        entities = np.zeros((len(places), 2), np.uint64)
+        add_entities(batch, column.codes, label_ids(column.labels), entities)
+        tokens[:, [order.index(attrs.ENT_IOB), order.index(attrs.ENT_TYPE)]] = entities
+    _count_from_docs(annotated)
     return {
+        "attrs": order,
         "tokens": tokens.tobytes(),
         "spaces": spaces_of(source, batch)[places].tobytes(),
         "lengths": lengths.tobytes(),
         "strings": sorted(strings),
         "cats": [{}] * len(lengths),
         "flags": [{"has_unknown_spaces": False}] * len(lengths),
-        "span_groups": [Doc(vocab).spans.to_bytes()] * len(lengths),
+        "span_groups": _span_groups(batch, pack),
         "user_data": [pack(data) if data else None for data in _user_data(annotated, names)],
     }
 
@@ -81,12 +98,10 @@ def _in_spacy_order(features: str) -> str:
     return features and _SCRATCH_VOCAB.morphology.normalize_features(features)
 
 
-def _user_data(annotated: Annotated, names: list[str]) -> list[dict[Any, Any]]:
-    """Each Doc's multiword tokens."""
+def _count_from_docs(annotated: Annotated) -> None:
+    """Offsets count from the start of each Doc, which may be a part of a longer text."""
     source, batch = annotated
     starts = batch.text_starts
-    found: list[dict[Any, Any]] = [{} for _ in starts[1:]]
-    # Offsets count from the start of each Doc, which may be a part of a longer text.
     rows, sizes = batch.rows, np.diff(starts)
     spaces = spaces_of(source, batch)
     lengths = rows["end"] - rows["start"]
@@ -94,6 +109,36 @@ def _user_data(annotated: Annotated, names: list[str]) -> list[dict[Any, Any]]:
     offsets = after - lengths - spaces
     rows["start"] = offsets - np.repeat(np.append(0, after)[starts[:-1]], sizes)
     rows["end"] = rows["start"] + lengths
+
+
+def _span_groups(batch: TokenBatch, pack: Callable[[Any], bytes]) -> list[bytes]:
+    """For each Doc, what `doc.spans.to_bytes` would return."""
+    found: list[dict[bytes, list[str]]] = [{} for _ in batch.text_starts[1:]]
+    tokens = batch.token_rows()
+    firsts = np.searchsorted(tokens, batch.text_starts).tolist()
+    for layer, column in batch.spans.items():
+        if layer == NOUN_CHUNKS:
+            for groups, offsets in zip(found, chunk_offsets(batch, column.codes), strict=True):
+                notes = stored_form(offsets, column.ends_in_head)
+                groups[pack({"name": KEY, "attrs": notes, "spans": []})] = [KEY]
+        elif layer != ENTITIES:
+            starts, ends = (batch.rows[name][tokens].tolist() for name in ("start", "end"))
+            for groups, first, own in zip(
+                found, firsts, spans_by_text(batch, column), strict=False
+            ):
+                spans = [
+                    _SPAN.pack(0, 0, get_string_id(x), a, b, starts[first + a], ends[first + b - 1])
+                    for a, b, x in own
+                ]
+                groups[pack({"name": layer, "attrs": {}, "spans": spans})] = [layer]
+    return [pack(groups or []) for groups in found]
+
+
+def _user_data(annotated: Annotated, names: list[str]) -> list[dict[Any, Any]]:
+    """Each Doc's multiword tokens."""
+    source, batch = annotated
+    starts, rows = batch.text_starts, batch.rows
+    found: list[dict[Any, Any]] = [{} for _ in starts[1:]]
     for number, data in enumerate(found):
         write_multiwords(data, batch, number, names, True)
     if source.conllu is not None:
@@ -116,7 +161,9 @@ def _message(parts: Iterable[dict[str, Any]]) -> Iterator[bytes]:
     with ExitStack() as stack:
         sizes = dict.fromkeys(_BYTE_COLUMNS + _LIST_COLUMNS, 0)
         files = {key: stack.enter_context(tempfile.TemporaryFile()) for key in sizes}
+        order = _EMPTY.attrs
         for part in parts:
+            order = part.pop("attrs")
             for key, items in part.items():
                 files[key].writelines([items] if key in _BYTE_COLUMNS else map(packer.pack, items))
                 sizes[key] += len(items)
@@ -126,7 +173,7 @@ def _message(parts: Iterable[dict[str, Any]]) -> Iterator[bytes]:
                     "split the input and use --output-dir, or choose another format"
                 )
         yield packer.pack_map_header(len(files) + 2)
-        yield from map(packer.pack, ("version", _EMPTY.version, "attrs", _EMPTY.attrs))
+        yield from map(packer.pack, ("version", _EMPTY.version, "attrs", order))
         for key, file in files.items():
             yield packer.pack(key)
             if key in _BYTE_COLUMNS:

@@ -12,7 +12,7 @@ class LineWriter:
         self,
         batch: TokenBatch,
         columns: list[np.ndarray],
-        notes: np.ndarray | None,
+        notes: list[np.ndarray],
         headings: dict[int, bytes],
     ) -> memoryview: ...
 

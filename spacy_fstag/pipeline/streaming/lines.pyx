@@ -14,7 +14,7 @@ from ...text.forms cimport FormTable, cover
 cdef enum:
     COPIED = 16  # bytes of a short cell that are copied at once, whatever its size
     SLACK = 64  # after a buffer, since features are copied four times so many at once
-    MAX_COLUMNS = 8
+    MAX_COLUMNS = 32
     MAX_DIGITS = 20
     ROW_BYTES = 160  # of CoNLL-U at most, beside its cells, with a range and a sentence's comments
     # No UTF-8 has this byte. It stands for a sentence's number until `numbered` knows it.
@@ -75,24 +75,25 @@ cdef class LineWriter:
                 out = put(out, b"\n", 1)
         return self.written(out)
 
-    def conllu(self, TokenBatch batch not None, list columns, notes, dict headings):
+    def conllu(self, TokenBatch batch not None, list columns, list notes, dict headings):
         """Sentences for `numbered`. The batch has no whitespace, and its first row starts one.
 
-        `columns` are TOKEN, FORM, LEMMA, UPOS, XPOS and FEATS. `notes` is a column for MISC, or
-        None. `headings` has bytes to put before the sentences at some rows.
+        `columns` are TOKEN, FORM, LEMMA, UPOS, XPOS and FEATS. `notes` has columns for MISC.
+        `headings` has bytes to put before the sentences at some rows.
         """
         cdef const int32_t* forms[MAX_COLUMNS]
         cdef Py_ssize_t first = 0, last, end, i, j
         cdef size_t size = ROW_BYTES * batch.count + sum(map(len, headings.values()))
-        if len(columns) != 6:
-            raise ValueError("CoNLL-U needs six columns")
+        cdef Py_ssize_t width = len(columns) + len(notes)
+        cdef const char* misc
+        if len(columns) != 6 or width > MAX_COLUMNS:
+            raise ValueError("CoNLL-U needs six columns, and takes few notes")
         # A token or its word stands in its sentence's text, and the token perhaps in a range.
         for j, column in enumerate(columns):
             cell_bytes = self.prepare(batch, column, FEATURES if j == 5 else PLAIN, forms + j)
             size += cell_bytes if j > 1 else 2 * cell_bytes
-        forms[6] = NULL
-        if notes is not None:
-            size += self.prepare(batch, notes, PLAIN, forms + 6)
+        for j in range(6, width):
+            size += self.prepare(batch, notes[j - 6], PLAIN, forms + j)
         cdef char* out = self.room(size)
         cdef const char* encoded = self.encoded
         cdef const CellPlace* cells = self.cells[<int>PLAIN]
@@ -130,13 +131,15 @@ cdef class LineWriter:
                 for j in range(1, 5):
                     out = put_cell(out, encoded, cells[forms[j][i]])
                 out = put_cell(out, encoded, self.cells[<int>FEATURES][forms[5][i]], 4)
-                out = put(out, b"_\t_\t_\t", 6)
-                if forms[6] != NULL and forms[6][i]:
-                    out = put_cell(out, encoded, cells[forms[6][i]])
-                    out[-1] = c"\n" if has_space else c"|"
-                    if has_space:
-                        continue
-                out = put_spacing(out, has_space)
+                misc = out = put(out, b"_\t_\t_\t", 6)
+                for j in range(6, width):
+                    if forms[j][i]:
+                        out = put_cell(out, encoded, cells[forms[j][i]])
+                        out[-1] = c"|"
+                if has_space and out != misc:
+                    out[-1] = c"\n"
+                else:
+                    out = put_spacing(out, has_space)
             out, first = put(out, b"\n", 1), last
         return self.written(out)
 

@@ -2,13 +2,14 @@
 
 import re
 from collections.abc import Callable, Iterable, Iterator
-from functools import lru_cache
+from functools import cache, lru_cache, partial
 from operator import or_
 from typing import Any
 
 import numpy as np
 
 from ...formats.corpus.input_block import Record
+from ...formats.corpus.span_tags import misc_key
 from ...formats.jsonl import dump, with_keys
 from ...text.batch import RowFlag, TokenBatch
 from ...text.columns import COLUMNS, CORRECTION
@@ -34,8 +35,11 @@ def to_conllu(annotated: Annotated) -> bytes | memoryview:
         }
         if FEATS in cells:
             cells[FEATS] = list(map(_in_ud_order, cells[FEATS]))
-        if (notes := _notes(batch)) is not None:
-            cells[MISC] = list(map(_with_notes, source.conllu.column(MISC), strings(notes)))
+        if notes := _notes(batch):
+            replaced = [f"{misc_key(layer)}=" for layer in batch.spans]
+            replaced += ["Confidence="] * (batch.confidence is not None)
+            merged = cache(partial(_with_notes, tuple(replaced)))
+            cells[MISC] = list(map(merged, source.conllu.column(MISC), *map(strings, notes)))
         return source.conllu.replace(cells)
     batch = batch.without_whitespace()
     rows, headings = batch.rows, {}
@@ -68,25 +72,25 @@ def _as_forms(batch: TokenBatch, values: np.ndarray, spell: Callable[[Any], str]
     return batch.forms.add_all(list(map(spell, distinct.tolist())))[places]
 
 
-def _notes(batch: TokenBatch) -> np.ndarray | None:
-    """What goes into the MISC column of each row."""
-    forms, notes = batch.forms, None
+def _notes(batch: TokenBatch) -> list[np.ndarray]:
+    """The columns that go into MISC."""
+    notes = []
     if batch.confidence is not None:
-        notes = _as_forms(batch, batch.confidence.round(3), "Confidence={:.3f}".format)
+        notes.append(_as_forms(batch, batch.confidence.round(3), "Confidence={:.3f}".format))
     if (corrections := batch.columns.get(CORRECTION)) is not None:
-        notes = np.zeros_like(corrections) if notes is None else notes
-        for row in np.flatnonzero(corrections).tolist():
-            own = [forms.texts[notes[row]], f"CorrectForm={forms.texts[corrections[row]]}"]
-            notes[row] = forms.add("|".join(filter(None, own)))
+        texts = batch.forms.texts
+        notes.append(_as_forms(batch, corrections, lambda x: f"CorrectForm={texts[x]}" * bool(x)))
+    for layer, column in sorted(batch.spans.items()):
+        tags = (tag.replace("|", "\\p") for tag in column.iob_tags[1:])
+        own = ["", *(f"{misc_key(layer)}={tag}" for tag in tags)]
+        notes.append(batch.forms.add_all(own)[column.codes])
     return notes
 
 
-def _with_notes(misc: str, notes: str) -> str:
-    """A confidence replaces that of an earlier run, but a corpus keeps its own corrections."""
-    new = [x for x in notes.split("|") if not ("CorrectForm=" in x and "CorrectForm=" in misc)]
-    kept = [
-        x for x in misc.split("|") if not (x.startswith("Confidence=") and "Confidence=" in notes)
-    ]
+def _with_notes(replaced: tuple[str, ...], misc: str, *notes: str) -> str:
+    """Notes that start so replace those of an earlier run. A corpus keeps its own corrections."""
+    new = [x for x in notes if not ("CorrectForm=" in x and "CorrectForm=" in misc)]
+    kept = [x for x in misc.split("|") if not x.startswith(replaced)]
     return "|".join(note for note in (*new, *kept) if note not in ("", "_"))
 
 
@@ -104,6 +108,7 @@ def to_vertical(annotated: Annotated) -> bytes:
     columns += [batch.columns[name] for name in COLUMNS if name in batch.columns]
     if batch.confidence is not None:
         columns.append(_as_forms(batch, batch.confidence.round(3), "{:.3f}".format))
+    columns += [batch.forms.add_all(x.iob_tags)[x.codes] for x in batch.spans.values()]
     return bytes(_writer(batch).table(batch, columns))
 
 

@@ -11,6 +11,7 @@ from ...formats.corpus.input_block import InputBlock, Record
 from ...text.batch import RowFlag, TokenBatch
 from ...text.columns import COLUMNS, CORRECTION
 from ...text.sentence import SentenceMark
+from ...text.spans import layer_key
 
 _KEYS = {name: column.field for name, column in COLUMNS.items()} | {CORRECTION: "corrections"}
 
@@ -48,6 +49,10 @@ def to_records(annotated: Annotated, with_offsets: bool = False) -> list[Record]
     columns |= {key: strings(forms[tokens]) for key, forms in of_words.items()}
     if batch.confidence is not None:
         columns["confidence"] = batch.confidence[tokens].round(3).tolist()
+    for layer, column in batch.spans.items():
+        columns[layer_key(layer)] = strings(
+            batch.forms.add_all(column.iob_tags)[column.codes[tokens]]
+        )
     if source.records or source.spaces is not None or source.conllu is not None:
         columns["spaces"] = spaces_of(source, batch)[tokens].tolist()
     if source.records:

@@ -17,7 +17,8 @@ from ...text.batch import TokenBatch
 from ...text.sentence import SentenceMark
 from ...text.workspace import Workspace
 from ..component import Component, Stage
-from ..loading import find_component, load_pipeline, names_of
+from ..loading import find_tagger, load_pipeline, names_of
+from ..spans.component import FstSpans
 from ..tagger.component import FstTagger
 from .records import Annotated
 from .tokenizer import StreamTokenizer
@@ -73,15 +74,17 @@ def stages_of(nlp: Language, names: Iterable[str], confidence: bool = False) -> 
 
 
 class FileTagger:
-    """A saved pipeline, for one thread. It runs all of our components, or the named tagger.
+    """A saved pipeline, for one thread. It runs all of our components, or the named one.
 
     `skipped` names the components that are not run.
     """
 
     def __init__(self, model: str, component: str | None = None, code: Path | None = None) -> None:
         self._nlp = nlp = load_pipeline(model, code)
-        last = component or next(reversed(names_of(nlp, FstTagger)), None)
-        self.is_known = find_component(nlp, FstTagger, model, last).tagger.is_known
+        labellers = names_of(nlp, FstSpans)
+        last = component or next(reversed(names_of(nlp, FstTagger) or labellers), None)
+        # None where only spans are sought.
+        self.tagger = None if last in labellers else find_tagger(nlp, model, last)
         self._names = [component] if component else names_of(nlp, Component)
         self.skipped = [name for name in nlp.pipe_names if name not in self._names]
         self._runner = Runner()

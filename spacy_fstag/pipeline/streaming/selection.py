@@ -7,6 +7,7 @@ from collections.abc import Iterable, Iterator
 from itertools import count, pairwise, tee
 from typing import NamedTuple
 
+from ...errors import FstagError
 from ...formats.corpus.input_block import InputBlock
 from .outputs import number_sentences, to_conllu
 from .runner import FileTagger
@@ -36,6 +37,8 @@ def select_sentences(
     A correction mends its own token and, for a word that the model lacks, all others of that
     word. So each word counts once: sentences are taken greedily, by what they add.
     """
+    if tagger.tagger is None:
+        raise FstagError("--select goes by a tagger's doubts, and needs a fst_tagger")
     pool: list[DoubtfulSentence] = []
     unknown: dict[str, float] = {}  # by word: the errors expected in the whole text
     pooled: set[tuple[str, ...]] = set()
@@ -51,7 +54,7 @@ def select_sentences(
             for word, sure in zip(found[start:end], confidence[start:end], strict=True):
                 if (doubt := 1 - sure) > _MIN_DOUBT:
                     doubts[word] = max(doubts.get(word, 0), doubt)
-                    if not tagger.is_known(word):
+                    if not tagger.tagger.is_known(word):
                         unknown[word] = unknown.get(word, 0) + doubt
             # A repeated sentence has counted towards its words' errors, and is corrected once.
             if (words := tuple(found[start:end])) in pooled:

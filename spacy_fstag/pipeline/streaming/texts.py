@@ -11,6 +11,7 @@ from ...errors import FstagError
 from ...formats.corpus.input_block import Record
 from ...formats.corpus.inputs import record_blocks
 from ..component import Component, Stage
+from ..spans.component import FstSpans
 from ..tagger.component import FstTagger
 from .records import to_records
 from .runner import Runner
@@ -29,18 +30,18 @@ def tag_texts(
 
     Any number of threads may call it at once. It adds nothing to the pipeline's vocabulary.
 
-    nlp (Language): A pipeline with a fst_tagger.
+    nlp (Language): A pipeline with a fst_tagger or a fst_spans.
     texts (Iterable[str]): The texts, which are read a batch at a time.
     confidence (bool): Also give the probability that each token's tag is right.
     YIELDS (dict): For each text, lists with an item for each token that is not whitespace:
         "words", "starts", "ends", "spaces", "sent_starts" and, as far as the model predicts them,
-        "tags", "pos", "morphs" and "lemmas".
+        "tags", "pos", "morphs" and "lemmas", and "ents" and "noun_chunks" as labels of IOB2.
     """
     if isinstance(texts, str):
         raise FstagError("tag_texts takes several texts; for one, write [text]")
     pipeline = nlp.pipeline
-    if not any(isinstance(each, FstTagger) for _, each in pipeline):
-        raise FstagError("tag_texts needs a pipeline with a fst_tagger")
+    if not any(isinstance(each, FstTagger | FstSpans) for _, each in pipeline):
+        raise FstagError("tag_texts needs a pipeline with a fst_tagger or a fst_spans")
     if skipped := [name for name, each in pipeline if not isinstance(each, Component)]:
         warnings.warn(f"tag_texts does not run {', '.join(skipped)}, which need Docs", stacklevel=2)
     stages = [each._file_stage(confidence) for _, each in pipeline if isinstance(each, Component)]

@@ -46,7 +46,7 @@ from ..saving import pipelines_of
 from ..tokenizer.component import FstTokenizer
 from .docs import DocWriter, register_extensions
 from .inputs import ExampleCache, Preparation, count_corpus, find_clusters
-from .pipelines import declare_columns, keep_whole, terms_to_keep_whole, weigh_columns
+from .pipelines import declare_assigns, keep_whole, terms_to_keep_whole, weigh_columns
 from .stage import Labels, OutputOptions, TaggerStage
 from .words import WrittenForms, check_references
 
@@ -77,6 +77,7 @@ class FstTagger(Component):
         Beam(**self._limits)
         self._model: Model | None = None
         self._examples: ExampleCache | None = None
+        self._has_finished = False  # whether `initialize` has done all the learning
         # None while the learner is ahead of `_model`.
         self._writer: DocWriter | None = None
         # Held while the model is replaced, so that no change is made to an outdated one.
@@ -152,6 +153,7 @@ class FstTagger(Component):
         factor: Path | list[Path] | None = None,
         factor_weight: float | list[float] = 1.0,
         written_forms: bool = True,
+        epochs: int = 0,
     ) -> None:
         """Count the corpus and tune. The component changes only if all of that succeeds.
 
@@ -168,6 +170,7 @@ class FstTagger(Component):
         factor (Optional[Path / List[Path]]): One transducer or several, as in `add_factor`.
         factor_weight (float / List[float]): The weight of them all, or of each.
         written_forms (bool): Unless the tokenizer gives its words, also learn *au* as one word.
+        epochs (int): Learn for so many epochs at once, after which `update` changes nothing.
         """
         analyser, seed = self._choose_analyser(lexicon), training_seed(nlp) % 2**32
         gives_words = nlp is not None and isinstance(nlp.tokenizer, FstTokenizer)
@@ -205,7 +208,11 @@ class FstTagger(Component):
             seed=seed,
         )
         model, trainer = start_training(counts, config)
+        if epochs > 0 and trainer is not None:
+            trainer.run(epochs)
+            model, trainer = trainer.calibrated(trainer.snapshot()), None
         with self._lock:
+            self._has_finished = epochs > 0
             writer = self._adopt(model, 0 if trainer else COMMON_WORDS)
             self._examples = ExampleCache(trainer, with_forms) if trainer else None
             self._stored_tokenizer = None
@@ -234,7 +241,7 @@ class FstTagger(Component):
         losses.setdefault(self.name, 0.0)
         self._check_pipelines()
         with self._lock:
-            cache = self._examples or self._resume()
+            cache = None if self._has_finished else self._examples or self._resume()
             if cache is not None:
                 if self._writer is not None:
                     self._after_model_change()
@@ -346,6 +353,10 @@ class FstTagger(Component):
         options = replace(self._options, confidence=confidence, n_best=0)
         return TaggerStage(self._ready().labels, options, self._multiword_tokenizer)
 
+    def _held_out_tags(self) -> dict[int, np.ndarray]:
+        """Those of `Trainer.held_out_tags`, while it is being trained."""
+        return {} if self._examples is None else self._examples.trainer.held_out_tags()
+
     @property
     def _multiword_tokenizer(self) -> FstTokenizer | None:
         """The tokenizer that takes apart the multiword tokens whose words the model knows."""
@@ -374,7 +385,7 @@ class FstTagger(Component):
         writer = DocWriter(Labels(tagger, self._options.columns), self.vocab, self._options)
         self._model, self._writer = model, writer
         if (nlp := self._pipeline()) is not None:
-            declare_columns(nlp, self, writer.labels.columns)
+            declare_assigns(nlp, self, [f"token.{x}" for x in writer.labels.columns])
         return writer
 
     def _change(self, **parts: Any) -> None:

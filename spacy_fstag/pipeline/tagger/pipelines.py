@@ -39,23 +39,23 @@ def _is_cut(nlp: Language, term: str) -> bool:
     return False
 
 
-def declare_columns(nlp: Language, component: object, columns: Sequence[str]) -> None:
+def declare_assigns(nlp: Language, component: object, assigns: list[str]) -> None:
     """For `analyze_pipes`. spaCy has no public way to change what one component assigns."""
     by_name = getattr(nlp, "_pipe_meta", {})
     for name, each in nlp.components:
         if each is component and name in by_name:
-            by_name[name] = replace(by_name[name], assigns=[f"token.{x}" for x in columns])
+            by_name[name] = replace(by_name[name], assigns=assigns)
+
+
+def others_assign(nlp: Language, component: object) -> set[str]:
+    others = (name for name, each in nlp.components if each is not component)
+    return {assigned for name in others for assigned in nlp.get_pipe_meta(name).assigns}
 
 
 def weigh_columns(nlp: Language, component: object, columns: Sequence[str]) -> None:
     """Move the weight of scores that nothing in the pipeline gives to the tagger's own."""
     weights = nlp.config["training"]["score_weights"]
-    others = {
-        assigned
-        for name, each in nlp.components
-        if each is not component
-        for assigned in nlp.get_pipe_meta(name).assigns
-    }
+    others = others_assign(nlp, component)
     unset = [x for x in COLUMNS if x not in columns and f"token.{x}" not in others]
     spare = sum(weights.get(f"{column}_acc") or 0 for column in unset)
     if spare:

@@ -147,6 +147,15 @@ class Trainer:
         keys = (_keys(fold.words, fold.tags, fold.sentence_starts) for fold in self._folds)
         return {key: number for number, key in enumerate(chain.from_iterable(keys))}
 
+    def held_out_tags(self) -> dict[int, np.ndarray]:
+        """By the hash of a counted sentence's words: its tags by the counts of the other folds."""
+        found: dict[int, np.ndarray] = {}
+        for fold in self._folds:
+            part = fold.held_out(self.model)
+            tags, spans = part.best_tags(), pairwise(part.sentence_starts.tolist())
+            found |= {hash(tuple(part.words[a:b])): tags[a:b] for a, b in spans}
+        return found
+
     def train_on(self, lattices: Iterable[SentenceLattice | None]) -> float:
         """Learn from each, in a random order; returns the summed loss."""
         listed = list(filter(None, lattices))

@@ -1,0 +1,9 @@
+import numpy as np
+
+from ...text.batch import TokenBatch
+
+def taken_rows(batch: TokenBatch, entities: np.ndarray) -> np.ndarray | None: ...
+def add_entities(
+    batch: TokenBatch, codes: np.ndarray, label_ids: np.ndarray, entities: np.ndarray
+) -> None: ...
+def chunk_offsets(batch: TokenBatch, codes: np.ndarray) -> list[bytes]: ...

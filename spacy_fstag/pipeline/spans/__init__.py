@@ -1,0 +1,1 @@
+"""The `fst_spans` component."""

@@ -1,0 +1,50 @@
+"""The span labeller as a stage: it adds a column of spans to a token batch for each layer."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from ...spans.model import Labeller, SpanModel, tag_columns
+from ...tagging.tagger import Tagger
+from ...text.batch import TokenBatch
+from ...text.sentence import SentenceMark
+from ...text.spans import ENTITIES
+
+
+class SpanStage:
+    """`tagger` is the one whose tags the models read. Threads share it."""
+
+    def __init__(self, models: Mapping[str, SpanModel], tagger: Tagger | None) -> None:
+        self.models, self.tagger = models, tagger
+        self._labellers = {layer: Labeller(model, tagger) for layer, model in models.items()}
+        values = {} if tagger is None else tagger.tagset.columns
+        self.columns = list(values)
+        self._full_columns = [name for name in values if all(values[name])]
+
+    def __call__(self, batch: TokenBatch, is_taken: np.ndarray | None = None) -> None:
+        """No entity is sought in the rows that are taken."""
+        starts = np.zeros(len(batch) + 1, bool)
+        marks = batch.rows["mark"]
+        np.equal(marks, SentenceMark.START.value, out=starts[:-1])
+        starts[batch.text_starts] = True
+        if batch.found_sentences is not None:
+            starts[batch.found_sentences] = True
+        elif self.tagger is not None and not marks.all():
+            starts[self.tagger.read(batch).input.sentence_rows()] = True
+        given = batch.columns
+        batch.columns = self._with_tags(batch)
+        for layer, labeller in self._labellers.items():
+            taken = is_taken if layer == ENTITIES else None
+            batch.spans[layer] = labeller(batch, starts[:-1], taken)
+        batch.columns = given
+
+    def _with_tags(self, batch: TokenBatch) -> dict[str, np.ndarray]:
+        """The tagger may be disabled, or write only some of its columns."""
+        given = batch.columns
+        if self.tagger is None or (
+            given.keys() >= {*self._full_columns, self.columns[0]}
+            and all(given[name].all() for name in self._full_columns)
+        ):
+            return given
+        found = tag_columns(self.tagger, batch, self.tagger.decode(batch).tags)
+        return found | {x: np.where(given[x], given[x], found[x]) for x in found if x in given}

@@ -1,0 +1,1 @@
+"""Chunks and entities: a labeller of spans, and its training."""

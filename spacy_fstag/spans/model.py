@@ -1,0 +1,139 @@
+"""The model of one layer of spans, and its saved form."""
+
+from dataclasses import dataclass
+from functools import cached_property, partial
+from typing import NamedTuple
+
+import numpy as np
+
+from ..core.validation import Bundle, get_array, get_flag, get_indices, get_list, get_value, require
+from ..tagging.tagger import Tagger
+from ..text.batch import TokenBatch
+from ..text.forms import FormTable, LabelForms
+from ..text.spans import SpanColumn
+from ..text.workspace import Workspace
+from .search import FORBIDDEN, NAT, SpanSearch
+from .tables import KeyTable
+from .tokens import PLACES, Place, RowWeights, SpanReader
+
+KIND = "spans"
+MAX_LABELS = 100
+_BLOCK = 16  # the loops add so many scores at once
+# A row whose largest weight is smaller than this, in nats, is dropped.
+_SMALLEST_WEIGHT = 0.1
+
+
+def valid_pairs(n_labels: int) -> np.ndarray:
+    """Whether a token's label in the second place may follow one in the first."""
+    own = np.arange(-1, Place.N_PLACES * n_labels)
+    kinds, places = own // Place.N_PLACES, own % Place.N_PLACES  # outside is like UNIT
+    is_open = (places == Place.BEGIN) | (places == Place.INSIDE)
+    continues = (places == Place.INSIDE) | (places == Place.LAST)
+    return np.where(is_open[:, None], continues & (kinds[:, None] == kinds), ~continues)
+
+
+def tag_columns(tagger: Tagger, batch: TokenBatch, tags: np.ndarray) -> dict[str, np.ndarray]:
+    """By column, the form of each tag's value. Whitespace has none."""
+
+    def make(forms: FormTable) -> LabelForms:
+        return LabelForms({name: [*x, ""] for name, x in tagger.tagset.columns.items()}, forms)
+
+    return batch.workspace.state(tagger.tagset, make).columns(tags)
+
+
+class KeyedRows(NamedTuple):
+    """For each feature, the score that it gives each label in each of some places."""
+
+    keys: np.ndarray
+    rows: np.ndarray  # int8, with NAT for 1
+
+    @classmethod
+    def rounded(cls, keys: np.ndarray, weights: np.ndarray) -> "KeyedRows":
+        is_kept = np.abs(weights).max(axis=1) >= _SMALLEST_WEIGHT
+        return cls(keys[is_kept], np.rint(weights[is_kept] * NAT).clip(-127, 127).astype(np.int8))
+
+    def in_nats(self) -> np.ndarray:
+        return self.rows / np.float32(NAT)
+
+    def compiled(self) -> RowWeights:
+        return RowWeights(self.keys, np.pad(self.rows, ((0, 1), (0, -self.rows.shape[1] % _BLOCK))))
+
+    @classmethod
+    def from_bundle(cls, bundle: Bundle, width: int) -> "KeyedRows":
+        keys = get_array(bundle, "keys", np.uint32)
+        return cls(keys, get_array(bundle, "rows", np.int8, len(keys), width))
+
+
+@dataclass(frozen=True, eq=False)
+class SpanModel:
+    labels: tuple[str, ...]
+    counts: np.ndarray  # of each label in the corpus
+    uses_tagger: bool
+    finds_names: bool  # or else phrases, which need other features
+    ends_in_head: bool  # whether a noun chunk's last noun is its head more often than its first
+    words: KeyTable
+    names: KeyTable
+    items: KeyedRows  # the features of words and tags
+    gaps: KeyedRows
+    pairs: np.ndarray  # int8: the score of the second place's label after the first's
+
+    @cached_property
+    def compiled(self) -> tuple[RowWeights, RowWeights, np.ndarray]:
+        pairs = np.where(valid_pairs(len(self.labels)), self.pairs.astype(np.int32), FORBIDDEN)
+        return self.items.compiled(), self.gaps.compiled(), pairs.T.astype(np.int32, order="C")
+
+    def to_bundle(self) -> Bundle:
+        return {
+            "labels": list(self.labels),
+            "counts": self.counts,
+            "uses_tagger": self.uses_tagger,
+            "finds_names": self.finds_names,
+            "ends_in_head": self.ends_in_head,
+            "words": self.words.to_bundle(),
+            "names": self.names.to_bundle(),
+            "items": self.items._asdict(),
+            "gaps": self.gaps._asdict(),
+            "pairs": self.pairs,
+        }
+
+    @classmethod
+    def from_bundle(cls, bundle: Bundle) -> "SpanModel":
+        labels = tuple(get_list(bundle, "labels", str))
+        require(0 < len(labels) <= MAX_LABELS and all(labels), "the labels of spans are wrong")
+        size = 1 + Place.N_PLACES * len(labels)
+        return cls(
+            labels,
+            get_indices(bundle, "counts", np.int32, 2**31, len(labels)),
+            get_flag(bundle, "uses_tagger"),
+            get_flag(bundle, "finds_names"),
+            get_flag(bundle, "ends_in_head"),
+            KeyTable.from_bundle(get_value(bundle, "words", dict)),
+            KeyTable.from_bundle(get_value(bundle, "names", dict)),
+            KeyedRows.from_bundle(get_value(bundle, "items", dict), PLACES * size),
+            KeyedRows.from_bundle(get_value(bundle, "gaps", dict), 2 * size),
+            get_array(bundle, "pairs", np.int8, size, size),
+        )
+
+
+class Labeller:
+    """A model beside the tagger that it uses, if it uses one. Threads share it."""
+
+    def __init__(self, model: SpanModel, tagger: Tagger | None) -> None:
+        self.model, self.tagger = model, tagger if model.uses_tagger else None
+
+    def __call__(
+        self, batch: TokenBatch, starts_sentence: np.ndarray, is_taken: np.ndarray | None = None
+    ) -> SpanColumn:
+        """The rows that are taken lie in no span."""
+        search = batch.workspace.state(self, partial(self._new_search, batch.workspace))
+        given = None if is_taken is None else is_taken.astype(np.int16) - 1
+        search.reader.read(batch, starts_sentence, given)
+        if batch.found_sentences is None:
+            batch.found_sentences = np.array(search.reader.first_rows(), np.intp)
+        return SpanColumn(self.model.labels, search.codes(len(batch)), self.model.ends_in_head)
+
+    def _new_search(self, workspace: Workspace, forms: FormTable) -> SpanSearch:
+        model, (items, gaps, pairs) = self.model, self.model.compiled
+        records = None if self.tagger is None else self.tagger.decoder_in(workspace).input
+        reader = SpanReader(model.words.index, model.names.index, items, records, forms)
+        return SpanSearch(reader, gaps, pairs, model.finds_names)

@@ -1,0 +1,65 @@
+"""Labelled spans of words, in layers: entities, noun chunks, and any other by its own name."""
+
+from bisect import bisect_left
+from collections.abc import Iterable, Sequence
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+ENTITIES, NOUN_CHUNKS, CHUNKS = "ents", "noun_chunks", "chunks"
+NOUN_PHRASE = "NP"
+# The label of a stretch whose annotation is missing or cannot be used.
+UNKNOWN = ""
+
+CONTENT_CLASSES = frozenset({"NOUN", "PROPN", "VERB", "ADJ"})
+
+
+class LabelledSpan(NamedTuple):
+    start: int
+    end: int
+    label: str
+
+
+class SpanColumn(NamedTuple):
+    """A layer in a token batch.
+
+    A row's code is 0 outside any span, 2n + 1 where one with label n begins, and 2n + 2 inside it.
+    """
+
+    labels: Sequence[str]
+    codes: np.ndarray
+    ends_in_head: bool = True  # whether a span's last noun is its head, and not its first
+
+    @property
+    def iob_tags(self) -> list[str]:
+        """What each code stands for in IOB2."""
+        return ["O", *(f"{place}-{label}" for label in self.labels for place in "BI")]
+
+    def spans(self) -> list[LabelledSpan]:
+        codes = np.append(self.codes, 0)
+        starts, borders = np.flatnonzero(codes % 2), np.flatnonzero(codes % 2 | (codes == 0))
+        ends = borders[np.searchsorted(borders, starts, "right")]
+        labels = (self.labels[number] for number in (codes[starts] // 2).tolist())
+        return list(map(LabelledSpan, starts.tolist(), ends.tolist(), labels))
+
+
+def layer_key(layer: str) -> str:
+    """Its name among scores and in JSON."""
+    return layer if layer in (ENTITIES, NOUN_CHUNKS) else f"spans_{layer}"
+
+
+def describe_layer(layer: str) -> str:
+    return {ENTITIES: "entities", NOUN_CHUNKS: "noun chunks"}.get(layer, f"spans {layer!r}")
+
+
+def main_word(classes: Sequence[str]) -> int:
+    """Of a multiword token with these UPOS tags. The token lies in the span that has that word."""
+    return next((place for place, pos in enumerate(classes) if pos in CONTENT_CLASSES), 0)
+
+
+def spans_of_tokens(spans: Iterable[LabelledSpan], main_words: Sequence[int]) -> list[LabelledSpan]:
+    """Spans of words as spans of the tokens with these main words."""
+    token_of = partial(bisect_left, main_words)
+    moved = (LabelledSpan(token_of(start), token_of(end), label) for start, end, label in spans)
+    return [span for span in moved if span.start < span.end]
