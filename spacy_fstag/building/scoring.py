@@ -14,7 +14,7 @@ from spacy.language import Language
 from ..pipeline.corpus import sentence_runs
 from ..pipeline.held_out import is_held_out
 from ..pipeline.raw_text import RawRun, run_on_text
-from ..spans.scoring import measure_name
+from ..spans.scoring import SpanTally, measure_name
 from ..spelling.evaluation import evaluate
 from ..spelling.pipe.component import FstSpeller
 from ..spelling.training.typos import add_misspellings
@@ -72,9 +72,10 @@ def with_entity_scores(
         scores[key].pop(name, None)
     if corpus.test or corpus.dev:
         part = scored_part(corpus)
-        found, counts = run_on_text(nlp, part.sentences).scores()
-        if name in found:
-            scores["scores"][name], scores["score_counts"][name] = found[name], counts[name]
+        tally = SpanTally(ENTITIES)
+        tally.add(part.sentences, run_on_text(nlp, part.sentences).predicted)
+        if (total := tally.total()).gold:
+            scores["scores"][name], scores["score_counts"][name] = total.f1, total.gold
             return scores | {"scored_entities_on": part.name}
     return scores
 

@@ -1,11 +1,13 @@
 """Running a config through spaCy's own loop."""
 
+import gc
 import io
 import os
 import shutil
 import tempfile
 import threading
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -29,6 +31,7 @@ _MAX_LINES_LEARNED = 1_200_000
 _MIN_EPOCHS = 4
 # Enough to choose between checkpoints.
 _DEV_DOCS = 100
+_COLLECTIONS_BEFORE_FULL = 1000
 _ANNOUNCER = "spacy_fstag.announce_epoch"
 _listeners = threading.local()
 
@@ -48,6 +51,18 @@ class TrainingJob(NamedTuple):
     spans: SpanJob = SpanJob()
 
 
+@contextmanager
+def _seldom_collecting() -> Iterator[None]:
+    """A full garbage collection visits the whole corpus, and would take a tenth of the time."""
+    usual = gc.get_threshold()
+    gc.set_threshold(*usual[:2], _COLLECTIONS_BEFORE_FULL)
+    try:
+        yield
+    finally:
+        gc.set_threshold(*usual)
+
+
+@_seldom_collecting()
 def train_pipeline(job: TrainingJob, holds_out: bool) -> Language:
     """With no dev set and without `holds_out`, it learns from all and keeps the last epoch."""
     treebank, _, _, work, say, _ = job

@@ -21,7 +21,7 @@ from ..search.lattice import MAX_SENTENCE_LENGTH
 cdef enum:
     KEYS_OF_TOKEN = 2 * MAX_KEYS + MAX_GAP_KEYS
 
-cdef float UNLIKELY = 1e-6  # a label with less of the forward mass is dropped
+cdef float UNLIKELY = 1e-5  # a label with less of the forward mass is dropped
 cdef float NEGLIGIBLE = 0.02  # of a gradient
 cdef float RATE = 0.1, PAIR_RATE = 0.15, FIRST_SQUARES = 0.5
 cdef float WORD_DROPOUT = 0.4, GAP_DROPOUT = 0.35, TAG_DROPOUT = 0.1
@@ -118,7 +118,8 @@ cdef class SpanLearner:
     cdef GrowingRows items, gaps
     cdef AdaGrad pairs
     cdef const float[:, ::1] is_valid
-    cdef float[:, ::1] potentials  # of the pairs
+    # Of the pairs: their potentials, those transposed, and how often they are expected, over those.
+    cdef float[:, ::1] potentials, by_second, expected
     cdef int32_t n_labels
     cdef bint finds_names
     cdef double steps
@@ -129,7 +130,6 @@ cdef class SpanLearner:
     # By token: the keys of its word and tag that dropout has left, and of the gap before it.
     cdef uint32_t[:, ::1] item_keys, gap_keys
     cdef int32_t[:, ::1] counts
-    cdef int32_t[::1] likely
 
     def __cinit__(
         self, GrowingRows items, GrowingRows gaps, pairs, is_valid, priors, finds_names, seed
@@ -141,12 +141,13 @@ cdef class SpanLearner:
         self.priors, self.finds_names = priors, finds_names
         self.items, self.gaps, self.pairs = items, gaps, AdaGrad(pairs, PAIR_RATE, -10, 10)
         self.is_valid, self.n_labels, self.steps = is_valid, n, 1
-        self.potentials, self.random = np.zeros((n, n), np.float32), 2 * seed + 1
+        self.potentials, self.by_second, self.expected = np.zeros((3, n, n), np.float32)
+        self.random = 2 * seed + 1
         self.scores, self.forward, self.backward, self.gradients = np.zeros((4, size, n), "f4")
         self.squares, self.scratch = np.zeros(size, "f4"), np.zeros(PLACES * n, "f4")
         self.item_keys = np.zeros((size, 2 * MAX_KEYS), np.uint32)
         self.gap_keys = np.zeros((size, MAX_GAP_KEYS), np.uint32)
-        self.counts, self.likely = np.zeros((size, 3), np.int32), np.zeros(n, np.int32)
+        self.counts = np.zeros((size, 3), np.int32)
 
     def averaged(self):
         """The keys and rows of the items, the same of the gaps, and the pairs."""
@@ -162,7 +163,9 @@ cdef class SpanLearner:
         for sentence in sentences:
             tokens = <const SpanToken*><const char*>sentence + REACH
             size = len(sentence) // sizeof(SpanToken) - 2 * REACH
-            self.refresh_potentials()
+            # The pairs change slowly, so with many labels they wait for several sentences.
+            if <uint64_t>(self.steps - 1) % (1 + self.n_labels * self.n_labels // 128) == 0:
+                self.update_pairs()
             self.score(tokens, size)
             # Words without a label cut the sentence into runs.
             first = 0
@@ -175,15 +178,18 @@ cdef class SpanLearner:
             self.descend(size)
         return loss
 
-    cdef void refresh_potentials(self) noexcept:
-        # The pairs change slowly, so with many labels a step renews only some of their rows.
-        cdef int32_t n = self.n_labels, stride = 1 if self.steps == 1 else 1 + n * n // 256, a, b
-        a = <uint64_t>self.steps % stride
-        while a < n:
+    cdef void update_pairs(self) noexcept:
+        cdef int32_t n = self.n_labels, a, b
+        for a in range(n):
+            for b in range(n):
+                if self.is_valid[a, b]:
+                    add_gradient(self.pairs, a * n + b, self.expected[a, b] * self.potentials[a, b])
+        self.pairs.update()
+        for a in range(n):
             for b in range(n):
                 if self.is_valid[a, b]:
                     self.potentials[a, b] = expf(self.pairs.values[a * n + b])
-            a += stride
+                self.by_second[b, a], self.expected[a, b] = self.potentials[a, b], 0
 
     cdef inline bint happens(self, float probability) noexcept:
         self.random = self.random * 6364136223846793005ULL + 1442695040888963407ULL
@@ -278,33 +284,29 @@ cdef class SpanLearner:
     cdef void run_backward(self, const SpanToken* tokens, int32_t first, int32_t end) noexcept:
         # backward[t - 1](a) = sum over b of potential(a, b) * potential[t](b) * backward[t](b)
         # A score's gradient is the share of all paths that have it, less 1 on the right path.
-        cdef int32_t n = self.n_labels, n_likely, right, last_right, i, at, a, b, k
-        cdef int32_t* likely = &self.likely[0]
+        cdef int32_t n = self.n_labels, right, i, at, a, b
         cdef float* rest = &self.scratch[0]
         cdef float* gradient
-        cdef float total, share
+        cdef const float* forward
+        cdef float* backward
         self.backward[end + 2 * REACH, 0] = 1
         for i in range(end, first - 1, -1):
-            at, n_likely = i + 2 * REACH, 0
-            gradient, right = &self.gradients[at, 0], tokens[i].label if i < end else 0
-            last_right = tokens[i - 1].label if i > first else 0
+            at, right = i + 2 * REACH, tokens[i].label if i < end else 0
+            gradient, forward = &self.gradients[at, 0], &self.forward[at, 0]
+            backward = &self.backward[at, 0]
+            memset(rest, 0, n * sizeof(float))
+            memset(backward - n, 0, n * sizeof(float))
             for b in range(n if i < end else 1):
-                if self.forward[at, b]:
-                    gradient[b] = min(self.forward[at, b] * self.backward[at, b], <float>1)
-                    likely[n_likely], rest[n_likely] = b, self.scores[at, b] * self.backward[at, b]
-                    n_likely += 1
+                if forward[b]:
+                    backward[b] = min(backward[b], 1 / forward[b])
+                    gradient[b] = forward[b] * backward[b]
+                    rest[b] = self.scores[at, b] * backward[b]
+                    add_scaled(backward - n, &self.by_second[b, 0], rest[b], n)
             gradient[right] -= 1
             for a in range(n):
-                if self.forward[at - 1, a]:
-                    total = 0
-                    for k in range(n_likely):
-                        share = self.potentials[a, likely[k]] * rest[k]
-                        total += share
-                        share = min(share * self.forward[at - 1, a], <float>1)
-                        if share > UNLIKELY:
-                            add_gradient(self.pairs, a * n + likely[k], share)
-                    self.backward[at - 1, a] = min(total, 1 / UNLIKELY)
-            add_gradient(self.pairs, last_right * n + right, -1)
+                if (forward - n)[a]:
+                    add_scaled(&self.expected[a, 0], rest, (forward - n)[a], n)
+            add_gradient(self.pairs, (tokens[i - 1].label if i > first else 0) * n + right, -1)
             if i == end or fabsf(gradient[right]) < NEGLIGIBLE:
                 memset(gradient, 0, n * sizeof(float))
             else:
@@ -334,7 +336,6 @@ cdef class SpanLearner:
                 self.gaps.descend(
                     &self.gap_keys[at, 0], counts[2], &self.gradients[at - 1, 0], square, self.steps
                 )
-        self.pairs.update()
         self.steps += 1
         return 0
 

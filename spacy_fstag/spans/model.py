@@ -18,7 +18,6 @@ from .tokens import PLACES, Place, RowWeights, SpanReader
 
 KIND = "spans"
 MAX_LABELS = 100
-_BLOCK = 16  # the loops add so many scores at once
 # A row whose largest weight is smaller than this, in nats, is dropped.
 _SMALLEST_WEIGHT = 0.1
 
@@ -55,8 +54,9 @@ class KeyedRows(NamedTuple):
     def in_nats(self) -> np.ndarray:
         return self.rows / np.float32(NAT)
 
-    def compiled(self) -> RowWeights:
-        return RowWeights(self.keys, np.pad(self.rows, ((0, 1), (0, -self.rows.shape[1] % _BLOCK))))
+    def compiled(self, places: int) -> RowWeights:
+        shape = len(self.keys), places, self.rows.shape[1] // places
+        return RowWeights(self.keys, self.rows.reshape(shape))
 
     @classmethod
     def from_bundle(cls, bundle: Bundle, width: int) -> "KeyedRows":
@@ -80,7 +80,8 @@ class SpanModel:
     @cached_property
     def compiled(self) -> tuple[RowWeights, RowWeights, np.ndarray]:
         pairs = np.where(valid_pairs(len(self.labels)), self.pairs.astype(np.int32), FORBIDDEN)
-        return self.items.compiled(), self.gaps.compiled(), pairs.T.astype(np.int32, order="C")
+        by_second = pairs.T.astype(np.int32, order="C")
+        return self.items.compiled(PLACES), self.gaps.compiled(2), by_second
 
     def to_bundle(self) -> Bundle:
         return {

@@ -13,9 +13,14 @@ _MAX_DEPTH = 30  # of a word under its chunk's head, which keeps the time linear
 
 
 def spans_of(sentence: Sentence, layer: str) -> list[LabelledSpan] | None:
-    """None if the sentence is not annotated for this layer."""
-    if layer == NOUN_CHUNKS and layer not in sentence.spans and sentence.heads:
-        return noun_chunks(sentence.heads, sentence.deps, sentence.pos)
+    """None if the sentence is not annotated for this layer. It keeps the chunks of its tree."""
+    if (
+        layer == NOUN_CHUNKS
+        and layer not in sentence.spans
+        and sentence.heads
+        and any(sentence.pos)
+    ):
+        sentence.spans[layer] = noun_chunks(sentence.heads, sentence.deps, sentence.pos)
     return sentence.spans.get(layer)
 
 

@@ -7,7 +7,7 @@ from libc.string cimport memcpy, memset
 from ..core.maps cimport find, prefetch_keys
 from ..core.memory cimport prefetch
 from .tokens cimport (
-    BEGIN, IS_LISTED, LABEL_MASK, MAX_GAP_KEYS, N_PLACES, PLACES, REACH, UNIT, RowWeights,
+    BEGIN, BLOCK, IS_LISTED, LABEL_MASK, MAX_GAP_KEYS, N_PLACES, PLACES, REACH, UNIT, RowWeights,
     SpanReader, SpanToken, add_bytes, gap_keys, scores_of,
 )
 
@@ -20,23 +20,14 @@ cpdef enum:
     FORBIDDEN = -(1 << 24)  # as the score of a pair of labels
 
 cdef enum:
-    # A label that scores so much less than a token's best is left out.
-    MARGIN = 10 * NAT
+    # A label that scores so much less than a token's best is left out, and so is such a path.
+    MARGIN = 7 * NAT
+    BEAM = 6 * NAT
     # Where words and tags alone put two tokens so surely outside any name, their gap is not scored.
     SURELY_OUTSIDE = 3 * NAT
     LISTED_BONUS = 2 * NAT  # for each word of a name in the user's list, and twice for a lone one
 
 cdef object INT32 = np.dtype(np.int32)
-
-
-cdef inline void add_scores(int16_t* sums, const int16_t* scores, int32_t width) noexcept nogil:
-    # As `add_bytes`.
-    cdef int16_t block[16]
-    cdef int32_t first, i
-    for first in range(0, width, 16):
-        memcpy(block, scores + first, sizeof(block))
-        for i in range(16):
-            sums[first + i] += block[i]
 
 
 @cython.final
@@ -59,7 +50,7 @@ cdef class SpanSearch:
         self.finds_names = finds_names
         self.reader, self.gaps, self.pairs, self.n_labels = reader, gaps, pairs, len(pairs)
         size = MAX_SENTENCE_LENGTH + 2 * PLACES
-        self.scores = np.zeros(size * self.n_labels + 16, np.int16)
+        self.scores = np.zeros(size * gaps.stride, np.int16)
         self.previous = np.zeros((size, self.n_labels), np.uint16)
         self.labels, self.totals = np.zeros((2, 2, self.n_labels), np.int32)
         self.token_codes = np.zeros(size, np.int32)
@@ -89,30 +80,27 @@ cdef class SpanSearch:
         return found
 
     cdef inline int16_t* scores_at(self, int32_t token) noexcept nogil:
-        return &self.scores[(token + 2 * REACH) * self.n_labels]
+        return &self.scores[(token + 1) * self.gaps.stride]
 
     cdef void score_items(self, const SpanToken* tokens, int32_t size) noexcept nogil:
-        # The scores of neighbouring tokens are neighbours too, so one sum serves all five places.
-        cdef int32_t width = self.reader.weights.rows.shape[1], n = self.n_labels, first, i, j
+        cdef int32_t i, label
         cdef int16_t* own
         cdef int16_t best
-        memset(&self.scores[0], 0, (size + 2 * PLACES) * n * sizeof(int16_t))
-        # Each pass goes in steps, since a sum would wait for the last one if the two overlapped.
-        for first in range(-REACH, 8 - REACH):
-            for i in range(first, size + REACH, 8):
-                add_scores(self.scores_at(i - REACH), scores_of(tokens[i].word), width)
-                if tokens[i].tag != NULL:
-                    add_scores(self.scores_at(i - REACH), scores_of(tokens[i].tag), width)
         self.is_outside[0] = self.is_outside[size + 1] = True
-        memset(&self.is_outside[1], False, size)
-        for i in range(size if self.finds_names else 0):
+        for i in range(size):
+            self.is_outside[i + 1] = False
+            if self.finds_names and not tokens[i].name and least_lead(tokens + i) >= SURELY_OUTSIDE:
+                self.is_outside[i + 1] = True
+                continue
             own = self.scores_at(i)
+            sum_places(tokens + i, self.gaps.stride, own)
             if tokens[i].name & IS_LISTED:
                 self.favour(tokens + i, own)
-            best = own[1]
-            for j in range(2, n):
-                best = max(best, own[j])
-            self.is_outside[i + 1] = own[0] - best >= SURELY_OUTSIDE and not tokens[i].name
+            if self.finds_names and not tokens[i].name:
+                best = own[1]
+                for label in range(2, self.n_labels):
+                    best = max(best, own[label])
+                self.is_outside[i + 1] = own[0] - best >= SURELY_OUTSIDE
 
     cdef void favour(self, const SpanToken* token, int16_t* scores) noexcept nogil:
         cdef int32_t label = token.name & LABEL_MASK, each
@@ -170,13 +158,48 @@ cdef class SpanSearch:
                     best = max(best, total)
                 self.previous[i, label] = source
                 new_labels[new_count], new_totals[new_count] = label, best + own[label] - own[0]
-                new_count += label == 0 or best > FORBIDDEN // 2
-            labels, new_labels, totals, new_totals = new_labels, labels, new_totals, totals
-            count = new_count
+                new_count += 1
+            floor, count = new_totals[0], 0
+            for j in range(1, new_count):
+                floor = max(floor, new_totals[j])
+            for j in range(new_count):
+                labels[count], totals[count] = new_labels[j], new_totals[j]
+                count += j == 0 or new_totals[j] >= floor - BEAM
         label = codes[size] = 0
         for i in range(size - 1, -1, -1):
             label = self.previous[i + 1, label]
             codes[i] = self.label_codes[label]
+
+
+cdef inline int32_t least_lead(const SpanToken* token) noexcept nogil:
+    # Outside leads the other labels by at least this, which does not need their scores.
+    cdef int32_t lead = 0, place
+    for place in range(PLACES):
+        lead += token[REACH - place].word.leads[place]
+        if token.tag != NULL:
+            lead += token[REACH - place].tag.leads[place]
+    return lead
+
+
+cdef inline void sum_places(const SpanToken* token, int32_t stride, int16_t* scores) noexcept nogil:
+    # What the words and the tags around a token give its labels.
+    cdef int16_t sums[BLOCK]
+    cdef int32_t first = 0, place
+    while first < stride:
+        memset(sums, 0, sizeof(sums))
+        for place in range(PLACES):
+            add_block(sums, scores_of(token[REACH - place].word) + place * stride + first)
+        if token.tag != NULL:
+            for place in range(PLACES):
+                add_block(sums, scores_of(token[REACH - place].tag) + place * stride + first)
+        memcpy(scores + first, sums, sizeof(sums))
+        first += BLOCK
+
+
+cdef inline void add_block(int16_t* sums, const int16_t* scores) noexcept nogil:
+    cdef int32_t i
+    for i in range(BLOCK):
+        sums[i] += scores[i]
 
 
 cdef void keep_tokens_whole(const SpanToken* tokens, int32_t size, int32_t* codes) noexcept nogil:

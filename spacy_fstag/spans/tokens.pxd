@@ -1,5 +1,5 @@
 cimport cython
-from libc.stdint cimport int16_t, int32_t, uint8_t, uint32_t, uint64_t
+from libc.stdint cimport int16_t, int32_t, uint8_t, uint16_t, uint32_t, uint64_t
 from libc.string cimport memcpy
 
 from ..core.maps cimport HashTable, KeyIndex
@@ -12,6 +12,7 @@ from ..text.forms cimport FormTable
 cpdef enum:
     REACH = 2  # a word's features score the labels of so many words on each side
     PLACES = 2 * REACH + 1
+    BLOCK = 8  # so many scores are added at once, and the labels of a place are padded to that
 
 cdef enum:
     MAX_KEYS = 32 + MAX_EVIDENCE  # of a word or a tag
@@ -38,7 +39,8 @@ cdef struct Item:
     uint32_t identity  # of a word, without its case
     uint32_t kind  # of a word: its shape, and what is known of it. Of a tag: its word class.
     uint32_t ending  # of a word: its last letters. Of a tag: its case, gender and number.
-    int32_t name  # its value in the table of names, or 0
+    uint16_t name  # its value in the table of names, or 0
+    int16_t leads[PLACES]  # by how much it favours outside over any other label; with scores only
     uint8_t n_keys
     uint8_t is_content  # a tag: that of a noun, a verb or an adjective
     uint8_t letter_case
@@ -65,6 +67,7 @@ cpdef enum Place:
 cdef class RowWeights:
     cdef KeyIndex index
     cdef const signed char[:, ::1] rows
+    cdef int32_t n_labels, stride  # the second is the distance between the scores of two places
 
 
 @cython.final
@@ -95,18 +98,19 @@ cdef inline const uint32_t* keys_of(const Item* item) noexcept nogil:
 
 
 cdef inline const int16_t* scores_of(const Item* item) noexcept nogil:
-    # For each of the PLACES, from the left, a score for each label.
+    # For each of the PLACES, from the left, a score for each label, and their padding.
     return <const int16_t*>(item + 1)
 
 
 cdef inline void add_bytes(int16_t* sums, const signed char* row, int32_t width) noexcept nogil:
-    # `width` is a multiple of 16. The copy tells the compiler that the two do not overlap.
-    cdef signed char block[16]
-    cdef int32_t first, i
-    for first in range(0, width, 16):
-        memcpy(block, row + first, 16)
-        for i in range(16):
-            sums[first + i] += block[i]
+    # `width` is a multiple of 2 * BLOCK. The copy tells the compiler that the two do not overlap.
+    cdef signed char block[2 * BLOCK]
+    cdef int32_t i
+    while width > 0:
+        memcpy(block, row, sizeof(block))
+        for i in range(2 * BLOCK):
+            sums[i] += block[i]
+        sums, row, width = sums + 2 * BLOCK, row + 2 * BLOCK, width - 2 * BLOCK
 
 
 # Writes the keys of the features of the gap before a token, and returns their number.

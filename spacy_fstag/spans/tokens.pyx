@@ -5,7 +5,7 @@ from libc.stdlib cimport free
 from libc.string cimport memcpy, memset
 
 from ..core.maps cimport extend_hash, find, find_all, get, key_of, pair_key
-from ..core.memory cimport prefetch, reserve
+from ..core.memory cimport CACHE_LINE, prefetch, reserve
 from ..tagging.records cimport WordRecord
 from ..text.batch cimport IS_WHITESPACE, BatchRow, TokenBatch
 from ..text.features cimport (
@@ -18,6 +18,7 @@ from ..text.salts cimport Salt
 import numpy as np
 
 from ..core.maps import text_key
+from ..core.vector import aligned
 from ..search.lattice import MAX_SENTENCE_LENGTH
 from ..text.features import NO_EVIDENCE
 from ..text.normalize import normalize
@@ -52,6 +53,12 @@ cdef inline void add_key(KeyList* found, uint64_t first, uint64_t second) noexce
 cdef inline void add_if(KeyList* found, bint holds, uint64_t a, uint64_t b) noexcept nogil:
     add_key(found, a, b)
     found.count -= not holds
+
+
+cdef inline Item new_item() noexcept nogil:
+    cdef Item item
+    memset(&item, 0, sizeof(Item))
+    return item
 
 
 cdef inline uint64_t joined(uint32_t first, uint32_t second) noexcept nogil:
@@ -96,10 +103,16 @@ def name_keys(words):
 
 @cython.final
 cdef class RowWeights:
-    """A row of bytes for each key. Their width is a multiple of 16."""
+    """`scores` has a byte for each key, place and label."""
 
-    def __cinit__(self, keys, rows):
-        self.index, self.rows = KeyIndex(keys), rows
+    def __cinit__(self, keys, scores):
+        count, places, self.n_labels = scores.shape
+        self.stride = (self.n_labels + BLOCK - 1) // BLOCK * BLOCK
+        # A row more, so that there is one, and an even number of blocks in each.
+        spare = places * self.stride // BLOCK % 2
+        padded = np.zeros((count + 1, places + spare, self.stride), np.int8)
+        padded[:count, :places, : self.n_labels] = scores
+        self.index, self.rows = KeyIndex(keys), aligned(padded.reshape(count + 1, -1))
 
 
 @cython.final
@@ -115,7 +128,8 @@ cdef class SpanReader:
     ):
         self.words, self.names, self.weights, self.tagger = words, names, weights, tagger
         self.forms, self.store, self.tags = forms, RecordStore(), HashTable()
-        cdef Item edge = Item(1, 1, 1, 0, 1, False, NO_CASE, False)
+        cdef Item edge = new_item()
+        edge.n_keys = 1
         cdef uint32_t key = key_of(0, Salt.SPAN_WORD)
         self.edge = self._keep(&edge, &key)
 
@@ -172,6 +186,8 @@ cdef class SpanReader:
                         self._word(rows[i].word, INSIDE_SENTENCE), NULL, i, 0,
                         -1 if labels is None else labels[i], 0, INSIDE_SENTENCE, not rows[i].token,
                     )
+                    prefetch(token.word)
+                    prefetch(<const char*>token.word + CACHE_LINE)
                     if tags is not None:
                         token.tag = self._tag(tags[i], classes[i], morphs[i])
                     end += 1
@@ -203,7 +219,7 @@ cdef class SpanReader:
         cdef uint32_t keys[MAX_KEYS]
         cdef Spelling spelling = spell(normalize(self.forms.texts[number]), NO_EVIDENCE, characters)
         cdef Form form
-        cdef Item item
+        cdef Item item = new_item()
         describe(&form, &spelling, INSIDE_SENTENCE)
         cdef int32_t size = form.length, known = 0, stem = 0, cut, i
         item.identity = key_of(form.suffixes[size], Salt.SPAN_WORD)
@@ -214,7 +230,7 @@ cdef class SpanReader:
                 break
         if context != INSIDE_SENTENCE:
             describe(&form, &spelling, context)
-        item.letter_case, item.is_content = case_of(&spelling), False
+        item.letter_case = case_of(&spelling)
         item.is_capital = context != WITHOUT_CASE and is_capital(&spelling)
         cdef uint64_t case = form.case, usage = known >> SMALL_SHIFT
         cdef uint64_t label = known & LABEL_AND_SHARE
@@ -261,8 +277,8 @@ cdef class SpanReader:
         agreeing = "|".join([each for each in features if each.startswith(AGREEING)])
         cdef uint32_t keys[MAX_KEYS]
         cdef KeyList found = KeyList(&keys[0], 0, Salt.SPAN_TAG_FEATURES)
-        cdef Item item = Item(0, text_key(word_class or own), 0, 0, 0, False, NO_CASE, False)
-        item.is_content = word_class in CONTENT_CLASSES
+        cdef Item item = new_item()
+        item.kind, item.is_content = text_key(word_class or own), word_class in CONTENT_CLASSES
         item.identity = text_key(" ".join([own, word_class, *features]))
         item.ending = text_key(agreeing) if agreeing else 0
         add_key(&found, item.kind, 0)
@@ -280,7 +296,7 @@ cdef class SpanReader:
     cdef const Item* _keep(self, const Item* item, const uint32_t* keys) except NULL:
         cdef int32_t width = 0 if self.weights is None else self.weights.rows.shape[1], i
         cdef size_t size = width * sizeof(int16_t) if width else item.n_keys * sizeof(uint32_t)
-        cdef Item* kept = <Item*>self.store.allocate(sizeof(Item) + size, sizeof(uint32_t))
+        cdef Item* kept = <Item*>self.store.allocate(sizeof(Item) + size, sizeof(Item))
         cdef int32_t rows[MAX_KEYS]
         if kept == NULL:
             raise MemoryError
@@ -289,8 +305,17 @@ cdef class SpanReader:
             memcpy(kept + 1, keys, size)
             return kept
         memset(kept + 1, 0, size)
-        for i in range(find_all(self.weights.index, keys, item.n_keys, rows)):
+        cdef int32_t count = find_all(self.weights.index, keys, item.n_keys, rows), label, best
+        for i in range(count):
+            prefetch(&self.weights.rows[rows[i], 0])
+        for i in range(count):
             add_bytes(<int16_t*>(kept + 1), &self.weights.rows[rows[i], 0], width)
+        cdef const int16_t* scores = scores_of(kept)
+        for i in range(PLACES):
+            best = scores[1]
+            for label in range(2, self.weights.n_labels):
+                best = max(best, scores[label])
+            kept.leads[i], scores = scores[0] - best, scores + self.weights.stride
         return kept
 
     cdef int _set_case(self, SpanToken* tokens, int32_t size, const BatchRow* rows) except -1:

@@ -30,6 +30,8 @@ _MAX_EPOCHS, _MIN_EPOCHS, _WORDS_LEARNED = 12, 4, 1_500_000
 # One sentence in so many is also learned without its capitals.
 _CASELESS_STRIDE = 10
 _MAX_PRIOR = 2.0  # nats
+# Of more labels than this, many are rare in any text, so their counts are trusted more.
+_EVENED_LABELS = 3
 
 
 class Variant(NamedTuple):
@@ -55,7 +57,8 @@ class SpanTrainer:
         items, gaps = (GrowingRows(x.keys, x.in_nats()) for x in (model.items, model.gaps))
         pairs, is_valid = model.pairs / np.float32(NAT), valid_pairs(len(model.labels))
         priors = np.log((model.counts + 1) / (model.counts + 1).mean())
-        priors = np.append(0, priors.clip(-_MAX_PRIOR, _MAX_PRIOR).repeat(Place.N_PLACES))
+        priors = priors.clip(-_MAX_PRIOR, _MAX_PRIOR) * min(_EVENED_LABELS / len(priors), 1)
+        priors = np.append(0, priors.repeat(Place.N_PLACES))
         self._learner = SpanLearner(
             items, gaps, pairs, is_valid.astype("f4"), priors.astype("f4"), model.finds_names, seed
         )

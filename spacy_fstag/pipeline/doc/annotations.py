@@ -35,7 +35,9 @@ def read_spans(doc: Doc, faults: Counter[str]) -> SpanLayers:
     for key, group in doc.spans.items():
         if key != KEY and key not in layers:
             layers[key] = [LabelledSpan(x.start, x.end, x.label_ or _NO_LABEL) for x in group]
-            layers[key] += [LabelledSpan(a, b, UNKNOWN) for a, b in group.attrs.get(_UNKNOWN_KEY, ())]
+            layers[key] += [
+                LabelledSpan(a, b, UNKNOWN) for a, b in group.attrs.get(_UNKNOWN_KEY, ())
+            ]
     if (chunks := stored_chunks(doc)) is not None:
         layers[NOUN_CHUNKS] = [LabelledSpan(*each, NOUN_PHRASE) for each in chunks]
     if not layers:

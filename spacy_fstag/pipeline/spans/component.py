@@ -27,7 +27,7 @@ from ...text.sentence import Sentence
 from ...text.spans import ENTITIES, NOUN_CHUNKS, SpanColumn
 from ..component import Component, ScoreFunction
 from ..configs import note_requirements
-from ..corpus import annotated_sentences, or_training_corpus
+from ..corpus import or_training_corpus
 from ..doc.noun_chunks import offer_merging
 from ..doc.span_columns import taken_rows
 from ..examples import corpus_name, example_sentences, reference_of, training_seed
@@ -47,6 +47,7 @@ from .pipelines import declare_layers, weigh_layers
 from .stage import SpanStage
 
 MAX_LAYERS = 8
+_SECTION = "[initialize.components.{}]"
 
 
 class FstSpans(Component):
@@ -152,7 +153,13 @@ class FstSpans(Component):
         lessons, models = Lessons(tagger), {}
         if wanted != []:
             source = corpus or corpus_name(nlp)
-            sentences = self._sentences(get_examples, nlp, corpus, encoding, faults)
+            if corpus is not None:
+                sentences = read_span_corpus(corpus, faults, encoding)
+            else:
+                # A trained model is never replaced for want of examples.
+                given = get_examples if self._models else or_training_corpus(get_examples, nlp)
+                read = partial(lessons.read, faults=faults)
+                sentences = list(example_sentences(given, nlp, _SECTION.format(self.name), read))
             report_faults(faults, source)
             found = layers_with_spans(sentences)
             if wanted or entities is None:
@@ -197,7 +204,8 @@ class FstSpans(Component):
         self._check_pipelines()
         with self._lock:
             if self._lessons is None:
-                stage = self._ready().stage
+                if (stage := self._ready().stage).lacks_tagger:
+                    raise FstagError(f"{self.name} cannot learn without its fst_tagger")
                 self._lessons = Lessons(stage.tagger)
                 self._lessons.start({k: SpanTrainer(x, 0) for k, x in stage.models.items()}, [])
             if self._writer is not None:
@@ -236,24 +244,6 @@ class FstSpans(Component):
         before = takewhile(lambda each: each is not self, (each for _, each in nlp.components))
         return next((x for x in reversed(list(before)) if isinstance(x, FstTagger)), None)
 
-    def _sentences(
-        self,
-        get_examples: Callable[[], Iterable[Example]],
-        nlp: Language | None,
-        corpus: Path | None,
-        encoding: str | None,
-        faults: Counter[str],
-    ) -> list[Sentence]:
-        if corpus is not None:
-            return read_span_corpus(corpus, faults, encoding)
-        # A trained model is never replaced for want of examples.
-        if not self._models:
-            get_examples = or_training_corpus(get_examples, nlp)
-        read = partial(annotated_sentences, faults=faults)
-        return list(
-            example_sentences(get_examples, nlp, f"[initialize.components.{self.name}]", read)
-        )
-
     def _annotate(self, docs: Sequence[Doc]) -> None:
         writer = self._ready()
         entities = writer.kept_entities(docs)
@@ -286,18 +276,11 @@ class FstSpans(Component):
     def _current_tagger(self) -> Tagger | None:
         if not any(model.uses_tagger for model in self._models.values()):
             return None
-        if self._stored_tagger is None and self._tagger is None:
-            raise FstagError(
-                f"{self.name} reads the tags of the fst_tagger that it was trained with, which was "
-                f"excluded. Exclude {self.name} too, or only disable the tagger"
-            )
-        return self._stored_tagger or self._tagger.tagger  # type: ignore[union-attr]
+        return self._stored_tagger or (None if self._tagger is None else self._tagger.tagger)
 
     def _adopt(self, models: dict[str, SpanModel]) -> None:
         self._models = models
-        # A pipeline that was loaded without its tagger still opens.
-        has_tagger = self._stored_tagger is not None or self._tagger is not None
-        stage = SpanStage(models, self._current_tagger() if has_tagger else None)
+        stage = SpanStage(models, self._current_tagger())
         self._writer = SpanWriter(stage, self.vocab, self.overwrite)
         if (nlp := self._pipeline()) is not None:
             declare_layers(nlp, self, list(models))

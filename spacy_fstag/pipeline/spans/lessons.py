@@ -32,28 +32,33 @@ class Lessons:
     def __init__(self, tagger: Tagger | None) -> None:
         self.trainers: dict[str, SpanTrainer] = {}
         self._tagger = tagger
-        self._by_sentence: dict[int, Encoded] = {}
+        self._first_docs: list[tuple[int, int]] = []
+        self._capacity = _MAX_OTHER_DOCS
         self._by_doc: dict[int, Encoded] = {}
         self._has_warned = False
 
+    def read(self, doc: Doc, faults: Counter[str]) -> list[Sentence]:
+        """A Doc of the corpus that `start` will be given, so that `learn` need not read it."""
+        sentences = annotated_sentences(doc, faults)
+        self._first_docs.append((_doc_key(doc), len(sentences)))
+        return sentences
+
     def start(self, trainers: dict[str, SpanTrainer], corpus: Sequence[Sentence]) -> None:
-        """The corpus is read once, so that the model works at once."""
+        """The corpus is learned once, so that the model works at once."""
         self.trainers = trainers
         encoded = self._encode(corpus)
-        self._by_sentence = dict(zip(map(_sentence_key, corpus), encoded, strict=True))
+        self._by_doc = self._of_docs(self._first_docs, encoded)
+        self._capacity += len(corpus)
         self._learn(encoded)
 
     def learn(self, docs: Sequence[Doc]) -> float:
         """Returns the loss."""
         keys = list(map(_doc_key, docs))
         new = {key: doc for key, doc in zip(keys, docs, strict=True) if key not in self._by_doc}
-        sentences = [annotated_sentences(doc, Counter()) for doc in new.values()]
-        encoded = iter(self._encode(list(chain.from_iterable(sentences))))
-        found = {
-            key: self._joined(list(islice(encoded, len(own))))
-            for key, own in zip(new, sentences, strict=True)
-        }
-        if len(self._by_doc) < len(self._by_sentence) + _MAX_OTHER_DOCS:
+        read = {key: annotated_sentences(doc) for key, doc in new.items()}
+        encoded = self._encode(list(chain.from_iterable(read.values())))
+        found = self._of_docs([(key, len(own)) for key, own in read.items()], encoded)
+        if len(self._by_doc) < self._capacity:
             self._by_doc |= found
         return self._learn([found[key] if key in found else self._by_doc[key] for key in keys])
 
@@ -63,21 +68,25 @@ class Lessons:
     def _learn(self, encoded: list[Encoded]) -> float:
         return sum(self.trainers[x].learn(own) for x, own in self._joined(encoded).items())
 
+    def _of_docs(self, sizes: list[tuple[int, int]], encoded: list[Encoded]) -> dict[int, Encoded]:
+        """`sizes` has each Doc's key, and its number of sentences."""
+        unread = iter(encoded)
+        return {key: self._joined(list(islice(unread, size))) for key, size in sizes}
+
     def _joined(self, parts: list[Encoded]) -> Encoded:
         return {x: [each for part in parts for each in part.get(x, ())] for x in self.trainers}
 
     def _encode(self, sentences: Sequence[Sentence]) -> list[Encoded]:
-        known = [self._by_sentence.get(_sentence_key(each)) for each in sentences]
-        found: list[Encoded] = [each or {} for each in known]
+        found: list[Encoded] = [{} for _ in sentences]
         for layer, trainer in self.trainers.items():
-            new = {
+            known = {
                 place: SpannedSentence(each.words, spans)
                 for place, each in enumerate(sentences)
-                if known[place] is None and (spans := spans_of(each, layer)) is not None
+                if (spans := spans_of(each, layer)) is not None
             }
-            self._check_labels({x.label for each in new.values() for x in each.spans}, trainer)
+            self._check_labels({x.label for each in known.values() for x in each.spans}, trainer)
             tagger = self._tagger if trainer.model.uses_tagger else None
-            for place, own in zip(new, trainer.encode(list(new.values()), tagger), strict=True):
+            for place, own in zip(known, trainer.encode(list(known.values()), tagger), strict=True):
                 found[place][layer] = own
         return found
 
@@ -94,8 +103,3 @@ class Lessons:
 def _doc_key(doc: Doc) -> int:
     groups = doc.spans.to_bytes() if doc.spans else b""
     return hash((doc.to_array(_IDENTIFYING).tobytes(), groups))  # type: ignore[arg-type]
-
-
-def _sentence_key(sentence: Sentence) -> int:
-    spans = ((name, *own) for name, own in sorted(sentence.spans.items()))
-    return hash((*sentence.words, *sentence.heads, *spans))

@@ -1,5 +1,6 @@
 """The span labeller as a stage: it adds a column of spans to a token batch for each layer."""
 
+import warnings
 from collections.abc import Mapping
 
 import numpy as np
@@ -10,6 +11,11 @@ from ...text.batch import TokenBatch
 from ...text.sentence import SentenceMark
 from ...text.spans import ENTITIES
 
+_WITHOUT_TAGGER = (
+    "fst_spans finds nothing, since the fst_tagger that it was trained with is excluded. "
+    "Exclude both, or only disable the tagger"
+)
+
 
 class SpanStage:
     """`tagger` is the one whose tags the models read. Threads share it."""
@@ -17,12 +23,15 @@ class SpanStage:
     def __init__(self, models: Mapping[str, SpanModel], tagger: Tagger | None) -> None:
         self.models, self.tagger = models, tagger
         self._labellers = {layer: Labeller(model, tagger) for layer, model in models.items()}
+        self.lacks_tagger = tagger is None and any(each.uses_tagger for each in models.values())
         values = {} if tagger is None else tagger.tagset.columns
         self.columns = list(values)
         self._full_columns = [name for name in values if all(values[name])]
 
     def __call__(self, batch: TokenBatch, is_taken: np.ndarray | None = None) -> None:
         """No entity is sought in the rows that are taken."""
+        if self.lacks_tagger:
+            return warnings.warn(_WITHOUT_TAGGER, stacklevel=2)
         starts = np.zeros(len(batch) + 1, bool)
         marks = batch.rows["mark"]
         np.equal(marks, SentenceMark.START.value, out=starts[:-1])
