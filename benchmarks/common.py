@@ -232,7 +232,7 @@ def train_config(
         return run_spacy("train", path, "--output", folder, *flags, log=folder / "log")
 
     folder = treebank.cache(f"{path.stem}-{key}")
-    return train_once(folder, train, "model-best", None if reuse else _source_digest())
+    return train_once(folder, train, "model-best", None if reuse else source_digest())
 
 
 def _flag(value: Any) -> str:
@@ -240,7 +240,7 @@ def _flag(value: Any) -> str:
 
 
 @cache
-def _source_digest() -> str:
+def source_digest() -> str:
     files = sorted((ROOT / "spacy_fstag").rglob("*"))
     return digest(file.read_bytes() for file in files if file.suffix in _SOURCE_SUFFIXES)
 

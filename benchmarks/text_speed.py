@@ -27,14 +27,16 @@ def quick_jobs(texts: list[str], model: Path, tagger: Path) -> dict[str, Callabl
     """Ours, and the yardstick. Each returns its seconds, without those of loading."""
     ours = partial(spacy.load, model)
     quick = {
-        OURS[0]: partial(_command, texts, model),
-        OURS[1]: partial(_pipe, texts, ours),
+        OURS[0]: partial(command_seconds, texts, model),
+        OURS[1]: partial(pipe_seconds, texts, ours),
         OURS[2]: lambda: seconds_of(partial(deque, tag_texts(ours(), texts), 0)),
-        TOKENIZERS[0]: partial(_pipe, texts, partial(ours, exclude=["fst_tagger"])),
-        TOKENIZERS[1]: partial(_pipe, texts, lambda: with_large_cache(spacy.blank("en"))),
+        TOKENIZERS[0]: partial(
+            pipe_seconds, texts, partial(ours, exclude=["fst_tagger", "fst_spans"])
+        ),
+        TOKENIZERS[1]: partial(pipe_seconds, texts, lambda: with_large_cache(spacy.blank("en"))),
     }
     jobs = {name: partial(_median_of, job) for name, job in quick.items()}
-    return jobs | {YARDSTICK: _at_best(tagger, texts)}
+    return jobs | {YARDSTICK: at_best(tagger, texts)}
 
 
 def slow_jobs(
@@ -42,27 +44,29 @@ def slow_jobs(
 ) -> dict[str, Callable[[], float]]:
     """The other peers, which would take hours on a long text."""
     return {
-        f"{YARDSTICK}, default settings": partial(_pipe, texts, partial(spacy.load, tagger)),
-        _STOCK: _at_best("en_core_web_sm", texts, exclude=["parser", "ner", "senter"]),
+        f"{YARDSTICK}, default settings": partial(pipe_seconds, texts, partial(spacy.load, tagger)),
+        _STOCK: at_best("en_core_web_sm", texts, exclude=["parser", "ner", "senter"]),
         "ufal.udpipe": lambda: seconds_of(partial(load_udpipe(), "\n\n".join(texts))),
     }
 
 
-def _at_best(model: Path | str, texts: list[str], **options: Any) -> Callable[[], float]:
+def at_best(model: Path | str, texts: list[str], **options: Any) -> Callable[[], float]:
     settings = for_texts(model, texts, **options)
     print(f"{model} is fastest with {settings}\n", flush=True)
-    return partial(keeping_memory, partial(_pipe, texts, partial(settings.load, model, **options)))
+    return partial(
+        keeping_memory, partial(pipe_seconds, texts, partial(settings.load, model, **options))
+    )
 
 
 def _median_of(job: Callable[[], float]) -> float:
     return median(job() for _ in range(_REPEATS))
 
 
-def _pipe(texts: list[str], load: Callable[[], Language]) -> float:
+def pipe_seconds(texts: list[str], load: Callable[[], Language]) -> float:
     return seconds_of(partial(deque, load().pipe(texts), 0))
 
 
-def _command(texts: list[str], model: Path) -> float:
+def command_seconds(texts: list[str], model: Path) -> float:
     """What `spacy fstag tag` does once it has loaded, from a file to a file."""
     job = Job(str(model), None, None, "text", "conllu", "")
     tagger = job.load()

@@ -123,12 +123,12 @@ class Labeller:
         self.model, self.tagger = model, tagger if model.uses_tagger else None
 
     def __call__(
-        self, batch: TokenBatch, starts_sentence: np.ndarray, is_taken: np.ndarray | None = None
+        self, batch: TokenBatch, columns: dict[str, np.ndarray], is_taken: np.ndarray | None = None
     ) -> SpanColumn:
-        """The rows that are taken lie in no span."""
+        """`columns` are the tagger's. The rows that are taken lie in no span."""
         search = batch.workspace.state(self, partial(self._new_search, batch.workspace))
         given = None if is_taken is None else is_taken.astype(np.int16) - 1
-        search.reader.read(batch, starts_sentence, given)
+        search.reader.read(batch, columns, given)
         if batch.found_sentences is None:
             batch.found_sentences = np.array(search.reader.first_rows(), np.intp)
         return SpanColumn(self.model.labels, search.codes(len(batch)), self.model.ends_in_head)

@@ -87,7 +87,8 @@ cdef class SpanReader:
 
     cdef inline const Item* _word(self, int32_t form, CaseContext context) except NULL
     cdef const Item* _new_word(self, int32_t number, CaseContext context) except NULL
-    cdef const Item* _tag(self, int32_t tag, int32_t pos, int32_t morph) except NULL
+    cdef inline const Item* _tag(self, int32_t tag, int32_t pos, int32_t morph) except NULL
+    cdef const Item* _new_tag(self, int32_t tag, int32_t pos, int32_t morph) except NULL
     cdef const Item* _keep(self, const Item* item, const uint32_t* keys) except NULL
     cdef int _set_case(self, SpanToken* tokens, int32_t size, const BatchRow* rows) except -1
     cdef void _match_names(self, SpanToken* tokens, int32_t size) noexcept nogil

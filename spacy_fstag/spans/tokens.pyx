@@ -7,7 +7,7 @@ from libc.string cimport memcpy, memset
 from ..core.maps cimport extend_hash, find, find_all, get, key_of, pair_key
 from ..core.memory cimport CACHE_LINE, prefetch, reserve
 from ..tagging.records cimport WordRecord
-from ..text.batch cimport IS_WHITESPACE, BatchRow, TokenBatch
+from ..text.batch cimport IS_WHITESPACE, MARK_START, BatchRow, TokenBatch
 from ..text.features cimport (
     ALL_CAPITALS, INSIDE_SENTENCE, MAX_CHARS, NO_CASE, SENTENCE_START, SMALL_LETTERS, WITHOUT_CASE,
     Form, Spelling, case_of, describe, frequency_bucket, is_capital, spell,
@@ -63,6 +63,10 @@ cdef inline Item new_item() noexcept nogil:
 
 cdef inline uint64_t joined(uint32_t first, uint32_t second) noexcept nogil:
     return <uint64_t>first << 32 | second
+
+
+cdef inline uint64_t tag_key(int32_t tag, int32_t pos, int32_t morph) noexcept nogil:
+    return extend_hash(extend_hash(0, joined(tag, morph)), pos)
 
 
 cdef inline uint32_t stem_key(const Form* form, int32_t cut) noexcept nogil:
@@ -138,28 +142,31 @@ cdef class SpanReader:
         free(self.tokens)
         free(self.starts)
 
-    def read(
-        self, TokenBatch batch not None, const uint8_t[::1] starts_sentence not None,
-        const int16_t[::1] labels=None,
-    ):
-        """The batch has the tagger's columns, if there is one. `labels` has a row's given label."""
+    def read(self, TokenBatch batch not None, dict columns, const int16_t[::1] labels=None):
+        """`columns` has the tagger's, if there is one. `labels` has each row's given label.
+
+        Sentences start at the batch's marks, at its texts and at its `found_sentences`.
+        """
         cdef Py_ssize_t total = batch.count, i
-        if batch.forms is not self.forms or starts_sentence.shape[0] != total:
-            raise ValueError("the batch does not match its workspace or its sentences")
-        cdef const int32_t[::1] tags = None, classes = None, morphs = None
-        if self.tagger is not None:
-            empty = np.zeros(total, np.int32)
-            tags, classes, morphs = [batch.columns.get(x, empty) for x in ("tag", "pos", "morph")]
-            if not tags.shape[0] == classes.shape[0] == morphs.shape[0] == total:
-                raise ValueError("a column does not match its batch")
-        if labels is not None and labels.shape[0] != total:
-            raise ValueError("the labels do not match their batch")
+        if batch.forms is not self.forms or (labels is not None and labels.shape[0] != total):
+            raise ValueError("the batch does not match its workspace or its labels")
+        cdef const int32_t* values[3]
+        cdef const int32_t[::1] column
+        cdef int32_t end = 0, first, j
+        for j, name in enumerate(("tag", "pos", "morph")):
+            values[j] = NULL
+            if self.tagger is not None and name in columns:
+                column = columns[name]
+                if column.shape[0] != total:
+                    raise ValueError("a column does not match its batch")
+                values[j] = &column[0]
+        cdef bytearray flags = sentence_flags(batch)
+        cdef const char* starts_sentence = flags
         cdef size_t held = self.store.size
         cover(self.forms, &self.by_form, &self.form_capacity, N_CONTEXTS * sizeof(Item*))
         cdef const BatchRow* rows = batch.data
         cdef SpanToken edge = SpanToken(self.edge, NULL, -1, 0, -1, 0, 0, False)
         cdef SpanToken* token
-        cdef int32_t end = 0, first, size, j
         if self.tagger is not None:
             edge.tag = self.edge
         self.n_sentences = i = 0
@@ -188,8 +195,11 @@ cdef class SpanReader:
                     )
                     prefetch(token.word)
                     prefetch(<const char*>token.word + CACHE_LINE)
-                    if tags is not None:
-                        token.tag = self._tag(tags[i], classes[i], morphs[i])
+                    if self.tagger is not None:
+                        token.tag = self._tag(
+                            values[0][i] if values[0] else 0, values[1][i] if values[1] else 0,
+                            values[2][i] if values[2] else 0,
+                        )
                     end += 1
                 i += 1
             self._set_case(self.tokens + first, end - first, rows)
@@ -266,11 +276,11 @@ cdef class SpanReader:
         self.by_form[N_CONTEXTS * number + <int>context] = <Item*>self._keep(&item, keys)
         return self.by_form[N_CONTEXTS * number + <int>context]
 
-    cdef const Item* _tag(self, int32_t tag, int32_t pos, int32_t morph) except NULL:
-        cdef uint64_t numbers = extend_hash(extend_hash(0, joined(tag, morph)), pos)
-        cdef const Item* known = <const Item*><size_t>get(self.tags, numbers)
-        if known != NULL:
-            return known
+    cdef inline const Item* _tag(self, int32_t tag, int32_t pos, int32_t morph) except NULL:
+        cdef const Item* known = <const Item*><size_t>get(self.tags, tag_key(tag, pos, morph))
+        return self._new_tag(tag, pos, morph) if known == NULL else known
+
+    cdef const Item* _new_tag(self, int32_t tag, int32_t pos, int32_t morph) except NULL:
         own, word_class, bundle = [self.forms.texts[form] for form in (tag, pos, morph)]
         # spaCy sorts features, and a Doc has "_" or nothing for none.
         features = sorted(set(bundle.split("|")) - {"", "_"})
@@ -288,8 +298,8 @@ cdef class SpanReader:
             keys[found.count] = key_of(joined(text_key(feature), item.kind), found.salt)
             found.count += 1
         item.n_keys = found.count
-        known = self._keep(&item, keys)
-        if not self.tags.put(numbers, <size_t>known):
+        cdef const Item* known = self._keep(&item, keys)
+        if not self.tags.put(tag_key(tag, pos, morph), <size_t>known):
             raise MemoryError
         return known
 
@@ -357,6 +367,21 @@ cdef class SpanReader:
                 tokens[best_end - 1].name_place = LAST
                 tokens[first].name_place = UNIT if best_end == first + 1 else BEGIN
             first = best_end
+
+
+cdef bytearray sentence_flags(TokenBatch batch):
+    # Whether each row starts one.
+    cdef bytearray flags = bytearray(batch.count + 1)
+    cdef char* starts = flags
+    cdef size_t row
+    for row in range(<size_t>batch.count):
+        starts[row] = batch.data[row].mark == MARK_START
+    for row in batch.text_starts:
+        starts[min(row, <size_t>batch.count)] = True
+    if batch.found_sentences is not None:
+        for row in batch.found_sentences.tolist():
+            starts[min(row, <size_t>batch.count)] = True
+    return flags
 
 
 cdef bint may_have_capital(const SpanToken* tokens, int32_t size) noexcept nogil:

@@ -142,7 +142,7 @@ class SpanTrainer:
                 if each.tags is not None:
                     tags[start : start + len(each.tags)] = each.tags
             batch.columns = tag_columns(tagger, batch, tags)
-        reader.read(batch, marks > 0, token_labels(sentences, starts, self.model.labels))
+        reader.read(batch, batch.columns, token_labels(sentences, starts, self.model.labels))
         places = np.searchsorted(starts, reader.first_rows(), "right") - 1
         return zip(places.tolist(), reader.sentences(), strict=True)
 

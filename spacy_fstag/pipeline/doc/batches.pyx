@@ -28,7 +28,7 @@ cdef enum VocabPart:
     LEXEMES, STRINGS, MORPHOLOGIES, N_PARTS
 
 cdef list TOKEN_FIELDS = [int(attrs.ORTH), int(attrs.SPACY), int(attrs.SENT_START)]
-cdef object UINT64 = np.dtype(np.uint64)
+cdef object INT32 = np.dtype(np.int32), UINT64 = np.dtype(np.uint64)
 
 
 cdef struct VocabEntry:
@@ -120,9 +120,8 @@ def read_docs(workspace, docs, names=(), bint of_words=False):
     for doc, first, end in zip(docs, starts, starts[1:]):
         if doc.user_data:
             find_stored_words(doc.user_data, batch.data, first, end, words)
-    for name in names:
-        if (column := read_column(doc_forms(batch), docs, name)).any():
-            batch.columns[name] = column
+    if names:
+        batch.columns = read_columns(doc_forms(batch), docs, names)
     batch.expand({row: [word["text"] for word in stored] for row, stored in words.items()})
     if of_words and words:
         add_later_values(batch, words)
@@ -166,15 +165,24 @@ def add_docs(TokenBatch batch not None, docs):
         batch.text_starts.append(batch.count)
 
 
-cdef read_column(DocForms known, docs, name):
-    array, starts = arrays.to_array(docs, [COLUMNS[name].attribute])
+cdef dict read_columns(DocForms known, docs, names):
+    # The form of each token, for those columns that some token has.
+    array, starts = arrays.to_array(docs, [COLUMNS[name].attribute for name in names])
     cdef const uint64_t[:, ::1] ids = array
-    cdef int32_t[::1] forms = np.zeros(ids.shape[0], np.int32)
-    cdef Py_ssize_t i
-    for doc, first, end in zip(docs, starts, starts[1:]):
-        for i in range(first, end):
-            forms[i] = known.form_of(ids[i, 0], doc)
-    return np.asarray(forms)
+    table = np.empty((ids.shape[1], ids.shape[0]), INT32)
+    cdef int32_t[:, ::1] forms = table
+    cdef Py_ssize_t column, first, end, i
+    cdef int32_t is_set
+    cdef dict found = {}
+    for column, name in enumerate(names):
+        is_set = 0
+        for doc, first, end in zip(docs, starts, starts[1:]):
+            for i in range(first, end):
+                forms[column, i] = known.form_of(ids[i, column], doc)
+                is_set |= forms[column, i]
+        if is_set:
+            found[name] = table[column]
+    return found
 
 
 cdef int find_stored_words(
@@ -270,8 +278,8 @@ def write_docs(docs, TokenBatch batch not None, names, bint overwrite, vocab, di
     n_kept = arrays.from_array(docs, fields, array[:size], overwrite)
     if n_kept and size < batch.count:
         # What a multiword token has kept belongs to its first word too.
-        for name in names:
-            batch.columns[name][batch.token_rows()] = read_column(known, docs, name)
+        for name, column in read_columns(known, docs, names).items():
+            batch.columns[name][batch.token_rows()] = column
     for first, doc in enumerate(docs):
         write_multiwords(doc.user_data, batch, first, names, overwrite)
     return n_kept < size * len(names)

@@ -1,8 +1,8 @@
-"""The span columns of a token batch, as Docs keep them."""
+"""The loops between Docs and the span columns of a token batch."""
 
 from libc.stdint cimport int32_t, uint8_t, uint64_t
 
-from ...text.batch cimport BatchRow, TokenBatch
+from ...text.batch cimport MARK_UNKNOWN, BatchRow, TokenBatch
 
 import numpy as np
 
@@ -10,6 +10,28 @@ from .noun_chunks import OFFSET
 
 cdef enum EntityMark:  # spaCy's ENT_IOB
     MISSING, INSIDE, OUTSIDE, BEGINS
+
+
+def lacks_marks(TokenBatch batch not None):
+    """Whether it is unknown of some row if it starts a sentence."""
+    cdef Py_ssize_t i
+    for i in range(batch.count):
+        if batch.data[i].mark == MARK_UNKNOWN:
+            return True
+    return False
+
+
+def are_full(dict columns, list names):
+    """Whether every row has a value in each of these columns."""
+    cdef const int32_t[::1] forms
+    cdef Py_ssize_t gaps = 0, i
+    for name in names:
+        if name not in columns:
+            return False
+        forms = columns[name]
+        for i in range(forms.shape[0]):
+            gaps += forms[i] == 0
+    return not gaps
 
 
 def taken_rows(TokenBatch batch not None, const uint64_t[:, ::1] entities):

@@ -8,8 +8,8 @@ import numpy as np
 from ...spans.model import Labeller, SpanModel, tag_columns
 from ...tagging.tagger import Tagger
 from ...text.batch import TokenBatch
-from ...text.sentence import SentenceMark
 from ...text.spans import ENTITIES
+from ..doc.span_columns import are_full, lacks_marks
 
 _WITHOUT_TAGGER = (
     "fst_spans finds nothing, since the fst_tagger that it was trained with is excluded. "
@@ -32,28 +32,16 @@ class SpanStage:
         """No entity is sought in the rows that are taken."""
         if self.lacks_tagger:
             return warnings.warn(_WITHOUT_TAGGER, stacklevel=2)
-        starts = np.zeros(len(batch) + 1, bool)
-        marks = batch.rows["mark"]
-        np.equal(marks, SentenceMark.START.value, out=starts[:-1])
-        starts[batch.text_starts] = True
-        if batch.found_sentences is not None:
-            starts[batch.found_sentences] = True
-        elif self.tagger is not None and not marks.all():
-            starts[self.tagger.read(batch).input.sentence_rows()] = True
-        given = batch.columns
-        batch.columns = self._with_tags(batch)
+        if batch.found_sentences is None and self.tagger is not None and lacks_marks(batch):
+            batch.found_sentences = self.tagger.read(batch).input.sentence_rows()[:-1]
+        columns = self._with_tags(batch)
         for layer, labeller in self._labellers.items():
-            taken = is_taken if layer == ENTITIES else None
-            batch.spans[layer] = labeller(batch, starts[:-1], taken)
-        batch.columns = given
+            batch.spans[layer] = labeller(batch, columns, is_taken if layer == ENTITIES else None)
 
     def _with_tags(self, batch: TokenBatch) -> dict[str, np.ndarray]:
         """The tagger may be disabled, or write only some of its columns."""
         given = batch.columns
-        if self.tagger is None or (
-            given.keys() >= {*self._full_columns, self.columns[0]}
-            and all(given[name].all() for name in self._full_columns)
-        ):
+        if self.tagger is None or (given and are_full(given, self._full_columns)):
             return given
         found = tag_columns(self.tagger, batch, self.tagger.decode(batch).tags)
         return found | {x: np.where(given[x], given[x], found[x]) for x in found if x in given}
