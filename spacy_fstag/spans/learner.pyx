@@ -24,12 +24,12 @@ cdef enum:
 cdef float UNLIKELY = 1e-5  # a label with less of the forward mass is dropped
 cdef float NEGLIGIBLE = 0.02  # of a gradient
 cdef float RATE = 0.1, PAIR_RATE = 0.15, FIRST_SQUARES = 0.5
-cdef float WORD_DROPOUT = 0.4, GAP_DROPOUT = 0.35, TAG_DROPOUT = 0.1
+cdef float WORD_DROPOUT = 0.45, GAP_DROPOUT = 0.3, TAG_DROPOUT = 0.1
 # How fast a word learns the labels of its neighbours, and of the words beyond them.
 cdef float NEAR = 0.6, FAR = 0.25
 cdef float SAME_PLACE = 0.5, SAME_LABEL = 1
 # The right label must win by so many nats, and by more over missing a name.
-cdef float MARGIN = 3, NAME_MARGIN = 1
+cdef float PHRASE_MARGIN = 1.5, NAME_MARGIN = 3, MISSED_NAME_MARGIN = 1
 
 
 @cython.final
@@ -255,8 +255,8 @@ cdef class SpanLearner:
                 if (forward - n)[a]:
                     add_scaled(forward, &self.potentials[a, 0], (forward - n)[a], n)
             if i < end:
-                own[right] -= MARGIN
-                own[0] += NAME_MARGIN * (self.finds_names and right > 0)
+                own[right] -= NAME_MARGIN if self.finds_names else PHRASE_MARGIN
+                own[0] += MISSED_NAME_MARGIN * (self.finds_names and right > 0)
                 add_scaled(own, &self.priors[0], 1, n)
                 top = own[0]
                 for b in range(n):

@@ -25,7 +25,7 @@ cdef enum:
     BEAM = 6 * NAT
     # Where words and tags alone put two tokens so surely outside any name, their gap is not scored.
     SURELY_OUTSIDE = 3 * NAT
-    LISTED_BONUS = 2 * NAT  # for each word of a name in the user's list, and twice for a lone one
+    LISTED_BONUS = 3 * NAT  # for each word of a name in the user's list, and twice for a lone one
 
 cdef object INT32 = np.dtype(np.int32)
 

@@ -28,7 +28,7 @@ from .tokens import PLACES, Place, SpanReader
 # For a corpus that `update` never sees. A large one is read fewer times.
 _MAX_EPOCHS, _MIN_EPOCHS, _WORDS_LEARNED = 12, 4, 1_500_000
 # One sentence in so many is also learned without its capitals.
-_CASELESS_STRIDE = 10
+_CASELESS_STRIDE = 6
 _MAX_PRIOR = 2.0  # nats
 # Of more labels than this, many are rare in any text, so their counts are trusted more.
 _EVENED_LABELS = 3
