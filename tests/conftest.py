@@ -1,7 +1,9 @@
 import pytest
 from hypothesis import HealthCheck, settings
-from support import SAMPLE_TRAIN, train_on_sample
+from support import NEWS, NEWS_DEV, NEWS_TRAIN, SAMPLE_TRAIN, train_on_sample
 from treebanks import french, tokenizer_of, write_treebank
+
+from spacy_fstag import build_pipeline
 
 settings.register_profile(
     "seeded",
@@ -48,6 +50,21 @@ def french_corpus(tmp_path_factory):
 def french_model(tmp_path_factory, french_corpus):
     paths = {"paths__train": french_corpus, "paths__dev": french_corpus, "nlp__lang": "fr"}
     return train_on_sample("pipeline", tmp_path_factory.mktemp("french_model"), **paths)
+
+
+@pytest.fixture(scope="session")
+def spans_model(tmp_path_factory):
+    """The folder of a pipeline that `build` has made of the news, with chunks and entities."""
+    folder = tmp_path_factory.mktemp("spans") / "model"
+    build_pipeline(NEWS, folder, lang="en", entities=NEWS)
+    return folder
+
+
+@pytest.fixture(scope="session")
+def entities_model(tmp_path_factory):
+    """The folder of a pipeline trained on the news with entities.cfg."""
+    paths = {"paths__train": NEWS_TRAIN, "paths__dev": NEWS_DEV}
+    return train_on_sample("entities", tmp_path_factory.mktemp("entities"), **paths)
 
 
 @pytest.fixture

@@ -10,6 +10,9 @@ ROOT = Path(__file__).resolve().parent.parent
 ASSETS = ROOT / "assets"
 SAMPLE_TRAIN = ASSETS / "sample" / "train.conllu"
 SAMPLE_DEV = ASSETS / "sample" / "dev.conllu"
+# With trees and entities.
+NEWS = ASSETS / "news"
+NEWS_TRAIN, NEWS_DEV = NEWS / "train.conllu", NEWS / "dev.conllu"
 
 
 def treebank_file(name):

@@ -6,15 +6,33 @@ import pytest
 from spacy.util import load_config
 from support import ROOT
 
+from spacy_fstag.pipeline.spans.component import FstSpans
 from spacy_fstag.pipeline.tagger.component import FstTagger
 from spacy_fstag.spelling.pipe.component import FstSpeller
 
 CONFIGS = sorted((ROOT / "configs").glob("*.cfg"))
 ONE_STEP = {"max_epochs": 1, "max_steps": 1, "eval_frequency": 1, "patience": 0}
 OWN_SETTINGS = {"rule_mode", "word_class_pass", "rule_finish"}
+ON_PIPELINE = ["chunks", "entities", "parser"]
 
 
-@pytest.mark.parametrize("path", CONFIGS, ids=lambda path: path.stem)
+@pytest.mark.parametrize("name", ON_PIPELINE)
+def test_a_config_follows_the_pipeline(name):
+    config, base = (load_config(ROOT / "configs" / f"{x}.cfg") for x in (name, "pipeline"))
+    assert config["nlp"] | {"pipeline": None} == base["nlp"] | {"pipeline": None}
+    assert config["corpora"]["dev"] == base["corpora"]["dev"]
+    components, files = config["components"], config["initialize"]["components"]
+    if "fst_tagger" in components:
+        assert components["fst_tagger"] == base["components"]["fst_tagger"]
+        assert files["fst_tagger"] | {"epochs": 0} == base["initialize"]["components"]["fst_tagger"]
+    if "fst_spans" in components:
+        settings = set(inspect.signature(FstSpans.initialize).parameters)
+        assert settings - set(files["fst_spans"]) == {"self", "get_examples", "nlp"}
+
+
+@pytest.mark.parametrize(
+    "path", [x for x in CONFIGS if x.stem not in ON_PIPELINE], ids=lambda path: path.stem
+)
 def test_a_config_follows_the_template(path):
     config, expected = load_config(path), load_config(ROOT / "configs" / "tagger.cfg")
     (name,) = config["nlp"]["pipeline"]

@@ -27,6 +27,8 @@ def output_of(folder, texts):
     nlp = spacy.load(folder)
     if nlp.has_pipe("fst_speller"):
         return [[_spelling(token) for token in doc] for doc in nlp.pipe(texts)]
+    if nlp.has_pipe("fst_spans"):
+        return [[[f"{x} {x.label_}", 1] for x in _spans(doc)] for doc in nlp.pipe(texts)]
     docs = spacy.load(folder, config=WITH_CONFIDENCE).pipe(texts)
     return [[_tagging(token) for token in doc] for doc in docs]
 
@@ -37,6 +39,10 @@ def own_files(archive):
     found = {name: data for name, data in contents.items() if data.startswith(b"FSTAG")}
     assert found
     return found
+
+
+def _spans(doc):
+    return [*doc.noun_chunks, *doc.ents]
 
 
 def _spelling(token):

@@ -4,15 +4,15 @@ import numpy as np
 
 _KeysAndRows = tuple[np.ndarray, np.ndarray]
 
-class GrowingRows:
+class LearnedRows:
     def __init__(self, keys: np.ndarray, rows: np.ndarray) -> None: ...
     def averaged(self, steps: float) -> _KeysAndRows: ...
 
 class SpanLearner:
     def __init__(
         self,
-        items: GrowingRows,
-        gaps: GrowingRows,
+        items: LearnedRows,
+        gaps: LearnedRows,
         pairs: np.ndarray,
         is_valid: np.ndarray,
         priors: np.ndarray,

@@ -33,7 +33,7 @@ cdef float PHRASE_MARGIN = 1.5, NAME_MARGIN = 3, MISSED_NAME_MARGIN = 1
 
 
 @cython.final
-cdef class GrowingRows:
+cdef class LearnedRows:
     """A row of weights for each key that has had a gradient.
 
     In memory, a row is followed by the sum of its changes times their steps, then by its squares.
@@ -115,7 +115,7 @@ cdef class SpanLearner:
     learn how common each label happens to be in this corpus.
     """
 
-    cdef GrowingRows items, gaps
+    cdef LearnedRows items, gaps
     cdef AdaGrad pairs
     cdef const float[:, ::1] is_valid
     # Of the pairs: their potentials, those transposed, and how often they are expected, over those.
@@ -132,7 +132,7 @@ cdef class SpanLearner:
     cdef int32_t[:, ::1] counts
 
     def __cinit__(
-        self, GrowingRows items, GrowingRows gaps, pairs, is_valid, priors, finds_names, seed
+        self, LearnedRows items, LearnedRows gaps, pairs, is_valid, priors, finds_names, seed
     ):
         n, size = len(priors), MAX_SENTENCE_LENGTH + 2 * PLACES
         is_square = pairs.shape == is_valid.shape == (n, n)

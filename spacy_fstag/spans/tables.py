@@ -17,7 +17,9 @@ from ..text.spans import UNKNOWN
 from ..text.workspace import Workspace
 from . import tokens
 from .examples import SpannedSentence, token_labels
-from .tokens import MAX_NAME_WORDS, Place, name_keys, word_keys
+from .tokens import Place, name_keys, word_keys
+
+_MAX_NAME_WORDS = 12
 
 # The keys of a name's words, whether it has a capital, and 1 + its label's number, or 0.
 Name = tuple[tuple[int, ...], bool, int]
@@ -68,7 +70,7 @@ def count_tables(
         names: Counter[Name] = Counter()
         for place in fold if finds_names else ():
             for start, end, label in sentences[place].spans:
-                if label != UNKNOWN and end - start <= MAX_NAME_WORDS:
+                if label != UNKNOWN and end - start <= _MAX_NAME_WORDS:
                     own = forms[starts[place] + start : starts[place] + end]
                     keys = tuple(words.word_keys[own, 0].tolist())
                     names[keys, bool(words.has_capital[own].any()), 1 + labels.index(label)] += 1

@@ -26,7 +26,6 @@ cpdef enum:
     HAS_CAPITAL = 0x400
     IS_REPEATED = 0x800
     BEGINS_LONGER = 0x1000
-    MAX_NAME_WORDS = 12
     # Those in a table of words have the commonest label too, then three numbers of two bits.
     SHARE_SHIFT = 8  # how often it is in a span
     SMALL_SHIFT = 10  # how often it has no capital

@@ -19,7 +19,7 @@ from ..text.sentence import sentence_marks
 from ..text.spans import CHUNKS, NOUN_CHUNKS, UNKNOWN, describe_layer
 from ..text.workspace import Workspace
 from .examples import SpannedSentence, distinct_mentions, token_labels, with_other_mentions
-from .learner import GrowingRows, SpanLearner
+from .learner import LearnedRows, SpanLearner
 from .model import MAX_LABELS, KeyedRows, SpanModel, tag_columns, valid_pairs
 from .search import NAT
 from .tables import count_tables
@@ -54,7 +54,7 @@ class SpanTrainer:
         self._tables = [(model.words, model.names)]  # then those of each fold
         self._folds: dict[int, int] = {}  # by the hash of a sentence's words
         self._readers: dict[tuple[int, Tagger | None], SpanReader] = {}
-        items, gaps = (GrowingRows(x.keys, x.in_nats()) for x in (model.items, model.gaps))
+        items, gaps = (LearnedRows(x.keys, x.in_nats()) for x in (model.items, model.gaps))
         pairs, is_valid = model.pairs / np.float32(NAT), valid_pairs(len(model.labels))
         priors = np.log((model.counts + 1) / (model.counts + 1).mean())
         priors = priors.clip(-_MAX_PRIOR, _MAX_PRIOR) * min(_EVENED_LABELS / len(priors), 1)

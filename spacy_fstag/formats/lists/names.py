@@ -13,13 +13,13 @@ _HEADINGS = {
 
 
 def read_names(path: StrPath, labels: Sequence[str]) -> dict[str, str | None]:
-    """Names may have spaces and commas, so a line is cut only where a table has `labels`."""
+    """Names may have spaces and commas, so lines are cut only if most of them have a label."""
     known = {label.lower(): label for label in labels}
-    kind = PHRASE_LIST._replace(
-        is_row=lambda cells: len(cells) > 1 and not known.keys().isdisjoint(map(str.lower, cells)),
-        is_title=lambda rows: False,
-        separators="\t;,|",
-    )
+
+    def is_row(cells: list[str]) -> bool:
+        return len(cells) > 1 and (cells[-1].isupper() or any(x.lower() in known for x in cells))
+
+    kind = PHRASE_LIST._replace(is_row=is_row, is_title=lambda rows: False, separators="\t;,|")
     table = read_table(path, _HEADINGS, kind)
     names: dict[str, str | None] = {}
     for line, cells in table.rows:

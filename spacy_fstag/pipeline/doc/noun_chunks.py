@@ -23,7 +23,7 @@ OFFSET = np.dtype("<i4")
 _HEAD_CLASSES = "NOUN", "PROPN", "PRON"
 _MERGER = "merge_noun_chunks"
 
-Chunks = Iterable[tuple[int, int, int]]
+ChunkTriples = Iterable[tuple[int, int, int]]
 
 
 def stored_form(offsets: bytes, ends_in_head: bool) -> dict[str, Any]:
@@ -56,9 +56,9 @@ def stored_chunks(doc: Doc) -> list[tuple[int, int]] | None:
 class ChunkIterator(NamedTuple):
     """What a vocabulary gives its Docs. `of_parse` is the language's own, if it has one."""
 
-    of_parse: Callable[[Doc], Chunks] | None
+    of_parse: Callable[[Doc], ChunkTriples] | None
 
-    def __call__(self, doc: Doc) -> Chunks:
+    def __call__(self, doc: Doc) -> ChunkTriples:
         if self.of_parse is not None and (KEY not in doc.spans or doc.has_annotation("DEP")):
             return self.of_parse(doc)
         if KEY not in doc.spans:

@@ -17,7 +17,7 @@ from ...formats.text import StrPath, format_suffix
 from ...spans.model import SpanModel
 from ...spans.noun_chunks import spans_of
 from ...spans.tables import Name, with_listed
-from ...spans.tokens import MAX_NAME_WORDS, word_keys
+from ...spans.tokens import word_keys
 from ...text.batch import RowFlag
 from ...text.features import capitals
 from ...text.sentence import Sentence
@@ -27,6 +27,8 @@ from ..corpus import annotated_sentences, file_sentences, read_docs
 from ..doc import batches
 
 Names = StrPath | Mapping[str, str | None] | Iterable[str]
+
+_MAX_LISTED_WORDS = 100  # of a name
 
 
 def read_span_corpus(path: StrPath, faults: Counter[str], encoding: str | None) -> list[Sentence]:
@@ -81,7 +83,7 @@ def _keyed(names: Mapping[str, str | None], model: SpanModel, tokenizer: Any) ->
             raise FstagError(f"{name!r:.60} is no name")
         batch = batches.read_docs(workspace, [tokenizer(name)])
         words = batch.forms.strings(batch.rows["word"][~batch.has(RowFlag.IS_WHITESPACE)])
-        if len(words) > MAX_NAME_WORDS:
-            raise FstagError(f"the name {name!r:.80} has over {MAX_NAME_WORDS} words")
+        if len(words) > _MAX_LISTED_WORDS:
+            raise FstagError(f"the name {name!r:.80} has over {_MAX_LISTED_WORDS} words")
         number = 0 if label is None else 1 + model.labels.index(label)
         yield tuple(word_keys(words)[:, 0].tolist()), bool(capitals(words).any()), number

@@ -18,8 +18,8 @@ def test_each_config_is_written_complete_and_takes_the_usual_paths(name, tmp_pat
     assert init_config(name, "-o", tmp_path / "my.cfg", "--lang", "fi").exit_code == 0
     config = load_config(tmp_path / "my.cfg")
     assert load_model_from_config(config).lang == "fi"
-    own = "dictionary" if name == "speller" else "rules"
-    assert {"train", "dev", "lexicon", own} <= set(config["paths"])
+    own = {"speller": {"lexicon", "dictionary"}, "entities": {"names"}}
+    assert {"train", "dev", *own.get(name, {"lexicon", "rules"})} <= set(config["paths"])
     spacy.registry.resolve(
         config.interpolate()["training"], schema=spacy.schemas.ConfigSchemaTraining
     )
