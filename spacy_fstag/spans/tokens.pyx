@@ -33,7 +33,8 @@ cdef enum:
     AHEAD = 8  # how many tokens early a word is asked for
 
 cdef int32_t MAX_LENGTH = MAX_SENTENCE_LENGTH
-cdef tuple AGREEING = ("Case=", "Gender=", "Number=")
+# The features in which a modifier may agree with its noun, each with its byte in `Item.ending`.
+cdef dict AGREEING = {"Case": 0, "Gender": 1, "NounClass": 1, "Number": 2}
 
 
 cdef struct KeyList:
@@ -284,13 +285,14 @@ cdef class SpanReader:
         own, word_class, bundle = [self.forms.texts[form] for form in (tag, pos, morph)]
         # spaCy sorts features, and a Doc has "_" or nothing for none.
         features = sorted(set(bundle.split("|")) - {"", "_"})
-        agreeing = "|".join([each for each in features if each.startswith(AGREEING)])
         cdef uint32_t keys[MAX_KEYS]
         cdef KeyList found = KeyList(&keys[0], 0, Salt.SPAN_TAG_FEATURES)
         cdef Item item = new_item()
         item.kind, item.is_content = text_key(word_class or own), word_class in CONTENT_CLASSES
         item.identity = text_key(" ".join([own, word_class, *features]))
-        item.ending = text_key(agreeing) if agreeing else 0
+        for feature in features:
+            if (byte := AGREEING.get(feature.partition("=")[0])) is not None:
+                item.ending |= (1 + text_key(feature) % 255) << 8 * byte
         add_key(&found, item.kind, 0)
         add_key(&found, item.identity, 0)
         add_key(&found, text_key(own), 0)
@@ -456,4 +458,9 @@ cdef inline void add_capitals(KeyList* found, const SpanToken* token) noexcept n
 
 
 cdef inline uint64_t agreement(uint32_t first, uint32_t second) noexcept nogil:
-    return 0 if not (first and second) else 1 + (first == second)
+    # For each feature: 0 if either tag lacks it, 1 if they differ in it, and 2 if they agree.
+    cdef uint32_t state = 0, a, b, shift
+    for shift in range(0, 24, 8):
+        a, b = first >> shift & 0xFF, second >> shift & 0xFF
+        state = state << 2 | (0 if a == 0 or b == 0 else 1 + (a == b))
+    return state
