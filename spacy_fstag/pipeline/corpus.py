@@ -26,9 +26,11 @@ from ..formats.corpus.files import list_files, read_each, read_file
 from ..formats.corpus.inputs import read_input
 from ..formats.corpus.source import AmbiguousFormatError, SourceFile
 from ..formats.text import StrPath, check_encoding, format_suffix, lines_of
+from ..spans.noun_chunks import spans_of
 from ..text.columns import COLUMNS
 from ..text.privacy import split_at_private
 from ..text.sentence import Multiword, Sentence, sentence_marks
+from ..text.spans import NOUN_CHUNKS
 from .doc.annotations import SpanLayers, add_spans, add_trees, read_spans, write_spans
 from .doc.conversion import sentence_starts_of
 from .doc.multiword import ARE_WORDS_KEY, WordValues, multiwords_of, set_multiword
@@ -151,6 +153,10 @@ class DocMaker:
             offsets = heads - 1 + np.repeat(firsts, sizes) - np.arange(len(doc))
             values[attrs.HEAD] = np.where(heads == 0, 0, offsets).view(np.uint64)
             values[attrs.DEP] = self._dep.get_all(column("deps"))
+        else:
+            # A Doc cannot have some trees only, but it can have their chunks.
+            for sentence in sentences:
+                spans_of(sentence, NOUN_CHUNKS)
         if typos := [
             [first + word, correction]
             for first, sentence in zip(firsts.tolist(), sentences, strict=True)

@@ -1,5 +1,5 @@
 cimport cython
-from libc.stdint cimport int16_t, int32_t, uint8_t, uint16_t, uint32_t, uint64_t
+from libc.stdint cimport int16_t, int32_t, uint8_t, uint32_t, uint64_t
 from libc.string cimport memcpy
 
 from ..core.maps cimport HashTable, KeyIndex
@@ -38,7 +38,7 @@ cdef struct Item:
     uint32_t identity  # of a word, without its case
     uint32_t kind  # of a word: its shape, and what is known of it. Of a tag: its word class.
     uint32_t ending  # of a word: its last letters. Of a tag: its case, gender and number.
-    uint16_t name  # its value in the table of names, or 0
+    int32_t name  # its value in the table of names, or 0
     int16_t leads[PLACES]  # by how much it favours outside over any other label; with scores only
     uint8_t n_keys
     uint8_t is_content  # a tag: that of a noun, a verb or an adjective

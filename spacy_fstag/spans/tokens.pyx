@@ -26,6 +26,7 @@ from ..text.spans import CONTENT_CLASSES
 
 cdef enum:
     N_CONTEXTS = 3
+    ITEM_ALIGNMENT = 32  # its size, so that it lies in one cache line
     MIN_STEM = 4
     LABEL_AND_SHARE = (1 << SMALL_SHIFT) - 1
     MAX_RUN = 5  # words with capitals that are followed on each side
@@ -308,7 +309,7 @@ cdef class SpanReader:
     cdef const Item* _keep(self, const Item* item, const uint32_t* keys) except NULL:
         cdef int32_t width = 0 if self.weights is None else self.weights.rows.shape[1], i
         cdef size_t size = width * sizeof(int16_t) if width else item.n_keys * sizeof(uint32_t)
-        cdef Item* kept = <Item*>self.store.allocate(sizeof(Item) + size, sizeof(Item))
+        cdef Item* kept = <Item*>self.store.allocate(sizeof(Item) + size, ITEM_ALIGNMENT)
         cdef int32_t rows[MAX_KEYS]
         if kept == NULL:
             raise MemoryError

@@ -3,6 +3,7 @@
 import copy
 import json
 import pickle
+import re
 
 import pytest
 import spacy
@@ -88,6 +89,14 @@ def test_a_language_that_spacy_has_no_chunks_for(tmp_path):
     assert chunks_of(nlp(TEXT)) == CHUNKS and not nlp(TEXT).has_annotation("ENT_IOB")
     with pytest.raises(NotImplementedError):
         chunks_of(nlp.make_doc(TEXT))
+
+
+def test_a_treebank_in_which_only_some_sentences_have_trees(tmp_path):
+    sentences = NEWS_TRAIN.read_text().split("\n\n")
+    sentences[::2] = [re.sub(r"\t\d+\t\S+\t_\t", "\t_\t_\t_\t", each) for each in sentences[::2]]
+    (corpus := tmp_path / "train.conllu").write_text("\n\n".join(sentences))
+    assert sum(bool(each.heads) for each in read_corpus(corpus)) == 75
+    assert chunks_of(build_pipeline(corpus, tmp_path / "model", lang="en")(TEXT)) == CHUNKS
 
 
 def test_a_flag_leaves_them_out(tmp_path):
