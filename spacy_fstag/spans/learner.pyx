@@ -10,16 +10,12 @@ from ..core.maps cimport HashTable, get, prefetch_slot
 from ..core.memory cimport prefetch, reserve
 from ..core.vector cimport add_scaled
 from ..learning.adagrad cimport AdaGrad, add_gradient, update_row
-from .tokens cimport (
-    MAX_GAP_KEYS, MAX_KEYS, N_PLACES, PLACES, REACH, Item, SpanToken, gap_keys, keys_of,
-)
+from .gaps cimport MAX_GAP_KEYS, gap_keys
+from .tokens cimport MAX_KEYS, N_PLACES, PLACES, REACH, Item, SpanToken, keys_of
 
 import numpy as np
 
 from ..search.lattice import MAX_SENTENCE_LENGTH
-
-cdef enum:
-    KEYS_OF_TOKEN = 2 * MAX_KEYS + MAX_GAP_KEYS
 
 cdef float UNLIKELY = 1e-5  # a label with less of the forward mass is dropped
 cdef float NEGLIGIBLE = 0.02  # of a gradient

@@ -6,9 +6,10 @@ from libc.string cimport memcpy, memset
 
 from ..core.maps cimport find, prefetch_keys
 from ..core.memory cimport prefetch
+from .gaps cimport MAX_GAP_KEYS, gap_keys
 from .tokens cimport (
-    BEGIN, BLOCK, IS_LISTED, LABEL_MASK, MAX_GAP_KEYS, N_PLACES, PLACES, REACH, UNIT, RowWeights,
-    SpanReader, SpanToken, add_bytes, gap_keys, scores_of,
+    BEGIN, BLOCK, IS_LISTED, LABEL_MASK, N_PLACES, PLACES, REACH, UNIT, RowWeights, SpanReader,
+    SpanToken, add_bytes, scores_of,
 )
 
 import numpy as np

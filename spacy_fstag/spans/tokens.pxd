@@ -16,7 +16,6 @@ cpdef enum:
 
 cdef enum:
     MAX_KEYS = 32 + MAX_EVIDENCE  # of a word or a tag
-    MAX_GAP_KEYS = 16
 
 cpdef enum:
     # The values in a table of names. A name's label is stored as 1 + its number, or 0 for none.
@@ -111,7 +110,3 @@ cdef inline void add_bytes(int16_t* sums, const signed char* row, int32_t width)
         for i in range(2 * BLOCK):
             sums[i] += block[i]
         sums, row, width = sums + 2 * BLOCK, row + 2 * BLOCK, width - 2 * BLOCK
-
-
-# Writes the keys of the features of the gap before a token, and returns their number.
-cdef int32_t gap_keys(const SpanToken* after, bint finds_names, uint32_t* keys) noexcept nogil

@@ -1,4 +1,4 @@
-"""A token batch as the span labeller sees it. Saved models depend on these features."""
+"""A token batch as the span labeller sees it. Saved models depend on the features of its items."""
 
 cimport cython
 from libc.stdlib cimport free
@@ -14,6 +14,7 @@ from ..text.features cimport (
 )
 from ..text.forms cimport cover
 from ..text.salts cimport Salt
+from .keys cimport KeyList, add_if, add_key, joined
 
 import numpy as np
 
@@ -29,7 +30,6 @@ cdef enum:
     ITEM_ALIGNMENT = 32  # its size, so that it lies in one cache line
     MIN_STEM = 4
     LABEL_AND_SHARE = (1 << SMALL_SHIFT) - 1
-    MAX_RUN = 5  # words with capitals that are followed on each side
     FIRST_IDEOGRAPH = 0x2E80
     AHEAD = 8  # how many tokens early a word is asked for
 
@@ -38,33 +38,10 @@ cdef int32_t MAX_LENGTH = MAX_SENTENCE_LENGTH
 cdef dict AGREEING = {"Case": 0, "Gender": 1, "NounClass": 1, "Number": 2}
 
 
-cdef struct KeyList:
-    uint32_t* keys
-    int32_t count
-    uint64_t salt
-
-
-cdef inline void add_key(KeyList* found, uint64_t first, uint64_t second) noexcept nogil:
-    # Each call takes the next salt, so new features go last. `pair_key` starts by adding its first
-    # two numbers, so of two small ones the first is moved up.
-    found.keys[found.count] = pair_key(first << 20 | first >> 44, second, found.salt)
-    found.count += 1
-    found.salt += 1
-
-
-cdef inline void add_if(KeyList* found, bint holds, uint64_t a, uint64_t b) noexcept nogil:
-    add_key(found, a, b)
-    found.count -= not holds
-
-
 cdef inline Item new_item() noexcept nogil:
     cdef Item item
     memset(&item, 0, sizeof(Item))
     return item
-
-
-cdef inline uint64_t joined(uint32_t first, uint32_t second) noexcept nogil:
-    return <uint64_t>first << 32 | second
 
 
 cdef inline uint64_t tag_key(int32_t tag, int32_t pos, int32_t morph) noexcept nogil:
@@ -412,56 +389,3 @@ cdef int add_record(KeyList* found, SentenceReader tagger, int32_t form, uint64_
         found.keys[found.count + i] = pair_key(features[i], 0, found.salt)
     found.count += word.spelling.n_features
     return 0
-
-
-cdef int32_t gap_keys(const SpanToken* after, bint finds_names, uint32_t* keys) noexcept nogil:
-    cdef const SpanToken* before = after - 1
-    cdef KeyList found = KeyList(keys, 0, Salt.SPAN_TAG_GAP_FEATURES)
-    cdef uint64_t classes
-    add_key(&found, joined(before.word.identity, after.word.identity), 0)
-    if after.tag != NULL:
-        classes = joined(before.tag.kind, after.tag.kind)
-        add_key(&found, classes, agreement(before.tag.ending, after.tag.ending))
-        add_key(&found, classes, (before - 1).tag.kind)
-        add_key(&found, classes, (after + 1).tag.kind)
-        if not finds_names:
-            add_key(&found, classes, joined((before - 1).tag.kind, (after + 1).tag.kind))
-            add_key(&found, joined(before.tag.identity, after.tag.identity), 0)
-            add_key(&found, classes, before.word.identity)
-            add_key(&found, classes, after.word.identity)
-            return found.count
-    found.salt = Salt.SPAN_WORD_GAP_FEATURES
-    add_key(&found, joined(before.word.kind, after.word.kind), 0)
-    add_key(&found, joined(before.word.identity, after.word.kind), 0)
-    add_key(&found, joined(before.word.kind, after.word.identity), 0)
-    add_if(&found, not finds_names, joined(before.word.ending, after.word.ending), 0)
-    add_if(&found, after.name, after.name & ~IS_LISTED, after.name_place << 2 | after.context)
-    add_if(&found, after.name, after.name & ~IS_LISTED, joined(after.name_place, after.word.kind))
-    if after.word.is_capital:
-        add_capitals(&found, after)
-    return found.count
-
-
-cdef inline void add_capitals(KeyList* found, const SpanToken* token) noexcept nogil:
-    # A run of words with capitals is likely one name, so each sees its ends and its neighbours.
-    cdef const SpanToken* first = token
-    cdef const SpanToken* last = token
-    while (first - 1).word.is_capital and token - first < MAX_RUN:
-        first -= 1
-    while (last + 1).word.is_capital and last - token < MAX_RUN:
-        last += 1
-    cdef uint64_t place = joined(first < token, token < last)
-    add_key(found, place, (first - 1).word.identity)
-    add_key(found, place, (last + 1).word.identity)
-    add_key(found, place, first.word.identity)
-    add_key(found, place, last.word.identity)
-    add_key(found, joined(first.word.kind, last.word.kind), last - first)
-
-
-cdef inline uint64_t agreement(uint32_t first, uint32_t second) noexcept nogil:
-    # For each feature: 0 if either tag lacks it, 1 if they differ in it, and 2 if they agree.
-    cdef uint32_t state = 0, a, b, shift
-    for shift in range(0, 24, 8):
-        a, b = first >> shift & 0xFF, second >> shift & 0xFF
-        state = state << 2 | (0 if a == 0 or b == 0 else 1 + (a == b))
-    return state

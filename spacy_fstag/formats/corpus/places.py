@@ -154,10 +154,11 @@ def find_places(columns: list[Cells], roles: list[str] | None) -> Places:
     runs = (x for x in reversed(range(word)) if x != number and _is_in_runs(columns[x]))
     found = {"number": number, "sentence": next(runs, None)}
     labels: list[int] = []
-    spans = _choose_spans(columns, range(word + 1, len(columns)))
-    if number is not None and spans.get("entities") == word + 1 < len(columns) - 1:
-        # Universal NER goes on with an older label and the annotator's name.
+    # After its labels, Universal NER has older ones and the annotator's name.
+    has_more = number is not None and word + 2 < len(columns)
+    if has_more and "entities" in (spans := _choose_spans(columns, [word + 1])):
         return Places(word, **found, **spans)
+    spans = _choose_spans(columns, range(word + 1, len(columns)))
     for place, cells in enumerate(columns[word + 1 :], word + 1):
         if "lemma" not in found and _are_lemmas(cells, columns[word]):
             found["lemma"] = place
@@ -187,12 +188,16 @@ def _named_places(columns: list[Cells], roles: list[str]) -> Places:
 
 
 def _choose_spans(columns: list[Cells], places: Iterable[int]) -> dict[str, int]:
-    """The first column of phrases, and the first of other spans. A sample may have only O."""
+    """The first column of phrases, and the first of other spans.
+
+    A sample may have only O. Of such columns the last holds entities, as in CoNLL-2003.
+    """
     found: dict[str, int] = {}
-    for place in places:
-        if share(SPAN_TAG.fullmatch, columns[place]) >= _MIN_SPAN_TAGS:
-            has_phrases = not _PHRASE_TAGS.isdisjoint(map(str.upper, columns[place]))
-            found.setdefault("chunks" if has_phrases else "entities", place)
+    fitting = [x for x in places if share(SPAN_TAG.fullmatch, columns[x]) >= _MIN_SPAN_TAGS]
+    empty = [x for x in fitting if not any("-" in cell for cell in columns[x])]
+    for place in [x for x in fitting if x not in empty] + empty[::-1]:
+        has_phrases = not _PHRASE_TAGS.isdisjoint(map(str.upper, columns[place]))
+        found.setdefault("chunks" if has_phrases else "entities", place)
     return found
 
 

@@ -65,6 +65,7 @@ LAYOUTS = {
     "a header": table(IOB2, WORDS, separator=",", above="NER,word\n"),
     "Universal NER": table(NUMBERS, WORDS, IOB2, ["-"] * 9, ["ann"] * 9, above="# sent_id = 1\n"),
     "CoNLL-2003": table(WORDS, POS, PHRASES, IOB2, separator=" ", above="-DOCSTART- -X- -X- O\n\n"),
+    "CoNLL-2003 without chunks": table(WORDS, POS, ["O"] * 9, IOB2, separator=" "),
     "MISC": conllu([f"NE={tag}" if tag != "O" else "_" for tag in IOB2]),
     "MISC with other notes": conllu([f"Translit=S-bahn|name={tag}" for tag in IOB2]),
     "MISC without a name": conllu(IOB2),
