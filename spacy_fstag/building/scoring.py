@@ -93,8 +93,10 @@ def cross_validate(job: TrainingJob) -> dict[str, Any]:
             warnings.simplefilter("ignore")
             write_docs(path := Path(name, "fold.spacy"), fold.dev + fold.train)
             treebank = replace(job.treebank, train=[path])
-            quiet = job._replace(treebank=treebank, work=Path(name), say=lambda line: None)
-            quiet = quiet._replace(spans=SpanJob(job.spans.noun_chunks))
+            spans = SpanJob(job.spans.noun_chunks)  # entities are scored on their own corpus
+            quiet = job._replace(
+                treebank=treebank, work=Path(name), say=lambda line: None, spans=spans
+            )
             nlp = train_pipeline(quiet, holds_out=False)
         runs.append(run_on_text(nlp, fold.test))
     predicted = [sentence for run in runs for sentence in run.predicted]

@@ -10,10 +10,9 @@ from spacy.util import minibatch
 
 from ..errors import FormatError
 from ..pipeline.corpus import read_sentences
-from ..spans.noun_chunks import spans_of
+from ..spans.noun_chunks import has_spans
 from ..text.punctuation import lacks_punctuation
 from ..text.sentence import Sentence
-from ..text.spans import UNKNOWN
 from ..tokenizer.scoring import column_measures
 from ..tokenizer.training.tokens import joins_tokens
 from .splits import CHECKED_SENTENCES, UD_FILE, split_folder
@@ -38,8 +37,7 @@ class LocalTreebank:
 
     def has_spans(self, layer: str, limit: int | None = None) -> bool:
         """Whether one of the first training sentences has a span of this layer."""
-        found = (spans_of(each, layer) for each in islice(self.sentences(self.train), limit))
-        return any(span.label != UNKNOWN for spans in found for span in spans or ())
+        return has_spans(islice(self.sentences(self.train), limit), layer)
 
     def lacks(self) -> list[str]:
         """What no training sentence has, of spacing, punctuation and the columns."""

@@ -63,8 +63,12 @@ class Component(Pipe):
     def _made_by(self: Self, nlp: Language) -> Self:
         self._nlp = weakref.ref(nlp)
         self.tokenizer = nlp.tokenizer if isinstance(nlp.tokenizer, FstTokenizer) else None
-        save_needed_strings_only(nlp)
+        self._prepare_pipeline(nlp)
         return self
+
+    def _prepare_pipeline(self, nlp: Language) -> None:
+        """For one that has made the component, or has sourced it."""
+        save_needed_strings_only(nlp)
 
     def __call__(self, doc: Doc) -> Doc:
         """Annotate one doc in place.
@@ -206,7 +210,7 @@ class Component(Pipe):
         """On its first work in a pipeline that may have sourced it."""
         if not self._has_checked_pipelines:
             for nlp in pipelines_of(self):
-                save_needed_strings_only(nlp)
+                self._prepare_pipeline(nlp)
                 is_cut_otherwise = self.tokenizer and not isinstance(nlp.tokenizer, FstTokenizer)
                 # A config shares its vocabulary with what it sources, and `add_pipe` does not.
                 if is_cut_otherwise and nlp.vocab is self.vocab and nlp is not self._pipeline():
@@ -228,6 +232,19 @@ class Component(Pipe):
         if lexicon is not None and self._analyser is not None:
             raise FstagError("give a lexicon file or an analyser function, not both")
         return self._analyser if lexicon is None else read_analyser(lexicon)
+
+
+class LearningComponent(Component):
+    """One whose `update` takes its own steps, with no optimizer of Thinc's."""
+
+    # spaCy's training loop looks here for a Thinc model to update.
+    model = None
+
+    def finish_update(self, sgd: Any) -> None:
+        """Do nothing, since `update` has already taken its steps.
+
+        sgd (Optimizer): Unused.
+        """
 
 
 def _runs(docs: Iterable[Doc], batch_size: int, max_tokens: int) -> Iterator[list[Doc]]:

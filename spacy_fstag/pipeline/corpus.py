@@ -51,10 +51,12 @@ MAX_CACHED_TOKENS = 5_000_000
 _references = WeakKeyDictionary[Language, dict["Corpus", tuple[Any, list[Doc]]]]()
 
 
-def doc_to_sentences(doc: Doc, spans: SpanLayers | None = None) -> list[Sentence]:
+def doc_to_sentences(
+    doc: Doc, spans: SpanLayers | None = None, with_trees: bool = False
+) -> list[Sentence]:
     """The words of a Doc, cut where it has sentence starts, without whitespace tokens.
 
-    Given the Doc's `spans`, they have those and their trees too.
+    Given the Doc's `spans`, they have those too.
     """
     columns = [attrs.ORTH, *(column.attribute for column in COLUMNS.values())]
     array = doc.to_array([*columns, attrs.SPACY, attrs.SENT_START])
@@ -94,6 +96,7 @@ def doc_to_sentences(doc: Doc, spans: SpanLayers | None = None) -> list[Sentence
             sentences[number].multiwords.append(Multiword(start - first, end - first, text))
     if spans is not None:
         add_spans(sentences, spans, firsts, starts)
+    if with_trees:
         add_trees(sentences, doc, places, firsts, starts)
     corrections, morphs = dict(doc.user_data.get(TYPOS_KEY, ())), fields["morphs"]
     if corrections or any("Typo=Yes" in features for features in set(morphs)):
@@ -106,7 +109,8 @@ def doc_to_sentences(doc: Doc, spans: SpanLayers | None = None) -> list[Sentence
 
 def annotated_sentences(doc: Doc, faults: Counter[str] | None = None) -> list[Sentence]:
     """With all that a corpus can have. `faults` counts the spans that cannot be used, by cause."""
-    return doc_to_sentences(doc, read_spans(doc, Counter() if faults is None else faults))
+    spans = read_spans(doc, Counter() if faults is None else faults)
+    return doc_to_sentences(doc, spans, with_trees=True)
 
 
 def _fill_in_words(fields: dict[str, Any], first: int, words: Sequence[WordValues]) -> None:
@@ -209,20 +213,26 @@ def read_docs(path: StrPath, vocab: Vocab) -> Iterator[Doc]:
 
 
 def read_sentences(
-    path: StrPath | None, vocab: Vocab | None = None, encoding: str | None = None
+    path: StrPath | None,
+    vocab: Vocab | None = None,
+    encoding: str | None = None,
+    faults: Counter[str] | None = None,
 ) -> Iterator[Sentence]:
     """The sentences of a tagged text file or a .spacy file, or of a folder of them."""
-    return read_each(path, partial(file_sentences, vocab=vocab, encoding=encoding))
+    return read_each(path, partial(file_sentences, vocab=vocab, encoding=encoding, faults=faults))
 
 
 def file_sentences(
-    file: Path, vocab: Vocab | None = None, encoding: str | None = None
+    file: Path,
+    vocab: Vocab | None = None,
+    encoding: str | None = None,
+    faults: Counter[str] | None = None,
 ) -> Iterator[Sentence]:
-    """The sentences of one file, which may have none."""
+    """The sentences of one file, which may have none. `faults` is as in `annotated_sentences`."""
     if format_suffix(file) != ".spacy":
         return read_file(file, encoding)
     docs = read_docs(file, Vocab() if vocab is None else vocab)
-    return chain.from_iterable(map(annotated_sentences, docs))
+    return chain.from_iterable(annotated_sentences(doc, faults) for doc in docs)
 
 
 def sentence_runs(file: Path, encoding: str | None = None) -> Iterator[list[Sentence]]:

@@ -11,7 +11,7 @@ from ..core.memory cimport prefetch, reserve
 from ..core.vector cimport add_scaled
 from ..learning.adagrad cimport AdaGrad, add_gradient, update_row
 from .gaps cimport MAX_GAP_KEYS, gap_keys
-from .tokens cimport MAX_KEYS, N_PLACES, PLACES, REACH, Item, SpanToken, keys_of
+from .tokens cimport MAX_KEYS, N_PLACES, WINDOW, REACH, Item, SpanToken, keys_of
 
 import numpy as np
 
@@ -23,9 +23,14 @@ cdef float RATE = 0.1, PAIR_RATE = 0.15, FIRST_SQUARES = 0.5
 cdef float WORD_DROPOUT = 0.45, GAP_DROPOUT = 0.3, TAG_DROPOUT = 0.1
 # How fast a word learns the labels of its neighbours, and of the words beyond them.
 cdef float NEAR = 0.6, FAR = 0.25
+# How much a label learns from the others with its place in a span, and with its kind of span.
 cdef float SAME_PLACE = 0.5, SAME_LABEL = 1
 # The right label must win by so many nats, and by more over missing a name.
 cdef float PHRASE_MARGIN = 1.5, NAME_MARGIN = 3, MISSED_NAME_MARGIN = 1
+cdef float MAX_PAIR_WEIGHT = 10  # nats
+# A label that is so many nats behind a token's best has the least potential, about e ** -16.
+cdef float FAR_BEHIND = 16, LEAST_POTENTIAL = 1e-7
+cdef int32_t PAIRS_PER_STEP = 128  # that are updated, on average
 
 
 @cython.final
@@ -114,7 +119,7 @@ cdef class SpanLearner:
     cdef LearnedRows items, gaps
     cdef AdaGrad pairs
     cdef const float[:, ::1] is_valid
-    # Of the pairs: their potentials, those transposed, and how often they are expected, over those.
+    # Of the pairs: their potentials, the transpose, and expected counts divided by potentials.
     cdef float[:, ::1] potentials, by_second, expected
     cdef int32_t n_labels
     cdef bint finds_names
@@ -130,17 +135,18 @@ cdef class SpanLearner:
     def __cinit__(
         self, LearnedRows items, LearnedRows gaps, pairs, is_valid, priors, finds_names, seed
     ):
-        n, size = len(priors), MAX_SENTENCE_LENGTH + 2 * PLACES
+        n, size = len(priors), MAX_SENTENCE_LENGTH + 2 * WINDOW
         is_square = pairs.shape == is_valid.shape == (n, n)
-        if not is_square or (items.width, gaps.width) != (PLACES * n, 2 * n):
+        if not is_square or (items.width, gaps.width) != (WINDOW * n, 2 * n):
             raise ValueError("the weights do not match the labels")
         self.priors, self.finds_names = priors, finds_names
-        self.items, self.gaps, self.pairs = items, gaps, AdaGrad(pairs, PAIR_RATE, -10, 10)
+        self.items, self.gaps = items, gaps
+        self.pairs = AdaGrad(pairs, PAIR_RATE, -MAX_PAIR_WEIGHT, MAX_PAIR_WEIGHT)
         self.is_valid, self.n_labels, self.steps = is_valid, n, 1
         self.potentials, self.by_second, self.expected = np.zeros((3, n, n), np.float32)
         self.random = 2 * seed + 1
         self.scores, self.forward, self.backward, self.gradients = np.zeros((4, size, n), "f4")
-        self.squares, self.scratch = np.zeros(size, "f4"), np.zeros(PLACES * n, "f4")
+        self.squares, self.scratch = np.zeros(size, "f4"), np.zeros(WINDOW * n, "f4")
         self.item_keys = np.zeros((size, 2 * MAX_KEYS), np.uint32)
         self.gap_keys = np.zeros((size, MAX_GAP_KEYS), np.uint32)
         self.counts = np.zeros((size, 3), np.int32)
@@ -155,12 +161,13 @@ cdef class SpanLearner:
         cdef const SpanToken* tokens
         cdef int32_t size, first, end
         cdef double loss = 0
+        cdef uint64_t interval = 1 + self.n_labels * self.n_labels // PAIRS_PER_STEP
         cdef bytes sentence
         for sentence in sentences:
             tokens = <const SpanToken*><const char*>sentence + REACH
             size = len(sentence) // sizeof(SpanToken) - 2 * REACH
             # The pairs change slowly, so with many labels they wait for several sentences.
-            if <uint64_t>(self.steps - 1) % (1 + self.n_labels * self.n_labels // 128) == 0:
+            if <uint64_t>(self.steps - 1) % interval == 0:
                 self.update_pairs()
             self.score(tokens, size)
             # Words without a label cut the sentence into runs.
@@ -188,6 +195,7 @@ cdef class SpanLearner:
                 self.by_second[b, a], self.expected[a, b] = self.potentials[a, b], 0
 
     cdef inline bint happens(self, float probability) noexcept:
+        # Knuth's linear congruential generator, of which the top 24 bits are used.
         self.random = self.random * 6364136223846793005ULL + 1442695040888963407ULL
         return (self.random >> 40) < probability * (1 << 24)
 
@@ -259,7 +267,7 @@ cdef class SpanLearner:
                     top = max(top, own[b])
                 loss += top - own[right]
                 for b in range(n):
-                    own[b] = expf(own[b] - top) if own[b] > top - 16 else <float>1e-7
+                    own[b] = expf(own[b] - top) if own[b] > top - FAR_BEHIND else LEAST_POTENTIAL
             else:
                 memset(own, 0, n * sizeof(float))
                 own[0] = 1
@@ -315,12 +323,12 @@ cdef class SpanLearner:
         cdef const int32_t* counts
         for at in range(REACH, size + 3 * REACH):
             counts, square = &self.counts[at, 0], 0
-            for place in range(PLACES):
+            for place in range(WINDOW):
                 square += self.squares[at - REACH + place]
             if not square:
                 continue
             square = 0
-            for place in range(PLACES):
+            for place in range(WINDOW):
                 weight = 1 if place == REACH else NEAR if abs(place - REACH) == 1 else FAR
                 square += weight * self.squares[at - REACH + place]
                 for b in range(n):

@@ -14,7 +14,7 @@ from ..text.spans import SpanColumn
 from ..text.workspace import Workspace
 from .search import FORBIDDEN, NAT, SpanSearch
 from .tables import KeyTable
-from .tokens import PLACES, Place, RowWeights, SpanReader
+from .tokens import WINDOW, Place, RowWeights, SpanReader
 
 KIND = "spans"
 MAX_LABELS = 100
@@ -23,7 +23,7 @@ _SMALLEST_WEIGHT = 0.1
 
 
 def valid_pairs(n_labels: int) -> np.ndarray:
-    """Whether a token's label in the second place may follow one in the first."""
+    """At [a, b]: whether a token with label b may follow one with label a."""
     own = np.arange(-1, Place.N_PLACES * n_labels)
     kinds, places = own // Place.N_PLACES, own % Place.N_PLACES  # outside is like UNIT
     is_open = (places == Place.BEGIN) | (places == Place.INSIDE)
@@ -40,19 +40,25 @@ def tag_columns(tagger: Tagger, batch: TokenBatch, tags: np.ndarray) -> dict[str
     return batch.workspace.state(tagger.tagset, make).columns(tags)
 
 
+def to_scores(nats: np.ndarray) -> np.ndarray:
+    """As they are saved: bytes, in which NAT stands for 1."""
+    return np.rint(nats * NAT).clip(-127, 127).astype(np.int8)
+
+
+def to_nats(scores: np.ndarray) -> np.ndarray:
+    return scores / np.float32(NAT)
+
+
 class KeyedRows(NamedTuple):
-    """For each feature, the score that it gives each label in each of some places."""
+    """For each feature, the score that it gives each label of each token that it reaches."""
 
     keys: np.ndarray
-    rows: np.ndarray  # int8, with NAT for 1
+    rows: np.ndarray  # from `to_scores`
 
     @classmethod
     def rounded(cls, keys: np.ndarray, weights: np.ndarray) -> "KeyedRows":
         is_kept = np.abs(weights).max(axis=1) >= _SMALLEST_WEIGHT
-        return cls(keys[is_kept], np.rint(weights[is_kept] * NAT).clip(-127, 127).astype(np.int8))
-
-    def in_nats(self) -> np.ndarray:
-        return self.rows / np.float32(NAT)
+        return cls(keys[is_kept], to_scores(weights[is_kept]))
 
     def compiled(self, places: int) -> RowWeights:
         shape = len(self.keys), places, self.rows.shape[1] // places
@@ -75,13 +81,13 @@ class SpanModel:
     names: KeyTable
     items: KeyedRows  # the features of words and tags
     gaps: KeyedRows
-    pairs: np.ndarray  # int8: the score of the second place's label after the first's
+    pairs: np.ndarray  # at [a, b]: the score of label b after label a
 
     @cached_property
     def compiled(self) -> tuple[RowWeights, RowWeights, np.ndarray]:
         pairs = np.where(valid_pairs(len(self.labels)), self.pairs.astype(np.int32), FORBIDDEN)
         by_second = pairs.T.astype(np.int32, order="C")
-        return self.items.compiled(PLACES), self.gaps.compiled(2), by_second
+        return self.items.compiled(WINDOW), self.gaps.compiled(2), by_second
 
     def to_bundle(self) -> Bundle:
         return {
@@ -110,7 +116,7 @@ class SpanModel:
             get_flag(bundle, "ends_in_head"),
             KeyTable.from_bundle(get_value(bundle, "words", dict)),
             KeyTable.from_bundle(get_value(bundle, "names", dict)),
-            KeyedRows.from_bundle(get_value(bundle, "items", dict), PLACES * size),
+            KeyedRows.from_bundle(get_value(bundle, "items", dict), WINDOW * size),
             KeyedRows.from_bundle(get_value(bundle, "gaps", dict), 2 * size),
             get_array(bundle, "pairs", np.int8, size, size),
         )

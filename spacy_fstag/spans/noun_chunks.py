@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from functools import lru_cache
 
 from ..text.sentence import Sentence
-from ..text.spans import NOUN_CHUNKS, NOUN_PHRASE, LabelledSpan
+from ..text.spans import NOUN_CHUNKS, NOUN_PHRASE, UNKNOWN, LabelledSpan
 
 _NOMINALS = frozenset({"NOUN", "PROPN", "PRON"})
 _MODIFIERS = {"det", "amod", "nummod", "compound", "flat", "fixed", "clf", "goeswith"}
@@ -13,7 +13,10 @@ _MAX_DEPTH = 30  # of a word under its chunk's head, which keeps the time linear
 
 
 def spans_of(sentence: Sentence, layer: str) -> list[LabelledSpan] | None:
-    """None if the sentence is not annotated for this layer. It keeps the chunks of its tree."""
+    """None if the sentence is not annotated for this layer.
+
+    Noun chunks are derived from its tree the first time, and stored in `sentence.spans`.
+    """
     if (
         layer == NOUN_CHUNKS
         and layer not in sentence.spans
@@ -22,6 +25,10 @@ def spans_of(sentence: Sentence, layer: str) -> list[LabelledSpan] | None:
     ):
         sentence.spans[layer] = noun_chunks(sentence.heads, sentence.deps, sentence.pos)
     return sentence.spans.get(layer)
+
+
+def has_spans(sentences: Iterable[Sentence], layer: str) -> bool:
+    return any(x.label != UNKNOWN for each in sentences for x in spans_of(each, layer) or ())
 
 
 def ends_in_head(sentences: Iterable[Sentence]) -> bool:

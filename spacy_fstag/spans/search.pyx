@@ -8,7 +8,7 @@ from ..core.maps cimport find, prefetch_keys
 from ..core.memory cimport prefetch
 from .gaps cimport MAX_GAP_KEYS, gap_keys
 from .tokens cimport (
-    BEGIN, BLOCK, IS_LISTED, LABEL_MASK, N_PLACES, PLACES, REACH, UNIT, RowWeights, SpanReader,
+    BEGIN, BLOCK, IS_LISTED, LABEL_MASK, N_PLACES, WINDOW, REACH, UNIT, RowWeights, SpanReader,
     SpanToken, add_bytes, scores_of,
 )
 
@@ -50,7 +50,7 @@ cdef class SpanSearch:
     def __cinit__(self, SpanReader reader not None, RowWeights gaps not None, pairs, finds_names):
         self.finds_names = finds_names
         self.reader, self.gaps, self.pairs, self.n_labels = reader, gaps, pairs, len(pairs)
-        size = MAX_SENTENCE_LENGTH + 2 * PLACES
+        size = MAX_SENTENCE_LENGTH + 2 * WINDOW
         self.scores = np.zeros(size * gaps.stride, np.int16)
         self.previous = np.zeros((size, self.n_labels), np.uint16)
         self.labels, self.totals = np.zeros((2, 2, self.n_labels), np.int32)
@@ -112,7 +112,7 @@ cdef class SpanSearch:
                 )
 
     cdef void score_gaps(self, const SpanToken* tokens, int32_t size) noexcept nogil:
-        # In three loops, so that each asks the memory for much at once.
+        # In three loops, so that the cache misses of many keys overlap.
         cdef int32_t total = 0, kept = 0, width = self.gaps.rows.shape[1], count, row, i, j
         cdef uint32_t* keys = &self.keys[0]
         cdef int32_t* owners = &self.key_tokens[0]
@@ -175,7 +175,7 @@ cdef class SpanSearch:
 cdef inline int32_t least_lead(const SpanToken* token) noexcept nogil:
     # Outside leads the other labels by at least this, which does not need their scores.
     cdef int32_t lead = 0, place
-    for place in range(PLACES):
+    for place in range(WINDOW):
         lead += token[REACH - place].word.leads[place]
         if token.tag != NULL:
             lead += token[REACH - place].tag.leads[place]
@@ -188,10 +188,10 @@ cdef inline void sum_places(const SpanToken* token, int32_t stride, int16_t* sco
     cdef int32_t first = 0, place
     while first < stride:
         memset(sums, 0, sizeof(sums))
-        for place in range(PLACES):
+        for place in range(WINDOW):
             add_block(sums, scores_of(token[REACH - place].word) + place * stride + first)
         if token.tag != NULL:
-            for place in range(PLACES):
+            for place in range(WINDOW):
                 add_block(sums, scores_of(token[REACH - place].tag) + place * stride + first)
         memcpy(scores + first, sums, sizeof(sums))
         first += BLOCK

@@ -20,6 +20,9 @@ from .examples import SpannedSentence, token_labels
 from .tokens import Place, name_keys, word_keys
 
 _MAX_NAME_WORDS = 12
+# The columns of `WordCounts`: outside spans, in those of each label, without a capital, with one.
+_OUTSIDE, _IN_SPANS, _SMALL, _CAPITAL = 0, slice(1, -2), -2, -1
+_COUNT_BUCKETS = 1, 2, 8  # where each but the first begins
 
 # The keys of a name's words, whether it has a capital, and 1 + its label's number, or 0.
 Name = tuple[tuple[int, ...], bool, int]
@@ -85,7 +88,7 @@ def count_tables(
 
 
 class WordCounts:
-    """How often each word and each stem has each label, has no capital, and has one by choice."""
+    """Counts of each word and stem: with each label, uncapitalised, capitalised mid-sentence."""
 
     def __init__(self, words: Sequence[str], n_labels: int) -> None:
         self.word_keys, self.has_capital = word_keys(words), capitals(words)
@@ -95,7 +98,7 @@ class WordCounts:
     def count(self, forms: np.ndarray, labels: np.ndarray, is_first: np.ndarray) -> np.ndarray:
         """Of some tokens. `labels` are 0 outside spans, and else 1 + their number."""
         width, has_capital = self._width, self.has_capital[forms]
-        cases = (forms * width + width - 2 + has_capital)[~(has_capital & is_first)]
+        cases = (forms * width + width + _SMALL + has_capital)[~(has_capital & is_first)]
         cells, counts = np.unique(np.append(forms * width + labels, cases), return_counts=True)
         cells = self._places[cells // width] * width + (cells % width)[:, None]
         weights = np.repeat(counts, cells.shape[1])
@@ -103,13 +106,14 @@ class WordCounts:
         return sums.astype(np.int32).reshape(-1, width)
 
     def table(self, counts: np.ndarray) -> KeyTable:
-        in_spans = counts[:, 1:-2].sum(axis=1)
-        total = in_spans + counts[:, 0]
+        in_spans = counts[:, _IN_SPANS].sum(axis=1)
+        total = in_spans + counts[:, _OUTSIDE]
+        # Never in a span, less than half of the time, less than nine times in ten, or more often.
         share = (in_spans > 0) * (1 + (2 * in_spans >= total) + (10 * in_spans >= 9 * total))
-        values = (1 + counts[:, 1:-2].argmax(axis=1)) * (in_spans > 0)
+        values = (1 + counts[:, _IN_SPANS].argmax(axis=1)) * (in_spans > 0)
         values |= share << tokens.SHARE_SHIFT
-        for column, shift in (-2, tokens.SMALL_SHIFT), (-1, tokens.CAPITAL_SHIFT):
-            values |= np.searchsorted([1, 2, 8], counts[:, column], "right") << shift
+        for column, shift in (_SMALL, tokens.SMALL_SHIFT), (_CAPITAL, tokens.CAPITAL_SHIFT):
+            values |= np.searchsorted(_COUNT_BUCKETS, counts[:, column], "right") << shift
         is_kept = (values > 0) & (self._keys > 0)
         return KeyTable(self._keys[is_kept], values[is_kept].astype(np.int32))
 

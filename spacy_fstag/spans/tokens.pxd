@@ -11,7 +11,7 @@ from ..text.forms cimport FormTable
 
 cpdef enum:
     REACH = 2  # a word's features score the labels of so many words on each side
-    PLACES = 2 * REACH + 1
+    WINDOW = 2 * REACH + 1
     BLOCK = 8  # so many scores are added at once, and the labels of a place are padded to that
 
 cdef enum:
@@ -38,7 +38,7 @@ cdef struct Item:
     uint32_t kind  # of a word: its shape, and what is known of it. Of a tag: its word class.
     uint32_t ending  # of a word: its last letters. Of a tag: its case, gender and number.
     int32_t name  # its value in the table of names, or 0
-    int16_t leads[PLACES]  # by how much it favours outside over any other label; with scores only
+    int16_t leads[WINDOW]  # by how much it favours outside over any other label; with scores only
     uint8_t n_keys
     uint8_t is_content  # a tag: that of a noun, a verb or an adjective
     uint8_t letter_case
@@ -97,7 +97,7 @@ cdef inline const uint32_t* keys_of(const Item* item) noexcept nogil:
 
 
 cdef inline const int16_t* scores_of(const Item* item) noexcept nogil:
-    # For each of the PLACES, from the left, a score for each label, and their padding.
+    # For each of the WINDOW, from the left, a score for each label, and their padding.
     return <const int16_t*>(item + 1)
 
 

@@ -8,7 +8,7 @@ from ..tagging.sentences import SentenceReader
 from ..text.batch import TokenBatch
 from ..text.forms import FormTable
 
-PLACES: int
+WINDOW: int
 IS_NAME: int
 IS_LISTED: int
 HAS_CAPITAL: int

@@ -30,6 +30,8 @@ cdef enum:
     ITEM_ALIGNMENT = 32  # its size, so that it lies in one cache line
     MIN_STEM = 4
     LABEL_AND_SHARE = (1 << SMALL_SHIFT) - 1
+    LONG_WORD = 12  # letters, from which on all lengths are one feature
+    MAX_IDEOGRAPHS = 8
     FIRST_IDEOGRAPH = 0x2E80
     AHEAD = 8  # how many tokens early a word is asked for
 
@@ -153,8 +155,8 @@ cdef class SpanReader:
             while i < total and rows[i].flags & IS_WHITESPACE:
                 i += 1
             if not (
-                reserve(&self.tokens, &self.token_capacity, end + MAX_LENGTH + PLACES, sizeof(edge))
-                and reserve(&self.starts, &self.start_capacity, self.n_sentences + 1, 4)
+                reserve(&self.tokens, &self.token_capacity, end + MAX_LENGTH + WINDOW, sizeof(edge))
+                and reserve(&self.starts, &self.start_capacity, self.n_sentences + 1, sizeof(end))
             ):
                 raise MemoryError
             for j in range(REACH):
@@ -234,7 +236,7 @@ cdef class SpanReader:
         add_key(&found, item.identity, 0)
         add_key(&found, item.identity, case)
         add_key(&found, form.shape, case)
-        add_key(&found, min(size, 12), case)
+        add_key(&found, min(size, LONG_WORD), case)
         add_key(&found, usage, case)
         add_key(&found, label, case)
         add_key(&found, stem >> SMALL_SHIFT << 1 | (known > 0), case)
@@ -245,7 +247,7 @@ cdef class SpanReader:
         for i in range(1, 4):
             add_if(&found, i < size, form.suffixes[min(i, size)], case)
         # An ideograph means something wherever it stands.
-        for i in range(min(size, 8)):
+        for i in range(min(size, MAX_IDEOGRAPHS)):
             keys[found.count] = pair_key(form.folded[i], 0, found.salt)
             found.count += form.folded[i] >= FIRST_IDEOGRAPH
         found.salt += 1
@@ -301,7 +303,7 @@ cdef class SpanReader:
         for i in range(count):
             add_bytes(<int16_t*>(kept + 1), &self.weights.rows[rows[i], 0], width)
         cdef const int16_t* scores = scores_of(kept)
-        for i in range(PLACES):
+        for i in range(WINDOW):
             best = scores[1]
             for label in range(2, self.weights.n_labels):
                 best = max(best, scores[label])

@@ -20,18 +20,17 @@ from ..text.spans import CHUNKS, NOUN_CHUNKS, UNKNOWN, describe_layer
 from ..text.workspace import Workspace
 from .examples import SpannedSentence, distinct_mentions, token_labels, with_other_mentions
 from .learner import LearnedRows, SpanLearner
-from .model import MAX_LABELS, KeyedRows, SpanModel, tag_columns, valid_pairs
-from .search import NAT
+from .model import MAX_LABELS, KeyedRows, SpanModel, tag_columns, to_nats, to_scores, valid_pairs
 from .tables import count_tables
-from .tokens import PLACES, Place, SpanReader
+from .tokens import WINDOW, Place, SpanReader
 
 # For a corpus that `update` never sees. A large one is read fewer times.
 _MAX_EPOCHS, _MIN_EPOCHS, _WORDS_LEARNED = 12, 4, 1_500_000
 # One sentence in so many is also learned without its capitals.
 _CASELESS_STRIDE = 6
 _MAX_PRIOR = 2.0  # nats
-# Of more labels than this, many are rare in any text, so their counts are trusted more.
-_EVENED_LABELS = 3
+# With more labels than this the priors shrink, since many labels are then rare in any text.
+_LABELS_WITH_FULL_PRIORS = 3
 
 
 class Variant(NamedTuple):
@@ -54,10 +53,11 @@ class SpanTrainer:
         self._tables = [(model.words, model.names)]  # then those of each fold
         self._folds: dict[int, int] = {}  # by the hash of a sentence's words
         self._readers: dict[tuple[int, Tagger | None], SpanReader] = {}
-        items, gaps = (LearnedRows(x.keys, x.in_nats()) for x in (model.items, model.gaps))
-        pairs, is_valid = model.pairs / np.float32(NAT), valid_pairs(len(model.labels))
+        items, gaps = (LearnedRows(x.keys, to_nats(x.rows)) for x in (model.items, model.gaps))
+        pairs, is_valid = to_nats(model.pairs), valid_pairs(len(model.labels))
         priors = np.log((model.counts + 1) / (model.counts + 1).mean())
-        priors = priors.clip(-_MAX_PRIOR, _MAX_PRIOR) * min(_EVENED_LABELS / len(priors), 1)
+        scale = min(_LABELS_WITH_FULL_PRIORS / len(priors), 1)
+        priors = priors.clip(-_MAX_PRIOR, _MAX_PRIOR) * scale
         priors = np.append(0, priors.repeat(Place.N_PLACES))
         self._learner = SpanLearner(
             items, gaps, pairs, is_valid.astype("f4"), priors.astype("f4"), model.finds_names, seed
@@ -85,7 +85,7 @@ class SpanTrainer:
             ends_in_head=True,
             words=tables[0][0],
             names=tables[0][1],
-            items=KeyedRows(no_keys, np.zeros((0, PLACES * size), np.int8)),
+            items=KeyedRows(no_keys, np.zeros((0, WINDOW * size), np.int8)),
             gaps=KeyedRows(no_keys, np.zeros((0, 2 * size), np.int8)),
             pairs=np.zeros((size, size), np.int8),
         )
@@ -164,5 +164,5 @@ class SpanTrainer:
             self.model,
             items=KeyedRows.rounded(*items),
             gaps=KeyedRows.rounded(*gaps),
-            pairs=np.rint(pairs * NAT).clip(-127, 127).astype(np.int8),
+            pairs=to_scores(pairs),
         )

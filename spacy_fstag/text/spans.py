@@ -3,9 +3,12 @@
 from bisect import bisect_left
 from collections.abc import Iterable, Sequence
 from functools import partial
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
+
+if TYPE_CHECKING:
+    from .forms import FormTable
 
 ENTITIES, NOUN_CHUNKS, CHUNKS = "ents", "noun_chunks", "chunks"
 NOUN_PHRASE = "NP"
@@ -35,6 +38,10 @@ class SpanColumn(NamedTuple):
     def iob_tags(self) -> list[str]:
         """What each code stands for in IOB2."""
         return ["O", *(f"{place}-{label}" for label in self.labels for place in "BI")]
+
+    def iob_forms(self, forms: "FormTable") -> np.ndarray:
+        """The form of each row's tag in IOB2."""
+        return forms.add_all(self.iob_tags)[self.codes]
 
     def spans(self) -> list[LabelledSpan]:
         codes = np.append(self.codes, 0)

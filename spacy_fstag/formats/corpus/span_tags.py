@@ -17,7 +17,7 @@ _MISC_KEYS = {ENTITIES: "NE", NOUN_CHUNKS: "NounChunk", CHUNKS: "Chunk"}
 _GROUP_KEY = "Span."
 _ENTITY_KEY = re.compile(r"(.*:)?(ner?|name|ent|(named_?)?entity|bio|iob2?)(_?tag)?", re.IGNORECASE)
 _FAULTS = {
-    "malformed": "not a label such as O, B-PER or I-PER; such words teach and count for nothing",
+    "malformed": "not a label such as O, B-PER or I-PER; the word is not learned or scored",
     "unopened": "a label continues a span that has not begun; a span is taken to begin there",
     "unclosed": "a span lacks the label of its last word; it is taken to end there",
 }

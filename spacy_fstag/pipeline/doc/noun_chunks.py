@@ -71,11 +71,10 @@ class ChunkIterator(NamedTuple):
         return [(start, end, label) for start, end in chunks]
 
 
-def offer_chunks(vocab: Any) -> ChunkIterator:
-    """To the Docs that are made from now on."""
+def install_chunk_iterator(vocab: Any) -> None:
+    """For the Docs that are made from now on."""
     if not isinstance(vocab.get_noun_chunks, ChunkIterator):
         vocab.get_noun_chunks = ChunkIterator(vocab.get_noun_chunks)
-    return vocab.get_noun_chunks
 
 
 def _root(span: Span) -> Token:
@@ -108,7 +107,7 @@ def merge_noun_chunks(doc: Doc) -> Doc:
     return doc
 
 
-def offer_merging(nlp: Language) -> None:
+def register_merger(nlp: Language) -> None:
     """spaCy prefers a language's own factory to the one of that name that all languages have."""
     language = type(nlp)
     if language.get_factory_name(_MERGER) not in language._factory_meta:

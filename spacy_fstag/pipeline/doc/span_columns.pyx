@@ -12,6 +12,11 @@ cdef enum EntityMark:  # spaCy's ENT_IOB
     MISSING, INSIDE, OUTSIDE, BEGINS
 
 
+cdef inline bint is_preset(uint64_t mark) noexcept:
+    # A blocked token BEGINS an entity without a label.
+    return mark == INSIDE or mark == BEGINS
+
+
 def lacks_marks(TokenBatch batch not None):
     """Whether it is unknown of some row if it starts a sentence."""
     cdef Py_ssize_t i
@@ -43,7 +48,7 @@ def taken_rows(TokenBatch batch not None, const uint64_t[:, ::1] entities):
     cdef Py_ssize_t token = -1, i
     for i in range(batch.count):
         token += batch.data[i].token != 0
-        if 0 <= token < entities.shape[0] and entities[token, 0] & 1:
+        if 0 <= token < entities.shape[0] and is_preset(entities[token, 0]):
             if is_taken is None:
                 is_taken = np.zeros(batch.count, np.uint8)
             is_taken[i] = True
@@ -63,7 +68,7 @@ def add_entities(
         code = codes[i]
         if token == entities.shape[0] or not 0 <= code <= 2 * label_ids.shape[0]:
             raise ValueError("these entities are not those of these docs")
-        if not entities[token, 0] & 1:
+        if not is_preset(entities[token, 0]):
             entities[token, 0] = OUTSIDE if not code else BEGINS if code % 2 else INSIDE
             entities[token, 1] = label_ids[(code - 1) // 2] if code else 0
         token += 1

@@ -25,10 +25,10 @@ from ...tagging.tagger import Tagger
 from ...text.batch import TokenBatch
 from ...text.sentence import Sentence
 from ...text.spans import ENTITIES, NOUN_CHUNKS, SpanColumn
-from ..component import Component, ScoreFunction
+from ..component import LearningComponent, ScoreFunction
 from ..configs import note_requirements
-from ..corpus import or_training_corpus
-from ..doc.noun_chunks import offer_merging
+from ..corpus import or_training_corpus, read_sentences
+from ..doc.noun_chunks import register_merger
 from ..doc.span_columns import taken_rows
 from ..examples import corpus_name, example_sentences, reference_of, training_seed
 from ..saving import pipelines_of
@@ -37,25 +37,22 @@ from .docs import SpanWriter
 from .inputs import (
     Names,
     layers_with_spans,
-    read_span_corpus,
     report_faults,
     require_layers,
     with_names,
 )
-from .lessons import Lessons
 from .pipelines import declare_layers, weigh_layers
 from .stage import SpanStage
+from .trainers import LayerTrainers
 
 MAX_LAYERS = 8
 _SECTION = "[initialize.components.{}]"
 
 
-class FstSpans(Component):
+class FstSpans(LearningComponent):
     """Made by `nlp.add_pipe("fst_spans")`; docs/spans.md lists its settings."""
 
     _KIND = KIND
-    # spaCy's training loop looks here for a Thinc model to update.
-    model = None
     is_trainable = True
 
     def __init__(
@@ -74,7 +71,7 @@ class FstSpans(Component):
         # Read in place of a tagger of the pipeline, where the component was saved without its own.
         self._stored_tagger: Tagger | None = None
         self._models: dict[str, SpanModel] = {}
-        self._lessons: Lessons | None = None
+        self._trainers: LayerTrainers | None = None
         self._writer: SpanWriter | None = None  # None while the learner is ahead of `_models`
         self._lock = threading.RLock()
 
@@ -128,7 +125,7 @@ class FstSpans(Component):
         names: Path | None = None,
         encoding: str | None = None,
     ) -> None:
-        """Count the corpus, and read it once. The component changes only if that succeeds.
+        """Count the corpus and learn for one epoch. The component changes only if that succeeds.
 
         get_examples (Callable[[], Iterable[Example]]): Returns the training examples.
         nlp (Optional[Language]): The pipeline, for its seed, its tokenizer and its tagger.
@@ -150,25 +147,25 @@ class FstSpans(Component):
                 trainer.model = replace(trainer.model, ends_in_head=ends_in_head(sentences))
             return trainer
 
-        lessons, models = Lessons(tagger), {}
+        trainers, models = LayerTrainers(tagger), {}
         if wanted != []:
             source = corpus or corpus_name(nlp)
             if corpus is not None:
-                sentences = read_span_corpus(corpus, faults, encoding)
+                sentences = list(read_sentences(corpus, None, encoding, faults))
             else:
                 # A trained model is never replaced for want of examples.
                 given = get_examples if self._models else or_training_corpus(get_examples, nlp)
-                read = partial(lessons.read, faults=faults)
+                read = partial(trainers.read, faults=faults)
                 sentences = list(example_sentences(given, nlp, _SECTION.format(self.name), read))
             report_faults(faults, source)
             found = layers_with_spans(sentences)
             if wanted or entities is None:
                 require_layers(wanted, found, source)
             found = [x for x in found if x != ENTITIES or entities is None][:MAX_LAYERS]
-            lessons.start({layer: count(layer, sentences) for layer in wanted or found}, sentences)
-            models = lessons.snapshot()
+            trainers.start({layer: count(layer, sentences) for layer in wanted or found}, sentences)
+            models = trainers.snapshot()
         if entities is not None:
-            sentences = read_span_corpus(entities, faults, encoding)
+            sentences = list(read_sentences(entities, None, encoding, faults))
             report_faults(faults, entities)
             require_layers([ENTITIES], layers_with_spans(sentences), entities)
             trainer = count(ENTITIES, sentences)
@@ -177,11 +174,11 @@ class FstSpans(Component):
         if names is not None:
             models = _with_names(models, names, nlp)
         with self._lock:
-            self._tagger, self._stored_tagger, self._lessons = component, None, lessons
+            self._tagger, self._stored_tagger, self._trainers = component, None, trainers
             if nlp is not None:
                 self._made_by(nlp)
                 note_requirements(nlp)
-                weigh_layers(nlp, self, list(lessons.trainers))
+                weigh_layers(nlp, self, list(trainers.by_layer))
             self._adopt(models)
         self._after_model_change()
 
@@ -203,22 +200,16 @@ class FstSpans(Component):
         losses = {} if losses is None else losses
         self._check_pipelines()
         with self._lock:
-            if self._lessons is None:
+            if self._trainers is None:
                 if (stage := self._ready().stage).lacks_tagger:
                     raise FstagError(f"{self.name} cannot learn without its fst_tagger")
-                self._lessons = Lessons(stage.tagger)
-                self._lessons.start({k: SpanTrainer(x, 0) for k, x in stage.models.items()}, [])
+                self._trainers = LayerTrainers(stage.tagger)
+                self._trainers.start({k: SpanTrainer(x, 0) for k, x in stage.models.items()}, [])
             if self._writer is not None:
                 self._after_model_change()
-            loss = self._lessons.learn(list(map(reference_of, examples)))
+            loss = self._trainers.learn(list(map(reference_of, examples)))
             losses[self.name], self._writer = losses.get(self.name, 0.0) + loss, None
         return losses
-
-    def finish_update(self, sgd: Any) -> None:
-        """Do nothing, since `update` has already taken its steps.
-
-        sgd (Optimizer): Unused.
-        """
 
     def add_names(self, names: Names, *, nlp: Language | None = None) -> None:
         """Make these names likelier to be found as entities, without retraining.
@@ -237,8 +228,11 @@ class FstSpans(Component):
 
     def _made_by(self, nlp: Language) -> "FstSpans":
         self._tagger = self._tagger_before(nlp)
-        offer_merging(nlp)
         return super()._made_by(nlp)
+
+    def _prepare_pipeline(self, nlp: Language) -> None:
+        register_merger(nlp)
+        super()._prepare_pipeline(nlp)
 
     def _tagger_before(self, nlp: Language) -> FstTagger | None:
         before = takewhile(lambda each: each is not self, (each for _, each in nlp.components))
@@ -268,9 +262,9 @@ class FstSpans(Component):
     def _current(self) -> dict[str, SpanModel]:
         """With all that the learner has learned."""
         self._require_trained(self._models or None)
-        if self._writer is not None or self._lessons is None:
+        if self._writer is not None or self._trainers is None:
             return self._models
-        learned = self._lessons.snapshot().items()
+        learned = self._trainers.snapshot().items()
         return self._models | {k: replace(x, names=self._models[k].names) for k, x in learned}
 
     def _current_tagger(self) -> Tagger | None:
@@ -284,12 +278,6 @@ class FstSpans(Component):
         self._writer = SpanWriter(stage, self.vocab, self.overwrite)
         if (nlp := self._pipeline()) is not None:
             declare_layers(nlp, self, list(models))
-
-    def _check_pipelines(self) -> None:
-        if not self._has_checked_pipelines:
-            for nlp in pipelines_of(self):
-                offer_merging(nlp)
-        super()._check_pipelines()
 
     def _to_bundle(self) -> Bundle:
         if not self._models:
@@ -317,7 +305,7 @@ class FstSpans(Component):
             analyser = None if self._tagger is None else self._tagger._analyser
             tagger = Tagger(Model.from_bundle(stored, analyser))
         with self._lock:
-            self._stored_tagger, self._lessons = tagger, None
+            self._stored_tagger, self._trainers = tagger, None
             self._adopt(models)
 
 

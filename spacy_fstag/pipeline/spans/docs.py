@@ -11,7 +11,7 @@ from spacy.tokens import Doc, Span
 from ...text.batch import TokenBatch
 from ...text.spans import ENTITIES, NOUN_CHUNKS, LabelledSpan, SpanColumn
 from ..doc.arrays import from_array, to_array
-from ..doc.noun_chunks import KEY, offer_chunks, store_chunks
+from ..doc.noun_chunks import KEY, install_chunk_iterator, store_chunks
 from ..doc.span_columns import add_entities, chunk_offsets
 from .stage import SpanStage
 
@@ -82,4 +82,4 @@ class SpanWriter:
             for label in model.labels:
                 vocab.strings.add(label, allow_transient=False)
         if NOUN_CHUNKS in self.stage.models:
-            offer_chunks(vocab)
+            install_chunk_iterator(vocab)

@@ -5,39 +5,25 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from os import PathLike
-from pathlib import Path
 from typing import Any
 
-from spacy.vocab import Vocab
-
 from ...errors import FstagError
-from ...formats.corpus.files import read_each
 from ...formats.lists.names import read_names
-from ...formats.text import StrPath, format_suffix
+from ...formats.text import StrPath
 from ...spans.model import SpanModel
-from ...spans.noun_chunks import spans_of
+from ...spans.noun_chunks import has_spans
 from ...spans.tables import Name, with_listed
 from ...spans.tokens import word_keys
 from ...text.batch import RowFlag
 from ...text.features import capitals
 from ...text.sentence import Sentence
-from ...text.spans import NOUN_CHUNKS, UNKNOWN, describe_layer
+from ...text.spans import NOUN_CHUNKS, describe_layer
 from ...text.workspace import Workspace
-from ..corpus import annotated_sentences, file_sentences, read_docs
-from ..doc import batches
+from ..doc.batches import read_docs
 
 Names = StrPath | Mapping[str, str | None] | Iterable[str]
 
 _MAX_LISTED_WORDS = 100  # of a name
-
-
-def read_span_corpus(path: StrPath, faults: Counter[str], encoding: str | None) -> list[Sentence]:
-    def read(file: Path) -> Iterable[Sentence]:
-        if format_suffix(file) != ".spacy":
-            return file_sentences(file, None, encoding)
-        return (x for doc in read_docs(file, Vocab()) for x in annotated_sentences(doc, faults))
-
-    return list(read_each(path, read))
 
 
 def report_faults(faults: Counter[str], source: object) -> None:
@@ -48,11 +34,7 @@ def report_faults(faults: Counter[str], source: object) -> None:
 
 def layers_with_spans(sentences: Sequence[Sentence]) -> list[str]:
     names = dict.fromkeys([NOUN_CHUNKS, *(name for each in sentences for name in each.spans)])
-    return [
-        name
-        for name in names
-        if any(x.label != UNKNOWN for each in sentences for x in spans_of(each, name) or ())
-    ]
+    return [name for name in names if has_spans(sentences, name)]
 
 
 def require_layers(wanted: Sequence[str] | None, found: Sequence[str], source: object) -> None:
@@ -81,7 +63,7 @@ def _keyed(names: Mapping[str, str | None], model: SpanModel, tokenizer: Any) ->
     for name, label in names.items():
         if not isinstance(name, str) or not name.strip():
             raise FstagError(f"{name!r:.60} is no name")
-        batch = batches.read_docs(workspace, [tokenizer(name)])
+        batch = read_docs(workspace, [tokenizer(name)])
         words = batch.forms.strings(batch.rows["word"][~batch.has(RowFlag.IS_WHITESPACE)])
         if len(words) > _MAX_LISTED_WORDS:
             raise FstagError(f"the name {name!r:.80} has over {_MAX_LISTED_WORDS} words")

@@ -16,7 +16,7 @@ def declare_layers(nlp: Language, component: object, layers: Sequence[str]) -> N
 
 
 def weigh_layers(nlp: Language, component: object, layers: Sequence[str]) -> None:
-    """The layers that the examples teach share the weight of entities, unless they have some."""
+    """Share the weight of "ents_f" among these layers, but for those that have their own."""
     weights = nlp.config["training"]["score_weights"]
     if "doc.ents" in others_assign(nlp, component) or not weights.get("ents_f"):
         return

@@ -16,17 +16,14 @@ from ..doc.annotations import read_spans
 
 
 def predicted_sentences(doc: Doc) -> list[Sentence]:
-    """With the spans that a user gets from the Doc, and without the trees that stand for them."""
+    """With the spans that a user gets from the Doc, and no trees to derive others from."""
     layers = read_spans(doc, Counter())
     if NOUN_CHUNKS not in layers and doc.has_annotation("DEP"):
         # Not every language has chunks, and they need UPOS too.
         with suppress(NotImplementedError, ValueError):
             chunks = doc.noun_chunks
             layers[NOUN_CHUNKS] = [LabelledSpan(x.start, x.end, NOUN_PHRASE) for x in chunks]
-    sentences = doc_to_sentences(doc, layers)
-    for each in sentences:
-        each.heads, each.deps = [], []
-    return sentences
+    return doc_to_sentences(doc, layers)
 
 
 def score_examples(examples: Iterable[Example], layers: Iterable[str]) -> dict[str, Any]:

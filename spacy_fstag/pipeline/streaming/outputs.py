@@ -108,7 +108,7 @@ def to_vertical(annotated: Annotated) -> bytes:
     columns += [batch.columns[name] for name in COLUMNS if name in batch.columns]
     if batch.confidence is not None:
         columns.append(_as_forms(batch, batch.confidence.round(3), "{:.3f}".format))
-    columns += [batch.forms.add_all(x.iob_tags)[x.codes] for x in batch.spans.values()]
+    columns += [column.iob_forms(batch.forms) for column in batch.spans.values()]
     return bytes(_writer(batch).table(batch, columns))
 
 

@@ -50,9 +50,7 @@ def to_records(annotated: Annotated, with_offsets: bool = False) -> list[Record]
     if batch.confidence is not None:
         columns["confidence"] = batch.confidence[tokens].round(3).tolist()
     for layer, column in batch.spans.items():
-        columns[layer_key(layer)] = strings(
-            batch.forms.add_all(column.iob_tags)[column.codes[tokens]]
-        )
+        columns[layer_key(layer)] = strings(column.iob_forms(batch.forms)[tokens])
     if source.records or source.spaces is not None or source.conllu is not None:
         columns["spaces"] = spaces_of(source, batch)[tokens].tolist()
     if source.records:

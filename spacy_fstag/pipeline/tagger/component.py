@@ -36,7 +36,7 @@ from ...training.counts import Counts
 from ...training.network.trainer import Trainer
 from ...training.tagger import start_training
 from ...training.tuning import HeldOut
-from ..component import Component, ScoreFunction
+from ..component import LearningComponent, ScoreFunction
 from ..configs import note_requirements
 from ..corpus import doc_to_sentences, or_training_corpus
 from ..doc.conversion import refusing_glued_words
@@ -51,12 +51,10 @@ from .stage import Labels, OutputOptions, TaggerStage
 from .words import WrittenForms, check_references
 
 
-class FstTagger(Component):
+class FstTagger(LearningComponent):
     """Made by `nlp.add_pipe("fst_tagger")`; docs/reference.md lists its settings."""
 
     _KIND = KIND
-    # spaCy's training loop looks here for a Thinc model to update.
-    model = None
 
     def __init__(
         self,
@@ -248,12 +246,6 @@ class FstTagger(Component):
                 losses[self.name] += cache.trainer.train_on(cache.lattices(examples))
                 self._writer = None
         return losses
-
-    def finish_update(self, sgd: Any) -> None:
-        """Do nothing, since `update` has already taken its steps.
-
-        sgd (Optimizer): Unused.
-        """
 
     def adapt(self, examples: Iterable[Example | Doc], *, force: bool = False) -> None:
         """Learn words, lemmas, labels and contexts from corrections, without the treebank.

@@ -26,11 +26,11 @@ _MAX_OTHER_DOCS = 5000
 Encoded = dict[str, list[bytes]]
 
 
-class Lessons:
+class LayerTrainers:
     """`tagger` stays as it was at the start, so that a sentence need be read only once."""
 
     def __init__(self, tagger: Tagger | None) -> None:
-        self.trainers: dict[str, SpanTrainer] = {}
+        self.by_layer: dict[str, SpanTrainer] = {}
         self._tagger = tagger
         self._first_docs: list[tuple[int, int]] = []
         self._capacity = _MAX_OTHER_DOCS
@@ -45,7 +45,7 @@ class Lessons:
 
     def start(self, trainers: dict[str, SpanTrainer], corpus: Sequence[Sentence]) -> None:
         """The corpus is learned once, so that the model works at once."""
-        self.trainers = trainers
+        self.by_layer = trainers
         encoded = self._encode(corpus)
         self._by_doc = self._of_docs(self._first_docs, encoded)
         self._capacity += len(corpus)
@@ -63,10 +63,10 @@ class Lessons:
         return self._learn([found[key] if key in found else self._by_doc[key] for key in keys])
 
     def snapshot(self) -> dict[str, SpanModel]:
-        return {layer: trainer.snapshot() for layer, trainer in self.trainers.items()}
+        return {layer: trainer.snapshot() for layer, trainer in self.by_layer.items()}
 
     def _learn(self, encoded: list[Encoded]) -> float:
-        return sum(self.trainers[x].learn(own) for x, own in self._joined(encoded).items())
+        return sum(self.by_layer[x].learn(own) for x, own in self._joined(encoded).items())
 
     def _of_docs(self, sizes: list[tuple[int, int]], encoded: list[Encoded]) -> dict[int, Encoded]:
         """`sizes` has each Doc's key, and its number of sentences."""
@@ -74,11 +74,11 @@ class Lessons:
         return {key: self._joined(list(islice(unread, size))) for key, size in sizes}
 
     def _joined(self, parts: list[Encoded]) -> Encoded:
-        return {x: [each for part in parts for each in part.get(x, ())] for x in self.trainers}
+        return {x: [each for part in parts for each in part.get(x, ())] for x in self.by_layer}
 
     def _encode(self, sentences: Sequence[Sentence]) -> list[Encoded]:
         found: list[Encoded] = [{} for _ in sentences]
-        for layer, trainer in self.trainers.items():
+        for layer, trainer in self.by_layer.items():
             known = {
                 place: SpannedSentence(each.words, spans)
                 for place, each in enumerate(sentences)
