@@ -161,7 +161,10 @@ class FstSpans(LearningComponent):
             found = layers_with_spans(sentences)
             if wanted or entities is None:
                 require_layers(wanted, found, source)
-            found = [x for x in found if x != ENTITIES or entities is None][:MAX_LAYERS]
+            found = [x for x in found if x != ENTITIES or entities is None]
+            if not wanted and len(found) + (entities is not None) > MAX_LAYERS:
+                cause = f"{source} has more than {MAX_LAYERS} layers of spans ({found!r:.200})"
+                raise FstagError(f"{cause}; name those to learn as `layers`")
             trainers.start({layer: count(layer, sentences) for layer in wanted or found}, sentences)
             models = trainers.snapshot()
         if entities is not None:

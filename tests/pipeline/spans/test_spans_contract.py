@@ -234,3 +234,13 @@ def test_spacys_commands_run(entities_model, tmp_path):
     run_spacy("debug", "data", config, *paths, "--corpora.train.sentences_per_doc", 1)
     run_spacy("assemble", config, tmp_path / "assembled", "--paths.train", NEWS_TRAIN)
     assert entities_of(spacy.load(tmp_path / "assembled")(TEXT))
+
+
+def test_a_corpus_with_more_layers_than_the_limit_is_refused():
+    nlp = spacy.blank("en")
+    nlp.add_pipe("fst_spans")
+    doc = Doc(nlp.vocab, ["red", "wine"])
+    for number in range(9):
+        doc.spans[f"layer{number}"] = [Span(doc, 0, 2, "T")]
+    with pytest.raises(FstagError, match="more than 8 layers"):
+        nlp.initialize(lambda: [Example(Doc(nlp.vocab, ["red", "wine"]), doc)])
