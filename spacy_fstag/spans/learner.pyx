@@ -31,22 +31,25 @@ cdef float MAX_PAIR_WEIGHT = 10  # nats
 # A label that is so many nats behind a token's best has the least potential, about e ** -16.
 cdef float FAR_BEHIND = 16, LEAST_POTENTIAL = 1e-7
 cdef int32_t PAIRS_PER_STEP = 128  # that are updated, on average
+cdef uint32_t N_WAITING = 1 << 24  # counters
 
 
 @cython.final
 cdef class LearnedRows:
-    """A row of weights for each key that has had a gradient.
+    """A row of weights for each key that has had `min_gradients` gradients.
 
     In memory, a row is followed by the sum of its changes times their steps, then by its squares.
     """
 
     cdef HashTable index  # 1 + the place of a row's first weight
+    cdef unsigned char[::1] waiting  # by a key's last bits: its gradients before it has a row
     cdef list keys
     cdef float* values
     cdef size_t capacity
-    cdef int32_t width
+    cdef int32_t width, min_gradients
 
-    def __cinit__(self, keys, const float[:, ::1] rows):
+    def __cinit__(self, keys, const float[:, ::1] rows, int32_t min_gradients):
+        self.waiting, self.min_gradients = np.zeros(N_WAITING, np.uint8), min_gradients
         self.index, self.keys, self.width = HashTable(), [], rows.shape[1]
         cdef float* row
         cdef Py_ssize_t number
@@ -101,6 +104,9 @@ cdef class LearnedRows:
         cdef int32_t i
         for i in range(count):
             if (row := self.row_of(keys[i])) == NULL:
+                if self.waiting[keys[i] % N_WAITING] + 1 < self.min_gradients:
+                    self.waiting[keys[i] % N_WAITING] += 1
+                    continue
                 row = self.add(keys[i])
             squares = row + 2 * self.width
             update_row(row, squares, gradient, square, 1, RATE, self.width)

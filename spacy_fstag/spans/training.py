@@ -26,6 +26,9 @@ from .tokens import WINDOW, Place, SpanReader
 
 # For a corpus that `update` never sees. A large one is read fewer times.
 _MAX_EPOCHS, _MIN_EPOCHS, _WORDS_LEARNED = 12, 4, 1_500_000
+# For so many words of the corpus, a feature needs one more gradient before it gets weights.
+# That keeps the model's size about level as the corpus grows.
+_WORDS_PER_GRADIENT, _MAX_GRADIENTS = 250_000, 255
 # One sentence in so many is also learned without its capitals.
 _CASELESS_STRIDE = 6
 _MAX_PRIOR = 2.0  # nats
@@ -46,14 +49,16 @@ class SpanTrainer:
     tags of a tagger that has not seen a sentence, by the hash of its plain words as a tuple.
     """
 
-    def __init__(self, model: SpanModel, seed: int) -> None:
+    def __init__(self, model: SpanModel, seed: int, min_gradients: int = 1) -> None:
         self.model, self._random = model, np.random.RandomState(seed)
         self.held_out_tags: Mapping[int, np.ndarray] = {}
         self._workspace, self._plain = Workspace(), Memo(normalize)
         self._tables = [(model.words, model.names)]  # then those of each fold
         self._folds: dict[int, int] = {}  # by the hash of a sentence's words
         self._readers: dict[tuple[int, Tagger | None], SpanReader] = {}
-        items, gaps = (LearnedRows(x.keys, to_nats(x.rows)) for x in (model.items, model.gaps))
+        items, gaps = (
+            LearnedRows(x.keys, to_nats(x.rows), min_gradients) for x in (model.items, model.gaps)
+        )
         pairs, is_valid = to_nats(model.pairs), valid_pairs(len(model.labels))
         priors = np.log((model.counts + 1) / (model.counts + 1).mean())
         scale = min(_LABELS_WITH_FULL_PRIORS / len(priors), 1)
@@ -73,7 +78,7 @@ class SpanTrainer:
         if len(labels) > MAX_LABELS:
             cause = f"the corpus has {len(labels):,} labels of {describe_layer(layer)}"
             raise FstagError(f"{cause}; the limit is {MAX_LABELS}")
-        folds = cut_folds(starts_of([len(each.words) for each in sentences]))
+        folds = cut_folds(starts := starts_of([len(each.words) for each in sentences]))
         finds_names = layer not in (NOUN_CHUNKS, CHUNKS)
         tables = count_tables(sentences, folds, labels, finds_names)
         size, no_keys = 1 + Place.N_PLACES * len(labels), np.zeros(0, np.uint32)
@@ -89,7 +94,7 @@ class SpanTrainer:
             gaps=KeyedRows(no_keys, np.zeros((0, 2 * size), np.int8)),
             pairs=np.zeros((size, size), np.int8),
         )
-        trainer = cls(model, seed)
+        trainer = cls(model, seed, min(1 + int(starts[-1]) // _WORDS_PER_GRADIENT, _MAX_GRADIENTS))
         trainer._tables = tables
         for number, fold in enumerate(folds, 1):
             trainer._folds |= {hash(tuple(sentences[place].words)): number for place in fold}
@@ -151,10 +156,13 @@ class SpanTrainer:
         order = self._random.permutation(len(encoded)).tolist()
         return self._learner.learn([encoded[place] for place in order])
 
-    def learn_in_full(self, sentences: Sequence[SpannedSentence], tagger: Tagger | None) -> None:
+    def learn_in_full(
+        self, sentences: Sequence[SpannedSentence], tagger: Tagger | None, epochs: int = 0
+    ) -> None:
+        """By default for as many epochs as suit their size."""
         encoded = list(chain.from_iterable(self.encode(sentences, tagger)))
-        epochs = _WORDS_LEARNED // sum(len(each.words) for each in sentences)
-        for _ in range(min(max(epochs, _MIN_EPOCHS), _MAX_EPOCHS)):
+        suiting = _WORDS_LEARNED // sum(len(each.words) for each in sentences)
+        for _ in range(epochs or min(max(suiting, _MIN_EPOCHS), _MAX_EPOCHS)):
             self.learn(encoded)
 
     def snapshot(self) -> SpanModel:
