@@ -27,7 +27,7 @@ def _add(part: object, **defaults: object) -> None:
 
 def _tokenizer(tokenizer: object) -> None:
     if isinstance(tokenizer, dict):
-        _add(tokenizer, sure_cuts=np.zeros(0, np.uint32), word_conventions=None)
+        _add(tokenizer, sure_cuts=np.zeros(0, np.uint32), word_conventions=None, rules=None)
         # Its sentence model has the features before CUE, and no verdict for any of the 272 cues.
         _add(tokenizer, stop_conventions=None, n_sentence_features=63)
         kinds = np.zeros(len(get_array(tokenizer, "words", np.uint32)), np.uint8)

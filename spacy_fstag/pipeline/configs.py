@@ -31,7 +31,7 @@ def note_requirements(nlp: Language) -> None:
     needed = [f"spacy-fstag>={__version__}"]
     needed += [_PACKAGES_OF_ANALYSERS[name] for name in names if name in _PACKAGES_OF_ANALYSERS]
     # A tokenizer of ours that has learned sentences, but not to cut words.
-    if (model := getattr(nlp.tokenizer, "_model", None)) and getattr(model, "cutter", True) is None:
+    if not getattr(getattr(nlp.tokenizer, "_model", None), "knows_spacing", True):
         needed += REQUIRED_PACKAGES.get(nlp.lang or "", [])
     if (package := type(nlp).__module__.partition(".")[0]) != "spacy":
         needed += packages_distributions().get(package, [])

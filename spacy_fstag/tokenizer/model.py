@@ -14,6 +14,7 @@ from .multiword import Expander
 from .segmenter import Segmenter
 from .sentences.cues import Cue
 from .words.norms import Norms
+from .words.rules import TokenRules
 
 KIND = "tokenizer"
 N_TRAITS = 3
@@ -36,7 +37,7 @@ NO_WORDS = KnownWords(
 class TokenizerModel:
     """A part is None where the corpus has nothing of its kind. Arrays hold hashes."""
 
-    # Cuts chunks, the texts between whitespace. Without it, spaCy's tokenizer does.
+    # Cuts chunks, the texts between whitespace. Without it, `rules` or the language's do.
     cutter: Segmenter | None
     marks: np.ndarray  # the punctuation that the corpus has in chunks; any other is cut off
     # Where words are seldom cut between letters: the only such gaps that `cutter` is asked about.
@@ -59,6 +60,12 @@ class TokenizerModel:
     word_conventions: WordConventions | None
     stop_conventions: StopConventions | None
     norms: Norms
+    rules: TokenRules | None
+
+    @property
+    def knows_spacing(self) -> bool:
+        """Whether its corpus had any. If not, spaCy's rules for the language cut the words."""
+        return self.cutter is not None or self.rules is not None
 
     @property
     def has_multiwords(self) -> bool:
@@ -102,4 +109,5 @@ class TokenizerModel:
             None if of_words is None else WordConventions.from_bundle(of_words),
             None if of_stops is None else StopConventions.from_bundle(of_stops),
             Norms.from_bundle(bundle["norms"]),
+            None if bundle["rules"] is None else TokenRules.from_bundle(bundle["rules"]),
         )

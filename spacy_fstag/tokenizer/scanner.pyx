@@ -45,6 +45,7 @@ cdef class TextScanner:
     cdef StopAttacher stops
     cdef LineJoiner lines
     cdef object norms
+    cdef bint knows_spacing
     cdef HashTable known_norms  # by the forms of a token and its neighbours: 1 + that of its norm
 
     def __cinit__(self, model, fallback, FormTable forms not None):
@@ -56,9 +57,10 @@ cdef class TextScanner:
         self.joinable = KeyIndex(model.joinable)
         self.sentences = SentenceFinder(model)
         self.analysis_weights, self.norms = model.analysis_weights, model.norms
-        self.known_norms = HashTable()
+        self.known_norms, self.knows_spacing = HashTable(), model.knows_spacing
         if model.stop_conventions is not None:
             self.stops = StopAttacher(model.stop_conventions)
+        if model.stop_conventions is not None and model.rules is None:
             self.lines = LineJoiner(ChunkCutter(model, fallback, TokenSequence(self.table)))
 
     def scan(self, TokenBatch batch not None, str text not None, special, bint finds_sentences):
@@ -67,7 +69,7 @@ cdef class TextScanner:
             raise ValueError("the batch belongs to another workspace")
         self._cut(text, special)
         if finds_sentences:
-            if self.cutter.segmenter is None:
+            if not self.knows_spacing:
                 self._ignore_spacing()
             self.sentences.mark(self.sequence)
         cdef Py_ssize_t first = batch.count

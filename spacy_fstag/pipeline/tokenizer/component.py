@@ -30,7 +30,7 @@ from ..doc.conversion import refusing_glued_words
 from ..doc.multiword import note_words_found, register_extensions
 from ..examples import corpus_name, example_sentences, training_seed
 from ..saving import drop_scores, pipelines_of
-from .fallback import RuleBasedCutter
+from .fallback import RuleBasedCutter, StoredRulesCutter
 from .language import language_data
 from .rule_settings import RuleSetting, explained
 from .special_cases import SpecialCase, SpecialCases, checked_case
@@ -51,7 +51,7 @@ class FstTokenizer:
         self._lock = threading.Lock()
         # The components that follow it use these too, and so find its forms.
         self.workspaces = ThreadWorkspaces()
-        self._make_scanner = partial(_new_scanner, None, lang)
+        self._make_scanner = partial(_new_scanner, None, lang, None)
         register_extensions()
 
     def __call__(self, text: str) -> Doc:
@@ -167,7 +167,7 @@ class FstTokenizer:
             )
         language = language_data(nlp or spacy.blank("xx"), text, lexicon)
         model = train_tokenizer(sentences, training_seed(nlp) % 2**32, language)
-        if model.cutter is None:
+        if not model.knows_spacing:
             warnings.warn(
                 "the corpus records no spacing (it has no SpaceAfter=No), so words are cut by "
                 "spaCy's rules, and only sentences are learned",
@@ -267,11 +267,15 @@ class FstTokenizer:
             self._cases, self._compiled = cases, SpecialCases(dict(cases))
             self._model, self.workspaces = model, ThreadWorkspaces()
             self._has_multiwords = model is not None and model.has_multiwords
-            self._make_scanner = partial(_new_scanner, model, self._lang)
+            shared = StoredRulesCutter(model.rules) if model and model.rules else None
+            self._make_scanner = partial(_new_scanner, model, self._lang, shared)
 
 
-def _new_scanner(model: TokenizerModel | None, lang: str, forms: FormTable) -> TextScanner:
-    return TextScanner(model or _untrained_model(), RuleBasedCutter(lang, model is not None), forms)
+def _new_scanner(
+    model: TokenizerModel | None, lang: str, shared: StoredRulesCutter | None, forms: FormTable
+) -> TextScanner:
+    cutter = shared or RuleBasedCutter(lang, model is not None)
+    return TextScanner(model or _untrained_model(), cutter, forms)
 
 
 @cache

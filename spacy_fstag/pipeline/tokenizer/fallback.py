@@ -1,13 +1,16 @@
-"""spaCy's own rules for a language, for a tokenizer that has not learned to cut.
+"""spaCy's rules, a language's or a model's own, for a tokenizer that has not learned to cut.
 
 What is installed never changes the tokens: a package is either required or not used.
 """
 
+import re
+import string
 from typing import Any
 
 import spacy
 
 from ...errors import FstagError
+from ...tokenizer.words.rules import TokenRules
 
 # A longer chunk is one token: peeling its affixes takes quadratic time.
 MAX_WORD_LENGTH = 1000
@@ -19,6 +22,9 @@ REQUIRED_PACKAGES = {
     "ko": [],
     "vi": [],
 }
+_WORD_BETWEEN_MARKS = re.compile(r"([\W_]*)([^\W\d_]{3,})([\W_]*)")
+_LETTER_CASES = str.maketrans(string.ascii_letters, "a" * 26 + "A" * 26)
+_MAX_USES = 100_000  # of a tokenizer, whose vocabulary keeps every word
 
 
 class RuleBasedCutter:
@@ -33,10 +39,47 @@ class RuleBasedCutter:
     def __call__(self, chunk: str) -> list[str]:
         if self._tokenizer is None:
             self._tokenizer = rule_tokenizer(self._lang)
-        if len(chunk) > MAX_WORD_LENGTH:
-            return [chunk]
-        pieces = [token.text for token in self._tokenizer(chunk)]
-        return pieces if "".join(pieces) == chunk else [chunk]
+        return _pieces(self._tokenizer, chunk)
+
+
+class StoredRulesCutter:
+    """Threads share it, since spaCy takes a tenth of a second to read the exceptions."""
+
+    def __init__(self, rules: TokenRules) -> None:
+        self._rules, self._listed = rules, rules.listed_words
+        self._renew()
+
+    def _renew(self) -> None:
+        self._tokenizer, self._uses = self._rules.tokenizer(), 0
+        # By what the rules can see of a word between marks: what is cut off before and after it.
+        self._edges: dict[tuple[object, ...], tuple[list[str], list[str]]] = {}
+
+    def __call__(self, chunk: str) -> list[str]:
+        found = _WORD_BETWEEN_MARKS.fullmatch(chunk) if self._rules.ignores_spelling else None
+        if found is None or found[2] in self._listed:
+            return self._cut(chunk)
+        front, word, back = found.groups()
+        ends = word[0] + word[-2:]
+        key = front, ends.translate(_LETTER_CASES), back
+        if (edges := self._edges.get(key)) is not None:
+            return [*edges[0], word, *edges[1]]
+        if word in (pieces := self._cut(chunk)):
+            place = pieces.index(word)
+            self._edges[key] = pieces[:place], pieces[place + 1 :]
+        return pieces
+
+    def _cut(self, chunk: str) -> list[str]:
+        self._uses += 1
+        if self._uses > _MAX_USES:
+            self._renew()
+        return _pieces(self._tokenizer, chunk)
+
+
+def _pieces(tokenizer: Any, chunk: str) -> list[str]:
+    if len(chunk) > MAX_WORD_LENGTH:
+        return [chunk]
+    pieces = [token.text for token in tokenizer(chunk)]
+    return pieces if "".join(pieces) == chunk else [chunk]
 
 
 def rule_tokenizer(lang: str) -> Any:

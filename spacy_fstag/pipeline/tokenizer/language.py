@@ -45,6 +45,11 @@ def language_data(
     return data
 
 
+def language_codes() -> list[str]:
+    """Those for which spaCy itself has a class."""
+    return [each.name for each in pkgutil.iter_modules(spacy.lang.__path__) if each.ispkg]
+
+
 def _is_pipe(path: Path) -> bool:
     return str(path) == STDIN or (path.exists() and not (path.is_file() or path.is_dir()))
 
@@ -76,8 +81,7 @@ def _abbreviations(words: Iterable[str]) -> Iterator[str]:
 @cache
 def _foreign_abbreviations() -> Counter[str]:
     """Languages share many, such as *fig.*, and a neighbour's list may be the only one."""
-    codes = [x.name for x in pkgutil.iter_modules(spacy.lang.__path__) if x.ispkg]
-    classes = [get_lang_class(code) for code in codes if code != _SLOW_LANGUAGE]
+    classes = [get_lang_class(code) for code in language_codes() if code != _SLOW_LANGUAGE]
     found: Counter[str] = Counter()
     for each in classes:
         words = _abbreviations(_own_exceptions(each.Defaults))

@@ -15,10 +15,10 @@ class RuleSetting:
 
     def __set_name__(self, owner: type, name: str) -> None:
         self._message = (
-            f"this tokenizer learns its cuts from a corpus, so it has no {name}. To cut a string "
-            "your way, use nlp.tokenizer.add_special_case. To merge or split by a pattern, use "
-            "doc.retokenize in a component before the tagger. To use spaCy's rules throughout, "
-            "train with morphology.cfg"
+            f"this tokenizer's cuts are fixed when it is trained, so it has no {name}. To cut a "
+            "string your way, use nlp.tokenizer.add_special_case. To merge or split by a pattern, "
+            "use doc.retokenize in a component before the tagger. To use your own rules "
+            "throughout, train with morphology.cfg, or distil a pipeline that has them"
         )
 
     def __get__(self, tokenizer: object, owner: type) -> "RuleSetting":

@@ -52,15 +52,22 @@ class ContextParts(NamedTuple):
     stop_conventions: StopConventions
 
 
+class Spacing(NamedTuple):
+    is_recorded: bool  # by the corpus
+    learns_cuts: bool  # so that the model also decides which stops belong to their words
+
+
 class ScannedTokens:
     """A fold's tokens as the scanner has them when it asks about context."""
 
-    def __init__(self, tokens: Sequence[CorpusToken], multiwords: Multiwords, spaced: bool) -> None:
+    def __init__(
+        self, tokens: Sequence[CorpusToken], multiwords: Multiwords, spacing: Spacing
+    ) -> None:
         rows: list[tuple[str, int, int, int]] = []
         # An ambiguous token's place, its number of analyses, and the right one.
         self.ambiguous: list[tuple[int, int, int]] = []
         for token in tokens:
-            flags = token.flags | AFTER_SPACE * (not spaced)
+            flags = token.flags | AFTER_SPACE * (not spacing.is_recorded)
             analyses = multiwords.analyses(token)
             if len(analyses) > 1 and (words := tuple(map(fold, token.words))) in analyses:
                 self.ambiguous.append((len(rows), len(analyses), analyses.index(words)))
@@ -70,7 +77,7 @@ class ScannedTokens:
             for word, word_class, label in zip(*token[2:], strict=True):
                 rows.append((word, flags, word_class, label))
                 flags = CONTINUES_TOKEN
-        self._spaced, self.texts = spaced, [row[0] for row in rows]
+        self._learns_cuts, self.texts = spacing.learns_cuts, [row[0] for row in rows]
         self.values = np.array([row[1:] for row in rows], np.int64).reshape(-1, 3)
 
     def without_own_marks(self, table: TokenForms) -> tuple[TokenSequence, np.ndarray]:
@@ -78,7 +85,7 @@ class ScannedTokens:
         rows = []
         for text, flags in zip(self.texts, self.values[:, 0].tolist(), strict=True):
             is_item = text[-1] == ")" and len(text) <= 3 and text[:-1].isalnum()
-            if self._spaced and (is_item or is_stop_token(text)):
+            if self._learns_cuts and (is_item or is_stop_token(text)):
                 rows += [(text[:-1], flags, False), (text[-1], 0, True)]
             else:
                 rows.append((text, flags, False))
@@ -95,17 +102,18 @@ class ScannedTokens:
 def train_context(
     folds: Sequence[Sequence[CorpusToken]],
     multiwords: Multiwords,
-    spaced: bool,
+    spacing: Spacing,
     kinds: dict[str, int],
     language: LanguageData,
     seed: int,
 ) -> ContextParts:
     """Each fold is seen through what the others say of its words, as new text will be."""
-    parts = [ScannedTokens(tokens, multiwords, spaced) for tokens in folds]
+    parts = [ScannedTokens(tokens, multiwords, spacing) for tokens in folds]
     values = np.concatenate([part.values for part in parts])
     *known, all_known = known_words([part.texts for part in parts], values, kinds, language)
     tables = list(map(TokenForms, known))
-    *stops, all_stops = _stop_conventions(StopLearner(folds, language, spaced), parts, tables)
+    learner = StopLearner(folds, language, spacing.learns_cuts)
+    *stops, all_stops = _stop_conventions(learner, parts, tables)
     lacks_emoji = not has_emoji(chain.from_iterable(folds))
     own, made_up = [], []
     for part, tokens, table, conventions in zip(parts, folds, tables, stops, strict=True):
@@ -115,7 +123,7 @@ def train_context(
             changed.append(with_emoji(tokens[-min(size, _MAX_EMOJI_TOKENS) :]))
         own.append(part.attached_by(attacher, table))
         made_up += [
-            ScannedTokens(x, multiwords, spaced).attached_by(attacher, table) for x in changed
+            ScannedTokens(x, multiwords, spacing).attached_by(attacher, table) for x in changed
         ]
     sequences = own + made_up
     flags = np.concatenate([each.flags() for each in sequences])
