@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from .building.build import build_pipeline
+    from .building.distilling.distill import distill_pipeline
     from .pipeline.streaming.texts import tag_texts
 
 __version__ = "0.1.5"
@@ -14,6 +15,7 @@ __all__ = [
     "FstagError",
     "__version__",
     "build_pipeline",
+    "distill_pipeline",
     "tag_texts",
 ]
 
@@ -38,7 +40,11 @@ __path__ = [_built_copy()]
 from .errors import FormatError, FstagError  # noqa: E402
 from .tagging.protocols import CandidateSource, Factor  # noqa: E402
 
-_IMPORTED_ON_USE = {"build_pipeline": ".building.build", "tag_texts": ".pipeline.streaming.texts"}
+_IMPORTED_ON_USE = {
+    "build_pipeline": ".building.build",
+    "distill_pipeline": ".building.distilling.distill",
+    "tag_texts": ".pipeline.streaming.texts",
+}
 
 
 def __getattr__(name: str) -> object:

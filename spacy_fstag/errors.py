@@ -18,3 +18,8 @@ class FormatError(FstagError):
     def __str__(self) -> str:
         place = self.path if self.line is None else f"{self.path}, line {self.line}"
         return f"{place}: {self.cause}"
+
+
+def join_with_and(names: list[str]) -> str:
+    """For a message, as in "a, b and c"."""
+    return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))

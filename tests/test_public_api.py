@@ -53,7 +53,7 @@ def public_lines():
     yield from command_lines("spacy fstag", typer.main.get_command(app))
     for name in spacy_fstag.__all__:
         yield f"spacy_fstag.{name}"
-    for function in spacy_fstag.build_pipeline, spacy_fstag.tag_texts:
+    for function in spacy_fstag.build_pipeline, spacy_fstag.distill_pipeline, spacy_fstag.tag_texts:
         yield f"spacy_fstag.{function.__name__}{signature(function)}"
     for protocol in spacy_fstag.CandidateSource, spacy_fstag.Factor:
         for name, method in inspect.getmembers(protocol, inspect.isfunction):

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 from spacy.language import Language
 
-from ..errors import FormatError, FstagError
+from ..errors import FormatError, FstagError, join_with_and
 from ..formats.atomic import refuse_existing, write_folder_atomically
 from ..formats.text import StrPath
 from ..pipeline.raw_text import run_on_text
@@ -203,11 +203,7 @@ def _announce(
             root = os.path.commonpath([each.absolute().parent for each in paths])
             say(f"  {split}: {', '.join(str(each.absolute().relative_to(root)) for each in paths)}")
     if lacks:
-        say(f"  it lacks {_join_with_and(lacks)}")
-
-
-def _join_with_and(names: list[str]) -> str:
-    return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
+        say(f"  it lacks {join_with_and(lacks)}")
 
 
 def _usable_class(lang: str, treebank: LocalTreebank) -> str:
@@ -268,8 +264,8 @@ def _describe(
         columns = [name for name in ("features", "lemmas") if name not in lacks]
         layers = nlp.config["components"].get("fst_spans", {}).get("layers", ())
         columns += map(describe_layer, layers)
-        purpose = _join_with_and(["Sentences", "words", "tags", *columns])
-        gaps = f", which lacks {_join_with_and(lacks)}" if lacks else ""
+        purpose = join_with_and(["Sentences", "words", "tags", *columns])
+        gaps = f", which lacks {join_with_and(lacks)}" if lacks else ""
     name = origin.code.removeprefix(f"{origin.lang if nlp.lang != 'xx' else 'xx'}_")
     number = re.fullmatch(r"r(\d+\.\d+)", origin.release or "")
     described: dict[str, Any] = {

@@ -1,12 +1,11 @@
 """spaCy's class for a language, whose code may not be that of Universal Dependencies."""
 
-import pkgutil
 import re
 from contextlib import suppress
 
-import spacy.lang
 from spacy.util import get_lang_class
 
+from ..pipeline.tokenizer.language import language_codes
 from .catalogue import look_up
 
 # By how UD's code for a treebank starts. spaCy has a class for each written form of Norwegian.
@@ -25,6 +24,5 @@ def spacy_language(name: str) -> str | None:
     for each in name, code, re.split("[-_]", code)[0]:
         with suppress(ImportError, AttributeError, ValueError, IndexError):
             return get_lang_class(each).lang
-    packages = (x.name for x in pkgutil.iter_modules(spacy.lang.__path__) if x.ispkg)
-    classes = map(get_lang_class, packages if listed is None else ())
+    classes = map(get_lang_class, language_codes() if listed is None else ())
     return next((x.lang for x in classes if x.__name__.lower() == code.replace(" ", "")), None)

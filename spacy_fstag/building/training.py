@@ -52,7 +52,7 @@ class TrainingJob(NamedTuple):
 
 
 @contextmanager
-def _seldom_collecting() -> Iterator[None]:
+def seldom_collecting() -> Iterator[None]:
     """A full garbage collection visits the whole corpus, and would take a tenth of the time."""
     usual = gc.get_threshold()
     gc.set_threshold(*usual[:2], _COLLECTIONS_BEFORE_FULL)
@@ -62,7 +62,7 @@ def _seldom_collecting() -> Iterator[None]:
         gc.set_threshold(*usual)
 
 
-@_seldom_collecting()
+@seldom_collecting()
 def train_pipeline(job: TrainingJob, holds_out: bool) -> Language:
     """With no dev set and without `holds_out`, it learns from all and keeps the last epoch."""
     treebank, _, _, work, say, _ = job

@@ -7,6 +7,7 @@ from typing import Annotated, Any
 
 import typer
 
+from ..formats.corpus.inputs import INPUT_FORMATS
 from ..text.columns import LABEL_COLUMNS
 
 
@@ -16,6 +17,7 @@ def choices(names: Iterable[str]) -> Any:
 
 
 ColumnName: Any = choices(LABEL_COLUMNS)
+InputName: Any = choices(["auto", *INPUT_FORMATS])
 
 
 ModelArgument = Annotated[
@@ -30,6 +32,16 @@ CodeOption = Annotated[
 ]
 EncodingOption = Annotated[
     str | None, typer.Option(help="Of files without a byte order mark, such as cp1252.")
+]
+InputFormatOption = Annotated[
+    InputName,
+    typer.Option(
+        help="text: paragraphs. lines: a sentence on each line. table: a text on each row. "
+        "tokens: a word on each line. tagged: word/TAG."
+    ),
+]
+TextColumnOption = Annotated[
+    str | None, typer.Option(help="A table's column to tag, by name or number; a key of JSONL.")
 ]
 ForceOption = Annotated[
     bool, typer.Option("--force", "-F", help="Replace files that may hold corrections.")

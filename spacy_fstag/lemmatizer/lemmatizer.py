@@ -1,11 +1,13 @@
 """Lemmas of tagged words: known ones from the lexicon, learned edits for the rest."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Container, Iterable, Mapping, Sequence
 from functools import partial
+from itertools import compress
 from typing import Any
 
 import numpy as np
 
+from ..core.rows import starts_of
 from ..core.validation import (
     Bundle,
     get_array,
@@ -14,6 +16,7 @@ from ..core.validation import (
     get_starts,
     get_strings,
     get_value,
+    pack_strings,
     require,
 )
 from ..errors import FstagError
@@ -133,6 +136,20 @@ class Lemmatizer:
             kept = [x for x in listed.get(key, ()) if (x[0], self.word_class(x[1])) != own]
             listed[key] = [*kept, (word, tag, lemma)]
         return Lemmatizer(self._bundle, self._tagset, self._evidence, listed)
+
+    def of_lemmas(self, kept: Container[str]) -> "Lemmatizer":
+        """Which has forgotten the other lemmas and their forms, but not what they have taught."""
+        lemmas = get_strings(self._bundle["strings"], "lemmas")
+        is_kept = np.array([lemma in kept for lemma in lemmas], bool)
+        numbers, tables = starts_of(is_kept), dict(self._bundle["tables"])
+        for name in "words", "lemmas", "stems":
+            slots, values = tables[name]["slots"].copy(), tables[name]["values"].copy()
+            stays = is_kept[values[:, 1]]
+            slots[:, 1], values[:, 1] = starts_of(stays)[slots[:, 1]], numbers[values[:, 1]]
+            tables[name] = {"slots": slots, "values": values[stays]}
+        strings = self._bundle["strings"] | {"lemmas": pack_strings([*compress(lemmas, is_kept)])}
+        bundle = self._bundle | {"tables": tables, "strings": strings}
+        return Lemmatizer(bundle, self._tagset, self._evidence, self.listed)
 
     def with_tags(self, tagset: TagSet, sources: np.ndarray) -> "Lemmatizer":
         """For a longer tag set; `sources` has, for each tag, the old one that it is treated as."""

@@ -1,12 +1,12 @@
 """The lexicon: each known word's candidate tags, ready for the lattice."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from ..core.rows import Rows, starts_of
+from ..core.rows import Rows, gather, starts_of
 from ..core.validation import (
     Bundle,
     get_array,
@@ -111,6 +111,29 @@ class Lexicon:
             and self.caseless.with_entries(
                 len(words), numbers, entries[numbers, 0], counts[numbers]
             ),
+        )
+
+    def of_words(self, keeps: Callable[[str], bool]) -> "Lexicon":
+        """Without the other words, which are then guessed as new ones are."""
+        kept = np.flatnonzero(list(map(keeps, self.words)))
+        entries, caseless = self.entries[kept], self.caseless
+        used = np.union1d(entries, entries if caseless is None else caseless.entries[kept])
+        renumbered = np.zeros(len(self.candidates), np.int32)
+        renumbered[used] = np.arange(len(used))
+        if caseless is not None:
+            arrays = renumbered[caseless.entries], caseless.counts, caseless.is_usually_small
+            of_kept, counts, is_small = (each[kept] for each in arrays)
+            caseless = CaselessEntries(of_kept, counts, is_small, caseless.expects_capitals)
+        feature_starts, features = gather(self.feature_starts, kept)
+        return Lexicon(
+            [self.words[word] for word in kept.tolist()],
+            self.counts[kept],
+            renumbered[entries],
+            self.candidates.take(used),
+            self.context_rows[gather(self.candidates.starts, used)[1]],
+            feature_starts,
+            self.features[features],
+            caseless,
         )
 
     def to_bundle(self) -> Bundle:

@@ -30,9 +30,9 @@ def pipelines_of(part: object) -> list[Language]:
 
 def drop_scores(nlp: Language) -> None:
     nlp.meta.pop("performance", None)
-    treebank = nlp.meta.get("treebank", {})
-    for key in [key for key in treebank if key.startswith("score")]:
-        del treebank[key]
+    for origin in nlp.meta.get("treebank", {}), nlp.meta.get("teacher", {}):
+        for key in [key for key in origin if key.startswith("score")]:
+            del origin[key]
 
 
 def save_needed_strings_only(nlp: Any) -> None:

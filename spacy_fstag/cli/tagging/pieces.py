@@ -1,23 +1,20 @@
 """Sharing one stream of input among worker processes, with the output of a single process."""
 
 import mmap
-import sys
 from collections import deque
 from collections.abc import Iterable, Iterator
 from concurrent.futures import Future
 from itertools import chain, count
 from typing import TYPE_CHECKING, Any
 
+from ...core.processes import SHARING_START_METHOD, process_pool
 from ...errors import FormatError
 from ...formats.corpus.input_block import InputBlock
-from .workers import process_pool
 
 if TYPE_CHECKING:
     from ...pipeline.streaming.runner import FileTagger
     from .tag import Job
 
-# Forked workers share the loaded model. Elsewhere forking is not safe, and each loads its own.
-_START_METHOD = "fork" if sys.platform == "linux" else "spawn"
 _BLOCKS_PER_WORKER = 2  # in flight
 # Output is some fifteen times the size of its text, and a pipe would copy it five times. So a
 # forked worker leaves it in shared memory, where each block in flight has a slot of this size.
@@ -44,7 +41,7 @@ def in_pieces(
             yield shared[part] if isinstance(part, slice) else part
 
     try:
-        with process_pool(jobs, _START_METHOD) as pool:
+        with process_pool(jobs, SHARING_START_METHOD) as pool:
             try:
                 for block in blocks:
                     if block.is_unfinished:

@@ -20,7 +20,7 @@ from ...formats.atomic import open_output, refuse_overwriting, start_writeback
 from ...formats.compression import compression_suffix
 from ...formats.corpus.detection import FormatGuess
 from ...formats.corpus.input_block import InputBlock
-from ...formats.corpus.inputs import INPUT_FORMATS, INPUT_SUFFIXES, read_input
+from ...formats.corpus.inputs import INPUT_SUFFIXES, read_input
 from ...formats.corpus.source import SourceFile
 from ...formats.shards import (
     FORCE_ADVICE,
@@ -41,7 +41,6 @@ from .workers import Dask, Jobs, run_all
 if TYPE_CHECKING:
     from ...pipeline.streaming.runner import FileTagger
 
-InputName: Any = options.choices(["auto", *INPUT_FORMATS])
 OutputName: Any = options.choices(OUTPUT_FORMATS)
 _PIECES_PER_WRITEBACK = 32  # about 8 MB of CoNLL-U
 
@@ -58,13 +57,7 @@ def tag(
     output_dir: Annotated[
         Path | None, typer.Option(help="A file for each input; a stopped run resumes here.")
     ] = None,
-    input_format: Annotated[
-        InputName,
-        typer.Option(
-            help="text: paragraphs. lines: a sentence on each line. table: a text on each row. "
-            "tokens: a word on each line. tagged: word/TAG."
-        ),
-    ] = InputName.auto,
+    input_format: options.InputFormatOption = options.InputName.auto,
     output_format: Annotated[
         OutputName | None, typer.Option(help="By default what --output's suffix says, or conllu.")
     ] = None,
@@ -80,9 +73,7 @@ def tag(
         int | None,
         typer.Option(min=1, help="Write only so many sentences: those worth correcting."),
     ] = None,
-    text_column: Annotated[
-        str | None, typer.Option(help="A table's column to tag, by name or number; a key of JSONL.")
-    ] = None,
+    text_column: options.TextColumnOption = None,
     encoding: options.EncodingOption = None,
     force: options.ForceOption = False,
 ) -> None:
@@ -95,10 +86,10 @@ def tag(
         not files
         and sys.stdin
         and sys.stdin.isatty()
-        and input_format is InputName.auto
+        and input_format is options.InputName.auto
         and not text_column
     ):
-        input_format = InputName.lines
+        input_format = options.InputName.lines
     output = None if str(output) == "-" else output
     compression = compression_suffix(output or "") or ".gz" * gzip
     chosen = output_format.value if output_format else _format_of(output)

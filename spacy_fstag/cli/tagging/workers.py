@@ -1,16 +1,14 @@
 """Running one function on many shards: in this process, in several, or on a Dask cluster."""
 
 import logging
-import os
-import threading
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, wait
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack
 from itertools import islice
 from typing import Annotated, Any, TypeVar
 
 import typer
 
+from ...core.processes import as_finished, process_pool
 from ...errors import FstagError
 
 Item = TypeVar("Item")
@@ -42,59 +40,11 @@ def run_all(
         yield from zip(items, map(function, items), strict=True)
 
 
-def _as_finished(
-    executor: Executor, function: Callable[[Item], Result], items: Iterable[Item], window: int
-) -> Iterator[tuple[Item, Result]]:
-    items = iter(items)
-    running: dict[Future[Result], Item] = {}
-    while True:
-        for item in islice(items, window - len(running)):
-            running[executor.submit(function, item)] = item
-        if not running:
-            return
-        for future in wait(running, return_when=FIRST_COMPLETED).done:
-            yield running.pop(future), future.result()
-
-
 def _in_processes(
     function: Callable[[Item], Result], items: list[Item], jobs: int
 ) -> Iterator[tuple[Item, Result]]:
     with process_pool(jobs, "spawn") as pool:
-        yield from _as_finished(pool, function, items, 2 * jobs)
-
-
-@contextmanager
-def process_pool(jobs: int, start_method: str) -> Iterator[Executor]:
-    from concurrent.futures import ProcessPoolExecutor
-    from multiprocessing import Pipe, get_context
-
-    # Workers end when this pipe closes: after an error, and even if this process is killed.
-    lifeline, held = Pipe(duplex=False)
-    ends = lifeline, held if start_method == "fork" else None
-    pool = ProcessPoolExecutor(jobs, get_context(start_method), _end_with, ends)
-    try:
-        yield pool
-        pool.shutdown()
-    except BrokenExecutor:
-        raise FstagError("a worker process died; run the command again") from None
-    finally:
-        held.close()
-        pool.shutdown(cancel_futures=True)
-
-
-def _end_with(lifeline: Any, inherited: Any) -> None:
-    import signal
-
-    def watch() -> None:
-        try:
-            lifeline.poll(None)
-        finally:
-            os._exit(1)
-
-    if inherited is not None:
-        inherited.close()
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    threading.Thread(target=watch, daemon=True).start()
+        yield from as_finished(pool, function, items, 2 * jobs)
 
 
 def _on_dask(

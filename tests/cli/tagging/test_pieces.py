@@ -46,7 +46,7 @@ def test_a_part_may_be_larger_than_its_slot(tagger, source, monkeypatch):
 
 
 def test_workers_that_are_not_forked(tagger, source, pipeline_model, monkeypatch):
-    monkeypatch.setattr(pieces, "_START_METHOD", "spawn")
+    monkeypatch.setattr(pieces, "SHARING_START_METHOD", "spawn")
     job = Job(str(pipeline_model), None, None, "text", "conllu", "")
     found = b"".join(job.run(tagger, [source], None, print, 2))
     assert found == tagged(tagger, source, "text", "conllu")
