@@ -20,16 +20,26 @@ from common import Sentence, Treebank, print_table
 from spacy.language import Language
 from spacy.training import Example
 
+from spacy_fstag.building.folds import write_docs
+from spacy_fstag.building.training import TrainingJob, train_pipeline
+from spacy_fstag.building.treebank import LocalTreebank
 from spacy_fstag.formats.corpus.files import read_corpus
 from spacy_fstag.formats.corpus.inputs import read_input
 from spacy_fstag.formats.text import read_lines
 from spacy_fstag.pipeline.corpus import DocMaker
+from spacy_fstag.pipeline.raw_text import run_on_text
 from spacy_fstag.pipeline.streaming.runner import FileTagger
 from spacy_fstag.pipeline.streaming.selection import select_sentences
 
 SIZES = (50, 500)
 # The sentences that corrections are taken from; the rest of a genre's training text is for tuning.
 POOL = 1000
+ADDED = 200
+BASE_SIZES = {
+    "Wolof-WTB": (200, 950),
+    "French-Sequoia": (200, 1000, 2000),
+    "English-EWT": (200, 1000, 2000, 5000, 12_000),
+}
 
 
 def by_genre(path: Path) -> dict[str, list[str]]:
@@ -142,10 +152,39 @@ def selecting(options: Any) -> None:
     print_table(header, with_means(rows), "Picking sentences")
 
 
+def built_from(sentences: list[Sentence]) -> Language:
+    """As `build` trains on a corpus without a dev set, but without scoring it."""
+    with tempfile.TemporaryDirectory() as name:
+        write_docs(path := Path(name, "train.spacy"), sentences)
+        files = {"lexicon": None, "text": None}
+        job = TrainingJob(LocalTreebank([path]), "xx", files, Path(name), lambda line: None)
+        return train_pipeline(job, holds_out=False)
+
+
+def rebuilding(options: Any) -> None:
+    """UPOS from raw text after 200 more sentences, by `adapt` and by building again."""
+    rows = []
+    for name, sizes in BASE_SIZES.items():
+        folder = options.data / "ud-2.5" / name
+        train, test = (
+            list(read_corpus(folder / f"{x}.conllu.gz")) for x in ("train", options.split)
+        )
+        added = train[:: len(train) // ADDED][:ADDED]
+        rest = [each for each in train if not any(each is x for x in added)]
+        for size in sizes:
+            nlp = built_from(rest[:size])
+            scores = [run_on_text(nlp, test).tallies()["UPOS"].f1]
+            nlp.get_pipe("fst_tagger").adapt([DocMaker(nlp.vocab)(added)], force=True)
+            for each in nlp, built_from(rest[:size] + added):
+                scores.append(run_on_text(each, test).tallies()["UPOS"].f1)
+            rows.append([name, size, *(100 * each for each in scores)])
+    print_table(["", "sentences before", "before", "adapt", "rebuilt"], rows, "Rebuilding")
+
+
 def main() -> None:
     parser = common.argument_parser(__doc__)
     parser.add_argument("--genres", nargs="+", metavar="GENRE", help="all five by default")
-    common.run_parts(parser, [adapting, selecting])
+    common.run_parts(parser, [adapting, selecting, rebuilding])
 
 
 if __name__ == "__main__":

@@ -14,7 +14,7 @@ from ...pipeline.tokenizer.component import FstTokenizer
 from ...spans.scoring import measure_name
 from ...tokenizer.scoring import MatchCounts, column_measures
 from .labels import Labelled, word_offsets
-from .passages import Passage, count_words
+from .passages import TextPassage, count_words
 
 # Chance moves a score by less than this many of its standard errors.
 _STANDARD_ERRORS = 1.0
@@ -22,7 +22,10 @@ _MIN_GAIN = 0.002
 
 
 def agreement(
-    student: Language, passages: Sequence[Passage], labels: Mapping[int, bytes], with_norms: bool
+    student: Language,
+    passages: Sequence[TextPassage],
+    labels: Mapping[int, bytes],
+    with_norms: bool,
 ) -> dict[str, MatchCounts]:
     """For each annotation that the student sets. Each passage is a Doc, as for the teacher."""
     taught = [Labelled.from_bytes(labels[each.key]) for each in passages]
@@ -64,7 +67,7 @@ def still_rising(smaller: Mapping[str, MatchCounts], full: Mapping[str, MatchCou
     return rising
 
 
-def words_per_second(student: Language, passages: Sequence[Passage]) -> float:
+def words_per_second(student: Language, passages: Sequence[TextPassage]) -> float:
     """It must be freshly loaded, since it remembers the words that it has met."""
     start = time.perf_counter()
     deque(student.pipe(each.text for each in passages), 0)

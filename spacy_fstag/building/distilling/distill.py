@@ -17,7 +17,7 @@ from ...pipeline.corpus import read_sentences
 from ...text.privacy import MIN_COUNT
 from ..training import seldom_collecting
 from .agreement import agreement, still_rising, words_per_second
-from .material import MIN_WORDS, Material, Request, from_corpus, from_teacher, text_files
+from .material import MIN_WORDS, Request, TrainingMaterial, from_corpus, from_teacher, text_files
 from .passages import count_words
 from .student import epochs_for, train_student
 from .teacher import TeacherName
@@ -84,7 +84,7 @@ def distill_pipeline(
             material = from_teacher(name, files, request)
         else:
             material = from_corpus(Path(teacher), request)
-        material = material._replace(course=material.course._replace(gold=corrected))
+        material = material._replace(inputs=material.inputs._replace(gold=corrected))
         nlp = _scored_student(material, folder, say)
         material.credit.describe(nlp)
         nlp.meta["teacher"]["gold_sentences"] = len(corrected)
@@ -100,20 +100,22 @@ def distill_pipeline(
     return nlp
 
 
-def _scored_student(material: Material, folder: Path, say: Callable[[str], None]) -> Language:
+def _scored_student(
+    material: TrainingMaterial, folder: Path, say: Callable[[str], None]
+) -> Language:
     """Its scores are in `meta["teacher"]`. It is timed as a user gets it, from `folder`."""
-    training, held_out, labels, course = material[:4]
-    with_norms, fewer = course.teacher is not None, training[::_SMALLER_STRIDE]
+    training, held_out, labels, inputs = material[:4]
+    with_norms, fewer = inputs.teacher is not None, training[::_SMALLER_STRIDE]
     say(f"Training on {count_words(fewer):,} words, to see what more text is worth")
     epochs = epochs_for(count_words(training))
     # It would take as long as the real one if it had all the epochs that suit its size.
     own_epochs = min(epochs_for(count_words(fewer)), epochs + 1)
-    nlp = train_student([labels[each.key] for each in fewer], course, own_epochs, lambda _: None)
+    nlp = train_student([labels[each.key] for each in fewer], inputs, own_epochs, lambda _: None)
     smaller = agreement(nlp, held_out, labels, with_norms)
     del nlp
     gc.collect()
     say(f"Training on all {count_words(training):,} words")
-    train_student([labels[each.key] for each in training], course, epochs, say).to_disk(folder)
+    train_student([labels[each.key] for each in training], inputs, epochs, say).to_disk(folder)
     nlp = spacy.load(folder)
     speed = words_per_second(nlp, held_out)
     full = agreement(nlp, held_out, labels, with_norms)

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from tqdm import tqdm
 
 from ...errors import FstagError
-from .passages import Passage, count_words
+from .passages import TextPassage, count_words
 from .shards import ShardFolder
 from .teacher import Teacher
 
@@ -19,7 +19,7 @@ _MAX_FAILED_SHARE = 0.5
 _SECONDS_BETWEEN_LINES = 5
 
 
-def in_batches(passages: Iterable[Passage], words: int) -> Iterator[list[Passage]]:
+def in_batches(passages: Iterable[TextPassage], words: int) -> Iterator[list[TextPassage]]:
     batch, size = [], 0
     for passage in passages:
         batch.append(passage)
@@ -38,7 +38,7 @@ class Labelling:
     encoding: str | None  # of the files, for finding a line
     say: Callable[[str], None]
 
-    def __call__(self, passages: Sequence[Passage]) -> dict[int, bytes]:
+    def __call__(self, passages: Sequence[TextPassage]) -> dict[int, bytes]:
         """By key. A passage on which the teacher fails is named, and left out."""
         labels = self.shards.read({each.key for each in passages})
         due = [each for each in passages if each.key not in labels]
@@ -46,7 +46,7 @@ class Labelling:
         if earlier := count_words(passages) - total:
             self.say(f"  {earlier:,} words were labelled by an earlier run")
         batches, failed = list(in_batches(due, _SHARD_WORDS)), 0
-        progress = _Progress(total, self.say)
+        progress = _TimeLeft(total, self.say)
         for number, answers in self.teacher.label(
             [[x.text for x in b] for b in batches], self.jobs
         ):
@@ -68,7 +68,7 @@ class Labelling:
         return labels
 
 
-class _Progress:
+class _TimeLeft:
     """Lines, which suit a log too. They come less often as the hours go by."""
 
     def __init__(self, total: int, say: Callable[[str], None]) -> None:

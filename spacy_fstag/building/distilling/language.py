@@ -9,7 +9,7 @@ from pathlib import Path
 from spacy.util import get_lang_class
 
 from ...pipeline.tokenizer.language import language_codes
-from .passages import Passage, count_words
+from .passages import TextPassage, count_words
 
 _WORD = re.compile(r"[^\W\d_]+")
 _MIN_WORDS, _SAMPLE_WORDS = 50, 5000
@@ -20,12 +20,12 @@ _MIN_SHARE, _MIN_LEAD = 0.2, 1.6
 _MIN_SCRIPT_SHARE = 0.3
 
 
-def foreign_files(passages: Sequence[Passage], lang: str) -> dict[Path, str]:
+def foreign_files(passages: Sequence[TextPassage], lang: str) -> dict[Path, str]:
     """For each such file, what it seems to be in."""
     if not (stop_words := get_lang_class(lang).Defaults.stop_words):
         return {}
     scripts = set(_scripts(stop_words))
-    by_file: dict[Path, list[Passage]] = defaultdict(list)
+    by_file: dict[Path, list[TextPassage]] = defaultdict(list)
     for passage in passages:
         by_file[passage.file].append(passage)
     found = {}
@@ -41,12 +41,12 @@ def foreign_files(passages: Sequence[Passage], lang: str) -> dict[Path, str]:
     return found
 
 
-def likeliest_language(passages: Sequence[Passage]) -> str | None:
+def likeliest_language(passages: Sequence[TextPassage]) -> str | None:
     share, code = _best_language(_sampled_words(passages))
     return code if share >= _USUAL_SHARE else None
 
 
-def _sampled_words(passages: Sequence[Passage]) -> Counter[str]:
+def _sampled_words(passages: Sequence[TextPassage]) -> Counter[str]:
     sample = passages[:: count_words(passages) // _SAMPLE_WORDS + 1]
     return Counter(_WORD.findall(" ".join(each.text for each in sample).lower()))
 

@@ -22,10 +22,10 @@ from .conventions import TeacherRules
 from .credit import Credit
 from .labelling import Labelling, in_batches
 from .language import foreign_files, likeliest_language
-from .passages import Passage, TextSample, count_words, tagged_passages, text_passages
+from .passages import TextPassage, TextSample, count_words, tagged_passages, text_passages
 from .selection import count_text_words, hold_out, most_instructive
 from .shards import ShardFolder
-from .student import Course
+from .student import StudentInputs
 from .teacher import Teacher, TeacherName
 
 MIN_WORDS = 2000
@@ -48,11 +48,11 @@ class Request(NamedTuple):
     say: Callable[[str], None]
 
 
-class Material(NamedTuple):
-    training: list[Passage]
-    held_out: list[Passage]
+class TrainingMaterial(NamedTuple):
+    training: list[TextPassage]
+    held_out: list[TextPassage]
     labels: dict[int, bytes]  # by the passages' keys
-    course: Course
+    inputs: StudentInputs
     credit: Credit
     teacher_speed: float | None = None  # in words a second
     shards: Path | None = None
@@ -70,14 +70,16 @@ def text_files(paths: Sequence[Path], outputs: Sequence[Path]) -> list[Path]:
     return list(sources.names)
 
 
-def from_teacher(source: TeacherName | Language, files: list[Path], request: Request) -> Material:
+def from_teacher(
+    source: TeacherName | Language, files: list[Path], request: Request
+) -> TrainingMaterial:
     if not files:
         raise FstagError("name the files or folders of text that the teacher is to label")
     lang, teacher, say = _given_language(request.lang), Teacher(source), request.say
     credit = Credit.of_pipeline(teacher.nlp)
     credit.announce(say)
 
-    def read(file: Path) -> Iterable[Passage]:
+    def read(file: Path) -> Iterable[TextPassage]:
         opened = SourceFile(file, request.encoding, text_column=request.text_column)
         return text_passages(opened, file, request.input_format)
 
@@ -100,11 +102,13 @@ def from_teacher(source: TeacherName | Language, files: list[Path], request: Req
     say("Labelling")
     labels = Labelling(teacher, shards, request.jobs, request.encoding, say)([*held_out, *training])
     training, held_out = ([x for x in part if x.key in labels] for part in (training, held_out))
-    course = Course(lang, TeacherRules.of(teacher.nlp), probe.sets_sentences, words)
-    return Material(training, held_out, labels, course, credit, probe.words_per_second, shards.path)
+    inputs = StudentInputs(lang, TeacherRules.of(teacher.nlp), probe.sets_sentences, words)
+    return TrainingMaterial(
+        training, held_out, labels, inputs, credit, probe.words_per_second, shards.path
+    )
 
 
-def from_corpus(path: Path, request: Request) -> Material:
+def from_corpus(path: Path, request: Request) -> TrainingMaterial:
     if str(path) != STDIN and (not path.exists() or (path / "config.cfg").is_file()):
         cause = "is no tagged corpus. After a pipeline, name the text that it is to label"
         raise FormatError(path, None, cause)
@@ -122,14 +126,16 @@ def from_corpus(path: Path, request: Request) -> Material:
     words = count_text_words(passages)
     training = _chosen(others, words, request.max_words - count_words(held_out), request.say)
     labels = {each.key: each.labels or b"" for each in (*held_out, *training)}
-    return Material(training, held_out, labels, Course(lang, None, True, words), credit)
+    return TrainingMaterial(
+        training, held_out, labels, StudentInputs(lang, None, True, words), credit
+    )
 
 
 def _given_language(lang: str | None) -> str | None:
     return None if lang is None else spacy_language(lang) or "xx"
 
 
-def _sample(passages: Iterable[Passage], request: Request) -> list[Passage]:
+def _sample(passages: Iterable[TextPassage], request: Request) -> list[TextPassage]:
     sample = TextSample.of(passages, max(_SAMPLE_WORDS, 2 * request.max_words))
     line, kept = f"The text has {sample.words_read:,} words", count_words(sample.passages)
     if not sample.is_whole:
@@ -140,7 +146,7 @@ def _sample(passages: Iterable[Passage], request: Request) -> list[Passage]:
     return sample.passages
 
 
-def _in_language(passages: list[Passage], lang: str) -> list[Passage]:
+def _in_language(passages: list[TextPassage], lang: str) -> list[TextPassage]:
     """Without the files that are in another."""
     foreign = foreign_files(passages, lang)
     kept = [each for each in passages if each.file not in foreign]
@@ -161,7 +167,9 @@ def _in_language(passages: list[Passage], lang: str) -> list[Passage]:
     return kept
 
 
-def _hold_out(passages: list[Passage], request: Request) -> tuple[list[Passage], list[Passage]]:
+def _hold_out(
+    passages: list[TextPassage], request: Request
+) -> tuple[list[TextPassage], list[TextPassage]]:
     if (words := count_words(passages)) < MIN_WORDS:
         raise FstagError(
             f"too little text: {words:,} words, without repeated paragraphs. A student needs "
@@ -171,8 +179,8 @@ def _hold_out(passages: list[Passage], request: Request) -> tuple[list[Passage],
 
 
 def _chosen(
-    passages: list[Passage], words: Counter[str], limit: int, say: Callable[[str], None]
-) -> list[Passage]:
+    passages: list[TextPassage], words: Counter[str], limit: int, say: Callable[[str], None]
+) -> list[TextPassage]:
     if count_words(passages) <= limit:
         return passages
     say(f"Choosing the {limit:,} words that teach most")

@@ -30,7 +30,7 @@ _CHUNK = re.compile(rf"[{_UNSPACED}]{{1,2}}|[^\s{_UNSPACED}]+")
 _HAS_UNSPACED = re.compile(f"[{_UNSPACED}]")
 
 
-class Passage(NamedTuple):
+class TextPassage(NamedTuple):
     key: int  # a hash of its text, however that is spaced
     text: str
     size: int  # in words
@@ -38,7 +38,7 @@ class Passage(NamedTuple):
     labels: bytes | None = None  # a packed `Labelled`, if the file came with one
 
     @classmethod
-    def of(cls, text: str, file: Path, labels: bytes | None = None) -> "Passage":
+    def of(cls, text: str, file: Path, labels: bytes | None = None) -> "TextPassage":
         chunks = chunks_of(text)
         digest = hashlib.blake2b(" ".join(chunks).encode(), digest_size=8).digest()
         return cls(int.from_bytes(digest, "little"), text, len(chunks), file, labels)
@@ -57,14 +57,14 @@ def chunks_of(text: str) -> list[str]:
     return _CHUNK.findall(text) if _HAS_UNSPACED.search(text) else text.split()
 
 
-def count_words(passages: Iterable[Passage]) -> int:
+def count_words(passages: Iterable[TextPassage]) -> int:
     return sum(each.size for each in passages)
 
 
-def text_passages(source: SourceFile, file: Path, input_format: str) -> Iterator[Passage]:
+def text_passages(source: SourceFile, file: Path, input_format: str) -> Iterator[TextPassage]:
     for block in read_input(source, input_format):
         for text in _texts_of(block):
-            yield from (Passage.of(piece, file) for piece in _pieces(text) if piece)
+            yield from (TextPassage.of(piece, file) for piece in _pieces(text) if piece)
 
 
 def _texts_of(block: InputBlock) -> Iterator[str]:
@@ -95,7 +95,7 @@ def _pieces(text: str) -> Iterator[str]:
     yield text[start:].strip()
 
 
-def tagged_passages(sentences: Iterable[Sentence], file: Path) -> Iterator[Passage]:
+def tagged_passages(sentences: Iterable[Sentence], file: Path) -> Iterator[TextPassage]:
     """From a corpus that stands in for a teacher. Its trees give the noun chunks."""
     run: list[Sentence] = []
     for sentence in sentences:
@@ -109,20 +109,20 @@ def tagged_passages(sentences: Iterable[Sentence], file: Path) -> Iterator[Passa
         yield _tagged_passage(run, file)
 
 
-def _tagged_passage(sentences: list[Sentence], file: Path) -> Passage:
+def _tagged_passage(sentences: list[Sentence], file: Path) -> TextPassage:
     text = " ".join(each.text for each in sentences)
-    return Passage.of(text, file, Labelled(sentences, {}).to_bytes())
+    return TextPassage.of(text, file, Labelled(sentences, {}).to_bytes())
 
 
 class TextSample(NamedTuple):
-    passages: list[Passage]  # in the order of the text
+    passages: list[TextPassage]  # in the order of the text
     words_read: int
     is_whole: bool  # whether only repeated passages are left out
 
     @classmethod
-    def of(cls, passages: Iterable[Passage], max_words: int) -> "TextSample":
+    def of(cls, passages: Iterable[TextPassage], max_words: int) -> "TextSample":
         """Of a longer text, those with the lowest keys: a fair sample, in one pass."""
-        kept: dict[int, Passage] = {}
+        kept: dict[int, TextPassage] = {}
         highest: list[int] = []
         words_read, size, ceiling = 0, 0, None
         for passage in passages:

@@ -11,7 +11,7 @@ import numpy as np
 from ...core.maps import Memo
 from ...text.privacy import MIN_COUNT, is_private
 from .masking import folded
-from .passages import Passage, chunks_of
+from .passages import TextPassage, chunks_of
 
 _HELD_OUT_SHARE, _MAX_HELD_OUT = 0.1, 50_000
 _WORD = re.compile(r"[^\W\d_]+")
@@ -19,7 +19,9 @@ _WORD = re.compile(r"[^\W\d_]+")
 _PASSAGE_COST = 10
 
 
-def hold_out(passages: Sequence[Passage], words: int) -> tuple[list[Passage], list[Passage]]:
+def hold_out(
+    passages: Sequence[TextPassage], words: int
+) -> tuple[list[TextPassage], list[TextPassage]]:
     """A fair share of the `words` that may be labelled, and the other passages."""
     wanted = min(_HELD_OUT_SHARE * words, _MAX_HELD_OUT)
     by_key = sorted(passages)
@@ -28,7 +30,7 @@ def hold_out(passages: Sequence[Passage], words: int) -> tuple[list[Passage], li
     return [x for x in passages if x.key in keys], [x for x in passages if x.key not in keys]
 
 
-def count_text_words(passages: Iterable[Passage]) -> Counter[str]:
+def count_text_words(passages: Iterable[TextPassage]) -> Counter[str]:
     """Each in small letters. The parts of an address do not count."""
     counts: Counter[str] = Counter()
     for chunk, count in Counter(chain.from_iterable(chunks_of(x.text) for x in passages)).items():
@@ -42,8 +44,8 @@ def _words_in(chunk: str) -> list[str]:
 
 
 def most_instructive(
-    passages: Sequence[Passage], counts: Counter[str], max_words: int
-) -> list[Passage]:
+    passages: Sequence[TextPassage], counts: Counter[str], max_words: int
+) -> list[TextPassage]:
     """Greedily, those that show most of the words which the others show too seldom.
 
     A word is worth more the commoner it is in the whole text, and less each time that it is shown.

@@ -39,7 +39,7 @@ _MIN_EPOCHS, _WORDS_LEARNED = 2, 7_000_000
 _LEARNER = {"@misc": "spacy_fstag.Learner.v1", "dropout": 0.2}
 
 
-class Course(NamedTuple):
+class StudentInputs(NamedTuple):
     """All that a student learns from, beside the labelled passages."""
 
     lang: str
@@ -54,12 +54,12 @@ def epochs_for(words: int) -> int:
 
 
 def train_student(
-    labels: Sequence[bytes], course: Course, epochs: int, say: Callable[[str], None]
+    labels: Sequence[bytes], inputs: StudentInputs, epochs: int, say: Callable[[str], None]
 ) -> Language:
-    settings = {"@tokenizers": "spacy_fstag.Tokenizer.v1", "sentences": course.sets_sentences}
-    nlp = spacy.blank(course.lang, config={"nlp": {"tokenizer": settings}})
+    settings = {"@tokenizers": "spacy_fstag.Tokenizer.v1", "sentences": inputs.sets_sentences}
+    nlp = spacy.blank(inputs.lang, config={"nlp": {"tokenizer": settings}})
     say("  learning tokens and sentences")
-    sentences, keeps = _learn_tokens(nlp, labels, course)
+    sentences, keeps = _learn_tokens(nlp, labels, inputs)
     tagger, held_out_tags = _learn_tags(nlp, sentences, keeps, epochs, say)
     models = {}
     for layer in LAYERS:
@@ -79,13 +79,13 @@ def train_student(
 
 
 def _learn_tokens(
-    nlp: Language, labels: Sequence[bytes], course: Course
+    nlp: Language, labels: Sequence[bytes], inputs: StudentInputs
 ) -> tuple[list[Sentence], Callable[[str], bool]]:
     """Returns the masked sentences for the other parts, and which of their words are real."""
     labelled = list(map(Labelled.from_bytes, labels))
     sentences = [sentence for each in labelled for sentence in each.sentences]
-    mask = Masker(sentences, course.text_words, chain.from_iterable(x.words for x in course.gold))
-    teacher, rules, norms, cases = course.teacher, None, None, {}
+    mask = Masker(sentences, inputs.text_words, chain.from_iterable(x.words for x in inputs.gold))
+    teacher, rules, norms, cases = inputs.teacher, None, None, {}
     if teacher is not None:
         rules, cases = teacher.token_rules(labelled), teacher.spaced_cases()
         norms = teacher.norms(labelled, mask.keeps)
@@ -96,7 +96,7 @@ def _learn_tokens(
         sentences[place] = mask(sentence)
     model = train_tokenizer(sentences, 0, language_data(nlp), rules)
     cast(FstTokenizer, nlp.tokenizer)._adopt(replace(model, norms=norms or model.norms), cases)
-    return with_gold(sentences, list(map(mask, course.gold))), mask.keeps
+    return with_gold(sentences, list(map(mask, inputs.gold))), mask.keeps
 
 
 def _learn_tags(

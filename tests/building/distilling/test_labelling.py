@@ -18,7 +18,7 @@ from spacy_fstag.building.distilling import shards
 from spacy_fstag.building.distilling.labels import Labelled
 from spacy_fstag.building.distilling.material import Request, from_teacher
 from spacy_fstag.building.distilling.passages import (
-    Passage,
+    TextPassage,
     TextSample,
     count_words,
     text_passages,
@@ -103,7 +103,7 @@ def test_text_in_another_language(tmp_path):
         assert len(label([english, german]).labels) == 150
     with pytest.raises(FstagError, match="de.txt: seems to be in German.* --lang"):
         label([german])
-    assert label([german], lang="de").course.lang == "de"
+    assert label([german], lang="de").inputs.lang == "de"
     chinese = write_text(
         tmp_path / "zh.txt", [f"第{n}天，小狗在草地上跑。" * 3 for n in range(150)]
     )
@@ -150,13 +150,13 @@ def test_the_teacher_labels_no_more_than_the_limit(tmp_path):
 
 def test_new_words_are_chosen_before_known_and_unique_ones():
     texts = [f"the cat sat {n}" for n in range(9)] + [f"a dog ran {n}" for n in range(3)]
-    passages = [Passage.of(each, Path()) for each in ["qua quo qui que", *texts]]
+    passages = [TextPassage.of(each, Path()) for each in ["qua quo qui que", *texts]]
     chosen = most_instructive(passages, count_text_words(passages), 8)
     assert [each.text for each in chosen] == ["the cat sat 0", "a dog ran 0"]
 
 
 def test_a_sample_of_a_long_text_is_bounded_and_comes_from_all_of_it():
-    passages = [Passage.of(f"word {n % 1000}", Path()) for n in range(2000)]
+    passages = [TextPassage.of(f"word {n % 1000}", Path()) for n in range(2000)]
     sample = TextSample.of(passages, 200)
     numbers = [int(each.text.split()[1]) for each in sample.passages]
     assert len(numbers) == 100 and numbers == sorted(set(numbers)) and numbers[-1] > 900

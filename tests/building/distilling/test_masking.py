@@ -10,7 +10,7 @@ from teachers import paragraphs, toy_teacher
 from spacy_fstag.building.distilling.conventions import TeacherRules
 from spacy_fstag.building.distilling.labels import Labelled
 from spacy_fstag.building.distilling.masking import Masker
-from spacy_fstag.building.distilling.student import Course, train_student
+from spacy_fstag.building.distilling.student import StudentInputs, train_student
 from spacy_fstag.text.sentence import Multiword, Sentence
 
 SECRET = "{0} visited {0} near {1}. Anna painted {2} and {3} today."
@@ -21,8 +21,8 @@ def student_of(secrets, has_rules):
     repeated = [f"Anna wanted {' or '.join(private)} on day {day}." for day in range(9)]
     texts = [*paragraphs(100), SECRET.format(name, *private), *repeated]
     labels = [Labelled.of(teacher(text), text).to_bytes() for text in texts]
-    course = Course("en", TeacherRules.of(teacher) if has_rules else None, True, {})
-    return train_student(labels, course, 2, print)
+    inputs = StudentInputs("en", TeacherRules.of(teacher) if has_rules else None, True, {})
+    return train_student(labels, inputs, 2, print)
 
 
 def test_the_model_is_the_same_whatever_the_secrets_are():
