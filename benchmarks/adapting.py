@@ -28,6 +28,7 @@ from spacy_fstag.formats.corpus.inputs import read_input
 from spacy_fstag.formats.text import read_lines
 from spacy_fstag.pipeline.corpus import DocMaker
 from spacy_fstag.pipeline.raw_text import run_on_text
+from spacy_fstag.pipeline.streaming.outputs.formats import WriteOptions
 from spacy_fstag.pipeline.streaming.runner import FileTagger
 from spacy_fstag.pipeline.streaming.selection import select_sentences
 
@@ -141,7 +142,9 @@ def selecting(options: Any) -> None:
         for size in SIZES:
             with tempfile.TemporaryDirectory() as folder:
                 (path := Path(folder) / "a.conllu").write_text("".join(genre.pool), "utf-8")
-                text = b"".join(select_sentences(tagger, read_input(path), size)).decode()
+                text = b"".join(
+                    select_sentences(tagger, read_input(path), size, WriteOptions())
+                ).decode()
             picked = [by_id[name] for name in re.findall(r"# sent_id = .*", text)]
             draws = [random.Random(seed).sample(genre.pool, size) for seed in range(3)]
             gains = [upos(genre.adapted(x)[0], genre.own) - before for x in (picked, *draws)]

@@ -14,7 +14,7 @@ from spacy.language import Language
 from spacy_settings import for_texts, keeping_memory, with_large_cache
 
 from spacy_fstag import tag_texts
-from spacy_fstag.cli.tagging.tag import Job
+from spacy_fstag.cli.tagging.job import Job
 
 YARDSTICK = "spaCy's tokenizer and tagger"
 OURS = ("spacy fstag tag", "nlp.pipe", "tag_texts")
@@ -74,4 +74,6 @@ def command_seconds(texts: list[str], model: Path) -> float:
         source = Path(folder, "text")
         source.write_text("\n\n".join(texts), "utf-8")
         with Path(folder, "tagged").open("wb") as output:
-            return seconds_of(lambda: output.writelines(job.run(tagger, [source], None, print)))
+            return seconds_of(
+                lambda: output.writelines(job.run(tagger, {source: Path("text")}, None, print))
+            )

@@ -17,7 +17,7 @@ if tuple(map(int, re.findall(r"\d+", typer.__version__)[:2])) >= _MIN_TYPER:
     # Importing a module registers its commands, and `--help` lists them in this order.
     # isort: off
     from .training import build, distill, init_config, count, crossvalidate  # noqa: F401
-    from .tagging import tag, evaluate, explain  # noqa: F401
+    from .tagging import tag, frequencies, evaluate, explain  # noqa: F401
     from .analysers import analyse, weight, export  # noqa: F401
     from . import rules, spell  # noqa: F401
 

@@ -1,5 +1,6 @@
 """The arguments and options that several commands share."""
 
+import re
 from collections.abc import Iterable
 from enum import Enum
 from pathlib import Path
@@ -14,6 +15,10 @@ from ..text.columns import LABEL_COLUMNS
 def choices(names: Iterable[str]) -> Any:
     """The type by which Typer offers these names and refuses others."""
     return Enum("Choice", {name: name for name in names}, type=str)
+
+
+def element_names(values: list[str] | None) -> tuple[str, ...]:
+    return tuple(re.findall(r"[\w.-]+(?![\w.:-])", " ".join(values or ()).lower()))
 
 
 ColumnName: Any = choices(LABEL_COLUMNS)
@@ -42,6 +47,12 @@ InputFormatOption = Annotated[
 ]
 TextColumnOption = Annotated[
     str | None, typer.Option(help="A table's column to tag, by name or number; a key of JSONL.")
+]
+OnlyOption = Annotated[
+    list[str] | None, typer.Option(metavar="ELEMENTS", help="Of XML or HTML, read only these.")
+]
+SkipOption = Annotated[
+    list[str] | None, typer.Option(metavar="ELEMENTS", help="Leave out these, as in note,head.")
 ]
 ForceOption = Annotated[
     bool, typer.Option("--force", "-F", help="Replace files that may hold corrections.")

@@ -19,14 +19,14 @@ PREFIX = "fstag_"
 _SAMPLE_OBJECTS = 200
 _FLAGS = ("spaces", "sent_starts")
 _ANNOTATIONS = {"tags", "pos", "morphs", "lemmas", "corrections", "confidence", "multiword_tokens"}
-_ADDED_KEYS = {PREFIX + key for key in ("text", "words", *_FLAGS, *_ANNOTATIONS)}
+_ADDED_KEYS = {PREFIX + key for key in ("text", "words", "starts", "ends", *_FLAGS, *_ANNOTATIONS)}
 _UNWRITABLE = re.compile("[\0\ud800-\udfff]")
 _PUNCTUATION = re.compile(r"\s*[{:,}]\s*")
 
 dump = json.JSONEncoder(ensure_ascii=False).encode
 
 
-def read_jsonl(source: SourceFile) -> Iterator[InputBlock]:
+def read_jsonl(source: SourceFile, is_to_tag: bool = True) -> Iterator[InputBlock]:
     keys = ("text", "words", "tokens") if source.text_column is None else (source.text_column,)
     objects: dict[int, JsonObject] = {}  # by line; they wait until one has shown the key
     has_key = False
@@ -39,7 +39,7 @@ def read_jsonl(source: SourceFile) -> Iterator[InputBlock]:
         sample = islice(objects.values(), _SAMPLE_OBJECTS)
         has_key = has_key or any(key in each.values for each in sample for key in keys)
         if has_key and objects:
-            records = [_record(each, source, number) for number, each in objects.items()]
+            records = [_record(each, source, number, is_to_tag) for number, each in objects.items()]
             yield InputBlock(records=records, objects=list(objects.values()))
             objects = {}
         elif len(objects) >= _SAMPLE_OBJECTS:
@@ -75,7 +75,7 @@ def _parse(line: str, source: SourceFile, number: int) -> JsonObject:
     raise source.error(number, _describe_missing_key(source))
 
 
-def _record(given: JsonObject, source: SourceFile, number: int) -> Record:
+def _record(given: JsonObject, source: SourceFile, number: int, remarks_on_keys: bool) -> Record:
     """What tagging needs of an object: its text or its words, and its ID."""
     values, key = given.values, source.text_column or "text"
     text = _as_text(given, key)
@@ -91,7 +91,7 @@ def _record(given: JsonObject, source: SourceFile, number: int) -> Record:
         record["id"] = dump(values["id"])
     elif (name := _as_text(given, "id")) is not None:
         record["id"] = name
-    if not _ANNOTATIONS.isdisjoint(values):
+    if remarks_on_keys and not _ANNOTATIONS.isdisjoint(values):
         cause = (
             f'its own keys stay; in JSONL, a prediction that differs is named as in "{PREFIX}tags"'
         )

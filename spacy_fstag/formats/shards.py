@@ -4,6 +4,7 @@ import hashlib
 import json
 import os
 import warnings
+from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
@@ -31,6 +32,7 @@ class Shard:
     source: Path
     target: Path
     receipt: Path
+    name: Path  # of the source in the corpus
 
     def is_finished(self, job: str) -> bool:
         try:
@@ -114,6 +116,18 @@ class FoundSources(NamedTuple):
     names: dict[Path, Path]  # of each file, below the folder that was named
     unreadable: list[FormatError]  # folders
 
+    def distinct_names(self) -> dict[Path, Path]:
+        """Files of one name get so many of their folders before it that they differ."""
+        names = dict(self.names)
+        while True:
+            counts, changed = Counter(names.values()), False
+            for file, name in names.items():
+                parts = file.absolute().parts[1:]
+                if counts[name] > 1 and len(name.parts) < len(parts):
+                    names[file], changed = Path(*parts[-len(name.parts) - 1 :]), True
+            if not changed:
+                return names
+
 
 def find_sources(paths: Sequence[Path], suffixes: Iterable[str] = ()) -> FoundSources:
     """Each file to tag that is named or lies in a named folder, once."""
@@ -152,11 +166,11 @@ def plan_shards(
     known = CORPUS_SUFFIXES.union(input_suffixes)
     shards: dict[str, Shard] = {}
     sources = find_sources(paths, known)
-    for source, name in sources.names.items():
-        name = without_compression(name)
+    for source, own in sources.names.items():
+        name = without_compression(own)
         stem = name.stem if format_suffix(name) in known else name.name
         name = name.with_name(stem + suffix)
-        shard = Shard(source.absolute(), folder / name, folder / RECEIPTS / f"{name}.done")
+        shard = Shard(source.absolute(), folder / name, folder / RECEIPTS / f"{name}.done", own)
         # Names that differ in case alone are one file on macOS and Windows.
         other = shards.setdefault(str(name).casefold(), shard)
         if other is not shard:

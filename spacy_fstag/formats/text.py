@@ -5,6 +5,7 @@ import io
 import os
 import re
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
 from typing import Any
 
 from ..errors import FormatError, FstagError
@@ -30,6 +31,11 @@ _MARKS = {
     codecs.BOM_UTF8: "utf-8",
 }
 _ARCHIVE = re.compile(rb"PK\x03\x04|\x28\xb5\x2f\xfd|7z\xbc\xaf|\xd0\xcf\x11\xe0\xa1\xb1")
+# That of XML or of a web page. One that can be read so is neither UTF-16 nor UTF-32.
+_DECLARED_ENCODING = re.compile(
+    rb"""(?is)\s*(?:<\?xml[^>]*encoding|<(?:!doctype|html).{0,1000}?<meta[^>]*charset)"""
+    rb"""\s*=\s*["']?(?!utf)(\w[\w-]*)"""
+)
 _LFS_POINTER = re.compile(rb"version https://git-lfs\.github\.com/spec/v1\r?\noid ")
 # Files joined with `cat` carry a mark on later lines too.
 _LEADING_MARKS = re.compile(r"(?<![^\r\n])\ufeff+")
@@ -110,6 +116,9 @@ class TextFile:
             self.mark = next(filter(head.startswith, _MARKS), b"")
             # The codec "utf-8-sig" would write a mark before each piece of text.
             self.encoding = _MARKS.get(self.mark, self.encoding.removesuffix("-sig"))
+            if self.encoding == "utf-8" and (declared := _DECLARED_ENCODING.match(head)):
+                with suppress(FstagError):
+                    self.encoding = check_encoding(declared[1].decode())
             # A pipe's lines are passed on as they come.
             seekable = raw.seekable()
             read = stream.read if seekable else stream.read1

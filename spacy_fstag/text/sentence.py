@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from .documents import Document
 from .spans import LabelledSpan, main_word, spans_of_tokens
 
 # The places of the columns on a line of CoNLL-U.
@@ -63,6 +64,7 @@ class Sentence:
     deps: list[str] = field(default_factory=list)
     multiwords: list[Multiword] = field(default_factory=list)
     spans: dict[str, list[LabelledSpan]] = field(default_factory=dict)
+    document: Document | None = None  # which starts with it
 
     @classmethod
     def from_words(cls, words: list[str], tags: list[str] | None = None) -> "Sentence":

@@ -43,12 +43,15 @@ class SpanColumn(NamedTuple):
         """The form of each row's tag in IOB2."""
         return forms.add_all(self.iob_tags)[self.codes]
 
-    def spans(self) -> list[LabelledSpan]:
+    def bounds(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """The starts of its spans, their ends, and the numbers of their labels."""
         codes = np.append(self.codes, 0)
         starts, borders = np.flatnonzero(codes % 2), np.flatnonzero(codes % 2 | (codes == 0))
-        ends = borders[np.searchsorted(borders, starts, "right")]
-        labels = (self.labels[number] for number in (codes[starts] // 2).tolist())
-        return list(map(LabelledSpan, starts.tolist(), ends.tolist(), labels))
+        return starts, borders[np.searchsorted(borders, starts, "right")], codes[starts] // 2
+
+    def spans(self) -> list[LabelledSpan]:
+        starts, ends, numbers = (each.tolist() for each in self.bounds())
+        return list(map(LabelledSpan, starts, ends, map(self.labels.__getitem__, numbers)))
 
 
 def layer_key(layer: str) -> str:

@@ -28,9 +28,7 @@ def test_an_object_stays_as_it_was_written(tag):
     own = '{"id": 1.10, "n": [1E400, 0.100000000000000001], "a": 1, "a": "\\udc00", "text": 2.50'
     assert tag(own + ', "fstag_tags": 0 }').stdout.startswith(own + ", ")
     assert tag(own + "}").stdout.startswith(own + ", ")
-    assert tag(own + "}", output="conllu").stdout.startswith(
-        "# newdoc id = 1.10\n# sent_id = 1\n# text = 2.50\n"
-    )
+    assert tag(own + "}", output="conllu").stdout.startswith("# newdoc id = 1.10\n# meta::n = ")
 
 
 def test_a_named_key_stays_beside_an_own_text(tag):
@@ -68,7 +66,9 @@ def test_a_wrong_key_is_refused(tag, count):
 
 
 def test_a_null_id_is_no_id(tag):
-    assert tag('{"id": null, "text": "Go"}', output="conllu").stdout.startswith("# newpar\n")
+    assert tag('{"id": null, "text": "Go"}', output="conllu").stdout.startswith(
+        "# newdoc id = stdin:1\n"
+    )
 
 
 @pytest.mark.parametrize(

@@ -2,7 +2,7 @@
 
 import mmap
 from collections import deque
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future
 from itertools import chain, count
 from typing import TYPE_CHECKING, Any
@@ -13,7 +13,9 @@ from ...formats.corpus.input_block import InputBlock
 
 if TYPE_CHECKING:
     from ...pipeline.streaming.runner import FileTagger
-    from .tag import Job
+    from .job import Job
+
+BlockEncoder = Callable[["FileTagger", Iterable[InputBlock]], Iterator[Any]]
 
 _BLOCKS_PER_WORKER = 2  # in flight
 # Output is some fifteen times the size of its text, and a pipe would copy it five times. So a
@@ -26,9 +28,9 @@ _slots: mmap.mmap | None = None
 
 
 def in_pieces(
-    job: "Job", tagger: "FileTagger", blocks: Iterable[InputBlock], jobs: int
+    job: "Job", encode: BlockEncoder, tagger: "FileTagger", blocks: Iterable[InputBlock], jobs: int
 ) -> Iterator[Any]:
-    """As `job.encode(tagger, blocks)`. A part is valid until the next one is asked for."""
+    """As `encode(tagger, blocks)`. A part is valid until the next one is asked for."""
     global _tagger, _slots
     n_slots = _BLOCKS_PER_WORKER * jobs
     _tagger, _slots = tagger, mmap.mmap(-1, n_slots * _SLOT_SIZE)
@@ -47,10 +49,12 @@ def in_pieces(
                     if block.is_unfinished:
                         # The pieces of one text depend on each other, so they are tagged here.
                         yield from finished(0)
-                        yield from job.encode(tagger, _rest_of_text(block, blocks))
+                        yield from encode(tagger, _rest_of_text(block, blocks))
                         continue
                     yield from finished(n_slots - 1)
-                    running.append(pool.submit(_encode, job, block, next(numbers) % n_slots))
+                    running.append(
+                        pool.submit(_encode, job, encode, block, next(numbers) % n_slots)
+                    )
             except FormatError:
                 # As with one process, all that comes before a bad line is written.
                 yield from finished(0)
@@ -67,11 +71,11 @@ def _rest_of_text(first: InputBlock, blocks: Iterator[InputBlock]) -> Iterator[I
             return
 
 
-def _encode(job: "Job", block: InputBlock, slot: int) -> Any:
+def _encode(job: "Job", encode: BlockEncoder, block: InputBlock, slot: int) -> Any:
     """In a worker: the block's part of the output, or its place in shared memory."""
     global _tagger
     _tagger = _tagger or job.load()
-    [part] = job.encode(_tagger, [block])
+    [part] = encode(_tagger, [block])
     if not isinstance(part, bytes | memoryview):
         return part
     if _slots is None or len(part) > _SLOT_SIZE:

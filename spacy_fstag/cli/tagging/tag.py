@@ -1,45 +1,36 @@
 """`spacy fstag tag`: files or standard input in, tagged text out."""
 
-import json
 import os
 import sys
 import threading
-from collections import Counter
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable
 from contextlib import ExitStack
-from dataclasses import asdict, dataclass
+from dataclasses import replace
 from functools import partial
-from itertools import chain
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 import typer
 
 from ...errors import FormatError, FstagError
 from ...formats.atomic import open_output, refuse_overwriting, start_writeback
 from ...formats.compression import compression_suffix
-from ...formats.corpus.detection import FormatGuess
-from ...formats.corpus.input_block import InputBlock
-from ...formats.corpus.inputs import INPUT_SUFFIXES, read_input
-from ...formats.corpus.source import SourceFile
+from ...formats.corpus.inputs import INPUT_SUFFIXES
+from ...formats.parquet import import_pyarrow
 from ...formats.shards import (
     FORCE_ADVICE,
     Shard,
-    digest_of,
     find_sources,
     plan_shards,
     remove_leftovers,
 )
 from ...formats.text import STDIN, chosen_encoding, format_suffix
-from ...pipeline.streaming.formats import OUTPUT_FORMATS
+from ...pipeline.streaming.outputs.formats import OUTPUT_FORMATS
 from ...reports.progress import progress_bar, size_of
 from .. import options
 from ..app import command
-from .pieces import in_pieces
+from .job import Job, Notice, Notices, load_with_notice
 from .workers import Dask, Jobs, run_all
-
-if TYPE_CHECKING:
-    from ...pipeline.streaming.runner import FileTagger
 
 OutputName: Any = options.choices(OUTPUT_FORMATS)
 _PIECES_PER_WRITEBACK = 32  # about 8 MB of CoNLL-U
@@ -73,11 +64,14 @@ def tag(
         int | None,
         typer.Option(min=1, help="Write only so many sentences: those worth correcting."),
     ] = None,
+    offsets: Annotated[bool, typer.Option(help="Write where each token stands.")] = True,
     text_column: options.TextColumnOption = None,
+    only: options.OnlyOption = None,
+    skip: options.SkipOption = None,
     encoding: options.EncodingOption = None,
     force: options.ForceOption = False,
 ) -> None:
-    """Tag raw text, a table of texts, tokens, JSONL or CoNLL-U, in constant memory."""
+    """Tag raw text, XML, HTML, Markdown, tables, tokens, JSONL or CoNLL-U, in constant memory."""
     if output is not None and output_dir is not None:
         raise FstagError("give --output or --output-dir, not both")
     if output_dir is None and dask is not None:
@@ -93,13 +87,17 @@ def tag(
     output = None if str(output) == "-" else output
     compression = compression_suffix(output or "") or ".gz" * gzip
     chosen = output_format.value if output_format else _format_of(output)
-    if chosen == "spacy" and compression:
-        raise FstagError("a .spacy file is compressed already, and spaCy cannot unpack it")
+    if OUTPUT_FORMATS[chosen].is_binary and compression:
+        raise FstagError(
+            f"a .{chosen} file is compressed already, and its readers cannot unpack it"
+        )
+    if chosen == "parquet":
+        import_pyarrow()
     if confidence and chosen == "spacy":
         raise FstagError("a .spacy file has no place for --confidence; choose another format")
-    if select is not None and (chosen != "conllu" or output_dir is not None):
+    if select is not None and (chosen not in ("conllu", "csv", "tsv") or output_dir is not None):
         raise FstagError(
-            "--select writes one CoNLL-U file; leave out --output-dir and other formats"
+            "--select writes one CoNLL-U file or table; leave out --output-dir and other formats"
         )
     # Workers have other working folders, and may have another environment.
     model = os.path.abspath(model) if os.path.exists(model) else model
@@ -114,6 +112,10 @@ def tag(
         select,
         text_column,
         chosen_encoding(encoding),
+        options.element_names(only),
+        options.element_names(skip),
+        offsets,
+        names_files=output_dir is not None,
     )
     if output_dir is None:
         _tag_to_stream(job, files or [Path("-")], output, jobs, force)
@@ -122,95 +124,13 @@ def tag(
 
 
 def _format_of(output: Path | None) -> str:
-    suffix = format_suffix(output or "")
-    return next(
-        (name for name, each in OUTPUT_FORMATS.items() if suffix in each.suffixes), "conllu"
-    )
-
-
-@dataclass(frozen=True)
-class Job:
-    model: str
-    component: str | None
-    code: Path | None
-    input_format: str
-    output_format: str
-    compression: str
-    confidence: bool = False
-    select: int | None = None
-    text_column: str | None = None
-    encoding: str | None = None
-
-    def load(self) -> "FileTagger":
-        from ...pipeline.streaming.runner import FileTagger
-
-        return FileTagger(self.model, self.component, self.code)
-
-    def run(
-        self,
-        tagger: "FileTagger",
-        files: list[Path],
-        on_read: Callable[[int], Any] | None,
-        notify: Callable[["Notice"], Any],
-        jobs: int = 1,
-    ) -> Iterator[bytes]:
-        sources = (SourceFile(f, self.encoding, on_read, notify, self.text_column) for f in files)
-        blocks = chain.from_iterable(
-            read_input(source, self.input_format, lambda *guess: notify(guess))
-            for source in sources
-        )
-        if self.select is not None:
-            from ...pipeline.streaming.selection import select_sentences
-
-            return select_sentences(tagger, blocks, self.select)
-        parts = self.encode(tagger, blocks) if jobs == 1 else in_pieces(self, tagger, blocks, jobs)
-        return OUTPUT_FORMATS[self.output_format].join(parts)
-
-    def encode(self, tagger: "FileTagger", blocks: Iterable[InputBlock]) -> Iterator[Any]:
-        """The parts of the output, which its format joins."""
-        annotated = tagger.annotate(blocks, self.confidence)
-        return map(OUTPUT_FORMATS[self.output_format].encode, annotated)
-
-    def name(self, fingerprint: str) -> str:
-        """What an output depends on, besides its input."""
-        # The model and the code count by their content, wherever they lie.
-        content = {"model": fingerprint, "code": self.code and digest_of(self.code)}
-        return json.dumps(asdict(self) | content)
-
-
-# What a reader has skipped, or a file's name and the format that was guessed.
-Notice = str | tuple[str, FormatGuess]
-
-
-class _Notices:
-    """Prints all that is skipped, and each guess for the first file of which it is made."""
-
-    def __init__(self, bar: Any) -> None:
-        self._write = partial(bar.write, file=sys.stderr)
-        self._guesses: Counter[str] = Counter()
-
-    def __call__(self, notice: Notice) -> None:
-        if not isinstance(notice, str):
-            name, guess = notice
-            reading = f"{guess.name} ({guess.detail})" if guess.detail else guess.name
-            self._guesses[reading] += 1
-            if self._guesses[reading] > 1:
-                return
-            notice = f"{name}: read as {reading}"
-        self._write(f"note: {notice}")
-
-    def finish(self) -> None:
-        for reading, files in self._guesses.items():
-            if files > 1:
-                self._write(f"note: {files - 1:,} more read as {reading}")
-
-
-def _load_with_notice(job: Job) -> "FileTagger":
-    tagger = job.load()
-    if tagger.skipped:
-        others = ", ".join(tagger.skipped)
-        print(f"note: not run: {others}; `spacy apply` runs every component", file=sys.stderr)
-    return tagger
+    suffix = format_suffix(output or "") or ".conllu"
+    for name, each in OUTPUT_FORMATS.items():
+        if suffix in each.suffixes:
+            return name
+    known = ", ".join(dict.fromkeys(each.suffixes[0] for each in OUTPUT_FORMATS.values()))
+    cause = f"{suffix} names no output format; use one of {known}, or give --output-format"
+    raise FormatError(str(output), None, cause)
 
 
 def _tag_to_stream(
@@ -223,19 +143,20 @@ def _tag_to_stream(
     sources = find_sources(paths, INPUT_SUFFIXES)
     if sources.unreadable:
         raise sources.unreadable[0]
-    files = list(sources.names)
+    files = sources.distinct_names()
+    job = replace(job, names_files=len(files) > 1)
     refuse_overwriting(files, [output or STDIN])
     keep_corrections()
     on_screen = output is None and sys.stdout.isatty()
-    if on_screen and (job.compression or job.output_format == "spacy"):
+    if on_screen and (job.compression or OUTPUT_FORMATS[job.output_format].is_binary):
         raise FstagError("this output is binary; name a file with --output")
-    tagger = _load_with_notice(job)
+    tagger = load_with_notice(job)
     with ExitStack() as stack:
         stream = stack.enter_context(
             open_output(output, job.compression, before_replacing=keep_corrections)
         )
         bar = stack.enter_context(progress_bar(files, hidden=on_screen))
-        notices = _Notices(bar)
+        notices = Notices(bar)
         for number, piece in enumerate(job.run(tagger, files, bar.update, notices, jobs), 1):
             stream.write(piece)
             stream.flush()
@@ -251,7 +172,7 @@ def _tag_to_folder(
     shards, unreadable = plan_shards(paths, folder, suffix, INPUT_SUFFIXES)
     for error in unreadable:
         print(f"error: {error}", file=sys.stderr)
-    tagger = _load_with_notice(job)
+    tagger = load_with_notice(job)
     fingerprint = tagger.fingerprint()
     _loaded.last = (job, fingerprint, tagger)
     name = job.name(fingerprint)
@@ -266,7 +187,7 @@ def _tag_to_folder(
         # A single file is shared among the workers in pieces.
         on_read, own_jobs = (bar.update, jobs) if here else (None, 1)
         work = partial(_tag_shard, job, fingerprint, force, on_read, own_jobs)
-        notices = _Notices(bar)
+        notices = Notices(bar)
         try:
             for shard, (told, problem) in run_all(work, due, jobs, dask):
                 for notice in told:
@@ -308,7 +229,9 @@ def _tag_shard(
     told: list[Notice] = []
     try:
         with shard.writing(job.name(fingerprint), force) as stream:
-            stream.writelines(job.run(last[2], [shard.source], on_read, told.append, jobs))
+            stream.writelines(
+                job.run(last[2], {shard.source: shard.name}, on_read, told.append, jobs)
+            )
     except FstagError as error:
         return told, str(error) if isinstance(error, FormatError) else f"{shard.source}: {error}"
     return told, None

@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from ...text.documents import Document
 from ...text.sentence import (
     DEPREL,
     FEATS,
@@ -25,6 +26,7 @@ from ...text.sentence import (
     Multiword,
     Sentence,
 )
+from ..documents.placement import Opening, TokenEvent
 from ..sniffer import Layout
 from ..text import Chunks, lines_of
 from .source import SourceFile
@@ -43,6 +45,7 @@ UNIVERSAL_TAGS = frozenset(
 UPOS_VALUES = UNIVERSAL_TAGS | {"CONJ", "SPACE", "_"}
 FEATURES = re.compile(r"_|[^=|]+=[^=|]+(?:\|[^=|]+=[^=|]+)*")
 NEW_PARAGRAPH = re.compile(rb"#[ \t]*new(?:par|doc)\b", re.IGNORECASE)
+_STRUCTURE = re.compile(rb"(?i)#[ \t]*(new(?:par|doc)\b[^=\n]*|meta::[^=\n]+)(?:=(.*))?")
 _CORRECT_FORM = re.compile(r"(?:^|\|)CorrectForm=([^|]*)")
 _MAX_UNSCANNED = 1 << 20
 _MENDED_LINES = 4000
@@ -208,8 +211,29 @@ def read_conllu(chunks: Chunks, source: SourceFile, layout: Layout) -> Iterator[
     for block, lines in _numbered_blocks(chunks, source, layout, True):
         sentences = _sentences(block)
         spans.read(sentences, block.column(MISC), lines)
+        for word, event in read_structure(block, source):
+            if isinstance(event, Document):
+                sentences[bisect_right(block.starts, word) - 1].document = event
         yield from sentences
     spans.finish()
+
+
+def read_structure(block: "ConlluBlock", source: SourceFile) -> list[tuple[int, TokenEvent]]:
+    """The documents and the paragraphs that its comments start, each with its first word."""
+    events: list[tuple[int, TokenEvent]] = []
+    document, first = None, -1
+    for word, offset in block.notes:
+        if (found := _STRUCTURE.match(block.data, offset)) is None:
+            continue
+        kind, value = found[1].decode().strip(), (found[2] or b"").decode().strip()
+        if kind.lower().startswith("newdoc"):
+            document, first = source.document(value), word
+            events.append((word, document))
+        elif kind.lower().startswith("newpar"):
+            events.append((word, Opening.PARAGRAPH))
+        elif document is not None and word == first:
+            document.metadata[kind.removeprefix("meta::")] = value
+    return events
 
 
 def _sentences(block: "ConlluBlock") -> list[Sentence]:

@@ -10,17 +10,23 @@ from .places import are_tags, has_full_stops, share
 from .source import AmbiguousFormatError, SourceFile, ends_sentence
 from .text_table import TABLE_SUFFIXES, find_text_place, sniff_text_table
 from .token_table import TokenTable, sniff_token_table
+from .udpipe_table import sniff_udpipe_table
 from .word_tag import sniff_word_tag
 
 _TOKEN_SUFFIXES = (*TABLE_SUFFIXES, ".conll", ".tt")
 _MAX_MEAN_TOKEN_LENGTH = 15
 _MAX_TOKEN_WORDS = 4
+_TEI = re.compile(r"<(?:TEI|teiCorpus)\b")
+_DOCUMENT = re.compile(
+    rf"\s*(?:(?P<html>(?:<\?xml[^>]*>\s*)?(?i:<!doctype html|<html\b))"
+    rf"|<\?xml |<!DOCTYPE|{_TEI.pattern})"
+)
 
 
 class FormatGuess(NamedTuple):
     name: str  # of an input format
     detail: str = ""  # what is tagged, if that is not everything
-    layout: Layout | None = None  # of CoNLL-U
+    layout: Layout | None = None  # of CoNLL-U, or of a table of R's udpipe
     table: TokenTable | None = None
     skips: bool = False  # whether a vertical file may have columns after its words
 
@@ -28,9 +34,19 @@ class FormatGuess(NamedTuple):
 def guess_format(source: SourceFile, by_name: str | None = None) -> FormatGuess:
     """`by_name` is the format that the file's suffix names."""
     lines = [line for _, line in source.sample]
+    is_marked = not {"</s>", "</sentence>"}.isdisjoint(map(str.strip, lines))
+    is_vertical = is_marked and _are_tokens([x for x in lines if not is_markup(x)], marked=True)
+    if by_name == "xml" and is_vertical and not any(_TEI.search(line) for line in lines):
+        by_name = None
+    if by_name in ("xml", "html", "markdown"):
+        return FormatGuess(by_name)
+    if not (by_name or is_vertical) and (found := _DOCUMENT.match("\n".join(lines[:3]))):
+        return FormatGuess("html" if found["html"] else "xml")
     looks_like_json = source.suffix == ".json" or (lines and re.match(r'\s*\{\s*"', lines[0]))
     if by_name == "jsonl" or (looks_like_json and by_name != "conllu"):
         return FormatGuess("jsonl")
+    if source.text_column is None and (layout := sniff_udpipe_table(source)):
+        return FormatGuess("tokens", "its column token", layout)
     if source.text_column is not None:
         return _guess_table(source, True) or FormatGuess("table")
     if declared_columns(source):
@@ -39,8 +55,7 @@ def guess_format(source: SourceFile, by_name: str | None = None) -> FormatGuess:
         return FormatGuess("conllu", layout=layout)
     if by_name or not lines:
         return FormatGuess(by_name or "text", skips=True)
-    is_marked = not {"</s>", "</sentence>"}.isdisjoint(map(str.strip, lines))
-    if is_marked and _are_tokens([x for x in lines if not is_markup(x)], marked=True):
+    if is_vertical:
         return FormatGuess("tokens", "without its markup and what follows a tab", skips=True)
     table = sniff_token_table(source)
     if table and table.is_certain:

@@ -10,6 +10,7 @@ from ...errors import FormatError, FstagError
 from ...text.sentence import Sentence
 from ..cg.corpus import looks_like_stream, read_stream_corpus
 from ..compression import without_compression
+from ..documents.vertical import is_vertical, read_vertical
 from ..folders import FolderListing
 from ..text import STDIN, StrPath, display_name, format_suffix
 from .conllu import read_conllu
@@ -18,6 +19,7 @@ from .inputs import INPUT_FORMATS
 from .source import SourceFile
 from .text_table import sniff_text_table
 from .token_table import read_token_table, sniff_token_table
+from .udpipe_table import read_udpipe_table, sniff_udpipe_table
 from .word_tag import read_word_tag, sniff_word_tag
 
 Item = TypeVar("Item")
@@ -102,6 +104,10 @@ def read_source(source: SourceFile) -> Iterator[Sentence]:
     is_declared = source.suffix == ".conllu" or declared_columns(source) is not None
     if not is_declared and looks_like_stream(source):
         return read_stream_corpus(source)
+    if not is_declared and (layout := sniff_udpipe_table(source)):
+        return read_udpipe_table(source, layout)
+    if not is_declared and is_vertical(source):
+        return read_vertical(source)
     layout = None if is_declared else sniff_conllu(source)
     if is_declared or layout:
         chunks, layout = open_conllu(source, layout)

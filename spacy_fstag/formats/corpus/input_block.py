@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from ...text.sentence import SentenceMark
+from ..documents.placement import Placement
 
 if TYPE_CHECKING:
     from .conllu_block import ConlluBlock
@@ -26,8 +27,10 @@ class InputBlock:
     `conllu` is the CoNLL-U that the words were taken from, and `objects` are those of JSONL that
     the records were taken from.
 
+    `placements` has one for each record, or for each run of words from its `placement_starts` on.
+
     A text that is too long for one block comes in several, each with nothing else in it. All but
-    the last are `is_unfinished`; once they are tagged, each but the first `continues`.
+    the last are `is_unfinished`.
     """
 
     words: list[str] = field(default_factory=list)
@@ -38,7 +41,8 @@ class InputBlock:
     one_sentence_each: bool = False
     objects: list[JsonObject] = field(default_factory=list)
     is_unfinished: bool = False
-    continues: bool = False
+    placements: list[Placement] = field(default_factory=list)
+    placement_starts: list[int] = field(default_factory=list)
 
     def sentence_starts(self) -> list[int]:
         """The offsets that cut the words into sentences, the end included."""

@@ -1,35 +1,37 @@
 """Reading text to tag, in blocks of bounded size."""
 
 import re
-from collections.abc import Callable, Iterable, Iterator
-from itertools import accumulate, chain, groupby, pairwise
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import partial
+from importlib import import_module
+from itertools import accumulate, chain, pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ...text.sentence import Sentence, SentenceMark, sentence_marks
+from ..documents.placement import Opening
+from ..documents.placing import TokenPlacer, placed_records
+from ..documents.text_blocks import line_blocks, paragraph_blocks, record_blocks, text_blocks
 from ..jsonl import read_jsonl
 from ..markup import GLUE, MarkupFilter
 from ..sniffer import Layout
 from ..text import StrPath
-from .conllu import FORM, read_blocks
+from .conllu import FORM, read_blocks, read_structure
 from .conllu_plus import open_conllu, sniff_conllu
 from .detection import FormatGuess, guess_format, looks_tagged
-from .input_block import InputBlock, Record
+from .input_block import InputBlock
 from .places import header_roles
 from .source import SourceFile
 from .text_table import read_text_table, sniff_text_table
 from .token_table import read_token_table, sniff_token_table
+from .udpipe_table import read_udpipe_table, sniff_udpipe_table
 from .word_tag import TaggedText, read_word_tag, sniff_word_tag
 
-# Text that runs on for longer without a blank line is passed on in pieces.
-MAX_PARAGRAPH_CHARACTERS = 100_000
 MAX_RUN_TOKENS = 20_000
 # A longer run of tokens is taken for text whose sentences are not marked.
 MAX_MARKED_TOKENS = 1000
 
-# Each stage fills the processor's cache with its own tables, once for each block.
-_BLOCK_CHARACTERS = 600_000
 _BLOCK_TOKENS = 10_000
 _MAX_TOKEN_WORDS = 8
 
@@ -59,40 +61,60 @@ def read_input(
         if source.text_column is not None and not INPUT_FORMATS[input_format].has_text_column:
             raise source.error(None, f"--text-column is for a table or JSONL, not {input_format}")
         return INPUT_FORMATS[input_format].read(source)
-    named = (name for name, each in INPUT_FORMATS.items() if source.suffix in each.suffixes)
-    guess = guess_format(source, next(named, None))
+    guess = guess_format(source, named_format(source))
     if on_guess:
         on_guess(source.name, guess)
     if guess.name == "conllu":
         return _conllu_blocks(source, guess.layout)
+    if guess.layout:
+        return _sentence_blocks(read_udpipe_table(source, guess.layout), source)
     if guess.table:
-        return _sentence_blocks(read_token_table(source, guess.table))
+        return _sentence_blocks(read_token_table(source, guess.table), source)
     if guess.name == "tokens":
         return _first_column_blocks(source, alone=not guess.skips)
     return INPUT_FORMATS[guess.name].read(source)
 
 
+def named_format(source: SourceFile) -> str | None:
+    """The one that its suffix names."""
+    return next((name for name, x in INPUT_FORMATS.items() if source.suffix in x.suffixes), None)
+
+
 def _conllu_blocks(source: SourceFile, layout: Layout | None = None) -> Iterator[InputBlock]:
     chunks, layout = open_conllu(source, layout)
-    for block in read_blocks(chunks, source, layout, check_labels=False):
-        yield InputBlock(block.column(FORM), sentence_marks(block.starts), conllu=block)
+    placer = TokenPlacer(source)
+
+    def blocks() -> Iterator[InputBlock]:
+        count = 0
+        for block in read_blocks(chunks, source, layout, check_labels=False):
+            placer.events += [(count + word, each) for word, each in read_structure(block, source)]
+            count += len(block)
+            yield InputBlock(block.column(FORM), sentence_marks(block.starts), conllu=block)
+
+    yield from placer(blocks())
 
 
 def _tagged_blocks(source: SourceFile) -> Iterator[InputBlock]:
-    return _sentence_blocks(read_word_tag(source, sniff_word_tag(source) or TaggedText()))
+    return _sentence_blocks(read_word_tag(source, sniff_word_tag(source) or TaggedText()), source)
 
 
-def _sentence_blocks(sentences: Iterable[Sentence]) -> Iterator[InputBlock]:
+def _sentence_blocks(sentences: Iterable[Sentence], source: SourceFile) -> Iterator[InputBlock]:
+    placer = TokenPlacer(source)
+
     def runs() -> Iterator[list[str]]:
         lines: list[str] = []
+        count = 0
         for sentence in sentences:
+            if sentence.document or sentence.starts_paragraph:
+                placer.events.append((count, sentence.document or Opening.PARAGRAPH))
+            count += len(sentence.words)
             lines += [*sentence.words, ""]
             if len(lines) >= _BLOCK_TOKENS:
                 yield lines
                 lines = []
         yield lines
 
-    return _blocks_of_runs(runs())
+    return placer(_blocks_of_runs(runs()))
 
 
 def _token_blocks(source: SourceFile) -> Iterator[InputBlock]:
@@ -102,15 +124,17 @@ def _token_blocks(source: SourceFile) -> Iterator[InputBlock]:
     # A pipe whose lines start with their words need not wait for a sample.
     if not (re.search(r"[\d ,;|]", cells[0]) or header_roles(cells)):
         return _first_column_blocks(source)
+    if layout := sniff_udpipe_table(source):
+        return _sentence_blocks(read_udpipe_table(source, layout), source)
     if layout := sniff_conllu(source):
-        return _sentence_blocks(_conllu_words(source, layout))
+        return _sentence_blocks(_conllu_words(source, layout), source)
     table = sniff_token_table(source)
     if table and "</s>" not in (line for _, line in source.sample):
         layout = table.layout
         is_plain = layout.separator == "\t" and not (table.places.word or layout.header)
         is_spaced = layout.separator == " " and not table.is_certain
         if not is_plain and (not is_spaced or looks_tagged(source, layout)):
-            return _sentence_blocks(read_token_table(source, table))
+            return _sentence_blocks(read_token_table(source, table), source)
     return _first_column_blocks(source)
 
 
@@ -122,20 +146,36 @@ def _conllu_words(source: SourceFile, layout: Layout) -> Iterator[Sentence]:
 
 def _first_column_blocks(source: SourceFile, alone: bool = False) -> Iterator[InputBlock]:
     """`alone`: the format was guessed from lines of one word, and must not drop later text."""
+    placer = TokenPlacer(source, has_markup=True)
 
     def runs() -> Iterator[list[str]]:
-        markup = MarkupFilter(source.suffix in INPUT_FORMATS["tokens"].suffixes)
+        markup, count = MarkupFilter(source.suffix in INPUT_FORMATS["tokens"].suffixes), 0
         for number, text in source.chunks():
             lines = text.split("\n")[:-1]
             kept = list(map(markup, lines)) if markup.may_change(text) else lines
             if alone and ("\t" in text or " " in text):
                 _refuse_text(source, number, [line or "" for line in kept])
+            if kept is not lines:
+                placer.events += _markup_events(lines, kept, count)
             lines = [line for line in kept if line is not None]
             if "\t" in text:
                 lines = [line.lstrip().partition("\t")[0] for line in lines]
-            yield list(map(str.strip, lines))
+            lines = list(map(str.strip, lines))
+            count += len(lines) - lines.count("") - lines.count(GLUE)
+            yield lines
 
-    return _blocks_of_runs(runs())
+    return placer(_blocks_of_runs(runs()))
+
+
+def _markup_events(
+    lines: list[str], kept: Sequence[str | None], count: int
+) -> Iterator[tuple[int, str]]:
+    """Each line of markup, with the number of tokens before it."""
+    for line, word in zip(lines, kept, strict=True):
+        if word and word != GLUE and not word.isspace():
+            count += 1
+        elif not word and line.lstrip().startswith("<"):
+            yield count, line.strip()
 
 
 def _refuse_text(source: SourceFile, first: int, lines: list[str]) -> None:
@@ -152,7 +192,11 @@ def _is_prose(line: str) -> bool:
 def _table_blocks(source: SourceFile) -> Iterator[InputBlock]:
     table = sniff_text_table(source, is_expected=True)
     assert table is not None
-    return record_blocks(read_text_table(source, table))
+    return placed_records(record_blocks(read_text_table(source, table)), source)
+
+
+def _jsonl_blocks(source: SourceFile) -> Iterator[InputBlock]:
+    return placed_records(read_jsonl(source), source)
 
 
 def _blocks_of_runs(runs: Iterator[list[str]]) -> Iterator[InputBlock]:
@@ -208,74 +252,23 @@ def _unglued(tokens: list[str]) -> tuple[list[str], list[bool] | None]:
     return [word for word, _ in pairs], [after != GLUE for _, after in pairs]
 
 
-def _line_blocks(source: SourceFile) -> Iterator[InputBlock]:
-    for _, text in source.chunks():
-        yield from _text_blocks(filter(str.strip, text.split("\n")), one_sentence_each=True)
-
-
-def _paragraph_blocks(source: SourceFile) -> Iterator[InputBlock]:
-    pending, is_cut = "", False
-    # The end of the file ends a paragraph too.
-    for _, text in chain(source.chunks(), [(0, "\n\n")]):
-        *paragraphs, pending = re.split(r"\n(?:[^\S\n]*\n)+", pending + text)
-        if paragraphs and is_cut:
-            yield from _pieces(paragraphs.pop(0).rstrip())
-            is_cut = False
-        yield from _text_blocks(filter(None, map(str.strip, paragraphs)))
-        pending = pending if is_cut else pending.lstrip()
-        done = 0
-        for piece in _pieces(pending.rstrip()):
-            if piece.is_unfinished:
-                done, is_cut = done + len(piece.records[0]["text"]), True
-                yield piece
-        pending = pending[done:]
-
-
-def _text_blocks(texts: Iterable[str], one_sentence_each: bool = False) -> Iterator[InputBlock]:
-    for is_long, group in groupby(texts, lambda text: len(text) > MAX_PARAGRAPH_CHARACTERS):
-        if is_long:
-            yield from chain.from_iterable(_pieces(text, one_sentence_each) for text in group)
-        else:
-            yield from record_blocks(({"text": text} for text in group), one_sentence_each)
-
-
-def _pieces(text: str, one_sentence_each: bool = False) -> Iterator[InputBlock]:
-    """One text in blocks of bounded length, cut after a word if one ends nearby."""
-    start = 0
-    while start < len(text):
-        end = start + MAX_PARAGRAPH_CHARACTERS
-        if end < len(text):
-            end = max(text.rfind(gap, (start + end) // 2, end) for gap in " \n") + 1 or end
-        records = [{"text": text[start:end]}]
-        yield InputBlock(
-            records=records, one_sentence_each=one_sentence_each, is_unfinished=end < len(text)
-        )
-        start = end
-
-
-def record_blocks(
-    records: Iterable[Record], one_sentence_each: bool = False, characters: int | None = None
-) -> Iterator[InputBlock]:
-    """A block ends once it has so many `characters`, by default as many as a block of a file."""
-    block, size = [], 0
-    for record in records:
-        block.append(record)
-        size += len(record["text"]) + len(record)
-        if size >= (characters or _BLOCK_CHARACTERS):
-            yield InputBlock(records=block, one_sentence_each=one_sentence_each)
-            block, size = [], 0
-    if block:
-        yield InputBlock(records=block, one_sentence_each=one_sentence_each)
+def _prose_blocks(module: str, source: SourceFile) -> Iterator[InputBlock]:
+    """The parsers are imported only when they are used."""
+    read = getattr(import_module(f"..documents.{module}_reader", __package__), f"read_{module}")
+    return text_blocks(read(source))
 
 
 _SPAN_SUFFIXES = ".iob", ".iob2", ".bio", ".bmes"
 INPUT_FORMATS = {
-    "text": InputFormat(_paragraph_blocks, vague_suffixes=(".txt", ".text")),
-    "lines": InputFormat(_line_blocks),
+    "text": InputFormat(paragraph_blocks, vague_suffixes=(".txt", ".text")),
+    "lines": InputFormat(line_blocks),
     "table": InputFormat(_table_blocks, (), (".csv", ".tsv", ".tab"), has_text_column=True),
     "tokens": InputFormat(_token_blocks, (".vrt",), (".tt", ".conll", *_SPAN_SUFFIXES, "")),
     "tagged": InputFormat(_tagged_blocks, vague_suffixes=(".pos",)),
-    "jsonl": InputFormat(read_jsonl, (".jsonl", ".ndjson"), (), False, has_text_column=True),
+    "jsonl": InputFormat(_jsonl_blocks, (".jsonl", ".ndjson"), (), False, has_text_column=True),
     "conllu": InputFormat(_conllu_blocks, (".conllu",), (".conll", ".conllup", ".cupt")),
+    "xml": InputFormat(partial(_prose_blocks, "xml"), (".xml", ".tei"), (), False),
+    "html": InputFormat(partial(_prose_blocks, "html"), (".html", ".htm", ".xhtml"), (), False),
+    "markdown": InputFormat(partial(_prose_blocks, "markdown"), (".md", ".markdown"), (), False),
 }
 INPUT_SUFFIXES = tuple(suffix for each in INPUT_FORMATS.values() for suffix in each.suffixes)

@@ -3,14 +3,16 @@
 import re
 import warnings
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from functools import cached_property
 from itertools import chain
+from pathlib import Path
 from typing import Any
 
 from ...errors import FormatError
+from ...text.documents import Document
 from ..cells import Line
-from ..text import StrPath, display_name, format_suffix, lines_of, read_chunks
+from ..text import STDIN, StrPath, display_name, format_suffix, lines_of, read_chunks
 
 FULL_STOPS = (".", "!", "?", "。", "।", "؟")
 
@@ -27,7 +29,10 @@ class AmbiguousFormatError(FormatError):
 
 
 class SourceFile:
-    """`notify` is told of each guess that skips something; by default that is a warning."""
+    """`notify` is told of each guess that skips something; by default that is a warning.
+
+    `only` and `skip` name elements in small letters. `corpus_name` tells it from other files.
+    """
 
     def __init__(
         self,
@@ -36,9 +41,14 @@ class SourceFile:
         on_read: Callable[[int], Any] | None = None,
         notify: Callable[[str], Any] | None = None,
         text_column: str | None = None,
+        only: Collection[str] = (),
+        skip: Collection[str] = (),
+        corpus_name: str | None = None,
     ) -> None:
         self.name, self.suffix = display_name(path), format_suffix(path)
-        self.text_column = text_column
+        self.text_column, self.only, self.skip_elements = text_column, only, skip
+        self._path, self._encoding = path, encoding
+        self._file = "" if str(path) == STDIN else corpus_name or Path(path).name
         self._notify = notify or warnings.warn
         self._unread = read_chunks(path, on_read, encoding)
         self._read: list[tuple[int, str]] = []
@@ -47,6 +57,17 @@ class SourceFile:
     def chunks(self) -> Iterator[tuple[int, str]]:
         """The whole file, once."""
         return chain(self._read, self._unread)
+
+    def reread(self) -> Iterator[tuple[int, str]]:
+        """The whole file beside `chunks`, or nothing if it is a pipe."""
+        is_regular = bool(self._file) and Path(self._path).is_file()
+        return read_chunks(self._path, None, self._encoding) if is_regular else iter(())
+
+    def document(
+        self, name: str = "", metadata: dict[str, str] | None = None, has_markup: bool = False
+    ) -> Document:
+        """One in this file. Without a name of its own, it has the file's."""
+        return Document(name or self._file or "stdin", metadata or {}, self._file, has_markup)
 
     def peek(self) -> Iterator[Line]:
         """The lines from the start, which `chunks` will give again."""

@@ -37,7 +37,7 @@ _NO_VALUE = re.compile(r"n/?a|nan|null|none|unknown|\W*", re.IGNORECASE)
 _ID = re.compile(r"\S*\d\S*")
 # What tagging writes into a record.
 _TAKEN_KEYS = {"text", "words", "spaces", "sent_starts", "tags", "pos", "morphs", "lemmas"}
-_TAKEN_KEYS |= {"ents", "noun_chunks", "confidence", "multiword_tokens"}
+_TAKEN_KEYS |= {"ents", "noun_chunks", "confidence", "multiword_tokens", "starts", "ends"}
 _MIN_ROWS = 3
 _MAX_LABELS = 20
 _MAX_COLUMNS = 1000

@@ -12,6 +12,7 @@ from ...text.batch import RowFlag, TokenBatch
 from ...text.columns import COLUMNS, CORRECTION
 from ...text.sentence import SentenceMark
 from ...text.spans import layer_key
+from .placed import file_offsets
 
 _KEYS = {name: column.field for name, column in COLUMNS.items()} | {CORRECTION: "corrections"}
 
@@ -44,8 +45,10 @@ def to_records(annotated: Annotated, with_offsets: bool = False) -> list[Record]
     rows, tokens, strings = batch.rows, batch.token_rows(), batch.forms.strings
     of_words = {key: batch.columns[name] for name, key in _KEYS.items() if name in batch.columns}
     columns: dict[str, list[Any]] = {"words": strings(rows["token"][tokens])}
-    if with_offsets:
-        columns |= {"starts": rows["start"][tokens].tolist(), "ends": rows["end"][tokens].tolist()}
+    if with_offsets and source.records:
+        offsets = file_offsets(source, batch) if source.placements else None
+        both = (rows["start"], rows["end"]) if offsets is None else offsets
+        columns |= {"starts": both[0][tokens].tolist(), "ends": both[1][tokens].tolist()}
     columns |= {key: strings(forms[tokens]) for key, forms in of_words.items()}
     if batch.confidence is not None:
         columns["confidence"] = batch.confidence[tokens].round(3).tolist()
@@ -57,6 +60,8 @@ def to_records(annotated: Annotated, with_offsets: bool = False) -> list[Record]
         columns["sent_starts"] = (rows["mark"][tokens] == SentenceMark.START).tolist()
     starts = np.searchsorted(tokens, document_starts(source, batch)).tolist()
     records = [{key: x[a:b] for key, x in columns.items()} for a, b in pairwise(starts)]
+    for number in given if with_offsets else ():
+        del records[number]["starts"], records[number]["ends"]
     if spans := batch.multiwords():
         words: dict[str, list[Any]] = {"words": batch.words()}
         words |= {key: strings(forms) for key, forms in of_words.items()}

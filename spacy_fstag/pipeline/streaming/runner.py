@@ -89,6 +89,12 @@ class FileTagger:
         self.skipped = [name for name in nlp.pipe_names if name not in self._names]
         self._runner = Runner()
 
+    @property
+    def layers(self) -> tuple[str, ...]:
+        """Of the spans that it finds."""
+        components = map(self._nlp.get_pipe, self._names)
+        return (*{x: 0 for y in components if isinstance(y, FstSpans) for x in y.layers},)
+
     def fingerprint(self) -> str:
         """Equal for two of these only if they give equal results."""
         nlp, digest = self._nlp, hashlib.sha256()

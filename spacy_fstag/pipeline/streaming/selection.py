@@ -2,14 +2,21 @@
 
 import heapq
 import math
+import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from itertools import count, pairwise, tee
+from itertools import count, groupby, pairwise
+from operator import attrgetter
 from typing import NamedTuple
 
 from ...errors import FstagError
 from ...formats.corpus.input_block import InputBlock
-from .outputs import number_sentences, to_conllu
+from ...text.documents import Document
+from .outputs import table
+from .outputs.conllu import document_heading
+from .outputs.formats import OUTPUT_FORMATS, WriteOptions
+from .outputs.lines import SentenceNumberer
+from .placed import PlacedBatch
 from .runner import FileTagger
 
 # The choice is made among so many times the wanted number, or at least so many.
@@ -18,6 +25,7 @@ _MAX_WORDS = 200_000
 _MIN_DOUBT = 0.02
 # A sentence's worth is divided by its length, plus this, to the power of a half.
 _SENTENCE_COST = 10
+_DOCUMENT_COMMENT = re.compile(rb"(?mi)^#[ \t]*(?:newdoc|meta::).*\n")
 
 
 class DoubtfulSentence(NamedTuple):
@@ -25,14 +33,15 @@ class DoubtfulSentence(NamedTuple):
     number: int
     length: int
     doubts: dict[str, float]  # by word: how likely its tag is wrong
-    conllu: bytes
+    lines: bytes
+    document: Document
     words: tuple[str, ...]
 
 
 def select_sentences(
-    tagger: FileTagger, blocks: Iterable[InputBlock], wanted: int
+    tagger: FileTagger, blocks: Iterable[InputBlock], wanted: int, options: WriteOptions
 ) -> Iterator[bytes]:
-    """CoNLL-U, in the order of the text.
+    """CoNLL-U or a table, in the order of the text.
 
     A correction mends its own token and, for a word that the model lacks, all others of that
     word. So each word counts once: sentences are taken greedily, by what they add.
@@ -42,14 +51,16 @@ def select_sentences(
     pool: list[DoubtfulSentence] = []
     unknown: dict[str, float] = {}  # by word: the errors expected in the whole text
     pooled: set[tuple[str, ...]] = set()
-    numbers = count()
-    tagged, copies = tee(tagger.annotate(blocks, confidence=True))
-    for (_, batch), text in zip(tagged, number_sentences(map(to_conllu, copies)), strict=True):
-        batch = batch.without_whitespace()
+    numbers, number, output = count(), SentenceNumberer(), OUTPUT_FORMATS[options.format_name]
+    for annotated in tagger.annotate(blocks, confidence=True):
+        text, placed = number(output.encode(annotated, options)), PlacedBatch(annotated, False)
+        batch, paragraphs = placed.batch, placed.paragraph_places()
+        if not len(batch):
+            continue
         assert batch.confidence is not None
         found, confidence = batch.words(), batch.confidence.round(3).tolist()
         spans = pairwise(batch.sentence_starts())
-        for (start, end), conllu in zip(spans, text.split(b"\n\n"), strict=False):
+        for (start, end), lines in zip(spans, text.split(b"\n\n"), strict=False):
             doubts: dict[str, float] = {}
             for word, sure in zip(found[start:end], confidence[start:end], strict=True):
                 if (doubt := 1 - sure) > _MIN_DOUBT:
@@ -61,15 +72,21 @@ def select_sentences(
                 continue
             pooled.add(words)
             worth = _per_effort(sum(doubts.values()), end - start)
-            sentence = DoubtfulSentence(worth, -next(numbers), end - start, doubts, conllu, words)
+            written = lines, placed.paragraphs[paragraphs[start]].document, words
+            sentence = DoubtfulSentence(worth, -next(numbers), end - start, doubts, *written)
             if len(pool) < max(_POOL_FACTOR * wanted, _MIN_POOL):
                 heapq.heappush(pool, sentence)
             else:
                 pooled.remove(heapq.heappushpop(pool, sentence).words)
         if len(unknown) > _MAX_WORDS:
             unknown = dict(heapq.nlargest(_MAX_WORDS // 2, unknown.items(), key=lambda x: x[1]))
-    for sentence in sorted(_most_useful(pool, unknown, wanted), key=lambda each: -each.number):
-        yield sentence.conllu + b"\n\n"
+    chosen = sorted(_most_useful(pool, unknown, wanted), key=lambda each: -each.number)
+    if output.has_header:
+        yield from (table.header(options), *(each.lines + b"\n\n" for each in chosen))
+        return
+    for document, own in groupby(chosen, attrgetter("document")):
+        yield document_heading(document)
+        yield from (_DOCUMENT_COMMENT.sub(b"", each.lines) + b"\n\n" for each in own)
 
 
 def _per_effort(errors: float, length: int) -> float:

@@ -9,7 +9,7 @@ from spacy.language import Language
 
 from ...errors import FstagError
 from ...formats.corpus.input_block import Record
-from ...formats.corpus.inputs import record_blocks
+from ...formats.documents.text_blocks import record_blocks
 from ..component import Component, Stage
 from ..spans.component import FstSpans
 from ..tagger.component import FstTagger

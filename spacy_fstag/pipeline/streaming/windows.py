@@ -12,6 +12,7 @@ from itertools import chain
 import numpy as np
 
 from ...formats.corpus.input_block import InputBlock
+from ...formats.documents.placement import Placement
 from ...formats.text import MAX_LINE_LENGTH
 from ...text.batch import RowFlag, TokenBatch
 from ...text.sentence import SentenceMark
@@ -41,7 +42,6 @@ def _annotate_pieces(pieces: Iterator[InputBlock], read: Reader, run: Stage) -> 
     """Up to the first piece that is finished."""
     held = _Stretch()
     done = wanted = 0  # in `held`: how much was passed on, and how much the next window needs
-    continues = False
     for piece in pieces:
         held += _Stretch.of(piece)
         if piece.is_unfinished and len(held) < wanted:
@@ -58,50 +58,64 @@ def _annotate_pieces(pieces: Iterator[InputBlock], read: Reader, run: Stage) -> 
         end = starts[max(bisect_right(starts, len(window) - MARGIN) - 1, 0)]
         if not piece.is_unfinished or (end <= first and len(held) - done > MAX_LINE_LENGTH):
             end = len(window)
-        if end <= first and piece.is_unfinished:
-            # A few huge words. Doubling keeps the time linear.
+        if piece.is_unfinished and window.has(RowFlag.IS_WHITESPACE)[first:end].all():
+            # No word to pass on: a few huge ones. Doubling keeps the time linear.
             wanted = 2 * len(held)
             continue
-        cut, kept = places[end], places[_context_start(window, end)]
-        source = held[done:cut].to_block(piece)
-        source.is_unfinished, source.continues = piece.is_unfinished, continues
-        yield Annotated(source, window.take(np.arange(first, end)))
+        cut, kept = places[[end, _context_start(window, end)]].tolist()
+        source = held[done : cut if piece.is_unfinished else None].to_block(piece)
+        source.is_unfinished, batch = piece.is_unfinished, window.take(np.arange(first, end))
+        for name in ("start", "end") if held.text else ():
+            batch.rows[name] -= done
+        yield Annotated(source, batch)
         if not piece.is_unfinished:
             return
-        held, done, continues, wanted = held[kept:], cut - kept, True, 0
+        held, done, wanted = held[kept:], cut - kept, 0
 
 
 class _Stretch:
     """Raw text or, if the input is given as tokens, those with their spaces."""
 
-    def __init__(self, text: str = "", tokens: Iterable[tuple[str, bool]] = ()) -> None:
-        self.text, self.tokens = text, list(tokens)
+    def __init__(
+        self,
+        text: str = "",
+        tokens: Iterable[tuple[str, bool]] = (),
+        placement: Placement | None = None,
+    ) -> None:
+        self.text, self.tokens, self.placement = text, list(tokens), placement
 
     @classmethod
     def of(cls, piece: InputBlock) -> "_Stretch":
+        placement = next(iter(piece.placements), None)
         if piece.records:
-            return cls(piece.records[0]["text"])
+            return cls(piece.records[0]["text"], (), placement)
         spaces = piece.spaces or [True] * len(piece.words)
-        return cls(tokens=zip(piece.words, spaces, strict=True))
+        return cls("", zip(piece.words, spaces, strict=True), placement)
 
     def __len__(self) -> int:
         return len(self.text) + len(self.tokens)
 
     def __add__(self, other: "_Stretch") -> "_Stretch":
-        return _Stretch(self.text + other.text, self.tokens + other.tokens)
+        placement = other.placement
+        if self.placement and placement:
+            placement = self.placement.followed_by(placement, len(self))
+        return _Stretch(self.text + other.text, self.tokens + other.tokens, placement)
 
     def __getitem__(self, span: slice) -> "_Stretch":
-        return _Stretch(self.text[span], self.tokens[span])
+        placement = self.placement and self.placement.sliced(int(span.start), span.stop)
+        return _Stretch(self.text[span], self.tokens[span], placement)
 
     def to_block(self, like: InputBlock) -> InputBlock:
+        placements = [self.placement] if self.placement else []
         if like.records:
-            return replace(like, records=[{"text": self.text}])
+            return replace(like, records=[{"text": self.text}], placements=placements)
         marks = np.full(len(self.tokens), SentenceMark.UNKNOWN, np.int8)
         marks[:1] = SentenceMark.START
         spaces = [space for _, space in self.tokens]
-        return InputBlock(
+        block = InputBlock(
             [token for token, _ in self.tokens], marks, None if all(spaces) else spaces
         )
+        return replace(block, placements=placements, placement_starts=[0] * len(placements))
 
     def places(self, window: TokenBatch) -> np.ndarray:
         """Where each row of its own window starts: a character, or the number of a token."""

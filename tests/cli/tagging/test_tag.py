@@ -16,7 +16,7 @@ from typer.testing import CliRunner
 from spacy_fstag.cli import app
 from spacy_fstag.formats import text as text_format
 from spacy_fstag.formats.corpus.files import read_corpus
-from spacy_fstag.pipeline.streaming import docbin
+from spacy_fstag.pipeline.streaming.outputs import docbin
 
 DEV = ASSETS / "sample" / "dev.conllu"
 
@@ -49,7 +49,9 @@ def test_raw_text_is_tagged_as_by_the_pipeline(morphology_model, nlp):
     expected = [row for doc in nlp.pipe(TEXT.split("\n\n")) for row in labels(doc)]
     output = tag(morphology_model, stdin=TEXT)
     assert [(r[1], r[4], r[3], r[5], r[2]) for r in rows(output)] == expected
-    assert output.startswith("# newpar\n# sent_id = 1\n# text = The cat sleeps.\n1\tThe\t")
+    assert output.startswith(
+        "# newdoc id = stdin\n# newpar\n# sent_id = 1\n# text = The cat sleeps.\n"
+    )
     output = tag(morphology_model, "--output-format", "vertical", stdin=TEXT)
     assert list(map(tuple, rows(output))) == expected
 
@@ -59,18 +61,21 @@ def test_a_document_does_not_depend_on_its_neighbours(morphology_model, nlp, mon
     texts = [" ".join(words[i : i + 2 + i % 7]) for i in range(len(words))]
     together = tag(morphology_model, "--output-format", "jsonl", stdin="\n\n".join(texts))
     monkeypatch.setattr(text_format, "_CHUNK_BYTES", 1)
-    assert together == tag(
+    apart = tag(
         morphology_model, "--output-format", "jsonl", "--input-format", "jsonl",
         stdin="\n".join(map(json.dumps, texts)),
     )  # fmt: skip
-    found = [json.loads(line)["tags"] for line in together.splitlines()]
-    assert found == [[token.tag_ for token in doc] for doc in nlp.pipe(texts)]
+    for output in together, apart:
+        found = [(x["tags"], x["lemmas"]) for x in map(json.loads, output.splitlines())]
+        assert found == [
+            ([x.tag_ for x in doc], [x.lemma_ for x in doc]) for doc in nlp.pipe(texts)
+        ]
 
 
 def test_each_line_may_be_a_sentence(tagger_model):
     output = tag(tagger_model, "--input-format", "lines", stdin="It rains. It pours.\nGo\n")
     assert [row[0] for row in rows(output)] == list("1234561")
-    assert [row[1] for row in rows(output) if row[9] == "SpaceAfter=No"] == ["rains", "pours"]
+    assert [row[1] for row in rows(output) if "SpaceAfter=No" in row[9]] == ["rains", "pours"]
 
 
 def test_curly_and_decomposed_text_is_tagged_like_plain_text(tagger_model):
@@ -78,7 +83,9 @@ def test_curly_and_decomposed_text_is_tagged_like_plain_text(tagger_model):
     fancy = unicodedata.normalize("NFD", "It isn’t a “big” café. The cat’s here.")
     outputs = [rows(tag(tagger_model, stdin=text)) for text in (plain, fancy)]
     assert [row[4] for row in outputs[0]] == [row[4] for row in outputs[1]]
-    assert "".join(row[1] for row in outputs[1]) == fancy.replace(" ", "")
+    assert "".join(row[1] for row in outputs[1]) == unicodedata.normalize("NFC", fancy).replace(
+        " ", ""
+    )
 
 
 @pytest.mark.parametrize(("model", "changed"), [("tagger", {4}), ("morphology", {2, 3, 4, 5})])
@@ -138,7 +145,7 @@ def test_several_files_make_one_gzipped_output(tagger_model, tmp_path):
     (tmp_path / "a.txt").write_text("It rains.", encoding="utf-16")
     (tmp_path / "b.jsonl.gz").write_bytes(gzip.compress(b'{"text": "It pours."}'))
     tag(tagger_model, "a.txt", "b.jsonl.gz", "-o", "all.conllu.gz")
-    expected = tag(tagger_model, stdin="It rains.\n\nIt pours.")
+    expected = tag(tagger_model, "a.txt") + tag(tagger_model, "b.jsonl.gz")
     assert gzip.decompress((tmp_path / "all.conllu.gz").read_bytes()).decode() == expected
 
 
@@ -154,7 +161,9 @@ def test_the_guess_and_what_it_skips_are_told(tagger_model, tmp_path):
         assert "b.csv, line 1: skipped as a title: 'Reviews'" in result.stderr
         assert "1 more read as table" in result.stderr
     written = (tmp_path / "out" / "a.conllu").read_bytes()
-    assert written.decode().startswith("# newdoc id = 7\n# sent_id = 1\n# text = A café.\n")
+    assert written.decode().startswith(
+        "# newdoc id = 7\n# newpar\n# sent_id = a.csv-1\n# text = A café.\n"
+    )
     assert lzma.decompress((tmp_path / "a.conllu.xz").read_bytes()).startswith(written)
 
 
@@ -174,7 +183,8 @@ def test_bad_input_leaves_the_old_output(tagger_model, tmp_path):
     ("arguments", "message"),
     [
         (["none.txt"], "none.txt: no such file"),
-        (["in.txt", "-o", "in.txt"], "is an input too"),
+        (["in.txt", "-o", "in.txt", "--output-format", "conllu"], "is an input too"),
+        (["in.txt", "-o", "all.xlsx"], ".xlsx names no output format"),
         (["in.txt", "-o", "a", "--output-dir", "b"], "not both"),
         (["in.txt", "--dask", "local"], "add --output-dir"),
         (["in.txt", "-o", "a.spacy.gz"], "compressed already"),

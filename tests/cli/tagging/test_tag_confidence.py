@@ -25,7 +25,7 @@ def test_each_format_has_the_components_confidence(tag, french_model):
     rows = [line.split("\t") for line in tag("--confidence").stdout.splitlines()]
     notes = [row[9] for row in rows if row[0].isdigit()]
     assert [note.split("|")[0] for note in notes] == [f"Confidence={value}" for value in vertical]
-    assert notes[2].endswith("|SpaceAfter=No")
+    assert "|SpaceAfter=No|" in notes[2]
 
 
 def test_tagging_again_replaces_the_confidence(tagger_model, tmp_path):
@@ -37,8 +37,10 @@ def test_tagging_again_replaces_the_confidence(tagger_model, tmp_path):
 
 def test_picked_sentences_are_those_of_the_whole_output(tagger_model):
     whole = invoke_fstag("tag", tagger_model, SAMPLE_DEV, "--confidence").stdout
-    assert invoke_fstag("tag", tagger_model, SAMPLE_DEV, "--select", 1000).stdout == whole
-    picked = invoke_fstag("tag", tagger_model, SAMPLE_DEV, "--select", 3).stdout.split("\n\n")[:-1]
+    heading = "# newdoc id = dev.conllu\n"
+    assert invoke_fstag("tag", tagger_model, SAMPLE_DEV, "--select", 1000).stdout == heading + whole
+    picked = invoke_fstag("tag", tagger_model, SAMPLE_DEV, "--select", 3).stdout
+    picked = picked.removeprefix(heading).split("\n\n")[:-1]
     assert picked == [each for each in whole.split("\n\n") if each in picked] and len(picked) == 3
 
 

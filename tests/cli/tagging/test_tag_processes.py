@@ -111,7 +111,7 @@ def test_only_what_changed_is_tagged_again(tagger_model, morphology_model):
 
 
 def test_every_file_of_a_folder_is_tagged_or_named(tagger_model, monkeypatch):
-    for name in ("in/licence.txt", "in/notes.md", "in/a.conllu", "far/g.txt", "in/shut/h.txt"):
+    for name in ("in/licence.txt", "in/notes.pdf", "in/a.conllu", "far/g.txt", "in/shut/h.txt"):
         Path(name).parent.mkdir(exist_ok=True)
         Path(name).write_text("Some notes.")
     Path("in/link").symlink_to("../far")
@@ -119,7 +119,7 @@ def test_every_file_of_a_folder_is_tagged_or_named(tagger_model, monkeypatch):
     monkeypatch.setattr(os, "access", lambda path, mode: Path(path).name != "shut")
     result = tag(tagger_model, "in", "--output-dir", "out")
     assert result.exit_code == 1 and "8 tagged, 0 already done, 1 failed" in result.stderr
-    for named in (": notes.md", ": a.conllu", "same.txt: left out", "shut: cannot be read"):
+    for named in (": notes.pdf", ": a.conllu", "same.txt: left out", "shut: cannot be read"):
         assert named in result.stderr
     assert Path("out/licence.conllu").exists() and Path("out/link/g.conllu").exists()
     assert contents("out")["a.conllu"] == tag(tagger_model, "in/a.txt").stdout_bytes
@@ -145,7 +145,9 @@ def test_another_encoding_in_the_environment_makes_output_stale(tagger_model, mo
         assert word in Path("out/a.conllu").read_text("utf-8")
 
 
-@pytest.mark.parametrize(("stream", "arguments"), [("stdin", ["-o"]), ("stdout", [])])
+@pytest.mark.parametrize(
+    ("stream", "arguments"), [("stdin", ["--output-format", "conllu", "-o"]), ("stdout", [])]
+)
 def test_a_standard_stream_that_is_the_other_file_is_refused(
     tagger_model, monkeypatch, capsys, stream, arguments
 ):

@@ -14,7 +14,7 @@ from spacy_fstag.formats.corpus import conllu
 from spacy_fstag.formats.corpus.conllu_block import scan
 from spacy_fstag.formats.corpus.files import read_corpus
 from spacy_fstag.formats.corpus.inputs import read_input
-from spacy_fstag.pipeline.streaming.formats import OUTPUT_FORMATS
+from spacy_fstag.pipeline.streaming.outputs.formats import OUTPUT_FORMATS, WriteOptions
 from spacy_fstag.pipeline.streaming.runner import Runner
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*(skipped as a|read with word)")
@@ -68,6 +68,11 @@ def test_corpora(tmp_path, monkeypatch):
     assert ROUNDS / 10 < read < ROUNDS
 
 
+def written_as(name, batches):
+    output, options = OUTPUT_FORMATS[name], WriteOptions(name)
+    return b"".join(output.join((output.encode(each, options) for each in batches), options))
+
+
 @pytest.mark.parametrize("input_format", ["auto", "conllu", "tokens", "jsonl", "table", "tagged"])
 def test_text_to_tag(tmp_path, monkeypatch, input_format):
     written, rounds = 0, ROUNDS if input_format == "auto" else ROUNDS // 3
@@ -77,8 +82,8 @@ def test_text_to_tag(tmp_path, monkeypatch, input_format):
                 if not batch.records:
                     annotated = list(Runner().annotate(None, [tag_all_alike], [batch]))
                     output = {
-                        name: b"".join(each.join(map(each.encode, annotated)))
-                        for name, each in OUTPUT_FORMATS.items()
+                        name: written_as(name, annotated)
+                        for name in OUTPUT_FORMATS.keys() - {"parquet"}
                     }
                     assert len(scan(output["conllu"])) == len(batch.words)
                 written += 1

@@ -6,9 +6,9 @@ from corpus_samples import CONLLU, JSONL, SAVED_AS, TAGGED_AS, TEXT, TWO_COLUMNS
 
 from spacy_fstag.errors import FormatError
 from spacy_fstag.formats import text
-from spacy_fstag.formats.corpus import inputs
 from spacy_fstag.formats.corpus.inputs import read_input
 from spacy_fstag.formats.corpus.source import AmbiguousFormatError, SourceFile
+from spacy_fstag.formats.documents import text_blocks
 
 
 @pytest.fixture
@@ -188,7 +188,7 @@ def test_paragraphs_and_lines_do_not_depend_on_the_chunks(read, monkeypatch, chu
 @pytest.mark.parametrize("input_format", ["text", "lines"])
 @pytest.mark.parametrize("long", ["It goes on. " * 40 + "End", "x" * 120])
 def test_endless_text_comes_in_pieces_that_spell_it(read, monkeypatch, input_format, long):
-    monkeypatch.setattr(inputs, "MAX_PARAGRAPH_CHARACTERS", 50)
+    monkeypatch.setattr(text_blocks, "MAX_PARAGRAPH_CHARACTERS", 50)
     monkeypatch.setattr(text, "_CHUNK_BYTES", 64)
     first, *pieces, last = [x["text"] for x in read(f"Before\n\n{long}\n\nAfter", input_format)]
     assert (first, "".join(pieces), last) == ("Before", long, "After")

@@ -143,21 +143,21 @@ def tag(model, tmp_path, text, *flags, name="a.txt"):
 
 def test_conllu_has_the_ranges(french_model, tmp_path):
     text = "Au  lac, il voit 12\n500 chats. Gavaezle!"
-    lines = tag(french_model, tmp_path, text, "--input-format", "text").splitlines()
+    lines = tag(french_model, tmp_path, text, "--input-format", "text", "--no-offsets").splitlines()
     assert [line for line in lines if line.startswith("# text")] == [
         "# text = Au lac, il voit 12 500 chats.",
         "# text = Gavaezle!",
     ]
     rows = [line.split("\t") for line in lines if line[:1].isdigit()]
     assert [(row[0], row[1], row[3], row[9]) for row in rows[:4] + rows[-4:]] == [
-        ("1-2", "Au", "_", "_"),
+        ("1-2", "Au", "_", r"SpacesAfter=\s\s"),
         ("1", "À", "ADP", "_"),
         ("2", "le", "DET", "_"),
         ("3", "lac", "NOUN", "SpaceAfter=No"),
         ("1-2", "Gavaezle", "_", "SpaceAfter=No"),
         ("1", "Gavaez", "VERB", "_"),
         ("2", "le", "PRON", "_"),
-        ("3", "!", "PUNCT", "_"),
+        ("3", "!", "PUNCT", r"SpacesAfter=\n"),
     ]
 
 

@@ -118,10 +118,9 @@ def test_build_refuses_at_once(tmp_path, settings, cause):
 
 def test_tag_writes_both_in_every_format(spans_model, tmp_path):
     (text := tmp_path / "text.txt").write_text(f"  {TEXT}\n\n{TEXT}\n")
-    for suffix in "conllu", "vrt", "jsonl", "spacy":
-        assert (
-            invoke_fstag("tag", spans_model, text, "-o", tmp_path / f"out.{suffix}").exit_code == 0
-        )
+    for name in "conllu", "vertical", "jsonl", "spacy":
+        flags = "-o", tmp_path / f"out.{name}", "--output-format", name
+        assert invoke_fstag("tag", spans_model, text, *flags).exit_code == 0
     nlp = spacy.load(spans_model)
     docs = DocBin().from_disk(tmp_path / "out.spacy").get_docs(nlp.vocab)
     assert [(chunks_of(doc), entities_of(doc)) for doc in docs] == [(CHUNKS, ENTITIES)] * 2
@@ -131,7 +130,9 @@ def test_tag_writes_both_in_every_format(spans_model, tmp_path):
         6,
         "NP",
     )
-    rows = [line.split("\t") for line in (tmp_path / "out.vrt").read_text().splitlines() if line]
+    rows = [
+        line.split("\t") for line in (tmp_path / "out.vertical").read_text().splitlines() if line
+    ]
     assert [row[-1] for row in rows] == IOB * 2 and rows[3][-2] == "B-NP"
     records = [*map(json.loads, (tmp_path / "out.jsonl").read_text().splitlines())]
     for record in *records, *tag_texts(nlp, [TEXT]):
@@ -140,8 +141,8 @@ def test_tag_writes_both_in_every_format(spans_model, tmp_path):
 
 def test_a_text_that_is_read_in_pieces(entities_model, tmp_path):
     (text := tmp_path / "text.txt").write_text(" ".join([TEXT] * 20_000))
-    invoke_fstag("tag", entities_model, text, "-o", tmp_path / "out.vrt")
-    assert (tmp_path / "out.vrt").read_text().split()[1::2] == IOB * 20_000
+    done = invoke_fstag("tag", entities_model, text, "--output-format", "vertical")
+    assert done.stdout.split()[1::2] == IOB * 20_000
 
 
 def test_tagging_conllu_replaces_its_labels(entities_model, tmp_path):

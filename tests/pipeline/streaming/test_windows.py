@@ -11,6 +11,7 @@ from support import SAMPLE_TRAIN
 
 from spacy_fstag.formats.corpus import inputs
 from spacy_fstag.formats.corpus.files import read_corpus
+from spacy_fstag.formats.documents import text_blocks
 from spacy_fstag.pipeline.streaming import windows
 from spacy_fstag.pipeline.streaming.runner import FileTagger
 from spacy_fstag.pipeline.tagger.stage import TaggerStage
@@ -19,7 +20,7 @@ from spacy_fstag.pipeline.tagger.stage import TaggerStage
 @pytest.fixture
 def run(tmp_path, monkeypatch):
     def run(tagger, text, size, input_format="text", output_format="conllu"):
-        monkeypatch.setattr(inputs, "MAX_PARAGRAPH_CHARACTERS", size)
+        monkeypatch.setattr(text_blocks, "MAX_PARAGRAPH_CHARACTERS", size)
         monkeypatch.setattr(inputs, "MAX_RUN_TOKENS", size)
         (tmp_path / "in.txt").write_text(text, encoding="utf-8")
         confidence = output_format != "spacy"
@@ -50,7 +51,7 @@ def test_documents_end_between_sentences_and_spell_the_text(run, case):
     [whole] = map(json.loads, run(tagger, text, 10**9, "text", "jsonl").splitlines())
     parts = list(map(json.loads, run(tagger, text, 1009, "text", "jsonl").splitlines()))
     assert len(parts) > 3 and "".join(part["text"] for part in parts) == text
-    for key in whole.keys() - {"text", "multiword_tokens"}:
+    for key in whole.keys() - {"text", "multiword_tokens", "doc_id", "paragraph_id", "metadata"}:
         assert [value for part in parts for value in part[key]] == whole[key]
     saved = DocBin().from_bytes(run(tagger, text, 1009, "text", "spacy"))
     docs = list(saved.get_docs(spacy.blank("xx").vocab))

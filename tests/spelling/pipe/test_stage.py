@@ -30,7 +30,7 @@ def test_every_output_has_the_corrections_of_the_doc(folder, saved):
     assert next(tag_texts(nlp, [TEXT]))["corrections"] == CORRECTIONS
     assert json.loads(tagged(tagger, path, "text", "jsonl"))["corrections"] == CORRECTIONS
     rows = [row.split("\t") for row in tagged(tagger, path, "text", "conllu").decode().split("\n")]
-    notes = {row[1]: row[9] for row in rows if "CorrectForm" in row[-1]}
+    notes = {row[1]: row[9].split("|")[0] for row in rows if "CorrectForm" in row[-1]}
     assert notes == {"huose": "CorrectForm=house", "teh": "CorrectForm=the"}
 
 

@@ -11,6 +11,8 @@ from bisect import bisect_right
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack
 from functools import lru_cache, partial
+from itertools import pairwise
+from operator import or_
 from typing import Any
 
 import numpy as np
@@ -20,17 +22,20 @@ from spacy.tokens import DocBin
 from spacy.vocab import Vocab
 from srsly.msgpack import Packer
 
-from ...errors import FstagError
-from ...formats.corpus.conllu import read_spacing
-from ...text.batch import TokenBatch
-from ...text.columns import COLUMNS
-from ...text.spans import ENTITIES, NOUN_CHUNKS
-from ..doc.batches import write_multiwords
-from ..doc.multiword import ARE_WORDS_KEY, multiword_key
-from ..doc.noun_chunks import KEY, stored_form
-from ..doc.span_columns import add_entities, chunk_offsets
-from ..spans.docs import label_ids, spans_by_text
-from .records import Annotated, document_starts, spaces_of
+from ....errors import FstagError
+from ....formats.corpus.conllu import read_spacing
+from ....text.batch import TokenBatch
+from ....text.columns import COLUMNS
+from ....text.documents import DOCUMENT_KEY
+from ....text.spans import ENTITIES, NOUN_CHUNKS
+from ...doc.batches import write_multiwords
+from ...doc.multiword import ARE_WORDS_KEY, multiword_key
+from ...doc.noun_chunks import KEY, stored_form
+from ...doc.span_columns import add_entities, chunk_offsets
+from ...spans.docs import label_ids, spans_by_text
+from ..placed import file_offsets, identities
+from ..records import Annotated, document_starts, spaces_of
+from .formats import WriteOptions
 
 # The most that spaCy reads back: about 35 million tokens.
 MAX_BYTES = 2**31 - 2**20
@@ -48,7 +53,7 @@ _BYTES_HEADER = b"\xc6"
 _SPAN = struct.Struct(">QQQllll")
 
 
-def to_docbin_part(annotated: Annotated) -> dict[str, Any]:
+def encode(annotated: Annotated, options: WriteOptions) -> dict[str, Any]:
     """What a batch adds to each column of the file.
 
     It has a Doc for each document, or for each sentence of input that has no documents.
@@ -56,6 +61,7 @@ def to_docbin_part(annotated: Annotated) -> dict[str, Any]:
     source, batch = annotated
     batch.text_starts = document_starts(source, batch)
     places, names = batch.token_rows(), [name for name in COLUMNS if name in batch.columns]
+    origins = _origins(annotated, options.has_offsets)
     order = (_WITH_ENTITIES if ENTITIES in batch.spans else _EMPTY).attrs
     pack = Packer(use_bin_type=True).pack
     tokens = np.zeros((len(places), len(order)), np.uint64)
@@ -89,8 +95,21 @@ def to_docbin_part(annotated: Annotated) -> dict[str, Any]:
         "cats": [{}] * len(lengths),
         "flags": [{"has_unknown_spaces": False}] * len(lengths),
         "span_groups": _span_groups(batch, pack),
-        "user_data": [pack(data) if data else None for data in _user_data(annotated, names)],
+        "user_data": list(map(pack, map(or_, _user_data(annotated, names), origins))),
     }
+
+
+def _origins(annotated: Annotated, with_offsets: bool) -> list[dict[str, Any]]:
+    """For each Doc's `user_data`: its document, and where its tokens stand in that."""
+    source, batch = annotated
+    found, tokens = list(identities(source, batch, batch.text_starts)), batch.token_rows()
+    if with_offsets and (offsets := file_offsets(source, batch)) is not None:
+        starts, ends = offsets[:, tokens].tolist()
+        bounds = pairwise(np.searchsorted(tokens, batch.text_starts).tolist())
+        for each, placement, (a, b) in zip(found, source.placements, bounds, strict=True):
+            if placement.offset is not None:
+                each |= {"starts": starts[a:b], "ends": ends[a:b]}
+    return [{DOCUMENT_KEY: each} for each in found]
 
 
 @lru_cache(1 << 14)
@@ -150,7 +169,7 @@ def _user_data(annotated: Annotated, names: list[str]) -> list[dict[Any, Any]]:
     return found
 
 
-def join_docbin(parts: Iterable[dict[str, Any]]) -> Iterator[bytes]:
+def join(parts: Iterable[dict[str, Any]], _: WriteOptions) -> Iterator[bytes]:
     compressor = zlib.compressobj(1)
     yield from map(compressor.compress, _message(parts))
     yield compressor.flush()

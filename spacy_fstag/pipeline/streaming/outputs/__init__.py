@@ -1,0 +1,1 @@
+"""The formats that an annotated batch is written in."""
