@@ -23,7 +23,7 @@ _ADDED_KEYS = {PREFIX + key for key in ("text", "words", "starts", "ends", *_FLA
 _UNWRITABLE = re.compile("[\0\ud800-\udfff]")
 _PUNCTUATION = re.compile(r"\s*[{:,}]\s*")
 
-dump = json.JSONEncoder(ensure_ascii=False).encode
+dump = json.JSONEncoder(ensure_ascii=False, check_circular=False).encode
 
 
 def read_jsonl(source: SourceFile, is_to_tag: bool = True) -> Iterator[InputBlock]:

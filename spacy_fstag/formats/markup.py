@@ -50,6 +50,8 @@ def escaped(text: str) -> str:
 
 
 def start_tag(name: str, attributes: Mapping[str, str], is_own: bool = False) -> str:
+    if not attributes:
+        return f"<{name if is_own else _element_name(name)}>"
     named: dict[str, str] = {}
     for number, (key, value) in enumerate(attributes.items(), 1):
         if not key.startswith("xmlns"):

@@ -1,6 +1,7 @@
 """An annotated batch as an object for each document: for JSONL and for `tag_texts`."""
 
 from bisect import bisect_right
+from collections.abc import Iterator
 from itertools import pairwise
 from typing import Any, NamedTuple
 
@@ -36,8 +37,12 @@ def spaces_of(source: InputBlock, batch: TokenBatch) -> np.ndarray:
     return np.array(read_spacing(source.conllu, source.words)[0], bool)
 
 
-def to_records(annotated: Annotated, with_offsets: bool = False) -> list[Record]:
-    """What was found in each document, under the names of `Doc`'s arguments."""
+def to_records(annotated: Annotated, with_offsets: bool = False) -> Iterator[Record]:
+    """What was found in each document, under the names of `Doc`'s arguments.
+
+    The batch is read at once. The objects are made as they are taken, since thousands of them
+    together keep the garbage collector busy.
+    """
     source, batch = annotated
     # The user's whitespace tokens stay, so that other lists still line up with the words.
     given = [number for number, record in enumerate(source.records) if "words" in record]
@@ -59,9 +64,7 @@ def to_records(annotated: Annotated, with_offsets: bool = False) -> list[Record]
     if source.records:
         columns["sent_starts"] = (rows["mark"][tokens] == SentenceMark.START).tolist()
     starts = np.searchsorted(tokens, document_starts(source, batch)).tolist()
-    records = [{key: x[a:b] for key, x in columns.items()} for a, b in pairwise(starts)]
-    for number in given if with_offsets else ():
-        del records[number]["starts"], records[number]["ends"]
+    multiwords: dict[int, list[Record]] = {}  # by document
     if spans := batch.multiwords():
         words: dict[str, list[Any]] = {"words": batch.words()}
         words |= {key: strings(forms) for key, forms in of_words.items()}
@@ -73,5 +76,20 @@ def to_records(annotated: Annotated, with_offsets: bool = False) -> list[Record]
             number = bisect_right(starts, start) - 1
             listed = {"start": start - starts[number], "end": end - starts[number]}
             listed |= {key: values[a:b] for key, values in words.items()}
-            records[number].setdefault("multiword_tokens", []).append(listed)
-    return records
+            multiwords.setdefault(number, []).append(listed)
+    return _cut_up(columns, starts, multiwords, set(given) if with_offsets else set())
+
+
+def _cut_up(
+    columns: dict[str, list[Any]],
+    starts: list[int],
+    multiwords: dict[int, list[Record]],
+    without_offsets: set[int],
+) -> Iterator[Record]:
+    for number, (start, end) in enumerate(pairwise(starts)):
+        record = {key: values[start:end] for key, values in columns.items()}
+        if number in without_offsets:
+            del record["starts"], record["ends"]
+        if number in multiwords:
+            record["multiword_tokens"] = multiwords[number]
+        yield record

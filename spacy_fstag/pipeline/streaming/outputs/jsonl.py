@@ -1,5 +1,6 @@
 """An annotated batch as JSONL: an object for each record, paragraph or given sentence."""
 
+from collections.abc import Iterator
 from operator import or_
 
 from ....formats.corpus.input_block import Record
@@ -10,6 +11,15 @@ from .formats import WriteOptions
 
 
 def encode(annotated: Annotated, options: WriteOptions) -> bytes:
+    source, found = annotated.source, _named_records(annotated, options)
+    if source.objects:
+        lines = map(with_keys, source.objects, map(_with_text, source.records, found))
+    else:
+        lines = map(dump, map(or_, source.records, found) if source.records else found)
+    return b"\n".join([*map(str.encode, lines), b""])
+
+
+def _named_records(annotated: Annotated, options: WriteOptions) -> Iterator[Record]:
     source, found = annotated.source, to_records(annotated, options.has_offsets)
     named = identities(*annotated, document_starts(*annotated))
     for place, (record, identity) in enumerate(zip(found, named, strict=True)):
@@ -18,11 +28,7 @@ def encode(annotated: Annotated, options: WriteOptions) -> bytes:
             record |= identity
         elif "id" not in source.records[place] and "doc_id" not in own:
             record["doc_id"] = identity["doc_id"]
-    if source.objects:
-        lines = map(with_keys, source.objects, map(_with_text, source.records, found))
-    else:
-        lines = map(dump, map(or_, source.records, found) if source.records else found)
-    return "\n".join([*lines, ""]).encode()
+        yield record
 
 
 def _with_text(record: Record, found: Record) -> Record:
