@@ -13,6 +13,10 @@ if TYPE_CHECKING:
 
 # A document: "text" or "words", perhaps an "id", and a table's other cells.
 Record = dict[str, Any]
+# The keys that tagging writes into a record.
+TAGGED_KEYS = {"text", "words", "spaces", "sent_starts", "starts", "ends", "multiword_tokens"}
+TAGGED_KEYS |= {"tags", "pos", "morphs", "lemmas", "corrections", "confidence"}
+TAGGED_KEYS |= {"ents", "noun_chunks"}
 
 
 class JsonObject(NamedTuple):

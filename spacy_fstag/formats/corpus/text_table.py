@@ -8,7 +8,7 @@ from typing import NamedTuple
 from ..cells import QUOTED_CELL, Dialect, Line, Quoting, Row
 from ..sniffer import Layout, TableKind, plain_layout, quoting_among_tabs, sniff
 from ..text import lines_of
-from .input_block import Record
+from .input_block import TAGGED_KEYS, Record
 from .places import (
     Cells,
     are_numbers,
@@ -35,9 +35,6 @@ _OTHER_HEADING = re.compile(
 )
 _NO_VALUE = re.compile(r"n/?a|nan|null|none|unknown|\W*", re.IGNORECASE)
 _ID = re.compile(r"\S*\d\S*")
-# What tagging writes into a record.
-_TAKEN_KEYS = {"text", "words", "spaces", "sent_starts", "tags", "pos", "morphs", "lemmas"}
-_TAKEN_KEYS |= {"ents", "noun_chunks", "confidence", "multiword_tokens", "starts", "ends"}
 _MIN_ROWS = 3
 _MAX_LABELS = 20
 _MAX_COLUMNS = 1000
@@ -259,7 +256,7 @@ def _record_keys(table: TextTable, text_place: int) -> list[str]:
         is_counted = place == 0 and len(set(cells)) == len(cells) and are_numbers(cells)
         is_id = _ID_HEADING.fullmatch(heading_key(heading)) or (is_counted and not heading)
         key = "id" if is_id and "id" not in table.headings and "id" not in keys else heading
-        while not key or key in keys or key in _TAKEN_KEYS:
+        while not key or key in keys or key in TAGGED_KEYS:
             key = f"{key or 'column'}_{place + 1}"
         keys["text" if place == text_place else key] = None
     return list(keys)

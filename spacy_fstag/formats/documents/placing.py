@@ -7,36 +7,15 @@ from collections.abc import Iterable, Iterator
 from typing import Any
 
 from ...text.documents import Document
-from ..corpus.input_block import InputBlock
+from ..corpus.input_block import TAGGED_KEYS, InputBlock
 from ..corpus.source import SourceFile
 from ..markup import DOCUMENT_ELEMENTS, OWN_ELEMENTS, PARAGRAPH_ELEMENTS, parse_tag
 from .placement import Markup, Opening, Placement, TagKind, TokenEvent
 
 BLANK_LINE = re.compile(r"\n[^\S\n]*\n")
-# The keys of a record that are its text, its name, or what tagging adds.
-OWN_KEYS = frozenset(
-    [
-        "id",
-        "text",
-        "words",
-        "tokens",
-        "spaces",
-        "sent_starts",
-        "tags",
-        "pos",
-        "morphs",
-        "lemmas",
-        "corrections",
-        "confidence",
-        "multiword_tokens",
-        "ents",
-        "noun_chunks",
-        "starts",
-        "ends",
-        "doc_id",
-        "paragraph_id",
-    ]
-)
+# Without words, a record has not been tagged, and its "tags" or "confidence" are its own.
+_TEXT_KEYS = {"id", "doc_id", "text"}
+_TOKEN_KEYS = _TEXT_KEYS | TAGGED_KEYS | {"tokens", "paragraph_id"}
 
 
 def placed_records(blocks: Iterable[InputBlock], source: SourceFile) -> Iterator[InputBlock]:
@@ -71,10 +50,12 @@ def _breaks(text: str) -> list[int]:
 def _metadata(values: dict[str, Any], text_key: str | None) -> dict[str, str]:
     if isinstance(inner := values.get("metadata"), dict):
         values = inner | {key: value for key, value in values.items() if key != "metadata"}
+    has_tokens = any(isinstance(values.get(key), list) for key in ("words", "tokens"))
+    taken = _TOKEN_KEYS if has_tokens else _TEXT_KEYS
     return {
         key: value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
         for key, value in values.items()
-        if key not in OWN_KEYS and key != text_key and not key.startswith(("fstag_", "spans_"))
+        if key not in taken and key != text_key and not key.startswith(("fstag_", "spans_"))
         if value is not None
     }
 

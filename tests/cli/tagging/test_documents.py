@@ -282,3 +282,8 @@ def test_picking_from_a_long_text_keeps_each_sentence_whole(pipeline_model):
     rows = table(tag(pipeline_model, "a.txt", "--select", 3, "--output-format", "csv"))
     tokens = [row["token"].lstrip("'") for row in rows if row["token"]]
     assert tokens == [line.split("\t")[1] for each in words for line in each]
+
+
+def test_a_record_s_own_tags_are_metadata(pipeline_model):
+    write("a.jsonl", '{"text": "It runs.", "tags": ["sport"]}\n{"words": ["Go"], "tags": ["VB"]}\n')
+    assert re.findall("# meta::(.*)", tag(pipeline_model, "a.jsonl")) == ['tags = ["sport"]']
