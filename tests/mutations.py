@@ -1,5 +1,7 @@
 """Random damage to a bundle, for the fuzz tests."""
 
+import copy
+
 import numpy as np
 
 from spacy_fstag.errors import FormatError
@@ -44,3 +46,18 @@ def load(read, bundle, *arguments):
             return read(bundle_from_bytes("part", bundle_to_bytes("part", bundle)), *arguments)
     except FormatError:
         return None
+
+
+def altered_loads(component, kind, original, rng, rounds):
+    """Yields whenever the component has loaded a damaged model. It must refuse some, not all."""
+    refused = 0
+    for _ in range(rounds):
+        bundle = copy.deepcopy(original)
+        mutate(bundle, rng)
+        try:
+            component.from_bytes(bundle_to_bytes(kind, bundle))
+        except FormatError:
+            refused += 1
+            continue
+        yield
+    assert 0 < refused < rounds

@@ -1,16 +1,14 @@
 """Whatever the text or the model file, spans are well formed or the file is refused."""
 
-import copy
 import os
 import random
 
 import pytest
 import spacy
-from mutations import mutate
+from mutations import altered_loads
 from span_support import TEXT, with_spans
 
-from spacy_fstag.errors import FormatError
-from spacy_fstag.formats.bundle import bundle_from_bytes, bundle_to_bytes
+from spacy_fstag.formats.bundle import bundle_from_bytes
 
 ROUNDS = 150 * int(os.environ.get("FSTAG_FUZZ", 1))
 PIECES = [*TEXT.split(), "\n", "\n\n", " ", "😀", "東京", "ANNA", "'s", "\u200b", "x" * 90, "("]
@@ -34,17 +32,9 @@ def test_random_texts(spans_model):
 @pytest.mark.filterwarnings("ignore::RuntimeWarning", "ignore:.*finds nothing", "ignore:.*lacks")
 def test_altered_models():
     nlp, examples = with_spans(epochs=0)
-    component, rng, refused = nlp.get_pipe("fst_spans"), random.Random(0), 0
+    component, rng = nlp.get_pipe("fst_spans"), random.Random(0)
     original = bundle_from_bytes("spans", component.to_bytes())
-    for _ in range(ROUNDS):
-        bundle = copy.deepcopy(original)
-        mutate(bundle, rng)
-        try:
-            component.from_bytes(bundle_to_bytes("spans", bundle))
-        except FormatError:
-            refused += 1
-            continue
+    for _ in altered_loads(component, "spans", original, rng, ROUNDS):
         assert nlp(TEXT).to_json()["tokens"]
         if not component._ready().stage.lacks_tagger:
             assert nlp.update(examples[:1])["fst_spans"] >= 0
-    assert 0 < refused < ROUNDS

@@ -7,7 +7,7 @@ from contextlib import suppress
 
 import pytest
 import spacy
-from mutations import mutate
+from mutations import altered_loads, mutate
 from support import SAMPLE_TRAIN
 
 from spacy_fstag.errors import FormatError, FstagError
@@ -24,19 +24,11 @@ ROUNDS = 300 * int(os.environ.get("FSTAG_FUZZ", 1))
 @pytest.mark.parametrize("settings", [{}, {"confidence": True, "n_best": 2}])
 def test_altered_models(morphology_model, settings):
     data = (morphology_model / "fst_tagger" / "model.fstag").read_bytes()
-    original, rng, refused = bundle_from_bytes("tagger", data), random.Random(len(settings)), 0
+    original, rng = bundle_from_bytes("tagger", data), random.Random(len(settings))
     nlp = spacy.blank("en")
     component = nlp.add_pipe("fst_tagger", config=settings)
-    for _ in range(ROUNDS):
-        bundle = copy.deepcopy(original)
-        mutate(bundle, rng)
-        try:
-            component.from_bytes(bundle_to_bytes("tagger", bundle))
-        except FormatError:
-            refused += 1
-            continue
+    for _ in altered_loads(component, "tagger", original, rng, ROUNDS):
         assert nlp("The Blick was zorping 12 dogs.  She reads a book").to_json()["tokens"]
-    assert 0 < refused < ROUNDS
 
 
 @pytest.mark.filterwarnings("ignore::RuntimeWarning", "ignore:.*accepts no tagging")
