@@ -26,7 +26,7 @@ _PUNCTUATION = re.compile(r"\s*[{:,}]\s*")
 dump = json.JSONEncoder(ensure_ascii=False, check_circular=False).encode
 
 
-def read_jsonl(source: SourceFile, is_to_tag: bool = True) -> Iterator[InputBlock]:
+def read_jsonl(source: SourceFile, notes_own_keys: bool = True) -> Iterator[InputBlock]:
     keys = ("text", "words", "tokens") if source.text_column is None else (source.text_column,)
     objects: dict[int, JsonObject] = {}  # by line; they wait until one has shown the key
     has_key = False
@@ -39,7 +39,9 @@ def read_jsonl(source: SourceFile, is_to_tag: bool = True) -> Iterator[InputBloc
         sample = islice(objects.values(), _SAMPLE_OBJECTS)
         has_key = has_key or any(key in each.values for each in sample for key in keys)
         if has_key and objects:
-            records = [_record(each, source, number, is_to_tag) for number, each in objects.items()]
+            records = [
+                _record(each, source, number, notes_own_keys) for number, each in objects.items()
+            ]
             yield InputBlock(records=records, objects=list(objects.values()))
             objects = {}
         elif len(objects) >= _SAMPLE_OBJECTS:
@@ -75,7 +77,7 @@ def _parse(line: str, source: SourceFile, number: int) -> JsonObject:
     raise source.error(number, _describe_missing_key(source))
 
 
-def _record(given: JsonObject, source: SourceFile, number: int, remarks_on_keys: bool) -> Record:
+def _record(given: JsonObject, source: SourceFile, number: int, notes_own_keys: bool) -> Record:
     """What tagging needs of an object: its text or its words, and its ID."""
     values, key = given.values, source.text_column or "text"
     text = _as_text(given, key)
@@ -91,7 +93,7 @@ def _record(given: JsonObject, source: SourceFile, number: int, remarks_on_keys:
         record["id"] = dump(values["id"])
     elif (name := _as_text(given, "id")) is not None:
         record["id"] = name
-    if remarks_on_keys and not _ANNOTATIONS.isdisjoint(values):
+    if notes_own_keys and not _ANNOTATIONS.isdisjoint(values):
         cause = (
             f'its own keys stay; in JSONL, a prediction that differs is named as in "{PREFIX}tags"'
         )

@@ -50,15 +50,16 @@ def escaped(text: str) -> str:
 
 
 def start_tag(name: str, attributes: Mapping[str, str], is_own: bool = False) -> str:
+    name = name if is_own else _element_name(name)
     if not attributes:
-        return f"<{name if is_own else _element_name(name)}>"
+        return f"<{name}>"
     named: dict[str, str] = {}
     for number, (key, value) in enumerate(attributes.items(), 1):
         if not key.startswith("xmlns"):
             plain = plain_name(key.lower())
             named[plain if plain and plain not in named else f"{plain or 'field'}_{number}"] = value
     pairs = (' {}="{}"'.format(k, escaped(x).replace('"', "&quot;")) for k, x in named.items())
-    return f"<{name if is_own else _element_name(name)}{''.join(pairs)}>"
+    return f"<{name}{''.join(pairs)}>"
 
 
 def end_tag(name: str) -> str:

@@ -31,7 +31,7 @@ _MARKS = {
     codecs.BOM_UTF8: "utf-8",
 }
 _ARCHIVE = re.compile(rb"PK\x03\x04|\x28\xb5\x2f\xfd|7z\xbc\xaf|\xd0\xcf\x11\xe0\xa1\xb1")
-# That of XML or of a web page. One that can be read so is neither UTF-16 nor UTF-32.
+# An XML declaration or an HTML <meta>. If it is legible as ASCII, a claim of UTF-16 or 32 is wrong.
 _DECLARED_ENCODING = re.compile(
     rb"""(?is)\s*(?:<\?xml[^>]*encoding|<(?:!doctype|html).{0,1000}?<meta[^>]*charset)"""
     rb"""\s*=\s*["']?(?!utf)(\w[\w-]*)"""

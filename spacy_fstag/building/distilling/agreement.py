@@ -16,8 +16,7 @@ from ...tokenizer.scoring import MatchCounts, column_measures
 from .labels import Labelled, word_offsets
 from .passages import TextPassage, count_words
 
-# Chance moves a score by less than this many of its standard errors.
-_STANDARD_ERRORS = 1.0
+# A rise in F1 counts if it is over this, and over the score's standard error.
 _MIN_GAIN = 0.002
 
 
@@ -62,7 +61,7 @@ def still_rising(smaller: Mapping[str, MatchCounts], full: Mapping[str, MatchCou
     for name, counts in full.items():
         error = math.sqrt(counts.f1 * (1 - counts.f1) / counts.gold)
         before = smaller[name].f1 if name in smaller else 0
-        if counts.f1 - before > max(_MIN_GAIN, _STANDARD_ERRORS * error):
+        if counts.f1 - before > max(_MIN_GAIN, error):
             rising.append(name)
     return rising
 

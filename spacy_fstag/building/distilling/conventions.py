@@ -1,4 +1,4 @@
-"""A teacher's ways with tokens, norms and quotes: copied where they are data, or else counted."""
+"""A teacher's rules for tokens, norms and quotes: copied from it, or counted in its output."""
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence

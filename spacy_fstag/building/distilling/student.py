@@ -34,6 +34,7 @@ from .gold import with_gold
 from .labels import LAYERS, Labelled
 from .masking import Masker
 
+# A longer text gets fewer epochs, so that training reads about this many words in all.
 _MIN_EPOCHS, _WORDS_LEARNED = 2, 7_000_000
 # With so much text, the network needs less dropout than on a treebank.
 _LEARNER = {"@misc": "spacy_fstag.Learner.v1", "dropout": 0.2}

@@ -34,11 +34,11 @@ def is_vertical(source: SourceFile) -> bool:
 def read_vertical(source: SourceFile) -> Iterator[Sentence]:
     sample = [line.split("\t") for _, line in source.sample if not is_markup(line)]
     columns = columns_of(sample, max(map(len, sample)))
-    is_own = len(columns) > _WORDS and 2 * sum(map(str.__eq__, columns[0], columns[_WORDS])) > len(
-        sample
-    )
+    # In our own output, most tokens are one word, and so stand in two columns.
+    repeated = sum(map(str.__eq__, columns[0], columns[_WORDS])) if len(columns) > _WORDS else 0
+    is_own = 2 * repeated > len(sample)
     places = _OWN_PLACES if is_own else find_places(columns, None)
-    markup, sentence = MarkupFilter(True), _new_sentence()
+    markup, sentence = MarkupFilter(True), Sentence.from_words([])
     open_spans: dict[str, tuple[int, str]] = {}
     layers: set[str] = set()
     for number, line in chain(lines_of(source.chunks()), [(0, "")]):
@@ -55,7 +55,7 @@ def read_vertical(source: SourceFile) -> Iterator[Sentence]:
         elif kept is not None and sentence.words:
             sentence.spans = {layer: sentence.spans.get(layer, []) for layer in layers}
             yield sentence
-            sentence, open_spans = _new_sentence(), {}
+            sentence, open_spans = Sentence.from_words([]), {}
         name, attributes, is_end = parse_tag(line.strip())
         if name in DOCUMENT_ELEMENTS and not is_end:
             sentence.document = source.document(attributes.pop("id", ""), attributes)
@@ -67,10 +67,6 @@ def read_vertical(source: SourceFile) -> Iterator[Sentence]:
             layers.add(_LAYERS[name])
             span = LabelledSpan(start, len(sentence.words), label)
             sentence.spans.setdefault(_LAYERS[name], []).append(span)
-
-
-def _new_sentence() -> Sentence:
-    return Sentence.from_words([])
 
 
 def _add_token(sentence: Sentence, cells: list[str], places: Places, is_own: bool) -> None:

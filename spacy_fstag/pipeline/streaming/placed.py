@@ -16,7 +16,7 @@ from ...text.sentence import SentenceMark
 
 
 class ParagraphStart(NamedTuple):
-    """Or the start of a part of one, with which nothing opens."""
+    """Where a paragraph goes on from the batch before, `opens` is NOTHING."""
 
     row: int
     document: Document

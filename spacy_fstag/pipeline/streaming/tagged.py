@@ -104,7 +104,7 @@ def _parts_of_docs(source: SourceFile, path: Path) -> Iterator[DocumentPart]:
 
 
 def _parts_of_jsonl(source: SourceFile) -> Iterator[DocumentPart]:
-    for block in placed_records(read_jsonl(source, is_to_tag=False), source):
+    for block in placed_records(read_jsonl(source, notes_own_keys=False), source):
         for (_, values), placement in zip(block.objects, block.placements, strict=True):
             latest = values | {
                 k.removeprefix(PREFIX): x for k, x in values.items() if k.startswith(PREFIX)

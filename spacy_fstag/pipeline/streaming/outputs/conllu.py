@@ -40,8 +40,9 @@ _in_ud_order = lru_cache(1 << 14)(in_ud_order)
 
 def encode(annotated: Annotated, options: WriteOptions) -> bytes | memoryview:
     source = annotated.source
+    first = source.placements[0]
     if source.conllu is not None:
-        first, lines = source.placements[0], _with_predictions(source.conllu, annotated.batch)
+        lines = _with_predictions(source.conllu, annotated.batch)
         is_unnamed = first.opens is Opening.FILE and not _NEW_DOCUMENT.match(lines)
         return (
             document_heading(first.document) + lines
@@ -56,14 +57,14 @@ def encode(annotated: Annotated, options: WriteOptions) -> bytes | memoryview:
     columns.append(form_column(batch, values_of(batch, "morph"), _features))
     notes = _spacing_notes(placed), *_notes(batch)
     columns += [form_column(batch, each, _cell) for each in notes]
-    file = source.placements[0].document.file if source.placements else ""
+    file = first.document.file
     prefix = _UNFIT_IN_IDS.sub(lambda found: quote(found[0], safe=""), file)
     prefix = f"{_comment(prefix)}-" * bool(prefix)
     written = writer_of(batch).conllu(
         batch, columns, placed.offsets, _headings(placed), prefix.encode()
     )
     # Sentences are counted through each file, whose name keeps their ids apart from others.
-    return RESTART + written if source.placements[0].opens is Opening.FILE and file else written
+    return RESTART + written if first.opens is Opening.FILE and file else written
 
 
 def _with_predictions(block: ConlluBlock, batch: TokenBatch) -> bytes:

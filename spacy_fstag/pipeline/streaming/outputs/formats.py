@@ -17,7 +17,7 @@ class WriteOptions(NamedTuple):
     has_confidence: bool = False
     # Whether CoNLL-U that has no `# newdoc` gets one, as it needs to beside other files.
     names_files: bool = False
-    # These make up a table's header, with the others: what the first documents have.
+    # For a table's header: the fields of the first documents, and the pipeline's layers of spans.
     metadata_keys: tuple[str, ...] = ()
     layers: tuple[str, ...] = ()
     is_for_correcting: bool = False
@@ -39,7 +39,7 @@ class OutputFormat(NamedTuple):
         return iter(parts) if join is None else join(parts, options)
 
 
-# Where two have a suffix, it names the first.
+# A suffix that two formats share chooses the earlier one.
 OUTPUT_FORMATS = {
     "conllu": OutputFormat(".conllu", (".conllu", ".conll")),
     "vrt": OutputFormat(".vrt", (".vrt", ".vert")),

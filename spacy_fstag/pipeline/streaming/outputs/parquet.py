@@ -12,7 +12,7 @@ from .table import encode, headings
 __all__ = ["encode", "join"]
 
 _INTEGERS = "paragraph_id", "sentence_id", "start", "end"
-_GROUP_BYTES = 16 << 20  # as CSV
+_GROUP_BYTES = 16 << 20  # of a row group, measured as CSV
 
 
 class _Sink(io.RawIOBase):

@@ -19,7 +19,8 @@ from ..records import Annotated
 from .cells import confidence_forms, form_column, listed_column, plain_cell, values_of, writer_of
 from .formats import WriteOptions
 
-# Only the joiner knows how the document before ends. These tell whether the new one has our <p>.
+# A batch cannot end the previous batch's document, so `join` does, at these markers. A document
+# starts with "p" if we add its <p> elements, and with "m" if it has markup of its own.
 _ENDINGS = {b"\xffp": b"</p>\n</text>\n", b"\xffm": b"</text>\n"}
 _DOCUMENT = re.compile(b"\xff[pm]")
 _SIZE_BITS, _RANK_BITS = 26, 4
